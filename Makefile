@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes \
+	--no-header --no-annotate pyproject.toml --group build
+
+.PHONY: run test lint lock
+
+run: $(VENV)/.run-installed
+	$(BIN)/fatigue-db serve $(ARGS)
+
+test: $(VENV)/.dev-installed
+	$(BIN)/pytest $(ARGS)
+
+lint: $(VENV)/.dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lock: $(VENV)/.dev-installed
+	$(COMPILE) --group dev --output-file requirements/dev.lock $(ARGS)
+	$(COMPILE) --constraint requirements/dev.lock --output-file requirements/run.lock
+
+$(VENV)/.created:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed. Name one with: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+$(VENV)/.%-installed: requirements/%.lock pyproject.toml $(VENV)/.created
+	@echo "Installing the packages of $< into $(VENV) ..."
+	@$(PIP) --require-hashes --no-deps --requirement $<
+	@$(PIP) --no-deps --no-build-isolation --editable .
+	@touch $@

@@ -1,0 +1,41 @@
+"""Statistics of fatigue tests, on arrays. Needs numpy and scipy only.
+
+>>> import evaluation
+>>> stress = [265, 265, 265, 202, 202, 202, 139, 139, 108, 108]
+>>> cycles = [42e3, 70e3, 79e3, 107e3, 188e3, 204e3, 537e3, 597e3, 800e3, 1077e3]
+>>> result = evaluation.evaluate(stress, cycles)
+>>> round(result.strength_characteristic, 1), result.category
+(72.5, 71)
+"""
+
+from evaluation.categories import CATEGORIES, category_of
+from evaluation.curve import REFERENCE_CYCLES, Curve
+from evaluation.engine import evaluate, evaluate_sample
+from evaluation.errors import EvaluationError, OptionError
+from evaluation.methods import METHODS, explain
+from evaluation.methods.prediction import prediction_factor
+from evaluation.options import Options
+from evaluation.result import Caution, Excluded, Result
+from evaluation.sample import CRITERIA, Sample
+from evaluation.version import __version__
+
+__all__ = [
+    "CATEGORIES",
+    "CRITERIA",
+    "METHODS",
+    "REFERENCE_CYCLES",
+    "Caution",
+    "Curve",
+    "EvaluationError",
+    "Excluded",
+    "OptionError",
+    "Options",
+    "Result",
+    "Sample",
+    "__version__",
+    "category_of",
+    "evaluate",
+    "evaluate_sample",
+    "explain",
+    "prediction_factor",
+]

@@ -1,0 +1,8 @@
+"""Array types shared by the library."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Labels = NDArray[np.object_]

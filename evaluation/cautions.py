@@ -1,0 +1,113 @@
+"""Warnings: reasons to distrust a result that could be computed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from evaluation.arrays import Labels
+from evaluation.categories import strength_text
+from evaluation.least_squares import Failures
+from evaluation.result import Caution, Result
+from evaluation.sample import TRAITS, Sample
+from evaluation.selection import Selection
+from evaluation.wording import counted, listed
+
+FEW_FAILURES = 10
+LOW_CYCLE_LIMIT = 1e4
+SLOPE_SIGNIFICANCE = 0.05
+EXTRAPOLATION_FACTOR = 2
+ROUND_COUNT = 1e6
+
+
+def cautions(
+    result: Result, failures: Failures, sample: Sample, selection: Selection
+) -> tuple[Caution, ...]:
+    return (
+        *_about_lives(failures),
+        *_about_fit(result, failures),
+        *_about_specimens(sample, selection),
+        *_about_traits({name: _distinct(x[selection.used]) for name, x in sample.traits.items()}),
+    )
+
+
+def _about_lives(failures: Failures) -> Iterator[Caution]:
+    if failures.n < FEW_FAILURES:
+        yield Caution(
+            "few_failures",
+            f"Only {failures.n} failures were used; a category should rest on at least "
+            f"{FEW_FAILURES}.",
+        )
+    if short := int((failures.cycles < LOW_CYCLE_LIMIT).sum()):
+        yield Caution(
+            "low_cycle",
+            f"{counted(short, 'test')} failed in under {LOW_CYCLE_LIMIT:,.0f} cycles, where the "
+            "S-N line may not hold.",
+        )
+    longest = float(failures.cycles.max())
+    tied = int((failures.cycles == longest).sum())
+    if tied > 1 and longest % ROUND_COUNT == 0:
+        yield Caution(
+            "possible_runouts",
+            f"{tied} tests are given as failures at exactly {longest:,.0f} cycles, and were used "
+            "as such. Check whether they are run-outs.",
+        )
+
+
+def _about_fit(result: Result, failures: Failures) -> Iterator[Caution]:
+    if result.s == 0:
+        yield Caution(
+            "zero_scatter",
+            "The failures lie exactly on one line, so the characteristic strength has no margin "
+            "for scatter. Check whether they are points of a curve and not tests.",
+        )
+    if result.slope_fixed and failures.slope_differs_from(result.slope, SLOPE_SIGNIFICANCE):
+        yield Caution(
+            "slope_mismatch",
+            f"The tests' own slope, {result.free_slope:z.2f}, differs significantly from the "
+            f"fixed slope {result.slope:g} (at the {SLOPE_SIGNIFICANCE * 100:g} % level).",
+        )
+    lowest, highest = failures.stress_range.min(), failures.stress_range.max()
+    strength = result.strength_characteristic
+    if not lowest / EXTRAPOLATION_FACTOR <= strength <= highest * EXTRAPOLATION_FACTOR:
+        yield Caution(
+            "extrapolated",
+            f"The characteristic strength, {strength_text(strength)} MPa, lies far outside the "
+            f"tested stress ranges ({lowest:g} to {highest:g} MPa).",
+        )
+
+
+def _about_specimens(sample: Sample, selection: Selection) -> Iterator[Caution]:
+    if len(criteria := _distinct(selection.lives.criterion[selection.used])) > 1:
+        yield Caution(
+            "mixed_criteria",
+            f"The lives belong to different failure criteria: {listed(criteria)}.",
+        )
+    if retested := int(np.count_nonzero(sample.retested & selection.used)):
+        yield Caution(
+            "retested_runouts",
+            f"{counted(retested, 'failure')} came from a specimen retested after a run-out, "
+            "whose earlier cycles may have changed its life.",
+        )
+
+
+def _about_traits(traits: dict[str, list[str]]) -> Iterator[Caution]:
+    for name, labels in traits.items():
+        if len(labels) > 1:
+            yield Caution(f"mixed_{name}", f"This pools {TRAITS[name]}: {listed(labels)}.")
+    if traits.get("amplitude") == ["variable"]:
+        yield Caution(
+            "variable_amplitude",
+            "These are variable-amplitude tests. Their stress ranges were used as given, so the "
+            "result is not a constant-amplitude strength.",
+        )
+    concepts = traits.get("stress_concept", [])
+    if len(concepts) == 1 and "nominal" not in concepts[0]:
+        yield Caution(
+            "not_nominal_stress",
+            f"The tests are in {concepts[0]} stress, but the detail categories of the catalogue "
+            "are in nominal stress.",
+        )
+
+
+def _distinct(labels: Labels) -> list[str]:
+    return sorted(str(label) for label in set(labels.tolist()) if label is not None)

@@ -1,0 +1,63 @@
+"""The straight line through failures on logarithmic axes."""
+
+import math
+
+import numpy as np
+from scipy.special import stdtrit
+
+from evaluation.arrays import Floats
+
+# Logarithms closer together than this differ by floating-point error only.
+NEGLIGIBLE = 1e-9
+
+
+class Failures:
+    """Stress ranges and lives in logarithms, with the sums that least squares needs."""
+
+    def __init__(self, stress_range: Floats, cycles: Floats) -> None:
+        self.stress_range = stress_range
+        self.cycles = cycles
+        self.n = len(stress_range)
+        self.log_stress = np.log10(stress_range)
+        self.log_cycles = np.log10(cycles)
+        self.mean_log_stress = float(self.log_stress.mean())
+        self.mean_log_cycles = float(self.log_cycles.mean())
+        self._x = self.log_stress - self.mean_log_stress
+        self._y = self.log_cycles - self.mean_log_cycles
+        self.sxx = float(self._x @ self._x)
+        self.sxy = float(self._x @ self._y)
+        self.syy = float(self._y @ self._y)
+
+    @property
+    def free_slope(self) -> float | None:
+        """The least-squares slope m*; None on a single stress level."""
+        return None if self.sxx < NEGLIGIBLE**2 else -self.sxy / self.sxx
+
+    @property
+    def correlation(self) -> float | None:
+        """Of log S with log N; None where either does not vary."""
+        if min(self.sxx, self.syy) < NEGLIGIBLE**2:
+            return None
+        return max(-1.0, min(1.0, self.sxy / math.sqrt(self.sxx * self.syy)))
+
+    def log_a(self, slope: float) -> float:
+        """The intercept of the line of this slope through the centre of the failures."""
+        return self.mean_log_cycles + slope * self.mean_log_stress
+
+    def sum_of_squares(self, slope: float) -> float:
+        residuals = self._y + slope * self._x
+        total = float(residuals @ residuals)
+        return total if total >= NEGLIGIBLE**2 else 0.0
+
+    def slope_differs_from(self, slope: float, significance: float) -> bool:
+        """Student's two-sided test of the free slope against a fixed one."""
+        free = self.free_slope
+        if free is None:
+            return False
+        error = math.sqrt(self.sum_of_squares(free) / (self.n - 2) / self.sxx)
+        quantile = student_t(1 - significance / 2, self.n - 2)
+        return abs(free - slope) > quantile * error + NEGLIGIBLE
+
+
+def student_t(probability: float, degrees_of_freedom: float) -> float:
+    return float(stdtrit(degrees_of_freedom, probability))

@@ -1,0 +1,78 @@
+"""The prediction bound of EN 1990 annex D, on a line of fixed slope.
+
+Each failure gives log aᵢ = log Nᵢ + m log Sᵢ. With their mean log a and standard deviation s,
+one more test exceeds log a − k s with a probability of 95 %.
+"""
+
+import math
+
+from scipy.special import ndtri
+
+from evaluation import working
+from evaluation.errors import EvaluationError
+from evaluation.least_squares import Failures, student_t
+from evaluation.methods.base import SURVIVAL, Assumptions, Fit, Method
+from evaluation.result import Result
+from evaluation.working import Step, figure
+
+
+def prediction_factor(n: float, s_known: bool = False) -> float:
+    """k for n tests: t(0.95, n − 1) √(1 + 1/n), or 1.645 √(1 + 1/n) when s is known."""
+    fewest = 1 if s_known else 2
+    if not n >= fewest:
+        raise EvaluationError("too_few_failures", f"k needs n of at least {fewest}, not {n}.")
+    return _quantile(n, s_known) * math.sqrt(1 + 1 / n)
+
+
+def _quantile(n: float, s_known: bool) -> float:
+    return float(ndtri(SURVIVAL)) if s_known or math.isinf(n) else student_t(SURVIVAL, n - 1)
+
+
+def fit(failures: Failures, assumed: Assumptions) -> Fit:
+    assert assumed.slope is not None, "a free slope is handed to regression"
+    s_known = assumed.s is not None
+    sum_of_squares = failures.sum_of_squares(assumed.slope)
+    return Fit(
+        slope=assumed.slope,
+        log_a=failures.log_a(assumed.slope),
+        s=math.sqrt(sum_of_squares / (failures.n - 1)) if assumed.s is None else assumed.s,
+        k=prediction_factor(failures.n, s_known),
+        extra={
+            "sum_of_squares": sum_of_squares,
+            "quantile": _quantile(failures.n, s_known),
+            "s_known": s_known,
+        },
+    )
+
+
+def steps(result: Result) -> list[Step]:
+    if result.extra["s_known"]:
+        scatter = Step("Standard deviation, given as known", "s", "", "", figure(result.s))
+        quantile = "z(0.95)"
+    else:
+        scatter = working.scatter_step(result, fitted_parameters=1)
+        quantile = "t(0.95, n − 1)"
+    return [
+        Step("Slope, held fixed", "m", "", "", working.slope_figure(result)),
+        *working.mean_line_steps(result),
+        scatter,
+        Step(
+            "Factor for 95 % survival",
+            "k",
+            f"{quantile} · √(1 + 1/n)",
+            f"{figure(result.extra['quantile'])} · √(1 + 1/{result.n})",
+            figure(result.k),
+        ),
+        *working.characteristic_steps(result),
+    ]
+
+
+METHOD = Method(
+    name="prediction",
+    title="Prediction bound (EN 1990 annex D)",
+    when_to_use="Use it to derive a detail category from failures, with the slope of the code.",
+    fit=fit,
+    steps=steps,
+    with_free_slope="regression",
+    takes_known_s=True,
+)

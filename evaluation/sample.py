@@ -1,0 +1,185 @@
+"""Fatigue tests as checked arrays."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evaluation.arrays import Flags, Floats, Labels
+from evaluation.errors import EvaluationError
+from evaluation.wording import listed
+
+CRITERIA = {
+    "N0": "criterion not documented",
+    "N1": "15 % strain change at the crack site",
+    "N2": "crack detected",
+    "N3": "through-thickness crack",
+    "N4": "stiffness lost or rupture",
+    "N5": "another criterion, named in the remarks",
+    "N6": "stopped as a run-out",
+}
+STOPPED = "N6"
+FAILURE_CRITERIA = tuple(name for name in CRITERIA if name != STOPPED)
+PREFERRED_CRITERIA = ("N4", "N3", "N2", "N1", "N5", "N0")
+
+# What makes tests unlike each other, in the words of the warning about pooling them.
+TRAITS = {
+    "detail": "different details",
+    "stress_concept": "different stress concepts",
+    "material_family": "different material families",
+    "stress_kind": "direct with shear stress",
+    "amplitude": "variable with constant amplitude",
+}
+
+Texts = Sequence[str | None]
+
+
+@dataclass(frozen=True)
+class Lives:
+    """The one cycle count that stands for each test, and the criterion that it belongs to."""
+
+    cycles: Floats
+    criterion: Labels
+    runout: Flags
+
+
+class Sample:
+    """Tests to evaluate. Every argument holds one entry for each test.
+
+    `cycles` is one array, or an array for each criterion (`{"N2": ..., "N4": ...}`) with NaN or
+    None where a test has no such count. `runout` is true for a test stopped without failure.
+    `specimen`, `series` and `ids` only label the tests in the result. `traits` maps keys of
+    TRAITS to labels, so that pooling unlike tests is warned of. None means unknown.
+    """
+
+    def __init__(
+        self,
+        stress_range: ArrayLike,
+        cycles: ArrayLike | Mapping[str, ArrayLike],
+        runout: ArrayLike | None = None,
+        *,
+        retested: ArrayLike | None = None,
+        failure_location: Texts | None = None,
+        specimen: Texts | None = None,
+        series: Texts | None = None,
+        ids: Sequence[int] | None = None,
+        traits: Mapping[str, Texts] | None = None,
+    ) -> None:
+        self.stress_range = _positive(stress_range, "stress range")
+        self.cycles = self._cycles_by_criterion(cycles)
+        self.runout = self._runouts(runout)
+        self.retested = self._flags(retested, "retested")
+        self.failure_location = self._labels(failure_location, "failure_location")
+        self.specimen = self._labels(specimen, "specimen")
+        self.series = self._labels(series, "series")
+        self.ids = self._labels(ids, "ids")
+        _require_known(traits or {}, TRAITS, "trait")
+        self.traits = {name: self._labels(labels, name) for name, labels in (traits or {}).items()}
+
+    def __len__(self) -> int:
+        return len(self.stress_range)
+
+    def lives(self, criterion: str | None = None) -> Lives:
+        """Each test's cycles for the criterion, or else for the first preferred one that it has."""
+        cycles = np.full(len(self), np.nan)
+        names = np.full(len(self), None, dtype=object)
+
+        def fill(name: str, where: Flags) -> None:
+            if name in self.cycles:
+                take = where & np.isnan(cycles) & ~np.isnan(self.cycles[name])
+                cycles[take] = self.cycles[name][take]
+                names[take] = name
+
+        runout = self.runout.copy()
+        if criterion in self.cycles and STOPPED in self.cycles:
+            # A specimen that cracked and was stopped later did fail by the earlier criterion.
+            runout &= ~(self.cycles[criterion] < self.cycles[STOPPED])
+        fill(STOPPED, runout)
+        every_test = np.ones(len(self), dtype=bool)
+        for name in (criterion, *PREFERRED_CRITERIA) if criterion else PREFERRED_CRITERIA:
+            fill(name, every_test)
+        names[runout] = STOPPED
+        return Lives(cycles, names, runout)
+
+    def _cycles_by_criterion(
+        self, cycles: ArrayLike | Mapping[str, ArrayLike]
+    ) -> dict[str, Floats]:
+        given = cycles if isinstance(cycles, Mapping) else {"N0": cycles}
+        _require_known(given, CRITERIA, "criterion")
+        arrays = {name: _positive(counts, "cycles", gaps=True) for name, counts in given.items()}
+        missing = np.ones(len(self), dtype=bool)
+        for counts in arrays.values():
+            self._require_one_each(counts, "cycles")
+            missing &= np.isnan(counts)
+        if missing.any():
+            raise _invalid(f"Test {missing.argmax() + 1} has no cycles.")
+        return arrays
+
+    def _runouts(self, runout: ArrayLike | None) -> Flags:
+        flags = self._flags(runout, "runout")
+        if STOPPED not in self.cycles:
+            return flags
+        stopped = ~np.isnan(self.cycles[STOPPED])
+        if runout is not None and (contradicted := stopped & ~flags).any():
+            raise _invalid(
+                f"Test {contradicted.argmax() + 1} has cycles for N6 (stopped as a run-out), "
+                "but is marked as a failure."
+            )
+        return flags | stopped
+
+    def _flags(self, values: ArrayLike | None, name: str) -> Flags:
+        if values is None:
+            return np.zeros(len(self), dtype=bool)
+        array = np.asarray(values, dtype=object)
+        self._require_one_each(array, name)
+        # Casting would turn the text "no", and NaN, into True.
+        is_true = np.equal(array, 1)
+        if (unclear := ~(is_true | np.equal(array, 0))).any():
+            position = unclear.argmax()
+            raise _invalid(
+                f"{name} must be True or False, but is {array[position]!r} for test {position + 1}."
+            )
+        return np.asarray(is_true, dtype=bool)
+
+    def _labels(self, values: Sequence[object] | None, name: str) -> Labels:
+        if values is None:
+            return np.full(len(self), None, dtype=object)
+        array = np.array(values, dtype=object)
+        self._require_one_each(array, name)
+        # NaN is how data frames say "unknown".
+        array[np.not_equal(array, array) | (array == "")] = None
+        return array
+
+    def _require_one_each(self, array: Floats | Labels, name: str) -> None:
+        if array.shape != (len(self),):
+            raise _invalid(
+                f"There are {len(self)} stress ranges, but {array.size} values for {name}: "
+                "give a list with one for each test."
+            )
+
+
+def _positive(values: ArrayLike, name: str, gaps: bool = False) -> Floats:
+    try:
+        array = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise _invalid(f"The {name} must be given as numbers: {error}.") from None
+    if array.ndim != 1:
+        raise _invalid(f"The {name} must be a flat list with one number for each test.")
+    sound = (np.isfinite(array) & (array > 0)) | (np.isnan(array) & gaps)
+    if not sound.all():
+        position = sound.argmin()
+        found = "missing" if np.isnan(array[position]) else f"{array[position]:g}"
+        raise _invalid(
+            f"The {name} of test {position + 1} must be a positive number, but is {found}."
+        )
+    return array
+
+
+def _require_known(given: Mapping[str, object], known: Mapping[str, str], kind: str) -> None:
+    if unknown := [name for name in given if name not in known]:
+        raise _invalid(f"Unknown {kind} {unknown[0]!r}: choose {listed(known, 'or')}.")
+
+
+def _invalid(message: str) -> EvaluationError:
+    return EvaluationError("invalid_tests", message)

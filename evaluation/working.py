@@ -1,0 +1,99 @@
+"""The working of a result, laid out so that a calculator can follow it."""
+
+from dataclasses import dataclass
+
+from evaluation.categories import strength_text
+from evaluation.curve import LOG_REFERENCE_CYCLES
+from evaluation.least_squares import Failures
+from evaluation.result import Result
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of a calculation: symbol = formula = numbers = value."""
+
+    meaning: str
+    symbol: str
+    formula: str
+    numbers: str
+    value: str
+    unit: str = ""
+
+
+def figure(number: float) -> str:
+    """Five decimals keep the rounding of one step out of the digits shown for Δσc."""
+    text = f"{number:.5f}"
+    return f"({text.replace('-', '−')})" if text.startswith("-") else text
+
+
+def slope_figure(result: Result) -> str:
+    return f"{result.slope:.10g}" if result.slope_fixed else figure(result.slope)
+
+
+def columns(failures: Failures, result: Result) -> dict[str, list[float]]:
+    """For each failure: log S, log N, its own log a, and that one's squared deviation."""
+    log_a = failures.log_cycles + result.slope * failures.log_stress
+    return {
+        "log_stress": failures.log_stress.tolist(),
+        "log_cycles": failures.log_cycles.tolist(),
+        "log_a": log_a.tolist(),
+        "squared_deviation": ((log_a - result.log_a) ** 2).tolist(),
+    }
+
+
+def mean_line_steps(result: Result) -> list[Step]:
+    total = figure(result.log_a * result.n)
+    return [
+        Step("Failures used", "n", "", "", str(result.n)),
+        Step(
+            "Mean line, with log aᵢ = log Nᵢ + m · log Sᵢ",
+            "log a",
+            "Σ log aᵢ / n",
+            f"{total} / {result.n}",
+            figure(result.log_a),
+        ),
+        _strength_step("Mean strength", "Δσm", "log a", result.log_a, result.strength_mean, result),
+    ]
+
+
+def scatter_step(result: Result, fitted_parameters: int) -> Step:
+    return Step(
+        "Standard deviation",
+        "s",
+        f"√(Σ (log aᵢ − log a)² / (n − {fitted_parameters}))",
+        f"√({result.extra['sum_of_squares']:.7f} / ({result.n} − {fitted_parameters}))",
+        figure(result.s),
+    )
+
+
+def characteristic_steps(result: Result) -> list[Step]:
+    return [
+        Step(
+            "Characteristic line",
+            "log aₖ",
+            "log a − k · s",
+            f"{figure(result.log_a)} − {figure(result.k)} · {figure(result.s)}",
+            figure(result.log_a_characteristic),
+        ),
+        _strength_step(
+            "Characteristic strength",
+            "Δσc",
+            "log aₖ",
+            result.log_a_characteristic,
+            result.strength_characteristic,
+            result,
+        ),
+    ]
+
+
+def _strength_step(
+    meaning: str, symbol: str, intercept: str, log_a: float, strength: float, result: Result
+) -> Step:
+    return Step(
+        meaning,
+        symbol,
+        f"10^(({intercept} − log 2·10⁶) / m)",
+        f"10^(({figure(log_a)} − {figure(LOG_REFERENCE_CYCLES)}) / {slope_figure(result)})",
+        strength_text(strength),
+        "MPa",
+    )
