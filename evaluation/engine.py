@@ -33,7 +33,9 @@ def evaluate(
 
     Raises EvaluationError, with the cause, where no sound result exists.
     """
-    return evaluate_sample(Sample(stress_range, cycles, runout), Options(**options), exclude=exclude)
+    return evaluate_sample(
+        Sample(stress_range, cycles, runout), Options(**options), exclude=exclude
+    )
 
 
 def evaluate_sample(

@@ -1,0 +1,42 @@
+"""Forms for accounts."""
+
+from django import forms
+from django.contrib.auth.forms import BaseUserCreationForm
+
+from fatigue_db.accounts.models import ApiToken, Role, User
+
+
+class FirstCuratorForm(BaseUserCreationForm):
+    class Meta:
+        model = User
+        fields = ["username"]
+
+    def save(self, commit: bool = True) -> User:
+        self.instance.role = Role.CURATOR
+        user: User = super().save(commit)
+        return user
+
+
+class NewUserForm(forms.ModelForm):
+    """The user starts without a password, and chooses one through a one-time link."""
+
+    class Meta:
+        model = User
+        fields = ["username", "role"]
+
+    def save(self, commit: bool = True) -> User:
+        self.instance.set_unusable_password()
+        user: User = super().save(commit)
+        return user
+
+
+class UserAccessForm(forms.ModelForm):
+    class Meta:
+        model = User
+        fields = ["role", "is_active"]
+
+
+class TokenForm(forms.ModelForm):
+    class Meta:
+        model = ApiToken
+        fields = ["label"]

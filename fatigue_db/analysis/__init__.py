@@ -1,0 +1,1 @@
+"""Stored evaluations and the jobs that compute them."""

@@ -1,0 +1,108 @@
+"""REST routes of evaluations."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError as RuleError
+from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
+from rest_framework import mixins, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer, as_serializer_error
+
+from fatigue_db.accounts.access import signed_in_user
+from fatigue_db.analysis.api import responses
+from fatigue_db.analysis.api.requests import NewEvaluationSerializer
+from fatigue_db.analysis.models import Evaluation, Mode
+from fatigue_db.analysis.scope import Scope
+from fatigue_db.analysis.stored_tests import stored_rows
+from fatigue_db.analysis.submission import submit
+from fatigue_db.common.rest import RefusalSerializer
+
+EXAMPLES = [
+    OpenApiExample("One series", {"series": [1]}, request_only=True),
+    OpenApiExample(
+        "Root failures of several series, pooled",
+        {"series": [5, 6, 8, 9], "failure_location": "weld root"},
+        request_only=True,
+    ),
+    OpenApiExample(
+        "Each series of a detail",
+        {"filter": {"detail": "8.5-1"}, "mode": "each"},
+        request_only=True,
+    ),
+]
+LOCATION = OpenApiParameter("Location", str, "header", description="Its address.", response=[202])
+
+
+class NotReady(APIException):
+    status_code = status.HTTP_409_CONFLICT
+
+
+class EvaluationViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
+    """Stored evaluations. Once finished, an evaluation never changes."""
+
+    queryset = Evaluation.objects.select_related("created_by").defer("details")
+
+    def get_serializer_class(self) -> type[BaseSerializer]:
+        if self.action == "list":
+            return responses.EvaluationSummarySerializer
+        return responses.EvaluationSerializer
+
+    @extend_schema(
+        request=NewEvaluationSerializer,
+        responses={202: responses.EvaluationSerializer, 400: RefusalSerializer},
+        parameters=[LOCATION],
+        examples=EXAMPLES,
+    )
+    def create(self, request: Request) -> Response:
+        """Queue an evaluation. GET its address until `status` is `done` or `failed`."""
+        if given := sorted(set(request.query_params) - {"format"}):
+            raise ValidationError(
+                {name: ["Put it in the JSON body, not the URL."] for name in given}
+            )
+        body = NewEvaluationSerializer(data=request.data)
+        body.is_valid(raise_exception=True)
+        choices: dict[str, Any] = dict(body.validated_data)
+        scope = Scope(choices.pop("series", None), choices.pop("filter", None))
+        mode, exclusions = choices.pop("mode"), choices.pop("exclude")
+        try:
+            evaluation = submit(signed_in_user(request), scope, mode, choices, exclusions)
+        except RuleError as error:
+            raise ValidationError(as_serializer_error(error)) from None
+        answer = self.get_serializer(evaluation).data
+        return Response(answer, status.HTTP_202_ACCEPTED, headers={"Location": answer["url"]})
+
+    @extend_schema(
+        responses={200: responses.SeriesOutcomeSerializer(many=True), 409: RefusalSerializer}
+    )
+    @action(detail=True)
+    def results(self, request: Request, pk: str) -> Response:
+        """In mode `each`: one entry for each series, with its `result` or its `error`."""
+        evaluation = self._with_outcomes()
+        if evaluation.mode != Mode.EACH:
+            raise NotReady("This evaluation is pooled: its one result is in the evaluation itself.")
+        page = self.paginate_queryset(evaluation.outcomes.defer("series", "tests"))
+        return self.get_paginated_response(responses.SeriesOutcomeSerializer(page, many=True).data)
+
+    @extend_schema(
+        responses={200: responses.EvaluatedTestSerializer(many=True), 409: RefusalSerializer}
+    )
+    @action(detail=True)
+    def tests(self, request: Request, pk: str) -> Response:
+        """The tests with the values that they had when they were evaluated."""
+        outcomes = self._with_outcomes().outcomes.defer("series")
+        rows: Any = [row for outcome in outcomes.iterator() for row in stored_rows(outcome)]
+        return self.get_paginated_response(self.paginate_queryset(rows))
+
+    def _with_outcomes(self) -> Evaluation:
+        # An empty list here could be taken for "no series".
+        evaluation: Evaluation = self.get_object()
+        if not evaluation.finished:
+            raise NotReady(
+                f"The evaluation is still {evaluation.status}. Ask again when it is done."
+            )
+        if not evaluation.outcomes.exists():
+            raise NotReady(f"The evaluation failed. {evaluation.error}")
+        return evaluation

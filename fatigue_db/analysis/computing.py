@@ -1,0 +1,88 @@
+"""Turns a queued evaluation into outcomes. Reads the database, and writes nothing."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from evaluation import EvaluationError, Options, evaluate_sample
+from evaluation.options import DEFAULT_SLOPE
+from fatigue_db.analysis.models import Evaluation, Mode, Outcome
+from fatigue_db.analysis.scope import Scope
+from fatigue_db.analysis.slopes import shared_slope
+from fatigue_db.analysis.snapshot import Snapshot, catalogue_entries, take_snapshot, with_citations
+
+logger = logging.getLogger(__name__)
+
+READING_SHARE, COMPUTING_SHARE = 0.2, 0.7
+
+
+@dataclass(frozen=True)
+class Computed:
+    outcomes: list[Outcome]
+    details: dict[str, Any]
+    fingerprint: str
+
+
+def compute(evaluation: Evaluation, report_progress: Callable[[float], None]) -> Computed:
+    scope = Scope(**evaluation.scope)
+    snapshot = with_citations(take_snapshot(scope), scope)
+    _require_series(scope, snapshot)
+    options = Options(**evaluation.options)
+    reasons = {entry["test"]: entry["reason"] for entry in evaluation.exclusions}
+    report_progress(READING_SHARE)
+
+    if evaluation.mode == Mode.POOLED:
+        outcomes = [_outcome(snapshot, options, reasons, evaluation=evaluation)]
+    else:
+        outcomes = []
+        for part in snapshot.by_series():
+            whose = {"series_id": part.series[0]["id"], "series_name": part.series[0]["name"]}
+            outcomes.append(_outcome(part, options, reasons, evaluation=evaluation, **whose))
+            report_progress(READING_SHARE + COMPUTING_SHARE * len(outcomes) / len(snapshot.series))
+    return Computed(outcomes, catalogue_entries(snapshot), snapshot.fingerprint())
+
+
+def is_out_of_date(evaluation: Evaluation) -> bool:
+    """Compares the data itself, so that a change is seen by whichever route it came."""
+    if not evaluation.fingerprint:
+        return False
+    return take_snapshot(Scope(**evaluation.scope)).fingerprint() != evaluation.fingerprint
+
+
+def internal_error(error: Exception) -> EvaluationError:
+    logger.error("An evaluation met an unexpected error.", exc_info=error)
+    return EvaluationError(
+        "internal_error",
+        f"The software met an unexpected {type(error).__name__}. The log holds the details for "
+        "the operator.",
+    )
+
+
+def _require_series(scope: Scope, snapshot: Snapshot) -> None:
+    """The selection's description was stored at submission, and must still be true."""
+    if not snapshot.series or len(snapshot.series) < len(set(scope.series or ())):
+        raise EvaluationError(
+            "series_deleted", "A selected series was deleted before the evaluation could start."
+        )
+
+
+def _outcome(data: Snapshot, options: Options, reasons: dict[int, str], **whose: Any) -> Outcome:
+    outcome = Outcome(series=data.series, tests=dict(data.tests), **whose)
+    try:
+        sample = data.sample()
+        lives = sample.lives(options.criterion)
+        outcome.tests["life"] = lives.cycles.tolist()
+        outcome.tests["life_criterion"] = lives.criterion.tolist()
+        exclude = {row: reasons[pk] for row, pk in enumerate(data.tests["id"]) if pk in reasons}
+        slope = DEFAULT_SLOPE
+        if options.uses_default_slope:
+            slope = shared_slope((s["traits"]["detail"], s["slope"]) for s in data.series)
+        result = evaluate_sample(sample, options, exclude=exclude, default_slope=slope)
+    except Exception as error:
+        # Whatever goes wrong with one series, the others must finish.
+        refusal = error if isinstance(error, EvaluationError) else internal_error(error)
+        outcome.error_code, outcome.error = refusal.code, refusal.message
+    else:
+        outcome.result, outcome.strength = result.as_dict(), result.strength_characteristic
+    return outcome

@@ -1,0 +1,72 @@
+"""The form for a new evaluation."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+
+from evaluation import CRITERIA, METHODS
+from evaluation.methods import DEFAULT_METHOD
+from evaluation.sample import FAILURE_CRITERIA
+from fatigue_db.analysis import terms
+from fatigue_db.analysis.models import Mode
+from fatigue_db.analysis.submission import LONGEST_REASON
+from fatigue_db.common.filters import id_field
+from fatigue_db.common.glossary import Term
+from fatigue_db.records.choices import FailureLocation
+
+USE_PREFIX, REASON_PREFIX = "use-", "reason-"
+
+
+def _worded(term: Term, **more: Any) -> dict[str, Any]:
+    return {"label": term.label, "help_text": term.meaning, "required": False, **more}
+
+
+class EvaluationForm(forms.Form):
+    """Numbers stay text here: evaluation.Options reads them, as it does for every route."""
+
+    mode = forms.ChoiceField(label="Evaluate", choices=Mode, initial=Mode.POOLED)
+    criterion = forms.ChoiceField(
+        choices=[("", "each test's own"), *((c, f"{c}: {CRITERIA[c]}") for c in FAILURE_CRITERIA)],
+        **_worded(terms.CRITERION),
+    )
+    runout_limit = forms.CharField(max_length=30, **_worded(terms.RUNOUT_LIMIT, initial="5e6"))
+    slope = forms.CharField(max_length=30, **_worded(terms.SLOPE))
+    failure_location = forms.ChoiceField(
+        choices=[("", "anywhere"), *FailureLocation.choices], **_worded(terms.FAILURE_LOCATION)
+    )
+    method = forms.ChoiceField(
+        choices=[(name, name) for name in METHODS], **_worded(terms.METHOD, initial=DEFAULT_METHOD)
+    )
+    known_s = forms.CharField(max_length=30, **_worded(terms.KNOWN_S))
+
+    def unticked(self) -> dict[int, str]:
+        """The typed reasons of the unticked tests.
+
+        A browser sends nothing for an unticked box, so the reason field shows that a test was
+        listed. One that was added to the series meanwhile is thus not taken as unticked.
+        """
+        return {
+            id_field().clean(name.removeprefix(REASON_PREFIX)): str(self.data[name]).strip()
+            for name in self.data
+            if name.startswith(REASON_PREFIX)
+            and USE_PREFIX + name.removeprefix(REASON_PREFIX) not in self.data
+        }
+
+    def clean(self) -> dict[str, Any]:
+        if any(map(reason_problem, self.unticked().values())):
+            raise forms.ValidationError("Give each unticked test a reason; they are marked below.")
+        return self.cleaned_data
+
+
+def reason_problem(reason: str) -> str:
+    if not reason:
+        return "Say why this test is left out."
+    if len(reason) > LONGEST_REASON or "\0" in reason:
+        return f"Give plain text of at most {LONGEST_REASON} characters."
+    return ""
+
+
+def initial_values(mode: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    numbers = {name: f"{v:.15g}" for name, v in options.items() if isinstance(v, int | float)}
+    return {"mode": mode, **options, **numbers}

@@ -1,0 +1,131 @@
+"""Stored evaluations. The row is the truth about a job; a queue only wakes a worker."""
+
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Now
+from django.urls import reverse
+from django.utils import timezone
+
+from fatigue_db.common import fields
+from fatigue_db.common.constraints import enforced_in_database, rule
+
+
+class Mode(models.TextChoices):
+    POOLED = "pooled", "pooled"
+    EACH = "each", "series by series"
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued", "queued"
+    RUNNING = "running", "running"
+    DONE = "done", "done"
+    FAILED = "failed", "failed"
+
+
+FINISHED = (Status.DONE, Status.FAILED)
+
+
+class WrittenOnce(models.Model):
+    """Cannot be saved a second time. Only the job itself moves its row on, in jobs.py."""
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise TypeError("A stored evaluation never changes. Make a new one.")
+        super().save(*args, **kwargs)
+
+
+@enforced_in_database
+class Evaluation(WrittenOnce):
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        "evaluations",
+        verbose_name="By",
+        help_text="The user who asked for the evaluation.",
+    )
+    created_at = models.DateTimeField(
+        "Made at [UTC]", help_text="When the evaluation was asked for.", default=timezone.now
+    )
+    mode = fields.choice(
+        "Mode", "One result for all tests together, or one for each series.", Mode, required=True
+    )
+    scope = models.JSONField(help_text="Which series: their IDs, or a filter.")
+    selection = models.TextField("Selection", help_text="The series that were evaluated, in words.")
+    options = models.JSONField()
+    exclusions = models.JSONField(default=list, help_text="Tests left out by hand, with reasons.")
+
+    status = fields.choice("Status", "How far the job has come.", Status, required=True)
+    progress = models.FloatField(default=0, help_text="From 0 to 1.")
+    attempts = models.PositiveSmallIntegerField(default=0)
+    last_sign_of_life = models.DateTimeField(db_default=Now())
+    finished_at = models.DateTimeField(null=True)
+    error_code = models.CharField(max_length=40, blank=True, help_text="The cause, for programs.")
+    error = models.TextField(blank=True, help_text="Why there is no result.")
+
+    software_version = models.CharField(max_length=40, blank=True)
+    details = models.JSONField(default=dict, help_text="The catalogue's entries at that time.")
+    fingerprint = models.CharField(max_length=64, blank=True, help_text="Of the data evaluated.")
+
+    class Meta:
+        db_table = "evaluations"
+        ordering = ["-pk"]
+        indexes = [models.Index(fields=["status"], name="evaluations_status")]
+        constraints = [
+            rule(
+                "evaluations_failure_has_cause",
+                Q(status=Status.FAILED) & ~Q(error="") | ~Q(status=Status.FAILED) & Q(error=""),
+                "An evaluation has an error exactly when it failed.",
+            ),
+            rule(
+                "evaluations_progress_valid",
+                Q(progress__gte=0, progress__lte=1),
+                "Progress runs from 0 to 1.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Evaluation {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("evaluation", args=[self.pk])
+
+    @property
+    def finished(self) -> bool:
+        return self.status in FINISHED
+
+
+class Outcome(WrittenOnce):
+    """A result or a refusal, with a copy of its data: one if pooled, else one for each series."""
+
+    evaluation = models.ForeignKey(Evaluation, models.CASCADE, "outcomes")
+    # Not a foreign key: the outcome stays as it is when its series is changed or deleted.
+    series_id = models.BigIntegerField(null=True)
+    series_name = models.TextField(blank=True)
+    series = models.JSONField(help_text="What was known of each series.")
+    tests = models.JSONField(help_text="The tests as columns, with the life that stood for each.")
+    result = models.JSONField(null=True)
+    # Repeats the result's Δσc, for listing and sorting without reading the result.
+    strength = models.FloatField(null=True)
+    error_code = models.CharField(max_length=40, blank=True, help_text="The cause, for programs.")
+    error = models.TextField(blank=True, help_text="Why there is no result.")
+
+    class Meta:
+        db_table = "evaluation_outcomes"
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["evaluation", "series_id"], name="outcomes_one_each"),
+            models.UniqueConstraint(
+                fields=["evaluation"], condition=Q(series_id=None), name="outcomes_one_pooled"
+            ),
+            rule(
+                "outcomes_result_or_error",
+                Q(result__isnull=False, error="") | Q(result__isnull=True) & ~Q(error=""),
+                "An outcome is a result or an error.",
+            ),
+        ]

@@ -1,0 +1,118 @@
+"""What the result page shows of one outcome. All of it comes from the stored copy."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpRequest
+
+from evaluation import CRITERIA, METHODS, Result, explain, working
+from evaluation.least_squares import Failures
+from fatigue_db.analysis import terms
+from fatigue_db.analysis.models import Evaluation, Outcome
+from fatigue_db.analysis.snapshot import Snapshot
+from fatigue_db.analysis.stored_tests import stored_lives, stored_rows
+from fatigue_db.catalogue.summary import category_summary
+from fatigue_db.common.glossary import Term, term_of
+from fatigue_db.common.tables import TermColumn, build_table
+from fatigue_db.plots.sn_diagram import sn_diagram, stress_symbol
+from fatigue_db.records import sections
+from fatigue_db.records.models import FatigueTest, Series
+
+Row = dict[str, Any]
+ROWS_PER_PAGE = 500
+DEFAULT_WORDS = {"slope": "default", "criterion": "each test's own", "failure_location": "anywhere"}
+
+
+def chosen_options(evaluation: Evaluation) -> list[tuple[Term, Any]]:
+    chosen = dict(evaluation.options)
+    if chosen["criterion"]:
+        chosen["criterion"] += f": {CRITERIA[chosen['criterion']]}"
+    worded = [(t, chosen.get(t.name) or DEFAULT_WORDS.get(t.name)) for t in terms.OPTION_TERMS]
+    return [(term, value) for term, value in worded if value]
+
+
+def outcome_report(request: HttpRequest, evaluation: Evaluation, outcome: Outcome) -> Row:
+    result = Result.from_dict(outcome.result) if outcome.result else None
+    sample = Snapshot(outcome.series, outcome.tests).sample()
+    lives = stored_lives(outcome)
+    symbol = stress_symbol(facts["traits"]["stress_kind"] for facts in outcome.series)
+    codes = dict.fromkeys(facts["traits"]["detail"] for facts in outcome.series)
+    details = [evaluation.details[code] for code in codes if code]
+    published = [{**row, "series": s["name"]} for s in outcome.series for row in s["published"]]
+    report = {
+        "outcome": outcome,
+        "result": result,
+        "symbol": symbol,
+        "figure": sn_diagram(sample, lives, result, symbol=symbol) if len(sample) else None,
+        "details": [{**detail, "summary": category_summary(detail)} for detail in details],
+        "has_conditions": any(len(detail["categories"]) > 1 for detail in details),
+        "has_unassigned": None in codes,
+        "published": [row for row in published if row["strength_95"]],
+        "published_table": _table(request, published, _published_columns(), "published-"),
+        "reevaluation_count": sum(len(detail["reevaluations"]) for detail in details),
+    }
+    if result is None:
+        return report
+
+    names = {facts["id"]: facts["name"] for facts in outcome.series}
+    rows = [{**row, "series": names[row["series"]]} for row in stored_rows(outcome)]
+    used = [index for index, row in enumerate(rows) if row["used"]]
+    computed = working.columns(Failures(sample.stress_range[used], lives.cycles[used]), result)
+    used_rows = [
+        {**rows[index], **{name: column[place] for name, column in computed.items()}}
+        for place, index in enumerate(used)
+    ]
+    left_out = [{**rows[test.index], "reason": test.reason} for test in result.excluded]
+    return {
+        **report,
+        "method": METHODS[result.method],
+        "steps": [(step.symbol.replace("Δσ", symbol), step) for step in explain(result)],
+        "used_table": _table(request, used_rows, _working_columns(), "used-"),
+        "sum_log_a": f"{sum(computed['log_a']):.5f}",
+        "sum_of_squares": f"{sum(computed['squared_deviation']):.7f}",
+        "left_out_table": _table(
+            request, left_out, {**_test_columns(), "reason": _cell(terms.REASON, "reason")}, "out-"
+        ),
+    }
+
+
+def _table(request: HttpRequest, rows: list[Row], shown: dict[str, TermColumn], prefix: str) -> Any:
+    return build_table(request, rows, shown, prefix=prefix, per_page=ROWS_PER_PAGE)
+
+
+def _cell(
+    term: Term, key: str, style: str = "", form: Callable[[Any], Any] = lambda x: x
+) -> TermColumn:
+    return TermColumn(term, lambda row: form(row[key]), style=style)
+
+
+def _test_columns() -> dict[str, TermColumn]:
+    return {
+        "series": _cell(term_of(Series, "name"), "series", "name"),
+        "specimen": _cell(term_of(FatigueTest, "specimen"), "specimen"),
+        "criterion": _cell(terms.LIFE_CRITERION, "life_criterion"),
+        "stress": _cell(terms.STRESS, "stress_range", "number"),
+        "life": _cell(terms.LIFE, "life", "number"),
+    }
+
+
+def _working_columns() -> dict[str, TermColumn]:
+    five, seven = "{:.5f}".format, "{:.7f}".format
+    return {
+        **_test_columns(),
+        "log_stress": _cell(terms.LOG_STRESS, "log_stress", "number", five),
+        "log_cycles": _cell(terms.LOG_LIFE, "log_cycles", "number", five),
+        "log_a": _cell(terms.LOG_A, "log_a", "number", five),
+        "deviation": _cell(terms.DEVIATION, "squared_deviation", "number", seven),
+    }
+
+
+def _published_columns() -> dict[str, TermColumn]:
+    words = ("source", "method", "slope_kind")
+    return {
+        "series": _cell(term_of(Series, "name"), "series", "name"),
+        **{
+            term.name: _cell(term, term.name, "" if term.name in words else "number")
+            for term in sections.PREVIOUS.terms
+        },
+    }

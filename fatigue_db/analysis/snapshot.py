@@ -1,0 +1,111 @@
+"""A copy of everything that an evaluation rests on, as plain JSON values."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import F, QuerySet
+
+from evaluation import Sample
+from fatigue_db.analysis.scope import Scope
+from fatigue_db.catalogue.models import Detail
+from fatigue_db.catalogue.serializers import DETAIL_RELATIONS, DetailSerializer
+from fatigue_db.records import sections
+from fatigue_db.records.models import Material, PreviousEvaluation, Series, SeriesSource
+from fatigue_db.records.samples import Columns, read_columns, sample_of
+
+Facts = dict[str, Any]
+AMPLITUDES = {True: "constant", False: "variable", None: None}
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Each series has an id, a name, its detail's slope, and the traits that pooling checks."""
+
+    series: list[Facts]
+    tests: Columns
+
+    def sample(self) -> Sample:
+        traits = {facts["id"]: facts["traits"] for facts in self.series}
+        return sample_of(
+            self.tests,
+            {facts["id"]: facts["name"] for facts in self.series},
+            {
+                name: [traits[pk][name] for pk in self.tests["series"]]
+                for name in next(iter(traits.values()), ())
+            },
+        )
+
+    def by_series(self) -> Iterator["Snapshot"]:
+        rows = defaultdict(list)
+        for row, pk in enumerate(self.tests["series"]):
+            rows[pk].append(row)
+        for facts in self.series:
+            own = rows[facts["id"]]
+            yield Snapshot(
+                [facts], {name: [column[row] for row in own] for name, column in self.tests.items()}
+            )
+
+    def fingerprint(self) -> str:
+        """Changes with the tests, and with whatever else can change a result or its warnings."""
+        series = [(facts["id"], facts["slope"], facts["traits"]) for facts in self.series]
+        return hashlib.sha256(json.dumps([series, self.tests], sort_keys=True).encode()).hexdigest()
+
+
+def take_snapshot(scope: Scope) -> Snapshot:
+    # The two reads are separate queries, between which a series may be added.
+    while True:
+        series = _series_facts(scope.matching_series())
+        tests = read_columns(scope.matching_tests())
+        if set(tests["series"]) <= {facts["id"] for facts in series}:
+            return Snapshot(series, tests)
+
+
+def with_citations(snapshot: Snapshot, scope: Scope) -> Snapshot:
+    """Adds each series' sources and published evaluations, for comparison on the result page."""
+    series = scope.matching_series()
+    sources, published = defaultdict(list), defaultdict(list)
+    for link in SeriesSource.objects.filter(series__in=series).select_related("source"):
+        sources[link.series_id].append(str(link.source))
+    for row in PreviousEvaluation.objects.filter(series__in=series).select_related("source"):
+        values = {name: getattr(row, name) for _, name in sections.PREVIOUS.fields}
+        published[row.series_id].append({**values, "source": row.source and str(row.source)})
+    cited = [
+        {**facts, "sources": sources[facts["id"]], "published": published[facts["id"]]}
+        for facts in snapshot.series
+    ]
+    return Snapshot(cited, snapshot.tests)
+
+
+def catalogue_entries(snapshot: Snapshot) -> dict[str, Facts]:
+    codes = {facts["traits"]["detail"] for facts in snapshot.series} - {None}
+    details = Detail.objects.filter(code__in=codes).prefetch_related(*DETAIL_RELATIONS)
+    return {detail.code: DetailSerializer(detail).data for detail in details}
+
+
+def _series_facts(series: QuerySet[Series]) -> list[Facts]:
+    families = defaultdict(set)
+    materials = Material.objects.filter(series__in=series, family__isnull=False)
+    for pk, family in materials.values_list("series", "family"):
+        families[pk].add(family or "")
+    rows = series.only("name", "subseries", "stress_concept", "constant_amplitude").annotate(
+        code=F("detail__code"), slope=F("detail__slope"), stress_kind=F("detail__stress_kind")
+    )
+    return [
+        {
+            "id": row.pk,
+            "name": str(row),
+            "slope": row.slope,
+            "traits": {
+                "detail": row.code,
+                "stress_concept": row.stress_concept,
+                "material_family": " with ".join(sorted(families[row.pk])) or None,
+                "stress_kind": row.stress_kind,
+                "amplitude": AMPLITUDES[row.constant_amplitude],
+            },
+        }
+        for row in rows.order_by("pk")
+    ]

@@ -1,0 +1,59 @@
+"""Checks a request for an evaluation, then stores and queues it. Serves the form and REST."""
+
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from evaluation import OptionError, Options
+from evaluation.wording import listed
+from fatigue_db.accounts.models import User
+from fatigue_db.analysis.dispatch import wake_worker
+from fatigue_db.analysis.models import Evaluation, Mode, Status
+from fatigue_db.analysis.scope import Scope
+from fatigue_db.analysis.slopes import shared_slope
+
+LONGEST_REASON = 500
+
+
+def submit(
+    user: User, scope: Scope, mode: str, choices: dict[str, Any], exclusions: list[dict[str, Any]]
+) -> Evaluation:
+    """`choices` are the arguments of Options, where None or "" takes the default.
+
+    Raises ValidationError, keyed by the offending option.
+    """
+    scope.check()
+    try:
+        options = Options(**{k: value for k, value in choices.items() if value not in (None, "")})
+        if mode == Mode.POOLED and options.uses_default_slope:
+            details = (
+                scope.matching_series().order_by().values_list("detail__code", "detail__slope")
+            )
+            shared_slope(details.distinct())
+    except OptionError as error:
+        raise ValidationError({error.code: error.message}) from None
+    _check_exclusions(scope, [entry["test"] for entry in exclusions])
+    evaluation = Evaluation.objects.create(
+        created_by=user,
+        mode=mode,
+        scope=scope.as_json(),
+        selection=scope.in_words(),
+        options=asdict(options),
+        exclusions=exclusions,
+        status=Status.QUEUED,
+    )
+    transaction.on_commit(lambda: wake_worker(evaluation.pk))
+    return evaluation
+
+
+def _check_exclusions(scope: Scope, ids: list[int]) -> None:
+    if repeated := [pk for pk, count in Counter(ids).items() if count > 1]:
+        raise ValidationError({"exclude": f"Test {listed(repeated)} is named more than once."})
+    found = scope.matching_tests().filter(pk__in=ids).values_list("pk", flat=True)
+    if strangers := sorted(set(ids) - set(found)):
+        raise ValidationError(
+            {"exclude": f"The selected series have no test with the ID {listed(strangers, 'or')}."}
+        )

@@ -1,0 +1,102 @@
+"""The tables that list evaluations, and the results of one evaluation series by series."""
+
+from typing import Any
+
+from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Lower
+from django.urls import reverse
+from django.utils.html import format_html
+
+from evaluation.categories import strength_text
+from fatigue_db.analysis import terms
+from fatigue_db.analysis.models import Evaluation, Outcome
+from fatigue_db.catalogue.summary import category_summary
+from fatigue_db.common.glossary import term_of
+from fatigue_db.common.tables import TermColumn, field_column
+from fatigue_db.records.columns import Columns, id_column, lines, link
+from fatigue_db.records.models import Series
+
+
+def listed_evaluations() -> QuerySet[Evaluation]:
+    pooled = Outcome.objects.filter(evaluation=OuterRef("pk"), series_id=None)
+    evaluations = Evaluation.objects.select_related("created_by").defer("details", "exclusions")
+    return evaluations.annotate(strength=Subquery(pooled.values("strength")[:1]))
+
+
+def evaluation_columns() -> Columns:
+    return {
+        "id": id_column(),
+        "selection": TermColumn(
+            term_of(Evaluation, "selection"),
+            lambda row: link(row, row.selection),
+            Lower("selection"),
+            "prose",
+        ),
+        "mode": field_column(Evaluation, "mode"),
+        "status": field_column(Evaluation, "status"),
+        "strength": _strength_column(),
+        "by": TermColumn(
+            term_of(Evaluation, "created_by"),
+            lambda row: row.created_by.username,
+            Lower("created_by__username"),
+        ),
+        "at": TermColumn(
+            term_of(Evaluation, "created_at"),
+            lambda row: f"{row.created_at:%Y-%m-%d %H:%M}",
+            F("created_at"),
+            "code",
+        ),
+    }
+
+
+def outcome_columns(evaluation: Evaluation) -> Columns:
+    def name(outcome: Outcome) -> str:
+        address = reverse("evaluation-series", args=[evaluation.pk, outcome.series_id])
+        return format_html('<a href="{}">{}</a>', address, outcome.series_name)
+
+    def code(outcome: Outcome) -> Any:
+        return outcome.series[0]["traits"]["detail"]
+
+    def catalogue(outcome: Outcome) -> str:
+        return category_summary(evaluation.details[code(outcome)]) if code(outcome) else ""
+
+    def of_result(term: Any, key: str, form: str) -> TermColumn:
+        return TermColumn(term, lambda o: o.result and format(o.result[key], form), style="number")
+
+    return {
+        "name": TermColumn(term_of(Series, "name"), name, Lower("series_name"), "name"),
+        "detail": TermColumn(term_of(Series, "detail"), code, style="code"),
+        "n": of_result(terms.USED, "n", "d"),
+        "slope": of_result(terms.SLOPE, "slope", ".3g"),
+        "s": of_result(terms.SCATTER, "s", ".3f"),
+        "strength": _strength_column(),
+        "category": TermColumn(
+            terms.CATEGORY, lambda o: o.result and (o.result["category"] or "none"), style="number"
+        ),
+        "catalogue": TermColumn(terms.CATALOGUE, catalogue, style="code"),
+        "published": TermColumn(terms.PUBLISHED, _published, style="number"),
+        "notes": TermColumn(terms.NOTES, _notes, style="prose"),
+    }
+
+
+def _strength_column() -> TermColumn:
+    return TermColumn(
+        terms.STRENGTH,
+        lambda row: row.strength and strength_text(row.strength),
+        F("strength"),
+        "number strong",
+    )
+
+
+def _published(outcome: Outcome) -> str:
+    return lines(
+        f"{row['strength_95']:g}" + (f" (m {row['slope']:g})" if row["slope"] else "")
+        for row in outcome.series[0]["published"]
+        if row["strength_95"]
+    )
+
+
+def _notes(outcome: Outcome) -> str:
+    if outcome.result is None:
+        return format_html('<span class="refused">No result.</span> {}', outcome.error)
+    return lines(warning["message"] for warning in outcome.result["warnings"])

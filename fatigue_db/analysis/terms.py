@@ -1,0 +1,92 @@
+"""The words of an evaluation: its options, and the columns of its tables."""
+
+from evaluation import METHODS
+from fatigue_db.analysis.models import Evaluation
+from fatigue_db.common.glossary import Term, term_of
+
+METHOD = Term(
+    "method",
+    "Method",
+    " ".join(f"{method.name}: {method.when_to_use}" for method in METHODS.values()),
+    "method",
+)
+SLOPE = Term(
+    "slope",
+    "Slope m",
+    "A number to hold fixed, or “free” to fit it by regression. Left empty, prediction takes "
+    "the detail's slope (else 3), and regression fits it.",
+    "slope",
+)
+CRITERION = Term(
+    "criterion",
+    "Failure criterion",
+    "Which of a test's cycle counts is its life. Left empty, each test gives its first of N4, "
+    "N3, N2, N1, N5 and N0.",
+    "criterion",
+)
+RUNOUT_LIMIT = Term(
+    "runout-limit",
+    "Run-out limit [cycles]",
+    "Failures beyond it are left out, as the line holds only up to there.",
+    "runout_limit",
+)
+FAILURE_LOCATION = Term(
+    "failure-location",
+    "Failure location",
+    "Count only the failures reported at this place.",
+    "failure_location",
+)
+KNOWN_S = Term(
+    "known-s",
+    "Known scatter s",
+    "A standard deviation of log a known from earlier work. Left empty, the tests give it.",
+    "known_s",
+)
+OPTION_TERMS = (METHOD, SLOPE, CRITERION, RUNOUT_LIMIT, FAILURE_LOCATION, KNOWN_S)
+
+USE = Term("use", "Use", "Untick a test to leave it out of this evaluation; its record stays.")
+REASON = Term("reason", "Reason for leaving out", "Why the test does not count.", "reason")
+STRESS = Term("s", "S [MPa]", "The test's stress range: maximum minus minimum stress.")
+LIFE = Term("life", "N [cycles]", "The cycles that stand for the test.")
+LIFE_CRITERION = Term("life-criterion", "Criterion", "The criterion that N belongs to, N0 to N6.")
+LOG_STRESS = Term("log-s", "log S", "The logarithm of S, to base 10.")
+LOG_LIFE = Term("log-n", "log N", "The logarithm of N, to base 10.")
+LOG_A = Term("log-a", "log aᵢ", "log N + m · log S: the line of slope m through this one test.")
+DEVIATION = Term(
+    "squared-deviation", "(log aᵢ − log a)²", "The test's squared distance from the mean line."
+)
+USED = Term("n", "n", "The number of failures that the result rests on.", "n")
+SCATTER = Term("scatter", "s", "The standard deviation of log aᵢ.", "s")
+STRENGTH = Term(
+    "strength",
+    "Δσc [MPa]",
+    "The characteristic strength: the stress range at 2 million cycles and 95 % survival. "
+    "For shear it is written Δτc.",
+    "strength_characteristic",
+)
+CATEGORY = Term(
+    "category",
+    "Category",
+    "The largest detail category that does not exceed Δσc. Below 36 there is none.",
+    "category",
+)
+CATALOGUE = Term(
+    "catalogue",
+    "Catalogue",
+    "The detail's category in EN 1993-1-9:2005, or the span of them where it depends on a "
+    "condition. A star means that it may rise one step if the curve's knee moves to 10 million "
+    "cycles. The standard governs.",
+)
+PUBLISHED = Term(
+    "published",
+    "Published [MPa]",
+    "The characteristic strengths that publications give for the series, by their own methods.",
+)
+NOTES = Term("notes", "Warnings or error", "Reasons to distrust the result, or why there is none.")
+
+ALL_TERMS = (
+    *OPTION_TERMS,
+    *(term_of(Evaluation, n) for n in ("selection", "mode", "status", "created_by", "created_at")),
+    *(USE, REASON, STRESS, LIFE, LIFE_CRITERION, LOG_STRESS, LOG_LIFE, LOG_A, DEVIATION),
+    *(USED, SCATTER, STRENGTH, CATEGORY, CATALOGUE, PUBLISHED, NOTES),
+)

@@ -1,0 +1,12 @@
+from django.urls import path
+
+from fatigue_db.analysis.views import new, stored
+
+urlpatterns = [
+    path("", stored.evaluation_list, name="evaluations"),
+    path("new/", new.new_evaluation, name="new-evaluation"),
+    path("<int:pk>/", stored.evaluation_page, name="evaluation"),
+    path("<int:pk>/progress/", stored.progress, name="evaluation-progress"),
+    path("<int:pk>/again/", new.evaluate_again, name="evaluate-again"),
+    path("<int:pk>/series/<int:series_id>/", stored.series_outcome_page, name="evaluation-series"),
+]

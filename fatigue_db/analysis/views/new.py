@@ -1,0 +1,121 @@
+"""Choosing the tests and options of a new evaluation."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest, ValidationError
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.template.loader import get_template
+
+from fatigue_db.accounts.access import signed_in_user
+from fatigue_db.analysis import terms
+from fatigue_db.analysis.forms import EvaluationForm, initial_values, reason_problem
+from fatigue_db.analysis.models import Evaluation
+from fatigue_db.analysis.scope import Scope
+from fatigue_db.analysis.submission import LONGEST_REASON, submit
+from fatigue_db.common.filters import id_field
+from fatigue_db.common.lookup import record_or_404
+from fatigue_db.common.tables import TermColumn, build_table
+from fatigue_db.records import columns, sections
+from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
+
+MOST_LISTED_TESTS = 2000
+
+
+def new_evaluation(request: HttpRequest) -> HttpResponse:
+    """The address names the series: `?series=1&series=2`, or `?filter=` and a search."""
+    if not request.GET:
+        messages.info(request, "Tick the series to evaluate first.")
+        return redirect("overview")
+    try:
+        if unknown := sorted(set(request.GET) - {"series", "filter"}):
+            raise ValidationError(f"There is no parameter “{unknown[0]}”. Use series or filter.")
+        ids = [id_field().clean(pk) for pk in request.GET.getlist("series")]
+        search = request.GET.get("filter")
+        scope = Scope(ids or None, None if search is None else dict(QueryDict(search).lists()))
+    except ValidationError as error:
+        raise BadRequest(" ".join(error.messages)) from None
+    return _form_page(request, scope, initial={}, reasons={})
+
+
+def evaluate_again(request: HttpRequest, pk: int) -> HttpResponse:
+    """The form, filled in like a stored evaluation, on today's data."""
+    earlier = record_or_404(Evaluation.objects.all(), pk)
+    scope = Scope(**earlier.scope)
+    notice = ""
+    if scope.series and (remaining := list(scope.matching_series().values_list("pk", flat=True))):
+        if gone := len(set(scope.series)) - len(remaining):
+            notice = f"{gone} of the series of evaluation {pk} can no longer be found."
+        scope = Scope(remaining)
+    reasons = {entry["test"]: entry["reason"] for entry in earlier.exclusions}
+    initial = initial_values(earlier.mode, earlier.options)
+    return _form_page(request, scope, initial, reasons, notice)
+
+
+def _form_page(
+    request: HttpRequest,
+    scope: Scope,
+    initial: dict[str, Any],
+    reasons: dict[int, str],
+    notice: str = "",
+) -> HttpResponse:
+    form = EvaluationForm(request.POST if request.method == "POST" else None, initial=initial)
+    try:
+        scope.check()
+        reasons = form.unticked() if form.is_bound else reasons
+    except ValidationError as error:
+        raise BadRequest(" ".join(error.messages)) from None
+    if form.is_valid() and (evaluation := _submit(request, scope, form)):
+        return redirect(evaluation)
+
+    tests = scope.matching_tests().select_related("series")
+    total, runouts = tests.count(), tests.filter(runout=True).count()
+    listed = list(tests if total <= MOST_LISTED_TESTS else tests.filter(pk__in=reasons))
+    shown = _test_columns(listed, reasons, form.is_bound)
+    context = {
+        "form": form,
+        "notice": notice,
+        "selection": scope.in_words(),
+        "total": total,
+        "failures": total - runouts,
+        "runouts": runouts,
+        "most_listed": MOST_LISTED_TESTS,
+        "table": build_table(request, listed, shown, per_page=None, empty="No tests to list."),
+    }
+    return render(request, "analysis/new.html", context)
+
+
+def _submit(request: HttpRequest, scope: Scope, form: EvaluationForm) -> Evaluation | None:
+    choices = dict(form.cleaned_data)
+    mode = choices.pop("mode")
+    exclusions = [{"test": pk, "reason": reason} for pk, reason in form.unticked().items()]
+    try:
+        return submit(signed_in_user(request), scope, mode, choices, exclusions)
+    except ValidationError as error:
+        for name, causes in error.update_error_dict({}).items():
+            form.add_error(name if name in form.fields else None, ValidationError(causes))
+        return None
+
+
+def _test_columns(tests: list[FatigueTest], reasons: dict[int, str], sent: bool) -> columns.Columns:
+    use, reason = get_template("analysis/use_box.html"), get_template("analysis/reason_box.html")
+
+    def reason_box(test: FatigueTest) -> str:
+        problem = reason_problem(reasons[test.pk]) if sent and test.pk in reasons else ""
+        values = {"reason": reasons.get(test.pk, ""), "problem": problem, "most": LONGEST_REASON}
+        return reason.render({"test": test, **values})
+
+    fields = columns.section_columns(sections.TESTS)
+    for name in CYCLE_FIELDS.values():
+        if not any(getattr(test, name) for test in tests):
+            del fields[name]
+    del fields["read_from"]
+    return {
+        "use": TermColumn(
+            terms.USE, lambda t: use.render({"test": t, "used": t.pk not in reasons}), style="pick"
+        ),
+        "series": columns.series_column(of_child=True),
+        **fields,
+        "reason": TermColumn(terms.REASON, reason_box, style="reason"),
+    }

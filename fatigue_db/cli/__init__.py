@@ -1,0 +1,56 @@
+"""The `fatigue-db` command. Its own subcommands come first; Django's stay available."""
+
+import argparse
+import importlib
+import os
+import sys
+
+from fatigue_db import __version__
+from fatigue_db.cli.refusal import CommandRefusedError
+
+COMMANDS = {
+    "serve": "serve the site",
+    "evaluate": "evaluate the tests in a CSV file; needs no database",
+    "adduser": "add a user, and print an API token",
+    "worker": "run evaluations from the Redis queue",
+}
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        # A console that lacks Δ or σ must not cost the user the result.
+        getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
+    try:
+        _run(arguments)
+    except CommandRefusedError as refusal:
+        print(f"fatigue-db: {refusal}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has gone. This keeps Python's last flush quiet.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return 0
+
+
+def _run(arguments: list[str]) -> None:
+    name = arguments[0] if arguments else "--help"
+    if name in COMMANDS:
+        # Imported late, so that each command loads only what it needs.
+        command = importlib.import_module(f"fatigue_db.cli.{name}")
+        parser = argparse.ArgumentParser(prog=f"fatigue-db {name}", description=command.__doc__)
+        command.add_arguments(parser)
+        command.run(parser.parse_args(arguments[1:]))
+    elif name in ("-h", "--help"):
+        print("usage: fatigue-db COMMAND [options]\n")
+        for command_name, summary in COMMANDS.items():
+            print(f"  {command_name:<10}{summary}")
+        print("\nEach takes --help. `fatigue-db help` lists Django's commands, which work too.")
+    elif name == "--version":
+        print(__version__)
+    else:
+        from fatigue_db.cli.startup import run_django_command
+
+        run_django_command(arguments, own_commands=list(COMMANDS))

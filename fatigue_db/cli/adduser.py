@@ -1,0 +1,34 @@
+"""Add a user. The last line of output is an API token."""
+
+import argparse
+
+from django.db import transaction
+
+from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.cli.startup import start_with_database
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", help="the name to sign in with")
+    parser.add_argument("--role", required=True, choices=("reader", "contributor", "curator"))
+
+
+def run(arguments: argparse.Namespace) -> None:
+    start_with_database()
+    from fatigue_db.accounts.forms import NewUserForm
+    from fatigue_db.accounts.invitations import choose_password_path
+    from fatigue_db.accounts.models import ApiToken
+
+    with transaction.atomic():
+        name = arguments.name.encode(errors="replace").decode()
+        form = NewUserForm({"username": name, "role": arguments.role})
+        if not form.is_valid():
+            causes = " ".join(str(cause) for found in form.errors.values() for cause in found)
+            raise CommandRefusedError(f"Cannot add the user {name!r}. {causes}")
+        user = form.save()
+        token = ApiToken.issue(user, "made with the account")
+    print(f"Added {user} as a {user.role}.")
+    print("To choose a password, open this one-time path on the site within three days:")
+    print(choose_password_path(user))
+    print("API token, shown only now:")
+    print(token)

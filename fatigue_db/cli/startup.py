@@ -1,0 +1,53 @@
+"""Starts Django for a command, and turns faults of the set-up into plain refusals."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import django
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line, get_commands
+from django.db import DatabaseError
+
+from evaluation.wording import listed
+from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.common.database import prepare_database
+from fatigue_db.environment import use_settings
+
+# Django's commands that read or write records. The rest, `migrate` among them, run unprepared.
+NEED_TABLES = {
+    *("changepassword", "clearsessions", "createsuperuser", "dumpdata", "load_starter_data"),
+    *("loaddata", "runserver", "shell"),
+}
+
+
+def start_with_database() -> None:
+    with _plain_refusals():
+        use_settings()
+        django.setup()
+        prepare_database()
+
+
+def run_django_command(arguments: list[str], own_commands: list[str]) -> None:
+    with _plain_refusals():
+        use_settings()
+        django.setup()
+        if arguments[0] not in (*get_commands(), "help", "version"):
+            raise CommandRefusedError(
+                f"There is no command {arguments[0]!r}. Use {listed(own_commands, 'or')}, or one "
+                "of Django's, which `fatigue-db help` lists."
+            )
+        if arguments[0] in NEED_TABLES:
+            prepare_database()
+        execute_from_command_line(["fatigue-db", *arguments])
+
+
+@contextmanager
+def _plain_refusals() -> Iterator[None]:
+    try:
+        yield
+    except ImproperlyConfigured as error:
+        raise CommandRefusedError(str(error)) from None
+    except DatabaseError as error:
+        raise CommandRefusedError(f"The database cannot be used: {str(error).strip()}") from None
+    except PermissionError as error:
+        raise CommandRefusedError(f"{error.filename} cannot be used: {error.strerror}.") from None

@@ -1,0 +1,1 @@
+"""Building blocks that every app uses. Nothing here imports an app."""

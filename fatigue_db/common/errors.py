@@ -1,0 +1,96 @@
+"""Error responses: a sentence that names the cause, as a page or as JSON."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import BadRequest, DisallowedHost, RequestDataTooBig, TooManyFieldsSent
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+
+Handler = Callable[[HttpRequest], HttpResponse]
+TOO_LARGE = (RequestDataTooBig, TooManyFieldsSent)
+
+
+def sentences(problems: Any) -> str:
+    """Problems by field, however nested, as one text."""
+
+    def flatten(found: Any, place: str) -> Iterator[str]:
+        if isinstance(found, dict):
+            for name, inner in found.items():
+                step = f"[{name}]" if isinstance(name, int) else f".{name}"
+                yield from flatten(inner, place + ("" if name == "non_field_errors" else step))
+        elif isinstance(found, list):
+            for inner in found:
+                yield from flatten(inner, place)
+        else:
+            yield f"{place.lstrip('.')}: {found}" if place else str(found)
+
+    return " ".join(flatten(problems, ""))
+
+
+def too_large() -> str:
+    return (
+        f"The request is too large: the limits are {settings.DATA_UPLOAD_MAX_MEMORY_SIZE:,} bytes "
+        f"and {settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,} fields."
+    )
+
+
+def is_rest(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/")
+
+
+def error_response(request: HttpRequest, status: int, title: str, cause: str) -> HttpResponse:
+    if is_rest(request):
+        return JsonResponse({"detail": cause}, status=status)
+    # The page for a server fault must not depend on the session or the database.
+    page = render_to_string(
+        "error.html", {"title": title, "cause": cause}, request if status < 500 else None
+    )
+    return HttpResponse(page, status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, BadRequest):
+        cause = str(exception)
+    elif isinstance(exception, DisallowedHost):
+        cause = (
+            "The site is not set up for this host name. Its operator can add the name to "
+            "FATIGUE_DB_ALLOWED_HOSTS."
+        )
+    elif isinstance(exception, TOO_LARGE):
+        cause = too_large()
+    else:
+        cause = "The request is malformed and could not be read."
+    return error_response(request, 400, "This request cannot be answered", cause)
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error_response(request, 403, "Not allowed", str(exception) or "You may not do this.")
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    cause = "Nothing was changed. Go back, reload the page and send the form again."
+    return error_response(request, 403, "The form has expired", f"{cause} ({reason})")
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    named = isinstance(exception, Http404) and exception.args and isinstance(exception.args[0], str)
+    cause = str(exception) if named else "There is nothing at this address."
+    return error_response(request, 404, "Not found", cause)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    cause = "The server met a fault of its own. Its log holds the details for the operator."
+    return error_response(request, 500, "Something went wrong", cause)
+
+
+def refuse_nul_characters(get_response: Handler) -> Handler:
+    """PostgreSQL cannot compare text with NUL in it, so no view is given an address with one."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
+            raise BadRequest("The address contains a NUL character.")
+        return get_response(request)
+
+    return middleware

@@ -1,0 +1,99 @@
+"""Filters that refuse what they do not understand, so that a typo never widens a search."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import QuerySet
+from django.http import QueryDict
+
+from evaluation.wording import listed
+from fatigue_db.common.text import folded
+
+LARGEST_ID = 2**63 - 1
+MOST_VALUES = 5000
+LONGEST_SEARCH = 300
+
+
+class CommaOrRepeated(forms.MultipleHiddenInput):
+    """Reads `detail=a,b` and `detail=a&detail=b` alike."""
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> list[str]:
+        return [part.strip() for value in data.getlist(name) for part in value.split(",")]
+
+
+class ListField(forms.Field):
+    widget = CommaOrRepeated
+
+    def __init__(self, item: forms.Field, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.item = item
+
+    def to_python(self, value: Any) -> list[Any]:
+        if len(value) > MOST_VALUES:
+            raise forms.ValidationError(f"Give at most {MOST_VALUES:,} values.")
+        return [self.item.clean(part) for part in value if part]
+
+
+class AnyOfFilter(django_filters.MultipleChoiceFilter):
+    """Matches any of several values, each checked by the form field `item`."""
+
+    field_class = ListField
+
+    def filter(self, qs: QuerySet, value: list[Any]) -> QuerySet:
+        if not value:
+            return qs
+        # A subquery, as a join would repeat a row that matches twice.
+        matching = qs.model.objects.filter(**{f"{self.field_name}__in": value})
+        return qs.filter(pk__in=matching.values("pk"))
+
+
+def id_field() -> forms.IntegerField:
+    messages = dict.fromkeys(
+        ("invalid", "min_value", "max_value"), "An ID is a positive whole number."
+    )
+    return forms.IntegerField(min_value=1, max_value=LARGEST_ID, error_messages=messages)
+
+
+class WordsFilter(django_filters.CharFilter):
+    """Matches rows whose search text holds every word, in any order, case or accent."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(field_name="search_text", max_length=LONGEST_SEARCH, **kwargs)
+
+    def filter(self, qs: QuerySet, value: str) -> QuerySet:
+        for word in folded(value or "").split():
+            qs = qs.filter(search_text__contains=word.strip(",;") or word)
+        return qs
+
+
+class StrictFilterSet(django_filters.FilterSet):
+    @classmethod
+    def from_parameters(cls, parameters: Mapping[str, list[str]]) -> Any:
+        query = QueryDict(mutable=True)
+        for name, values in parameters.items():
+            query.setlist(name, values)
+        return cls(query)
+
+    def problems(self, ignoring: Iterable[str] = ()) -> dict[str, list[str]]:
+        """What is wrong with each parameter. `ignoring` names those that are not filters."""
+        found = {name: list(messages) for name, messages in self.errors.items()}
+        known = sorted([*self.filters, *ignoring])
+        for name in self.data:
+            if name not in known:
+                found[name] = [f"There is no such parameter. Use {listed(known, 'or', 50)}."]
+            elif len(self.data.getlist(name)) > 1 and not isinstance(
+                self.filters.get(name), AnyOfFilter
+            ):
+                found[name] = ["Give this parameter only once."]
+        return found
+
+    def in_words(self) -> str:
+        """The conditions as a phrase, empty where there are none. The filters must be valid."""
+        return "; ".join(
+            f"{self.filters[name].label} "
+            + (listed(value, "or") if isinstance(value, list) else f"“{value}”")
+            for name, value in (self.form.cleaned_data.items() if self.is_valid() else ())
+            if value
+        )

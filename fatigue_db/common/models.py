@@ -1,0 +1,20 @@
+"""The record of which fixtures a database has received."""
+
+import json
+from typing import Any
+
+from django.db import models
+
+from fatigue_db.environment import ASSETS
+
+
+class LoadedFixture(models.Model):
+    name = models.CharField(max_length=40, primary_key=True)
+    fingerprint = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        db_table = "loaded_fixtures"
+
+
+def read_fixture(name: str) -> Any:
+    return json.loads((ASSETS / "fixtures" / f"{name}.json").read_text(encoding="utf-8"))

@@ -1,0 +1,31 @@
+"""Serves the plotly.js that the plotly package carries, compressed and cached."""
+
+import gzip
+from functools import cache
+from importlib.metadata import version as installed_version
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.cache import cache_control
+from django.views.decorators.http import require_safe
+from django.views.decorators.vary import vary_on_headers
+from plotly.offline import get_plotlyjs
+
+# Part of the script's address, so that an upgrade reaches browsers that cached the last one.
+PLOTLY_VERSION = installed_version("plotly")
+
+
+@cache
+def _compressed() -> bytes:
+    return gzip.compress(get_plotlyjs().encode(), compresslevel=6)
+
+
+@login_not_required
+@require_safe
+@cache_control(public=True, max_age=365 * 24 * 3600, immutable=True)
+@vary_on_headers("Accept-Encoding")
+def plotly_script(request: HttpRequest, version: str) -> HttpResponse:
+    content_type = "text/javascript; charset=utf-8"
+    if "gzip" in request.headers.get("Accept-Encoding", ""):
+        return HttpResponse(_compressed(), content_type, headers={"Content-Encoding": "gzip"})
+    return HttpResponse(get_plotlyjs(), content_type)

@@ -1,0 +1,122 @@
+"""What all REST routes share: paging, strict parameters, parsing and the form of errors."""
+
+import json
+from collections.abc import Mapping
+from typing import IO, Any
+
+from django.conf import settings
+from django.db.models import QuerySet
+from django_filters.rest_framework import DjangoFilterBackend
+from drf_spectacular.contrib.django_filters import DjangoFilterExtension
+from rest_framework import serializers
+from rest_framework.exceptions import ParseError, ValidationError
+from rest_framework.pagination import PageNumberPagination
+from rest_framework.parsers import JSONParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from fatigue_db.common.errors import TOO_LARGE, sentences, too_large
+from fatigue_db.common.filters import StrictFilterSet
+
+PAGE_PARAMETERS = ("page", "page_size", "format")
+LARGEST_PAGE = 1000
+
+
+class Pages(PageNumberPagination):
+    page_size = 100
+    page_size_query_param = "page_size"
+    page_size_query_description = f"Results on a page, from 1 to {LARGEST_PAGE:,}; 100 by default."
+    invalid_page_message = "There is no page {page_number}: {message}."
+
+    def get_page_size(self, request: Request) -> int:
+        return _positive_parameter(request, "page_size", self.page_size, LARGEST_PAGE)
+
+    def get_page_number(self, request: Request, paginator: Any) -> int:
+        return _positive_parameter(request, "page", 1, 10**9)
+
+
+def _positive_parameter(request: Request, name: str, default: int, most: int) -> int:
+    given = request.query_params.get(name) or default
+    try:
+        return int(serializers.IntegerField(min_value=1, max_value=most).run_validation(given))
+    except ValidationError:
+        raise ValidationError(
+            {name: [f"Give a whole number from 1 to {most:,}, not {given!r}."]}
+        ) from None
+
+
+def checked(search: StrictFilterSet) -> StrictFilterSet:
+    if problems := search.problems(ignoring=PAGE_PARAMETERS):
+        raise ValidationError(problems)
+    return search
+
+
+class StrictFilterBackend(DjangoFilterBackend):
+    def filter_queryset(self, request: Request, queryset: QuerySet, view: Any) -> QuerySet:
+        filter_class = getattr(view, "filterset_class", StrictFilterSet)
+        matching: QuerySet = checked(filter_class(request.query_params, queryset)).qs
+        return matching
+
+
+class StrictFilterSchema(DjangoFilterExtension):
+    target_class = StrictFilterBackend
+    priority = 1
+
+
+class StorableJSONParser(JSONParser):
+    """JSON of a bounded size, whose text every database can store."""
+
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> Any:
+        body = stream.read(settings.DATA_UPLOAD_MAX_MEMORY_SIZE + 1)
+        if len(body) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+            raise ParseError(too_large())
+        try:
+            parsed = json.loads(body)
+            _require_storable(parsed, depth=0)
+        except RecursionError:
+            raise ParseError("The JSON is nested too deeply.") from None
+        except ValueError as error:
+            raise ParseError(f"The body is not valid JSON: {error}.") from None
+        return parsed
+
+
+def _require_storable(value: Any, depth: int) -> None:
+    if depth > 20:
+        raise RecursionError
+    if isinstance(value, dict | list):
+        for inner in [*value, *value.values()] if isinstance(value, dict) else value:
+            _require_storable(inner, depth + 1)
+    elif isinstance(value, str) and any(c == "\0" or "\ud800" <= c <= "\udfff" for c in value):
+        raise ParseError("A text holds a NUL character or half of a surrogate pair.")
+    elif isinstance(value, float) and not abs(value) < float("inf"):
+        raise ParseError("A number is NaN, infinite or too large, which JSON does not allow.")
+
+
+class StrictSerializer(serializers.Serializer):
+    """Refuses unknown keys: a misspelt option must not be answered as if it were absent."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := [k for k in data if k not in self.fields]):
+            message = f"There is no such key. Use {', '.join(self.fields)}."
+            raise ValidationError({key: [message] for key in unknown})
+        return super().to_internal_value(data)
+
+
+class RefusalSerializer(serializers.Serializer):
+    detail = serializers.CharField(help_text="The cause, in words.")
+
+
+def explain_exception(exception: Exception, context: dict[str, Any]) -> Response | None:
+    """Every refusal has its cause in `detail`; invalid input also lists its problems by key."""
+    if isinstance(exception, TOO_LARGE):
+        exception = ParseError(too_large())
+    response = exception_handler(exception, context)
+    if response is not None and isinstance(exception, ValidationError):
+        response.data = {"detail": sentences(response.data), "problems": response.data}
+    return response

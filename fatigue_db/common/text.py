@@ -1,0 +1,29 @@
+"""Users' text, prepared for comparing and for showing."""
+
+import math
+import unicodedata
+
+NOT_REPORTED = "–"
+
+
+def folded(text: str) -> str:
+    """The text without case or accents."""
+    decomposed = unicodedata.normalize("NFKD", text).casefold()
+    return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+
+
+def number_text(value: float) -> str:
+    """A number as it was entered: no added zeros, thousands grouped from five digits on."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    grouping = "," if abs(value) >= 10_000 else ""
+    digits = f"{value:{grouping}.0f}" if value == int(value) else f"{value:{grouping}.10g}"
+    return digits.replace("-", "−", value < 0)
+
+
+def value_text(value: object) -> str:
+    if value is None or value == "":
+        return NOT_REPORTED
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number_text(value) if isinstance(value, int | float) else str(value)

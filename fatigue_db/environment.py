@@ -1,0 +1,97 @@
+"""What the environment says about this installation, with defaults that need no configuration."""
+
+import os
+import secrets
+from pathlib import Path
+from typing import Any
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+from filelock import FileLock
+from platformdirs import user_data_path
+
+PACKAGE = Path(__file__).resolve().parent
+# A wheel carries templates/, static/ and fixtures/ inside the package; a clone has them beside it.
+ASSETS = PACKAGE if (PACKAGE / "static").is_dir() else PACKAGE.parent
+
+
+def use_settings() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fatigue_db.settings")
+
+
+def text(name: str) -> str:
+    return os.environ.get(name, "").strip()
+
+
+def switch(name: str) -> bool:
+    value = text(name).lower()
+    if value in ("1", "true", "yes", "on"):
+        return True
+    if value in ("", "0", "false", "no", "off"):
+        return False
+    raise ImproperlyConfigured(f"{name} must be 1 or 0, not {value!r}.")
+
+
+def home() -> Path:
+    """The data folder, created where it is missing."""
+    folder = Path(text("FATIGUE_DB_HOME") or user_data_path("fatigue-db", appauthor=False))
+    folder = folder.expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"The data folder {folder} cannot be created ({error.strerror}). "
+            "Set FATIGUE_DB_HOME to a folder that you may write to."
+        ) from error
+    return folder
+
+
+def secret_key() -> str:
+    if given := text("SECRET_KEY"):
+        return given
+    path = home() / "secret-key"
+    # A server and a worker that start together must end up with the same key.
+    with FileLock(path.with_suffix(".lock")):
+        path.touch(mode=0o600)
+        if not path.read_text().strip():
+            path.write_text(secrets.token_urlsafe(50))
+        return path.read_text().strip()
+
+
+def database() -> dict[str, Any]:
+    if url := text("DATABASE_URL"):
+        if not url.startswith(("postgres://", "postgresql://")):
+            raise ImproperlyConfigured(
+                "DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/NAME. "
+                "Leave it unset for SQLite."
+            )
+        try:
+            settings: dict[str, Any] = environ.Env.db_url_config(url)
+        except ValueError as error:
+            raise ImproperlyConfigured(f"DATABASE_URL cannot be read: {error}") from error
+        settings["OPTIONS"] = {"connect_timeout": 10, **settings.get("OPTIONS", {})}
+        return {**settings, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    return {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": str(home() / "fatigue.sqlite3"),
+        "OPTIONS": {
+            # A deferred transaction that turns to writing fails at once, without the timeout.
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 30,
+        },
+    }
+
+
+def redis_url() -> str:
+    url = text("REDIS_URL")
+    if url and not url.startswith(("redis://", "rediss://", "redis+socket://")):
+        raise ImproperlyConfigured(
+            "REDIS_URL must look like redis://HOST:PORT/0. Leave it unset to evaluate inside "
+            "the server."
+        )
+    return url
+
+
+def allowed_hosts() -> list[str]:
+    named = [host.strip() for host in text("FATIGUE_DB_ALLOWED_HOSTS").split(",")]
+    return ["localhost", "127.0.0.1", "[::1]", *filter(None, named)]

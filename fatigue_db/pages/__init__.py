@@ -1,0 +1,1 @@
+"""Home, background, the explanation of fields, and the operator's own pages."""

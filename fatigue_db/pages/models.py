@@ -1,0 +1,21 @@
+"""The pages whose text is the operator's."""
+
+from django.db import models
+
+from fatigue_db.common import fields
+from fatigue_db.common.constraints import enforced_in_database
+
+
+class PageName(models.TextChoices):
+    CONTACT = "contact", "Contact"
+    IMPRINT = "imprint", "Imprint"
+
+
+@enforced_in_database
+class OperatorPage(models.Model):
+    name = fields.choice("Page", "Which page this is.", PageName, required=True)
+    text = fields.line("Text", "Plain text. Web and e-mail addresses become links.", 50_000)
+
+    class Meta:
+        db_table = "operator_pages"
+        constraints = [models.UniqueConstraint(fields=["name"], name="operator_pages_name_unique")]

@@ -1,0 +1,57 @@
+"""Background, and the explanation of every field."""
+
+import math
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from evaluation import CATEGORIES, CRITERIA, prediction_factor
+from fatigue_db.accounts.access import viewing
+from fatigue_db.analysis import terms
+from fatigue_db.catalogue.models import Detail, KValue, Property
+from fatigue_db.common.glossary import Term, term_of
+from fatigue_db.common.tables import TermColumn, build_table
+from fatigue_db.records import sections
+
+
+@viewing
+def background(request: HttpRequest) -> HttpResponse:
+    factors = build_table(request, list(KValue.objects.all()), _factor_columns(), per_page=None)
+    context = {"factors": factors, "criteria": CRITERIA, "categories": CATEGORIES}
+    return render(request, "pages/background.html", context)
+
+
+@viewing
+def field_explanations(request: HttpRequest) -> HttpResponse:
+    groups = {section.title: section.terms for section in sections.ALL_SECTIONS}
+    groups[sections.PROPERTIES.title] += [entry.term for entry in Property.objects.all()]
+    groups["Lists"] = [*sections.OTHER_TERMS, term_of(Detail, "table")]
+    groups["The factor k"] = [column.term for column in _factor_columns().values()]
+    groups["Evaluations"] = list(terms.ALL_TERMS)
+    return render(request, "pages/fields.html", {"groups": groups})
+
+
+def _factor_columns() -> dict[str, TermColumn]:
+    def printed(name: str) -> TermColumn:
+        return TermColumn(
+            term_of(KValue, name),
+            lambda row: (k := getattr(row, name)) and f"{k:.2f}",
+            style="number",
+        )
+
+    def computed(name: str, label: str) -> TermColumn:
+        def show(row: KValue) -> str:
+            if getattr(row, name) is None:
+                return ""
+            return f"{prediction_factor(row.n or math.inf, s_known=name == 's_known'):.3f}"
+
+        term = Term(f"computed-{name}", label, "The same factor from its formula, as used here.")
+        return TermColumn(term, show, style="number")
+
+    return {
+        "n": TermColumn(term_of(KValue, "n"), lambda row: row.n or math.inf, style="number"),
+        "s_unknown": printed("s_unknown"),
+        "s_unknown_computed": computed("s_unknown", "Computed, s unknown"),
+        "s_known": printed("s_known"),
+        "s_known_computed": computed("s_known", "Computed, s known"),
+    }

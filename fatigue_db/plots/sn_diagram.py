@@ -1,0 +1,196 @@
+"""The S-N diagram: tests and lines on logarithmic axes."""
+
+import html
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from evaluation import REFERENCE_CYCLES, Curve, Result, Sample
+from evaluation.arrays import Flags
+from evaluation.categories import strength_text
+from evaluation.sample import Lives
+
+Figure = dict[str, Any]
+
+# Okabe and Ito's colours; the symbols repeat the distinction for print and colour blindness.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "star")
+INK, MUTED, GRID, FINE_GRID = "#1f2933", "#66717d", "#d5dae0", "#eef0f3"
+LONGEST_LEGEND_NAME = 40
+CONFIG = {
+    # By default plotly.js offers a button that uploads the data to its maker's service.
+    "showSendToCloud": False,
+    "displaylogo": False,
+    "responsive": True,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d"],
+    "toImageButtonOptions": {"filename": "sn-diagram", "scale": 3},
+}
+
+
+def stress_symbol(stress_kinds: Iterable[object]) -> str:
+    return "Δτ" if set(stress_kinds) == {"shear"} else "Δσ"
+
+
+def sn_diagram(
+    sample: Sample,
+    lives: Lives,
+    result: Result | None = None,
+    *,
+    groups: Sequence[str] | None = None,
+    symbol: str = "Δσ",
+) -> Figure:
+    """Failures are coloured by `groups`, or else by series, while there are few enough."""
+    reasons = {test.index: test.reason for test in result.excluded} if result else {}
+    left_out = np.zeros(len(sample), dtype=bool)
+    left_out[list(reasons)] = True
+    failed = ~lives.runout & ~left_out
+
+    def points(name: str, where: Flags, **style: Any) -> Figure:
+        return {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "x": lives.cycles[where].tolist(),
+            "y": sample.stress_range[where].tolist(),
+            "hovertext": [
+                _hover(sample, lives, index, reasons.get(index))
+                for index in np.flatnonzero(where).tolist()
+            ],
+            "hoverinfo": "text",
+            **style,
+        }
+
+    traces = [
+        points(name, where, marker={"color": colour, "symbol": shape, "size": 8})
+        for (name, where), colour, shape in zip(
+            _failure_groups(sample.series.tolist() if groups is None else groups, failed),
+            COLOURS,
+            SYMBOLS,
+            strict=False,
+        )
+    ]
+    traces += [
+        points(
+            "Run-outs",
+            lives.runout,
+            mode="markers+text",
+            text="→",
+            textposition="middle right",
+            marker={"color": INK, "symbol": "circle-open", "size": 8, "line": {"width": 1.5}},
+        ),
+        points(
+            "Left out",
+            left_out & ~lives.runout,
+            marker={"symbol": "x-thin", "size": 8, "line": {"color": MUTED, "width": 1.5}},
+        ),
+    ]
+    traces = [trace for trace in traces if trace["x"]]
+    stresses, cycles = sample.stress_range.tolist(), lives.cycles.tolist()
+    if result:
+        stresses += [result.strength_mean, result.strength_characteristic]
+        cycles.append(REFERENCE_CYCLES)
+        span = (
+            min(*lives.cycles[failed], REFERENCE_CYCLES),
+            max(*lives.cycles[failed], REFERENCE_CYCLES),
+        )
+        traces += _lines(result, span, symbol)
+    return {"data": traces, "layout": _layout(stresses, cycles, symbol), "config": CONFIG}
+
+
+def _failure_groups(groups: Sequence[str | None], failed: Flags) -> Iterator[tuple[str, Flags]]:
+    labels = np.array(groups, dtype=object)
+    names = list(dict.fromkeys(labels[failed].tolist()))
+    if not 1 < len(names) <= len(COLOURS):
+        yield "Failures", failed
+        return
+    for name in names:
+        text = name or "no series"
+        if len(text) > LONGEST_LEGEND_NAME:
+            text = text[: LONGEST_LEGEND_NAME - 1] + "…"
+        yield _as_text(text), failed & (labels == name)
+
+
+def _hover(sample: Sample, lives: Lives, index: int, reason: str | None) -> str:
+    lines = (
+        ", ".join(filter(None, (sample.series[index], sample.specimen[index]))),
+        f"{sample.stress_range[index]:g} MPa, {lives.cycles[index]:,.0f} cycles "
+        f"({lives.criterion[index]})",
+        reason or ("Run-out" if lives.runout[index] else sample.failure_location[index]),
+    )
+    return "<br>".join(_as_text(line) for line in lines if line)
+
+
+def _as_text(text: str) -> str:
+    """Plotly reads some HTML tags in its labels, links among them."""
+    return html.escape(text, quote=False)
+
+
+def _lines(result: Result, span: tuple[float, float], symbol: str) -> list[Figure]:
+    strength = f"{symbol}c = {strength_text(result.strength_characteristic)} MPa"
+    return [
+        _line(result.mean_curve, span, f"Mean line, m = {result.slope:.3g}", "dash"),
+        _line(result.characteristic_curve, span, "Characteristic line, 95 % survival", "solid"),
+        {
+            "type": "scatter",
+            "mode": "markers+text",
+            "name": strength,
+            "x": [REFERENCE_CYCLES],
+            "y": [result.strength_characteristic],
+            "text": [strength],
+            "textposition": "bottom left",
+            "marker": {"color": INK, "symbol": "cross", "size": 9},
+            "hoverinfo": "text",
+            "showlegend": False,
+        },
+    ]
+
+
+def _line(curve: Curve, span: tuple[float, float], name: str, dash: str) -> Figure:
+    # The ends of a nearly flat line would overflow.
+    log_stresses = np.clip(
+        [curve.log_stress_at(span[0] / 2), curve.log_stress_at(span[1])], -30, 30
+    )
+    stresses = (10**log_stresses).tolist()
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": [curve.cycles_at(stress) for stress in stresses],
+        "y": stresses,
+        "line": {"color": INK, "width": 1.5, "dash": dash},
+        "hoverinfo": "name",
+    }
+
+
+def _layout(stresses: list[float], cycles: list[float], symbol: str) -> Figure:
+    cycle_axis = _axis("Cycles N", cycles, margin=0.35)
+    cycle_axis["range"][0] = math.floor(cycle_axis["range"][0] + 0.3) - 0.02
+    cycle_axis["range"][1] = max(cycle_axis["range"][1], cycle_axis["range"][0] + 1.05)
+    stress_axis = _axis(f"Stress range {symbol} [MPa]", stresses, margin=0.15)
+    return {
+        "xaxis": {**cycle_axis, "exponentformat": "power", "minexponent": 0, "dtick": 1},
+        "yaxis": {**stress_axis, "exponentformat": "none", "minorloglabels": "complete"},
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "showlegend": True,
+        "hovermode": "closest",
+        "modebar": {"orientation": "v"},
+        "margin": {"l": 60, "r": 32, "t": 10, "b": 50},
+        "plot_bgcolor": "#ffffff",
+    }
+
+
+def _axis(title: str, values: list[float], margin: float) -> Figure:
+    return {
+        "type": "log",
+        "title": {"text": title},
+        "range": [math.log10(min(values)) - margin, math.log10(max(values)) + margin],
+        "gridcolor": GRID,
+        "minor": {"showgrid": True, "gridcolor": FINE_GRID, "dtick": "D1"},
+        "linecolor": MUTED,
+        "mirror": True,
+        "ticks": "outside",
+        "automargin": True,
+    }

@@ -1,0 +1,1 @@
+"""Sources, series, tests and previous evaluations."""

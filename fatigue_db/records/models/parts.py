@@ -1,0 +1,118 @@
+"""The repeating groups of a series, and its picture."""
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from fatigue_db.catalogue.models import DetailProperty, Property
+from fatigue_db.common import fields
+from fatigue_db.common.constraints import enforced_in_database, ordered
+from fatigue_db.records import choices
+from fatigue_db.records.models.series import Series
+
+MOST_PARTS = 3
+
+
+class NumberedPart(models.Model):
+    """One of up to three rows of its kind in a series."""
+
+    position = fields.count("Position", "1, 2 or 3.", high=MOST_PARTS, required=True)
+
+    class Meta:
+        abstract = True
+        ordering = ["position"]
+        constraints: list[models.BaseConstraint] = [
+            models.UniqueConstraint(fields=["series", "position"], name="%(class)s_position_unique")
+        ]
+
+
+@enforced_in_database
+class Material(NumberedPart):
+    series = models.ForeignKey(Series, models.CASCADE, "materials")
+    family = fields.choice("Family", "The kind of metal.", choices.MaterialFamily)
+    grade = fields.line("Grade", "The designation, such as S355J2+N.")
+    yield_min = fields.quantity("Yield from", "MPa", "The lowest yield strength reported.")
+    yield_max = fields.quantity("Yield to", "MPa", "The highest yield strength reported.")
+    tensile_min = fields.quantity("Tensile from", "MPa", "The lowest tensile strength reported.")
+    tensile_max = fields.quantity("Tensile to", "MPa", "The highest tensile strength reported.")
+    pretreatment = fields.line("Pretreatment", "What was done to it before joining.", 500)
+
+    class Meta(NumberedPart.Meta):
+        db_table = "materials"
+        constraints = NumberedPart.Meta.constraints + [
+            ordered(
+                f"materials_{name}_ordered",
+                f"{name}_min",
+                f"{name}_max",
+                f"The lowest {name} strength exceeds the highest.",
+            )
+            for name in ("yield", "tensile")
+        ]
+
+
+@enforced_in_database
+class PostTreatment(NumberedPart):
+    series = models.ForeignKey(Series, models.CASCADE, "post_treatments")
+    treatment = fields.choice(
+        "Post-treatment",
+        "What was done after welding; up to three, in order. HFMI is high-frequency mechanical "
+        "impact. An empty cell means not reported, which is not the same as none.",
+        choices.Treatment,
+        required=True,
+    )
+
+    class Meta(NumberedPart.Meta):
+        db_table = "post_treatments"
+
+
+@enforced_in_database
+class WeldRun(NumberedPart):
+    series = models.ForeignKey(Series, models.CASCADE, "weld_runs")
+    process = fields.line("Process", "Of each of up to three runs, to ISO 4063: 135 is MAG.", 40)
+    passes = fields.count("Passes", "The number of passes in the run.", high=1000)
+    continuous = fields.yes_no("Continuous", "Whether the run was welded without a restart.")
+
+    class Meta(NumberedPart.Meta):
+        db_table = "weld_runs"
+
+
+@enforced_in_database
+class PropertyValue(models.Model):
+    series = models.ForeignKey(Series, models.CASCADE, "property_values")
+    definition = models.ForeignKey(Property, models.PROTECT, "values")
+    # Gaps may be zero, and eccentricities have a sign.
+    value = fields.quantity(
+        "Value", "", "In the property's unit.", low=-fields.LARGEST_QUANTITY, required=True
+    )
+
+    class Meta:
+        db_table = "property_values"
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["series", "definition"], name="property_values_unique")
+        ]
+
+    def clean(self) -> None:
+        detail = self.series.detail
+        # A stored value stays valid when the catalogue, or the series' detail, changes later.
+        if detail is None or not self._state.adding:
+            return
+        if not DetailProperty.objects.filter(detail=detail, definition=self.definition).exists():
+            raise ValidationError(f"Detail {detail.code} has no property “{self.definition}”.")
+
+
+class PictureFormat(models.TextChoices):
+    PNG = "image/png", "PNG"
+    JPEG = "image/jpeg", "JPEG"
+    WEBP = "image/webp", "WebP"
+
+
+@enforced_in_database
+class Picture(models.Model):
+    """Kept in the database, so that it shares its series' transactions and backups."""
+
+    series = models.OneToOneField(Series, models.CASCADE, primary_key=True, related_name="picture")
+    content_type = fields.choice("Format", "The kind of image.", PictureFormat, required=True)
+    content = models.BinaryField()
+
+    class Meta:
+        db_table = "pictures"

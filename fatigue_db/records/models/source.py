@@ -1,0 +1,50 @@
+"""Publications that report tests."""
+
+from django.core.validators import RegexValidator, URLValidator
+from django.db import models
+from django.urls import reverse
+
+from fatigue_db.common import fields
+from fatigue_db.common.constraints import enforced_in_database
+from fatigue_db.records.choices import SourceKind
+from fatigue_db.records.models.entry import Entry
+
+
+@enforced_in_database
+class Source(Entry):
+    authors = fields.line("Authors", "Family name first; a semicolon parts two authors.", 2000)
+    title = fields.line("Title", "The title in its own language.", 1000, required=True)
+    year = fields.count("Year", "The year of publication.", low=1800, high=2200)
+    kind = fields.choice("Kind", "The kind of publication.", SourceKind)
+    publisher = fields.line("Journal or publisher", "Where it appeared, or who issued it.", 500)
+    doi = models.CharField(
+        "DOI",
+        help_text="The digital object identifier, starting with “10.”.",
+        max_length=200,
+        blank=True,
+        validators=[RegexValidator(r"^10\.\d{4,9}/[^\s\0]+\Z", "A DOI looks like 10.1000/xyz123.")],
+    )
+    url = models.CharField(
+        "URL",
+        help_text="A web address where it can be read.",
+        max_length=1000,
+        blank=True,
+        validators=[URLValidator(["http", "https"], message="Enter an http or https address.")],
+    )
+    remarks = fields.paragraph("Remarks", "Anything else about the publication.")
+    search_text = fields.SearchTextField(
+        of=("authors", "title", "year", "kind", "publisher", "doi", "remarks")
+    )
+
+    class Meta:
+        db_table = "sources"
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        """A short citation, such as “Moser (2023)”."""
+        names = [name.split(",")[0].strip() for name in self.authors.split(";") if name.strip()]
+        who = f"{names[0]} et al." if len(names) > 2 else " and ".join(names) or self.title[:60]
+        return f"{who} ({self.year or 'no year'})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("source", args=[self.pk])

@@ -1,0 +1,42 @@
+"""Stored tests as columns of plain values, and as arrays for the evaluation library."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import QuerySet
+
+from evaluation import Sample
+from evaluation.sample import Texts
+from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
+
+Columns = dict[str, list[Any]]
+TEST_FIELDS = tuple(field.name for field in FatigueTest._meta.fields)
+
+
+def stress_ratio_json(ratio: float | None) -> float | str | None:
+    """JSON has no infinity, so it is carried as "inf" or "-inf"."""
+    return str(ratio) if ratio is not None and math.isinf(ratio) else ratio
+
+
+def read_columns(tests: QuerySet[FatigueTest]) -> Columns:
+    rows = list(tests.values_list(*TEST_FIELDS))
+    columns = {name: [row[place] for row in rows] for place, name in enumerate(TEST_FIELDS)}
+    columns["stress_ratio"] = [stress_ratio_json(ratio) for ratio in columns["stress_ratio"]]
+    return columns
+
+
+def sample_of(
+    columns: Columns, series_names: Mapping[int, str], traits: Mapping[str, Texts] | None = None
+) -> Sample:
+    return Sample(
+        columns["stress_range"],
+        {criterion: columns[field] for criterion, field in CYCLE_FIELDS.items()},
+        columns["runout"],
+        retested=[retested is True for retested in columns["retested"]],
+        failure_location=columns["failure_location"],
+        specimen=columns["specimen"],
+        series=[series_names[pk] for pk in columns["series"]],
+        ids=columns["id"],
+        traits=traits,
+    )

@@ -1,0 +1,85 @@
+"""Loads the starter data: published series that show what the site does."""
+
+from typing import Any, TypeVar
+
+from django.db import models, transaction
+
+from fatigue_db.catalogue.models import Detail, Property
+from fatigue_db.common.models import LoadedFixture, read_fixture
+from fatigue_db.records.models import (
+    FatigueTest,
+    Material,
+    PostTreatment,
+    PreviousEvaluation,
+    PropertyValue,
+    Series,
+    SeriesSource,
+    Source,
+    WeldRun,
+)
+
+Entry = dict[str, Any]
+Record = TypeVar("Record", bound=models.Model)
+NUMBERED_PARTS = {"materials": Material, "post_treatments": PostTreatment, "weld_runs": WeldRun}
+NESTED = ("detail", "sources", "properties", "tests", "previous_evaluations", *NUMBERED_PARTS)
+
+
+@transaction.atomic
+def offer_starter_data(wanted: bool) -> int:
+    """Decide once for each database, so that deleted or declined series never come back."""
+    _, first_time = LoadedFixture.objects.get_or_create(name="starter")
+    return load_starter_data() if first_time and wanted else 0
+
+
+@transaction.atomic
+def load_starter_data() -> int:
+    """Add the starter series that are missing, and say how many. Present ones stay as they are."""
+    starter = read_fixture("starter")
+    sources = {entry["key"]: _source(entry) for entry in starter["sources"]}
+    missing = [
+        entry
+        for entry in starter["series"]
+        if not Series.objects.filter(origin=_origin(entry["name"])).exists()
+    ]
+    for entry in missing:
+        _add_series(entry, sources)
+    return len(missing)
+
+
+def _origin(key: str) -> str:
+    return f"starter:{key}"
+
+
+def _source(entry: Entry) -> Source:
+    values = dict(entry)
+    origin = _origin(values.pop("key"))
+    return Source.objects.filter(origin=origin).first() or _stored(Source(origin=origin, **values))
+
+
+def _add_series(entry: Entry, sources: dict[str, Source]) -> None:
+    series = _stored(
+        Series(
+            origin=_origin(entry["name"]),
+            detail=Detail.objects.get(code=entry["detail"]) if "detail" in entry else None,
+            **{name: value for name, value in entry.items() if name not in NESTED},
+        )
+    )
+    for key in entry["sources"]:
+        _stored(SeriesSource(series=series, source=sources[key]))
+    for relation, model in NUMBERED_PARTS.items():
+        for position, part in enumerate(entry.get(relation, []), start=1):
+            _stored(model(series=series, position=position, **part))
+    for key, value in entry.get("properties", {}).items():
+        _stored(PropertyValue(series=series, definition=Property.objects.get(key=key), value=value))
+    for test in entry["tests"]:
+        _stored(FatigueTest(series=series, **test))
+    for previous in entry.get("previous_evaluations", []):
+        values = {**previous, "source": sources[previous["source"]]}
+        _stored(PreviousEvaluation(series=series, **values))
+
+
+def _stored(record: Record) -> Record:
+    # The database checks the constraints as it saves.
+    record.full_clean(validate_constraints=False)
+    record.save()
+    return record

@@ -1,0 +1,73 @@
+"""The page of one series."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from fatigue_db.accounts.access import viewing
+from fatigue_db.catalogue.serializers import DetailSerializer
+from fatigue_db.common.lookup import record_or_404
+from fatigue_db.common.tables import build_table, facts
+from fatigue_db.plots.sn_diagram import sn_diagram, stress_symbol
+from fatigue_db.records import columns, sections
+from fatigue_db.records.models import CYCLE_FIELDS, Series
+from fatigue_db.records.pictures import picture_response, picture_tag
+from fatigue_db.records.queries import described_series
+from fatigue_db.records.samples import read_columns, sample_of
+
+TESTS_PER_PAGE = 200
+
+
+@viewing
+def series_page(request: HttpRequest, pk: int) -> HttpResponse:
+    series = record_or_404(described_series(Series.objects.all()), pk)
+    tests = read_columns(series.tests.all())
+    sample = sample_of(tests, {series.pk: str(series)})
+    test_columns = {
+        name: column
+        for name, column in columns.section_columns(sections.TESTS).items()
+        if name not in CYCLE_FIELDS.values() or any(tests[name])
+    }
+    symbol = stress_symbol([series.detail and series.detail.stress_kind])
+    context = {
+        "series": series,
+        "picture": picture_tag(series),
+        "detail": series.detail and DetailSerializer(series.detail).data,
+        "figure": sn_diagram(sample, sample.lives(), symbol=symbol) if len(sample) else None,
+        "runouts": sum(tests["runout"]),
+        "failures": len(sample) - sum(tests["runout"]),
+        "sections": [_section_facts(series, section) for section in sections.SERIES_SECTIONS],
+        "extra": sorted(series.extra.items()),
+        "tests": build_table(
+            request,
+            series.tests.all(),
+            test_columns,
+            per_page=TESTS_PER_PAGE,
+            empty="This series has no tests yet.",
+        ),
+        "previous": build_table(
+            request,
+            series.previous_evaluations.select_related("source"),
+            columns.section_columns(sections.PREVIOUS),
+            prefix="previous-",
+        ),
+    }
+    return render(request, "records/series.html", context)
+
+
+@viewing
+def series_picture(request: HttpRequest, pk: int) -> HttpResponse:
+    return picture_response(pk)
+
+
+def _section_facts(series: Series, section: sections.Section) -> dict[str, Any]:
+    shown = columns.section_columns(section)
+    if section is sections.PROPERTIES:
+        defined = series.detail.properties if series.detail else []
+        held = [value.definition for value in series.property_values.all()]
+        shown = {p.key: columns.property_column(p) for p in defined + held} | shown
+    if section is sections.GENERAL:
+        # These two head the page.
+        del shown["name"], shown["description"]
+    return {"title": section.title, **facts(series, shown.values())}

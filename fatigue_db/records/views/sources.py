@@ -1,0 +1,43 @@
+"""The list of sources, and the page of one."""
+
+from django.db.models import Count, F
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from fatigue_db.accounts.access import viewing
+from fatigue_db.common.lookup import record_or_404
+from fatigue_db.common.tables import TermColumn, build_table, facts
+from fatigue_db.records import columns, sections
+from fatigue_db.records.models import Source
+from fatigue_db.records.queries import listed_series
+from fatigue_db.records.search import SourceFilter, page_search
+
+
+@viewing
+def source_list(request: HttpRequest) -> HttpResponse:
+    search = page_search(request, SourceFilter)
+    shown = {"id": columns.id_column(), **columns.section_columns(sections.SOURCES)}
+    del shown["url"], shown["remarks"]
+    shown["series"] = TermColumn(
+        sections.SERIES_COUNT, lambda source: source.series_count, F("series_count"), "number"
+    )
+    sources = search.qs.annotate(series_count=Count("series_links")).order_by("pk")
+    empty = "No source has all these words." if search.in_words() else "There are no sources yet."
+    table = build_table(request, sources, shown, empty=empty)
+    return render(request, "records/sources.html", {"table": table})
+
+
+@viewing
+def source_page(request: HttpRequest, pk: int) -> HttpResponse:
+    source = record_or_404(Source.objects.all(), pk)
+    described = columns.section_columns(sections.SOURCES)
+    shown = columns.overview_columns()
+    del described["title"], shown["pick"]
+    context = {
+        "source": source,
+        "facts": facts(source, described.values()),
+        "table": build_table(
+            request, listed_series(source.series.all()), shown, empty="No series cites it yet."
+        ),
+    }
+    return render(request, "records/source.html", context)

@@ -1,0 +1,151 @@
+"""Django settings. docs/operating.md lists the environment variables."""
+
+from pathlib import Path
+
+from fatigue_db import __version__, environment
+
+SECRET_KEY = environment.secret_key()
+DEBUG = False
+ALLOWED_HOSTS = environment.allowed_hosts()
+DATABASES = {"default": environment.database()}
+PUBLIC_READ = environment.switch("FATIGUE_DB_PUBLIC_READ")
+REDIS_URL = environment.redis_url()
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django_filters",
+    "django_htmx",
+    "django_tables2",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "fatigue_db.common",
+    "fatigue_db.accounts",
+    "fatigue_db.catalogue",
+    "fatigue_db.records",
+    "fatigue_db.analysis",
+    "fatigue_db.pages",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "fatigue_db.common.errors.refuse_nul_characters",
+    "fatigue_db.accounts.access.SignInMiddleware",
+]
+
+ROOT_URLCONF = "fatigue_db.urls"
+WSGI_APPLICATION = "fatigue_db.wsgi.application"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+LANGUAGE_CODE = "en-gb"
+TIME_ZONE = "UTC"
+USE_I18N = False
+USE_TZ = True
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [environment.ASSETS / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "fatigue_db.pages.menu.site_menu",
+            ],
+            "builtins": ["fatigue_db.common.template_tags"],
+        },
+    }
+]
+
+# Static files are served from where they are installed, so no collect step can be forgotten.
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [environment.ASSETS / "static"]
+WHITENOISE_USE_FINDERS = True
+
+# The evaluation form posts two fields for each test that it lists.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
+
+AUTH_USER_MODEL = "accounts.User"
+LOGIN_URL = "sign-in"
+LOGIN_REDIRECT_URL = "home"
+LOGOUT_REDIRECT_URL = "sign-in"
+CSRF_FAILURE_VIEW = "fatigue_db.common.errors.csrf_failure"
+PASSWORD_RESET_TIMEOUT = 3 * 24 * 3600
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}"}
+    for name in (
+        "UserAttributeSimilarityValidator",
+        "MinimumLengthValidator",
+        "CommonPasswordValidator",
+        "NumericPasswordValidator",
+    )
+]
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "fatigue_db.accounts.authentication.HashedTokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["fatigue_db.accounts.access.SignedInOrPublicRead"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["fatigue_db.common.rest.StorableJSONParser"],
+    "DEFAULT_PAGINATION_CLASS": "fatigue_db.common.rest.Pages",
+    "DEFAULT_FILTER_BACKENDS": ["fatigue_db.common.rest.StrictFilterBackend"],
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "fatigue_db.common.rest.explain_exception",
+}
+
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Fatigue DB",
+    "DESCRIPTION": (
+        "Fatigue tests on steel details, and their evaluation. Stresses are in MPa and lengths "
+        "in mm; an unknown value is null, or empty text.\n\n"
+        "Send `Authorization: Token YOUR-TOKEN`; make a token on your account page.\n\n"
+        "To evaluate, POST to `evaluations/`, then GET the address in the `Location` header "
+        "until `status` is `done` or `failed`. A refused request has its cause in `detail`."
+    ),
+    "VERSION": __version__,
+    "SCHEMA_PATH_PREFIX": "/api/v1/",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_PERMISSIONS": REST_FRAMEWORK["DEFAULT_PERMISSION_CLASSES"],
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+    "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {"CriterionEnum": "evaluation.sample.FAILURE_CRITERIA"},
+}
+
+CELERY_BROKER_URL = REDIS_URL
+# Two sites that share a Redis must not take each other's messages.
+CELERY_TASK_DEFAULT_QUEUE = f"fatigue-db.{Path(DATABASES['default']['NAME']).name}"
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {
+        "django.request": {"level": "ERROR"},
+        # The error page already tells whoever used a wrong host name what to set.
+        "django.security.DisallowedHost": {"level": "CRITICAL"},
+        "waitress.queue": {"level": "ERROR"},
+    },
+}

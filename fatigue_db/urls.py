@@ -1,0 +1,41 @@
+"""Every route of the site. Each app lists its own pages."""
+
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView
+from rest_framework.routers import DefaultRouter
+
+from fatigue_db.analysis.api.views import EvaluationViewSet
+from fatigue_db.catalogue.api import DetailViewSet, KValueViewSet
+from fatigue_db.common.plotly_script import plotly_script
+from fatigue_db.pages.views.rest_docs import RestDocs
+from fatigue_db.records import api as records_api
+
+router = DefaultRouter()
+router.include_format_suffixes = False
+router.register("sources", records_api.SourceViewSet, "source")
+router.register("series", records_api.SeriesViewSet, "series")
+router.register("tests", records_api.FatigueTestViewSet, "test")
+router.register("previous-evaluations", records_api.PreviousEvaluationViewSet, "previous")
+router.register("details", DetailViewSet, "detail")
+router.register("k-values", KValueViewSet, "k-value")
+router.register("evaluations", EvaluationViewSet, "evaluation")
+
+api_patterns = [
+    *router.urls,
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", RestDocs.as_view(), name="docs"),
+]
+
+urlpatterns = [
+    path("", include("fatigue_db.pages.urls")),
+    path("", include("fatigue_db.accounts.urls")),
+    path("", include("fatigue_db.records.urls")),
+    path("evaluations/", include("fatigue_db.analysis.urls")),
+    path("api/v1/", include((api_patterns, "api"))),
+    path("scripts/plotly-<str:version>.js", plotly_script, name="plotly-script"),
+]
+
+handler400 = "fatigue_db.common.errors.bad_request"
+handler403 = "fatigue_db.common.errors.forbidden"
+handler404 = "fatigue_db.common.errors.not_found"
+handler500 = "fatigue_db.common.errors.server_error"

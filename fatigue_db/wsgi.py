@@ -1,0 +1,14 @@
+"""The WSGI application. Without Redis, its process also runs the evaluations."""
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+
+from fatigue_db.environment import use_settings
+
+use_settings()
+application = get_wsgi_application()
+
+if not settings.REDIS_URL:
+    from fatigue_db.analysis.dispatch import watch_for_stranded_jobs
+
+    watch_for_stranded_jobs()

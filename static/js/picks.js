@@ -1,0 +1,45 @@
+// Keeps the ticked series while the overview is sorted, paged or searched, until they are sent.
+"use strict";
+
+(() => {
+  const form = document.getElementById("picked");
+  if (!form) return;
+  const KEY = "picked-series";
+  const boxes = [...document.querySelectorAll('input[type="checkbox"][form="picked"]')];
+  const send = form.querySelector('[type="submit"]');
+  const clear = form.querySelector('[type="reset"]');
+  let picked = new Set();
+
+  function show() {
+    const here = new Set(boxes.map((box) => box.value));
+    const elsewhere = [...picked].filter((id) => !here.has(id));
+    for (const box of boxes) box.checked = picked.has(box.value);
+    for (const old of form.querySelectorAll('[type="hidden"]')) old.remove();
+    for (const value of elsewhere) {
+      form.append(Object.assign(document.createElement("input"), { type: "hidden", name: "series", value }));
+    }
+    const unseen = elsewhere.length ? ` (${elsewhere.length} not on this page)` : "";
+    send.textContent = `Evaluate ${picked.size || ""} ticked series${unseen}`;
+    clear.hidden = picked.size === 0;
+  }
+
+  function change(edit) {
+    edit();
+    sessionStorage.setItem(KEY, JSON.stringify([...picked]));
+    show();
+  }
+
+  for (const box of boxes) {
+    box.addEventListener("change", () => change(() => (box.checked ? picked.add(box.value) : picked.delete(box.value))));
+  }
+  form.addEventListener("reset", () => change(() => picked.clear()));
+  // Ticks left over from one evaluation would slip into the next.
+  form.addEventListener("submit", () => sessionStorage.removeItem(KEY));
+  window.addEventListener("pageshow", () => {
+    const stored = JSON.parse(sessionStorage.getItem(KEY) ?? "[]");
+    // Going back, the browser restores the ticks; those that show must be those that count.
+    const restored = boxes.filter((box) => box.checked).map((box) => box.value);
+    picked = new Set([...stored, ...restored]);
+    show();
+  });
+})();
