@@ -82,6 +82,12 @@ def _about_specimens(sample: Sample, selection: Selection) -> Iterator[Caution]:
             "mixed_criteria",
             f"The lives belong to different failure criteria: {listed(criteria)}.",
         )
+    if len(locations := _distinct(sample.failure_location[selection.used])) > 1:
+        yield Caution(
+            "mixed_failure_locations",
+            f"The tests failed at different places: {listed(locations)}. Choose a failure "
+            "location to get the strength of one of them.",
+        )
     if retested := int(np.count_nonzero(sample.retested & selection.used)):
         yield Caution(
             "retested_runouts",

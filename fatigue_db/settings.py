@@ -1,7 +1,5 @@
 """Django settings. docs/operating.md lists the environment variables."""
 
-from pathlib import Path
-
 from fatigue_db import __version__, environment
 
 SECRET_KEY = environment.secret_key()
@@ -129,7 +127,7 @@ SPECTACULAR_SETTINGS = {
 
 CELERY_BROKER_URL = REDIS_URL
 # Two sites that share a Redis must not take each other's messages.
-CELERY_TASK_DEFAULT_QUEUE = f"fatigue-db.{Path(DATABASES['default']['NAME']).name}"
+CELERY_TASK_DEFAULT_QUEUE = f"fatigue-db.{DATABASES['default']['NAME']}"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False

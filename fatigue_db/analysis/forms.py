@@ -9,10 +9,10 @@ from evaluation import CRITERIA, METHODS
 from evaluation.methods import DEFAULT_METHOD
 from evaluation.sample import FAILURE_CRITERIA
 from fatigue_db.analysis import terms
-from fatigue_db.analysis.models import Mode
+from fatigue_db.analysis.models import Evaluation, Mode
 from fatigue_db.analysis.submission import LONGEST_REASON
 from fatigue_db.common.filters import id_field
-from fatigue_db.common.glossary import Term
+from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.records.choices import FailureLocation
 
 USE_PREFIX, REASON_PREFIX = "use-", "reason-"
@@ -25,7 +25,12 @@ def _worded(term: Term, **more: Any) -> dict[str, Any]:
 class EvaluationForm(forms.Form):
     """Numbers stay text here: evaluation.Options reads them, as it does for every route."""
 
-    mode = forms.ChoiceField(label="Evaluate", choices=Mode, initial=Mode.POOLED)
+    mode = forms.ChoiceField(
+        label="Evaluate",
+        choices=Mode,
+        initial=Mode.POOLED,
+        help_text=term_of(Evaluation, "mode").meaning,
+    )
     criterion = forms.ChoiceField(
         choices=[("", "each test's own"), *((c, f"{c}: {CRITERIA[c]}") for c in FAILURE_CRITERIA)],
         **_worded(terms.CRITERION),

@@ -20,7 +20,7 @@ SLOPE = Term(
 CRITERION = Term(
     "criterion",
     "Failure criterion",
-    "Which of a test's cycle counts is its life. Left empty, each test gives its first of N4, "
+    "Which of a test's cycle counts is its life. By default, each test gives its first of N4, "
     "N3, N2, N1, N5 and N0.",
     "criterion",
 )

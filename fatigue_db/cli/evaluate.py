@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--failure-location", type=str.lower, metavar="PLACE", help='such as "weld root"')
     add("--known-s", metavar="S", help="a standard deviation of log a known beforehand")
     add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, where the file leaves it open")
+    add("--encoding", metavar="NAME", help="such as cp1251, where the file is not in Unicode")
     add("--each", action="store_true", help="one result for each series, not one for all")
     add("--json", action="store_true", help="print JSON, as the REST API gives it")
     add("--plot", type=Path, metavar="OUT.html", help="write the S-N diagram to this file")
@@ -63,7 +64,9 @@ def run(arguments: argparse.Namespace) -> None:
 def _read(arguments: argparse.Namespace) -> PlainFile:
     try:
         with arguments.file.open("rb") as file:
-            tests = read_plain_csv(file.read(LARGEST_FILE + 1), arguments.decimal)
+            tests = read_plain_csv(
+                file.read(LARGEST_FILE + 1), arguments.decimal, arguments.encoding
+            )
     except OSError as error:
         raise CommandRefusedError(f"Cannot read {arguments.file}: {error.strerror}.") from None
     for flag, column in (

@@ -60,7 +60,7 @@ class StrictFilterBackend(DjangoFilterBackend):
 
 
 class StrictFilterSchema(DjangoFilterExtension):
-    target_class = StrictFilterBackend
+    target_class = f"{__name__}.StrictFilterBackend"
     priority = 1
 
 

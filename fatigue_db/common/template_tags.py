@@ -1,16 +1,28 @@
 """Tags and filters available in every template."""
 
+import re
+
 from django import template
 from django.urls import reverse
+from django.utils.safestring import SafeString
 
 from evaluation.categories import strength_text
 from fatigue_db import __version__
 from fatigue_db.common.plotly_script import PLOTLY_VERSION
 from fatigue_db.common.text import value_text
 
+TAG = re.compile("<[^>]*>")
+
 register = template.Library()
 register.filter("shown", value_text)
 register.filter("strength", strength_text)
+
+
+@register.filter
+def length_class(cell: str) -> str:
+    """Short cells stay on one line and long ones get room, which CSS alone cannot tell apart."""
+    length = len(TAG.sub("", cell) if isinstance(cell, SafeString) else cell)
+    return "short" if length < 22 else "long" if length > 45 else ""
 
 
 @register.simple_tag

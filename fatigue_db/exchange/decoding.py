@@ -14,22 +14,31 @@ MARKS = (
 )
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 END_OF_FILE_MARK = "\x1a"
+# A file does not say which code page it is in. Only labels depend on it, never numbers.
+FALLBACK = "windows-1252"
+ASSUMED = "not UTF-8, so Windows-1252 is assumed for labels unless --encoding names another"
 
 
-def decode(content: bytes) -> tuple[str, str]:
-    """The text, and the name of its encoding."""
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and its encoding in words."""
     if len(content) > LARGEST_FILE:
         raise UnreadableFileError(f"The file is larger than {LARGEST_FILE // 10**6} MB.")
     if content.startswith(WORKBOOK_SIGNATURES):
         raise UnreadableFileError("This is a workbook or an archive. Save the sheet as CSV first.")
-    for encoding in _candidates(content):
+    for tried in [encoding] if encoding else _candidates(content):
         try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
+            text = content.decode(tried)
+        except LookupError:
+            raise UnreadableFileError(f"There is no text encoding {tried!r}.") from None
+        except UnicodeError:
             continue
         if "\0" not in text:
-            return text.replace("\ufeff", "").rstrip(END_OF_FILE_MARK), encoding.upper()
-    raise UnreadableFileError("This is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV.")
+            words = ASSUMED if tried == FALLBACK and not encoding else tried.upper()
+            return text.replace("\ufeff", "").rstrip(END_OF_FILE_MARK), words
+    raise UnreadableFileError(
+        f"This is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}. Save it as CSV in "
+        "UTF-8, or name its encoding with --encoding."
+    )
 
 
 def _candidates(content: bytes) -> list[str]:
@@ -39,4 +48,4 @@ def _candidates(content: bytes) -> list[str]:
     if b"\0" in content:
         # UTF-16 without its mark: Latin letters have a zero byte, first or second.
         return ["utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"]
-    return ["utf-8", "windows-1252"]
+    return ["utf-8", FALLBACK]

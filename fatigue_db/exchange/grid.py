@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, zip_longest
@@ -16,8 +17,8 @@ MOST_LINES_ABOVE_HEADER = 100
 # Only the units that need no conversion. Any other makes the heading, or the row, unknown.
 PLAIN_UNITS = ("", "mpa", "nmm2", "cycles")
 # "#N/A" and "#DIV/0!" are a spreadsheet's errors, not comments.
-COMMENT = re.compile(r"#(?!N/A|NV|[A-Z/0]+[!?]|#+$)")
-INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
+COMMENT = re.compile(r"```|#(?!N/A|NV|[A-Z/0]+[!?]|#+$)")
+LOOK_ALIKES = str.maketrans("\u00a0\u2009\u202f", "   ", "\u200b\u200e\u200f\u2060")
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,8 @@ def read_grid(text: str, required: tuple[str, ...], optional: tuple[str, ...]) -
                 f"Line {header_line}: two columns are named {name}. Keep one."
             )
 
-    rows, lines, passed_over, problems = [], [], [], []
+    rows: list[list[str]] = []
+    lines, passed_over, problems = [], [], []
     for line, cells in _rows(file_lines[header_line:], separator, header_line):
         cells += [""] * (len(headings) - len(cells))
         numbers = [cells[places[name]] for name in required]
@@ -115,9 +117,14 @@ def _rows(file_lines: list[str], separator: str, offset: int) -> Iterator[tuple[
     line = offset + 1
     try:
         for cells in reader:
-            yield line, [cell.translate(INVISIBLE).strip() for cell in cells]
+            yield line, [_plain(cell) for cell in cells]
             line = offset + reader.line_num + 1
     except csv.Error as error:
         raise UnreadableFileError(
             f"Line {line} cannot be split into cells ({error}). Check its quotation marks."
         ) from None
+
+
+def _plain(cell: str) -> str:
+    """Names that look the same must be the same, or one series would split into two."""
+    return unicodedata.normalize("NFC", cell).translate(LOOK_ALIKES).strip()

@@ -5,7 +5,9 @@ import re
 from collections.abc import Sequence
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-_SPACERS = " '’\u00a0\u2009\u202f"
+_SPACERS = " '’"
+# Not Unicode's own folding, which would turn 10⁶ into 106.
+_TO_ASCII = str.maketrans("−０１２３４５６７８９．，", "-0123456789.,")
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -21,7 +23,7 @@ _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 
 def read_number(text: str, decimal: str) -> float | None:
     """The value if the decimal mark is a "point" or a "comma"; None if it is then no number."""
-    match = _PATTERNS[decimal].fullmatch(text.replace("−", "-"))
+    match = _PATTERNS[decimal].fullmatch(text.translate(_TO_ASCII))
     if match is None:
         return None
     digits = match[0].replace(match["group"], "") if match["group"] else match[0]

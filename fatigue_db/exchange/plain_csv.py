@@ -38,15 +38,15 @@ class PlainFile:
         picked = {name: [column[row] for row in rows] for name, column in self.columns.items()}
         criteria = picked.get("criterion", ["N0"] * len(rows))
         specimens = picked.get("specimen", [""] * len(rows))
+        cycles: dict[str, list[Any]] = {
+            name: [
+                n if c == name else None for n, c in zip(picked["cycles"], criteria, strict=True)
+            ]
+            for name in set(criteria)
+        }
         return Sample(
             picked["stress_range"],
-            {
-                name: [
-                    n if c == name else None
-                    for n, c in zip(picked["cycles"], criteria, strict=True)
-                ]
-                for name in set(criteria)
-            },
+            cycles,
             picked["runout"],
             retested=picked.get("retested"),
             failure_location=picked.get("failure_location"),
@@ -77,9 +77,11 @@ class _Cells:
         return values
 
 
-def read_plain_csv(content: bytes, decimal: str | None = None) -> PlainFile:
+def read_plain_csv(
+    content: bytes, decimal: str | None = None, encoding: str | None = None
+) -> PlainFile:
     """`decimal` is "point" or "comma"; without it, the numbers themselves must settle it."""
-    text, encoding = decode(content)
+    text, encoding = decode(content, encoding)
     grid = read_grid(text, REQUIRED, OPTIONAL)
     cells = _Cells(grid)
     notes = [f"{encoding}, separated by {SEPARATORS[grid.separator]}", *grid.notes]
@@ -145,6 +147,8 @@ def _runouts(cells: _Cells, criteria: list[str] | None, notes: list[str]) -> lis
         notes.append("no column runout")
         return [name == STOPPED for name in criteria] if criteria else [False] * len(grid.lines)
 
+    if not any(grid.columns["runout"]):
+        notes.append("the column runout is empty")
     # An empty cell is a failure only where failures are never spelt out.
     blank = None if False in map(_runout, grid.columns["runout"]) else False
     flags = cells.convert(

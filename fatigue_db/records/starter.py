@@ -20,7 +20,11 @@ from fatigue_db.records.models import (
 
 Entry = dict[str, Any]
 Record = TypeVar("Record", bound=models.Model)
-NUMBERED_PARTS = {"materials": Material, "post_treatments": PostTreatment, "weld_runs": WeldRun}
+NUMBERED_PARTS: dict[str, Any] = {
+    "materials": Material,
+    "post_treatments": PostTreatment,
+    "weld_runs": WeldRun,
+}
 NESTED = ("detail", "sources", "properties", "tests", "previous_evaluations", *NUMBERED_PARTS)
 
 

@@ -99,12 +99,13 @@ def _submit(request: HttpRequest, scope: Scope, form: EvaluationForm) -> Evaluat
 
 
 def _test_columns(tests: list[FatigueTest], reasons: dict[int, str], sent: bool) -> columns.Columns:
-    use, reason = get_template("analysis/use_box.html"), get_template("analysis/reason_box.html")
+    template = get_template("analysis/use_box.html")
 
-    def reason_box(test: FatigueTest) -> str:
-        problem = reason_problem(reasons[test.pk]) if sent and test.pk in reasons else ""
-        values = {"reason": reasons.get(test.pk, ""), "problem": problem, "most": LONGEST_REASON}
-        return reason.render({"test": test, **values})
+    def use_box(test: FatigueTest) -> str:
+        used, reason = test.pk not in reasons, reasons.get(test.pk, "")
+        problem = reason_problem(reason) if sent and not used else ""
+        values = {"used": used, "reason": reason, "problem": problem, "most": LONGEST_REASON}
+        return template.render({"test": test, **values})
 
     fields = columns.section_columns(sections.TESTS)
     for name in CYCLE_FIELDS.values():
@@ -112,10 +113,7 @@ def _test_columns(tests: list[FatigueTest], reasons: dict[int, str], sent: bool)
             del fields[name]
     del fields["read_from"]
     return {
-        "use": TermColumn(
-            terms.USE, lambda t: use.render({"test": t, "used": t.pk not in reasons}), style="pick"
-        ),
+        "use": TermColumn(terms.USE, use_box, style="pick"),
         "series": columns.series_column(of_child=True),
         **fields,
-        "reason": TermColumn(terms.REASON, reason_box, style="reason"),
     }

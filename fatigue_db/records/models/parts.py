@@ -1,5 +1,7 @@
 """The repeating groups of a series, and its picture."""
 
+from typing import ClassVar
+
 from django.core.exceptions import ValidationError
 from django.db import models
 
@@ -20,7 +22,7 @@ class NumberedPart(models.Model):
     class Meta:
         abstract = True
         ordering = ["position"]
-        constraints: list[models.BaseConstraint] = [
+        constraints: ClassVar[list[models.BaseConstraint]] = [
             models.UniqueConstraint(fields=["series", "position"], name="%(class)s_position_unique")
         ]
 

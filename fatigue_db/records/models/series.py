@@ -43,7 +43,7 @@ class Series(Entry):
     scale = fields.choice(
         "Scale", "Small specimens, or large parts such as girders.", choices.Scale
     )
-    sources = models.ManyToManyField(
+    sources: "models.ManyToManyField[Source, SeriesSource]" = models.ManyToManyField(
         Source,
         "series",
         through="SeriesSource",

@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from evaluation.wording import listed
+from evaluation.wording import counted, listed
 from fatigue_db.accounts.access import viewing
 from fatigue_db.catalogue.models import Property
 from fatigue_db.common.filters import StrictFilterSet
@@ -35,7 +35,7 @@ def section_table(request: HttpRequest, slug: str) -> HttpResponse:
         shown |= {p.key: columns.property_column(p) for p in Property.objects.filter(pk__in=held)}
     shown |= columns.section_columns(section)
     if of_series:
-        rows = described_series(search.qs)
+        rows: QuerySet = described_series(search.qs)
     else:
         rows = section.row_model._default_manager.filter(series__in=search.qs).select_related(
             "series", *(["source"] if section is sections.PREVIOUS else [])
@@ -52,8 +52,11 @@ def _page(
 ) -> HttpResponse:
     conditions = search.in_words()
     empty = "Nothing matches this search." if conditions else "The database holds none yet."
+    table = build_table(request, rows, shown, empty=empty)
+    row_name = str(rows.model._meta.verbose_name)
     context = {
-        "table": build_table(request, rows, shown, empty=empty),
+        "table": table,
+        "rows_in_words": "" if rows.model is Series else counted(table.paginator.count, row_name),
         "section": section,
         "sections": sections.TABLE_SECTIONS.values(),
         "series_count": search.qs.count(),

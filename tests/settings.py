@@ -1,0 +1,17 @@
+"""The site's own settings, kept away from the user's data."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+_home = tempfile.mkdtemp(prefix="fatigue-db-tests-")
+atexit.register(shutil.rmtree, _home, ignore_errors=True)
+os.environ["FATIGUE_DB_HOME"] = _home
+
+from fatigue_db.settings import *  # noqa: E402, F403
+
+# Tests in this process run their jobs themselves; tests/live starts real servers and workers.
+REDIS_URL = CELERY_BROKER_URL = ""
+PUBLIC_READ = False
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
