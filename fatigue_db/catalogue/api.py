@@ -5,9 +5,10 @@ from rest_framework import mixins, viewsets
 from fatigue_db.catalogue.models import Detail, KValue
 from fatigue_db.catalogue.search import DetailFilter
 from fatigue_db.catalogue.serializers import DETAIL_RELATIONS, DetailSerializer, KValueSerializer
+from fatigue_db.common.rest import Readable
 
 
-class DetailViewSet(viewsets.ReadOnlyModelViewSet):
+class DetailViewSet(Readable):
     """The details of EN 1993-1-9. Not checked against the standard's own text, which governs."""
 
     queryset = Detail.objects.prefetch_related(*DETAIL_RELATIONS)

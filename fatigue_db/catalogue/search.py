@@ -10,7 +10,8 @@ from fatigue_db.common.filters import AnyOfFilter, StrictFilterSet
 
 
 class DetailCodeField(forms.CharField):
-    def validate(self, value: Any) -> None:
+    def run_validators(self, value: Any) -> None:
+        super().run_validators(value)
         if not Detail.objects.filter(code=value).exists():
             raise forms.ValidationError(
                 f"The catalogue has no detail “{value}”. A code looks like 8.5-1."

@@ -1,6 +1,6 @@
 """Error responses: a sentence that names the cause, as a page or as JSON."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from django.conf import settings
@@ -8,7 +8,6 @@ from django.core.exceptions import BadRequest, DisallowedHost, RequestDataTooBig
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-Handler = Callable[[HttpRequest], HttpResponse]
 TOO_LARGE = (RequestDataTooBig, TooManyFieldsSent)
 
 
@@ -83,14 +82,3 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 def server_error(request: HttpRequest) -> HttpResponse:
     cause = "The server met a fault of its own. Its log holds the details for the operator."
     return error_response(request, 500, "Something went wrong", cause)
-
-
-def refuse_nul_characters(get_response: Handler) -> Handler:
-    """PostgreSQL cannot compare text with NUL in it, so no view is given an address with one."""
-
-    def middleware(request: HttpRequest) -> HttpResponse:
-        if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
-            raise BadRequest("The address contains a NUL character.")
-        return get_response(request)
-
-    return middleware

@@ -23,7 +23,8 @@ class TermColumn(tables.Column):
     def __init__(
         self, term: Term, show: Callable[[Any], object], sort_by: Any = None, style: str = ""
     ) -> None:
-        super().__init__(verbose_name=term.label, orderable=sort_by is not None)
+        # Left alone, the table would fetch the attribute named like the column, row by row.
+        super().__init__(accessor="pk", verbose_name=term.label, orderable=sort_by is not None)
         self.term, self.show, self.sort_by, self.style = term, show, sort_by, style
 
     def render(self, record: Any) -> str:

@@ -2,16 +2,16 @@
 
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
-from rest_framework import viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 
+from fatigue_db.common.rest import Readable
 from fatigue_db.records import models, search, serializers
 from fatigue_db.records.pictures import picture_response
 from fatigue_db.records.queries import described_series
 
 
-class SourceViewSet(viewsets.ReadOnlyModelViewSet):
+class SourceViewSet(Readable):
     """Publications that report tests."""
 
     queryset = models.Source.objects.all()
@@ -19,7 +19,7 @@ class SourceViewSet(viewsets.ReadOnlyModelViewSet):
     filterset_class = search.SourceFilter
 
 
-class SeriesViewSet(viewsets.ReadOnlyModelViewSet):
+class SeriesViewSet(Readable):
     """Series of tests. The same filters select series for an evaluation."""
 
     queryset = described_series(models.Series.objects.all())
@@ -33,7 +33,7 @@ class SeriesViewSet(viewsets.ReadOnlyModelViewSet):
         return picture_response(self.get_object().pk)
 
 
-class FatigueTestViewSet(viewsets.ReadOnlyModelViewSet):
+class FatigueTestViewSet(Readable):
     """Single tests. Their cycles stand under the criteria N0 to N6."""
 
     queryset = models.FatigueTest.objects.all()
@@ -41,7 +41,7 @@ class FatigueTestViewSet(viewsets.ReadOnlyModelViewSet):
     filterset_class = search.FatigueTestFilter
 
 
-class PreviousEvaluationViewSet(viewsets.ReadOnlyModelViewSet):
+class PreviousEvaluationViewSet(Readable):
     """Strengths that publications derived from a series, as they were printed."""
 
     queryset = models.PreviousEvaluation.objects.all()

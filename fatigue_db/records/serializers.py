@@ -6,6 +6,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.reverse import reverse
 
+from fatigue_db.common.glossary import term_of
 from fatigue_db.records import models
 from fatigue_db.records.samples import stress_ratio_json
 
@@ -14,6 +15,9 @@ PART_KEYS = ["id", "series"]
 
 
 class SourceSerializer(serializers.ModelSerializer):
+    # Declared as plain text: schema validators trip over "a URI or empty".
+    url = serializers.CharField(read_only=True, help_text=term_of(models.Source, "url").meaning)
+
     class Meta:
         model = models.Source
         exclude = INTERNAL

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError as RuleError
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
-from rest_framework import mixins, status, viewsets
+from rest_framework import status
 from rest_framework.decorators import action
 from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.request import Request
@@ -18,7 +18,7 @@ from fatigue_db.analysis.models import Evaluation, Mode
 from fatigue_db.analysis.scope import Scope
 from fatigue_db.analysis.stored_tests import stored_rows
 from fatigue_db.analysis.submission import submit
-from fatigue_db.common.rest import RefusalSerializer
+from fatigue_db.common.rest import Readable, RefusalSerializer
 
 EXAMPLES = [
     OpenApiExample("One series", {"series": [1]}, request_only=True),
@@ -40,7 +40,7 @@ class NotReady(APIException):
     status_code = status.HTTP_409_CONFLICT
 
 
-class EvaluationViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
+class EvaluationViewSet(Readable):
     """Stored evaluations. Once finished, an evaluation never changes."""
 
     queryset = Evaluation.objects.select_related("created_by").defer("details")

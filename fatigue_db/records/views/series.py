@@ -58,7 +58,7 @@ def series_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @viewing
 def series_picture(request: HttpRequest, pk: int) -> HttpResponse:
-    return picture_response(pk)
+    return picture_response(record_or_404(Series.objects.all(), pk).pk)
 
 
 def _section_facts(series: Series, section: sections.Section) -> dict[str, Any]:

@@ -1,0 +1,70 @@
+"""A job ends with exactly one result, however often it is delivered or interrupted."""
+
+from datetime import timedelta
+
+from django.utils import timezone
+
+from fatigue_db.analysis import jobs
+from fatigue_db.analysis.computing import compute
+from fatigue_db.analysis.models import Evaluation
+
+
+def let_fall_silent(evaluation):
+    long_ago = timezone.now() - jobs.SILENCE - timedelta(seconds=5)
+    Evaluation.objects.filter(pk=evaluation.pk).update(last_sign_of_life=long_ago)
+
+
+def state(evaluation):
+    evaluation.refresh_from_db()
+    return evaluation.status, evaluation.outcomes.count()
+
+
+def test_a_running_job_is_not_taken_by_a_second_delivery(queued):
+    evaluation = queued("Worked example")
+    assert jobs.claim_evaluation(evaluation.pk)
+    jobs.run_evaluation(evaluation.pk)
+    assert state(evaluation) == ("running", 0)
+    assert jobs.requeue_stranded() == []
+
+
+def test_a_silent_job_is_taken_over_and_its_first_worker_stores_nothing(queued):
+    evaluation = queued("Worked example")
+    slow = jobs.claim_evaluation(evaluation.pk)
+    let_fall_silent(evaluation)
+    assert jobs.requeue_stranded() == [evaluation.pk]
+    jobs.run_evaluation(evaluation.pk)
+    jobs.store(slow, evaluation, compute(evaluation, slow.report_progress))
+    assert state(evaluation) == ("done", 1)
+    assert evaluation.progress == 1
+
+
+def test_a_finished_job_is_never_queued_again(evaluated):
+    let_fall_silent(evaluated("Worked example"))
+    assert jobs.requeue_stranded() == []
+
+
+def test_a_job_that_keeps_killing_its_worker_ends_as_failed(queued):
+    evaluation = queued("Worked example")
+    for _ in range(jobs.MOST_ATTEMPTS):
+        assert jobs.claim_evaluation(evaluation.pk)
+        let_fall_silent(evaluation)
+    jobs.run_evaluation(evaluation.pk)
+    assert state(evaluation) == ("failed", 0)
+    assert "interrupted 3 times" in evaluation.error
+
+
+def test_an_unexpected_error_fails_the_job_and_is_logged(queued, caplog):
+    evaluation = queued("Worked example")
+    Evaluation.objects.update(options={"of_a_later_release": 1})
+    jobs.run_evaluation(evaluation.pk)
+    assert state(evaluation) == ("failed", 0)
+    assert evaluation.error_code == "internal_error"
+    assert "of_a_later_release" in caplog.text
+
+
+def test_progress_rises_with_each_series(queued):
+    reported = []
+    compute(queued(mode="each"), reported.append)
+    assert len(reported) == 39
+    assert reported == sorted(set(reported))
+    assert 0 < reported[0] < reported[-1] < 1

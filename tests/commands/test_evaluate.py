@@ -1,0 +1,94 @@
+"""`fatigue-db evaluate`."""
+
+import json
+
+import pytest
+
+from fatigue_db.cli import main
+from tests.support import CYCLES, ROOT, STRESS, WORKED_STRENGTH
+
+WORKED = str(ROOT / "examples" / "worked_example.csv")
+
+
+@pytest.fixture
+def run(capsys):
+    def run_command(*arguments):
+        return main(["evaluate", *map(str, arguments)]), *capsys.readouterr()
+
+    return run_command
+
+
+@pytest.fixture
+def two_series(tmp_path):
+    rows = [f"whole,{s},{n},no" for s, n in zip(STRESS, CYCLES, strict=True)]
+    path = tmp_path / "two.csv"
+    path.write_text("\n".join(["series,stress_range,cycles,runout", *rows, "<i>lone,70,4e6,yes"]))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("name", "verdict"),
+    [("worked_example", "72.5 MPa, category 71"), ("end_plate_tc", "83.6 MPa, category 80")],
+)
+def test_the_examples(run, name, verdict):
+    status, out, err = run(ROOT / "examples" / f"{name}.csv")
+    assert (status, err) == (0, "")
+    assert f"Δσc = {verdict}" in out
+
+
+def test_the_json_is_that_of_rest(run, api, evaluated):
+    stored = api.get(f"/api/v1/evaluations/{evaluated('Worked example').pk}/").json()
+    assert json.loads(run(WORKED, "--json")[1]) == stored["result"]
+
+
+def test_pooled_names_the_left_out_test(run, two_series):
+    status, out, _ = run(two_series)
+    assert status == 0
+    assert "Left out: <i>lone, line 12 (70 MPa, 4,000,000 cycles). Run-out" in out
+
+
+def test_each_series_has_its_result_or_its_error(run, two_series):
+    status, out, _ = run(two_series, "--each", "--json")
+    whole, lone = json.loads(out)
+    assert status == 0
+    assert whole["result"]["strength_characteristic"] == pytest.approx(WORKED_STRENGTH, abs=1e-3)
+    assert lone["error_code"] == "too_few_failures"
+
+
+def test_options(run):
+    result = json.loads(run(WORKED, "--json", "--slope", "5", "--runout-limit", "1e6")[1])
+    assert (result["slope"], result["n"]) == (5, 9)
+
+
+def test_the_plot_keeps_labels_as_text(run, two_series, tmp_path):
+    run(two_series, "--each", "--plot", tmp_path / "plot.html")
+    written = (tmp_path / "plot.html").read_text(encoding="utf-8")
+    assert "Characteristic line" in written
+    assert "&lt;i&gt;lone" in written
+    assert "<i>lone" not in written
+
+
+def test_the_plot_never_overwrites_the_tests(run, two_series):
+    before = two_series.read_text()
+    assert run(two_series, "--plot", two_series)[0] == 1
+    assert two_series.read_text() == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["missing.csv"], "Cannot read missing.csv: No such file"),
+        ([ROOT], "Cannot read"),
+        ([ROOT / "pyproject.toml"], "No line has the headings"),
+        ([WORKED, "--slope", "nan"], "The slope must be"),
+        ([WORKED, "--method", "guess"], "no method 'guess'"),
+        ([WORKED, "--criterion", "N4"], "needs a column criterion"),
+        ([WORKED, "--each"], "needs a column series"),
+        ([WORKED, "--runout-limit", "7e4"], "8 beyond the run-out limit"),
+        ([WORKED, "--plot", ROOT / "no" / "folder.html"], "Cannot write"),
+    ],
+)
+def test_a_refusal_names_its_cause(run, arguments, cause):
+    status, _, err = run(*arguments)
+    assert status == 1
+    assert cause in err

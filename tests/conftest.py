@@ -1,0 +1,80 @@
+"""Fixtures for all tests. The test database holds the starter data."""
+
+import os
+
+import pytest
+from django.test import Client
+
+from fatigue_db.accounts.models import ApiToken, User
+from fatigue_db.analysis.jobs import run_evaluation
+from fatigue_db.analysis.models import Evaluation
+from fatigue_db.analysis.scope import Scope
+from fatigue_db.analysis.submission import submit
+from fatigue_db.records.starter import offer_starter_data
+from tests.support import PASSWORD, ids_of
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("FATIGUE_DB_TEST_NO_SKIPS") == "1":
+        report.outcome = "failed"
+        report.longrepr = f"No test may skip here. {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock():
+        offer_starter_data(wanted=True)
+
+
+@pytest.fixture
+def user(db):
+    return User.objects.create_user("researcher", password=PASSWORD)
+
+
+@pytest.fixture
+def visitor(db):
+    return Client()
+
+
+@pytest.fixture
+def reader(user):
+    client = Client()
+    client.force_login(user)
+    return client
+
+
+@pytest.fixture
+def curator(db):
+    client = Client()
+    client.force_login(User.objects.create_user("keeper", password=PASSWORD, role="curator"))
+    return client
+
+
+@pytest.fixture
+def api(user):
+    token = ApiToken.issue(user)
+    return Client(enforce_csrf_checks=True, headers={"Authorization": f"Token {token}"})
+
+
+@pytest.fixture
+def queued(user):
+    """Submits the named series, or else a search. The test's transaction keeps workers asleep."""
+
+    def submit_series(*names, search=None, mode="pooled", exclude=(), **options):
+        scope = Scope(ids_of(*names)) if names else Scope(filter=search or {})
+        return submit(user, scope, mode, options, list(exclude))
+
+    return submit_series
+
+
+@pytest.fixture
+def evaluated(queued):
+    def evaluate_series(*names, **choices):
+        pk = queued(*names, **choices).pk
+        run_evaluation(pk)
+        return Evaluation.objects.get(pk=pk)
+
+    return evaluate_series

@@ -1,0 +1,131 @@
+"""A researcher's work in a real browser, from the link that the server prints."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support import END_PLATES, PASSWORD, ROOT
+
+
+def create_first_curator(page, site):
+    page.goto(site.first_curator_link)
+    page.get_by_label("Username").fill("first")
+    page.get_by_label("Password", exact=True).fill(PASSWORD)
+    page.get_by_label("Password confirmation").fill(PASSWORD)
+    press(page, "Create and sign in")
+    expect(page.locator("h1")).to_have_text("312 fatigue tests in 38 series from 5 sources")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name, exact=True).first.click()
+
+
+@pytest.fixture(scope="module")
+def cookies(browser, site):
+    with browser.new_context() as context:
+        create_first_curator(context.new_page(), site)
+        return context.cookies()
+
+
+@pytest.fixture
+def overview(page, site, cookies):
+    page.context.add_cookies(cookies)
+    page.goto(site.address)
+    follow(page, "Test data")
+    return page
+
+
+@pytest.mark.parametrize(
+    ("name", "strength", "category", "points"),
+    [("Worked example", "72.5", "71", 10), ("End plate TC", "83.6", "80", 6)],
+)
+def test_one_series(overview, name, strength, category, points):
+    page = overview
+    follow(page, name)
+    expect(page.locator("#plot .scatterlayer .point")).to_have_count(points)
+    follow(page, "Evaluate this series")
+    press(page, "Evaluate")
+    expect(page.locator("#strength")).to_have_text(f"Δσc = {strength} MPa")
+    expect(page.locator("#category")).to_have_text(category)
+    expect(page.locator("#plot .scatterlayer .js-line")).to_have_count(2)
+    tools = page.locator("#plot .modebar-btn").evaluate_all("all => all.map(b => b.dataset.title)")
+    assert "Zoom" in tools
+    assert not [tool for tool in tools if "cloud" in tool.lower() or "share" in tool.lower()]
+
+
+def test_end_plates_pooled_for_the_weld_root(overview):
+    page = overview
+    for name in END_PLATES[:3]:
+        page.get_by_label(f"Pick {name}", exact=True).check()
+    follow(page, "Tests")
+    follow(page, "Overview")
+    follow(page, "Detail")
+    page.get_by_role("searchbox").fill("TB")
+    press(page, "Find series")
+    page.get_by_label("Pick End plate TB").check()
+    press(page, "Evaluate 4 ticked series (3 not on this page)")
+    page.get_by_label("Failure location", exact=True).select_option("weld root")
+    press(page, "Evaluate")
+    expect(page.locator("#strength")).to_have_text("Δσc = 45.7 MPa")
+    expect(page.locator(".verdict")).to_contain_text("n = 11")
+    expect(page.locator("#catalogue-category")).to_contain_text("36*")
+    expect(page.locator("#left-out + div tbody tr")).to_have_count(5)
+    follow(page, "Test data")
+    expect(page.locator("input:checked")).to_have_count(0)
+
+
+def test_unticking_needs_a_reason_and_a_double_click_evaluates_once(overview, site):
+    page = overview
+    follow(page, "Worked example")
+    follow(page, "Evaluate this series")
+    page.get_by_label("Use Worked example, 3", exact=True).uncheck()
+    press(page, "Evaluate")
+    expect(page.get_by_label("Reason for leaving out Worked example, 3")).to_be_focused()
+
+    def stored():
+        return page.request.get(f"{site.address}/api/v1/evaluations/").json()["count"]
+
+    before = stored()
+    page.keyboard.type("Overloaded")
+    page.get_by_role("button", name="Evaluate").dblclick()
+    expect(page.locator("#left-out + div tbody")).to_contain_text("Overloaded")
+    assert stored() == before + 1
+
+
+def test_series_by_series(overview):
+    page = overview
+    follow(page, "Evaluate all 38")
+    page.get_by_label("Evaluate", exact=True).select_option("each")
+    press(page, "Evaluate")
+    expect(page.locator("main")).to_contain_text("35 with a result, 3 without")
+    follow(page, "End plate TB")
+    expect(page.locator("#strength")).to_have_text("Δσc = 61.7 MPa")
+
+
+def test_the_rest_docs_can_send_an_evaluation(overview):
+    page = overview
+    follow(page, "REST API")
+    page.locator(".opblock-post .opblock-summary-control").click()
+    press(page, "Try it out")
+    press(page, "Execute")
+    expect(page.locator(".live-responses-table tbody .response-col_status")).to_contain_text("202")
+
+
+def test_a_waiting_page_fills_in_when_a_worker_starts(page, fresh_with_redis):
+    site = fresh_with_redis
+    site.serve()
+    create_first_curator(page, site)
+    page.goto(f"{site.address}/evaluations/new/?filter=name%3DWorked+example")
+    press(page, "Evaluate")
+    expect(page.locator("#progress")).to_contain_text("Waiting for a worker")
+    site.start_worker()
+    expect(page.locator("#strength")).to_have_text("Δσc = 72.5 MPa")
+
+
+def test_the_plot_file_of_the_command_line_opens(page, fresh):
+    fresh.run("evaluate", ROOT / "examples" / "worked_example.csv", "--plot", "plot.html")
+    page.goto((fresh.folder / "plot.html").as_uri())
+    expect(page.locator(".scatterlayer .point")).to_have_count(11)
