@@ -91,8 +91,8 @@ def _about_specimens(sample: Sample, selection: Selection) -> Iterator[Caution]:
     if retested := int(np.count_nonzero(sample.retested & selection.used)):
         yield Caution(
             "retested_runouts",
-            f"{counted(retested, 'failure')} came from a specimen retested after a run-out, "
-            "whose earlier cycles may have changed its life.",
+            f"Run-outs that were tested again gave {counted(retested, 'failure')}. The earlier "
+            "cycles may have changed the life.",
         )
 
 

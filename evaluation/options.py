@@ -1,5 +1,6 @@
 """The choices that go into an evaluation, checked in one place."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -84,9 +85,8 @@ class Options:
             number = None
         low, high = limits
         if number is None or not low <= number <= high:
-            raise OptionError(
-                name,
-                f"{rule} a number from {low:g} to {high:g}, not {given!r}. "
-                "Write it with a decimal point and without thousands separators.",
-            )
+            message = f"{rule} a number from {low:g} to {high:g}, not {given!r}."
+            if isinstance(given, str) and re.search(r"\d[.,' ]\d", given):
+                message += " Write it with a decimal point and without thousands separators."
+            raise OptionError(name, message)
         object.__setattr__(self, name, number)

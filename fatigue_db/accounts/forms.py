@@ -6,7 +6,16 @@ from django.contrib.auth.forms import BaseUserCreationForm
 from fatigue_db.accounts.models import ApiToken, Role, User
 
 
-class FirstCuratorForm(BaseUserCreationForm):
+class UniqueNameForm(forms.ModelForm):
+    def clean_username(self) -> str:
+        # Refused here, or else both of the model's rules would say the same.
+        name: str = self.cleaned_data["username"]
+        if User.objects.filter(username__iexact=name).exists():
+            raise forms.ValidationError("A user with that username already exists.")
+        return name
+
+
+class FirstCuratorForm(UniqueNameForm, BaseUserCreationForm):
     class Meta:
         model = User
         fields = ["username"]
@@ -17,7 +26,7 @@ class FirstCuratorForm(BaseUserCreationForm):
         return user
 
 
-class NewUserForm(forms.ModelForm):
+class NewUserForm(UniqueNameForm):
     """The user starts without a password, and chooses one through a one-time link."""
 
     class Meta:

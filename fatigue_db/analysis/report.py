@@ -48,8 +48,14 @@ def outcome_report(request: HttpRequest, evaluation: Evaluation, outcome: Outcom
         "has_conditions": any(len(detail["categories"]) > 1 for detail in details),
         "has_unassigned": None in codes,
         "published": [row for row in published if row["strength_95"]],
+        "published_strengths": [row["strength_95"] for row in published if row["strength_95"]],
         "published_table": _table(request, published, _published_columns(), "published-"),
-        "reevaluation_count": sum(len(detail["reevaluations"]) for detail in details),
+        "reevaluated": [
+            row["strength"]
+            for detail in details
+            for row in detail["reevaluations"]
+            if row["strength"]
+        ],
     }
     if result is None:
         return report

@@ -47,7 +47,7 @@ class Scope:
         if (self.series is None) == (self.filter is None):
             raise ValidationError(
                 "Give either series (a list of IDs) or filter (search parameters; {} is "
-                "everything), but not both."
+                "everything)" + ("." if self.series is None else ", but not both.")
             )
         if self.filter is None:
             self._check_ids(self.series or [])

@@ -74,7 +74,7 @@ def outcome_columns(evaluation: Evaluation) -> Columns:
             terms.CATEGORY, lambda o: o.result and (o.result["category"] or "none"), style="number"
         ),
         "catalogue": TermColumn(terms.CATALOGUE, catalogue, style="code"),
-        "published": TermColumn(terms.PUBLISHED, _published, style="number"),
+        "published": TermColumn(terms.PUBLISHED, _published, style="code"),
         "notes": TermColumn(terms.NOTES, _notes, style="prose"),
     }
 
@@ -90,7 +90,8 @@ def _strength_column() -> TermColumn:
 
 def _published(outcome: Outcome) -> str:
     return lines(
-        f"{row['strength_95']:g}" + (f" (m {row['slope']:g})" if row["slope"] else "")
+        f"{row['strength_95']:g} {row['method']}"
+        + (f", m {row['slope']:g}" if row["slope"] else "")
         for row in outcome.series[0]["published"]
         if row["strength_95"]
     )

@@ -27,7 +27,7 @@ CRITERION = Term(
 RUNOUT_LIMIT = Term(
     "runout-limit",
     "Run-out limit [cycles]",
-    "Failures beyond it are left out, as the line holds only up to there.",
+    "Failures beyond it are left out, as the line holds only up to there. Give 1e15 to use all.",
     "runout_limit",
 )
 FAILURE_LOCATION = Term(

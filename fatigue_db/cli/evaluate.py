@@ -49,7 +49,8 @@ def run(arguments: argparse.Namespace) -> None:
             samples = _samples_by_series(tests)
             outcomes = {name: _attempt(sample, options) for name, sample in samples.items()}
         else:
-            samples = {arguments.file.name: tests.sample()}
+            pooled = ", pooled" if len(set(tests.columns.get("series", ()))) > 1 else ""
+            samples = {arguments.file.name + pooled: tests.sample()}
             outcomes = {name: evaluate_sample(sample, options) for name, sample in samples.items()}
     except (EvaluationError, UnreadableFileError) as error:
         raise CommandRefusedError(str(error)) from None

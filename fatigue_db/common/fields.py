@@ -15,7 +15,7 @@ from django.core.validators import (
 )
 from django.db import models
 
-from fatigue_db.common.text import folded
+from fatigue_db.common.text import spellings
 
 LARGEST_QUANTITY = 1e9
 SMALLEST_POSITIVE = 1e-6
@@ -110,6 +110,6 @@ class SearchTextField(models.TextField):
 
     def pre_save(self, model_instance: models.Model, add: bool) -> str:
         values = (getattr(model_instance, name) for name in self.of)
-        text = folded("\n".join(str(value) for value in values if value))
+        text = "\n".join(form for value in values if value for form in spellings(str(value)))
         setattr(model_instance, self.attname, text)
         return text

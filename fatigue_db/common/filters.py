@@ -5,11 +5,11 @@ from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import QueryDict
 
 from evaluation.wording import listed
-from fatigue_db.common.text import folded
+from fatigue_db.common.text import spellings
 
 LARGEST_ID = 2**63 - 1
 MOST_VALUES = 5000
@@ -63,8 +63,11 @@ class WordsFilter(django_filters.CharFilter):
         super().__init__(field_name="search_text", max_length=LONGEST_SEARCH, **kwargs)
 
     def filter(self, qs: QuerySet, value: str) -> QuerySet:
-        for word in folded(value or "").split():
-            qs = qs.filter(search_text__contains=word.strip(",;") or word)
+        for word in (value or "").split():
+            forms_of_word = [
+                Q(search_text__contains=s) for s in spellings(word.strip(",;") or word)
+            ]
+            qs = qs.filter(Q(*forms_of_word, _connector=Q.OR))
         return qs
 
 
@@ -80,13 +83,15 @@ class StrictFilterSet(django_filters.FilterSet):
         """What is wrong with each parameter. `ignoring` names those that are not filters."""
         found = {name: list(messages) for name, messages in self.errors.items()}
         known = sorted([*self.filters, *ignoring])
-        for name in self.data:
+        for name, values in self.data.lists():
+            kind = self.filters.get(name)
             if name not in known:
                 found[name] = [f"There is no such parameter. Use {listed(known, 'or', 50)}."]
-            elif len(self.data.getlist(name)) > 1 and not isinstance(
-                self.filters.get(name), AnyOfFilter
-            ):
+            elif len(values) > 1 and not isinstance(kind, AnyOfFilter):
                 found[name] = ["Give this parameter only once."]
+            # A search box may be sent empty.
+            elif not isinstance(kind, WordsFilter | None) and not "".join(values).strip(", \t\n"):
+                found[name] = ["Give a value, or leave the parameter out."]
         return found
 
     def in_words(self) -> str:

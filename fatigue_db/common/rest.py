@@ -6,11 +6,16 @@ from typing import IO, Any
 
 from django.conf import settings
 from django.db.models import QuerySet
-from django.http import Http404
 from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.contrib.django_filters import DjangoFilterExtension
-from rest_framework import mixins, serializers, viewsets
-from rest_framework.exceptions import NotFound, ParseError, UnsupportedMediaType, ValidationError
+from rest_framework import serializers
+from rest_framework.exceptions import (
+    ErrorDetail,
+    NotAuthenticated,
+    ParseError,
+    UnsupportedMediaType,
+    ValidationError,
+)
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
@@ -63,20 +68,6 @@ class StrictFilterBackend(DjangoFilterBackend):
 class StrictFilterSchema(DjangoFilterExtension):
     target_class = f"{__name__}.StrictFilterBackend"
     priority = 1
-
-
-class Readable(mixins.RetrieveModelMixin, mixins.ListModelMixin, viewsets.GenericViewSet):
-    """A list, and its single records."""
-
-    def get_object(self) -> Any:
-        try:
-            return super().get_object()
-        except Http404:
-            kind = self.get_queryset().model._meta.verbose_name
-            key = "ID" if self.lookup_field == "pk" else self.lookup_field
-            raise NotFound(
-                f"There is no {kind} with the {key} {self.kwargs[self.lookup_field]}."
-            ) from None
 
 
 class StorableJSONParser(JSONParser):
@@ -134,6 +125,8 @@ def explain_exception(exception: Exception, context: dict[str, Any]) -> Response
     elif isinstance(exception, UnsupportedMediaType):
         advice = "Send JSON, with the header Content-Type: application/json."
         exception = UnsupportedMediaType("", f"{exception.detail} {advice}")
+    elif isinstance(exception, NotAuthenticated):
+        exception.detail = ErrorDetail("Send the header “Authorization: Token YOUR-TOKEN”.")
     response = exception_handler(exception, context)
     if response is not None and isinstance(exception, ValidationError):
         response.data = {"detail": sentences(response.data), "problems": response.data}

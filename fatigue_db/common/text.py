@@ -4,12 +4,19 @@ import math
 import unicodedata
 
 NOT_REPORTED = "–"
+UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
 def folded(text: str) -> str:
     """The text without case or accents."""
     decomposed = unicodedata.normalize("NFKD", text).casefold()
     return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+
+
+def spellings(text: str) -> list[str]:
+    """The folded text and, where it has umlauts, also their two-letter spelling."""
+    spelt_out = unicodedata.normalize("NFC", text).casefold().translate(UMLAUTS)
+    return list(dict.fromkeys((folded(text), folded(spelt_out))))
 
 
 def number_text(value: float) -> str:

@@ -57,7 +57,9 @@ def read_grid(text: str, required: tuple[str, ...], optional: tuple[str, ...]) -
         if not any(cells):
             continue
         is_units = not rows and any(numbers) and all(letters(c) in PLAIN_UNITS for c in cells)
-        is_comment = COMMENT.match(cells[0]) and not all(cell[:1].isdigit() for cell in numbers)
+        is_comment = COMMENT.match(cells[0]) and (
+            cells[0].startswith("# ") or not all(cell[:1].isdigit() for cell in numbers)
+        )
         if is_comment or is_units or cells == headings:
             passed_over.append(line)
         elif stray := [c for c, h in zip_longest(cells, headings) if c and h is None]:
@@ -68,7 +70,7 @@ def read_grid(text: str, required: tuple[str, ...], optional: tuple[str, ...]) -
         else:
             rows.append(cells)
             lines.append(line)
-    if problems:
+    if problems := problems + _comments_or_labels(rows, lines):
         raise UnreadableFileError(*problems)
     if not rows:
         raise UnreadableFileError(f"There are no tests below the headings in line {header_line}.")
@@ -82,6 +84,16 @@ def read_grid(text: str, required: tuple[str, ...], optional: tuple[str, ...]) -
         notes.append(f"comments, units or repeated headings skipped in line {listed(passed_over)}")
     columns = {name: [row[place] for row in rows] for name, place in places.items()}
     return Grid(columns, lines, separator, ignored, notes)
+
+
+def _comments_or_labels(rows: list[list[str]], lines: list[int]) -> list[str]:
+    """Where every test starts with #, that is its label. Where only some do, it may be either."""
+    marked = [(n, row[0]) for n, row in zip(lines, rows, strict=True) if COMMENT.match(row[0])]
+    return [
+        f"Line {line}: {cell!r} may be a label, or a test that was commented out. Remove the # "
+        "to use the test, or put a space after it to skip the line."
+        for line, cell in (marked if len(marked) < len(rows) else [])
+    ]
 
 
 def _find_header(
@@ -100,6 +112,7 @@ def _find_header(
                 del cells[0]
             if set(required) <= {names.get(letters(cell)) for cell in cells}:
                 return line, separator, cells
+            _refuse_other_units(line, cells, required, names)
     first = next((text.strip() for text in file_lines if text.strip()), None)
     if first is None:
         raise UnreadableFileError("The file is empty.")
@@ -107,6 +120,22 @@ def _find_header(
         f"No line has the headings {listed(required)}. The file begins with {first[:80]!r}. "
         "Name the columns stress_range (in MPa, not the amplitude), cycles and runout."
     )
+
+
+def _refuse_other_units(
+    line: int, cells: list[str], required: tuple[str, ...], names: dict[str, str]
+) -> None:
+    bare = [letters(re.split(r"[(\[]", cell)[0]) for cell in cells]
+    if set(required) <= {names.get(name) for name in bare}:
+        cell = next(
+            cell
+            for cell, name in zip(cells, bare, strict=True)
+            if names.get(name) in required and letters(cell) not in names
+        )
+        raise UnreadableFileError(
+            f"Line {line}: the unit of {cell!r} is not read. Give stress ranges in MPa, and "
+            "single cycles."
+        )
 
 
 def _rows(file_lines: list[str], separator: str, offset: int) -> Iterator[tuple[int, list[str]]]:

@@ -102,6 +102,8 @@ def read_plain_csv(
         notes.append(f"not used: {listed(grid.ignored_columns)}")
     runouts = sum(columns["runout"])
     counts = f"{counted(len(grid.lines) - runouts, 'failure')} and {counted(runouts, 'run-out')}"
+    if "series" in columns:
+        counts += f" in {counted(len(set(columns['series'])), 'series', 'series')}"
     reading = f"Read {counts}, as stress ranges in MPa ({'; '.join(notes)})."
     return PlainFile(columns, grid.lines, reading)
 

@@ -169,6 +169,10 @@ def _layout(stresses: list[float], cycles: list[float], symbol: str) -> Figure:
     cycle_axis["range"][0] = math.floor(cycle_axis["range"][0] + 0.3) - 0.02
     cycle_axis["range"][1] = max(cycle_axis["range"][1], cycle_axis["range"][0] + 1.05)
     stress_axis = _axis(f"Stress range {symbol} [MPa]", stresses, margin=0.15)
+    # Left to itself, Plotly can leave the lower third of a short axis without a label.
+    decades = stress_axis["range"][1] - stress_axis["range"][0]
+    if 0.6 < decades < 1.7:
+        stress_axis["dtick"] = "D1"
     return {
         "xaxis": {**cycle_axis, "exponentformat": "power", "minexponent": 0, "dtick": 1},
         "yaxis": {**stress_axis, "exponentformat": "none", "minorloglabels": "complete"},

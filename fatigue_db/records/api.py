@@ -5,7 +5,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
 
-from fatigue_db.common.rest import Readable
+from fatigue_db.common.viewsets import Readable
 from fatigue_db.records import models, search, serializers
 from fatigue_db.records.pictures import picture_response
 from fatigue_db.records.queries import described_series

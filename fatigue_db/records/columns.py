@@ -108,7 +108,8 @@ def _part_column(model: Any, name: str) -> TermColumn:
 
 def _checkbox(series: Series) -> str:
     return format_html(
-        '<input type="checkbox" name="series" value="{}" form="picked" aria-label="Pick {}">',
+        '<input type="checkbox" name="series" value="{}" form="picked" autocomplete="off" '
+        'aria-label="Pick {}">',
         series.pk,
         series,
     )

@@ -16,3 +16,6 @@ window.addEventListener("pageshow", () => {
 });
 
 document.querySelector('[aria-invalid="true"]')?.focus();
+
+// Reloading the answer to a form would send the form again.
+if (document.querySelector("[data-not-resent]")) history.replaceState(null, "", location.href);

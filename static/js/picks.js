@@ -1,14 +1,22 @@
-// Keeps the ticked series while the overview is sorted, paged or searched, until they are sent.
+// Keeps the ticked series while the overview is sorted, paged or searched, until they are evaluated.
 "use strict";
 
 (() => {
+  const KEY = "picked-series";
+  const stored = () => JSON.parse(sessionStorage.getItem(KEY) ?? "[]");
+
+  // Ticks left over from one evaluation would slip into the next.
+  document.getElementById("new-evaluation")?.addEventListener("submit", () => {
+    const evaluated = new URLSearchParams(location.search).getAll("series");
+    if (stored().every((id) => evaluated.includes(id))) sessionStorage.removeItem(KEY);
+  });
+
   const form = document.getElementById("picked");
   if (!form) return;
-  const KEY = "picked-series";
   const boxes = [...document.querySelectorAll('input[type="checkbox"][form="picked"]')];
   const send = form.querySelector('[type="submit"]');
   const clear = form.querySelector('[type="reset"]');
-  let picked = new Set();
+  let picked = new Set(stored());
 
   function show() {
     const here = new Set(boxes.map((box) => box.value));
@@ -33,13 +41,9 @@
     box.addEventListener("change", () => change(() => (box.checked ? picked.add(box.value) : picked.delete(box.value))));
   }
   form.addEventListener("reset", () => change(() => picked.clear()));
-  // Ticks left over from one evaluation would slip into the next.
-  form.addEventListener("submit", () => sessionStorage.removeItem(KEY));
   window.addEventListener("pageshow", () => {
-    const stored = JSON.parse(sessionStorage.getItem(KEY) ?? "[]");
-    // Going back, the browser restores the ticks; those that show must be those that count.
-    const restored = boxes.filter((box) => box.checked).map((box) => box.value);
-    picked = new Set([...stored, ...restored]);
+    picked = new Set(stored());
     show();
   });
+  show();
 })();

@@ -63,7 +63,8 @@ def test_one_series_saved_many_ways(kind):
         (PLAIN.replace("yes", ""), "Line 4, column runout: the empty cell"),
         (PLAIN.replace("108", '"108'), "Line 3 cannot be split"),
         (PLAIN.replace("stress_range", "stress_amplitude"), "not the amplitude"),
-        (PLAIN.replace("stress_range", "stress_range [ksi]"), "in MPa"),
+        (PLAIN.replace("stress_range", "stress_range [ksi]"), r"unit of 'stress_range .ksi.'"),
+        ("specimen,stress_range,cycles\nA1,90,1e6\n#A2,80,1e6", "Line 3: '#A2' may be a label"),
         (PLAIN.replace("runout\n", "runout\nksi,cycles,\n"), "'ksi' is not a number"),
         (PLAIN.replace("runout", "cycles"), "two columns are named cycles"),
         (PLAIN.replace("runout", "broken"), "run-outs may be marked in broken"),
@@ -106,3 +107,9 @@ def test_labels_that_look_the_same_are_the_same_and_others_stay_apart():
     names = ["Prüfung 1", unicodedata.normalize("NFD", "Prüfung\u00a01"), "1.1", "1.10"]
     tests = read("series,stress_range,cycles\n" + "".join(f"{name},100,1e5\n" for name in names))
     assert tests.columns["series"] == ["Prüfung 1", "Prüfung 1", "1.1", "1.10"]
+
+
+def test_a_commented_test_is_skipped_and_numbered_labels_are_kept():
+    tests = read("specimen,stress_range,cycles\n#1,90,1e6\n# 2,80,1e6\n#3,70,1e6")
+    assert tests.columns["specimen"] == ["#1", "#3"]
+    assert "skipped in line 3" in tests.reading

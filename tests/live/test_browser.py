@@ -67,6 +67,8 @@ def test_end_plates_pooled_for_the_weld_root(overview):
     press(page, "Find series")
     page.get_by_label("Pick End plate TB").check()
     press(page, "Evaluate 4 ticked series (3 not on this page)")
+    page.go_back()
+    press(page, "Evaluate 4 ticked series (3 not on this page)")
     page.get_by_label("Failure location", exact=True).select_option("weld root")
     press(page, "Evaluate")
     expect(page.locator("#strength")).to_have_text("Δσc = 45.7 MPa")

@@ -36,7 +36,7 @@ def test_commands_that_start_together_create_one_database(fresh):
 
     with ThreadPoolExecutor(3) as pool:
         assert [added.stderr for added in pool.map(add, "abc")] == [""] * 3
-    assert "already exists" in add("A").stderr
+    assert add("a").stderr.count("already exists") == 1
 
 
 def test_a_busy_port_is_named_and_the_running_server_keeps_its_link(fresh):

@@ -30,7 +30,9 @@ def test_a_visitor_is_sent_to_sign_in(visitor, address):
 
 @pytest.mark.parametrize("route", ["", "series/", "details/", "evaluations/", "schema/"])
 def test_rest_needs_a_token(visitor, route):
-    assert visitor.get(f"/api/v1/{route}").status_code == 401
+    refusal = visitor.get(f"/api/v1/{route}", headers={"Accept": "application/json"})
+    assert refusal.status_code == 401
+    assert "Authorization: Token" in refusal.json()["detail"]
 
 
 def test_public_read_opens_viewing_only(visitor, settings, evaluated):

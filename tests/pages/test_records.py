@@ -80,6 +80,7 @@ def test_an_odd_page_or_sort_still_shows_the_table(reader, query):
         ("2018 Ummenhofer offshore", ["2018"]),
         ("HÖLBLING nähte", ["2008"]),
         ("holbling tragfahigkeit durchgeschweisster", ["2008"]),
+        ("hoelbling naehte", ["2008"]),
         ("Moser, S.", ["2023"]),
         ("moser offshore", []),
         ("%", []),

@@ -86,6 +86,7 @@ def test_no_route_changes_an_evaluation(api, evaluated, method):
         ({"filter": {"detial": "8.5-1"}}, "no such parameter"),
         ({"filter": {"detail": ""}}, "nothing empty"),
         ({"filter": {"detail": None}}, "nothing empty"),
+        ({"filter": {"table": 8.10}}, "8.1 and 8.10 are the same"),
         ({"filter": {"name": "none"}}, "No series matches"),
         ({"filter": "detail=8.5-1"}, "Give an object"),
         ({"series": [1], "slop": 5}, "slop: There is no such key"),

@@ -67,6 +67,10 @@ class SearchParameters(Unchecked):
             raise serializers.ValidationError(
                 {name: "Give text, a number or a list of them, and nothing empty."}
             )
+        if name == "table" and 8.1 in values:
+            raise serializers.ValidationError(
+                {name: 'As numbers, 8.1 and 8.10 are the same. Give "8.1" or "8.10" as text.'}
+            )
         return [str(one) for one in values]
 
 

@@ -18,7 +18,8 @@ from fatigue_db.analysis.models import Evaluation, Mode
 from fatigue_db.analysis.scope import Scope
 from fatigue_db.analysis.stored_tests import stored_rows
 from fatigue_db.analysis.submission import submit
-from fatigue_db.common.rest import Readable, RefusalSerializer
+from fatigue_db.common.rest import RefusalSerializer
+from fatigue_db.common.viewsets import Readable
 
 EXAMPLES = [
     OpenApiExample("One series", {"series": [1]}, request_only=True),
