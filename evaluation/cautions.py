@@ -26,7 +26,7 @@ def cautions(
         *_about_lives(failures),
         *_about_fit(result, failures),
         *_about_specimens(sample, selection),
-        *_about_traits({name: _distinct(x[selection.used]) for name, x in sample.traits.items()}),
+        *_about_traits({name: labels[selection.used] for name, labels in sample.traits.items()}),
     )
 
 
@@ -88,6 +88,12 @@ def _about_specimens(sample: Sample, selection: Selection) -> Iterator[Caution]:
             f"The tests failed at different places: {listed(locations)}. Choose a failure "
             "location to get the strength of one of them.",
         )
+    if cracked := int(np.count_nonzero(sample.cracked_runouts() & selection.lives.runout)):
+        yield Caution(
+            "cracked_runouts",
+            f"{counted(cracked, 'run-out')} had reached a failure criterion before being stopped, "
+            "and did not count. Choosing that criterion may give a lower strength.",
+        )
     if retested := int(np.count_nonzero(sample.retested & selection.used)):
         yield Caution(
             "retested_runouts",
@@ -96,7 +102,10 @@ def _about_specimens(sample: Sample, selection: Selection) -> Iterator[Caution]:
         )
 
 
-def _about_traits(traits: dict[str, list[str]]) -> Iterator[Caution]:
+def _about_traits(by_test: dict[str, Labels]) -> Iterator[Caution]:
+    traits = {name: _distinct(labels) for name, labels in by_test.items()}
+    if traits.get("detail") and None in by_test["detail"].tolist():
+        traits["detail"].append("series without a detail")
     for name, labels in traits.items():
         if len(labels) > 1:
             yield Caution(f"mixed_{name}", f"This pools {TRAITS[name]}: {listed(labels)}.")
@@ -105,6 +114,10 @@ def _about_traits(traits: dict[str, list[str]]) -> Iterator[Caution]:
             "variable_amplitude",
             "These are variable-amplitude tests. Their stress ranges were used as given, so the "
             "result is not a constant-amplitude strength.",
+        )
+    if traits.get("material_family") == ["aluminium"]:
+        yield Caution(
+            "not_steel", "The specimens are of aluminium, but the detail categories are for steel."
         )
     concepts = traits.get("stress_concept", [])
     if len(concepts) == 1 and "nominal" not in concepts[0]:

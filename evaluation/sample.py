@@ -28,6 +28,7 @@ TRAITS = {
     "detail": "different details",
     "stress_concept": "different stress concepts",
     "material_family": "different material families",
+    "treatment": "different post-weld treatments",
     "stress_kind": "direct with shear stress",
     "amplitude": "variable with constant amplitude",
 }
@@ -80,6 +81,14 @@ class Sample:
     def __len__(self) -> int:
         return len(self.stress_range)
 
+    def cracked_runouts(self) -> Flags:
+        """The run-outs that reached a failure criterion before they were stopped."""
+        cracked = np.zeros(len(self), dtype=bool)
+        for name in FAILURE_CRITERIA:
+            if name in self.cycles and STOPPED in self.cycles:
+                cracked |= self.cycles[name] <= self.cycles[STOPPED]
+        return cracked
+
     def lives(self, criterion: str | None = None) -> Lives:
         """Each test's cycles for the criterion, or else for the first preferred one that it has."""
         cycles = np.full(len(self), np.nan)
@@ -94,7 +103,7 @@ class Sample:
         runout = self.runout.copy()
         if criterion in self.cycles and STOPPED in self.cycles:
             # A specimen that cracked and was stopped later did fail by the earlier criterion.
-            runout &= ~(self.cycles[criterion] < self.cycles[STOPPED])
+            runout &= ~(self.cycles[criterion] <= self.cycles[STOPPED])
         fill(STOPPED, runout)
         every_test = np.ones(len(self), dtype=bool)
         for name in (criterion, *PREFERRED_CRITERIA) if criterion else PREFERRED_CRITERIA:

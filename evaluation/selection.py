@@ -45,6 +45,11 @@ def select_failures(sample: Sample, options: Options, exclude: Mapping[int, str]
         for index in np.flatnonzero(where).tolist():
             reasons.setdefault(index, (code, reason))
 
+    leave_out(
+        lives.runout & sample.cracked_runouts(),
+        "runout",
+        "Run-out: the test was stopped, though it had reached an earlier criterion.",
+    )
     leave_out(lives.runout, "runout", "Run-out: the test was stopped without failure.")
     if options.criterion:
         leave_out(

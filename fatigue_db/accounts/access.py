@@ -12,7 +12,8 @@ from django_htmx.http import HttpResponseClientRefresh
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
-from fatigue_db.accounts.models import Role, User
+from fatigue_db.accounts.models import User
+from fatigue_db.accounts.roles import Role
 
 View = TypeVar("View", bound=Callable[..., HttpResponse])
 

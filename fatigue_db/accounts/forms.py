@@ -3,7 +3,8 @@
 from django import forms
 from django.contrib.auth.forms import BaseUserCreationForm
 
-from fatigue_db.accounts.models import ApiToken, Role, User
+from fatigue_db.accounts.models import ApiToken, User
+from fatigue_db.accounts.roles import Role
 
 
 class UniqueNameForm(forms.ModelForm):

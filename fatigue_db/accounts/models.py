@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+from fatigue_db.accounts.roles import Role
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import rule
 
@@ -16,14 +17,6 @@ from fatigue_db.common.constraints import rule
 def digest_of(secret: str) -> str:
     # Our secrets are long and random, so a slow password hash would add nothing.
     return hashlib.sha256(secret.encode()).hexdigest()
-
-
-class Role(models.TextChoices):
-    """In rising order: each may do all that the one before it may."""
-
-    READER = "reader", "reader"
-    CONTRIBUTOR = "contributor", "contributor"
-    CURATOR = "curator", "curator"
 
 
 class Users(UserManager["User"]):

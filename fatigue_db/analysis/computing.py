@@ -22,6 +22,7 @@ class Computed:
     outcomes: list[Outcome]
     details: dict[str, Any]
     fingerprint: str
+    selection: str
 
 
 def compute(evaluation: Evaluation, report_progress: Callable[[float], None]) -> Computed:
@@ -40,7 +41,9 @@ def compute(evaluation: Evaluation, report_progress: Callable[[float], None]) ->
             whose = {"series_id": part.series[0]["id"], "series_name": part.series[0]["name"]}
             outcomes.append(_outcome(part, options, reasons, evaluation=evaluation, **whose))
             report_progress(READING_SHARE + COMPUTING_SHARE * len(outcomes) / len(snapshot.series))
-    return Computed(outcomes, catalogue_entries(snapshot), snapshot.fingerprint())
+    # A search may find other series now than when the job was queued.
+    selection = scope.in_words([facts["name"] for facts in snapshot.series])
+    return Computed(outcomes, catalogue_entries(snapshot), snapshot.fingerprint(), selection)
 
 
 def is_out_of_date(evaluation: Evaluation) -> bool:
@@ -60,7 +63,6 @@ def internal_error(error: Exception) -> EvaluationError:
 
 
 def _require_series(scope: Scope, snapshot: Snapshot) -> None:
-    """The selection's description was stored at submission, and must still be true."""
     if not snapshot.series or len(snapshot.series) < len(set(scope.series or ())):
         raise EvaluationError(
             "series_deleted", "A selected series was deleted before the evaluation could start."

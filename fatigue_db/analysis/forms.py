@@ -7,6 +7,7 @@ from django import forms
 
 from evaluation import CRITERIA, METHODS
 from evaluation.methods import DEFAULT_METHOD
+from evaluation.options import DEFAULT_RUNOUT_LIMIT
 from evaluation.sample import FAILURE_CRITERIA
 from fatigue_db.analysis import terms
 from fatigue_db.analysis.models import Evaluation, Mode
@@ -16,6 +17,7 @@ from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.records.choices import FailureLocation
 
 USE_PREFIX, REASON_PREFIX = "use-", "reason-"
+PRESET_LIMIT = f"{DEFAULT_RUNOUT_LIMIT / 1e6:g}e6"
 
 
 def _worded(term: Term, **more: Any) -> dict[str, Any]:
@@ -35,7 +37,9 @@ class EvaluationForm(forms.Form):
         choices=[("", "each test's own"), *((c, f"{c}: {CRITERIA[c]}") for c in FAILURE_CRITERIA)],
         **_worded(terms.CRITERION),
     )
-    runout_limit = forms.CharField(max_length=30, **_worded(terms.RUNOUT_LIMIT, initial="5e6"))
+    runout_limit = forms.CharField(
+        max_length=30, **_worded(terms.RUNOUT_LIMIT, initial=PRESET_LIMIT)
+    )
     slope = forms.CharField(max_length=30, **_worded(terms.SLOPE))
     failure_location = forms.ChoiceField(
         choices=[("", "anywhere"), *FailureLocation.choices], **_worded(terms.FAILURE_LOCATION)

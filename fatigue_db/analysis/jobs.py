@@ -72,8 +72,8 @@ def run_evaluation(evaluation_id: int) -> None:
     if claim.attempt > MOST_ATTEMPTS:
         claim.finish(
             "interrupted",
-            f"The evaluation was interrupted {MOST_ATTEMPTS} times, perhaps for lack of memory. "
-            "Try fewer series.",
+            f"The evaluation was interrupted {MOST_ATTEMPTS} times: its process was stopped or "
+            "ran out of memory, or the database failed. The log tells the operator which.",
         )
         return
     try:
@@ -103,7 +103,8 @@ def claim_evaluation(evaluation_id: int) -> Claim | None:
 def store(claim: Claim, evaluation: Evaluation, computed: Computed) -> None:
     first = computed.outcomes[0]
     refusal = (first.error_code, first.error) if evaluation.mode == Mode.POOLED else ()
-    if claim.finish(*refusal, details=computed.details, fingerprint=computed.fingerprint):
+    stored: dict[str, Any] = {k: value for k, value in vars(computed).items() if k != "outcomes"}
+    if claim.finish(*refusal, **stored):
         Outcome.objects.bulk_create(computed.outcomes, batch_size=500)
 
 

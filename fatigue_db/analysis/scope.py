@@ -34,11 +34,11 @@ class Scope:
         tests = FatigueTest.objects.filter(series__in=self.matching_series())
         return tests.order_by("series_id", "pk")
 
-    def in_words(self) -> str:
-        series = self.matching_series()
+    def in_words(self, names: list[str] | None = None) -> str:
+        """`names` are those of the series that were read; by default, those that match now."""
         if self.filter is None:
-            return listed(series.only("name", "subseries"))
-        size = counted(series.count(), "series", "series")
+            return listed(names or self.matching_series().only("name", "subseries"))
+        size = counted(len(names) if names else self.matching_series().count(), "series", "series")
         conditions = SeriesFilter.from_parameters(self.filter).in_words()
         return f"{size} with {conditions}" if conditions else f"All {size}"
 

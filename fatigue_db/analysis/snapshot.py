@@ -14,11 +14,26 @@ from fatigue_db.analysis.scope import Scope
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.catalogue.serializers import DETAIL_RELATIONS, DetailSerializer
 from fatigue_db.records import sections
-from fatigue_db.records.models import Material, PreviousEvaluation, Series, SeriesSource
+from fatigue_db.records.models import (
+    Material,
+    PostTreatment,
+    PreviousEvaluation,
+    Series,
+    SeriesSource,
+)
 from fatigue_db.records.samples import Columns, read_columns, sample_of
 
 Facts = dict[str, Any]
 AMPLITUDES = {True: "constant", False: "variable", None: None}
+# Stored fingerprints rest on these two lists. Changing one marks every evaluation out of date.
+FINGERPRINTED_FIELDS = (
+    *("id", "series", "specimen", "read_from", "stress_ratio", "stress_range"),
+    *(f"cycles_n{number}" for number in range(7)),
+    *("runout", "retested", "failure_location", "remarks"),
+)
+FINGERPRINTED_TRAITS = (
+    *("detail", "stress_concept", "material_family", "treatment", "stress_kind", "amplitude"),
+)
 
 
 @dataclass(frozen=True)
@@ -51,16 +66,21 @@ class Snapshot:
 
     def fingerprint(self) -> str:
         """Changes with the tests, and with whatever else can change a result or its warnings."""
-        series = [(facts["id"], facts["slope"], facts["traits"]) for facts in self.series]
-        return hashlib.sha256(json.dumps([series, self.tests], sort_keys=True).encode()).hexdigest()
+        series = [
+            (facts["id"], facts["slope"], [facts["traits"][name] for name in FINGERPRINTED_TRAITS])
+            for facts in self.series
+        ]
+        tests = [self.tests[name] for name in FINGERPRINTED_FIELDS]
+        return hashlib.sha256(json.dumps([series, tests]).encode()).hexdigest()
 
 
 def take_snapshot(scope: Scope) -> Snapshot:
-    # The two reads are separate queries, between which a series may be added.
+    # Series and tests are separate queries, between which a series may come or go.
+    series = _series_facts(scope.matching_series())
     while True:
-        series = _series_facts(scope.matching_series())
         tests = read_columns(scope.matching_tests())
-        if set(tests["series"]) <= {facts["id"] for facts in series}:
+        before, series = series, _series_facts(scope.matching_series())
+        if series == before and set(tests["series"]) <= {facts["id"] for facts in series}:
             return Snapshot(series, tests)
 
 
@@ -87,10 +107,8 @@ def catalogue_entries(snapshot: Snapshot) -> dict[str, Facts]:
 
 
 def _series_facts(series: QuerySet[Series]) -> list[Facts]:
-    families = defaultdict(set)
-    materials = Material.objects.filter(series__in=series, family__isnull=False)
-    for pk, family in materials.values_list("series", "family"):
-        families[pk].add(family or "")
+    families = _labels(Material.objects.filter(series__in=series), "family")
+    treatments = _labels(PostTreatment.objects.filter(series__in=series), "treatment")
     rows = series.only("name", "subseries", "stress_concept", "constant_amplitude").annotate(
         code=F("detail__code"), slope=F("detail__slope"), stress_kind=F("detail__stress_kind")
     )
@@ -102,10 +120,19 @@ def _series_facts(series: QuerySet[Series]) -> list[Facts]:
             "traits": {
                 "detail": row.code,
                 "stress_concept": row.stress_concept,
-                "material_family": " with ".join(sorted(families[row.pk])) or None,
+                "material_family": families.get(row.pk),
+                "treatment": treatments.get(row.pk),
                 "stress_kind": row.stress_kind,
                 "amplitude": AMPLITUDES[row.constant_amplitude],
             },
         }
         for row in rows.order_by("pk")
     ]
+
+
+def _labels(parts: QuerySet, field: str) -> dict[int, str]:
+    """For each series, the known values of its parts as one label."""
+    values = defaultdict(set)
+    for pk, value in parts.exclude(**{field: None}).values_list("series", field):
+        values[pk].add(value)
+    return {pk: " with ".join(sorted(own)) for pk, own in values.items()}

@@ -4,13 +4,14 @@ import argparse
 
 from django.db import transaction
 
+from fatigue_db.accounts.roles import Role
 from fatigue_db.cli.refusal import CommandRefusedError
 from fatigue_db.cli.startup import start_with_database
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME", help="the name to sign in with")
-    parser.add_argument("--role", required=True, choices=("reader", "contributor", "curator"))
+    parser.add_argument("--role", required=True, choices=Role.values)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from evaluation import METHODS, EvaluationError, Options, Result, Sample, evaluate_sample
+from evaluation.options import DEFAULT_RUNOUT_LIMIT
 from evaluation.sample import FAILURE_CRITERIA
 from fatigue_db.cli.refusal import CommandRefusedError
 from fatigue_db.cli.result_text import result_text
@@ -29,7 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", metavar="NAME", help=f"{' or '.join(METHODS)}; the first by default")
     add("--slope", metavar="M|free", help="3 by default; free fits it by regression")
     add("--criterion", type=str.upper, metavar="N4", help=f"one of {', '.join(FAILURE_CRITERIA)}")
-    add("--runout-limit", metavar="N", help="leave out failures beyond N cycles (5e6)")
+    add(
+        "--runout-limit",
+        metavar="N",
+        help=f"leave out failures beyond N ({DEFAULT_RUNOUT_LIMIT:.0f})",
+    )
     add("--failure-location", type=str.lower, metavar="PLACE", help='such as "weld root"')
     add("--known-s", metavar="S", help="a standard deviation of log a known beforehand")
     add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, where the file leaves it open")
@@ -80,6 +85,8 @@ def _read(arguments: argparse.Namespace) -> PlainFile:
             raise CommandRefusedError(
                 f"--{flag.replace('_', '-')} needs a column {column}, and the file has none."
             )
+    if arguments.criterion is None:
+        tests.require_one_row_for_each_specimen()
     return tests
 
 
@@ -102,12 +109,13 @@ def _attempt(sample: Sample, options: Options) -> Result | EvaluationError:
 
 
 def _as_json(outcomes: Outcomes, each: bool) -> str:
-    entries: list[dict[str, Any]] = [
-        {"series": name, "result": outcome.as_dict()}
-        if isinstance(outcome, Result)
-        else {"series": name, "error": outcome.message, "error_code": outcome.code}
-        for name, outcome in outcomes.items()
-    ]
+    def answer(outcome: Result | EvaluationError) -> dict[str, Any]:
+        if isinstance(outcome, Result):
+            return {"result": outcome.as_dict()}
+        return {"error": outcome.message, "error_code": outcome.code}
+
+    # A file's series have no ID, so their name stands in for it.
+    entries = [{"series": name, "series_name": name, **answer(o)} for name, o in outcomes.items()]
     return json.dumps(entries if each else entries[0]["result"], indent=2, allow_nan=False)
 
 

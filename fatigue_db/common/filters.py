@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 from django.http import QueryDict
 
 from evaluation.wording import listed
-from fatigue_db.common.text import spellings
+from fatigue_db.common.text import is_blank, spellings
 
 LARGEST_ID = 2**63 - 1
 MOST_VALUES = 5000
@@ -90,7 +90,7 @@ class StrictFilterSet(django_filters.FilterSet):
             elif len(values) > 1 and not isinstance(kind, AnyOfFilter):
                 found[name] = ["Give this parameter only once."]
             # A search box may be sent empty.
-            elif not isinstance(kind, WordsFilter | None) and not "".join(values).strip(", \t\n"):
+            elif not isinstance(kind, WordsFilter | None) and is_blank("".join(values)):
                 found[name] = ["Give a value, or leave the parameter out."]
         return found
 

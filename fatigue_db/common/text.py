@@ -13,6 +13,11 @@ def folded(text: str) -> str:
     return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
 
 
+def is_blank(text: str) -> bool:
+    """Also true of a list with nothing between its commas."""
+    return not text.replace(",", "").strip()
+
+
 def spellings(text: str) -> list[str]:
     """The folded text and, where it has umlauts, also their two-letter spelling."""
     spelt_out = unicodedata.normalize("NFC", text).casefold().translate(UMLAUTS)

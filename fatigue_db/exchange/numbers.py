@@ -35,6 +35,7 @@ class NumberColumn:
     """Both readings of a column, and the decimal marks that fit the most of its cells."""
 
     def __init__(self, cells: Sequence[str]) -> None:
+        self.cells = cells
         self.readings = {mark: [read_number(c, mark) for c in cells] for mark in DECIMAL_MARKS}
         misfits = {mark: values.count(None) for mark, values in self.readings.items()}
         self.marks = [mark for mark in misfits if misfits[mark] == min(misfits.values())]
@@ -49,6 +50,15 @@ class NumberColumn:
             return None
         for row, (one, other) in enumerate(zip(*self.readings.values(), strict=True)):
             if one is not None and other is not None and one != other:
+                return row
+        return None
+
+    def first_row_shrunk_by(self, mark: str) -> int | None:
+        """Where this mark makes 420 of "420.000", unless the column shows "1077000.000" too."""
+        if any(re.fullmatch(r"\d{4,}[.,]\d{3}", cell) for cell in self.cells):
+            return None
+        for row, both in enumerate(zip(*self.readings.values(), strict=True)):
+            if None not in both and self.readings[mark][row] != max(both):
                 return row
         return None
 

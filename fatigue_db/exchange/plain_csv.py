@@ -17,6 +17,7 @@ Value = TypeVar("Value")
 
 REQUIRED = ("stress_range", "cycles")
 OPTIONAL = ("runout", "series", "specimen", "criterion", "failure_location", "retested")
+SAME_TEST = ("series", "specimen", "stress_range")
 YES = {"yes", "y", "true", "t", "1", "1.0", "1,0", "x", "ja", "j", "wahr"}
 NO = {"no", "n", "false", "f", "0", "0.0", "0,0", "nein", "falsch"}
 RUNOUT_WORDS = {"runout", "ro", "durchlaufer"}
@@ -32,6 +33,19 @@ class PlainFile:
     columns: dict[str, list[Any]]
     lines: list[int]
     reading: str
+
+    def require_one_row_for_each_specimen(self) -> None:
+        """A specimen with a row for each of several criteria would count several times."""
+        first_rows: dict[tuple[Any, ...], int] = {}
+        criteria = self.columns.get("criterion")
+        for row, specimen in enumerate(self.columns.get("specimen", ()) if criteria else ()):
+            key = tuple(self.columns[n][row] for n in SAME_TEST if n in self.columns)
+            first = first_rows.setdefault(key, row)
+            if specimen and criteria and criteria[first] != criteria[row]:
+                raise UnreadableFileError(
+                    f"Lines {self.lines[first]} and {self.lines[row]} give specimen {specimen!r} "
+                    f"twice, for {criteria[first]} and {criteria[row]}. Choose a --criterion."
+                )
 
     def sample(self, rows: Sequence[int] | None = None) -> Sample:
         rows = range(len(self.lines)) if rows is None else rows
@@ -120,7 +134,13 @@ def _numbers(cells: _Cells, decimal: str | None, notes: list[str]) -> dict[str, 
     values = {}
     for (name, column), settled in zip(found.items(), (stress_mark, cycles_mark), strict=True):
         mark = decimal or settled or "point"
-        if not (decimal or settled) and (row := column.first_ambiguous_row()) is not None:
+        if decimal:
+            row = None
+        elif name == "cycles" and settled:
+            row = column.first_row_shrunk_by(settled)
+        else:
+            row = None if settled else column.first_ambiguous_row()
+        if row is not None:
             meanings = (number_text(r[row] or 0) for r in column.readings.values())
             advice = "Settle it with --decimal point or --decimal comma."
             cells.complain(name, row, f"may mean {listed(meanings, 'or')}. {advice}")

@@ -2,10 +2,13 @@
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.db import connection
 
 from fatigue_db.analysis.computing import is_out_of_date
 from fatigue_db.analysis.jobs import run_evaluation
 from fatigue_db.analysis.models import Outcome
+from fatigue_db.analysis.scope import Scope
+from fatigue_db.analysis.snapshot import take_snapshot
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.records.models import Series
 from tests.support import END_PLATES, series_named
@@ -111,3 +114,38 @@ def test_a_series_deleted_while_queued_is_not_silently_missing(queued):
     run_evaluation(evaluation.pk)
     evaluation.refresh_from_db()
     assert (evaluation.status, evaluation.error_code) == ("failed", "series_deleted")
+
+
+def test_the_heading_of_a_search_counts_the_series_that_were_evaluated(queued):
+    evaluation = queued(search={"q": ["cover plates"]})
+    assert evaluation.selection.startswith("3 series")
+    series_named("Cover plate end 3").delete()
+    run_evaluation(evaluation.pk)
+    evaluation.refresh_from_db()
+    assert evaluation.selection.startswith("2 series")
+
+
+def test_a_series_deleted_between_two_queries_is_not_half_read(db):
+    doomed = [series_named("End plate TB")]
+
+    def delete_before_the_tests_are_read(execute, sql, *rest):
+        if 'FROM "tests"' in sql and doomed:
+            doomed.pop().delete()
+        return execute(sql, *rest)
+
+    with connection.execute_wrapper(delete_before_the_tests_are_read):
+        snapshot = take_snapshot(Scope(filter={}))
+    assert len(snapshot.series) == len(set(snapshot.tests["series"])) == 37
+
+
+def test_a_field_of_a_later_release_outdates_nothing(db):
+    snapshot = take_snapshot(Scope(filter={}))
+    before = snapshot.fingerprint()
+    snapshot.tests["doubtful"] = [False] * 312
+    snapshot.series[0]["traits"]["duplicate"] = "no"
+    assert snapshot.fingerprint() == before
+
+
+def test_pooling_treated_with_untreated_welds_warns(evaluated):
+    warnings = result_of(evaluated("Q_WG_KMW_B", "Q_HFH_KMW_B"))["warnings"]
+    assert "mixed_treatment" in [warning["code"] for warning in warnings]

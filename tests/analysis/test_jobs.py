@@ -1,7 +1,9 @@
 """A job ends with exactly one result, however often it is delivered or interrupted."""
 
+import threading
 from datetime import timedelta
 
+from django.db import OperationalError, connection
 from django.utils import timezone
 
 from fatigue_db.analysis import jobs
@@ -32,10 +34,42 @@ def test_a_silent_job_is_taken_over_and_its_first_worker_stores_nothing(queued):
     slow = jobs.claim_evaluation(evaluation.pk)
     let_fall_silent(evaluation)
     assert jobs.requeue_stranded() == [evaluation.pk]
-    jobs.run_evaluation(evaluation.pk)
+    successor = jobs.claim_evaluation(evaluation.pk)
     jobs.store(slow, evaluation, compute(evaluation, slow.report_progress))
+    assert state(evaluation) == ("running", 0)
+    for claim in (successor, slow):
+        jobs.store(claim, evaluation, compute(evaluation, claim.report_progress))
     assert state(evaluation) == ("done", 1)
-    assert evaluation.progress == 1
+
+
+def test_a_busy_job_keeps_showing_signs_of_life(queued, monkeypatch):
+    evaluation, beaten = queued("Worked example"), threading.Event()
+
+    def slow_compute(*arguments):
+        beaten.wait(timeout=60)
+        return compute(*arguments)
+
+    # Another thread cannot see this test's transaction, so its call is only noted.
+    monkeypatch.setattr(jobs.Claim, "show_life", lambda _, **progress: progress or beaten.set())
+    monkeypatch.setattr(jobs, "HEARTBEAT_SECONDS", 0.01)
+    monkeypatch.setattr(jobs, "compute", slow_compute)
+    jobs.run_evaluation(evaluation.pk)
+    assert beaten.is_set()
+
+
+def test_a_job_that_loses_the_database_while_storing_is_run_again(queued):
+    def fail_to_store(execute, sql, *rest):
+        if sql.startswith('INSERT INTO "evaluation_outcomes"'):
+            raise OperationalError("The connection was lost.")
+        return execute(sql, *rest)
+
+    evaluation = queued("Worked example")
+    with connection.execute_wrapper(fail_to_store):
+        jobs.run_evaluation(evaluation.pk)
+    assert state(evaluation) == ("running", 0)
+    let_fall_silent(evaluation)
+    jobs.run_evaluation(evaluation.pk)
+    assert state(evaluation) == ("done", 1)
 
 
 def test_a_finished_job_is_never_queued_again(evaluated):

@@ -92,3 +92,15 @@ def test_a_refusal_names_its_cause(run, arguments, cause):
     status, _, err = run(*arguments)
     assert status == 1
     assert cause in err
+
+
+def test_a_specimen_with_a_row_for_each_criterion_counts_once(run, tmp_path):
+    rows = [
+        f"{label},{s},{n * share},{criterion}"
+        for label, (s, n) in enumerate(zip(STRESS, CYCLES, strict=True))
+        for criterion, share in (("N2", 0.5), ("N4", 1))
+    ]
+    path = tmp_path / "criteria.csv"
+    path.write_text("\n".join(["specimen,stress_range,cycles,criterion", *rows]))
+    assert "Lines 2 and 3 give specimen '0' twice" in run(path)[2]
+    assert "72.5 MPa" in run(path, "--criterion", "N4")[1]

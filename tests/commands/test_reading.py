@@ -69,6 +69,7 @@ def test_one_series_saved_many_ways(kind):
         (PLAIN.replace("runout", "cycles"), "two columns are named cycles"),
         (PLAIN.replace("runout", "broken"), "run-outs may be marked in broken"),
         ("stress_range;cycles\n265;42.000\n", "may mean 42 or 42,000.*--decimal"),
+        ("stress_range;cycles\n265,5;420.000\n90,5;1.1E+06", "may mean 420 or 420,000"),
         (b"PK\x03\x04", "workbook"),
         (bytes(range(256)), "not text"),
     ],
@@ -113,3 +114,7 @@ def test_a_commented_test_is_skipped_and_numbered_labels_are_kept():
     tests = read("specimen,stress_range,cycles\n#1,90,1e6\n# 2,80,1e6\n#3,70,1e6")
     assert tests.columns["specimen"] == ["#1", "#3"]
     assert "skipped in line 3" in tests.reading
+
+
+def test_cycles_printed_with_three_decimals():
+    assert read(HEAD + "900,950.000,no\n90,1077000.000,no").columns["cycles"] == [950, 1077000]

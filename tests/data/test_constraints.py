@@ -34,6 +34,7 @@ pytestmark = pytest.mark.django_db
         (FatigueTest, {"runout": True}),
         (FatigueTest, {"cycles_n6": 10**7}),
         (FatigueTest, {"runout": True, "cycles_n6": 10**7}),
+        (FatigueTest, {"runout": True, "cycles_n0": None, "cycles_n2": 9, "cycles_n6": 8}),
         (FatigueTest, {"failure_location": "somewhere"}),
         (Series, {"name": ""}),
         (Series, {"scale": "medium"}),

@@ -48,10 +48,13 @@ def test_a_chosen_criterion_gives_its_cycles_and_leaves_out_tests_without():
     assert result.strength_characteristic == pytest.approx(WORKED_STRENGTH, abs=1e-3)
 
 
-def test_a_specimen_that_cracked_and_was_stopped_fails_only_by_the_crack_criterion():
-    stress, cycles = [*STRESS, 90], {"N2": [*CYCLES, 2e6], "N6": [None] * 10 + [4e6]}
-    assert left_out(evaluate(stress, cycles)) == [(10, "runout")]
-    assert evaluate(stress, cycles, criterion="N2").n == 11
+@pytest.mark.parametrize("stopped", [2e6, 4e6])
+def test_a_specimen_that_cracked_and_was_stopped_fails_only_by_the_crack_criterion(stopped):
+    stress, cycles = [*STRESS, 90], {"N2": [*CYCLES, 2e6], "N6": [None] * 10 + [stopped]}
+    by_default, by_crack = evaluate(stress, cycles), evaluate(stress, cycles, criterion="N2")
+    assert left_out(by_default) == [(10, "runout")]
+    assert [warning.code for warning in by_default.warnings] == ["cracked_runouts"]
+    assert (by_crack.n, by_crack.warnings) == (11, ())
 
 
 def test_a_failure_location_leaves_out_others_and_unknown_ones():

@@ -85,6 +85,7 @@ def test_no_route_changes_an_evaluation(api, evaluated, method):
         ({"series": [10**30]}, "series[0]"),
         ({"filter": {"detial": "8.5-1"}}, "no such parameter"),
         ({"filter": {"detail": ""}}, "nothing empty"),
+        ({"filter": {"name": "\u00a0\r"}}, "nothing empty"),
         ({"filter": {"detail": None}}, "nothing empty"),
         ({"filter": {"table": 8.10}}, "8.1 and 8.10 are the same"),
         ({"filter": {"name": "none"}}, "No series matches"),

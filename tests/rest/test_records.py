@@ -79,6 +79,7 @@ def test_an_infinite_stress_ratio_is_text(api, evaluated):
         ("series/?detail=8.5-77", 400, "no detail “8.5-77”"),
         ("series/?table=9", 400, "no table “9”"),
         ("series/?name=a&name=b", 400, "only once"),
+        ("series/?detail=%0D", 400, "detail: Give a value"),
         ("series/?id=", 400, "id: Give a value"),
         ("series/?name=%00", 400, "NUL"),
         ("tests/?series=abc", 400, "An ID is a positive whole number"),

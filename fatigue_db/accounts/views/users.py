@@ -11,7 +11,8 @@ from django.views.decorators.http import require_POST
 from fatigue_db.accounts.access import role_required
 from fatigue_db.accounts.forms import NewUserForm, UserAccessForm
 from fatigue_db.accounts.invitations import choose_password_path, needs_first_curator
-from fatigue_db.accounts.models import Role, User
+from fatigue_db.accounts.models import User
+from fatigue_db.accounts.roles import Role
 from fatigue_db.common.errors import sentences
 from fatigue_db.common.lookup import record_or_404
 

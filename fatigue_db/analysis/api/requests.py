@@ -14,6 +14,7 @@ from fatigue_db.analysis.models import Mode
 from fatigue_db.analysis.submission import LONGEST_REASON
 from fatigue_db.common.filters import LARGEST_ID, MOST_VALUES
 from fatigue_db.common.rest import StrictSerializer
+from fatigue_db.common.text import is_blank
 from fatigue_db.records.choices import FailureLocation
 
 OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
@@ -62,7 +63,7 @@ class SearchParameters(Unchecked):
         values = value if isinstance(value, list) else [value]
         # An empty value would select everything, which is rarely what a program meant.
         if not values or not all(
-            isinstance(one, str | int | float) and str(one).strip(", \t\n") for one in values
+            isinstance(one, str | int | float) and not is_blank(str(one)) for one in values
         ):
             raise serializers.ValidationError(
                 {name: "Give text, a number or a list of them, and nothing empty."}

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from fatigue_db.accounts.access import role_required
-from fatigue_db.accounts.models import Role
+from fatigue_db.accounts.roles import Role
 from fatigue_db.pages.models import OperatorPage
 
 

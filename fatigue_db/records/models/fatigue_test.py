@@ -9,7 +9,7 @@ from django.db.models import F, Q
 
 from evaluation import CRITERIA
 from fatigue_db.common import fields
-from fatigue_db.common.constraints import enforced_in_database, rule
+from fatigue_db.common.constraints import enforced_in_database, ordered, rule
 from fatigue_db.records import choices
 from fatigue_db.records.models.series import Series
 
@@ -77,6 +77,15 @@ class FatigueTest(models.Model):
                 "tests_runout_did_not_fail",
                 Q(runout=False) | Q(cycles_n0__isnull=True, cycles_n4__isnull=True),
                 "A run-out did not fail, so it has no cycles under N0 or N4.",
+            ),
+            *(
+                ordered(
+                    f"tests_{name}_before_stop",
+                    f"cycles_{name}",
+                    "cycles_n6",
+                    f"The cycles at {name.upper()} exceed those at which the test was stopped.",
+                )
+                for name in ("n1", "n2", "n3", "n5")
             ),
             rule(
                 "tests_stress_ratio_valid",
