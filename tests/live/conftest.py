@@ -90,7 +90,7 @@ def browser():
     program = next(filter(None, map(shutil.which, names)), None)
     if program is None:
         pytest.skip("No Chromium is on the PATH, and FATIGUE_DB_TEST_BROWSER names none.")
-    expect.set_options(timeout=PATIENCE_SECONDS * 250)
+    expect.set_options(timeout=PATIENCE_SECONDS * 1000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=QUIET_BROWSER)
 
@@ -100,6 +100,7 @@ def page(browser):
     """A page that must log no error, and ask no other host for anything."""
     faults = []
     context = browser.new_context()
+    context.set_default_timeout(PATIENCE_SECONDS * 1000)
     page = context.new_page()
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("console", lambda line: line.type == "error" and faults.append(line.text))

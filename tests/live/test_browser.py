@@ -16,11 +16,17 @@ def create_first_curator(page, site):
 
 
 def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
+    open_with(page, page.get_by_role("button", name=name, exact=True))
 
 
 def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
+    open_with(page, page.get_by_role("link", name=name, exact=True).first)
+
+
+def open_with(page, control):
+    """Returns once the next page has loaded, so that its scripts see what is done next."""
+    with page.expect_event("load"):
+        control.click()
 
 
 @pytest.fixture(scope="module")
@@ -111,8 +117,8 @@ def test_the_rest_docs_can_send_an_evaluation(overview):
     page = overview
     follow(page, "REST API")
     page.locator(".opblock-post .opblock-summary-control").click()
-    press(page, "Try it out")
-    press(page, "Execute")
+    page.get_by_role("button", name="Try it out").click()
+    page.get_by_role("button", name="Execute").click()
     expect(page.locator(".live-responses-table tbody .response-col_status")).to_contain_text("202")
 
 
