@@ -109,5 +109,7 @@ def page(browser):
         lambda route: (faults.append(route.request.url), route.abort()),
     )
     yield page
+    # Closing cuts off whatever is still loading, which is no fault of the page.
+    seen = list(faults)
     context.close()
-    assert faults == []
+    assert seen == []

@@ -122,7 +122,7 @@ def test_the_rest_docs_can_send_an_evaluation(overview):
     expect(page.locator(".live-responses-table tbody .response-col_status")).to_contain_text("202")
 
 
-def test_a_waiting_page_fills_in_when_a_worker_starts(page, fresh_with_redis):
+def test_a_waiting_page_fills_in_when_a_worker_starts(fresh_with_redis, page):
     site = fresh_with_redis
     site.serve()
     create_first_curator(page, site)
@@ -131,6 +131,7 @@ def test_a_waiting_page_fills_in_when_a_worker_starts(page, fresh_with_redis):
     expect(page.locator("#progress")).to_contain_text("Waiting for a worker")
     site.start_worker()
     expect(page.locator("#strength")).to_have_text("Δσc = 72.5 MPa")
+    expect(page.locator("#plot .scatterlayer .js-line")).to_have_count(2)
 
 
 def test_the_plot_file_of_the_command_line_opens(page, fresh):
