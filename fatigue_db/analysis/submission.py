@@ -2,10 +2,12 @@
 
 from collections import Counter
 from dataclasses import asdict
+from datetime import timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
 
 from evaluation import OptionError, Options
 from evaluation.wording import listed
@@ -16,13 +18,20 @@ from fatigue_db.analysis.scope import Scope
 from fatigue_db.analysis.slopes import shared_slope
 
 LONGEST_REASON = 500
+DOUBLE_CLICK = timedelta(seconds=10)
 
 
 def submit(
-    user: User, scope: Scope, mode: str, choices: dict[str, Any], exclusions: list[dict[str, Any]]
+    user: User,
+    scope: Scope,
+    mode: str,
+    choices: dict[str, Any],
+    exclusions: list[dict[str, Any]],
+    from_form: bool = False,
 ) -> Evaluation:
     """`choices` are the arguments of Options, where None or "" takes the default.
 
+    A form that is sent twice in a moment gives one evaluation.
     Raises ValidationError, keyed by the offending option.
     """
     scope.check()
@@ -36,17 +45,27 @@ def submit(
     except OptionError as error:
         raise ValidationError({error.code: error.message}) from None
     _check_exclusions(scope, [entry["test"] for entry in exclusions])
-    evaluation = Evaluation.objects.create(
-        created_by=user,
-        mode=mode,
-        scope=scope.as_json(),
-        selection=scope.in_words(),
-        options=asdict(options),
-        exclusions=exclusions,
-        status=Status.QUEUED,
-    )
-    transaction.on_commit(lambda: wake_worker(evaluation.pk))
+    request = {
+        "created_by": user,
+        "mode": mode,
+        "scope": scope.as_json(),
+        "options": asdict(options),
+        "exclusions": exclusions,
+    }
+    selection = scope.in_words()
+    with transaction.atomic():
+        if from_form and (earlier := _just_sent(user, request)):
+            return earlier
+        evaluation = Evaluation.objects.create(**request, selection=selection, status=Status.QUEUED)
+        transaction.on_commit(lambda: wake_worker(evaluation.pk))
     return evaluation
+
+
+def _just_sent(user: User, request: dict[str, Any]) -> Evaluation | None:
+    # The lock makes the two requests of a double click take turns.
+    User.objects.select_for_update().get(pk=user.pk)
+    recent = user.evaluations.filter(created_at__gt=timezone.now() - DOUBLE_CLICK)
+    return next((e for e in recent if all(getattr(e, k) == v for k, v in request.items())), None)
 
 
 def _check_exclusions(scope: Scope, ids: list[int]) -> None:

@@ -1,5 +1,7 @@
 """A researcher's work in a real browser, from the link that the server prints."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -101,6 +103,18 @@ def test_unticking_needs_a_reason_and_a_double_click_evaluates_once(overview, si
     page.get_by_role("button", name="Evaluate").dblclick()
     expect(page.locator("#left-out + div tbody")).to_contain_text("Overloaded")
     assert stored() == before + 1
+
+
+def test_a_form_that_arrives_several_times_at_once_gives_one_evaluation(overview):
+    page = overview
+    follow(page, "End plate TB")
+    follow(page, "Evaluate this series")
+    addresses = page.locator("#new-evaluation").evaluate(
+        """form => Promise.all([1, 2, 3, 4].map(async () =>
+            (await fetch(location.href, {method: "POST", body: new FormData(form)})).url))"""
+    )
+    assert len(set(addresses)) == 1
+    assert re.search(r"/evaluations/\d+/$", addresses[0])
 
 
 def test_series_by_series(overview):

@@ -2,8 +2,10 @@
 
 import json
 import math
+from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 
 from fatigue_db.analysis.jobs import run_evaluation
 from fatigue_db.analysis.models import Evaluation
@@ -91,6 +93,15 @@ def test_a_mistake_is_named_and_nothing_typed_is_lost(reader, form, reason, type
     assert cause in text_of(page.select_one(".errorlist"))
     assert again == values
     assert not Evaluation.objects.exists()
+
+
+def test_a_form_sent_twice_in_a_moment_gives_one_evaluation(reader, form):
+    address, values, _ = form
+    first = reader.post(address, values)["Location"]
+    assert reader.post(address, values)["Location"] == first
+    assert reader.post(address, values | {"slope": "5"})["Location"] != first
+    Evaluation.objects.update(created_at=timezone.now() - timedelta(minutes=1))
+    assert reader.post(address, values)["Location"] != first
 
 
 def test_a_test_added_while_the_form_was_open_is_not_taken_as_unticked(reader, form):

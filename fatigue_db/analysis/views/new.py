@@ -91,7 +91,7 @@ def _submit(request: HttpRequest, scope: Scope, form: EvaluationForm) -> Evaluat
     mode = choices.pop("mode")
     exclusions = [{"test": pk, "reason": reason} for pk, reason in form.unticked().items()]
     try:
-        return submit(signed_in_user(request), scope, mode, choices, exclusions)
+        return submit(signed_in_user(request), scope, mode, choices, exclusions, from_form=True)
     except ValidationError as error:
         for name, causes in error.update_error_dict({}).items():
             form.add_error(name if name in form.fields else None, ValidationError(causes))
