@@ -85,8 +85,7 @@ class Sample:
         """The run-outs that reached a failure criterion before they were stopped."""
         cracked = np.zeros(len(self), dtype=bool)
         for name in FAILURE_CRITERIA:
-            if name in self.cycles and STOPPED in self.cycles:
-                cracked |= self.cycles[name] <= self.cycles[STOPPED]
+            cracked |= self._reached_before_stop(name)
         return cracked
 
     def lives(self, criterion: str | None = None) -> Lives:
@@ -100,16 +99,19 @@ class Sample:
                 cycles[take] = self.cycles[name][take]
                 names[take] = name
 
-        runout = self.runout.copy()
-        if criterion in self.cycles and STOPPED in self.cycles:
-            # A specimen that cracked and was stopped later did fail by the earlier criterion.
-            runout &= ~(self.cycles[criterion] <= self.cycles[STOPPED])
+        # A specimen that cracked and was stopped later did fail by the earlier criterion.
+        runout = self.runout & ~self._reached_before_stop(criterion)
         fill(STOPPED, runout)
         every_test = np.ones(len(self), dtype=bool)
         for name in (criterion, *PREFERRED_CRITERIA) if criterion else PREFERRED_CRITERIA:
             fill(name, every_test)
         names[runout] = STOPPED
         return Lives(cycles, names, runout)
+
+    def _reached_before_stop(self, criterion: str | None) -> Flags:
+        if criterion in self.cycles and STOPPED in self.cycles:
+            return self.cycles[criterion] <= self.cycles[STOPPED]
+        return np.zeros(len(self), dtype=bool)
 
     def _cycles_by_criterion(
         self, cycles: ArrayLike | Mapping[str, ArrayLike]

@@ -10,7 +10,13 @@ from evaluation.options import DEFAULT_SLOPE
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome
 from fatigue_db.analysis.scope import Scope
 from fatigue_db.analysis.slopes import shared_slope
-from fatigue_db.analysis.snapshot import Snapshot, catalogue_entries, take_snapshot, with_citations
+from fatigue_db.analysis.snapshot import (
+    Snapshot,
+    catalogue_entries,
+    read_once,
+    take_snapshot,
+    with_citations,
+)
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +36,7 @@ def compute(evaluation: Evaluation, report_progress: Callable[[float], None]) ->
     snapshot = with_citations(take_snapshot(scope), scope)
     _require_series(scope, snapshot)
     options = Options(**evaluation.options)
-    reasons = {entry["test"]: entry["reason"] for entry in evaluation.exclusions}
+    reasons = evaluation.reasons_by_test()
     report_progress(READING_SHARE)
 
     if evaluation.mode == Mode.POOLED:
@@ -50,10 +56,13 @@ def is_out_of_date(evaluation: Evaluation) -> bool:
     """Compares the data itself, so that a change is seen by whichever route it came."""
     if not evaluation.fingerprint:
         return False
-    return take_snapshot(Scope(**evaluation.scope)).fingerprint() != evaluation.fingerprint
+    return read_once(Scope(**evaluation.scope)).fingerprint() != evaluation.fingerprint
 
 
-def internal_error(error: Exception) -> EvaluationError:
+def as_refusal(error: Exception) -> EvaluationError:
+    """A refusal stays as it is. Anything else is a fault of ours, and is logged."""
+    if isinstance(error, EvaluationError):
+        return error
     logger.error("An evaluation met an unexpected error.", exc_info=error)
     return EvaluationError(
         "internal_error",
@@ -83,7 +92,7 @@ def _outcome(data: Snapshot, options: Options, reasons: dict[int, str], **whose:
         result = evaluate_sample(sample, options, exclude=exclude, default_slope=slope)
     except Exception as error:
         # Whatever goes wrong with one series, the others must finish.
-        refusal = error if isinstance(error, EvaluationError) else internal_error(error)
+        refusal = as_refusal(error)
         outcome.error_code, outcome.error = refusal.code, refusal.message
     else:
         outcome.result, outcome.strength = result.as_dict(), result.strength_characteristic

@@ -34,7 +34,10 @@ class EvaluationForm(forms.Form):
         help_text=term_of(Evaluation, "mode").meaning,
     )
     criterion = forms.ChoiceField(
-        choices=[("", "each test's own"), *((c, f"{c}: {CRITERIA[c]}") for c in FAILURE_CRITERIA)],
+        choices=[
+            ("", terms.DEFAULT_WORDS["criterion"]),
+            *((c, f"{c}: {CRITERIA[c]}") for c in FAILURE_CRITERIA),
+        ],
         **_worded(terms.CRITERION),
     )
     runout_limit = forms.CharField(
@@ -42,7 +45,8 @@ class EvaluationForm(forms.Form):
     )
     slope = forms.CharField(max_length=30, **_worded(terms.SLOPE))
     failure_location = forms.ChoiceField(
-        choices=[("", "anywhere"), *FailureLocation.choices], **_worded(terms.FAILURE_LOCATION)
+        choices=[("", terms.DEFAULT_WORDS["failure_location"]), *FailureLocation.choices],
+        **_worded(terms.FAILURE_LOCATION),
     )
     method = forms.ChoiceField(
         choices=[(name, name) for name in METHODS], **_worded(terms.METHOD, initial=DEFAULT_METHOD)

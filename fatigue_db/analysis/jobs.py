@@ -16,8 +16,8 @@ from django.db import DatabaseError, OperationalError, connection, transaction
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 
-from evaluation import EvaluationError, __version__
-from fatigue_db.analysis.computing import Computed, compute, internal_error
+from evaluation import __version__
+from fatigue_db.analysis.computing import Computed, as_refusal, compute
 from fatigue_db.analysis.models import FINISHED, Evaluation, Mode, Outcome, Status
 
 logger = logging.getLogger(__name__)
@@ -83,7 +83,7 @@ def run_evaluation(evaluation_id: int) -> None:
     except OperationalError:
         logger.exception("Evaluation %s lost the database, and will be retried.", evaluation_id)
     except Exception as error:
-        refusal = error if isinstance(error, EvaluationError) else internal_error(error)
+        refusal = as_refusal(error)
         claim.finish(refusal.code, refusal.message)
 
 
@@ -103,8 +103,12 @@ def claim_evaluation(evaluation_id: int) -> Claim | None:
 def store(claim: Claim, evaluation: Evaluation, computed: Computed) -> None:
     first = computed.outcomes[0]
     refusal = (first.error_code, first.error) if evaluation.mode == Mode.POOLED else ()
-    stored: dict[str, Any] = {k: value for k, value in vars(computed).items() if k != "outcomes"}
-    if claim.finish(*refusal, **stored):
+    if claim.finish(
+        *refusal,
+        details=computed.details,
+        fingerprint=computed.fingerprint,
+        selection=computed.selection,
+    ):
         Outcome.objects.bulk_create(computed.outcomes, batch_size=500)
 
 

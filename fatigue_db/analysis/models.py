@@ -99,6 +99,9 @@ class Evaluation(WrittenOnce):
     def finished(self) -> bool:
         return self.status in FINISHED
 
+    def reasons_by_test(self) -> dict[int, str]:
+        return {entry["test"]: entry["reason"] for entry in self.exclusions}
+
 
 class Outcome(WrittenOnce):
     """A result or a refusal, with a copy of its data: one if pooled, else one for each series."""

@@ -20,14 +20,15 @@ from fatigue_db.records.models import FatigueTest, Series
 
 Row = dict[str, Any]
 ROWS_PER_PAGE = 500
-DEFAULT_WORDS = {"slope": "default", "criterion": "each test's own", "failure_location": "anywhere"}
 
 
 def chosen_options(evaluation: Evaluation) -> list[tuple[Term, Any]]:
     chosen = dict(evaluation.options)
     if chosen["criterion"]:
         chosen["criterion"] += f": {CRITERIA[chosen['criterion']]}"
-    worded = [(t, chosen.get(t.name) or DEFAULT_WORDS.get(t.name)) for t in terms.OPTION_TERMS]
+    worded = [
+        (t, chosen.get(t.name) or terms.DEFAULT_WORDS.get(t.name)) for t in terms.OPTION_TERMS
+    ]
     return [(term, value) for term, value in worded if value]
 
 

@@ -74,14 +74,17 @@ class Snapshot:
         return hashlib.sha256(json.dumps([series, tests]).encode()).hexdigest()
 
 
+def read_once(scope: Scope) -> Snapshot:
+    """Enough for comparing, not for storing: a series may come or go between the queries."""
+    return Snapshot(_series_facts(scope.matching_series()), read_columns(scope.matching_tests()))
+
+
 def take_snapshot(scope: Scope) -> Snapshot:
-    # Series and tests are separate queries, between which a series may come or go.
-    series = _series_facts(scope.matching_series())
     while True:
-        tests = read_columns(scope.matching_tests())
-        before, series = series, _series_facts(scope.matching_series())
-        if series == before and set(tests["series"]) <= {facts["id"] for facts in series}:
-            return Snapshot(series, tests)
+        snapshot = read_once(scope)
+        complete = set(snapshot.tests["series"]) <= {facts["id"] for facts in snapshot.series}
+        if complete and snapshot.series == _series_facts(scope.matching_series()):
+            return snapshot
 
 
 def with_citations(snapshot: Snapshot, scope: Scope) -> Snapshot:

@@ -43,6 +43,7 @@ KNOWN_S = Term(
     "known_s",
 )
 OPTION_TERMS = (METHOD, SLOPE, CRITERION, RUNOUT_LIMIT, FAILURE_LOCATION, KNOWN_S)
+DEFAULT_WORDS = {"slope": "default", "criterion": "each test's own", "failure_location": "anywhere"}
 
 USE = Term("use", "Use", "Untick a test to leave it out of this evaluation; its record stays.")
 REASON = Term("reason", "Reason for leaving out", "Why the test does not count.", "reason")

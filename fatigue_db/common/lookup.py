@@ -11,5 +11,10 @@ Record = TypeVar("Record", bound=Model)
 def record_or_404(records: QuerySet[Record], pk: int) -> Record:
     found = records.filter(pk=pk).first()
     if found is None:
-        raise Http404(f"There is no {records.model._meta.verbose_name} with the ID {pk}.")
+        raise no_such_record(records.model, pk)
     return found
+
+
+def no_such_record(model: type[Model], value: object, field: str = "pk") -> Http404:
+    key = "ID" if field == "pk" else field
+    return Http404(f"There is no {model._meta.verbose_name} with the {key} {value}.")

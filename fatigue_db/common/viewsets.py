@@ -4,7 +4,8 @@ from typing import Any
 
 from django.http import Http404
 from rest_framework import mixins, viewsets
-from rest_framework.exceptions import NotFound
+
+from fatigue_db.common.lookup import no_such_record
 
 
 class Readable(mixins.RetrieveModelMixin, mixins.ListModelMixin, viewsets.GenericViewSet):
@@ -14,8 +15,5 @@ class Readable(mixins.RetrieveModelMixin, mixins.ListModelMixin, viewsets.Generi
         try:
             return super().get_object()
         except Http404:
-            kind = self.get_queryset().model._meta.verbose_name
-            key = "ID" if self.lookup_field == "pk" else self.lookup_field
-            raise NotFound(
-                f"There is no {kind} with the {key} {self.kwargs[self.lookup_field]}."
-            ) from None
+            value = self.kwargs[self.lookup_field]
+            raise no_such_record(self.get_queryset().model, value, self.lookup_field) from None

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 _SPACERS = " '’"
@@ -45,22 +45,21 @@ class NumberColumn:
         return self.marks[0] if len(self.marks) == 1 else None
 
     def first_ambiguous_row(self) -> int | None:
-        """Where two fitting marks give two numbers, as "42.000" does."""
-        if self.certain_mark:
-            return None
-        for row, (one, other) in enumerate(zip(*self.readings.values(), strict=True)):
-            if one is not None and other is not None and one != other:
-                return row
-        return None
+        """Where the two marks give two numbers, as "42.000" does."""
+        return next((row for row, _ in self._ambiguous_rows()), None)
 
     def first_row_shrunk_by(self, mark: str) -> int | None:
         """Where this mark makes 420 of "420.000", unless the column shows "1077000.000" too."""
         if any(re.fullmatch(r"\d{4,}[.,]\d{3}", cell) for cell in self.cells):
             return None
-        for row, both in enumerate(zip(*self.readings.values(), strict=True)):
-            if None not in both and self.readings[mark][row] != max(both):
-                return row
-        return None
+        values = self.readings[mark]
+        return next((row for row, larger in self._ambiguous_rows() if values[row] != larger), None)
+
+    def _ambiguous_rows(self) -> Iterator[tuple[int, float]]:
+        """Each with the larger of its two readings."""
+        for row, (one, other) in enumerate(zip(*self.readings.values(), strict=True)):
+            if one is not None and other is not None and one != other:
+                yield row, max(one, other)
 
     def largest(self, mark: str) -> float:
         return max((value for value in self.readings[mark] if value is not None), default=0)

@@ -36,12 +36,14 @@ class PlainFile:
 
     def require_one_row_for_each_specimen(self) -> None:
         """A specimen with a row for each of several criteria would count several times."""
+        if not {"criterion", "specimen"} <= self.columns.keys():
+            return
         first_rows: dict[tuple[Any, ...], int] = {}
-        criteria = self.columns.get("criterion")
-        for row, specimen in enumerate(self.columns.get("specimen", ()) if criteria else ()):
+        criteria = self.columns["criterion"]
+        for row, specimen in enumerate(self.columns["specimen"]):
             key = tuple(self.columns[n][row] for n in SAME_TEST if n in self.columns)
             first = first_rows.setdefault(key, row)
-            if specimen and criteria and criteria[first] != criteria[row]:
+            if specimen and criteria[first] != criteria[row]:
                 raise UnreadableFileError(
                     f"Lines {self.lines[first]} and {self.lines[row]} give specimen {specimen!r} "
                     f"twice, for {criteria[first]} and {criteria[row]}. Choose a --criterion."

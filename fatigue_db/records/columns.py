@@ -1,6 +1,6 @@
 """The columns that show the records, in tables and on a record's own page."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 from urllib.parse import quote
 
@@ -14,7 +14,13 @@ from fatigue_db.common.glossary import model_field, term_of
 from fatigue_db.common.tables import TermColumn, cell_style, field_column, field_text, sort_key
 from fatigue_db.common.text import NOT_REPORTED
 from fatigue_db.records import sections
-from fatigue_db.records.models import PreviousEvaluation, PropertyValue, Series, Source
+from fatigue_db.records.models import (
+    CYCLE_FIELDS,
+    PreviousEvaluation,
+    PropertyValue,
+    Series,
+    Source,
+)
 from fatigue_db.records.models.parts import NumberedPart
 from fatigue_db.records.pictures import picture_tag
 
@@ -61,6 +67,15 @@ def overview_columns() -> Columns:
 
 def section_columns(section: sections.Section) -> Columns:
     return {name: column_of(model, name) for model, name in section.fields}
+
+
+def fatigue_test_columns(is_given: Callable[[str], bool]) -> Columns:
+    """The tests' columns, without the cycles of criteria that no test gives."""
+    return {
+        name: column
+        for name, column in section_columns(sections.TESTS).items()
+        if name not in CYCLE_FIELDS.values() or is_given(name)
+    }
 
 
 def column_of(model: type[models.Model], name: str) -> TermColumn:

@@ -82,7 +82,7 @@ class FatigueTestSerializer(serializers.ModelSerializer):
     stress_ratio = StressRatioField(
         read_only=True,
         allow_null=True,
-        help_text=models.FatigueTest._meta.get_field("stress_ratio").help_text,
+        help_text=term_of(models.FatigueTest, "stress_ratio").meaning,
     )
 
     class Meta:

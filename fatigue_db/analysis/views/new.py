@@ -17,8 +17,8 @@ from fatigue_db.analysis.submission import LONGEST_REASON, submit
 from fatigue_db.common.filters import id_field
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import TermColumn, build_table
-from fatigue_db.records import columns, sections
-from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
+from fatigue_db.records import columns
+from fatigue_db.records.models import FatigueTest
 
 MOST_LISTED_TESTS = 2000
 
@@ -48,7 +48,7 @@ def evaluate_again(request: HttpRequest, pk: int) -> HttpResponse:
         if gone := len(set(scope.series)) - len(remaining):
             notice = f"{gone} of the series of evaluation {pk} can no longer be found."
         scope = Scope(remaining)
-    reasons = {entry["test"]: entry["reason"] for entry in earlier.exclusions}
+    reasons = earlier.reasons_by_test()
     initial = initial_values(earlier.mode, earlier.options)
     return _form_page(request, scope, initial, reasons, notice)
 
@@ -107,10 +107,7 @@ def _test_columns(tests: list[FatigueTest], reasons: dict[int, str], sent: bool)
         values = {"used": used, "reason": reason, "problem": problem, "most": LONGEST_REASON}
         return template.render({"test": test, **values})
 
-    fields = columns.section_columns(sections.TESTS)
-    for name in CYCLE_FIELDS.values():
-        if not any(getattr(test, name) for test in tests):
-            del fields[name]
+    fields = columns.fatigue_test_columns(lambda name: any(getattr(test, name) for test in tests))
     del fields["read_from"]
     return {
         "use": TermColumn(terms.USE, use_box, style="pick"),

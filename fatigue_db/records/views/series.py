@@ -11,7 +11,7 @@ from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table, facts
 from fatigue_db.plots.sn_diagram import sn_diagram, stress_symbol
 from fatigue_db.records import columns, sections
-from fatigue_db.records.models import CYCLE_FIELDS, Series
+from fatigue_db.records.models import Series
 from fatigue_db.records.pictures import picture_response, picture_tag
 from fatigue_db.records.queries import described_series
 from fatigue_db.records.samples import read_columns, sample_of
@@ -24,11 +24,6 @@ def series_page(request: HttpRequest, pk: int) -> HttpResponse:
     series = record_or_404(described_series(Series.objects.all()), pk)
     tests = read_columns(series.tests.all())
     sample = sample_of(tests, {series.pk: str(series)})
-    test_columns = {
-        name: column
-        for name, column in columns.section_columns(sections.TESTS).items()
-        if name not in CYCLE_FIELDS.values() or any(tests[name])
-    }
     symbol = stress_symbol([series.detail and series.detail.stress_kind])
     context = {
         "series": series,
@@ -42,7 +37,7 @@ def series_page(request: HttpRequest, pk: int) -> HttpResponse:
         "tests": build_table(
             request,
             series.tests.all(),
-            test_columns,
+            columns.fatigue_test_columns(lambda name: any(tests[name])),
             per_page=TESTS_PER_PAGE,
             empty="This series has no tests yet.",
         ),

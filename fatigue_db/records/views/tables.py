@@ -53,13 +53,14 @@ def _page(
     conditions = search.in_words()
     empty = "Nothing matches this search." if conditions else "The database holds none yet."
     table = build_table(request, rows, shown, empty=empty)
+    of_series, row_count = rows.model is Series, table.paginator.count
     row_name = str(rows.model._meta.verbose_name)
     context = {
         "table": table,
-        "rows_in_words": "" if rows.model is Series else counted(table.paginator.count, row_name),
+        "rows_in_words": "" if of_series else counted(row_count, row_name),
         "section": section,
         "sections": sections.TABLE_SECTIONS.values(),
-        "series_count": search.qs.count(),
+        "series_count": row_count if of_series else search.qs.count(),
         "conditions": conditions,
         "search_query": search.data.urlencode(),
         "other_conditions": [
