@@ -1,7 +1,6 @@
 """Whether the data of a stored evaluation have changed since."""
 
 from django.core.cache import cache
-from django.db.models import Count, Max
 
 from evaluation import Options, __version__
 from evaluation.selection import repeated_failures
@@ -11,7 +10,7 @@ from fatigue_db.analysis.scope import Scope
 from fatigue_db.analysis.snapshot import Snapshot, take_snapshot
 from fatigue_db.common import database
 from fatigue_db.duplicates.pooling import Overlaps
-from fatigue_db.history.models import Change
+from fatigue_db.history.marks import present_mark
 from fatigue_db.records.samples import sample_of
 
 # Up to this many tests, the data are simply read again.
@@ -58,6 +57,6 @@ def _differs(evaluation: Evaluation) -> bool:
 
 
 def _history_mark() -> str:
-    # The count too, as a lower ID can be committed later. An upgrade may change the catalogue.
-    found = Change.objects.aggregate(size=Count("*"), last=Max("pk"))
-    return f"{found['size']}/{found['last']}/{__version__}"
+    # With the version, as an upgrade may change the catalogue.
+    mark = present_mark()
+    return f"{mark.size}/{mark.last}/{__version__}"

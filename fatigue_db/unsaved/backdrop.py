@@ -5,13 +5,13 @@ from fatigue_db.plots.backdrop import with_backdrop
 from fatigue_db.plots.sn_diagram import Figure
 from fatigue_db.records.models import Series
 from fatigue_db.records.samples import sample_of
-from fatigue_db.records.search import SeriesFilter
+from fatigue_db.records.search import Selection
 from fatigue_db.records.search.diagram import SearchDiagram, tests_to_plot
+from fatigue_db.records.search.matches import Matches
 
 
 def over_stored_tests(figure: Figure, detail: Detail) -> SearchDiagram:
-    selection = SeriesFilter.from_parameters({"detail": [detail.code]}).selection
-    tests, total = tests_to_plot(selection)
+    tests, total = tests_to_plot(Matches(Selection({"detail": [detail.code]})))
     if not tests["id"]:
         return SearchDiagram(figure, 0, total)
     stored = Series.objects.filter(pk__in=set(tests["series"])).only("name", "subseries")

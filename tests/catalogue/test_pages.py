@@ -11,6 +11,7 @@ from fatigue_db.catalogue.models import Detail
 from fatigue_db.catalogue.sketches import SKETCH_OF_DETAIL, VARIANTS, detail_sketch
 from fatigue_db.environment import ASSETS
 from fatigue_db.records.models import Series, Source
+from fatigue_db.records.search.index import current_index
 from tests.support import page_of, rows_of, rows_under, series_named, text_of
 
 PAGES = ["/catalogue/", "/catalogue/8.5/", "/catalogue/8.5-1/"]
@@ -72,11 +73,13 @@ def test_every_page_opens_and_explains_its_headings(reader):
 
 @pytest.mark.parametrize("address", PAGES)
 def test_queries_do_not_grow_with_the_rows(reader, address):
+    current_index()
     with CaptureQueriesContext(connection) as many:
         page_of(reader.get(address))
     count = len(many)
     Series.objects.exclude(name="End plate TC").delete()
     Detail.objects.exclude(code="8.5-1").delete()
+    current_index()
     with CaptureQueriesContext(connection) as few:
         page_of(reader.get(address))
     assert count == len(few) <= 20

@@ -15,6 +15,7 @@ from fatigue_db.records.models import (
     Source,
     WeldRun,
 )
+from fatigue_db.records.search.index import current_index
 from tests.support import END_PLATES, page_of, series_named, text_of
 
 MARKUP = "</script><u x='\">"
@@ -98,6 +99,7 @@ def test_users_text_stays_text(reader, addresses):
 @pytest.mark.parametrize("address", ["/", "/evaluations/", *TABLES, *REST_LISTS])
 def test_queries_do_not_grow_with_the_rows(reader, evaluated, address):
     def queries():
+        current_index()
         with CaptureQueriesContext(connection) as captured:
             assert reader.get(address).status_code == 200
         return len(captured)

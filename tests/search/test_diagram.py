@@ -2,11 +2,12 @@
 
 from fatigue_db.records.search import Selection
 from fatigue_db.records.search.diagram import search_diagram
+from fatigue_db.records.search.matches import Matches
 from tests.duplicates.support import CYCLES, STRESS, store
 
 
 def layout_of(series):
-    return search_diagram(Selection({"id": [series.pk]})).figure["layout"]
+    return search_diagram(Matches(Selection({"id": [series.pk]}))).figure["layout"]
 
 
 def test_a_few_impossible_stresses_lie_above_the_axis(db):

@@ -15,6 +15,7 @@ from fatigue_db.records.models import FatigueTest, Material
 from fatigue_db.records.search import SeriesFilter, diagram
 from fatigue_db.records.search.colouring import COLOURS
 from fatigue_db.records.search.facets import Facets
+from fatigue_db.records.search.matches import Matches
 from fatigue_db.records.search.parameters import GROUPS
 from tests.support import filled_in, ids_of, page_of, rows_of, series_named, text_of
 
@@ -158,7 +159,7 @@ def test_the_diagram_is_coloured_by_the_chosen_field(reader):
 
 
 def test_every_colouring_shows_every_test_once(db):
-    everything = SeriesFilter(QueryDict()).selection
+    everything = Matches(SeriesFilter(QueryDict()).selection)
     for colour in COLOURS:
         traces = diagram.search_diagram(everything, colour).figure["data"]
         assert sum(len(trace["x"]) for trace in traces) == 312, colour

@@ -22,6 +22,7 @@ from fatigue_db.records.models import Series
 from fatigue_db.records.queries import listed_series
 from fatigue_db.records.search import Selection
 from fatigue_db.records.search.diagram import search_diagram
+from fatigue_db.records.search.matches import Matches
 
 
 @viewing
@@ -69,7 +70,7 @@ def detail_page(request: HttpRequest, code: str) -> HttpResponse:
         raise Http404(f"The catalogue has no detail “{code}”. A code looks like 8.5-1.")
     series = Series.objects.filter(detail=detail)
     symbol = stress_symbol([detail.stress_kind])
-    diagram = search_diagram(Selection({"detail": [code]}), colour="name")
+    diagram = search_diagram(Matches(Selection({"detail": [code]})), colour="name")
     context = {
         "detail": detail,
         "sketch": detail_sketch(detail),

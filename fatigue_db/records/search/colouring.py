@@ -102,7 +102,8 @@ def _series_values(colour: str, names: dict[int, str]) -> Iterable[tuple[int, An
         return values
     first = {"": "pk", "sources": "source_links__pk"}.get(kind.relation, f"{kind.relation}__pk")
     path = kind.path.replace("sources__", "source_links__source__")
-    return Series.objects.filter(ids.holds("pk")).order_by(first).values_list("pk", path)
+    series = Series.objects.filter(ids.holds("pk", by_index=True))
+    return series.order_by(first).values_list("pk", path)
 
 
 def _in_classes(numbers: list[float | None], plain: bool) -> tuple[list[str | None], list[str]]:

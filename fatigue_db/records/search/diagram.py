@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass
 
-from django.db.models import F
-
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.plots.grouped_diagram import grouped_diagram
 from fatigue_db.plots.sn_diagram import Figure, stress_symbol
 from fatigue_db.plots.thinning import MOST_POINTS, PERIOD, SPREAD
-from fatigue_db.records.models import Series
+from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.samples import Columns, read_columns, sample_of
 from fatigue_db.records.search.colouring import COLOURS, DEFAULT_COLOUR, labelled, with_derived
-from fatigue_db.records.search.selection import Selection
+from fatigue_db.records.search.matches import Matches
 
 MOST_PLOTTED_TESTS = MOST_POINTS
 
@@ -25,19 +23,19 @@ class SearchDiagram:
     total: int
 
 
-def tests_to_plot(selection: Selection) -> tuple[Columns, int]:
+def tests_to_plot(matches: Matches) -> tuple[Columns, int]:
     """An even sample where there are too many, and how many there are."""
-    matching = selection.tests()
-    total = matching.count()
+    ids = matches.test_ids()
+    total = len(ids)
     if total > MOST_PLOTTED_TESTS:
-        share = PERIOD * MOST_PLOTTED_TESTS // total
-        matching = matching.alias(lot=F("pk") * SPREAD % PERIOD).filter(lot__lt=share)
-    return read_columns(matching), total
+        ids = ids[ids * SPREAD % PERIOD < PERIOD * MOST_PLOTTED_TESTS // total]
+    drawn = FatigueTest.objects.filter(IdList(ids.tolist()).holds("pk", by_index=True))
+    return read_columns(drawn), total
 
 
-def search_diagram(selection: Selection, colour: str = DEFAULT_COLOUR) -> SearchDiagram:
-    tests, total = tests_to_plot(selection)
-    plotted = Series.objects.filter(IdList(set(tests["series"])).holds("pk"))
+def search_diagram(matches: Matches, colour: str = DEFAULT_COLOUR) -> SearchDiagram:
+    tests, total = tests_to_plot(matches)
+    plotted = Series.objects.filter(IdList(set(tests["series"])).holds("pk", by_index=True))
     series = list(plotted.values_list("pk", "name", "subseries", "detail__stress_kind"))
     if not series:
         return SearchDiagram(None, 0, total)
@@ -45,7 +43,7 @@ def search_diagram(selection: Selection, colour: str = DEFAULT_COLOUR) -> Search
     names = dict.fromkeys(tests["series"], "")
     names |= {pk: Series.full_name(name, subseries) for pk, name, subseries, _ in series}
     sample = sample_of(tests, names)
-    lives = sample.lives(selection.criterion)
+    lives = sample.lives(matches.selection.criterion)
     labels, order = labelled(colour, with_derived(tests, lives), names)
     figure = grouped_diagram(
         sample,

@@ -76,7 +76,10 @@ class FreeTextFilter(WordsFilter):
 
 class PropertyCondition(NumberCondition):
     def __init__(self, definition: Property) -> None:
-        super().__init__(definition.key, definition.term.label, definition.term.meaning)
+        about = (definition.key, definition.term.label, definition.term.meaning)
+        super().__init__(*about)
+        # For the index, where each property is a column of the series.
+        self.as_a_field = NumberCondition(*about)
 
     def rows(self) -> models.QuerySet[PropertyValue]:
         # By its ID: over a join, the planner takes every property for as rare as the average one.

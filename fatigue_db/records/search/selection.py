@@ -1,7 +1,8 @@
 """From the conditions of a search to the series and the tests that meet them."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
 
 from django.db.models import Count, Q, QuerySet
 from django.db.models.functions import Coalesce
@@ -9,7 +10,7 @@ from django.db.models.functions import Coalesce
 from evaluation.sample import LIFE_ORDER, STOPPED
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest, Series
-from fatigue_db.records.search.copies import Copies
+from fatigue_db.records.search.copies import copies_among, copy_condition
 from fatigue_db.records.search.parameters import PARAMETERS, RELATIONS, TESTS, relation_of
 
 LIFE = Coalesce(*(CYCLE_FIELDS[name] for name in LIFE_ORDER))
@@ -20,55 +21,24 @@ def all_tests() -> QuerySet[FatigueTest]:
     return FatigueTest.objects.alias(life=LIFE)
 
 
-class Found(NamedTuple):
-    """The series that meet some conditions."""
-
-    conditions: dict[str, Any]
-    ids: IdList
-
-
 @dataclass(frozen=True)
 class Selection:
     """Checked values by parameter. Conditions on one relation must hold for the same row."""
 
     conditions: dict[str, Any] = field(default_factory=dict)
 
-    found: Found | None = field(default=None, compare=False)
-    copies: Copies = field(default_factory=Copies, compare=False)
-
-    def settled(self) -> Self:
-        """The same, with its series looked up once, for a page that asks many questions of it."""
-        if not self.conditions or self.found:
-            return self
-        ids = IdList(self.series().order_by().values_list("pk", flat=True))
-        return replace(self, found=Found(self.conditions, ids))
-
     def without(self, *names: str) -> Self:
-        return self._with({k: v for k, v in self.conditions.items() if k not in names})
+        return type(self)({k: v for k, v in self.conditions.items() if k not in names})
 
     def replacing(self, name: str, value: Any) -> Self:
-        return self._with({**self.conditions, name: value})
-
-    def _with(self, conditions: dict[str, Any]) -> Self:
-        """More conditions can only narrow what has been found."""
-        met = self.found.conditions if self.found else {}
-        still_holds = all(conditions.get(name) is value for name, value in met.items())
-        return type(self)(conditions, self.found if still_holds else None, self.copies)
-
-    def series_count(self) -> int:
-        return self.found.ids.size if self.found and not self._open() else self.series().count()
-
-    def _open(self) -> set[str]:
-        """The relations whose conditions have yet to be applied."""
-        met = self.found.conditions if self.found else {}
-        return {relation_of(name) for name in self.conditions if name not in met}
+        return type(self)({**self.conditions, name: value})
 
     def on(self, relation: str) -> dict[str, Any]:
         return {k: value for k, value in self.conditions.items() if relation_of(k) == relation}
 
     @property
     def selects_tests(self) -> bool:
-        return bool(self.test_condition())
+        return bool(self.without("min_tests").on(TESTS))
 
     @property
     def criterion(self) -> str | None:
@@ -95,14 +65,14 @@ class Selection:
             reached = []
         condition = Q(*reached, _connector=Q.OR)
         if flags := given.pop("duplicate", None):
-            condition &= self.copies.condition(flags, self.without("duplicate", "min_tests"))
+            condition &= copy_condition(flags, self._copies)
         for name, value in given.items():
             condition &= PARAMETERS[name].condition(value, PARAMETERS[name].field_name)
         return condition
 
     def series(self, among: QuerySet[Series] | None = None) -> QuerySet[Series]:
         series = self._by_their_own_fields(Series.objects.all() if among is None else among)
-        if TESTS not in self._open():
+        if not self.on(TESTS):
             return series
         holders: Any = all_tests().filter(self.test_condition()).order_by().values("series")
         if least := self.conditions.get("min_tests"):
@@ -111,22 +81,21 @@ class Selection:
 
     def tests(self, among: QuerySet[FatigueTest] | None = None) -> QuerySet[FatigueTest]:
         tests = all_tests() if among is None else among.alias(life=LIFE)
-        if self.found and not self._open():
-            return tests.filter(self.test_condition(), self.found.ids.holds("series"))
         # Any matching test makes its series match, unless a least number is asked for.
         holding = self if "min_tests" in self.conditions else self.without(*self.on(TESTS))
         if holding.conditions:
             tests = tests.filter(series__in=holding.series().values("pk"))
         return tests.filter(self.test_condition())
 
+    @cached_property
+    def _copies(self) -> IdList:
+        return copies_among(self.without("duplicate", "min_tests").tests())
+
     def _by_their_own_fields(self, series: QuerySet[Series]) -> QuerySet[Series]:
-        if self.found:
-            series = series.filter(self.found.ids.holds("pk"))
-        pending = self._open()
-        for name, value in self.on("").items() if "" in pending else ():
+        for name, value in self.on("").items():
             series = PARAMETERS[name].filter(series, value)
         for relation in RELATIONS.values():
-            if relation not in ("", TESTS) and relation in pending:
+            if relation not in ("", TESTS) and self.on(relation):
                 # A subquery, as the join repeats a series with two matching rows.
                 matching = Series.objects.filter(self.part_condition(relation))
                 series = series.filter(pk__in=matching.values("pk"))

@@ -14,7 +14,6 @@ from fatigue_db.common.errors import sentences
 from fatigue_db.common.tables import build_table
 from fatigue_db.common.text import is_blank
 from fatigue_db.records import sections
-from fatigue_db.records.models import Series
 from fatigue_db.records.search import SeriesFilter
 from fatigue_db.records.search.colouring import COLOURS, DEFAULT_COLOUR, colour_choices
 from fatigue_db.records.search.diagram import search_diagram
@@ -127,7 +126,6 @@ def _panel(request: HttpRequest, facets: Facets) -> dict[str, Any]:
     tables = facets.tables()
     return {
         "groups": groups,
-        "counts_keep_copies": "duplicate" in search.data,
         "tables": tables,
         "last_table": "table" not in facets.problems
         and next((option.value for option in tables if option.chosen), ANY_TABLE),
@@ -142,14 +140,13 @@ def _panel(request: HttpRequest, facets: Facets) -> dict[str, Any]:
 
 
 def _results(request: HttpRequest, facets: Facets, view: dict[str, Any]) -> dict[str, Any]:
-    search, selection, section = facets.search, facets.selection, view["section"]
-    rows, shown = section_rows(selection, section) if section else overview_rows(selection)
+    search, matches, section = facets.search, facets.matches, view["section"]
+    rows, shown = section_rows(matches, section) if section else overview_rows(matches)
     empty = "Nothing matches this search." if search.given() else "The database holds none yet."
     table = build_table(request, rows, shown, empty=empty)
-    series_count = table.paginator.count if rows.model is Series else selection.series_count()
-    diagram = None if section else search_diagram(selection, view["colour"])
-    test_count = diagram.total if diagram else selection.tests().count()
-    of_tests = {name: search.data.getlist(name) for name in selection.on(TESTS)}
+    series_count, test_count = matches.series_count, matches.test_count
+    diagram = None if section else search_diagram(matches, view["colour"])
+    of_tests = {name: search.data.getlist(name) for name in matches.selection.on(TESTS)}
     return {
         "table": table,
         "series_count": series_count,
