@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 
 import numpy as np
 
-from evaluation.design.equivalent import evaluate_equivalent
+from evaluation.equivalent import evaluate_equivalent
 from evaluation.errors import EvaluationError
 from evaluation.groups import Groups
 from evaluation.options import DEFAULT_SLOPE, Options

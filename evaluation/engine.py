@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evaluation.design.equivalent import evaluate_equivalent
+from evaluation.equivalent import evaluate_equivalent
 from evaluation.groups import Groups
 from evaluation.options import DEFAULT_SLOPE, Options
 from evaluation.result import Result

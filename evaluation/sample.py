@@ -1,8 +1,9 @@
 """Fatigue tests as checked arrays."""
 
+import copy
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -97,6 +98,17 @@ class Sample:
 
     def __len__(self) -> int:
         return len(self.stress_range)
+
+    def at_equivalent_range(self, slope: float) -> Self:
+        """The same tests, as if made at constant amplitude."""
+        if self.spectra is None:
+            return self
+        spectra = self.spectra.tolist()
+        fullness = {one: 1.0 if one is None else one.fullness(slope) for one in set(spectra)}
+        converted = copy.copy(self)
+        converted.stress_range = self.stress_range * [fullness[one] for one in spectra]
+        converted.spectra = None
+        return converted
 
     def cracked_runouts(self) -> Flags:
         """The run-outs that reached a failure criterion before they were stopped."""

@@ -52,7 +52,8 @@ Columns = Callable[[Result, Observations], list[Column]]
 
 
 def counted_tests(result: Result, sample: Sample, lives: Lives) -> tuple[Integers, Observations]:
-    """The tests that a result rests on, and their positions in the sample."""
+    """The tests that a result rests on, at the ranges that it took, and their positions."""
+    sample = sample.at_equivalent_range(result.slope)
     failed = np.ones(len(sample), dtype=bool)
     failed[[test.index for test in (*result.excluded, *result.censored)]] = False
     failures = Failures(sample.stress_range[failed], lives.cycles[failed])

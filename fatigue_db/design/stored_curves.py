@@ -5,7 +5,7 @@ from dataclasses import replace
 from evaluation import Caution, OptionError, Result
 from evaluation.categories import strength_text
 from evaluation.design import DesignCurve, curve_of_result
-from fatigue_db.analysis.computing import is_out_of_date
+from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome
 
 MOST_OFFERED = 50

@@ -9,7 +9,6 @@ import numpy as np
 
 from evaluation import Caution, EvaluationError, Sample, evaluate_sample
 from evaluation.arrays import Floats, Integers, Labels
-from evaluation.design.equivalent import at_equivalent_range
 from evaluation.influences import Influence, Normalised, compare_groups, fit_trend
 from evaluation.sample import Lives
 from evaluation.wording import counted, listed
@@ -79,7 +78,7 @@ def examine(question: Question, tests: Labelled) -> Examination:
     overlaps = Overlaps(data.tests["id"])
     inputs = Inputs(data, question.options, {}, overlaps.repeats)
     result = evaluate_sample(inputs.sample, question.options, **inputs.keywords())
-    sample = at_equivalent_range(inputs.sample, result.slope)
+    sample = inputs.sample.at_equivalent_range(result.slope)
     lives = sample.lives(question.options.criterion)
     rows = np.setdiff1d(np.arange(len(sample)), [test.index for test in result.excluded])
 

@@ -8,7 +8,6 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.http import urlencode
 
-from evaluation.design.equivalent import at_equivalent_range
 from evaluation.influences import Effect, Influence
 from evaluation.influences.findings import Significance
 from evaluation.influences.trend import LOGARITHMIC
@@ -60,7 +59,7 @@ def _sn_diagram(examined: Examination, title: str, symbol: str) -> Figure:
     shown = examined.lives.runout & np.array([label in order for label in examined.labels])
     shown[examined.rows] = True
     sample = examined.data.part(np.flatnonzero(shown).tolist()).sample()
-    sample = at_equivalent_range(sample, examined.found.slope)
+    sample = sample.at_equivalent_range(examined.found.slope)
     whole = examined.lives
     lives = Lives(whole.cycles[shown], whole.criterion[shown], whole.runout[shown])
     labels = examined.labels[shown].tolist()

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from django.db import IntegrityError
 
-from evaluation import EvaluationError, Options, Sample, evaluate, evaluate_sample
+from evaluation import EvaluationError, Options, Sample, evaluate, evaluate_sample, working_table
 from evaluation.design import Spectrum
+from evaluation.diagnostics import diagnose
 from evaluation.each import EachSeries
-from fatigue_db.analysis.computing import is_out_of_date
+from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.snapshot import FINGERPRINTED_FIELDS, FINGERPRINTED_TRAITS, Snapshot
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.history.models import Change
@@ -177,3 +178,12 @@ def test_an_import_refuses_a_faulty_spectrum(varied):
     faulty = exported("json", name="Varied").replace(HALVES.encode(), b"1: -5")
     with pytest.raises(UnreadableFileError, match="block 1 is negative"):
         reimport(faulty)
+
+
+def test_the_working_and_the_residuals_are_at_the_equivalent_range():
+    sample = Sample(STRESS, CYCLES, spectra=[Spectrum.from_text(HALVES)] * 5 + [None] * 5)
+    result = evaluate_sample(sample)
+    log_a = np.log10(CYCLES) + 3 * np.log10(np.repeat([FULLNESS, 1], 5) * STRESS)
+    rows = working_table(result, sample, sample.lives()).rows
+    assert [row.values["log_a"] for row in rows] == pytest.approx(log_a)
+    assert diagnose(result, sample, sample.lives()).residual == pytest.approx(log_a - log_a.mean())
