@@ -107,16 +107,22 @@ class Options:
             )
 
 
+def as_number(given: Any) -> float | None:
+    """None for what is no number, also where Python would read one: True, or "3_0" as 30."""
+    if isinstance(given, bool) or (isinstance(given, str) and "_" in given):
+        return None
+    try:
+        return float(given)
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
 def read_option(name: str, given: Any) -> float | Literal["free"]:
     """The value of one of NUMBERS, from a number or from text."""
     text = given if isinstance(given, str) else ""
     if name == "slope" and text.strip().lower() == FREE:
         return FREE
-    try:
-        # Python reads "3_0" as 30.
-        number = None if isinstance(given, bool) or "_" in text else float(given)
-    except (TypeError, ValueError, OverflowError):
-        number = None
+    number = as_number(given)
     called, (low, high) = NUMBERS[name]
     if number is not None and low <= number <= high:
         return number

@@ -8,15 +8,13 @@ from numpy.typing import ArrayLike
 
 from evaluation.arrays import Floats
 from evaluation.errors import EvaluationError, OptionError
+from evaluation.options import as_number
 from evaluation.wording import listed
 
 
 def number(name: str, words: str, given: Any, low: float, high: float) -> float:
     """`name` is the option, and `words` start the sentence that refuses it."""
-    try:
-        value = None if isinstance(given, bool) else float(given)
-    except (TypeError, ValueError, OverflowError):
-        value = None
+    value = as_number(given)
     if value is None or not low <= value <= high:
         found = "" if given in (None, "") else f", not {given!r}"
         advice = " Write it with a decimal point." if "," in str(given) else ""

@@ -62,6 +62,7 @@ def test_the_curves_options(life):
         ([(100, 3)], "--category 71 --curve aashto", "no design curve 'aashto'"),
         ([(100, 3)], "--category 71 --rule haibach", "no rule 'haibach'"),
         ([(100, 3)], "--category 71 --gamma-mf 1,15", "with a decimal point"),
+        ([(100, 3)], "--category 71 --slope 1_0", "not '1_0'"),
         ([(900, 3)], "--category 71", "under 10,000 cycles"),
     ],
 )
