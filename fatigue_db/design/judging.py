@@ -6,14 +6,14 @@ from typing import Any
 from evaluation import OptionError
 from evaluation.design import DesignCurve, Failures, confirms, curve_named, standing
 from evaluation.design.checking import NOT_JUDGED
-from evaluation.polylines import SURVIVAL
+from evaluation.methods.base import CONFIDENCE, SURVIVAL
 from evaluation.wording import counted, listed, percent
 from fatigue_db.design.own_curves import own_curves
 from fatigue_db.design.subjects import Subject
 
 MOST_CURVES = 12
 SAME_SLOPE = 0.05
-EVALUATED = ("strength_characteristic", "slope", "survival")
+EVALUATED = ("strength_characteristic", "slope", "survival", "confidence")
 
 
 def curves_named(names: Iterable[str]) -> list[DesignCurve]:
@@ -47,12 +47,15 @@ def _verdict(curve: DesignCurve, failures: Failures, subject: Subject) -> dict[s
         f"Not judged: {counted(count, 'failure')} {NOT_JUDGED[cause]}."
         for cause, count in found.not_judged.items()
     ]
-    strength, slope, survival = map(subject.result.get, EVALUATED)
+    strength, slope, survival, confidence = map(subject.result.get, EVALUATED)
     confirmed = None
-    if (survival or SURVIVAL) < SURVIVAL:
-        notes.append(
-            f"A category needs 95 % survival; the evaluation has {percent(survival or 0)}."
-        )
+    levels = {"survival": (SURVIVAL, survival), "confidence": (CONFIDENCE, confidence)}
+    if too_low := [
+        f"A category needs {percent(needed)} {name}; the evaluation has {percent(level)}."
+        for name, (needed, level) in levels.items()
+        if level is not None and level < needed
+    ]:
+        notes += too_low
     # A Δσc that rests on tests beyond the curve's range says nothing of the curve.
     elif strength is not None and found.not_judged.keys() <= {"low_cycle"}:
         confirmed = confirms(strength, curve)

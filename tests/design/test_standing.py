@@ -147,8 +147,9 @@ def test_refusals(api, query, cause):
     assert (response.status_code, cause in response.json()["detail"]) == (400, True)
 
 
-def test_a_lower_survival_confirms_nothing(api, evaluated):
-    stored = evaluated("Worked example", method="tolerance", survival=0.6)
+@pytest.mark.parametrize("level", ["survival", "confidence"])
+def test_a_lower_level_than_the_codes_confirms_nothing(api, evaluated, level):
+    stored = evaluated("Worked example", method="tolerance", **{level: 0.6})
     assert verdicts(api, f"evaluation={stored.pk}&curve=en:71") == {"en:71": (0, 10, None)}
 
 

@@ -105,6 +105,7 @@ class OwnTestsSerializer(StrictSerializer):
     )
     slope = Number("The slope of that evaluation.", required=False, allow_null=True)
     survival = Number("Its survival probability; 0.95 by default.", required=False, allow_null=True)
+    confidence = Number("Its confidence level, if it has one.", required=False, allow_null=True)
 
     def validate_detail(self, code: str | None) -> str | None:
         if code and not Detail.objects.filter(code=code).exists():
