@@ -78,6 +78,18 @@ def _parameters(text: str) -> dict[str, list[str]]:
     return {k: values for k, values in QueryDict(address.query).lists() if k not in VIEW_PARAMETERS}
 
 
+def _criterion_of(*scopes: Scope | None) -> str | None:
+    """One criterion holds for all tests, whichever selection asks for it."""
+    named = sorted({scope.criterion for scope in scopes if scope and scope.criterion})
+    if len(named) > 1:
+        raise OptionError(
+            "criterion",
+            f"The selections ask for different failure criteria, {listed(named)}. Choose the one "
+            "that holds for both.",
+        )
+    return named[0] if named else None
+
+
 class QuestionForm(forms.Form):
     """Validation leaves a Question under `question`, or None if nothing is asked yet."""
 
@@ -139,7 +151,8 @@ class QuestionForm(forms.Form):
         chosen = {name: given[name] for name in OPTIONS}
         try:
             chosen["slope"] = fixed_slope(chosen["slope"]) if chosen["slope"] else None
-            options = options_from(chosen | {"criterion": chosen["criterion"] or scope.criterion})
+            chosen["criterion"] = chosen["criterion"] or _criterion_of(scope, given["other"])
+            options = options_from(chosen)
         except OptionError as error:
             raise forms.ValidationError({error.code: error.message}) from None
         field, other, names = given["field"], given["other"], (given["name"], given["other_name"])

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from django.db.models import F
 from scipy import stats
 
 from fatigue_db.records.models import FatigueTest, Series
@@ -198,3 +199,15 @@ def test_only_sources_that_hold_a_comparison(ask, reader):
     for text, status in {"no": 200, "yes": 409, "perhaps": 400}.items():
         query = {"filter": f"id={own[0]},{lone.pk}", "field": "name", "same_sources": text}
         assert reader.get("/api/v1/influences/", query).status_code == status
+
+
+def test_the_criterion_of_either_selection_holds_for_both(ask):
+    one, other = ids_of("Cover plate end 1", "Cover plate end 3")
+    FatigueTest.objects.filter(series=one, runout=False).update(cycles_n2=F("cycles_n4") / 8)
+    FatigueTest.objects.filter(series=other, runout=False).update(cycles_n2=F("cycles_n4") / 2)
+    cracked, plain = {"id": other, "criterion": "N2"}, {"id": one}
+    there, back = ask(filter=cracked, other=plain), ask(filter=plain, other=cracked)
+    assert there["effect"]["ratio"] == pytest.approx(1 / back["effect"]["ratio"])
+    broken = plain | {"criterion": "N4"}
+    assert "different failure criteria" in ask(400, filter=cracked, other=broken)["detail"]
+    assert ask(filter=cracked, other=broken, criterion="N2")["p"] == pytest.approx(there["p"])
