@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evaluation.arrays import Flags, Floats, Labels
+from evaluation.arrays import Flags, Floats, Integers, Labels
 from evaluation.errors import EvaluationError
 from evaluation.wording import listed
 
@@ -98,6 +98,18 @@ class Sample:
 
     def __len__(self) -> int:
         return len(self.stress_range)
+
+    def part(self, rows: Integers) -> Self:
+        """The tests at these positions."""
+        part = copy.copy(self)
+        for name, values in vars(self).items():
+            if isinstance(values, dict):
+                setattr(part, name, {key: column[rows] for key, column in values.items()})
+            elif values is not None:
+                setattr(part, name, values[rows])
+        if part.spectra is not None and not any(part.spectra):
+            part.spectra = None
+        return part
 
     def at_equivalent_range(self, slope: float) -> Self:
         """The same tests, as if made at constant amplitude."""

@@ -14,9 +14,10 @@ from evaluation.sample import Lives
 from evaluation.wording import counted, listed
 from fatigue_db.analysis.inputs import Inputs
 from fatigue_db.analysis.snapshot import Snapshot
+from fatigue_db.common.conditions import UNKNOWN_IN_WORDS
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.duplicates.pooling import Overlaps
-from fatigue_db.influences.labelling import NOT_REPORTED, Labelled
+from fatigue_db.influences.labelling import Labelled
 from fatigue_db.influences.question import Question
 from fatigue_db.records.models import SeriesSource, Source
 from fatigue_db.records.search.colouring import labelled
@@ -77,8 +78,9 @@ def examine(question: Question, tests: Labelled) -> Examination:
     data, labels = tests.data.part(known), np.array(tests.values, dtype=object)[known]
     overlaps = Overlaps(data.tests["id"])
     inputs = Inputs(data, question.options, {}, overlaps.repeats)
-    result = evaluate_sample(inputs.sample, question.options, **inputs.keywords())
-    sample = inputs.sample.at_equivalent_range(result.slope)
+    sample = tests.sample.part(np.array(known))
+    result = evaluate_sample(sample, question.options, **inputs.keywords())
+    sample = sample.at_equivalent_range(result.slope)
     lives = sample.lives(question.options.criterion)
     rows = np.setdiff1d(np.arange(len(sample)), [test.index for test in result.excluded])
 
@@ -126,7 +128,7 @@ def _companions(failures: Snapshot, topic: str | None) -> dict[str, list[str | N
     # An unknown treatment is mostly none, and an unknown ratio may be any.
     for parameter in ("treatment", "stress_ratio"):
         words, labels = found[parameter]
-        found[parameter] = words, [label or NOT_REPORTED for label in labels]
+        found[parameter] = words, [label or UNKNOWN_IN_WORDS for label in labels]
     return dict(entry for parameter, entry in found.items() if parameter != topic)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from evaluation import Caution, OptionError
+from evaluation import Caution, OptionError, Sample
 from evaluation.influences.trend import LINEAR, LOGARITHMIC
 from evaluation.wording import counted, listed
 from fatigue_db.analysis.scope import Scope
@@ -20,7 +20,6 @@ from fatigue_db.records.search import SeriesFilter
 from fatigue_db.records.search.colouring import COLOURS, is_number, labelled, numbers, with_derived
 
 TWO_SELECTIONS = "Selection"
-NOT_REPORTED = UNKNOWN_IN_WORDS
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,7 @@ class Labelled:
     """
 
     data: Snapshot
+    sample: Sample
     values: list[str | None] | list[float | None]
     title: str
     topic: str | None
@@ -73,15 +73,18 @@ def _from_the_same_sources(found: Labelled) -> Labelled:
 def _by_field(question: Question) -> Labelled:
     data, name = take_snapshot(question.scope), question.field or ""
     names = {facts["id"]: facts["name"] for facts in data.series}
-    tests = with_derived(data.tests, data.sample().lives(question.options.criterion))
+    sample = data.sample()
+    tests = with_derived(data.tests, sample.lives(question.options.criterion))
     if is_number(name) and question.scale != CLASSES:
-        found = _along_a_number(question, data, numbers(name, tests, names))
+        found = _along_a_number(question, data, sample, numbers(name, tests, names))
     else:
-        found = Labelled(data, labelled(name, tests, names)[0], COLOURS[name], name)
+        found = Labelled(data, sample, labelled(name, tests, names)[0], COLOURS[name], name)
     return _chosen_groups(found, question)
 
 
-def _along_a_number(question: Question, data: Snapshot, values: list[float | None]) -> Labelled:
+def _along_a_number(
+    question: Question, data: Snapshot, sample: Sample, values: list[float | None]
+) -> Labelled:
     name, notes = question.field or "", []
     # R runs from −∞ to 1 as the mean stress rises, but beyond 1 the cycle is all compression.
     off_scale = {
@@ -96,7 +99,7 @@ def _along_a_number(question: Question, data: Snapshot, values: list[float | Non
             f"infinite), which a trend in R cannot place. The scale “{CLASSES}” keeps them."
         )
         notes.append(Caution("off_the_scale", message))
-    found = Labelled(data, values, COLOURS[name], name, notes=tuple(notes))
+    found = Labelled(data, sample, values, COLOURS[name], name, notes=tuple(notes))
     distinct = {value for value in values if value is not None}
     if len(distinct) == 2 and question.scale is None:
         text = "{:.0f}".format if name == "year" else number_text
@@ -112,20 +115,20 @@ def _chosen_groups(found: Labelled, question: Question) -> Labelled:
             name = "group" if question.groups else "reference"
             raise OptionError(name, f"A trend has no groups. Choose the scale “{CLASSES}”.")
         return found
-    labels = [str(value or NOT_REPORTED) for value in found.values]
+    labels = [str(value or UNKNOWN_IN_WORDS) for value in found.values]
     offered = dict(Counter(labels).most_common())
     if unknown := [label for label in question.groups if label not in offered]:
         there = listed((f"“{label}”" for label in offered), "and", 20) or "none"
         raise OptionError("group", f"No test has “{unknown[0]}”. There are: {there}.")
-    kept = {*(question.groups or offered.keys() - {NOT_REPORTED}), question.reference}
+    kept = {*(question.groups or offered.keys() - {UNKNOWN_IN_WORDS}), question.reference}
     values = [label if label in kept else None for label in labels]
-    notes = (*found.notes, *_of_the_unreported(offered.get(NOT_REPORTED, 0), kept, question))
+    notes = (*found.notes, *_of_the_unreported(offered.get(UNKNOWN_IN_WORDS, 0), kept, question))
     return replace(found, values=values, offered=offered, reference=question.reference, notes=notes)
 
 
 def _of_the_unreported(count: int, kept: set[str | None], question: Question) -> Iterator[Caution]:
-    if count and NOT_REPORTED in kept:
-        message = f"The group “{NOT_REPORTED}” may hold tests of any of the other groups."
+    if count and UNKNOWN_IN_WORDS in kept:
+        message = f"The group “{UNKNOWN_IN_WORDS}” may hold tests of any of the other groups."
         if question.field == "treatment":
             message += " It need not be as welded: check its series against their sources."
         yield Caution("unreported_as_group", message)
@@ -133,7 +136,7 @@ def _of_the_unreported(count: int, kept: set[str | None], question: Question) ->
         yield Caution(
             "unreported_left_out",
             f"Left out for lack of a value: {counted(count, 'test')}. Choose the group "
-            f"“{NOT_REPORTED}” to compare them too.",
+            f"“{UNKNOWN_IN_WORDS}” to compare them too.",
         )
 
 
@@ -156,7 +159,7 @@ def _two_selections(question: Question, other: Scope) -> Labelled:
         {name: column + more.tests[name] for name, column in first.tests.items()},
     )
     values = [label_of[pk] for pk in data.tests["id"]]
-    found = Labelled(data, values, TWO_SELECTIONS, topic, notes=tuple(notes))
+    found = Labelled(data, data.sample(), values, TWO_SELECTIONS, topic, notes=tuple(notes))
     return replace(found, reference=question.reference or names[0])
 
 

@@ -58,8 +58,7 @@ def _sn_diagram(examined: Examination, title: str, symbol: str) -> Figure:
     order = [group.label for group in examined.found.groups]
     shown = examined.lives.runout & np.array([label in order for label in examined.labels])
     shown[examined.rows] = True
-    sample = examined.data.part(np.flatnonzero(shown).tolist()).sample()
-    sample = sample.at_equivalent_range(examined.found.slope)
+    sample = examined.sample.part(np.flatnonzero(shown))
     whole = examined.lives
     lives = Lives(whole.cycles[shown], whole.criterion[shown], whole.runout[shown])
     labels = examined.labels[shown].tolist()

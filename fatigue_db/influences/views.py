@@ -10,9 +10,10 @@ from django.utils.http import urlencode
 from evaluation import EvaluationError
 from fatigue_db.accounts.access import viewing
 from fatigue_db.analysis.scope import Scope
+from fatigue_db.common.conditions import UNKNOWN_IN_WORDS
 from fatigue_db.formats.write_bibtex import bibliography
 from fatigue_db.influences.examining import examine
-from fatigue_db.influences.labelling import NOT_REPORTED, labelled_tests
+from fatigue_db.influences.labelling import labelled_tests
 from fatigue_db.influences.question import OPTIONS, Question, QuestionForm
 from fatigue_db.influences.report import finding_report
 from fatigue_db.records.choices import Treatment
@@ -85,12 +86,15 @@ def _screened(request: HttpRequest, scope: Scope, other: Scope | None) -> str | 
 def _against_the_unreported(request: HttpRequest, offered: dict[str, int]) -> list[tuple[str, str]]:
     """A question for each common treatment, where too few series are said to be as welded."""
     as_welded = str(Treatment.NONE.label)
-    if offered.get(NOT_REPORTED, 0) <= offered.get(as_welded, 0):
+    if offered.get(UNKNOWN_IN_WORDS, 0) <= offered.get(as_welded, 0):
         return []
-    query = _kept(request, field="treatment", reference=NOT_REPORTED, same_sources="yes")
-    treated = [label for label in offered if label not in (NOT_REPORTED, as_welded)]
+    query = _kept(request, field="treatment", reference=UNKNOWN_IN_WORDS, same_sources="yes")
+    treated = [label for label in offered if label not in (UNKNOWN_IN_WORDS, as_welded)]
     return [
-        (label, f"{query.urlencode()}&{urlencode({'group': [label, NOT_REPORTED]}, doseq=True)}")
+        (
+            label,
+            f"{query.urlencode()}&{urlencode({'group': [label, UNKNOWN_IN_WORDS]}, doseq=True)}",
+        )
         for label in treated[:MOST_OFFERED_TREATMENTS]
     ]
 

@@ -187,3 +187,19 @@ def test_the_working_and_the_residuals_are_at_the_equivalent_range():
     rows = working_table(result, sample, sample.lives()).rows
     assert [row.values["log_a"] for row in rows] == pytest.approx(log_a)
     assert diagnose(result, sample, sample.lives()).residual == pytest.approx(log_a - log_a.mean())
+
+
+def test_a_part_of_a_sample_keeps_its_own_spectra_and_labels():
+    sample = Sample(
+        STRESS,
+        CYCLES,
+        specimen=list("abcdefghij"),
+        traits={"detail": ["8.5-1"] * 5 + ["8.5-3"] * 5},
+        spectra=[Spectrum.from_text(HALVES)] * 5 + [None] * 5,
+    )
+    part = sample.part(np.array([9, 0]))
+    assert (part.specimen.tolist(), *part.traits["detail"]) == (["j", "a"], "8.5-3", "8.5-1")
+    assert part.lives().cycles.tolist() == [CYCLES[9], CYCLES[0]]
+    ranges = part.at_equivalent_range(3).stress_range
+    assert ranges == pytest.approx([STRESS[9], STRESS[0] * FULLNESS])
+    assert sample.part(np.arange(5, 10)).spectra is None
