@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from evaluation.categories import strength_text
 from evaluation.curve import LOG_REFERENCE_CYCLES
-from evaluation.least_squares import Failures
 from evaluation.result import Result
 
 
@@ -33,17 +32,6 @@ def value_figure(number: float) -> str:
 
 def slope_figure(result: Result) -> str:
     return f"{result.slope:.10g}" if result.slope_fixed else figure(result.slope)
-
-
-def columns(failures: Failures, result: Result) -> dict[str, list[float]]:
-    """For each failure: log S, log N, its own log a, and that one's squared deviation."""
-    log_a = failures.log_cycles + result.slope * failures.log_stress
-    return {
-        "log_stress": failures.log_stress.tolist(),
-        "log_cycles": failures.log_cycles.tolist(),
-        "log_a": log_a.tolist(),
-        "squared_deviation": ((log_a - result.log_a) ** 2).tolist(),
-    }
 
 
 def mean_line_steps(result: Result) -> list[Step]:

@@ -8,7 +8,6 @@ from evaluation.result import Caution
 
 # The codes draw their curves from here on. Shorter lives are low-cycle fatigue.
 FEWEST_CYCLES = 1e4
-LONGEST_DRAWN = 1e10
 # γ_Mf of EN 1993-1-9, by the method of assessment and the consequence of failure.
 PARTIAL_FACTORS = {
     ("damage tolerant", "low"): 1.0,
@@ -78,9 +77,9 @@ class DesignCurve:
         }
 
 
-def described(curve: Curve, first: float = FEWEST_CYCLES) -> list[dict[str, float | None]]:
+def described(curve: Curve) -> list[dict[str, float | None]]:
     """Each straight part as plain JSON. A level part has neither a slope nor a log a."""
-    starts = (first, *(knee.cycles for knee in curve.knees))
+    starts = (FEWEST_CYCLES, *(knee.cycles for knee in curve.knees))
     return [
         {
             "from_cycles": start,

@@ -84,7 +84,3 @@ class Method:
     def takes(self, option: str, value: Any = None) -> bool:
         """Whether it runs with this option itself, without handing over to another method."""
         return self.fits_slope if (option, value) == ("slope", "free") else option in self.options
-
-    @property
-    def takes_known_s(self) -> bool:
-        return "known_s" in self.options

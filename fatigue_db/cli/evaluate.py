@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", type=Path, metavar="FILE")
     add("--method", metavar="NAME", help=f"{listed(METHODS, 'or')}; the first by default")
     add("--compare", action="store_true", help="evaluate by every method, side by side")
-    add("--slope", metavar="M|free", help="3 by default; free fits it")
+    add("--slope", metavar="M|free", help="free fits it; by default 3, but free for regression")
     add("--criterion", type=str.upper, metavar="N4", help=f"one of {', '.join(FAILURE_CRITERIA)}")
     add(
         "--runout-limit",

@@ -34,7 +34,7 @@ def _partial_factors() -> list[tuple[str, str]]:
 
 
 def family_facts() -> dict[str, Any]:
-    """What design.js needs to show only the fields that the chosen family has."""
+    """What curve_fields.js needs to show only the fields that the chosen family has."""
     return {
         name: {
             "shape": family.shape,

@@ -21,7 +21,7 @@ Described = Sequence[tuple[Entry | None, Values]]
 
 @dataclass(frozen=True)
 class OwnCurve:
-    """`standings` says what the category is to the series, such as "today's, for 8.5-1"."""
+    """`standings` says what it is to the series, such as “today’s category of 8.5-1”."""
 
     curve: DesignCurve
     standings: tuple[str, ...]
