@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.arrays import Flags, Integers, Labels
+from evaluation.arrays import Flags, Floats, Integers, Labels
 
 
 class Grouping:
@@ -46,3 +46,14 @@ class Grouping:
 
 def one_group(size: int) -> Grouping:
     return Grouping(np.zeros(size, dtype=np.intp), np.ones(size, dtype=bool))
+
+
+def codes_of(labels: Labels) -> tuple[Integers, list[object]]:
+    """For each label its place among the distinct ones, and those in the order of appearance."""
+    places: dict[object, int] = {}
+    codes = [places.setdefault(label, len(places)) for label in labels.tolist()]
+    return np.array(codes, dtype=np.intp), list(places)
+
+
+def means_by_code(values: Floats, codes: Integers) -> Floats:
+    return np.asarray(np.bincount(codes, values) / np.bincount(codes), dtype=float)

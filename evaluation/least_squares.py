@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import stdtrit
 
-from evaluation.arrays import Floats
+from evaluation.arrays import Floats, Integers
 from evaluation.errors import EvaluationError
-from evaluation.grouping import Grouping, one_group
+from evaluation.grouping import Grouping, means_by_code, one_group
 
 # Logarithms closer together than this differ by floating-point error only.
 NEGLIGIBLE = 1e-9
@@ -88,6 +88,23 @@ class Failures:
                 f"line can be fitted. {advice}",
             )
         return slope
+
+
+def slope_within_series(
+    log_stress: Floats, log_cycles: Floats, series: Integers
+) -> tuple[float, float] | None:
+    """The slope of parallel lines through the series, and how far it may be off by chance.
+
+    One line through all series would be flattened by the differences between them. `series`
+    numbers them from 0, without gaps. None where the tests cannot tell.
+    """
+    x, y = (values - means_by_code(values, series)[series] for values in (log_stress, log_cycles))
+    sxx, freedom = float(x @ x), len(series) - int(series.max()) - 2
+    if sxx < NEGLIGIBLE**2 or freedom < 1:
+        return None
+    slope = -float(x @ y) / sxx
+    error = math.sqrt(float(((y + slope * x) ** 2).sum()) / freedom / sxx)
+    return slope, student_t(1 - SLOPE_SIGNIFICANCE / 2, freedom) * error
 
 
 def require_positive(slope: float) -> None:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 import numpy as np
-from scipy.special import stdtrit
 
 from evaluation.arrays import Floats
 from evaluation.engine import evaluate_sample
 from evaluation.errors import EvaluationError
 from evaluation.methods import METHODS
+from evaluation.methods.prediction import prediction_factor
 from evaluation.options import DEFAULT_SLOPE, Options
 from evaluation.result import Result
 from evaluation.sample import Sample
@@ -90,4 +90,4 @@ def _bound(sums: Floats) -> float:
     if n < FEWEST_FAILURES:
         return -np.inf
     variance = max(squares - total**2 / n, 0) / (n - 1)
-    return float(total / n - stdtrit(n - 1, 0.95) * np.sqrt(variance * (1 + 1 / n)))
+    return float(total / n - prediction_factor(n) * np.sqrt(variance))

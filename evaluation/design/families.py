@@ -9,7 +9,6 @@ from evaluation.curve import LEVEL, REFERENCE_CYCLES, Curve, Knee
 from evaluation.result import Caution
 
 Shapes = tuple[Curve, Curve]
-STEPS = {str(category): float(category) for category in CATEGORIES}
 DNV_NAMES = ("C", "C1", "C2", "D", "E", "F", "F1", "F3", "G", "W1", "W2", "W3")
 DNV_CLASSES = dict(zip(DNV_NAMES, map(float, CATEGORIES[2:]), strict=True))
 STUD_SLOPE = 8
@@ -117,7 +116,7 @@ FAMILIES = {
         "m 3 (5 for lattice joints) to the constant-amplitude limit at 5·10⁶ cycles; under a "
         "spectrum, on with m 5 to the cut-off at 10⁸.",
         lambda given: _eurocode(given.category, given.slope, 5e6),
-        STEPS,
+        _steps(*CATEGORIES),
         (3, 5),
         any_slope=True,
     ),
@@ -141,7 +140,7 @@ FAMILIES = {
         "m 3 to 10⁷ cycles, then m 22 at constant amplitude and m 5 under a spectrum. Class 160, "
         "the parent metal, has m 5, then m 22 and m 9.",
         lambda given: _iiw(given, 1e7),
-        STEPS,
+        _steps(*CATEGORIES),
         (3, 5),
         any_slope=True,
         warnings=(IIW_SUM,),

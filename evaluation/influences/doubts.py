@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from evaluation.arrays import Flags
-from evaluation.influences.failures import Normalised, codes_of
+from evaluation.grouping import codes_of
+from evaluation.influences.failures import Normalised
 from evaluation.result import Caution
 from evaluation.wording import listed
 

@@ -6,10 +6,11 @@ from collections.abc import Hashable, Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evaluation.arrays import Flags, Floats, Integers, Labels
+from evaluation.arrays import Flags, Floats, Labels
 from evaluation.curve import LOG_REFERENCE_CYCLES
 from evaluation.errors import EvaluationError, OptionError
-from evaluation.least_squares import NEGLIGIBLE, student_t
+from evaluation.grouping import codes_of, means_by_code
+from evaluation.least_squares import slope_within_series
 from evaluation.options import DEFAULT_SLOPE, FREE, read_option
 from evaluation.sample import Sample
 
@@ -72,25 +73,16 @@ class Normalised:
 
     def series_means(self, values: Floats, where: Flags) -> Floats:
         own = np.unique(self.series[where], return_inverse=True)[1]
-        return np.bincount(own, values[where]) / np.bincount(own)
+        return means_by_code(values[where], own)
 
     def own_slope(self, where: Flags) -> tuple[float | None, bool]:
-        """The slope within the series, and whether it is clearly off the one that is used.
-
-        One line through all series would be flattened by the differences between them.
-        """
+        """The slope within the series, and whether it is clearly off the one that is used."""
         own = np.unique(self.series[where], return_inverse=True)[1]
-        x, y = (
-            values[where] - self.series_means(values, where)[own]
-            for values in (self.log_stress, self.log_cycles)
-        )
-        sxx, freedom = float(x @ x), len(own) - int(own.max()) - 2
-        if sxx < NEGLIGIBLE**2 or freedom < 1:
+        found = slope_within_series(self.log_stress[where], self.log_cycles[where], own)
+        if found is None:
             return None, False
-        slope = -float(x @ y) / sxx
-        error = math.sqrt(float(((y + slope * x) ** 2).sum()) / freedom / sxx)
-        margin = max(SLOPE_TOLERANCE, student_t(0.975, freedom) * error)
-        return slope, abs(slope - self.slope) > margin
+        slope, margin = found
+        return slope, abs(slope - self.slope) > max(SLOPE_TOLERANCE, margin)
 
 
 def fixed_slope(given: object) -> float:
@@ -98,10 +90,3 @@ def fixed_slope(given: object) -> float:
     if slope == FREE:
         raise OptionError("slope", "Strengths are compared along one fixed slope. Give a number.")
     return slope
-
-
-def codes_of(labels: Labels) -> tuple[Integers, list[object]]:
-    """For each label its place among the distinct ones, and those in the order of appearance."""
-    places: dict[object, int] = {}
-    codes = [places.setdefault(label, len(places)) for label in labels.tolist()]
-    return np.array(codes, dtype=np.intp), list(places)

@@ -7,10 +7,11 @@ import numpy as np
 
 from evaluation.arrays import Flags
 from evaluation.errors import EvaluationError, OptionError
+from evaluation.grouping import codes_of
 from evaluation.influences.doubts import doubts
-from evaluation.influences.failures import Normalised, codes_of
+from evaluation.influences.failures import Normalised
 from evaluation.influences.findings import Effect, Group, Influence, Significance
-from evaluation.influences.statistics import Estimate, Means
+from evaluation.influences.statistics import Estimate, Means, no_scatter, t_test
 from evaluation.influences.verdict import BY_SERIES, BY_TESTS, conclusion_of, verdict_of
 from evaluation.result import Caution
 from evaluation.selection import FEWEST_FAILURES
@@ -78,16 +79,6 @@ def compare_groups(
         trend=None,
         warnings=[*doubts(failures, quoted, of_series.varies), *notes],
     )
-
-
-def no_scatter() -> EvaluationError:
-    return EvaluationError(
-        "zero_scatter", "The failures show no scatter, so chance cannot be judged. Check the data."
-    )
-
-
-def t_test(name: str, unit: str, estimate: Estimate, effect: Effect) -> Significance:
-    return Significance(name, unit, "t", estimate.t, (estimate.freedom,), estimate.p, effect)
 
 
 def _t_tests(

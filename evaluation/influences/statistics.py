@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import fdtrc, stdtr
 
 from evaluation.arrays import Floats
-from evaluation.influences.findings import LEVEL
+from evaluation.errors import EvaluationError
+from evaluation.influences.findings import LEVEL, Effect, Significance
 from evaluation.least_squares import NEGLIGIBLE, student_t
 
 
@@ -91,3 +92,13 @@ class Line:
 
     def _estimate(self, value: float, share: float) -> Estimate:
         return Estimate(value, math.sqrt(self._squares / (self.n - 2) * share), self.n - 2)
+
+
+def no_scatter() -> EvaluationError:
+    return EvaluationError(
+        "zero_scatter", "The failures show no scatter, so chance cannot be judged. Check the data."
+    )
+
+
+def t_test(name: str, unit: str, estimate: Estimate, effect: Effect) -> Significance:
+    return Significance(name, unit, "t", estimate.t, (estimate.freedom,), estimate.p, effect)

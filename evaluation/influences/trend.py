@@ -8,8 +8,7 @@ from evaluation.errors import EvaluationError, OptionError
 from evaluation.influences.doubts import doubts
 from evaluation.influences.failures import Normalised
 from evaluation.influences.findings import Effect, Influence, Trend
-from evaluation.influences.grouped import no_scatter, t_test
-from evaluation.influences.statistics import Line
+from evaluation.influences.statistics import Line, no_scatter, t_test
 from evaluation.influences.verdict import BY_SERIES, BY_TESTS, conclusion_of, verdict_of
 from evaluation.selection import FEWEST_FAILURES
 from evaluation.wording import counted

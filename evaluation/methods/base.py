@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from scipy.special import ndtri
+
 from evaluation.arrays import Floats
 from evaluation.observations import Observations
 from evaluation.polylines import SURVIVAL, Polyline, Window, mean_and_characteristic
@@ -16,12 +18,14 @@ __all__ = [
     "CONFIDENCE",
     "LINE_OPTIONS",
     "SURVIVAL",
+    "Z_SURVIVAL",
     "Assumptions",
     "Fit",
     "Method",
 ]
 
 CONFIDENCE = 0.75
+Z_SURVIVAL = float(ndtri(SURVIVAL))
 COMMON_OPTIONS = ("criterion", "failure_location")
 LINE_OPTIONS = ("slope", "runout_limit", *COMMON_OPTIONS)
 

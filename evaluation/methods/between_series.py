@@ -10,9 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from evaluation import table, working
-from evaluation.arrays import Floats, Integers
+from evaluation.arrays import Integers
 from evaluation.errors import EvaluationError
-from evaluation.least_squares import NEGLIGIBLE, SLOPE_SIGNIFICANCE, student_t
+from evaluation.grouping import codes_of, means_by_code
+from evaluation.least_squares import NEGLIGIBLE, Failures, slope_within_series, student_t
 from evaluation.methods.base import SURVIVAL, Assumptions, Fit, Method
 from evaluation.observations import Observations
 from evaluation.result import Caution, Result
@@ -27,10 +28,10 @@ FEW_SERIES = 5
 
 def fit(tests: Observations, assumed: Assumptions) -> Fit:
     assert assumed.slope is not None, "Options refuses a free slope"
-    failures, series = tests.failures, _numbered(tests)
+    failures, series = tests.failures, codes_of(tests.series_ids)[0]
     _require_enough_series(tests, series)
     log_a = failures.log_cycles + assumed.slope * failures.log_stress
-    sizes, means = np.bincount(series), _means(log_a, series)
+    sizes, means = np.bincount(series), means_by_code(log_a, series)
     residuals = log_a - means[series]
     squares = float(residuals @ residuals)
     squares = squares if squares >= NEGLIGIBLE**2 else 0.0
@@ -59,19 +60,9 @@ def fit(tests: Observations, assumed: Assumptions) -> Fit:
             ],
         },
         warnings=tuple(_cautions(len(sizes), parts, s)),
-        conflicting_slope=_conflicting_slope(tests, series, residuals, assumed.slope),
+        conflicting_slope=_conflicting_slope(failures, series, assumed.slope),
         slope_basis=" within the series",
     )
-
-
-def _numbered(tests: Observations) -> Integers:
-    """Each failure's series, numbered in the order of appearance."""
-    numbers: dict[object, int] = {}
-    return np.array([numbers.setdefault(key, len(numbers)) for key in tests.series_ids.tolist()])
-
-
-def _means(values: Floats, series: Integers) -> Floats:
-    return np.asarray(np.bincount(series, values) / np.bincount(series), dtype=float)
 
 
 def _require_enough_series(tests: Observations, series: Integers) -> None:
@@ -117,18 +108,12 @@ def _cautions(count: int, parts: Components, s: float) -> Iterator[Caution]:
         )
 
 
-def _conflicting_slope(
-    tests: Observations, series: Integers, residuals: Floats, slope: float
-) -> float | None:
-    """Student's test within the series, whose own shifts would distort a pooled slope."""
-    x = tests.failures.log_stress - _means(tests.failures.log_stress, series)[series]
-    sxx, freedom = float(x @ x), len(series) - int(series.max()) - 2
-    if sxx < NEGLIGIBLE**2 or freedom < 1:
+def _conflicting_slope(failures: Failures, series: Integers, fixed: float) -> float | None:
+    found = slope_within_series(failures.log_stress, failures.log_cycles, series)
+    if found is None:
         return None
-    gap = -float(x @ residuals) / sxx
-    error = math.sqrt(float(((residuals + gap * x) ** 2).sum()) / freedom / sxx)
-    allowed = student_t(1 - SLOPE_SIGNIFICANCE / 2, freedom) * error + NEGLIGIBLE
-    return slope + gap if abs(gap) > allowed else None
+    slope, margin = found
+    return slope if abs(slope - fixed) > margin + NEGLIGIBLE else None
 
 
 def steps(result: Result) -> list[Step]:
@@ -172,8 +157,8 @@ def steps(result: Result) -> list[Step]:
 
 
 def columns(result: Result, tests: Observations) -> list[Column]:
-    log_a, series = table.own_log_a(result, tests), _numbered(tests)
-    means = _means(log_a, series)[series]
+    log_a, series = table.own_log_a(result, tests), codes_of(tests.series_ids)[0]
+    means = means_by_code(log_a, series)[series]
     return [
         *table.line_columns(result, tests),
         Column("series_log_a", "Series' log a", "The mean of log aᵢ in the test's series.", means),

@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import ndtri
 
 from evaluation import table, working
 from evaluation.arrays import Floats
@@ -17,7 +16,7 @@ from evaluation.censored_line import CensoredLine
 from evaluation.curve import LOG_REFERENCE_CYCLES, REFERENCE_CYCLES
 from evaluation.errors import EvaluationError, not_converged
 from evaluation.least_squares import require_positive
-from evaluation.methods.base import COMMON_OPTIONS, SURVIVAL, Assumptions, Fit, Method
+from evaluation.methods.base import COMMON_OPTIONS, SURVIVAL, Z_SURVIVAL, Assumptions, Fit, Method
 from evaluation.observations import Observations
 from evaluation.polylines import Polyline, Role, Window
 from evaluation.random_limit.fitting import LEAST_SIGMA, Estimate, estimate, not_identified
@@ -33,7 +32,6 @@ FEWEST_LEVELS = 3
 SIGNIFICANT_GAIN = -math.log(0.05)
 # Beyond this standard error of μ_γ, the limit is not known within a factor of two.
 LARGEST_ERROR = math.log(2) / 1.96
-Z_SURVIVAL = float(ndtri(SURVIVAL))
 TANGENT_STEP = 0.01
 CURVE_POINTS = 60
 QUANTILES: dict[float, Role] = {0.5: "mean", SURVIVAL: "characteristic", 0.05: "quantile"}

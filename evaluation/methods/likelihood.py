@@ -14,7 +14,7 @@ from evaluation.censored_line import LOG_ROOT_2PI, CensoredLine
 from evaluation.curve import LOG_REFERENCE_CYCLES, Curve
 from evaluation.errors import EvaluationError
 from evaluation.least_squares import NEGLIGIBLE, SLOPE_SIGNIFICANCE, require_positive, student_t
-from evaluation.methods.base import CONFIDENCE, SURVIVAL, Assumptions, Fit, Method
+from evaluation.methods.base import CONFIDENCE, SURVIVAL, Z_SURVIVAL, Assumptions, Fit, Method
 from evaluation.observations import Observations
 from evaluation.polylines import Polyline, Window, mean_and_characteristic, straight
 from evaluation.result import Caution, Result
@@ -22,7 +22,7 @@ from evaluation.strengths import checked_strength
 from evaluation.table import Column
 from evaluation.working import Step, figure, value_figure
 
-Z_SURVIVAL, Z_CONFIDENCE = float(ndtri(SURVIVAL)), float(ndtri(CONFIDENCE))
+Z_CONFIDENCE = float(ndtri(CONFIDENCE))
 DROP = Z_CONFIDENCE**2 / 2
 SMALL_SAMPLE = 50
 

@@ -7,12 +7,10 @@ one more test exceeds log a − k s with a probability of 95 %.
 import math
 from functools import lru_cache
 
-from scipy.special import ndtri
-
 from evaluation import working
 from evaluation.errors import EvaluationError
 from evaluation.least_squares import student_t
-from evaluation.methods.base import LINE_OPTIONS, SURVIVAL, Assumptions, Fit, Method
+from evaluation.methods.base import LINE_OPTIONS, SURVIVAL, Z_SURVIVAL, Assumptions, Fit, Method
 from evaluation.observations import Observations
 from evaluation.result import Result
 from evaluation.working import Step, figure
@@ -28,7 +26,7 @@ def prediction_factor(n: float, s_known: bool = False) -> float:
 
 @lru_cache(maxsize=256)
 def _quantile(n: float, s_known: bool) -> float:
-    return float(ndtri(SURVIVAL)) if s_known or math.isinf(n) else student_t(SURVIVAL, n - 1)
+    return Z_SURVIVAL if s_known or math.isinf(n) else student_t(SURVIVAL, n - 1)
 
 
 def fit(tests: Observations, assumed: Assumptions) -> Fit:

@@ -51,7 +51,7 @@ def steps(result: Result) -> list[Step]:
         Step("Mean of log S", "x̄", "Σ log Sᵢ / n", "", centre),
         Step("Spread of log S", "Sxx", "Σ (log Sᵢ − x̄)²", "", sxx),
         *(
-            [Step("Slope, held fixed", "m", "", "", slope)]
+            [working.slope_step(result)]
             if result.slope_fixed
             else [
                 Step("Its product with log N", "Sxy", "Σ (log Sᵢ − x̄) · log Nᵢ", "", sxy),

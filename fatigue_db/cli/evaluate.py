@@ -3,7 +3,6 @@ the columns stress_range (MPa), cycles and runout; other usual headings and unit
 
 import argparse
 import json
-import sys
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -14,7 +13,13 @@ from evaluation.comparison import answer_of
 from evaluation.options import DEFAULT_RUNOUT_LIMIT
 from evaluation.sample import FAILURE_CRITERIA
 from evaluation.wording import listed
-from fatigue_db.cli.reading import add_reading_arguments, file_content, reading_choices, with_option
+from fatigue_db.cli.reading import (
+    add_reading_arguments,
+    file_content,
+    print_reading,
+    reading_choices,
+    with_option,
+)
 from fatigue_db.cli.refusal import CommandRefusedError
 from fatigue_db.cli.result_text import comparison_text, result_text
 from fatigue_db.exchange.reading import (
@@ -113,8 +118,7 @@ def _finish(arguments: argparse.Namespace, evaluated: Evaluated, refusal: str) -
 
 def _samples(arguments: argparse.Namespace) -> dict[str, Sample]:
     tests = _read(arguments)
-    for line in (tests.reading, *(f"Warning: {warning}" for warning in tests.warnings)):
-        print(line, file=sys.stderr if arguments.json else sys.stdout)
+    print_reading(tests.reading, tests.warnings, arguments.json)
     if arguments.each:
         return _samples_by_series(tests)
     pooled = ", pooled" if len(set(tests.columns.get("series", ()))) > 1 else ""

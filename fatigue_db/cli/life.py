@@ -3,7 +3,6 @@ the columns stress_range (MPa) and cycles; other usual headings and units are un
 
 import argparse
 import json
-import sys
 from pathlib import Path
 
 from evaluation import EvaluationError, OptionError
@@ -11,7 +10,13 @@ from evaluation.design import FAMILIES, RULES, Life, RuleLife, design_curve, lif
 from evaluation.design.damage import DEFAULT_RULE
 from evaluation.design.inputs import one_of
 from evaluation.design.naming import DEFAULT_FAMILY
-from fatigue_db.cli.reading import add_reading_arguments, file_content, reading_choices, with_option
+from fatigue_db.cli.reading import (
+    add_reading_arguments,
+    file_content,
+    print_reading,
+    reading_choices,
+    with_option,
+)
 from fatigue_db.cli.refusal import CommandRefusedError
 from fatigue_db.common.text import rounded_text
 from fatigue_db.exchange.reading import UnreadableFileError
@@ -58,8 +63,7 @@ def _life(arguments: argparse.Namespace) -> Life:
     curve = design_curve(arguments.curve, arguments.category, **options)
     read = inspect_spectrum(file_content(arguments.spectrum), reading_choices(arguments))
     spectrum = read.spectrum()
-    for line in (read.reading, *(f"Warning: {warning}" for warning in read.warnings)):
-        print(line, file=sys.stderr if arguments.json else sys.stdout)
+    print_reading(read.reading, read.warnings, arguments.json)
     if arguments.largest_range is not None:
         spectrum = spectrum.with_largest(arguments.largest_range)
     return life_under(spectrum, curve, arguments.gamma_mf, read.highest_ratio)

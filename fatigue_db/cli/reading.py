@@ -2,6 +2,8 @@
 
 import argparse
 import shlex
+import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from evaluation.wording import listed
@@ -47,6 +49,11 @@ def add_reading_arguments(parser: argparse.ArgumentParser, of_tests: bool = True
 
 def reading_choices(arguments: argparse.Namespace) -> Choices:
     return Choices.from_dict(vars(arguments) | dict(arguments.column or ()))
+
+
+def print_reading(reading: str, warnings: Iterable[str], beside_json: bool) -> None:
+    for line in (reading, *(f"Warning: {warning}" for warning in warnings)):
+        print(line, file=sys.stderr if beside_json else sys.stdout)
 
 
 def with_option(question: Question) -> str:
