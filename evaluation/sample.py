@@ -1,13 +1,14 @@
 """Fatigue tests as checked arrays."""
 
+import copy
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evaluation.arrays import Flags, Floats, Labels
+from evaluation.arrays import Flags, Floats, Integers, Labels
 from evaluation.errors import EvaluationError
 from evaluation.wording import listed
 
@@ -97,6 +98,29 @@ class Sample:
 
     def __len__(self) -> int:
         return len(self.stress_range)
+
+    def part(self, rows: Integers) -> Self:
+        """The tests at these positions."""
+        part = copy.copy(self)
+        for name, values in vars(self).items():
+            if isinstance(values, dict):
+                setattr(part, name, {key: column[rows] for key, column in values.items()})
+            elif values is not None:
+                setattr(part, name, values[rows])
+        if part.spectra is not None and not any(part.spectra):
+            part.spectra = None
+        return part
+
+    def at_equivalent_range(self, slope: float) -> Self:
+        """The same tests, as if made at constant amplitude."""
+        if self.spectra is None:
+            return self
+        spectra = self.spectra.tolist()
+        fullness = {one: 1.0 if one is None else one.fullness(slope) for one in set(spectra)}
+        converted = copy.copy(self)
+        converted.stress_range = self.stress_range * [fullness[one] for one in spectra]
+        converted.spectra = None
+        return converted
 
     def cracked_runouts(self) -> Flags:
         """The run-outs that reached a failure criterion before they were stopped."""

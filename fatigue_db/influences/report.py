@@ -8,7 +8,6 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.http import urlencode
 
-from evaluation.design.equivalent import at_equivalent_range
 from evaluation.influences import Effect, Influence
 from evaluation.influences.findings import Significance
 from evaluation.influences.trend import LOGARITHMIC
@@ -59,8 +58,7 @@ def _sn_diagram(examined: Examination, title: str, symbol: str) -> Figure:
     order = [group.label for group in examined.found.groups]
     shown = examined.lives.runout & np.array([label in order for label in examined.labels])
     shown[examined.rows] = True
-    sample = examined.data.part(np.flatnonzero(shown).tolist()).sample()
-    sample = at_equivalent_range(sample, examined.found.slope)
+    sample = examined.sample.part(np.flatnonzero(shown))
     whole = examined.lives
     lives = Lives(whole.cycles[shown], whole.criterion[shown], whole.runout[shown])
     labels = examined.labels[shown].tolist()
