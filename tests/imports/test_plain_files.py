@@ -1,7 +1,7 @@
 """From the rows of a plain file to series and tests."""
 
 from fatigue_db.records.models import Series
-from tests.imports.support import OWN
+from tests.imports.support import OWN, stresses_of
 from tests.support import series_named
 
 TWO_SERIES = b"""series,stress range,cycles,Lab,Rig
@@ -27,6 +27,12 @@ def test_with_a_name_that_column_gives_the_subseries(send):
 def test_a_row_without_a_series_is_named(send):
     answer = send(TWO_SERIES + b",100,900001,,\n")
     assert answer["problems"][0].startswith("Line 5, column series")
+
+
+def test_a_series_may_be_named_in_its_first_row_only(send):
+    answer = send(b"series,stress range,cycles\nA,200,50001\n,120,400001\nB,150,90001\n,99,800001")
+    assert (stresses_of("A"), stresses_of("B")) == ([200, 120], [150, 99])
+    assert "a name also holds for the empty cells below it" in answer["reading"]
 
 
 def test_the_criteria_of_one_specimen_become_one_test(send):

@@ -70,6 +70,70 @@ def test_skipped_rows_are_named():
     assert "line 3 ('2')" in read(LAYOUTS["an untested specimen"]).warnings[0]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "No.,Δσ,N\n#1,200,50001\n#2,80,>5e6\n# 3 broke in the grip,90,1000",
+        "No.,Smax,Smin,N\n#1,220,20,50001\n#2,40,-40,900001",
+    ],
+)
+def test_a_label_with_a_hash_is_no_comment(content):
+    assert read(content).columns["stress_range"] == [200, 80]
+
+
+def test_a_damaged_row_with_a_hash_in_its_label_is_named():
+    assert complaints("No.,Δσ,N\n#1,200,50001\n#2,80,") == [(3, "")]
+
+
+def test_a_last_series_named_standard_is_no_statistic():
+    tests = read("Series,Δσ,N\nPeened,200,150001\nStandard,200,50001\nStandard,150,190001")
+    assert tests.columns["series"] == ["Peened", "Standard", "Standard"]
+
+
+@pytest.mark.parametrize("name", ["StDev", "STDEV.S", "Std. dev.", "Standard deviation", "CoV"])
+def test_closing_statistics_are_no_tests(name):
+    tests = read(f"No.,Δσ,N\nA,200,50001\nB,150,190001\nMean,175,120001\n{name},35,98995")
+    assert tests.columns["specimen"] == ["A", "B"]
+
+
+def test_a_statistic_among_the_tests_brings_a_warning():
+    (warning,) = read("No.,Δσ,N\nA,200,50001\nB,200,70001\nMean,200,60001\nC,150,190001").warnings
+    assert warning.startswith("Line 4 ('Mean') is read like the other rows")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Series,Δσ,N\nA,200,50001\n,150,190001\nSeries,Δσ,N\n,99,900001\nB,200,60001\n,150,290001",
+        "Series Δσ N\nA 200 50001\n- 150 190001\n- 99 900001\nB 200 60001\n- 150 290001",
+    ],
+)
+def test_a_series_named_in_its_first_row_holds_down_to_the_next(content):
+    tests = read(content)
+    assert tests.columns["series"] == ["A", "A", "A", "B", "B"]
+    assert "Series: a name also holds for the empty cells below it" in tests.reading
+
+
+@pytest.mark.parametrize(
+    ("rows", "series"),
+    [
+        ("A,200,50001\nA,150,190001\n,200,60001\nB,150,290001", ["A", "A", "", "B"]),
+        (",200,50001\nA,150,190001\n,200,60001", ["", "A", ""]),
+        ("A,200,50001\n,150,190001\nB,,\n,200,60001", ["A", "", ""]),
+        ("A,200,50001\n# B,150,190001\n,200,60001", ["A", ""]),
+    ],
+    ids=["one is forgotten", "first row", "in a row without a test", "in a comment"],
+)
+def test_other_empty_series_cells_are_not_guessed(rows, series):
+    assert read("Series,Δσ,N\n" + rows).columns["series"] == series
+
+
+def test_a_ratio_in_the_first_row_of_a_series_only_brings_a_warning():
+    tests = read("Series,R,Δσ,N\nA,0.1,200,50001\n,,150,190001\nB,-1,200,60001\n,,150,290001")
+    assert tests.columns["stress_ratio"] == [0.1, None, -1, None]
+    assert "R is given only where a series begins" in tests.warnings[0]
+
+
 def test_the_columns_of_words():
     tests = read(
         "Probe;Serie;Δσ;N;Kriterium;Bruchort;Read from;Retested;Bemerkung\n"

@@ -51,12 +51,12 @@ def is_rule(row: list[Cell]) -> bool:
     return all(RULE.fullmatch(cell_text(cell)) for cell in row if cell != "")
 
 
-def _is_comment(row: list[Cell]) -> bool:
+def is_comment(row: list[Cell]) -> bool:
     return cell_text(row[0]).startswith(("# ", "// ", "% "))
 
 
 def _is_test(row: list[Cell]) -> bool:
-    return sum(map(looks_numeric, row)) >= 2 and not _is_comment(row)
+    return sum(map(looks_numeric, row)) >= 2 and not is_comment(row)
 
 
 def _names_tests(headings: list[str]) -> bool:
@@ -99,7 +99,7 @@ def _texts(row: list[Cell], separator: str | None) -> list[str]:
 
 
 def _continues(headings: list[str], below: list[str]) -> bool:
-    if _is_comment([*below]) or sum(map(bool, headings)) < 2:
+    if is_comment([*below]) or sum(map(bool, headings)) < 2:
         return False
     if any(looks_numeric(cell) and not re.search(r"10(\^|[³⁴⁵⁶])|\[1\]", cell) for cell in below):
         return False
@@ -160,7 +160,7 @@ def _unnamed_table(rows: list[list[Cell]], separator: str | None) -> Header | No
     """A block of numbers, with headings that are not all known, or with none."""
     tests = [_is_test(row) for row in rows]
     for start, row in enumerate(rows[: MOST_ROWS_ABOVE_HEADINGS + 1]):
-        block = [t for t, r in zip(tests[start:], rows[start:], strict=True) if not _is_comment(r)]
+        block = [t for t, r in zip(tests[start:], rows[start:], strict=True) if not is_comment(r)]
         is_title = separator == "space" and 2 * sum(map(looks_numeric, row)) < len(row) - 1
         if (
             tests[start]
@@ -172,12 +172,12 @@ def _unnamed_table(rows: list[list[Cell]], separator: str | None) -> Header | No
         return None
     numeric = [place for place, cell in enumerate(row) if looks_numeric(cell)]
     # A first test with a bad cell is no title.
-    while start and not _is_comment(rows[start - 1]) and _has_digits(rows[start - 1], numeric):
+    while start and not is_comment(rows[start - 1]) and _has_digits(rows[start - 1], numeric):
         start -= 1
     width = max(map(len, rows[start:]))
     for first in range(max(start - 3, 0), start):
         header = _header_at(rows, first, separator)
-        is_adjacent = header.end == start and not _is_comment(rows[first])
+        is_adjacent = header.end == start and not is_comment(rows[first])
         if is_adjacent and _are_headings(header.headings, numeric, width, separator):
             return header
     return Header([], start, start)

@@ -16,6 +16,7 @@ from fatigue_db.exchange.reading.result import ReadTests
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES, assign_roles
 from fatigue_db.exchange.reading.row_checks import check_rows
 from fatigue_db.exchange.reading.runouts import read_runouts
+from fatigue_db.exchange.reading.series_names import continued_names
 from fatigue_db.exchange.reading.sheet import Sheet, cell_text
 from fatigue_db.exchange.reading.sheets import read_sheets
 from fatigue_db.exchange.reading.stresses import read_stresses
@@ -48,6 +49,8 @@ def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Ta
     stresses, stress_words = read_stresses(table, roles, found, choices, findings)
     columns: dict[str, list[Any]] = {**stresses, **read_lives(found, findings)}
     columns |= read_labels(roles, findings)
+    if "series" in roles:
+        columns["series"] = continued_names(columns["series"], table, roles, findings)
     columns["runout"] = read_runouts(table, roles, found, columns, choices, findings)
 
     for problem in findings.problems:

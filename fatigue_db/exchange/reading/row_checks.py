@@ -12,7 +12,7 @@ from fatigue_db.exchange.reading.header import COMMENT
 from fatigue_db.exchange.reading.headings import read_heading
 from fatigue_db.exchange.reading.outcomes import speaks_of_runouts
 from fatigue_db.exchange.reading.sheet import cell_text, letters
-from fatigue_db.exchange.reading.table import Column, Table
+from fatigue_db.exchange.reading.table import SUMMARY, Column, Table
 from fatigue_db.exchange.reading.units import STRESS_UNITS, simplified, take_units
 
 NUMBER_ROLES = (*STRESS_ROLES, *CYCLE_ROLES, "stress_ratio")
@@ -27,6 +27,7 @@ def check_rows(table: Table, roles: dict[str, Column], findings: Findings) -> No
         _check_split_numbers(table, roles, findings)
     _check_comments(table, findings)
     _check_asides(table, findings)
+    _check_summaries(table.columns[0], findings)
     _check_stated_kinds(table, roles, findings)
     above = table.sheet.rows[: table.header.first]
     places = [column.place for role, column in roles.items() if role in NUMBER_ROLES]
@@ -114,6 +115,17 @@ def _check_asides(table: Table, findings: Findings) -> None:
         shown = (f"{line} ({text[:40]!r})" for line, text in table.asides.items())
         findings.warnings.append(
             f"Skipped {counted(len(table.asides), 'row')} without a test: line {listed(shown)}."
+        )
+
+
+def _check_summaries(first: Column, findings: Findings) -> None:
+    """Only the last rows are skipped for such a word: further up, it may as well be a label."""
+    words = (cell for cell in first.filled if isinstance(cell, str) and not cell[-1].isdigit())
+    if suspects := {word for word in words if SUMMARY.fullmatch(letters(word))}:
+        rows = zip(findings.lines, first.cells, strict=True)
+        shown = listed(f"{line} ({cell!r})" for line, cell in rows if cell in suspects)
+        findings.warnings.append(
+            f"Line {shown} is read like the other rows. If it only sums them up, delete it."
         )
 
 

@@ -7,15 +7,16 @@ from functools import cached_property
 
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import CYCLE_ROLES, NO_COLUMN, STRESS_ROLES
-from fatigue_db.exchange.reading.header import COMMENT, Header, is_rule
+from fatigue_db.exchange.reading.header import COMMENT, Header, is_comment, is_rule
 from fatigue_db.exchange.reading.headings import Heading, read_heading
 from fatigue_db.exchange.reading.limits import require_within_limits
 from fatigue_db.exchange.reading.outcomes import BLANKS
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text, letters
 
 SUMMARY = re.compile(
-    r"mean(value)?|average|avg|median|sum|total|min(imum)?|max(imum)?|st(an)?d(ard)?(dev\w*)?"
-    r"|count|mittel(wert)?|summe|gesamt|durchschnitt|standardabweichung|anzahl"
+    r"mean(value)?|average|avg|median|sum|total|min(imum)?|max(imum)?|count"
+    r"|std|st(d|and|andard)?dev\w*|variance|cov"
+    r"|mittel(wert)?|summe|gesamt|durchschnitt|standardabweichung|stabw|varianz|anzahl"
 )
 SAMPLED_CELLS = 200
 MOST_NOTES_READ = 500
@@ -86,7 +87,9 @@ def read_table(sheet: Sheet, header: Header) -> Table:
         elif _starts_as_number(numbers) and not (isinstance(first, str) and first[:2] == "# "):
             table.rows.append(row)
             table.lines.append(line)
-        elif COMMENT.match(cell_text(first)) or is_rule(row) or _trimmed(row) in heading_rows:
+        elif (
+            _is_commented_out(row, numbers, places) or is_rule(row) or _trimmed(row) in heading_rows
+        ):
             table.skipped[line] = _line_text(row)
         elif _is_aside(row, numbers, sheet.separator):
             table.asides[line] = _line_text(row)
@@ -111,6 +114,13 @@ def _starts_as_number(cells: list[Cell]) -> bool:
         if isinstance(cell, str) and (not cell[:1].isdigit() or " =" in cell):
             return False
     return len(cells) > 1
+
+
+def _is_commented_out(row: list[Cell], numbers: list[Cell], places: list[int]) -> bool:
+    """Beside a number such as >5e6 or -40, a first cell such as #3 may be a specimen's label."""
+    if not COMMENT.match(cell_text(row[0])):
+        return False
+    return is_comment(row) or 0 in places or not any(map(looks_numeric, numbers))
 
 
 def _count_summaries(body: list[list[Cell]]) -> int:
