@@ -57,6 +57,8 @@ def test_half_cycles_and_a_single_block():
         ("", "spectrum is empty"),
         ("stress_range,cycles\n", "spectrum is empty"),
         ("stress_range,cycles\n100,0\n", "spectrum is empty"),
+        ("stress_range\n100\n80", "only one column of numbers, with '100' in line 2"),
+        ("block,cycles\nA,1000\nB,20", "only one column of numbers, with '1000' in line 2"),
         ("stress_range,cycles\n100,0\n90,5\n80,-5", "Line 4, column cycles: '-5' is negative"),
         ("stress_range,cycles\n100,many\n90,1", "Line 2, column cycles: 'many' is not a number"),
         ("stress_range,cycles\n100,(50)", "not a plain count"),

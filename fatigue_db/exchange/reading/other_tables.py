@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterable
 
 from evaluation.wording import listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
+from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import Choices
 from fatigue_db.exchange.reading.findings import Findings
 from fatigue_db.exchange.reading.header import find_header
+from fatigue_db.exchange.reading.sheet import Sheet, cell_text
 from fatigue_db.exchange.reading.sheets import read_sheets
-from fatigue_db.exchange.reading.table import Table, read_table
+from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Table, read_table
 from fatigue_db.exchange.reading.workbooks import which_sheet
 
 # The shared checks speak of tests.
@@ -16,19 +18,39 @@ PHRASES = ("without a test", "looks like a test", "or a test that", "use the tes
 
 
 def find_table(
-    content: bytes, choices: Choices, is_named: Callable[[Table], bool], missing: str
+    content: bytes, choices: Choices, is_named: Callable[[Table], bool], empty: str, advice: str
 ) -> tuple[Table, list[Question]]:
-    """The table of the one sheet that has one. `missing` is the refusal if none has."""
+    """The table of the one sheet that has one.
+
+    If none has, the refusal is `empty`, or that a column is missing, and then the `advice`.
+    """
     sheets = [sheet for sheet in read_sheets(content, choices) if sheet.rows]
     tables = [read_table(sheet, header) for sheet in sheets if (header := find_header(sheet))]
     tables = [table for table in tables if table.rows]
     if not tables:
-        raise UnreadableFileError(missing)
+        raise UnreadableFileError(f"{_about_a_single_column(sheets) or empty} {advice}")
     tables = [table for table in tables if is_named(table)] or tables
     shown = [table for table in tables if not table.sheet.hidden] or tables
     names = [table.sheet.name for table in shown]
     cause = f"The sheets {listed(map(repr, names))} each hold a table."
     return shown[0], [which_sheet(cause, names)] if len(names) > 1 else []
+
+
+def _about_a_single_column(sheets: list[Sheet]) -> str | None:
+    for sheet in sheets:
+        numbers = [
+            (line, place, cell)
+            for line, row in zip(sheet.lines, sheet.rows[:SAMPLED_CELLS], strict=False)
+            for place, cell in enumerate(row)
+            if looks_numeric(cell)
+        ]
+        if len({place for _, place, _ in numbers}) == 1:
+            line, _, cell = numbers[0]
+            return (
+                "A column is missing: there is only one column of numbers, with "
+                f"{cell_text(cell)!r} in line {line}."
+            )
+    return None
 
 
 def reworded(sentences: Iterable[str], row: str) -> list[str]:

@@ -34,9 +34,10 @@ PATH_ANSWERS = {
 USUAL_UNITS = {"distance": "mm", "stress": "MPa", "strain": "ratio"}
 # 5 % at 500 MPa. A strain in per cent exceeds this even where it is elastic.
 MOST_STRAIN_FOR_EACH_MPA = 1e-4
-EMPTY = (
-    "There is no table of numbers. Give the columns distance (in mm), stress_amplitude (in MPa), "
-    "strain_amplitude and, if you have it, mean_stress."
+EMPTY = "There is no table of numbers."
+ADVICE = (
+    "Give the columns distance (in mm), stress_amplitude (in MPa), strain_amplitude and, if you "
+    "have it, mean_stress."
 )
 Found = dict[tuple[str, str], tuple[Column, PathHeading]]
 
@@ -57,7 +58,7 @@ def read_path(content: bytes, thickness: float, answers: Mapping[str, str]) -> R
     for key, known in PATH_ANSWERS.items():
         if answers.get(key) and answers[key] not in known:
             raise UnreadableFileError(f"For {key}, give {listed(known, 'or')}.")
-    table, questions = find_table(content, choices, _names_a_strain, EMPTY)
+    table, questions = find_table(content, choices, _names_a_strain, EMPTY, ADVICE)
     findings = Findings(table.lines, questions=questions)
     check_rows(table, {}, findings)
     found = _columns(table, answers, findings)

@@ -21,10 +21,8 @@ from fatigue_db.exchange.reading.stresses import read_stresses
 from fatigue_db.exchange.reading.table import Column, Table
 
 SPECTRUM_ROLES = (*STRESS_ROLES, "stress_ratio", "cycles")
-EMPTY = (
-    "The spectrum is empty: there is no block with a stress range and cycles above 0. Give a "
-    "table with the columns stress_range (in MPa) and cycles."
-)
+EMPTY = "The spectrum is empty: there is no block with a stress range and cycles above 0."
+ADVICE = "Give a table with the columns stress_range (in MPa) and cycles."
 # Both are matched against a heading's letters.
 COUNT = re.compile(
     r"(numberof|noof|applied|cycle)?(counts?|occurrences?|repetitions?|repeats)(n|ni)?"
@@ -59,7 +57,7 @@ class ReadSpectrum:
 def inspect_spectrum(content: bytes, choices: Choices | None = None) -> ReadSpectrum:
     """As much as can be read. Raises UnreadableFileError only if there is no table to show."""
     choices = choices or Choices()
-    whole, questions = find_table(content, choices, _names_a_stress, EMPTY)
+    whole, questions = find_table(content, choices, _names_a_stress, EMPTY, ADVICE)
     choices = _with_count_column(whole, choices)
     findings = Findings(whole.lines, questions=questions)
     roles = assign_roles(whole, choices, findings)
@@ -150,7 +148,7 @@ def _without_empty_blocks(
         return table, roles
     kept = [row for row in range(len(table.rows)) if row not in empty]
     if not kept:
-        raise UnreadableFileError(EMPTY)
+        raise UnreadableFileError(f"{EMPTY} {ADVICE}")
     findings.notes.append(f"{counted(len(empty), 'empty block')} passed over")
     columns = {c: replace(c, cells=[c.cells[row] for row in kept]) for c in table.columns}
     shorter = replace(
