@@ -57,10 +57,7 @@ def evaluation_workbook(evaluation: Evaluation) -> Iterator[bytes]:
 
 def _fill(evaluation: Evaluation, book: Book) -> None:
     book.add_about(EVALUATION, _facts(evaluation))
-    # Methods add keys of their own, and an older copy may hold other fields than today's.
-    result_keys: Values = {}
-    for result in evaluation.outcomes.values_list("result", flat=True).iterator():
-        result_keys |= dict.fromkeys(key for key in result or () if key != "excluded")
+    result_keys, series_keys = _keys_in_use(evaluation)
     first = evaluation.outcomes.first()
     results = Table(book, "Results", _with_others(RESULTS, result_keys))
     warnings = Table(book, "Warnings", WARNINGS)
@@ -68,9 +65,7 @@ def _fill(evaluation: Evaluation, book: Book) -> None:
     tests = Table(
         book, "Tests", _with_others(TESTS, {**(first.tests if first else {}), "reason_code": 0})
     )
-    described = series_of(first)[0] if first else {}
-    names = {name: None for name in described if name not in ("id", "name")}
-    series = Table(book, "Series", _with_others(WHOSE, names, Kind.TEXT))
+    series = Table(book, "Series", _with_others(WHOSE, series_keys, Kind.TEXT))
     del first
     for outcome in outcomes_of(evaluation):
         whose = {"series": outcome.series_name or POOLED, "series_id": outcome.series_id}
@@ -87,6 +82,17 @@ def _fill(evaluation: Evaluation, book: Book) -> None:
             series.add(_flat({**facts, "sources": "; ".join(facts.get("sources", ()))}))
     if results.size > 1:
         results.sheet.activate()
+
+
+def _keys_in_use(evaluation: Evaluation) -> tuple[Values, Values]:
+    """Methods add keys of their own, only some series have a spectrum, and older copies differ."""
+    of_results: Values = {}
+    of_series: Values = {}
+    for outcome in evaluation.outcomes.defer("tests").iterator():
+        of_results |= dict.fromkeys(key for key in outcome.result or () if key != "excluded")
+        for facts in series_of(outcome):
+            of_series |= dict.fromkeys(key for key in facts if key not in ("id", "name"))
+    return of_results, of_series
 
 
 def _facts(evaluation: Evaluation) -> list[tuple[str, Any]]:

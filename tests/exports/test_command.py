@@ -96,3 +96,12 @@ def test_evaluating_the_file_heeds_the_slope_of_a_shear_detail(run, ending):
     series.save()
     run("export", f"a.{ending}", "--filter", f"id={series.pk}")
     assert "Worked example has the slope 5" in run("evaluate", f"a.{ending}")[1]
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_evaluating_the_file_warns_of_a_spectrum(run, ending):
+    series = series_named("Worked example")
+    series.constant_amplitude, series.spectrum = False, "1: 4; 0.5: 100"
+    series.save()
+    run("export", f"a.{ending}", "--filter", f"id={series.pk}")
+    assert "The spectrum of Worked example is not read" in run("evaluate", f"a.{ending}")[1]

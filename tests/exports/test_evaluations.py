@@ -47,6 +47,15 @@ def test_it_comes_from_the_stored_copy(api, evaluated):
     assert tables["Series"][0]["sources"].startswith("Bartsch")
 
 
+def test_a_spectrum_of_a_later_series_gets_its_column(api, evaluated):
+    store("Constant", STRESS, CYCLES)
+    variable = store("Variable", [300, 250, 200], [400_001, 700_001, 1_500_001])
+    variable.constant_amplitude, variable.spectrum = False, "1: 4; 0.5: 100"
+    variable.save()
+    _, tables = sheets(download(api, evaluated("Constant", "Variable"), "xlsx"))
+    assert [row["spectrum"] for row in tables["Series"]] == [None, "1: 4; 0.5: 100"]
+
+
 def test_it_has_the_warnings_of_the_result(api, evaluated):
     evaluation = evaluated("End plate LA")
     _, tables = sheets(download(api, evaluation, "xlsx"))

@@ -15,7 +15,8 @@ FORMAT_VERSION = 1
 EXPORT, TEMPLATE, EVALUATION = "fatigue-db export", "fatigue-db template", "fatigue-db evaluation"
 ABOUT, SOURCES, SERIES, TESTS = "About", "Sources", "Series", "Tests"
 FORMAT_LABEL, VERSION_LABEL = "Format", "Format version"
-VERSION_COLUMN, CHECK, DETAIL_SLOPE = "fatigue_db_format", "check", "detail_slope"
+VERSION_COLUMN, CHECK = "fatigue_db_format", "check"
+DETAIL_SLOPE, SPECTRUM = "detail_slope", "spectrum"
 # No remarks: the flag says which tests ran out. The stress comes first, as a label there might
 # look like a comment.
 EVALUATED = (
@@ -85,27 +86,33 @@ def only_tests(sheets: list[Sheet]) -> list[Sheet]:
     return [replace(sheet, rows=rows, lines=lines, separator=None)]
 
 
-def detail_slopes(sheets: list[Sheet]) -> dict[str, float]:
-    """By series, the slope of its detail, where an export gives one."""
-    if kind_of(sheets) != EXPORT:
-        return {}
+def series_warnings(sheets: list[Sheet]) -> Iterator[str]:
+    """What one of our files says of its series that the site would use, and `only_tests` drops."""
+    if kind_of(sheets) is None:
+        return
     sheet = sheets[0] if sheets[0].separator else sheet_named(sheets, SERIES)
-    if sheet is None or not {"series", DETAIL_SLOPE} <= _places(sheet).keys():
-        return {}
-    return {
-        cell_text(row["series"]): slope
-        for _, row in _cells(sheet, ["series", DETAIL_SLOPE])
-        if (slope := read_number(row[DETAIL_SLOPE], "point"))
+    slopes = {
+        name: read_number(cell, "point") for name, cell in _by_series(sheet, DETAIL_SLOPE).items()
     }
+    for slope in sorted({slope for slope in slopes.values() if slope} - {DEFAULT_SLOPE}):
+        yield (
+            f"The detail of {listed(name for name in slopes if slopes[name] == slope)} has the "
+            f"slope {slope:g}, which the site uses by default. Choose that slope for the same "
+            "result."
+        )
+    if spectra := _by_series(sheet, SPECTRUM):
+        yield (
+            f"The spectrum of {listed(spectra)} is not read, so its largest range counts as a "
+            "constant one, which overrates the strength. Evaluate it as a stored series."
+        )
 
 
-def slope_warnings(slopes: dict[str, float]) -> list[str]:
-    others = {slope for slope in slopes.values() if slope != DEFAULT_SLOPE}
-    return [
-        f"The detail of {listed(name for name in slopes if slopes[name] == slope)} has the slope "
-        f"{slope:g}, which the site uses by default. Choose that slope for the same result."
-        for slope in sorted(others)
-    ]
+def _by_series(sheet: Sheet | None, name: str) -> dict[str, Cell]:
+    """The filled cells of a column."""
+    if sheet is None or not {"series", name} <= _places(sheet).keys():
+        return {}
+    rows = (row for _, row in _cells(sheet, ["series", name]))
+    return {cell_text(row["series"]): row[name] for row in rows if row[name] != ""}
 
 
 def _places(sheet: Sheet) -> dict[str, int]:

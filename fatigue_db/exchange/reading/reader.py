@@ -9,7 +9,7 @@ from fatigue_db.exchange.reading.findings import Findings, MappedColumn
 from fatigue_db.exchange.reading.header import find_header
 from fatigue_db.exchange.reading.labels import read_labels
 from fatigue_db.exchange.reading.lives import read_lives
-from fatigue_db.exchange.reading.own_layout import detail_slopes, only_tests, slope_warnings
+from fatigue_db.exchange.reading.own_layout import only_tests, series_warnings
 from fatigue_db.exchange.reading.plausibility import doubts
 from fatigue_db.exchange.reading.quantities import read_quantities
 from fatigue_db.exchange.reading.result import ReadTests
@@ -40,7 +40,7 @@ def inspect_tests(content: bytes, choices: Choices | None = None) -> ReadTests:
 def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Table]:
     """With the table whose columns the tests' `mapping` describes."""
     sheets = [sheet for sheet in sheets if sheet.rows]
-    slopes, sheets = detail_slopes(sheets), only_tests(sheets)
+    about_series, sheets = list(series_warnings(sheets)), only_tests(sheets)
     table, questions = _find_table(sheets)
     findings = Findings(table.lines, questions=questions)
     roles = assign_roles(table, choices, findings)
@@ -68,7 +68,7 @@ def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Ta
         columns,
         table.lines,
         f"Read {_counts(columns)}, as {stress_words} ({'; '.join(notes)}).",
-        [*findings.warnings, *doubts(columns, table.lines), *slope_warnings(slopes)],
+        [*findings.warnings, *doubts(columns, table.lines), *about_series],
         mapping,
         sorted(findings.problems, key=lambda problem: (problem.line, problem.message)),
         findings.questions,
