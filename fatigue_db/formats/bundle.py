@@ -25,7 +25,7 @@ class SeriesDraft:
     """`parts` has the keys of NUMBERED_PARTS, and `properties` those of the catalogue.
 
     A previous evaluation's "source" is a key. Test i stands in line `test_lines[i]` of
-    `test_sheet`, which is empty for a file without sheets.
+    `test_sheet`, which is empty for a file without sheets. JSON has neither.
     """
 
     values: Values

@@ -61,9 +61,8 @@ class JsonReader:
             values = self._values(where, previous, columns.PREVIOUS_FIELDS)
             if "source" not in values or self._is_key(where, "source", values["source"]):
                 draft.previous_evaluations.append(values)
-        for number, test in enumerate(self._objects(entry, "tests", place), start=1):
-            draft.tests.append(self._values(*test, columns.TEST_FIELDS))
-            draft.test_lines.append(number)
+        tests = self._objects(entry, "tests", place)
+        draft.tests = [self._values(*test, columns.TEST_FIELDS) for test in tests]
         draft.picture = self._picture(place, self._taken(place, entry, "picture", str))
         extra = self._taken(place, entry, "extra", dict)
         if not all(map(is_storable, [*extra, *extra.values()])):

@@ -9,7 +9,6 @@ from fatigue_db.exchange.reading import own_layout as layout
 from fatigue_db.exchange.reading.choices import CYCLE_ROLES
 from fatigue_db.exchange.reading.headings import read_heading
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES
-from fatigue_db.exchange.reading.sheet import letters
 from fatigue_db.formats import columns
 from fatigue_db.formats.assembly import Assembly
 from fatigue_db.formats.bundle import Bundle
@@ -62,8 +61,9 @@ def _of_csv(
 def _of_workbook(
     sheets: list[Sheet], tables: dict[str, list[Column]], reader: TableReader
 ) -> dict[str, Iterator[Row]]:
-    ours = {letters(name) for name in (*tables, layout.ABOUT, FIELDS, LISTS, LONG_VALUES)}
-    if others := [repr(s.name) for s in sheets if s.rows and letters(s.name) not in ours]:
+    names = (*tables, layout.ABOUT, FIELDS, LISTS, LONG_VALUES)
+    ours = {sheet.name for name in names if (sheet := layout.sheet_named(sheets, name))}
+    if others := [repr(s.name) for s in sheets if s.rows and s.name not in ours]:
         reader.bundle.warnings.append(f"Sheets not imported: {listed(others)}.")
         if layout.sheet_named(sheets, layout.TESTS) is None:
             reader.bundle.problems.append(

@@ -26,8 +26,8 @@ class Sentences:
 
 
 def place_of_test(draft: SeriesDraft, row: int) -> str:
-    if row >= len(draft.test_lines):
-        return f"{draft.place}, test {row + 1}"
+    if not draft.test_lines:
+        return f"{draft.place}.tests[{row}]"
     line = draft.test_lines[row]
     return f"Sheet {draft.test_sheet!r}, line {line}" if draft.test_sheet else f"Line {line}"
 

@@ -172,6 +172,13 @@ def test_a_bad_value_in_json_is_named(db, key, value, problem):
     assert read(json.dumps(document).encode()).problems == [problem]
 
 
+def test_a_test_in_json_that_breaks_a_rule_is_named_by_its_series(db):
+    document = json.loads(exported("json", name="Worked example"))
+    document["series"][0]["tests"][1]["stress_range"] = -5
+    with pytest.raises(UnreadableFileError, match=r"^Series\[0\]\.tests\[1\], column stress_range"):
+        reimport(json.dumps(document).encode())
+
+
 def test_json_that_is_cut_short_or_foreign_is_refused(db):
     with pytest.raises(UnreadableFileError, match="cut short"):
         read(exported("json")[:-9])

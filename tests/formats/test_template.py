@@ -158,6 +158,12 @@ def test_columns_and_sheets_may_be_deleted_moved_and_added(book):
     assert "Sheet 'tests': unknown columns, not imported: Oven." in bundle.warnings
 
 
+def test_a_second_sheet_of_nearly_the_same_name_is_not_passed_over_in_silence(book):
+    add(book["Tests"], **TEST)
+    book.copy_worksheet(book["Tests"]).title = "Tests+"
+    assert "Sheets not imported: 'Tests+'." in read(saved(book)).warnings
+
+
 @pytest.mark.parametrize(
     ("cell", "heading"), [("D1", "stress_range [ksi]"), ("D1", "Amplitude"), ("M1", "failed")]
 )
