@@ -1,7 +1,6 @@
 """From the sheets of an export or a filled template to rows of values."""
 
 import base64
-import binascii
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -122,7 +121,7 @@ class TableReader:
             text = "".join(parts[str(part)] for part in range(1, max(len(parts), 1) + 1))
             content = base64.b64decode(text, validate=True)
             return content.decode() if as_text else content
-        except (KeyError, ValueError, binascii.Error):
+        except (KeyError, ValueError):
             raise BadCellError(f"is missing or damaged in the sheet {LONG_VALUES!r}.") from None
 
     def _warn_of_lost_zeros(self, row: Row, column: Column, cell: float) -> None:

@@ -45,12 +45,12 @@ class Matches:
         ]
 
 
-def match(bundle: Bundle, chosen_sources: Mapping[str, int] | None = None) -> Matches:
+def match(bundle: Bundle, chosen_sources: Mapping[str, int]) -> Matches:
     """The bundle has passed its check. `chosen_sources` settles the IDs of some keys."""
     citations = {source.key: fingerprints.citation(source.values) for source in bundle.sources}
     sources = stored_sources()
     matches = Matches(bundle, citations, dict(_matching_sources(bundle.sources, sources)))
-    matches.sources |= {key: pk for key, pk in (chosen_sources or {}).items() if pk in sources}
+    matches.sources |= {key: pk for key, pk in chosen_sources.items() if pk in sources}
     places = {one.origin: place for place, one in enumerate(bundle.series) if one.origin}
     for batch in batches(places):
         for origin, pk in Series.objects.filter(origin__in=batch).values_list("origin", "pk"):

@@ -7,13 +7,11 @@ from contextlib import contextmanager
 from django.db import connection, transaction
 from django.utils import timezone
 
-from fatigue_db.accounts.models import User
 from fatigue_db.common.database import compress_quickly
 from fatigue_db.formats.bundle import Bundle
 from fatigue_db.history.models import Route
 from fatigue_db.history.recording import acting_as, recording
-from fatigue_db.imports.batches import Progress, stretch, unwatched
-from fatigue_db.imports.checking import check_bundle
+from fatigue_db.imports.batches import Progress, stretch
 from fatigue_db.imports.inserting import insert
 from fatigue_db.imports.matching import match
 from fatigue_db.imports.models import Import
@@ -23,17 +21,6 @@ from fatigue_db.jobs.status import Status
 
 # Not that of the search for duplicates, which every edit takes while it holds its record.
 IMPORT_LOCK = 1993_1_9_3
-
-
-def import_bundle(bundle: Bundle, file_name: str, user: User | None = None) -> Report:
-    """Check and store records that a script has read. Raises UnreadableFileError."""
-    report = Report(bundle.reading)
-    report.note_problems(check_bundle(bundle))
-    if not report.is_sound:
-        raise report.refusal()
-    report.warn(bundle.warnings)
-    store_at_once(Import(file_name=file_name, created_by=user), bundle, report)
-    return report
 
 
 def file_digest(content: bytes) -> str:
@@ -55,8 +42,8 @@ def store(
     job: Import,
     bundle: Bundle,
     report: Report,
-    chosen_sources: Mapping[str, int] | None = None,
-    progress: Progress = unwatched,
+    chosen_sources: Mapping[str, int],
+    progress: Progress,
 ) -> None:
     """The bundle has passed its check. Call it while taking turns; the report gets the counts."""
     with acting_as(job.created_by_id, job.route), recording():
@@ -73,8 +60,8 @@ def store_at_once(
     job: Import,
     bundle: Bundle,
     report: Report,
-    chosen_sources: Mapping[str, int] | None = None,
-    progress: Progress = unwatched,
+    chosen_sources: Mapping[str, int],
+    progress: Progress,
 ) -> None:
     """For a command. Its row comes and goes with its records, so no worker ever resumes it."""
     with taking_turns():

@@ -11,7 +11,11 @@ from fatigue_db.exchange.reading import read_sheets
 from fatigue_db.exports.searches import search_file
 from fatigue_db.formats.own import read_own
 from fatigue_db.history.documents import read_documents
-from fatigue_db.imports.storing import import_bundle
+from fatigue_db.imports.batches import unwatched
+from fatigue_db.imports.checking import check_bundle
+from fatigue_db.imports.models import Import
+from fatigue_db.imports.report import Report
+from fatigue_db.imports.storing import store_at_once
 from fatigue_db.records import models
 from fatigue_db.records.search import SeriesFilter
 from fatigue_db.records.uploads import checked_picture
@@ -41,6 +45,15 @@ def csv_rows(content):
 def empty_database():
     models.Series.objects.all().delete()
     models.Source.objects.all().delete()
+
+
+def import_bundle(bundle, file_name, user=None):
+    report = Report(bundle.reading)
+    report.note_problems(check_bundle(bundle))
+    if not report.is_sound:
+        raise report.refusal()
+    report.warn(bundle.warnings)
+    store_at_once(Import(file_name=file_name, created_by=user), bundle, report, {}, unwatched)
 
 
 def reimport(content):

@@ -13,7 +13,6 @@ from fatigue_db.exchange.reading import UnreadableFileError, read_sheets
 from fatigue_db.formats import columns
 from fatigue_db.formats.wfd import read_wfd
 from fatigue_db.history.documents import children, kept_fields
-from fatigue_db.imports.storing import import_bundle
 from fatigue_db.records import models
 from tests.formats.support import (
     AWKWARD,
@@ -22,6 +21,7 @@ from tests.formats.support import (
     csv_rows,
     empty_database,
     exported,
+    import_bundle,
     make_records,
     read,
     reimport,

@@ -10,9 +10,8 @@ from odf import opendocument, table, text
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.exchange.reading import read_tests
 from fatigue_db.formats.write_xlsx import write_template
-from fatigue_db.imports.storing import import_bundle
 from fatigue_db.records.models import Series
-from tests.formats.support import exported, read
+from tests.formats.support import exported, import_bundle, read
 
 TEST = {"series": "A", "stress_range": 100, "cycles": 500_000}
 

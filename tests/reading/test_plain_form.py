@@ -6,7 +6,7 @@ import pytest
 
 from fatigue_db.exchange.decoding import LARGEST_FILE
 from fatigue_db.exchange.errors import UnreadableFileError
-from fatigue_db.exchange.plain_csv import read_plain_csv
+from tests.reading.support import read
 
 HEAD = "stress_range,cycles,runout\n"
 PLAIN = HEAD + "265.5,42000,no\n108,1077000,no\n70,4000000,yes\n"
@@ -15,10 +15,6 @@ VALUES = {
     "cycles": [42_000, 1_077_000, 4_000_000],
     "runout": [False, False, True],
 }
-
-
-def read(content, **options):
-    return read_plain_csv(content if isinstance(content, bytes) else content.encode(), **options)
 
 
 SAME_TESTS = {

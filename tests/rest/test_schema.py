@@ -7,9 +7,8 @@ from django.core.management import call_command
 
 from fatigue_db.history.models import Change
 from fatigue_db.imports.models import Import
-from fatigue_db.imports.storing import import_bundle
 from tests.duplicates.support import CYCLES, STRESS, misread, pair_of, store
-from tests.formats.support import exported, read
+from tests.formats.support import exported, import_bundle, read
 
 
 def as_json_schema(part):

@@ -50,8 +50,9 @@ def check_of(cells: Iterable[tuple[str, str]]) -> str:
 
 
 def is_exported_csv(content: bytes) -> bool:
+    """Of a file that is no workbook."""
     first_line = content[:LONGEST_HEADER].replace(b"\0", b"").replace(b"\r", b"\n").split(b"\n")[0]
-    return VERSION_COLUMN.encode() in first_line and not content.startswith(b"PK\x03\x04")
+    return VERSION_COLUMN.encode() in first_line
 
 
 def read_exported_csv(content: bytes, encoding: str | None = None) -> Sheet:
