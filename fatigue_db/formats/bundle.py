@@ -51,3 +51,7 @@ class Bundle:
     series: list[SeriesDraft] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+
+
+def place_of_line(sheet: str, line: int) -> str:
+    return f"Sheet {sheet!r}, line {line}" if sheet else f"Line {line}"

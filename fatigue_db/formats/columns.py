@@ -13,7 +13,8 @@ from fatigue_db.records import sections
 from fatigue_db.records.models import NUMBERED_PARTS, Series
 from fatigue_db.records.models.parts import MOST_PARTS
 
-PREVIOUS = "Previous evaluations"
+# The sheets that `own_layout` has no need to know.
+PREVIOUS, FIELDS, LISTS = "Previous evaluations", "Fields", "Lists"
 EXTRA_PREFIX = "extra: "
 PROPERTY_PREFIX = "property_"
 # In the first column of a part of which nothing is known, so that the part is not lost.

@@ -8,6 +8,7 @@ from fatigue_db.records.models import CYCLE_FIELDS
 STOP = CYCLE_FIELDS[STOPPED]
 # A run-out cannot have reached these, so its one count there is that of its stop.
 FINAL = ("cycles", CYCLE_FIELDS["N0"], CYCLE_FIELDS["N4"])
+MAY_RUN_OUT = (Outcome.RUNOUT, Outcome.UNCLEAR)
 
 
 def settle_cycles(row: Row, reader: TableReader) -> None:
@@ -28,15 +29,7 @@ def settle_cycles(row: Row, reader: TableReader) -> None:
     signs = [*row.marked_as_runout, *counts.keys() & {STOP}]
     if flag is False and signs:
         reader.complain(row, "runout", "no", f"contradicts the run-out under {signs[0]}.")
-    elif (
-        flag is None
-        and not signs
-        and read_outcome(values.get("remarks") or "")
-        in (
-            Outcome.RUNOUT,
-            Outcome.UNCLEAR,
-        )
-    ):
+    elif flag is None and not signs and read_outcome(values.get("remarks") or "") in MAY_RUN_OUT:
         complaint = "may mean a run-out. Put yes or no under runout."
         reader.complain(row, "remarks", values["remarks"], complaint)
     values["runout"] = bool(flag or signs)

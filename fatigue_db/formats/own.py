@@ -5,7 +5,6 @@ import json
 from collections.abc import Callable
 
 from evaluation.wording import counted, listed
-from fatigue_db.exchange.decoding import LARGEST_FILE
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.reading import Sheet
 from fatigue_db.exchange.reading import own_layout as layout
@@ -42,8 +41,6 @@ def read_own(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None
 
 
 def _read_json(content: bytes) -> Bundle | None:
-    if len(content) > LARGEST_FILE:
-        raise UnreadableFileError(f"The file is larger than {LARGEST_FILE // 10**6} MB.")
     try:
         document = json.loads(content)
     except (ValueError, RecursionError) as error:

@@ -12,10 +12,9 @@ from fatigue_db.exchange.reading.roles import STRESS_SOURCES
 from fatigue_db.formats import columns
 from fatigue_db.formats.assembly import Assembly
 from fatigue_db.formats.bundle import Bundle
-from fatigue_db.formats.columns import Column
+from fatigue_db.formats.columns import FIELDS, LISTS, Column
 from fatigue_db.formats.tables import Row, TableReader, unused_columns
 from fatigue_db.formats.workbook import LONG_VALUES
-from fatigue_db.formats.write_xlsx import FIELDS, LISTS
 
 
 def read_tables(sheets: list[Sheet], kind: str) -> Bundle:

@@ -35,9 +35,12 @@ def row_of_series(series: ExportedSeries, column_names: Collection[str]) -> Valu
     return row
 
 
+def life_of(test: Values) -> int:
+    return int(next(filter(None, map(test.get, LIFE_FIELDS))))
+
+
 def row_of_test(series_key: str, test: Values) -> Values:
-    life = next(filter(None, map(test.get, LIFE_FIELDS)))
-    return {columns.SERIES_KEY.name: series_key, columns.CYCLES.name: life, **test}
+    return {columns.SERIES_KEY.name: series_key, columns.CYCLES.name: life_of(test), **test}
 
 
 def _first_without_text(relation: str) -> str:

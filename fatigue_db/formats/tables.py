@@ -9,11 +9,11 @@ from typing import Any
 from evaluation.wording import listed
 from fatigue_db.exchange.reading import Cell, Sheet, cell_text
 from fatigue_db.exchange.reading.cells import is_unknown, split_runout_mark
-from fatigue_db.exchange.reading.findings import LONGEST_VALUE_SHOWN
+from fatigue_db.exchange.reading.findings import shown_cell
 from fatigue_db.exchange.reading.own_layout import sheet_named
 from fatigue_db.exchange.reading.sheet import letters
 from fatigue_db.formats import columns
-from fatigue_db.formats.bundle import Bundle, Values
+from fatigue_db.formats.bundle import Bundle, Values, place_of_line
 from fatigue_db.formats.cell_values import NUMERIC, BadCellError, decimal_mark, value_of
 from fatigue_db.formats.columns import Column, Kind
 from fatigue_db.formats.workbook import LONG_VALUES, REFERENCE
@@ -34,7 +34,7 @@ class Row:
 
     @property
     def place(self) -> str:
-        return f"Sheet {self.sheet!r}, line {self.line}" if self.sheet else f"Line {self.line}"
+        return place_of_line(self.sheet, self.line)
 
 
 class TableReader:
@@ -50,8 +50,9 @@ class TableReader:
             self._long_values[number][part] = piece
 
     def complain(self, row: Row, column: str, value: Any, complaint: str) -> None:
-        shown = repr(cell_text(value)[:LONGEST_VALUE_SHOWN]) if value != "" else "the empty cell"
-        self.bundle.problems.append(f"{row.place}, column {column}: {shown} {complaint}")
+        self.bundle.problems.append(
+            f"{row.place}, column {column}: {shown_cell(value)} {complaint}"
+        )
         row.is_sound = False
 
     def header(self, sheet: Sheet, known: list[Column]) -> tuple[int, dict[int, Column]]:
@@ -135,7 +136,7 @@ class TableReader:
     def _require_each_once(self, sheet: Sheet, header: int, used: dict[int, Column]) -> None:
         names = [column.name for column in used.values()]
         if twice := sorted({name for name in names if names.count(name) > 1}):
-            place = Row(sheet.name, sheet.lines[header]).place
+            place = place_of_line(sheet.name, sheet.lines[header])
             self.bundle.problems.append(f"{place}: several columns hold {listed(twice)}.")
 
 

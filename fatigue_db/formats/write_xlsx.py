@@ -8,11 +8,10 @@ from xlsxwriter.utility import xl_range_abs
 from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.exchange.reading import own_layout as layout
 from fatigue_db.formats import columns, rows
-from fatigue_db.formats.columns import Column, Kind
+from fatigue_db.formats.columns import FIELDS, LISTS, Column, Kind
 from fatigue_db.formats.contents import Contents
 from fatigue_db.formats.workbook import MOST_ROWS, Book, Table, written
 
-FIELDS, LISTS = "Fields", "Lists"
 FIELD_COLUMNS = [Column(name, "", "") for name in ("sheet", "column", "label", "holds", "meaning")]
 YES_NO = (("yes", "yes"), ("no", "no"))
 GUIDE = [

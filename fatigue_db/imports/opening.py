@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from evaluation.wording import listed
-from fatigue_db.exchange.decoding import LARGEST_FILE
+from fatigue_db.exchange.decoding import LARGEST_FILE, TOO_LARGE
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.reading import ReadTests, Sheet, read_sheets
 from fatigue_db.exchange.reading.limits import require_within_limits
@@ -18,7 +18,6 @@ from fatigue_db.imports.options import Options
 from fatigue_db.imports.plain import SOURCE_KEY, plain_bundle
 from fatigue_db.records.models import CYCLE_FIELDS
 
-TOO_LARGE = f"The file is larger than {LARGEST_FILE // 10**6} MB."
 FOR_ANY_FILE = {"encoding", "separator", "sheet"}
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from django.core.exceptions import NON_FIELD_ERRORS
 
-from fatigue_db.formats.bundle import SeriesDraft, Values
+from fatigue_db.exchange.reading.findings import LONGEST_VALUE_SHOWN
+from fatigue_db.formats.bundle import SeriesDraft, Values, place_of_line
 
-LONGEST_VALUE_SHOWN = 60
 MOST_SENTENCES = 200
 
 
@@ -28,8 +28,7 @@ class Sentences:
 def place_of_test(draft: SeriesDraft, row: int) -> str:
     if not draft.test_lines:
         return f"{draft.place}.tests[{row}]"
-    line = draft.test_lines[row]
-    return f"Sheet {draft.test_sheet!r}, line {line}" if draft.test_sheet else f"Line {line}"
+    return place_of_line(draft.test_sheet, draft.test_lines[row])
 
 
 def about_cell(place: str, name: str, values: Values, message: str, heading: str = "") -> str:

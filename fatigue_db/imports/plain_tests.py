@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from evaluation.sample import STOPPED
 from evaluation.wording import listed
 from fatigue_db.exchange.reading import ReadTests
 from fatigue_db.formats.bundle import SeriesDraft, Values
+from fatigue_db.formats.cycle_counts import STOP
 from fatigue_db.records.choices import FailureLocation
 from fatigue_db.records.models import CYCLE_FIELDS
 
@@ -14,7 +14,6 @@ COPIED = (
     *("failure_location", "remarks"),
 )
 LOCATIONS = frozenset(FailureLocation.values)
-STOP = CYCLE_FIELDS[STOPPED]
 COUNTS = frozenset(CYCLE_FIELDS.values())
 # Less than this is left by converting thousands of cycles, and was never in the file.
 ROUNDING_NOISE = 1e-3

@@ -1,11 +1,13 @@
 """The tests of a file on one S-N diagram."""
 
+from itertools import compress
+
 from evaluation import Sample
 from fatigue_db.formats.bundle import Bundle
 from fatigue_db.imports.report import draft_name, storable_text
 from fatigue_db.plots.grouped_diagram import grouped_diagram
 from fatigue_db.plots.sn_diagram import Figure
-from fatigue_db.plots.thinning import MOST_POINTS, PERIOD, SPREAD
+from fatigue_db.plots.thinning import even_sample
 from fatigue_db.records.models import CYCLE_FIELDS
 
 
@@ -14,9 +16,8 @@ def preview_diagram(bundle: Bundle) -> dict[str, Figure | int] | None:
     total = sum(len(draft.tests) for draft in bundle.series)
     if not total:
         return None
-    share = PERIOD * MOST_POINTS // total
     every = ((draft, test) for draft in bundle.series for test in draft.tests)
-    picked = [pair for place, pair in enumerate(every) if place * SPREAD % PERIOD < share]
+    picked = list(compress(every, even_sample(total)))
     names = [storable_text(draft_name(draft)) for draft, _ in picked]
     tests = [test for _, test in picked]
     sample = Sample(

@@ -10,8 +10,7 @@ from django.db.models import QuerySet
 
 from fatigue_db.duplicates.lookup import Candidate, resembling
 from fatigue_db.duplicates.models import Pair, holding
-from fatigue_db.formats.bundle import Values
-from fatigue_db.formats.rows import LIFE_FIELDS
+from fatigue_db.formats.rows import life_of
 from fatigue_db.imports.matching import Matches
 from fatigue_db.imports.models import Import
 from fatigue_db.imports.report import draft_name
@@ -22,7 +21,7 @@ def foreseen_repeats(matches: Matches) -> Iterator[str]:
     candidates = [
         Candidate(
             [test["stress_range"] for test in draft.tests],
-            [_life(test) for test in draft.tests],
+            [life_of(test) for test in draft.tests],
             [test.get("runout", False) for test in draft.tests],
             "; ".join(filter(None, (authors[key] for key in draft.sources))),
             name=draft_name(draft),
@@ -50,7 +49,3 @@ def found_repeats(job: Import) -> Iterator[str]:
 def pairs_of(job: Import) -> QuerySet[Pair]:
     """The pairs, judged or not, that hold a series which the import added."""
     return Pair.unrecorded.filter(holding(job.added_series().values("pk")), current=True)
-
-
-def _life(test: Values) -> int:
-    return int(next(filter(None, map(test.get, LIFE_FIELDS))))

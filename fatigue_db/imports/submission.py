@@ -12,11 +12,10 @@ from django.utils import timezone
 
 from fatigue_db.accounts.models import User
 from fatigue_db.common.errors import ConflictError
-from fatigue_db.exchange.decoding import LARGEST_FILE
+from fatigue_db.exchange.decoding import LARGEST_FILE, TOO_LARGE
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.imports.job import run_import, wake_worker
 from fatigue_db.imports.models import STORED, Import
-from fatigue_db.imports.opening import TOO_LARGE
 from fatigue_db.imports.options import Options, storable_file_name
 from fatigue_db.imports.storing import file_digest
 from fatigue_db.jobs.limits import require_room

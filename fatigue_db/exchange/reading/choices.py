@@ -22,6 +22,7 @@ STRESS_ROLES = {
     "stress_mean": "mean stress",
     "stress": "stress",
 }
+QUANTITY_ROLES = (*STRESS_ROLES, *CYCLE_ROLES)
 ROLES = {
     **STRESS_ROLES,
     "stress_ratio": "stress ratio",

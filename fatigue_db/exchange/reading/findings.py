@@ -4,10 +4,14 @@ from dataclasses import dataclass, field
 
 from fatigue_db.exchange.errors import Question
 from fatigue_db.exchange.reading.choices import ANSWERS
-from fatigue_db.exchange.reading.sheet import cell_text
+from fatigue_db.exchange.reading.sheet import Cell, cell_text
 from fatigue_db.exchange.reading.table import Column
 
 LONGEST_VALUE_SHOWN = 60
+
+
+def shown_cell(cell: Cell) -> str:
+    return "the empty cell" if cell == "" else repr(cell_text(cell)[:LONGEST_VALUE_SHOWN])
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,13 +49,16 @@ class Findings:
 
     def complain(self, name: str | None, column: Column, row: int, complaint: str) -> None:
         line, value = self.lines[row], cell_text(column.cells[row])
-        shown = repr(value[:LONGEST_VALUE_SHOWN]) if value else "the empty cell"
+        shown = shown_cell(value)
         message = f"Line {line}, column {column.heading or column.place + 1}: {shown} {complaint}"
         self.problems.append(Problem(row, line, name, column.heading, value, message))
 
     def complain_of_row(self, row: int, value: str, complaint: str) -> None:
         line = self.lines[row]
         self.problems.append(Problem(row, line, None, "", value, f"Line {line} {complaint}"))
+
+    def problems_in_order(self) -> list[Problem]:
+        return sorted(self.problems, key=lambda problem: (problem.line, problem.message))
 
     def ask(self, key: str, text: str, answers: dict[str, str] | None = None) -> None:
         self.raise_question(Question(key, text, ANSWERS[key] if answers is None else answers))

@@ -11,6 +11,7 @@ from fatigue_db.exchange.reading.outcomes import (
     read_runout_flag,
     read_yes_no,
 )
+from fatigue_db.exchange.reading.plausibility import SHORTEST_USUAL_STOP
 from fatigue_db.exchange.reading.quantities import Quantity
 from fatigue_db.exchange.reading.roles import ask_for_column
 from fatigue_db.exchange.reading.sheet import Cell, cell_text
@@ -18,8 +19,6 @@ from fatigue_db.exchange.reading.table import Column, Table
 from fatigue_db.exchange.reading.units import simplified
 
 Flags = list[bool | None]
-
-SHORTEST_USUAL_STOP = 1e6
 
 
 def compare_other_flags(

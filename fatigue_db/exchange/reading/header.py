@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from fatigue_db.exchange.reading.cells import looks_numeric
-from fatigue_db.exchange.reading.choices import CYCLE_ROLES, STRESS_ROLES
+from fatigue_db.exchange.reading.choices import CYCLE_ROLES, QUANTITY_ROLES, STRESS_ROLES
 from fatigue_db.exchange.reading.headings import is_bare_unit, is_unit, read_heading
 from fatigue_db.exchange.reading.limits import MOST_COLUMNS, MOST_ROWS_ABOVE_HEADINGS
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
@@ -13,7 +13,6 @@ from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
 # "#N/A" and "#DIV/0!" are a spreadsheet's errors, not comments.
 COMMENT = re.compile(r"```|//|%|#(?!N/A|NV|[A-Z/0]+[!?]|#+$)")
 RULE = re.compile(r"[-=_:+|]{3,}")
-NUMERIC = (*STRESS_ROLES, *CYCLE_ROLES)
 SAMPLED_ROWS = 50
 
 
@@ -108,7 +107,7 @@ def _continues(headings: list[str], below: list[str]) -> bool:
     under_numbers = [
         cell
         for heading, cell in zip(headings, below, strict=False)
-        if cell and read_heading(heading).role in NUMERIC
+        if cell and read_heading(heading).role in QUANTITY_ROLES
     ]
     # Whatever stands in brackets under a stress is its unit, known or not.
     return any(map(is_unit, filter(None, below))) and all(
@@ -122,7 +121,9 @@ def _continues(headings: list[str], below: list[str]) -> bool:
 def _aligned_units(headings: list[str], units: list[str]) -> list[str]:
     """Spaces do not show which columns have no unit, so the stresses and cycles take them."""
     remaining = iter(units)
-    aligned = [next(remaining, "") if read_heading(h).role in NUMERIC else "" for h in headings]
+    aligned = [
+        next(remaining, "") if read_heading(h).role in QUANTITY_ROLES else "" for h in headings
+    ]
     return [*aligned, *remaining]
 
 
@@ -136,7 +137,7 @@ def _joined(headings: list[str], below: list[str]) -> list[str]:
         upper = group if is_stress else upper
         if lower.strip("-–—[]() ") == "" or lower == upper:
             joined.append(upper)
-        elif (role := read_heading(upper).role) and not (role in NUMERIC and is_unit(lower)):
+        elif (role := read_heading(upper).role) and not (role in QUANTITY_ROLES and is_unit(lower)):
             joined.append(f"{upper} ({lower.strip('[]()')})")
         else:
             joined.append(f"{upper} {lower}".strip())

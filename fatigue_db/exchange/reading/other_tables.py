@@ -64,5 +64,4 @@ def reworded(sentences: Iterable[str], row: str) -> list[str]:
 
 
 def problems_of(findings: Findings, row: str) -> list[str]:
-    in_order = sorted(findings.problems, key=lambda problem: (problem.line, problem.message))
-    return reworded((problem.message for problem in in_order), row)
+    return reworded((problem.message for problem in findings.problems_in_order()), row)

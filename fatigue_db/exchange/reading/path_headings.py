@@ -3,7 +3,13 @@
 import re
 from dataclasses import dataclass
 
-from fatigue_db.exchange.reading.headings import BRACKETS, TOKEN, read_heading, stress_unit
+from fatigue_db.exchange.reading.headings import (
+    BRACKETS,
+    TOKEN,
+    UNKNOWN_UNIT,
+    read_heading,
+    stress_unit,
+)
 from fatigue_db.exchange.reading.units import simplified
 
 STRAIN_UNITS = {"ratio": 1, "percent": 1e-2, "permille": 1e-3, "micro": 1e-6}
@@ -36,7 +42,7 @@ KINDS = {
 
 @dataclass(frozen=True)
 class PathHeading:
-    """`kind` is a key of KINDS, or "" where the heading does not say. "?" is an unknown unit."""
+    """`kind` is a key of KINDS, or "" where the heading does not say."""
 
     quantity: str | None
     kind: str
@@ -73,5 +79,6 @@ def _strain_kind(text: str) -> str:
 
 
 def _unit(text: str, spellings: dict[str, str]) -> str | None:
+    names_one = BRACKETS.search(text) or re.search(r"\bcm\b", text)
     known = (unit for unit, spelling in spellings.items() if re.search(spelling, text))
-    return next(known, "?" if BRACKETS.search(text) or re.search(r"\bcm\b", text) else None)
+    return next(known, UNKNOWN_UNIT if names_one else None)

@@ -13,7 +13,7 @@ HIGHEST_USUAL_STRESS = 2000
 LOWEST_USUAL_STRESS = 5
 SHORTEST_USUAL_LIFE = 100
 SHORTEST_USUAL_SERIES = 10_000
-SHORTEST_ROUND_STOP = 1e6
+SHORTEST_USUAL_STOP = 1e6
 
 
 def doubts(columns: dict[str, list[Any]], lines: list[int]) -> Iterator[str]:
@@ -55,9 +55,9 @@ def doubts(columns: dict[str, list[Any]], lines: list[int]) -> Iterator[str]:
 
 def _unflagged_runouts(failures: list[float], some_are_marked: bool) -> Iterator[str]:
     """Tests are stopped at counts such as 2, 5 or 10 million, and hardly ever fail just there."""
-    counts = Counter(life for life in failures if life >= SHORTEST_ROUND_STOP)
+    counts = Counter(life for life in failures if life >= SHORTEST_USUAL_STOP)
     longest = max(counts, default=0)
-    enough_at_the_end = 2 if some_are_marked or longest == SHORTEST_ROUND_STOP else 1
+    enough_at_the_end = 2 if some_are_marked or longest == SHORTEST_USUAL_STOP else 1
     suspects = [
         f"{counted(count, 'failure')} at exactly {number_text(life)} cycles"
         for life, count in counts.most_common()

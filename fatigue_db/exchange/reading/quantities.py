@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from evaluation.wording import listed
 from fatigue_db.common.text import number_text
 from fatigue_db.exchange.reading.cells import is_unknown, split_runout_mark
-from fatigue_db.exchange.reading.choices import CYCLE_ROLES, STRESS_ROLES, Choices
+from fatigue_db.exchange.reading.choices import CYCLE_ROLES, QUANTITY_ROLES, STRESS_ROLES, Choices
 from fatigue_db.exchange.reading.column_units import IMPOSSIBLE_STRESS, unit_of
 from fatigue_db.exchange.reading.findings import Findings
 from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS, NumberColumn, rounded
@@ -65,7 +65,7 @@ def read_quantities(
     found = {
         role: _quantity(role, column, table, roles, choices, findings)
         for role, column in roles.items()
-        if role in (*STRESS_ROLES, *CYCLE_ROLES)
+        if role in QUANTITY_ROLES
     }
     own = {role: _own_mark(quantity) for role, quantity in found.items()}
     evidence = {mark for mark in own.values() if mark}

@@ -5,7 +5,8 @@ from typing import Any
 from evaluation.wording import counted, listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.reading.choices import Choices
-from fatigue_db.exchange.reading.findings import Findings, MappedColumn
+from fatigue_db.exchange.reading.describing import mapped_columns, reading_notes
+from fatigue_db.exchange.reading.findings import Findings
 from fatigue_db.exchange.reading.header import find_header
 from fatigue_db.exchange.reading.labels import read_labels
 from fatigue_db.exchange.reading.lives import read_lives
@@ -20,7 +21,7 @@ from fatigue_db.exchange.reading.series_names import continued_names
 from fatigue_db.exchange.reading.sheet import Sheet, cell_text
 from fatigue_db.exchange.reading.sheets import read_sheets
 from fatigue_db.exchange.reading.stresses import read_stresses
-from fatigue_db.exchange.reading.table import Column, Table, read_table
+from fatigue_db.exchange.reading.table import Table, read_table
 from fatigue_db.exchange.reading.workbooks import which_sheet
 
 
@@ -70,7 +71,7 @@ def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Ta
         f"Read {_counts(columns)}, as {stress_words} ({'; '.join(notes)}).",
         [*findings.warnings, *doubts(columns, table.lines), *about_series],
         mapping,
-        sorted(findings.problems, key=lambda problem: (problem.line, problem.message)),
+        findings.problems_in_order(),
         findings.questions,
     )
     return tests, table
@@ -100,21 +101,6 @@ def _find_table(sheets: list[Sheet]) -> tuple[Table, list[Question]]:
     return shown[0], [which_sheet(cause, names)] if len(names) > 1 else []
 
 
-def mapped_columns(
-    table: Table, roles: dict[str, Column], findings: Findings
-) -> list[MappedColumn]:
-    role_at = {column.place: role for role, column in roles.items()}
-    return [
-        MappedColumn(
-            column.heading or f"column {column.place + 1}",
-            role_at.get(column.place),
-            "; ".join(findings.conversions.get(column.place, ())),
-            column.reference,
-        )
-        for column in table.columns
-    ]
-
-
 def _counts(columns: dict[str, list[Any]]) -> str:
     flags = columns["runout"]
     counts = [counted(flags.count(False), "failure"), counted(flags.count(True), "run-out")]
@@ -122,27 +108,3 @@ def _counts(columns: dict[str, list[Any]]) -> str:
         counts.append(counted(unclear, "unclear test"))
     series = set(columns.get("series", ())) - {""}
     return listed(counts) + (f" in {counted(len(series), 'series', 'series')}" if series else "")
-
-
-def reading_notes(
-    table: Table, roles: dict[str, Column], sheets: list[Sheet], findings: Findings, said: str
-) -> list[str]:
-    notes = [table.sheet.description]
-    if not table.header.headings:
-        places = (f"{role} in {column.label}" for role, column in roles.items())
-        notes.append(f"no headings: {listed(places)}" if roles else "no headings")
-    elif (line := table.sheet.lines[table.header.first]) > 1:
-        notes.append(f"headings in line {line}")
-    unused = []
-    for column in table.columns:
-        name = column.heading or column.label
-        if news := [w for w in findings.conversions.get(column.place, ()) if w not in said]:
-            notes.append(f"{name}: {', '.join(news)}")
-        elif column not in roles.values() and column.filled:
-            unused.append(name)
-    notes += findings.notes
-    if unused:
-        notes.append(f"not used: {listed(unused)}")
-    if others := [repr(sheet.name) for sheet in sheets if sheet is not table.sheet]:
-        notes.append(f"sheets not read: {listed(others)}")
-    return notes

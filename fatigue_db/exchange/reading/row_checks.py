@@ -6,7 +6,7 @@ from itertools import islice
 
 from evaluation.wording import counted, listed
 from fatigue_db.exchange.reading.cells import looks_numeric
-from fatigue_db.exchange.reading.choices import CYCLE_ROLES, STRESS_ROLES
+from fatigue_db.exchange.reading.choices import QUANTITY_ROLES
 from fatigue_db.exchange.reading.findings import Findings
 from fatigue_db.exchange.reading.header import COMMENT
 from fatigue_db.exchange.reading.headings import read_heading
@@ -15,7 +15,7 @@ from fatigue_db.exchange.reading.sheet import cell_text, letters
 from fatigue_db.exchange.reading.table import SUMMARY, Column, Table
 from fatigue_db.exchange.reading.units import STRESS_UNITS, simplified, take_units
 
-NUMBER_ROLES = (*STRESS_ROLES, *CYCLE_ROLES, "stress_ratio")
+NUMBER_ROLES = (*QUANTITY_ROLES, "stress_ratio")
 KIND_HEADING = re.compile(r"(stress|value)?(type|kind|measure)(ofstress)?|spannungsart")
 MOST_ASIDES_READ = 10_000
 

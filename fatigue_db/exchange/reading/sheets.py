@@ -1,6 +1,6 @@
 """From a file's bytes to its sheets. The content tells the kind of file, not its name."""
 
-from fatigue_db.exchange.decoding import LARGEST_FILE, decode
+from fatigue_db.exchange.decoding import LARGEST_FILE, TOO_LARGE, decode
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.reading.choices import Choices
 from fatigue_db.exchange.reading.delimited import read_delimited
@@ -24,7 +24,7 @@ def read_sheets(content: bytes, choices: Choices | None = None) -> list[Sheet]:
     """Every sheet, or only the chosen one. Of the choices, encoding and separator also count."""
     choices = choices or Choices()
     if len(content) > LARGEST_FILE:
-        raise UnreadableFileError(f"The file is larger than {LARGEST_FILE // 10**6} MB.")
+        raise UnreadableFileError(TOO_LARGE)
     if content.startswith(SIGNATURES):
         return read_workbook(content, choices.sheet)
     if is_exported_csv(content):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from fatigue_db.exchange.reading.cells import looks_numeric
-from fatigue_db.exchange.reading.choices import CYCLE_ROLES, NO_COLUMN, STRESS_ROLES
+from fatigue_db.exchange.reading.choices import NO_COLUMN, QUANTITY_ROLES
 from fatigue_db.exchange.reading.header import COMMENT, Header, is_comment, is_rule
 from fatigue_db.exchange.reading.headings import Heading, read_heading
 from fatigue_db.exchange.reading.limits import require_within_limits
@@ -102,8 +102,8 @@ def read_table(sheet: Sheet, header: Header) -> Table:
 
 def _number_places(header: Header, body: list[list[Cell]]) -> list[int]:
     if header.names_tests:
-        roles = (*STRESS_ROLES, *CYCLE_ROLES)
-        return [p for p, text in enumerate(header.headings) if read_heading(text).role in roles]
+        roles = (read_heading(text).role for text in header.headings)
+        return [place for place, role in enumerate(roles) if role in QUANTITY_ROLES]
     sample = body[:SAMPLED_CELLS]
     counts = Counter(p for row in sample for p, cell in enumerate(row) if looks_numeric(cell))
     return sorted(place for place, count in counts.items() if 2 * count >= max(counts.values()))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from evaluation.wording import listed
 from fatigue_db.common.fields import LARGEST_QUANTITY, SMALLEST_POSITIVE
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
+from fatigue_db.formats.bundle import place_of_line
 from fatigue_db.formats.wfd.numbers import number
 from fatigue_db.records.models.fatigue_test import MOST_CYCLES
 
@@ -90,7 +91,7 @@ class Table:
             yield line, dict(zip(names, row, strict=False))
 
     def place(self, line: int) -> str:
-        return f"Sheet {self.sheet.name!r}, line {line}"
+        return place_of_line(self.sheet.name, line)
 
 
 def table_of(sheet: Sheet) -> Table | None:

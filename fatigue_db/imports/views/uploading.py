@@ -8,11 +8,10 @@ from django.views.decorators.http import require_http_methods
 from fatigue_db.accounts.access import require_role, viewing
 from fatigue_db.accounts.roles import Role
 from fatigue_db.common.tables import build_table
-from fatigue_db.exchange.decoding import LARGEST_FILE
+from fatigue_db.exchange.decoding import LARGEST_FILE, TOO_LARGE
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.history.models import Route
 from fatigue_db.imports.models import visible_imports
-from fatigue_db.imports.opening import TOO_LARGE
 from fatigue_db.imports.options import Options
 from fatigue_db.imports.submission import submit
 from fatigue_db.imports.tables import import_columns
