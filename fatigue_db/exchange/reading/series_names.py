@@ -23,7 +23,11 @@ def continued_names(
                 "R is given only where a series begins, and is not repeated for the tests below. "
                 f"Fill in {ratios.label} if it holds for them too."
             )
-    return list(accumulate(names, lambda above, name: above if name in BLANKS else name))
+    return list(accumulate(names, _own_or_above))
+
+
+def _own_or_above(above: str, name: str) -> str:
+    return above if name in BLANKS else name
 
 
 def _names_first_rows_only(column: Column) -> bool:
