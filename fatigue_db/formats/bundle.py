@@ -25,7 +25,7 @@ class SeriesDraft:
     """`parts` has the keys of NUMBERED_PARTS, and `properties` those of the catalogue.
 
     A previous evaluation's "source" is a key. Test i stands in line `test_lines[i]` of
-    `test_sheet`, which is empty for a file without sheets.
+    `test_sheet`, which is empty for a file without sheets. JSON has neither.
     """
 
     values: Values
@@ -51,3 +51,7 @@ class Bundle:
     series: list[SeriesDraft] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+
+
+def place_of_line(sheet: str, line: int) -> str:
+    return f"Sheet {sheet!r}, line {line}" if sheet else f"Line {line}"

@@ -13,7 +13,6 @@ from fatigue_db.exchange.reading import UnreadableFileError, read_sheets
 from fatigue_db.formats import columns
 from fatigue_db.formats.wfd import read_wfd
 from fatigue_db.history.documents import children, kept_fields
-from fatigue_db.imports.storing import import_bundle
 from fatigue_db.records import models
 from tests.formats.support import (
     AWKWARD,
@@ -22,6 +21,7 @@ from tests.formats.support import (
     csv_rows,
     empty_database,
     exported,
+    import_bundle,
     make_records,
     read,
     reimport,
@@ -170,6 +170,13 @@ def test_a_bad_value_in_json_is_named(db, key, value, problem):
     document = json.loads(exported("json", name="Worked example"))
     document["series"][0]["tests"][1][key] = value
     assert read(json.dumps(document).encode()).problems == [problem]
+
+
+def test_a_test_in_json_that_breaks_a_rule_is_named_by_its_series(db):
+    document = json.loads(exported("json", name="Worked example"))
+    document["series"][0]["tests"][1]["stress_range"] = -5
+    with pytest.raises(UnreadableFileError, match=r"^Series\[0\]\.tests\[1\], column stress_range"):
+        reimport(json.dumps(document).encode())
 
 
 def test_json_that_is_cut_short_or_foreign_is_refused(db):

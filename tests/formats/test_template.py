@@ -10,9 +10,8 @@ from odf import opendocument, table, text
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.exchange.reading import read_tests
 from fatigue_db.formats.write_xlsx import write_template
-from fatigue_db.imports.storing import import_bundle
 from fatigue_db.records.models import Series
-from tests.formats.support import exported, read
+from tests.formats.support import exported, import_bundle, read
 
 TEST = {"series": "A", "stress_range": 100, "cycles": 500_000}
 
@@ -156,6 +155,12 @@ def test_columns_and_sheets_may_be_deleted_moved_and_added(book):
     assert bundle.series[0].tests == [{"cycles_n4": 500_000, "stress_range": 100, "runout": False}]
     assert bundle.series[0].values == {"name": "A", "extra": {"Rig": "Amsler"}}
     assert "Sheet 'tests': unknown columns, not imported: Oven." in bundle.warnings
+
+
+def test_a_second_sheet_of_nearly_the_same_name_is_not_passed_over_in_silence(book):
+    add(book["Tests"], **TEST)
+    book.copy_worksheet(book["Tests"]).title = "Tests+"
+    assert "Sheets not imported: 'Tests+'." in read(saved(book)).warnings
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from fatigue_db.exchange.reading.cells import looks_numeric
-from fatigue_db.exchange.reading.choices import CYCLE_ROLES, STRESS_ROLES
+from fatigue_db.exchange.reading.choices import CYCLE_ROLES, QUANTITY_ROLES, STRESS_ROLES
 from fatigue_db.exchange.reading.headings import is_bare_unit, is_unit, read_heading
 from fatigue_db.exchange.reading.limits import MOST_COLUMNS, MOST_ROWS_ABOVE_HEADINGS
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
@@ -13,7 +13,6 @@ from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
 # "#N/A" and "#DIV/0!" are a spreadsheet's errors, not comments.
 COMMENT = re.compile(r"```|//|%|#(?!N/A|NV|[A-Z/0]+[!?]|#+$)")
 RULE = re.compile(r"[-=_:+|]{3,}")
-NUMERIC = (*STRESS_ROLES, *CYCLE_ROLES)
 SAMPLED_ROWS = 50
 
 
@@ -51,12 +50,12 @@ def is_rule(row: list[Cell]) -> bool:
     return all(RULE.fullmatch(cell_text(cell)) for cell in row if cell != "")
 
 
-def _is_comment(row: list[Cell]) -> bool:
+def is_comment(row: list[Cell]) -> bool:
     return cell_text(row[0]).startswith(("# ", "// ", "% "))
 
 
 def _is_test(row: list[Cell]) -> bool:
-    return sum(map(looks_numeric, row)) >= 2 and not _is_comment(row)
+    return sum(map(looks_numeric, row)) >= 2 and not is_comment(row)
 
 
 def _names_tests(headings: list[str]) -> bool:
@@ -99,7 +98,7 @@ def _texts(row: list[Cell], separator: str | None) -> list[str]:
 
 
 def _continues(headings: list[str], below: list[str]) -> bool:
-    if _is_comment([*below]) or sum(map(bool, headings)) < 2:
+    if is_comment([*below]) or sum(map(bool, headings)) < 2:
         return False
     if any(looks_numeric(cell) and not re.search(r"10(\^|[³⁴⁵⁶])|\[1\]", cell) for cell in below):
         return False
@@ -108,7 +107,7 @@ def _continues(headings: list[str], below: list[str]) -> bool:
     under_numbers = [
         cell
         for heading, cell in zip(headings, below, strict=False)
-        if cell and read_heading(heading).role in NUMERIC
+        if cell and read_heading(heading).role in QUANTITY_ROLES
     ]
     # Whatever stands in brackets under a stress is its unit, known or not.
     return any(map(is_unit, filter(None, below))) and all(
@@ -122,7 +121,9 @@ def _continues(headings: list[str], below: list[str]) -> bool:
 def _aligned_units(headings: list[str], units: list[str]) -> list[str]:
     """Spaces do not show which columns have no unit, so the stresses and cycles take them."""
     remaining = iter(units)
-    aligned = [next(remaining, "") if read_heading(h).role in NUMERIC else "" for h in headings]
+    aligned = [
+        next(remaining, "") if read_heading(h).role in QUANTITY_ROLES else "" for h in headings
+    ]
     return [*aligned, *remaining]
 
 
@@ -136,7 +137,7 @@ def _joined(headings: list[str], below: list[str]) -> list[str]:
         upper = group if is_stress else upper
         if lower.strip("-–—[]() ") == "" or lower == upper:
             joined.append(upper)
-        elif (role := read_heading(upper).role) and not (role in NUMERIC and is_unit(lower)):
+        elif (role := read_heading(upper).role) and not (role in QUANTITY_ROLES and is_unit(lower)):
             joined.append(f"{upper} ({lower.strip('[]()')})")
         else:
             joined.append(f"{upper} {lower}".strip())
@@ -160,7 +161,7 @@ def _unnamed_table(rows: list[list[Cell]], separator: str | None) -> Header | No
     """A block of numbers, with headings that are not all known, or with none."""
     tests = [_is_test(row) for row in rows]
     for start, row in enumerate(rows[: MOST_ROWS_ABOVE_HEADINGS + 1]):
-        block = [t for t, r in zip(tests[start:], rows[start:], strict=True) if not _is_comment(r)]
+        block = [t for t, r in zip(tests[start:], rows[start:], strict=True) if not is_comment(r)]
         is_title = separator == "space" and 2 * sum(map(looks_numeric, row)) < len(row) - 1
         if (
             tests[start]
@@ -172,12 +173,12 @@ def _unnamed_table(rows: list[list[Cell]], separator: str | None) -> Header | No
         return None
     numeric = [place for place, cell in enumerate(row) if looks_numeric(cell)]
     # A first test with a bad cell is no title.
-    while start and not _is_comment(rows[start - 1]) and _has_digits(rows[start - 1], numeric):
+    while start and not is_comment(rows[start - 1]) and _has_digits(rows[start - 1], numeric):
         start -= 1
     width = max(map(len, rows[start:]))
     for first in range(max(start - 3, 0), start):
         header = _header_at(rows, first, separator)
-        is_adjacent = header.end == start and not _is_comment(rows[first])
+        is_adjacent = header.end == start and not is_comment(rows[first])
         if is_adjacent and _are_headings(header.headings, numeric, width, separator):
             return header
     return Header([], start, start)
