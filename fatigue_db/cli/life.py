@@ -66,7 +66,7 @@ def _life(arguments: argparse.Namespace) -> Life:
     print_reading(read.reading, read.warnings, arguments.json)
     if arguments.largest_range is not None:
         spectrum = spectrum.with_largest(arguments.largest_range)
-    return life_under(spectrum, curve, arguments.gamma_mf, read.highest_ratio)
+    return life_under(spectrum, curve, arguments.gamma_mf, read.ratio_with(None))
 
 
 def _as_text(life: Life, rules: list[str]) -> str:

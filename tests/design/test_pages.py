@@ -75,6 +75,12 @@ def test_many_blocks_are_gathered_in_the_plot(reader):
         ({"curve": "evaluation", "evaluation": "999"}, "evaluation", "no evaluation with the ID"),
         ({"curve": "hfmi"}, "highest_ratio", "Give the highest R"),
         ({"curve": "hfmi", "highest_ratio": "0.5"}, None, "up to R = 0.15, not for 0.5"),
+        ({"curve": "hfmi", "text": "range,R,count\n90,0.1,5\n50,,9"}, "highest_ratio", "Give the"),
+        (
+            {"curve": "hfmi", "highest_ratio": "0.1", "text": "range,R,count\n90,0.5,5\n50,,9"},
+            None,
+            "up to R = 0.15, not for 0.5",
+        ),
     ],
 )
 def test_refusals_name_their_cause_and_keep_the_data(reader, values, field, cause):

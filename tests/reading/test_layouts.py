@@ -188,3 +188,13 @@ def test_the_lowest_layer_needs_no_tests():
 def test_limits(content, cause):
     with pytest.raises(UnreadableFileError, match=cause):
         read(content)
+
+
+def test_a_cell_over_several_lines_may_end_like_a_comment():
+    text = '# A 12" plate\nstress_range,cycles,remarks\n90,1e6,"Gauges:\n# 2 at the toe"\n80,2e6,\n'
+    assert read(text).columns["stress_range"] == [90, 80]
+
+
+def test_two_different_lives_for_one_criterion_are_refused():
+    text = "stress_range,cycles,criterion,N4\n90,1e6,N4,2e6\n80,1e6,N2,3e6\n70,4e6,N4,4e6\n"
+    assert complaints(text) == [(2, "1e6")]

@@ -66,10 +66,10 @@ def _answer(request: HttpRequest, form: LifeForm) -> Context:
         spectrum = read.spectrum()
         if given["largest_range"]:
             spectrum = spectrum.with_largest(given["largest_range"])
-        ratios = [] if read.highest_ratio is None else [read.highest_ratio]
+        typed = None
         if given["highest_ratio"] and given["chosen"].highest_ratio is not None:
-            ratios.append(number("stress_ratio", "R", given["highest_ratio"], -1000, 1000))
-        life = life_under(spectrum, given["chosen"], given["gamma_mf"], max(ratios, default=None))
+            typed = number("stress_ratio", "R", given["highest_ratio"], -1000, 1000)
+        life = life_under(spectrum, given["chosen"], given["gamma_mf"], read.ratio_with(typed))
     except UnreadableFileError as error:
         return context | pasted.why_unread(error, choices, context)
     except EvaluationError as error:

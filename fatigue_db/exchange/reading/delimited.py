@@ -17,6 +17,7 @@ SPACES, GAPS = "space", "gap"
 SAMPLED_LINES = 300
 LONGEST_LINE = 200 * MOST_COLUMNS
 DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+OPEN_CELL = re.compile(r'(?:^|[,;|\t]) ?"(?:[^"]|"")*+$')
 GAP = re.compile(r"\s{2,}|\t")
 WORD = re.compile(r'"[^"]*"|(?:[>≥]\s+)?\S+')
 # Headings whose words belong together, though one space also parts the columns.
@@ -62,11 +63,16 @@ def read_delimited(text: str, encoding: str, separator: str | None = None) -> Sh
 
 
 def _lines(text: str) -> Iterator[str]:
+    in_cell = False
     for line, content in enumerate(io.StringIO(text), start=1):
         if len(content) > LONGEST_LINE:
             raise UnreadableFileError(f"Line {line} has more than {LONGEST_LINE:,} characters.")
-        # A comment's quotation marks need not pair up.
-        yield content.replace('"', "'") if content.startswith("# ") else content
+        if content.startswith("# ") and not in_cell:
+            # A comment's quotation marks need not pair up.
+            content = content.replace('"', "'")
+        elif content.count('"') % 2:
+            in_cell = not in_cell and bool(OPEN_CELL.search(content))
+        yield content
 
 
 def _sample(text: str) -> list[str]:

@@ -1,7 +1,7 @@
 """The cycles of each test, in one column or in one for each criterion."""
 
 from fatigue_db.exchange.reading.cells import is_unknown
-from fatigue_db.exchange.reading.choices import CYCLE_ROLES
+from fatigue_db.exchange.reading.choices import CRITERION_ROLES, CYCLE_ROLES
 from fatigue_db.exchange.reading.findings import Findings
 from fatigue_db.exchange.reading.quantities import Quantity
 
@@ -33,6 +33,19 @@ def read_lives(found: dict[str, Quantity], findings: Findings) -> dict[str, list
     if STOP in given:
         _check_stops(given, findings)
     return lives
+
+
+def check_named_criteria(
+    found: dict[str, Quantity], criteria: list[str], findings: Findings
+) -> None:
+    """Cycles whose criterion a cell names must agree with that criterion's own column."""
+    plain = found["cycles"]
+    for role in found.keys() & CRITERION_ROLES.keys():
+        own = found[role]
+        for row, (count, other) in enumerate(zip(plain.values, own.values, strict=True)):
+            if criteria[row] == CRITERION_ROLES[role] and count and other and count != other:
+                complaint = f"differs from {own.column.label}, which is for the same criterion."
+                findings.complain("cycles", plain.column, row, complaint)
 
 
 def _check_stops(given: dict[str, Quantity], findings: Findings) -> None:

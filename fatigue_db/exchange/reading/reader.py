@@ -9,7 +9,7 @@ from fatigue_db.exchange.reading.describing import mapped_columns, reading_notes
 from fatigue_db.exchange.reading.findings import Findings
 from fatigue_db.exchange.reading.header import find_header
 from fatigue_db.exchange.reading.labels import read_labels
-from fatigue_db.exchange.reading.lives import read_lives
+from fatigue_db.exchange.reading.lives import check_named_criteria, read_lives
 from fatigue_db.exchange.reading.own_layout import only_tests, series_warnings
 from fatigue_db.exchange.reading.plausibility import doubts
 from fatigue_db.exchange.reading.quantities import read_quantities
@@ -50,6 +50,8 @@ def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Ta
     stresses, stress_words = read_stresses(table, roles, found, choices, findings)
     columns: dict[str, list[Any]] = {**stresses, **read_lives(found, findings)}
     columns |= read_labels(roles, findings)
+    if "criterion" in columns and "cycles" in found:
+        check_named_criteria(found, columns["criterion"], findings)
     if "series" in roles:
         columns["series"] = continued_names(columns["series"], table, roles, findings)
     columns["runout"] = read_runouts(table, roles, found, columns, choices, findings)

@@ -41,11 +41,18 @@ class ReadSpectrum:
     stress_range: Values
     cycles: Values
     highest_ratio: float | None
+    has_every_ratio: bool
     reading: str
     warnings: list[str]
     mapping: list[MappedColumn]
     problems: list[str]
     questions: list[Question]
+
+    def ratio_with(self, given: float | None) -> float | None:
+        """The highest R of the file and of the user. Unknown while a block's is."""
+        if given is None:
+            return self.highest_ratio if self.has_every_ratio else None
+        return given if self.highest_ratio is None else max(given, self.highest_ratio)
 
     def spectrum(self) -> Spectrum:
         """Raises UnreadableFileError on any problem or open question."""
@@ -87,7 +94,8 @@ def inspect_spectrum(content: bytes, choices: Choices | None = None) -> ReadSpec
     return ReadSpectrum(
         ranges,
         counts,
-        max(ratios) if len(ratios) == len(ranges) else None,
+        max(ratios, default=None),
+        len(ratios) == len(ranges),
         f"Read {counted(len(ranges), 'block')} with {total} cycles, as {words} ({notes}).",
         reworded(findings.warnings, "block"),
         mapped_columns(table, roles, findings),
