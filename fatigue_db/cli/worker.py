@@ -1,6 +1,7 @@
 """Run a Celery worker, which takes evaluations and imports from the Redis at REDIS_URL."""
 
 import argparse
+import gc
 import os
 import sys
 
@@ -34,6 +35,9 @@ def run(arguments: argparse.Namespace) -> None:
     connections.close_all()
     from fatigue_db.celery import app
 
+    # Jobs make millions of small objects, which the collector would go through again and again.
+    gc.freeze()
+    gc.set_threshold(50_000)
     app.worker_main(
         [
             *("worker", "--loglevel=INFO", "--without-gossip", "--without-mingle"),

@@ -1,6 +1,6 @@
 """Sortable, paged tables whose headings lead to their explanations."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import django_tables2 as tables
@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import F, QuerySet
 from django.db.models.functions import Lower, NullIf
 from django.http import HttpRequest
+from django_tables2.data import TableListData
 
 from fatigue_db.common.glossary import Term, model_field, term_of
 from fatigue_db.common.text import NOT_REPORTED, value_text
@@ -84,7 +85,8 @@ def build_table(
         for column in columns.values():
             column.orderable = False
     table = tables.Table(
-        rows,
+        # Left alone, it would copy a sequence, and so make every row of a lazy one.
+        TableListData(rows) if isinstance(rows, Sequence) else rows,
         extra_columns=list(columns.items()),
         prefix=prefix,
         empty_text=empty,
