@@ -8,7 +8,6 @@ from django.utils.html import format_html
 
 from evaluation import METHODS, Result
 from evaluation.categories import strength_text
-from evaluation.design.equivalent import at_equivalent_range
 from evaluation.wording import listed
 from fatigue_db.analysis import terms
 from fatigue_db.analysis.models import Outcome
@@ -23,34 +22,27 @@ Entry = dict[str, Any]
 def comparison_report(request: HttpRequest, outcome: Outcome, compared: list[Entry]) -> Entry:
     """`compared` is what studies.compared_methods gives."""
     answered = [entry for entry in compared if "result" in entry]
+    symbol = symbol_of(outcome)
+    refused = [(METHODS[e["method"]], e["error"]) for e in compared if "error" in e]
+    if not answered:
+        return {"symbol": symbol, "refused": refused, "figure": None}
     results = [Result.from_dict(entry["result"]) for entry in answered]
-    symbol, sample = symbol_of(outcome), stored_sample(outcome)
     # The outcome's own method may have refused, and so left the ranges as they were reported.
-    sample = at_equivalent_range(sample, results[0].slope) if results else sample
+    sample = stored_sample(outcome).at_equivalent_range(results[0].slope)
     strengths = sorted(result.strength_characteristic for result in results)
-    shared = (
-        [w for w in results[0].warnings if all(w in r.warnings for r in results)] if results else []
-    )
+    shared = [w for w in results[0].warnings if all(w in r.warnings for r in results)]
+    remarks = {
+        result.method: _not_applied(entry) + [w.message for w in result.warnings if w not in shared]
+        for entry, result in zip(answered, results, strict=True)
+    }
     return {
         "symbol": symbol,
-        "comparison": build_table(request, answered, _columns(), per_page=None)
-        if answered
-        else None,
-        "span": strengths
-        and list(dict.fromkeys(map(strength_text, (strengths[0], strengths[-1])))),
+        "comparison": build_table(request, answered, _columns(), per_page=None),
+        "span": list(dict.fromkeys(map(strength_text, (strengths[0], strengths[-1])))),
         "shared_warnings": shared,
-        "remarks": [
-            (METHODS[result.method], remarks)
-            for entry, result in zip(answered, results, strict=True)
-            if (
-                remarks := [
-                    *_not_applied(entry),
-                    *(w.message for w in result.warnings if w not in shared),
-                ]
-            )
-        ],
-        "refused": [(METHODS[e["method"]], e["error"]) for e in compared if "error" in e],
-        "figure": results and comparison_diagram(sample, stored_lives(outcome), results, symbol),
+        "remarks": [(METHODS[method], own) for method, own in remarks.items() if own],
+        "refused": refused,
+        "figure": comparison_diagram(sample, stored_lives(outcome), results, symbol),
     }
 
 

@@ -6,14 +6,12 @@ from typing import Any
 
 from evaluation import EvaluationError, Options
 from fatigue_db.analysis.citations import with_citations
-from fatigue_db.analysis.freshness import fingerprint_of, is_out_of_date, mark_for, overlaps_of
+from fatigue_db.analysis.freshness import fingerprint_of, mark_for, overlaps_of
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome
-from fatigue_db.analysis.outcomes import as_refusal, outcome_of, outcomes_by_series
+from fatigue_db.analysis.outcomes import outcome_of, outcomes_by_series
 from fatigue_db.analysis.scope import Scope
 from fatigue_db.analysis.snapshot import Snapshot, catalogue_entries, take_snapshot
 from fatigue_db.common import database
-
-__all__ = ["Computed", "as_refusal", "compute", "is_out_of_date", "outcome_of"]
 
 READING_SHARE, COMPUTING_SHARE = 0.2, 0.7
 

@@ -6,27 +6,14 @@ from django.db import transaction
 
 from evaluation import __version__
 from fatigue_db.accounts.models import User
-from fatigue_db.analysis.computing import Computed, as_refusal, compute
+from fatigue_db.analysis.computing import Computed, compute
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome
+from fatigue_db.analysis.outcomes import as_refusal
 from fatigue_db.common.bare_rows import insert_unsaved
 from fatigue_db.jobs import cancelling, claims
-from fatigue_db.jobs.claims import HEARTBEAT_SECONDS, MOST_ATTEMPTS, SILENCE
+from fatigue_db.jobs.claims import HEARTBEAT_SECONDS
 from fatigue_db.jobs.running import run_claimed
 from fatigue_db.jobs.status import Lane
-
-__all__ = [
-    "HEARTBEAT_SECONDS",
-    "MOST_ATTEMPTS",
-    "SILENCE",
-    "Claim",
-    "cancel_evaluation",
-    "claim_evaluation",
-    "explain",
-    "lane_for",
-    "requeue_stranded",
-    "run_evaluation",
-    "store",
-]
 
 # Up to this many tests, an evaluation takes about a second.
 SMALL_JOB_TESTS = 2000
@@ -38,10 +25,6 @@ class Claim(claims.Claim):
 
     def end(self, error: str = "", error_code: str = "", **stored: Any) -> bool:
         return super().end(error, error_code, software_version=__version__, **stored)
-
-    def finish(self, error_code: str = "", error: str = "", **stored: Any) -> bool:
-        """False where the claim has lapsed."""
-        return self.end(error, error_code, **stored)
 
 
 def lane_for(tests: int, method: str = "") -> Lane:
@@ -73,8 +56,8 @@ def claim_evaluation(evaluation_id: int) -> Claim | None:
 @transaction.atomic
 def store(claim: Claim, evaluation: Evaluation, computed: Computed) -> None:
     first = computed.outcomes[0]
-    refusal = (first.error_code, first.error) if evaluation.mode == Mode.POOLED else ()
-    if claim.finish(
+    refusal = (first.error, first.error_code) if evaluation.mode == Mode.POOLED else ()
+    if claim.end(
         *refusal,
         details=computed.details,
         sources=computed.sources,
@@ -83,7 +66,3 @@ def store(claim: Claim, evaluation: Evaluation, computed: Computed) -> None:
         selection=computed.selection,
     ):
         insert_unsaved(Outcome, computed.outcomes)
-
-
-def requeue_stranded() -> list[int]:
-    return claims.requeue_silent(Evaluation.objects.all())

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from evaluation import EachSeries, EvaluationError, Options, Result, evaluate_sample
-from evaluation.design.equivalent import at_equivalent_range
 from evaluation.options import DEFAULT_SLOPE
 from fatigue_db.analysis.inputs import Inputs
 from fatigue_db.analysis.models import Outcome
@@ -28,7 +27,7 @@ def outcome_of(
         outcome.tests |= {"life": lives.cycles.tolist(), "life_criterion": lives.criterion.tolist()}
         result = evaluate_sample(inputs.sample, options, **inputs.keywords())
         if inputs.sample.spectra is not None:
-            ranges = at_equivalent_range(inputs.sample, result.slope).stress_range
+            ranges = inputs.sample.at_equivalent_range(result.slope).stress_range
             outcome.tests["equivalent_range"] = ranges.tolist()
         suspicions = overlaps.cautions(left_out={test.index for test in result.excluded})
         return replace(result, warnings=(*suspicions, *result.warnings))

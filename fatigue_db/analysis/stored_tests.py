@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from django.http import Http404
 
-from evaluation.design.equivalent import at_equivalent_range
 from evaluation.sample import STOPPED, Lives, Sample
 from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.snapshot import Snapshot
@@ -58,7 +57,7 @@ class StoredRows:
 def stored_sample(outcome: Outcome) -> Sample:
     """With the stress ranges that the result rests on."""
     sample = Snapshot(outcome.series, outcome.tests).sample()
-    return at_equivalent_range(sample, outcome.result["slope"]) if outcome.result else sample
+    return sample.at_equivalent_range(outcome.result["slope"]) if outcome.result else sample
 
 
 def symbol_of(outcome: Outcome) -> str:

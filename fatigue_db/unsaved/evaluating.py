@@ -3,8 +3,8 @@
 from typing import Any
 
 from evaluation import Options
-from fatigue_db.analysis.computing import outcome_of
 from fatigue_db.analysis.models import Outcome
+from fatigue_db.analysis.outcomes import outcome_of
 from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.duplicates.pooling import Overlaps

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from fatigue_db.analysis import freshness
-from fatigue_db.analysis.computing import is_out_of_date
+from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.jobs import run_evaluation
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.scope import Scope

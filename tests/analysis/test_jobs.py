@@ -9,10 +9,11 @@ from django.utils import timezone
 from fatigue_db.analysis import jobs
 from fatigue_db.analysis.computing import compute
 from fatigue_db.analysis.models import Evaluation
+from fatigue_db.jobs import claims
 
 
 def let_fall_silent(evaluation):
-    long_ago = timezone.now() - jobs.SILENCE - timedelta(seconds=5)
+    long_ago = timezone.now() - claims.SILENCE - timedelta(seconds=5)
     Evaluation.objects.filter(pk=evaluation.pk).update(last_sign_of_life=long_ago)
 
 
@@ -26,14 +27,14 @@ def test_a_running_job_is_not_taken_by_a_second_delivery(queued):
     assert jobs.claim_evaluation(evaluation.pk)
     jobs.run_evaluation(evaluation.pk)
     assert state(evaluation) == ("running", 0)
-    assert jobs.requeue_stranded() == []
+    assert claims.requeue_silent(Evaluation.objects.all()) == []
 
 
 def test_a_silent_job_is_taken_over_and_its_first_worker_stores_nothing(queued):
     evaluation = queued("Worked example")
     slow = jobs.claim_evaluation(evaluation.pk)
     let_fall_silent(evaluation)
-    assert jobs.requeue_stranded() == [evaluation.pk]
+    assert claims.requeue_silent(Evaluation.objects.all()) == [evaluation.pk]
     successor = jobs.claim_evaluation(evaluation.pk)
     jobs.store(slow, evaluation, compute(evaluation, slow.report_progress))
     assert state(evaluation) == ("running", 0)
@@ -73,12 +74,12 @@ def test_a_job_that_loses_the_database_while_storing_is_run_again(queued, monkey
 
 def test_a_finished_job_is_never_queued_again(evaluated):
     let_fall_silent(evaluated("Worked example"))
-    assert jobs.requeue_stranded() == []
+    assert claims.requeue_silent(Evaluation.objects.all()) == []
 
 
 def test_a_job_that_keeps_killing_its_worker_ends_as_failed(queued):
     evaluation = queued("Worked example")
-    for _ in range(jobs.MOST_ATTEMPTS):
+    for _ in range(claims.MOST_ATTEMPTS):
         assert jobs.claim_evaluation(evaluation.pk)
         let_fall_silent(evaluation)
     jobs.run_evaluation(evaluation.pk)

@@ -12,7 +12,7 @@ from django.db.models.signals import post_save, pre_save
 from django.test import Client
 
 from fatigue_db.accounts.models import User
-from fatigue_db.analysis.computing import is_out_of_date
+from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation
 from fatigue_db.backup.restoring import restore
 from fatigue_db.backup.saving import back_up

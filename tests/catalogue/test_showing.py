@@ -2,7 +2,7 @@
 
 import pytest
 
-from fatigue_db.analysis.computing import is_out_of_date
+from fatigue_db.analysis.freshness import is_out_of_date
 from tests.support import page_of, rows_of, text_of
 
 

@@ -7,7 +7,7 @@ from django.apps import apps
 from django.db import transaction
 
 from fatigue_db.accounts.models import User
-from fatigue_db.analysis.computing import is_out_of_date
+from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.history.models import Change
 from fatigue_db.history.recording import recording
 from fatigue_db.history.tracked import Tracked

@@ -9,7 +9,7 @@ import pytest
 
 import evaluation
 from fatigue_db.analysis import snapshot
-from fatigue_db.analysis.computing import is_out_of_date
+from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.scope import Scope
 from fatigue_db.duplicates.pooling import pooling_notes
 from fatigue_db.duplicates.same_tests import Report, same_tests

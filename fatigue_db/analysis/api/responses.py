@@ -13,7 +13,7 @@ from fatigue_db.analysis.api.requests import (
     SearchParameters,
     Unchecked,
 )
-from fatigue_db.analysis.computing import is_out_of_date
+from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Status
 from fatigue_db.records.api.serializers import TestValuesSerializer
 

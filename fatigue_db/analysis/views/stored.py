@@ -13,7 +13,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from fatigue_db.accounts.access import signed_in_user, viewing
 from fatigue_db.analysis import tables
-from fatigue_db.analysis.computing import is_out_of_date
+from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.jobs import cancel_evaluation
 from fatigue_db.analysis.models import Evaluation, Mode, Status
 from fatigue_db.analysis.report import chosen_options, outcome_report

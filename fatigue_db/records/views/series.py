@@ -5,7 +5,6 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from evaluation.design.equivalent import at_equivalent_range
 from fatigue_db.accounts.access import viewing
 from fatigue_db.catalogue.findings import with_marks
 from fatigue_db.catalogue.of_series import CATEGORY_RELATIONS, detail_values, series_category
@@ -30,7 +29,7 @@ def series_page(request: HttpRequest, pk: int) -> HttpResponse:
     series = record_or_404(described, pk)
     tests = read_columns(series.tests.all())
     sample = sample_of(tests, {series.pk: str(series)}, spectra={series.pk: series.spectrum})
-    sample = at_equivalent_range(sample, series.usual_slope)
+    sample = sample.at_equivalent_range(series.usual_slope)
     symbol = stress_symbol([series.detail and series.detail.stress_kind])
     context = {
         "series": series,
