@@ -5,6 +5,8 @@ from django.db import connections
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models.signals import post_migrate
 
+from fatigue_db.common.id_lists import IdList
+
 
 class DuplicatesConfig(AppConfig):
     name = "fatigue_db.duplicates"
@@ -24,16 +26,14 @@ class DuplicatesConfig(AppConfig):
 
 def _scan_after_change(sender: type, ids: list[int], new: set[int], **_: Any) -> None:
     from fatigue_db.duplicates.scanning import scan
-    from fatigue_db.duplicates.stored_tests import batches
     from fatigue_db.records.models import Series, SeriesSource, Source
 
     if sender is Series:
         scan(ids)
-    elif sender is Source:
-        links = SeriesSource.objects.values_list("series", flat=True)
-        # A series that cites a new source has changed itself.
-        older = batches(set(ids) - new)
-        if citing := {pk for batch in older for pk in links.filter(source__in=batch)}:
+    # A series that cites a new source has changed itself.
+    elif sender is Source and (older := set(ids) - new):
+        links = SeriesSource.objects.filter(IdList(older).holds("source", by_index=True))
+        if citing := set(links.values_list("series", flat=True)):
             scan(citing)
 
 

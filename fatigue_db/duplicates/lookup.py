@@ -8,6 +8,7 @@ import numpy as np
 
 from evaluation.arrays import Floats
 from evaluation.wording import counted
+from fatigue_db.common.id_lists import IdList
 from fatigue_db.duplicates import stored_tests
 from fatigue_db.duplicates.matching.finding import Finding, Provenance, find_pairs
 from fatigue_db.duplicates.matching.pool import Pool
@@ -98,15 +99,14 @@ def _provenance(candidate: Candidate) -> Provenance:
 
 
 def _names(ids: Collection[int]) -> dict[int, str]:
-    return {
-        series.pk: f"the stored series “{series}” (ID {series.pk})"
-        for batch in stored_tests.batches(ids)
-        for series in Series.objects.filter(pk__in=batch).only("name", "subseries")
-    }
+    if not ids:
+        return {}
+    stored = Series.objects.filter(IdList(ids).holds("pk", by_index=True)).only("name", "subseries")
+    return {series.pk: f"the stored series “{series}” (ID {series.pk})" for series in stored}
 
 
 def _known_pairs(ids: list[int]) -> set[tuple[int | None, int]]:
-    pairs = Pair.objects.filter(holding(ids)).values_list("first", "second") if ids else ()
+    pairs = Pair.objects.filter(holding(IdList(ids))).values_list("first", "second") if ids else ()
     return {both for one, other in pairs for both in ((one, other), (other, one))}
 
 

@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, rule
+from fatigue_db.common.id_lists import IdList
 from fatigue_db.history.tracked import Tracked, TrackedRows
 from fatigue_db.records.models import Series
 
@@ -130,4 +131,7 @@ def current_pairs() -> QuerySet[Pair]:
 
 
 def holding(series: Any) -> Q:
+    """Pairs with one of these series: a few IDs, a query for IDs, or an IdList."""
+    if isinstance(series, IdList):
+        return Q(series.holds("first", by_index=True)) | Q(series.holds("second", by_index=True))
     return Q(first__in=series) | Q(second__in=series)

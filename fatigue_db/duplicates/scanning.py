@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 from django.db import connection, transaction
+from django.db.models import Manager, QuerySet
 
 from evaluation.arrays import Floats
 from fatigue_db.common.id_lists import IdList
@@ -12,7 +13,7 @@ from fatigue_db.duplicates import stored_tests
 from fatigue_db.duplicates.matching.finding import Finding, Provenance, find_pairs
 from fatigue_db.duplicates.matching.pool import LIFE_TOLERANCE, STRESS_TOLERANCE, Pool
 from fatigue_db.duplicates.models import Pair, Scan, Status, holding
-from fatigue_db.duplicates.stored_tests import CYCLES, ID, SERIES, STRESS, batches
+from fatigue_db.duplicates.stored_tests import CYCLES, ID, SERIES, STRESS
 from fatigue_db.records.models import Series
 
 SCAN_LOCK = 1993_1_9_2
@@ -53,8 +54,7 @@ def scan(ids: Collection[int]) -> None:
     own = own[np.isin(own[:, SERIES], list(changed))]
     pairs = {
         (pair.first_id, pair.second_id): pair
-        for batch in batches(changed)
-        for pair in Pair.unrecorded.filter(holding(batch))
+        for pair in Pair.unrecorded.filter(holding(IdList(changed)))
     }
     partners = {pk for both in pairs for pk in both}
     table = stored_tests.joined(
@@ -65,8 +65,8 @@ def scan(ids: Collection[int]) -> None:
     rows = [_found(pairs.pop((f.first, f.second), None), f) for f in findings]
     present = _existing(partners)
     rows += [_lapsed(pair, table, present) for pair in pairs.values() if pair.judged_at]
-    for batch in batches([pair.pk for pair in pairs.values() if not pair.judged_at]):
-        Pair.unrecorded.filter(pk__in=batch).delete()
+    if unjudged := [pair.pk for pair in pairs.values() if not pair.judged_at]:
+        _rows(Pair.unrecorded, unjudged).delete()
     Pair.unrecorded.bulk_update([row for row in rows if row.pk], FOUND_FIELDS, batch_size=100)
     Pair.unrecorded.bulk_create([row for row in rows if not row.pk], batch_size=500)
 
@@ -81,14 +81,10 @@ def _note_states(ids: Collection[int], table: Floats) -> set[int]:
         pk: _digest(tests.get(pk, table[:0]), provenance.get(pk, Provenance()))
         for pk in _existing(ids)
     }
-    noted = {
-        scan.series: scan.digest
-        for batch in batches(ids)
-        for scan in Scan.objects.filter(pk__in=batch)
-    }
+    noted = dict(_rows(Scan.objects, ids).values_list("series", "digest"))
     changed = {pk for pk in ids if pk not in digests or digests[pk] != noted.get(pk)}
-    for batch in batches(changed & noted.keys()):
-        Scan.objects.filter(pk__in=batch).delete()
+    if outdated := changed & noted.keys():
+        _rows(Scan.objects, outdated).delete()
     Scan.objects.bulk_create(Scan(pk, digests[pk]) for pk in changed & digests.keys())
     return changed
 
@@ -99,8 +95,11 @@ def _digest(tests: Floats, provenance: Provenance) -> str:
 
 
 def _existing(ids: Collection[int]) -> set[int]:
-    present = Series.objects.filter(IdList(ids).holds("pk", by_index=True))
-    return set(present.values_list("pk", flat=True))
+    return set(_rows(Series.objects, ids).values_list("pk", flat=True))
+
+
+def _rows(table: Manager, ids: Collection[int]) -> QuerySet:
+    return table.filter(IdList(ids).holds("pk", by_index=True))
 
 
 def _found(pair: Pair | None, finding: Finding) -> Pair:

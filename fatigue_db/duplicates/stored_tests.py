@@ -1,7 +1,7 @@
 """Reads from the database what the matching needs: all tests, or only those near a few series."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from django.db.models import IntegerField, Q, QuerySet
@@ -21,14 +21,8 @@ from fatigue_db.records.search.selection import LIFE
 
 # A table has a row for each test, with the arguments of Pool as its columns.
 SERIES, ID, STRESS, CYCLES, RUNOUT = range(5)
-IDS_AT_ONCE = 5000
 # For more tests than this, reading everything is quicker than asking for their surroundings.
 MOST_TO_SURROUND = 60
-
-
-def batches(ids: Collection[int]) -> Iterator[list[int]]:
-    ordered = sorted(ids)
-    return (ordered[start : start + IDS_AT_ONCE] for start in range(0, len(ids), IDS_AT_ONCE))
 
 
 def joined(tables: Sequence[Floats]) -> Floats:

@@ -13,9 +13,11 @@ from django.utils import timezone
 
 from fatigue_db.common.bare_rows import insert_bare
 from fatigue_db.common.errors import is_rest
+from fatigue_db.common.id_lists import IdList
 from fatigue_db.history.documents import Document, ModelClass, difference, read_documents
 from fatigue_db.history.models import Action, Change, Route
 
+# Bounds the memory: a large import is never held whole as documents.
 RECORDS_AT_ONCE = 500
 States = dict[ModelClass, dict[int, Document | None]]
 
@@ -73,10 +75,10 @@ def recording(creation: Action = Action.CREATED) -> Iterator[None]:
 def hold(model: ModelClass, ids: Iterable[int]) -> None:
     """Lock records that are about to change, until the recording ends, and note their state."""
     known = _states_of(model)
-    for batch in _batches(sorted(set(ids) - known.keys())):
-        rows = model._base_manager.filter(pk__in=batch).order_by("pk")
+    if unheld := sorted(set(ids) - known.keys()):
+        rows = model._base_manager.filter(IdList(unheld).holds("pk", by_index=True)).order_by("pk")
         list(rows.select_for_update().values_list("pk"))
-        known |= dict.fromkeys(batch) | read_documents(model, batch)
+        known |= dict.fromkeys(unheld) | read_documents(model, unheld)
 
 
 def note_created(model: ModelClass, ids: Iterable[int]) -> None:
