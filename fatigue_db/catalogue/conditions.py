@@ -16,7 +16,6 @@ RELATIONS = {
 RELATION = re.compile(f"({'|'.join(RELATIONS)})")
 OPERAND = r"\d+(?:\.\d+)?|[A-Za-z][A-Za-z0-9]*"
 QUANTITY = re.compile(rf"({OPERAND})(?:\s*([*/])\s*({OPERAND}))?")
-SIGNS_OF_A_COMPARISON = re.compile("[<>=≤≥≠]")
 
 # A number, or the symbol of a property.
 Operand = Fraction | str
@@ -47,10 +46,6 @@ class Worded:
     """A clause that no property settles, such as "no restarts"."""
 
     text: str
-
-    @property
-    def is_unread_comparison(self) -> bool:
-        return bool(SIGNS_OF_A_COMPARISON.search(self.text))
 
 
 Clause = Comparison | Worded

@@ -13,7 +13,7 @@ SYMBOLS = {entry["key"]: entry["symbol"] for entry in CATALOGUE["properties"]}
 
 def faults(condition, symbols):
     worded = [c for option in parse(condition) for c in option if isinstance(c, Worded)]
-    unread = [clause.text for clause in worded if clause.is_unread_comparison]
+    unread = [clause.text for clause in worded if set(clause.text) & set("<>=≤≥≠")]
     return unread + [symbol for symbol in symbols_in(condition) if symbols.count(symbol) != 1]
 
 

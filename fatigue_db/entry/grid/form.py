@@ -20,8 +20,8 @@ from fatigue_db.records.samples import TEST_FIELDS, sample_of
 from fatigue_db.records.writing import save_tests
 
 
-def checked_rows(rows: Any) -> list[Row]:
-    """Only a broken page, and no typing, can send anything else."""
+def _tidied_rows(rows: Any) -> list[Row]:
+    """Without empty cells. Only a broken page, and no typing, sends other than rows of texts."""
     if not isinstance(rows, list) or not all(
         isinstance(row, dict)
         and row.keys() <= {"id", *LABELS}
@@ -65,7 +65,7 @@ class GridForm(RecordForm):
             rows = json.loads(post.get("rows", ""))
         except (ValueError, RecursionError):
             rows = None
-        return {"rows": checked_rows(rows), "confirm": post.get("confirm", "")}
+        return {"rows": _tidied_rows(rows), "confirm": post.get("confirm", "")}
 
     def clean(self) -> None:
         filled = {place: row for place, row in enumerate(self.rows) if not is_empty(row)}
@@ -117,7 +117,7 @@ class GridForm(RecordForm):
     def merged(self, opened: Values, theirs: Values) -> tuple[Values, list[OtherEdit]]:
         first, other, mine = (
             {row["id"]: row for row in rows if "id" in row and not is_empty(row)}
-            for rows in (checked_rows(opened.get("rows")), theirs["rows"], self.rows)
+            for rows in (_tidied_rows(opened.get("rows")), theirs["rows"], self.rows)
         )
         rows, edits = [], []
         for pk, row in other.items():
@@ -138,7 +138,7 @@ class GridForm(RecordForm):
             what = f"Test {first[pk].get('specimen', pk)}"
             edits.append(OtherEdit(what, "deleted", "a change, as a new row" if kept else None))
         added = [row for row in self.rows if "id" not in row and row]
-        return {"rows": checked_rows(rows + added)}, edits
+        return {"rows": _tidied_rows(rows + added)}, edits
 
     def _find_doubts(self, stored: list[FatigueTest]) -> None:
         places, tests = list(self.tests), list(self.tests.values())
