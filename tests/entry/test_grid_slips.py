@@ -44,3 +44,24 @@ def test_of_several_series_the_chosen_one_is_pasted():
     )
     rows = read_block(block, "specimen", {"series": "B"}).rows
     assert [row["stress_range"] for row in rows] == ["80", "70"]
+
+
+@pytest.mark.parametrize("ratio", ["0", "0,0", "-1", "0.1", "inf"])
+@pytest.mark.parametrize("label", ["A\t", ""])
+def test_stress_ratios_do_not_pass_for_run_out_flags(label, ratio):
+    block = f"{label}265\t42000\t{ratio}\t\n{label}70\t4000000\t{ratio}\tx"
+    asked = read_block(block, "specimen", {})
+    assert (asked.rows, asked.questions[0]["key"]) == ([], "numbers_are")
+    rows = read_block(block, "specimen", {"numbers_are": "stress_ratio"}).rows
+    assert [(row["stress_ratio"], row["runout"]) for row in rows] == [(ratio, ""), (ratio, "x")]
+
+
+@pytest.mark.parametrize(
+    ("block", "column", "answers"),
+    [
+        ("A\t265\t42000\t0\nB\t202\t107000\t0", "specimen", {"numbers_are": "runout"}),
+        ("0\n0", "runout", {}),
+    ],
+)
+def test_zeros_that_are_meant_as_failures_stay_flags(block, column, answers):
+    assert [row["runout"] for row in read_block(block, column, answers).rows] == ["0", "0"]

@@ -1,7 +1,8 @@
 """A block pasted into the grid, as rows.
 
 Below headings it goes through the file reader, which finds and converts the columns. Without them
-its cells land where they were pasted, as in a spreadsheet.
+its cells land where they were pasted, as in a spreadsheet; only numbers that would fall under
+Run-out are asked about, as papers often give R there.
 """
 
 import csv
@@ -23,6 +24,7 @@ from fatigue_db.exchange.reading.numbers import NumberColumn
 from fatigue_db.records.doubts import USUAL_STRESS
 
 ONLY_SPELLING = re.compile("decimal comma|between thousands|run-outs marked")
+NUMBERS_ARE = "numbers_are"
 
 
 @dataclass
@@ -41,7 +43,7 @@ def read_block(text: str, first_column: str, answers: dict[str, str]) -> Pasted:
         raise reading.UnreadableFileError(f"The grid takes at most {MOST_ROWS:,} tests.")
     if _has_headings(block) or _is_parted_by_commas_or_spaces(block):
         return _through_the_reader(text, answers)
-    return _in_place(block, first_column)
+    return _in_place(block, first_column, answers.get(NUMBERS_ARE))
 
 
 def _has_headings(block: list[list[str]]) -> bool:
@@ -69,7 +71,7 @@ def _cells(text: str) -> list[list[str]]:
     return rows
 
 
-def _in_place(block: list[list[str]], first_column: str) -> Pasted:
+def _in_place(block: list[list[str]], first_column: str, numbers_are: str | None) -> Pasted:
     columns = [list(cells) for cells in zip_longest(*block, fillvalue="")]
     if first_column == "specimen" and _starts_with_stresses(columns):
         first_column = "stress_range"
@@ -82,11 +84,36 @@ def _in_place(block: list[list[str]], first_column: str) -> Pasted:
             f"{LABELS[first_column]} on. Paste it further left, or with its headings."
         )
     named = dict(zip(names, columns, strict=False))
+    if first_column != "runout" and (ratio := _ratio_among(named.get("runout", []))):
+        place = names.index("runout")
+        if numbers_are == "stress_ratio":
+            names.insert(place, names.pop(names.index("stress_ratio")))
+            named = dict(zip(names, columns, strict=False))
+        elif numbers_are != "runout":
+            return Pasted(questions=[_ratio_or_flag(place, ratio)])
     if "stress_range" in named:
         named["stress_range"] = _under_one_decimal_mark(named["stress_range"])
     rows = [dict(zip(named, cells, strict=True)) for cells in zip(*named.values(), strict=True)]
     where = listed(LABELS[name] for name in named)
     return Pasted(rows, f"Pasted {counted(len(rows), 'row')} without headings into {where}.")
+
+
+def _ratio_among(cells: list[str]) -> str:
+    """The first cell that may be an R. None may be, beside a flag such as "x" or "1"."""
+    ratios = [cell for cell in cells if reading.read_stress_ratio(cell) is not None]
+    flags = {cell for cell in cells if reading.read_runout_flag(cell) is not None}
+    return ratios[0] if ratios and flags <= set(ratios) else ""
+
+
+def _ratio_or_flag(place: int, example: str) -> dict[str, Any]:
+    return {
+        "key": NUMBERS_ARE,
+        "text": f"Its column {place + 1} holds numbers such as {example}. What are they?",
+        "answers": {
+            "stress_ratio": "stress ratios R",
+            "runout": "flags, with 0 for a failure and 1 for a run-out",
+        },
+    }
 
 
 def _starts_with_stresses(columns: list[list[str]]) -> bool:
