@@ -5,7 +5,7 @@ const FEWEST_ROWS = 12;
 
 export class Cells {
   constructor(table, columns, onChange) {
-    Object.assign(this, { table, body: table.tBodies[0], columns, onChange, earlier: [] });
+    Object.assign(this, { table, body: table.tBodies[0], columns, onChange, edits: [] });
     this.body.addEventListener("input", () => this.changed());
     this.body.addEventListener("keydown", (event) => this.key(event));
     this.body.addEventListener("click", ({ target }) => {
@@ -68,23 +68,22 @@ export class Cells {
   /** A change of more than one cell, which can be undone. */
   edit(change) {
     const rows = this.rows;
-    this.earlier.push(structuredClone(rows));
+    const before = structuredClone(rows);
     change(rows);
     this.rows = rows;
-    this.afterEdit = JSON.stringify(this.rows);
+    this.edits.push({ before, after: JSON.stringify(this.rows) });
     this.onChange();
   }
 
   undo() {
-    if (!this.earlier.length) return;
-    this.rows = this.earlier.pop();
-    this.afterEdit = JSON.stringify(this.rows);
+    if (!this.canUndo) return;
+    this.rows = this.edits.pop().before;
     this.onChange();
   }
 
   /** Not once more has been typed, which undoing would throw away. */
   get canUndo() {
-    return this.earlier.length > 0 && this.afterEdit === JSON.stringify(this.rows);
+    return this.edits.at(-1)?.after === JSON.stringify(this.rows);
   }
 
   box(row, column) {
