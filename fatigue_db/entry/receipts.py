@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from fatigue_db.accounts.access import signed_in_user
 from fatigue_db.accounts.models import User
+from fatigue_db.entry.drafts import DRAFT_FIELD
 from fatigue_db.entry.models import Receipt
 
 KEPT_FOR = timedelta(days=1)
@@ -29,6 +30,7 @@ def keep_receipt(request: HttpRequest, address: str) -> str:
 
 def _digest(request: HttpRequest) -> str:
     # The CSRF token among the values differs each time that a form is shown.
+    values = sorted(entry for entry in request.POST.lists() if entry[0] != DRAFT_FIELD)
     files = [(name, file.name, file.size) for name, file in request.FILES.items()]  # type: ignore[union-attr]
-    sent = [request.user.pk, request.get_full_path(), sorted(request.POST.lists()), files]
+    sent = [request.user.pk, request.get_full_path(), values, files]
     return hashlib.sha256(json.dumps(sent).encode()).hexdigest()

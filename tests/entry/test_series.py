@@ -194,3 +194,20 @@ def test_a_previous_evaluation_is_added_corrected_and_deleted(contributor, own):
     assert own.previous_evaluations.get().slope == 3
     contributor.post(f"{address}delete/")
     assert not own.previous_evaluations.exists()
+
+
+def test_an_edit_keeps_the_line_break_of_an_imported_value(curator):
+    series = series_named("Worked example")
+    Series.objects.filter(pk=series.pk).update(subseries="as welded\nbatch 2")
+    page = page_of(curator.get(f"/series/{series.pk}/edit/"))
+    # A browser would take the line break out of an <input>.
+    assert page.find(id="id_subseries").name == "textarea"
+    assert curator.post(f"/series/{series.pk}/edit/", filled_in(page)).status_code == 302
+    assert series_named("Worked example").subseries == "as welded\nbatch 2"
+
+
+def test_a_form_that_is_sent_again_from_another_draft_saves_once(contributor, blank):
+    for draft in ("a1", "b2"):
+        contributor.post(NEW, blank | {"draft": draft})
+    assert Series.objects.filter(name="New").count() == 1
+    assert contributor.cookies["saved_drafts"].value == "a1.b2"

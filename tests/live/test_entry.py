@@ -129,7 +129,7 @@ def test_tests_are_typed_and_corrected_with_the_keyboard_alone(desk, office):
     expect(cell(page, "Cycles", 1)).to_have_attribute("aria-invalid", "true")
 
     page.reload()
-    expect(page.locator("#grid-note")).to_contain_text("Your unsaved rows are back")
+    expect(page.locator("#draft-note")).to_contain_text("Your unsaved draft is back")
     keys.press("Control+Enter")
     expect(page.locator(".note.error")).to_contain_text("Correct 1 marked cell")
     expect(cell(page, "Cycles", 1)).to_be_focused()
@@ -149,7 +149,7 @@ def test_tests_are_typed_and_corrected_with_the_keyboard_alone(desk, office):
 
     follow(page, "Edit the tests")
     expect(cell(page, "Cycles", 1)).to_have_value("150000")
-    expect(page.locator("#grid-note")).to_be_empty()
+    expect(page.locator("#draft-note")).to_be_hidden()
     expect(cell(page, "Specimen", 4)).to_be_focused()
     cell(page, "Specimen", 1).click()
     paste(page, "Stress\tCycles\n100\t50000\n80\t90000\n")

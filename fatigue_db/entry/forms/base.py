@@ -75,6 +75,7 @@ class RecordForm(forms.Form):
         self.record = record
         self.doubts: list[tuple[str, str]] = []
         self.build()
+        self._keep_line_breaks()
 
     def build(self) -> None:
         raise NotImplementedError
@@ -124,3 +125,10 @@ class RecordForm(forms.Form):
 
     def is_ready(self) -> bool:
         return self.is_valid() and (not self.doubts or self.data.get("confirm") == self.doubts_key)
+
+    def _keep_line_breaks(self) -> None:
+        """An import or REST may store them in any text, and a one-line box would drop them."""
+        shown = self.data if self.is_bound else self.initial
+        for name, field in self.fields.items():
+            if isinstance(field.widget, forms.TextInput) and "\n" in str(shown.get(name)):
+                field.widget = forms.Textarea({"rows": 2})

@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from fatigue_db.common.errors import ConflictError
+from fatigue_db.entry.drafts import with_draft_saved
 from fatigue_db.entry.forms.base import RecordForm
 from fatigue_db.entry.merging import Values
 from fatigue_db.entry.receipts import earlier_answer, keep_receipt
@@ -37,7 +38,7 @@ class Editing:
             return self.show(request, self.form_class(record, initial=stored | self.preset), stored)
         with recording():
             if address := earlier_answer(request):
-                return redirect(address)
+                return with_draft_saved(request, redirect(address))
             first_look = self.load()
             first_look.hold_owners([first_look.owner_id()])
             record = self.load()
@@ -45,7 +46,7 @@ class Editing:
             form = self.form_class(record, self.form_class.sent(request.POST), files=request.FILES)
             opened = _opened(request) if record.pk else stored
             if opened == stored and form.is_ready() and (address := self._save(request, form)):
-                return redirect(keep_receipt(request, address))
+                return with_draft_saved(request, redirect(keep_receipt(request, address)))
         if opened == stored:
             return self.show(request, form, stored)
         values, edits = form.merged(opened, stored)

@@ -37,13 +37,15 @@ def new_source(request: HttpRequest) -> HttpResponse:
     citation = request.POST.get("citation", "").strip()
     if not citation:
         return editing.respond(request)
-    typed = SourceForm.sent(request.POST)
+    typed, blank = SourceForm.sent(request.POST), SourceForm.stored(Source())
     try:
         found = {name: text for name, text in read_citation(citation).items() if text}
     except ValidationError as error:
         form = SourceForm(Source(), initial=typed)
-        return editing.show(request, form, {}, citation=citation, citation_problems=error.messages)
-    return editing.show(request, SourceForm(Source(), typed | found), {}, filled_in=True)
+        return editing.show(
+            request, form, blank, citation=citation, citation_problems=error.messages
+        )
+    return editing.show(request, SourceForm(Source(), typed | found), blank, filled_in=True)
 
 
 @role_required(Role.CONTRIBUTOR)

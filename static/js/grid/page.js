@@ -1,24 +1,27 @@
 // The page of tests: checks and plots the grid as it changes, and keeps a draft until it is saved.
 
+import { Draft } from "../drafts.js";
+import { element } from "../elements.js";
 import { Cells } from "./cells.js";
+import { note } from "./note.js";
 import { takePastes } from "./paste.js";
-import { ask, element, note } from "./server.js";
+import { ask } from "./server.js";
 
 const CHECK_AFTER_MS = 350;
 const MOST_FINDINGS_LISTED = 30;
-const DRAFT = `draft:${location.pathname}`;
 
 const byId = (id) => document.getElementById(id);
 const form = byId("tests-form");
 const { columns, rows, report: firstReport } = JSON.parse(byId("grid-data").textContent);
 const columnNamed = Object.fromEntries(columns.map((column) => [column.name, column]));
 const cells = new Cells(byId("grid"), columns, changed);
+const draft = new Draft(form);
 let timer;
 let latestCheck = 0;
 
 function changed() {
   const now = cells.rows;
-  sessionStorage.setItem(DRAFT, JSON.stringify({ opened: form.elements.opened.value, rows: now }));
+  draft.keep(now);
   byId("undo").hidden = !cells.canUndo;
   showFurther(now);
   latestCheck += 1;
@@ -81,20 +84,18 @@ function explain() {
 }
 
 function start() {
-  const draft = JSON.parse(sessionStorage.getItem(DRAFT));
-  // Saving changes what the page opens with, so a draft that was saved no longer fits.
-  const fits = !firstReport && draft?.opened === form.elements.opened.value;
   cells.rows = rows;
-  if (fits && JSON.stringify(draft.rows) !== JSON.stringify(cells.rows)) {
-    cells.edit((stored) => stored.splice(0, stored.length, ...draft.rows));
-    note("", "Your unsaved rows are back. Undo shows the saved ones.");
+  const earlier = draft.cameBack ? null : draft.resume(cells.rows);
+  if (earlier) {
+    cells.rows = earlier;
+    draft.announce("Your unsaved draft is back.");
   }
   showFurther(cells.rows);
-  if (!firstReport) {
+  if (!draft.cameBack) {
     cells.focus(cells.rows.length, "specimen");
     return check();
   }
-  sessionStorage.setItem(DRAFT, JSON.stringify({ opened: form.elements.opened.value, rows }));
+  draft.keep(cells.rows);
   show(firstReport, { everyRow: true });
   const wrong = cells.body.querySelector("[aria-invalid]");
   if (!wrong && firstReport.doubts_key) note("warning", "Not saved yet. Correct the values with warnings, or confirm them beside the button.");
@@ -105,6 +106,5 @@ takePastes(form, cells);
 cells.body.addEventListener("focusin", explain);
 byId("further").addEventListener("change", () => showFurther(cells.rows));
 byId("undo").addEventListener("click", () => cells.undo());
-byId("cancel").addEventListener("click", () => sessionStorage.removeItem(DRAFT));
 form.addEventListener("submit", () => (form.elements.rows.value = JSON.stringify(cells.rows)));
 start();

@@ -1,6 +1,8 @@
 // Puts a pasted block into the grid, after asking what the reader cannot tell from it.
 
-import { ask, element, note } from "./server.js";
+import { element } from "../elements.js";
+import { note } from "./note.js";
+import { ask } from "./server.js";
 
 export function takePastes(form, cells) {
   async function place(block, at, answers) {

@@ -8,13 +8,3 @@ export async function ask(form, address, values) {
   const page = new DOMParser().parseFromString((await response?.text()) ?? "", "text/html");
   throw new Error(page.querySelector(".note.error")?.textContent ?? "The server did not answer. This tab keeps your rows.");
 }
-
-export function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
-export function note(kind, ...content) {
-  document.getElementById("grid-note").replaceChildren(...(content.length ? [element("div", { className: `note ${kind}` }, ...content)] : []));
-}
