@@ -17,7 +17,8 @@ from fatigue_db.analysis.jobs import SMALL_JOB_TESTS, lane_for
 from fatigue_db.analysis.models import Evaluation, Mode, Status
 from fatigue_db.analysis.scope import Scope
 from fatigue_db.analysis.slopes import shared_slope
-from fatigue_db.jobs.limits import require_room, take_turn
+from fatigue_db.common.turns import take_turn
+from fatigue_db.jobs.limits import require_room
 from fatigue_db.jobs.status import CANCELLED
 
 LONGEST_REASON = 500
@@ -75,7 +76,6 @@ def options_from(choices: dict[str, Any]) -> Options:
 
 
 def _just_sent(user: User, request: dict[str, Any]) -> Evaluation | None:
-    # The lock makes the two requests of a double click take turns.
     take_turn(user)
     recent = user.evaluations.filter(created_at__gt=timezone.now() - DOUBLE_CLICK).exclude(
         error_code=CANCELLED

@@ -1,9 +1,9 @@
 from typing import Any
 
 from django.apps import AppConfig
-from django.db import connections
-from django.db.migrations.executor import MigrationExecutor
 from django.db.models.signals import post_migrate
+
+from fatigue_db.common.database import is_fully_migrated
 
 
 class CatalogueConfig(AppConfig):
@@ -13,10 +13,8 @@ class CatalogueConfig(AppConfig):
         post_migrate.connect(_update_after_migration, sender=self)
 
 
-def _update_after_migration(using: str, **_: Any) -> None:
+def _update_after_migration(**_: Any) -> None:
     from fatigue_db.catalogue.loading import update_from_fixtures
 
-    executor = MigrationExecutor(connections[using])
-    # After a partial or backward migration the tables do not match the models.
-    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if is_fully_migrated():
         update_from_fixtures()

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.core.management import call_command
 from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
 MIGRATION_LOCK = 1993_1_9
@@ -20,6 +21,12 @@ def prepare_database() -> None:
 def migrate() -> None:
     with keeping_last_ids():
         call_command("migrate", interactive=False, verbosity=0)
+
+
+def is_fully_migrated() -> bool:
+    """After a partial or backward migration, the tables do not match the models."""
+    executor = MigrationExecutor(connection)
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
 
 def turn_to_migrate() -> AbstractContextManager[None]:

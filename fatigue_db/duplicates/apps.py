@@ -1,10 +1,9 @@
 from typing import Any
 
 from django.apps import AppConfig
-from django.db import connections
-from django.db.migrations.executor import MigrationExecutor
 from django.db.models.signals import post_migrate
 
+from fatigue_db.common.database import is_fully_migrated
 from fatigue_db.common.id_lists import IdList
 
 
@@ -37,10 +36,9 @@ def _scan_after_change(sender: type, ids: list[int], new: set[int], **_: Any) ->
             scan(citing)
 
 
-def _scan_after_migration(using: str, **_: Any) -> None:
+def _scan_after_migration(**_: Any) -> None:
     """Every start migrates, so series from an older version are scanned before anyone asks."""
     from fatigue_db.duplicates.scanning import scan_the_unscanned
 
-    executor = MigrationExecutor(connections[using])
-    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if is_fully_migrated():
         scan_the_unscanned()

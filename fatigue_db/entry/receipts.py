@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from fatigue_db.accounts.access import signed_in_user
-from fatigue_db.accounts.models import User
+from fatigue_db.common.turns import take_turn
 from fatigue_db.entry.drafts import DRAFT_FIELD
 from fatigue_db.entry.models import Receipt
 
@@ -17,8 +17,7 @@ KEPT_FOR = timedelta(days=1)
 
 def earlier_answer(request: HttpRequest) -> str | None:
     """Where this very form led when it was saved. Call it in the transaction that would save."""
-    # The lock makes the two requests of a double click take turns.
-    User.objects.select_for_update(no_key=True).get(pk=signed_in_user(request).pk)
+    take_turn(signed_in_user(request))
     return Receipt.objects.filter(pk=_digest(request)).values_list("address", flat=True).first()
 
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth import get_user_model
 from rest_framework.exceptions import Throttled
 
+from fatigue_db.common.turns import take_turn
 from fatigue_db.jobs.dispatch import kinds
 from fatigue_db.jobs.status import FINISHED
 
@@ -19,12 +19,6 @@ class TooManyJobsError(Throttled):
             f"{settings.JOBS_PER_USER}. Wait until one has finished, or cancel one."
         )
         self.wait = 5
-
-
-def take_turn(user: Any) -> None:
-    """Until the transaction ends, the user's other submissions wait."""
-    # On SQLite the transaction itself is the lock.
-    get_user_model().objects.select_for_update(no_key=True).get(pk=user.pk)
 
 
 def require_room(user: Any) -> None:
