@@ -9,10 +9,21 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import measuring, peers
-from benchmarks.site.work import EACH, EXPORT, IMPORT, PAGES, POOLED, Measured, measure
+from benchmarks.site.work import (
+    AFTER_EDIT,
+    AFTER_START,
+    EACH,
+    EXPORT,
+    IMPORT,
+    PAGES,
+    POOLED,
+    Measured,
+    measure,
+)
 from benchmarks.workbook import WORKBOOK, read_workbook, set_up_django
 
 TIMES, LEAST_TIMES_PYLIFE, MOST_FOR_PAGES, MOST_FOR_WORK, MOST_MEGABYTES = 10, 10, 3, 12, 1000
+VERDICTS = {True: "met", False: "MISSED", None: "no target"}
 
 
 def workbooks(given: Path | None, folder: Path) -> tuple[Path, Path]:
@@ -34,21 +45,22 @@ def pylife_seconds(path: Path) -> float:
 
 
 def report(small: Measured, large: Measured, pylife: float) -> bool:
-    verdicts = []
+    verdicts: list[bool] = []
 
-    def row(name: str, figures: str, is_met: bool) -> None:
-        verdicts.append(is_met)
-        print(f"  {name:<28} {figures}: {'met' if is_met else 'MISSED'}")
+    def row(name: str, figures: str, is_met: bool | None) -> None:
+        verdicts.append(is_met is not False)
+        print(f"  {name:<28} {figures}: {VERDICTS[is_met]}")
 
     ours = small.seconds[EACH]
     faster = f"pyLife {pylife:.1f} s / {ours:.2f} s = {pylife / ours:.1f}"
     row(EACH, faster, pylife / ours >= LEAST_TIMES_PYLIFE)
-    for name in (*PAGES, POOLED, EXPORT, IMPORT):
+    for name in (*PAGES, AFTER_EDIT, AFTER_START, POOLED, EXPORT, IMPORT):
         ratio, peak = large.seconds[name] / small.seconds[name], large.megabytes.get(name, 0)
         figures = f"{large.seconds[name]:.3f} s / {small.seconds[name]:.3f} s = {ratio:.1f}"
         most = MOST_FOR_PAGES if name in PAGES else MOST_FOR_WORK
         memory = f", {peak:.0f} MB" if peak else ""
-        row(name, figures + memory, ratio <= most and peak < MOST_MEGABYTES)
+        is_met = ratio <= most and peak < MOST_MEGABYTES
+        row(name, figures + memory, None if name in (AFTER_EDIT, AFTER_START) else is_met)
     row("20 readers", large.readers, not large.reader_errors)
     return all(verdicts)
 

@@ -29,6 +29,14 @@ class Site:
                 pass
         return time.perf_counter() - started
 
+    def seconds_after_an_edit(self, path: str) -> float:
+        """Of the first request after a test was changed."""
+        test = f"{self.address}/api/v1/tests/1/"
+        version = requests.get(test, headers=self.headers).json()["version"]
+        change = {"version": version, "remarks": f"In place of version {version}"}
+        requests.patch(test, json=change, headers=self.headers).raise_for_status()
+        return self.seconds_to_get(path)
+
     def seconds_to_evaluate(self, **body: Any) -> float:
         """From the POST until a GET says done."""
         started = time.perf_counter()
@@ -56,16 +64,20 @@ class Site:
 
 @contextmanager
 def running(variables: Mapping[str, str]) -> Iterator[Site]:
-    """With a worker where the variables name a Redis. Pages are read without a sign-in."""
+    """Where the variables name a Redis, with a worker and two web processes, as when hosted.
+
+    Pages are read without a sign-in.
+    """
     variables = {**variables, "FATIGUE_DB_PUBLIC_READ": "1"}
     user = f"benchmark-{time.monotonic_ns()}"
-    token = cost_of_process([*FATIGUE_DB, "adduser", user, "--role", "reader"], variables)[1]
+    token = cost_of_process([*FATIGUE_DB, "adduser", user, "--role", "curator"], variables)[1]
+    hosted = ("--processes", "2") if "REDIS_URL" in variables else ()
     with ExitStack() as cleanup:
         server, output = cleanup.enter_context(
-            _started(variables, "Ctrl+C", "serve", "--port", "0")
+            _started(variables, "Ctrl+C", "serve", "--port", "0", *hosted)
         )
         processes = [server]
-        if "REDIS_URL" in variables:
+        if hosted:
             processes.append(cleanup.enter_context(_started(variables, " ready.", "worker"))[0])
         yield Site(re.findall(r"serving at (\S+)/", output)[0], token.split()[-1], processes)
 

@@ -17,15 +17,16 @@ from benchmarks.measuring import FATIGUE_DB, cost_of_process
 from benchmarks.site.running import Site, running
 
 # The groups of facets that a search names are unfolded, so this one counts three of them.
+SEARCH = "/series/?family=steel&plate_thickness=5..40&stress_ratio=%3E%3D0&colour=treatment"
 PAGES = {
     "Overview": "/series/",
     "Series page": "/series/12/",
-    "Search with facets and plot": (
-        "/series/?family=steel&plate_thickness=5..40&stress_ratio=%3E%3D0&colour=treatment"
-    ),
+    "Search with facets and plot": SEARCH,
+    "Search with words, no copies": f"{SEARCH}&q=fatigue&grade=S&duplicate=no&doubtful=no",
 }
+AFTER_START, AFTER_EDIT = "First search after a start", "First search after an edit"
 EACH, POOLED, EXPORT, IMPORT = "Every series", "Pooled evaluation", "Export as CSV", "Import"
-PAGE_RUNS, EVALUATION_RUNS, READERS = 9, 3, 20
+PAGE_RUNS, EVALUATION_RUNS, READERS = 15, 3, 20
 
 
 @dataclass
@@ -48,12 +49,14 @@ def measure(
             rounds = [list(map(work, sites)) for _ in range(runs)]
             for one, site, times in zip(found, sites, zip(*rounds, strict=True), strict=True):
                 one.seconds[name] = median(times)
-                one.megabytes[name] = 0 if name in PAGES else site.peak_megabytes()
+                one.megabytes[name] = 0 if name in (*PAGES, AFTER_EDIT) else site.peak_megabytes()
 
         for site in sites:
             site.seconds_to_evaluate(series=[1])
+        in_turns(AFTER_START, 1, partial(Site.seconds_to_get, path=SEARCH))
         for name, path in PAGES.items():
             in_turns(name, PAGE_RUNS, partial(Site.seconds_to_get, path=path))
+        in_turns(AFTER_EDIT, PAGE_RUNS, partial(Site.seconds_after_an_edit, path=SEARCH))
         in_turns(EXPORT, 1, partial(Site.seconds_to_get, path="/api/v1/exports/search.csv"))
         in_turns(POOLED, EVALUATION_RUNS, partial(Site.seconds_to_evaluate, filter={}, slope=3))
         each = partial(sites[0].seconds_to_evaluate, filter={}, mode="each")

@@ -131,10 +131,7 @@ def points(
         "name": name,
         "x": lives.cycles[where].tolist(),
         "y": sample.stress_range[where].tolist(),
-        "hovertext": [
-            _hover(sample, lives, index, (reasons or {}).get(index))
-            for index in np.flatnonzero(where).tolist()
-        ],
+        "hovertext": _hovers(sample, lives, np.flatnonzero(where), reasons or {}),
         "hoverinfo": "text",
         **style,
     }
@@ -150,7 +147,7 @@ def points_at(
         "name": name,
         "x": x.tolist(),
         "y": y.tolist(),
-        "hovertext": [_hover(sample, lives, row, None) for row in rows.tolist()],
+        "hovertext": _hovers(sample, lives, rows, {}),
         "hoverinfo": "text",
         "marker": marker,
     }
@@ -171,14 +168,20 @@ def _failure_groups(groups: Sequence[str | None], failed: Flags) -> Iterator[tup
         yield legend_name(name or "no series"), failed & (labels == name)
 
 
-def _hover(sample: Sample, lives: Lives, index: int, reason: str | None) -> str:
-    lines = (
-        ", ".join(filter(None, (sample.series[index], sample.specimen[index]))),
-        f"{sample.stress_range[index]:g} MPa, {lives.cycles[index]:,.0f} cycles "
-        f"({lives.criterion[index]})",
-        reason or ("Run-out" if lives.runout[index] else sample.failure_location[index]),
-    )
-    return "<br>".join(as_text(line) for line in lines if line)
+def _hovers(sample: Sample, lives: Lives, rows: Integers, reasons: Mapping[int, str]) -> list[str]:
+    columns = (sample.series, sample.specimen, sample.stress_range, lives.cycles, lives.criterion)
+    ends = np.where(lives.runout[rows], "Run-out", sample.failure_location[rows]).tolist()
+    texts = []
+    for row, end, series, specimen, stress, cycles, criterion in zip(
+        rows.tolist(), ends, *(column[rows].tolist() for column in columns), strict=True
+    ):
+        lines = (
+            ", ".join(filter(None, (series, specimen))),
+            f"{stress:g} MPa, {cycles:,.0f} cycles ({criterion})",
+            reasons.get(row) or end,
+        )
+        texts.append("<br>".join(map(as_text, filter(None, lines))))
+    return texts
 
 
 def as_text(text: str) -> str:

@@ -1,6 +1,7 @@
 """One field of many rows. `where` answers one of Django's lookups, or None if it cannot."""
 
 import operator
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -63,6 +64,9 @@ class Labels:
             return self._among([None]) if value else ~self._among([None])
         if lookup in ("exact", "in"):
             return self._among(value if lookup == "in" else [value])
+        if lookup == "regex":
+            found = [label is not None and re.search(value, label) for label in self.labels]
+            return np.array(list(map(bool, found)), bool)[self.codes]
         return None
 
     def _among(self, wanted: Sequence[Any]) -> Flags:

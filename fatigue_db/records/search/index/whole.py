@@ -23,7 +23,6 @@ class Index:
     def __init__(self, frames: dict[str, Frame]) -> None:
         self.frames, self.series = frames, frames[""].series
         self.owners = {name: np.searchsorted(self.series, f.series) for name, f in frames.items()}
-        self._first_tests = np.flatnonzero(np.diff(self.owners[TESTS], prepend=-1))
 
     def updated(self, series: Collection[int], sources: Collection[int]) -> Self:
         """After these records were added, changed or deleted."""
@@ -42,10 +41,7 @@ class Index:
 
     def sizes(self, tests: Flags) -> Rows:
         """How many of these tests each series has."""
-        sizes = np.zeros(len(self.series), np.intp)
-        owners = self.owners[TESTS][self._first_tests]
-        sizes[owners] = np.add.reduceat(tests, self._first_tests, dtype=np.int32)
-        return sizes
+        return np.bincount(self.owners[TESTS][tests], minlength=len(self.series))
 
     @cached_property
     def repeats(self) -> tuple[Rows, Rows]:
