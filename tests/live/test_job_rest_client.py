@@ -11,6 +11,7 @@ from tests.live.processes import RestClient
 from tests.support import CYCLES, STRESS
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "strengths_of_a_detail.py"
+STRENGTH = "strength_characteristic"
 
 
 @pytest.fixture(scope="module")
@@ -27,16 +28,17 @@ def curator(tmp_path_factory):
 def table_of(site, detail):
     run = site.run(site.address, detail)
     assert run.returncode == 0, run.stderr
-    return {row["name"]: row for row in csv.DictReader(run.stdout.splitlines())}
+    return {row["series_name"]: row for row in csv.DictReader(run.stdout.splitlines())}
 
 
 def test_every_series_of_the_detail_has_its_strength_or_the_reason_for_none(curator):
     rows = table_of(curator.installation, "8.5-1")
     assert set(rows) == {one["name"] for one in curator.get("series/", detail="8.5-1")["results"]}
     published, too_short = rows["End plate TC"], rows["End plate C"]
-    assert [published[key] for key in ("tests", "strength_mpa", "category")] == ["6", "83.6", "80"]
+    assert (published["n"], published["category"]) == ("6", "80")
+    assert float(published[STRENGTH]) == pytest.approx(83.6, abs=0.05)
     assert "few_failures" in published["notes"].split()
-    assert (too_short["strength_mpa"], too_short["notes"]) == ("", "too_few_failures")
+    assert (too_short[STRENGTH], too_short["notes"]) == ("", "too_few_failures")
 
 
 def test_the_table_goes_on_past_the_first_page(curator):
@@ -50,7 +52,7 @@ def test_the_table_goes_on_past_the_first_page(curator):
     add("Worked example, again", tests=tests)
     rows = table_of(curator.installation, "8.9-1")
     assert len(rows) == 101
-    assert rows["Worked example, again"]["strength_mpa"] == "72.5"
+    assert float(rows["Worked example, again"][STRENGTH]) == pytest.approx(72.5, abs=0.05)
 
 
 def test_a_refusal_ends_the_client_with_its_cause(curator):
