@@ -9,7 +9,7 @@ from django.http import Http404
 from evaluation.sample import STOPPED, Lives, Sample
 from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.snapshot import Snapshot
-from fatigue_db.plots.sn_diagram import stress_symbol
+from fatigue_db.plots.axes import stress_symbol
 
 
 def outcome_or_404(evaluation: Evaluation, series_id: int | None) -> Outcome:

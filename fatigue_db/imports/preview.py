@@ -5,8 +5,8 @@ from itertools import compress
 from evaluation import Sample
 from fatigue_db.formats.bundle import Bundle
 from fatigue_db.imports.report import draft_name, storable_text
+from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.grouped_diagram import grouped_diagram
-from fatigue_db.plots.sn_diagram import Figure
 from fatigue_db.plots.thinning import even_sample
 from fatigue_db.records.models import CYCLE_FIELDS
 

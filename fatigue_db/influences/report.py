@@ -18,9 +18,9 @@ from fatigue_db.common.tables import TermColumn, build_table
 from fatigue_db.common.text import count_text
 from fatigue_db.influences import terms
 from fatigue_db.influences.examining import Examination
+from fatigue_db.plots.axes import Figure, stress_symbol
 from fatigue_db.plots.grouped_diagram import grouped_diagram
 from fatigue_db.plots.influence_diagram import InfluenceDiagram
-from fatigue_db.plots.sn_diagram import Figure, stress_symbol
 
 # More IDs would make an address too long for common proxies.
 MOST_LINKED_SERIES = 400

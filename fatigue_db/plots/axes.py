@@ -1,11 +1,28 @@
 """The frame and the axes that all figures share."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 Figure = dict[str, Any]
 
 INK, MUTED, GRID, FINE_GRID = "#1f2933", "#66717d", "#d5dae0", "#eef0f3"
+CONFIG = {
+    # By default plotly.js offers a button that uploads the data to its maker's service.
+    "showSendToCloud": False,
+    "displaylogo": False,
+    "responsive": True,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d"],
+    "toImageButtonOptions": {"filename": "sn-diagram", "scale": 3},
+}
+
+
+def figure_of(traces: list[Figure], frame: Figure) -> Figure:
+    return {"data": traces, "layout": frame, "config": CONFIG}
+
+
+def stress_symbol(stress_kinds: Iterable[object]) -> str:
+    return "Δτ" if set(stress_kinds) == {"shear"} else "Δσ"
 
 
 def layout(stresses: list[float], cycles: list[float], symbol: str) -> Figure:

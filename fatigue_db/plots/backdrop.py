@@ -1,31 +1,34 @@
 """Further tests in grey, behind those of an S-N diagram."""
 
 from evaluation import Sample
-from fatigue_db.plots import sn_diagram as sn
+from fatigue_db.plots import axes, marks
+from fatigue_db.plots.axes import Figure
 
 GREY = "#a3adb8"
 
 
-def with_backdrop(figure: sn.Figure, sample: Sample, name: str) -> sn.Figure:
+def with_backdrop(figure: Figure, sample: Sample, name: str) -> Figure:
     lives = sample.lives()
     marker = {"color": GREY, "size": 6}
-    shared: sn.Figure = {"legendgroup": "backdrop", "legendrank": 2000}
+    shared: Figure = {"legendgroup": "backdrop", "legendrank": 2000}
     traces = [
-        sn.points(sample, lives, sn.legend_name(name), ~lives.runout, marker=marker, **shared),
-        sn.points(
+        marks.points(
+            sample, lives, marks.legend_name(name), ~lives.runout, marker=marker, **shared
+        ),
+        marks.points(
             sample,
             lives,
-            sn.legend_name(name),
+            marks.legend_name(name),
             lives.runout,
             marker={**marker, "symbol": "circle-open"},
             textfont={"color": GREY},
             showlegend=bool(lives.runout.all()),
-            **sn.RUNOUT_ARROWS,
+            **marks.RUNOUT_ARROWS,
             **shared,
         ),
     ]
     layout = dict(figure["layout"])
-    own = sn.layout(sample.stress_range.tolist(), lives.cycles.tolist(), "")
+    own = axes.layout(sample.stress_range.tolist(), lives.cycles.tolist(), "")
     for axis in ("xaxis", "yaxis"):
         (low, high), (own_low, own_high) = layout[axis]["range"], own[axis]["range"]
         layout[axis] = {**layout[axis], "range": [min(low, own_low), max(high, own_high)]}

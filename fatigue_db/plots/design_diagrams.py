@@ -10,17 +10,17 @@ import numpy as np
 from evaluation import REFERENCE_CYCLES, Curve
 from evaluation.design import DesignCurve, HotSpot, Life, LowCycleLife, Path
 from evaluation.design.design_curve import FEWEST_CYCLES
-from fatigue_db.plots.axes import framed, plain_axis
-from fatigue_db.plots.sn_diagram import (
-    COLOURS,
-    CONFIG,
+from fatigue_db.plots.axes import (
     INK,
     MUTED,
     Figure,
-    as_text,
+    figure_of,
+    framed,
     layout,
+    plain_axis,
     stress_symbol,
 )
+from fatigue_db.plots.marks import COLOURS, as_text
 
 # Paul Tol's dark colours, apart from those of the tests; the dashes repeat the distinction.
 CURVE_COLOURS = ("#882255", "#117733", "#332288", "#997700", "#aa4499", "#225555")
@@ -48,7 +48,7 @@ def curves_diagram(curves: Sequence[DesignCurve]) -> Figure:
     ends = [FEWEST_CYCLES, 1e9]
     stresses = [curve.variable.stress_at(cycles) for curve in curves for cycles in ends]
     symbol = stress_symbol(curve.stress_kind for curve in curves)
-    return _figure(traces, layout(stresses, [1.2 * ends[0], ends[1]], symbol))
+    return figure_of(traces, layout(stresses, [1.2 * ends[0], ends[1]], symbol))
 
 
 def spectrum_diagram(life: Life) -> Figure:
@@ -69,7 +69,7 @@ def spectrum_diagram(life: Life) -> Figure:
     cycles = [first, max(spectrum.total, 2e8)]
     lowest = max(spectrum.stress_range[-1], spectrum.largest / 100)
     stresses = [spectrum.largest, lowest, *map(life.applied.stress_at, (FEWEST_CYCLES, 1e8))]
-    return _figure(traces, layout(stresses, cycles, stress_symbol([curve.stress_kind])))
+    return figure_of(traces, layout(stresses, cycles, stress_symbol([curve.stress_kind])))
 
 
 def share_diagram(life: Life) -> Figure:
@@ -90,7 +90,7 @@ def share_diagram(life: Life) -> Figure:
     }
     blocks = {**plain_axis("Stress range [MPa]"), "type": "category", "autorange": "reversed"}
     frame = framed(plain_axis("Share of Miner’s sum [%]"), {**blocks, "showgrid": False})
-    return _figure([bars], {**frame, "showlegend": False})
+    return figure_of([bars], {**frame, "showlegend": False})
 
 
 def path_diagram(path: Path, spot: HotSpot, thickness: float) -> Figure:
@@ -114,7 +114,7 @@ def path_diagram(path: Path, spot: HotSpot, thickness: float) -> Figure:
     )
     right = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
     strain = {**plain_axis("Strain amplitude εa"), **from_zero, **right, "tickformat": ".2%"}
-    return _figure(traces, {**frame, "yaxis2": strain})
+    return figure_of(traces, {**frame, "yaxis2": strain})
 
 
 def life_curve_diagram(found: LowCycleLife) -> Figure:
@@ -125,7 +125,7 @@ def life_curve_diagram(found: LowCycleLife) -> Figure:
         traces.append(_marks("This weld", [found.life], [found.damage_parameter], INK, "cross"))
     frame = layout([curve.stress_at(1), curve.strength], [1.2, REFERENCE_CYCLES], "")
     frame["yaxis"]["title"] = {"text": "Damage parameter P [MPa]"}
-    return _figure(traces, frame)
+    return figure_of(traces, frame)
 
 
 def _curve(
@@ -160,7 +160,3 @@ def _trace(name: str, x: Any, y: Any, colour: str, dash: str = "solid") -> Figur
 def _marks(name: str, x: Any, y: Any, colour: str, symbol: Any) -> Figure:
     marker = {"color": colour, "symbol": symbol, "size": 9}
     return {**_trace(name, x, y, colour), "mode": "markers", "marker": marker}
-
-
-def _figure(traces: list[Figure], frame: Figure) -> Figure:
-    return {"data": traces, "layout": frame, "config": CONFIG}

@@ -11,13 +11,13 @@ from evaluation.arrays import Flags, Floats
 from evaluation.diagnostics import Diagnosis
 from evaluation.least_squares import NEGLIGIBLE
 from evaluation.sample import Lives
-from fatigue_db.plots import axes
-from fatigue_db.plots import sn_diagram as sn
+from fatigue_db.plots import axes, marks
+from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.thinning import even_sample, thinning_note
 
-FAILURE = {"color": sn.COLOURS[0], "size": 7}
-OUTLIER = {"color": sn.COLOURS[1], "size": 10, "symbol": "diamond"}
-CENSORED = {"color": sn.INK, "size": 7, "symbol": "triangle-up-open"}
+FAILURE = {"color": marks.COLOURS[0], "size": 7}
+OUTLIER = {"color": marks.COLOURS[1], "size": 10, "symbol": "diamond"}
+CENSORED = {"color": axes.INK, "size": 7, "symbol": "triangle-up-open"}
 PER_CENT = (0.001, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9, 99.999)
 # The tails decide the result, so thinning keeps them.
 ALWAYS_DRAWN = 150
@@ -39,7 +39,7 @@ class DiagnosticPlots:
         self._shown = even_sample(len(order))
         self._shown[[*order[:ALWAYS_DRAWN], *order[-ALWAYS_DRAWN:]]] = True
 
-    def probability(self) -> sn.Figure:
+    def probability(self) -> Figure:
         expected = self._found.expected
         reach = max(float(np.nanmax(np.abs(expected))), 1.7) + 0.3
         ends = np.array([-reach, reach])
@@ -52,7 +52,7 @@ class DiagnosticPlots:
         traces = [*self._tests(self._values, expected, censored=False), line]
         return self._figure(traces, axes.plain_axis(self._name), yaxis)
 
-    def histogram(self) -> sn.Figure:
+    def histogram(self) -> Figure:
         failed, spread = self._found.failed, self._found.spread
         values = self._values[failed]
         bins = min(max(round(2 * len(values) ** (1 / 3)), 3), MOST_BINS)
@@ -65,7 +65,7 @@ class DiagnosticPlots:
                 "x": (edges[:-1] + width / 2).tolist(),
                 "y": counts.tolist(),
                 "width": width,
-                "marker": {"color": sn.COLOURS[5], "line": {"color": "#ffffff", "width": 1}},
+                "marker": {"color": marks.COLOURS[5], "line": {"color": "#ffffff", "width": 1}},
             }
         ]
         if spread > NEGLIGIBLE:
@@ -74,9 +74,9 @@ class DiagnosticPlots:
             name = "Assumed by the method" if failed.all() else "Assumed, had all tests failed"
             traces.append(_line(name, self._centre + z * spread, density * width * len(failed)))
         frame = axes.framed(axes.plain_axis(self._name), axes.plain_axis("Number of failures"))
-        return {"data": traces, "layout": frame, "config": sn.CONFIG}
+        return axes.figure_of(traces, frame)
 
-    def residuals(self) -> sn.Figure:
+    def residuals(self) -> Figure:
         stress = self._sample.stress_range[self._found.index]
         xaxis = axes.log_axis(
             f"Stress range {self._symbol} [MPa]", stress.tolist(), 0.05, upright=False
@@ -90,7 +90,7 @@ class DiagnosticPlots:
         ]
         return self._figure(traces, xaxis, axes.plain_axis(self._residual_name))
 
-    def _tests(self, x: Floats, y: Floats, censored: bool) -> list[sn.Figure]:
+    def _tests(self, x: Floats, y: Floats, censored: bool) -> list[Figure]:
         found = self._found
         kinds: list[tuple[str, Flags, dict[str, Any]]] = [
             ("Failures", found.failed & ~found.outlier, FAILURE),
@@ -98,15 +98,17 @@ class DiagnosticPlots:
             ("Censored: at least this", ~found.failed & censored, CENSORED),
         ]
         return [
-            sn.points_at(self._sample, self._lives, name, found.index[own], x[own], y[own], marker)
+            marks.points_at(
+                self._sample, self._lives, name, found.index[own], x[own], y[own], marker
+            )
             for name, where, marker in kinds
             if (own := where & self._shown).any()
         ]
 
-    def _figure(self, traces: list[sn.Figure], xaxis: sn.Figure, yaxis: sn.Figure) -> sn.Figure:
+    def _figure(self, traces: list[Figure], xaxis: Figure, yaxis: Figure) -> Figure:
         frame = axes.framed(xaxis, yaxis) | thinning_note(self._shown)
-        return {"data": traces, "layout": frame, "config": sn.CONFIG}
+        return axes.figure_of(traces, frame)
 
 
-def _line(name: str, x: Floats, y: Floats, dash: str = "solid") -> sn.Figure:
-    return sn.line_trace(name, x.tolist(), y.tolist(), dash)
+def _line(name: str, x: Floats, y: Floats, dash: str = "solid") -> Figure:
+    return marks.line_trace(name, x.tolist(), y.tolist(), dash)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import plotly.io
 
-from fatigue_db.plots.sn_diagram import Figure
+from fatigue_db.plots.axes import Figure
 
 
 def plot_document(figures: Mapping[str, Figure]) -> str:

@@ -9,10 +9,11 @@ from evaluation import Sample
 from evaluation.arrays import Flags
 from evaluation.sample import Lives
 from evaluation.wording import counted
-from fatigue_db.plots import sn_diagram as sn
+from fatigue_db.plots import axes, marks
+from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.thinning import corner_note, even_sample, thinning_note
 
-MOST_GROUPS = len(sn.COLOURS)
+MOST_GROUPS = len(marks.COLOURS)
 OTHERS_STYLE, UNLABELLED_STYLE = ("#6b7684", "hexagon"), ("#b4bcc5", "circle")
 CROWDED = 500
 # In MPa. No metal bears more, and a few mistyped values must not flatten all the others.
@@ -29,14 +30,14 @@ def grouped_diagram(
     unlabelled: str,
     symbol: str = "Δσ",
     thinned: bool = False,
-) -> sn.Figure:
+) -> Figure:
     """The largest groups get a colour each, and stand in the legend in the given order."""
     largest = dict(Counter(filter(None, labels)).most_common(MOST_GROUPS))
     array = np.array(labels, dtype=object)
     groups: list[tuple[str, Flags, tuple[str, str]]] = [
         (label, array == label, style)
         for label, style in zip(
-            filter(largest.get, order), zip(sn.COLOURS, sn.SYMBOLS, strict=True), strict=False
+            filter(largest.get, order), zip(marks.COLOURS, marks.SYMBOLS, strict=True), strict=False
         )
     ]
     missing = np.array([label is None for label in labels])
@@ -49,12 +50,12 @@ def grouped_diagram(
     traces = []
     for rank, (label, where, (colour, shape)) in enumerate(groups):
         failed, stopped = where & shown & ~lives.runout, where & shown & lives.runout
-        shared: sn.Figure = {"legendgroup": str(rank), "legendrank": rank}
+        shared: Figure = {"legendgroup": str(rank), "legendrank": rank}
         marker = {"color": colour, "size": size, "symbol": shape}
-        name = sn.legend_name(label)
+        name = marks.legend_name(label)
         traces += [
-            sn.points(sample, lives, name, failed, marker=marker, **shared),
-            sn.points(
+            marks.points(sample, lives, name, failed, marker=marker, **shared),
+            marks.points(
                 sample,
                 lives,
                 name,
@@ -62,22 +63,22 @@ def grouped_diagram(
                 marker={**marker, "symbol": f"{shape}-open"},
                 textfont={"color": colour},
                 showlegend=not failed.any(),
-                **sn.RUNOUT_ARROWS,
+                **marks.RUNOUT_ARROWS,
                 **shared,
             ),
         ]
     layout = _layout(sample, lives, shown, symbol)
-    layout["legend"] |= {"title": {"text": f"{sn.as_text(title)}:"}, "traceorder": "normal"}
+    layout["legend"] |= {"title": {"text": f"{marks.as_text(title)}:"}, "traceorder": "normal"}
     # Drawn last to first, so that the grey groups lie beneath the coloured ones.
-    return {"data": [t for t in reversed(traces) if t["x"]], "layout": layout, "config": sn.CONFIG}
+    return axes.figure_of([t for t in reversed(traces) if t["x"]], layout)
 
 
-def _layout(sample: Sample, lives: Lives, shown: Flags, symbol: str) -> sn.Figure:
+def _layout(sample: Sample, lives: Lives, shown: Flags, symbol: str) -> Figure:
     stresses, cycles = sample.stress_range, lives.cycles.tolist()
     above = stresses > HIGHEST_ON_THE_AXIS
     if not 0 < above.mean() < 0.5:
-        return sn.layout(stresses.tolist(), cycles, symbol) | thinning_note(shown)
-    layout = sn.layout(stresses[~above].tolist(), cycles, symbol) | thinning_note(shown)
+        return axes.layout(stresses.tolist(), cycles, symbol) | thinning_note(shown)
+    layout = axes.layout(stresses[~above].tolist(), cycles, symbol) | thinning_note(shown)
     if hidden := int((stresses[shown] > 10 ** layout["yaxis"]["range"][1]).sum()):
         text = f"↑ {counted(hidden, 'point')} above the axis"
         layout["annotations"] = [*layout.get("annotations", ()), corner_note(text, top=True)]

@@ -5,26 +5,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from evaluation import Sample
-from fatigue_db.plots import sn_diagram as sn
+from fatigue_db.plots import axes, marks
+from fatigue_db.plots.axes import Figure
 
 # A small mark on a large pale one, so that both show where they coincide.
 MARKERS = (
-    {"color": sn.COLOURS[0], "symbol": "circle", "size": 13, "opacity": 0.45},
-    {"color": sn.COLOURS[1], "symbol": "diamond", "size": 7},
+    {"color": marks.COLOURS[0], "symbol": "circle", "size": 13, "opacity": 0.45},
+    {"color": marks.COLOURS[1], "symbol": "diamond", "size": 7},
 )
 
 
 def pair_diagram(
     sample: Sample, in_first: Sequence[bool], names: Sequence[str], joined: Sequence[Sequence[int]]
-) -> sn.Figure:
+) -> Figure:
     """`joined` holds the positions of the matching tests, two by two."""
     lives, first = sample.lives(), np.array(in_first, dtype=bool)
     traces = []
     for name, own, marker in zip(names, (first, ~first), MARKERS, strict=True):
-        failed, label = own & ~lives.runout, sn.legend_name(name)
+        failed, label = own & ~lives.runout, marks.legend_name(name)
         traces += [
-            sn.points(sample, lives, label, failed, marker=marker, legendgroup=label),
-            sn.points(
+            marks.points(sample, lives, label, failed, marker=marker, legendgroup=label),
+            marks.points(
                 sample,
                 lives,
                 label,
@@ -32,7 +33,7 @@ def pair_diagram(
                 marker={**marker, "symbol": f"{marker['symbol']}-open", "opacity": 1},
                 legendgroup=label,
                 showlegend=not failed.any(),
-                **sn.RUNOUT_ARROWS,
+                **marks.RUNOUT_ARROWS,
             ),
         ]
     traces.append(
@@ -43,14 +44,10 @@ def pair_diagram(
             # None lifts the pen between two matches.
             "x": [x for rows in joined for x in (*lives.cycles[list(rows)].tolist(), None)],
             "y": [y for rows in joined for y in (*sample.stress_range[list(rows)].tolist(), None)],
-            "line": {"color": sn.INK, "width": 1.5},
-            "marker": {"color": sn.INK, "size": 3},
+            "line": {"color": axes.INK, "width": 1.5},
+            "marker": {"color": axes.INK, "size": 3},
             "hoverinfo": "skip",
         }
     )
-    layout = sn.layout(sample.stress_range.tolist(), lives.cycles.tolist(), "Δσ")
-    return {
-        "data": [trace for trace in traces if trace["x"]],
-        "layout": layout,
-        "config": sn.CONFIG,
-    }
+    layout = axes.layout(sample.stress_range.tolist(), lives.cycles.tolist(), "Δσ")
+    return axes.figure_of([trace for trace in traces if trace["x"]], layout)

@@ -1,60 +1,19 @@
 """The S-N diagram: tests and lines on logarithmic axes."""
 
-import html
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from evaluation import METHODS, REFERENCE_CYCLES, Polyline, Result, Sample, curves
-from evaluation.arrays import Flags, Floats, Integers
+from evaluation.arrays import Flags
 from evaluation.categories import strength_text
 from evaluation.sample import Lives
-from fatigue_db.plots.axes import INK, MUTED, Figure, layout
+from fatigue_db.plots.axes import INK, MUTED, Figure, figure_of, layout
+from fatigue_db.plots.marks import COLOURS, RUNOUT_ARROWS, SYMBOLS, legend_name, line_trace, points
 from fatigue_db.plots.thinning import even_sample, thinning_note
 
-__all__ = [
-    "COLOURS",
-    "CONFIG",
-    "INK",
-    "MUTED",
-    "RUNOUT_ARROWS",
-    "SYMBOLS",
-    "Figure",
-    "as_text",
-    "curve_trace",
-    "layout",
-    "legend_name",
-    "line_trace",
-    "points",
-    "points_at",
-    "result_curves",
-    "sn_diagram",
-    "stress_symbol",
-]
-
-# Okabe and Ito's colours; the symbols repeat the distinction for print and colour blindness.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "star")
 DASHES = {"mean": "dash", "characteristic": "solid", "quantile": "dot", "limit": "dashdot"}
-LONGEST_LEGEND_NAME = 40
-RUNOUT_ARROWS: dict[str, Any] = {
-    "mode": "markers+text",
-    "text": "→",
-    "textposition": "middle right",
-}
-CONFIG = {
-    # By default plotly.js offers a button that uploads the data to its maker's service.
-    "showSendToCloud": False,
-    "displaylogo": False,
-    "responsive": True,
-    "modeBarButtonsToRemove": ["select2d", "lasso2d"],
-    "toImageButtonOptions": {"filename": "sn-diagram", "scale": 3},
-}
-
-
-def stress_symbol(stress_kinds: Iterable[object]) -> str:
-    return "Δτ" if set(stress_kinds) == {"shear"} else "Δσ"
 
 
 def sn_diagram(
@@ -113,49 +72,7 @@ def sn_diagram(
         traces += map(curve_trace, result_curves(result, sample, lives))
         traces.append(_strength_mark(result, symbol))
     frame = layout(stresses, cycles, symbol) | thinning_note(shown)
-    return {"data": traces, "layout": frame, "config": CONFIG}
-
-
-def points(
-    sample: Sample,
-    lives: Lives,
-    name: str,
-    where: Flags,
-    reasons: Mapping[int, str] | None = None,
-    **style: Any,
-) -> Figure:
-    """A trace of the tests at `where`. `reasons` says why a test was left out."""
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": name,
-        "x": lives.cycles[where].tolist(),
-        "y": sample.stress_range[where].tolist(),
-        "hovertext": _hovers(sample, lives, np.flatnonzero(where), reasons or {}),
-        "hoverinfo": "text",
-        **style,
-    }
-
-
-def points_at(
-    sample: Sample, lives: Lives, name: str, rows: Integers, x: Floats, y: Floats, marker: Figure
-) -> Figure:
-    """A trace of these tests on other axes than S and N."""
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": name,
-        "x": x.tolist(),
-        "y": y.tolist(),
-        "hovertext": _hovers(sample, lives, rows, {}),
-        "hoverinfo": "text",
-        "marker": marker,
-    }
-
-
-def legend_name(text: str) -> str:
-    too_long = len(text) > LONGEST_LEGEND_NAME
-    return as_text(text[: LONGEST_LEGEND_NAME - 1] + "…" if too_long else text)
+    return figure_of(traces, frame)
 
 
 def _failure_groups(groups: Sequence[str | None], failed: Flags) -> Iterator[tuple[str, Flags]]:
@@ -166,46 +83,6 @@ def _failure_groups(groups: Sequence[str | None], failed: Flags) -> Iterator[tup
         return
     for name in names:
         yield legend_name(name or "no series"), failed & (labels == name)
-
-
-def _hovers(sample: Sample, lives: Lives, rows: Integers, reasons: Mapping[int, str]) -> list[str]:
-    columns = (sample.series, sample.specimen, sample.stress_range, lives.cycles, lives.criterion)
-    ends = np.where(lives.runout[rows], "Run-out", sample.failure_location[rows]).tolist()
-    texts = []
-    for row, end, series, specimen, stress, cycles, criterion in zip(
-        rows.tolist(), ends, *(column[rows].tolist() for column in columns), strict=True
-    ):
-        lines = (
-            ", ".join(filter(None, (series, specimen))),
-            f"{stress:g} MPa, {cycles:,.0f} cycles ({criterion})",
-            reasons.get(row) or end,
-        )
-        texts.append("<br>".join(map(as_text, filter(None, lines))))
-    return texts
-
-
-def as_text(text: str) -> str:
-    """Plotly reads some HTML tags in its labels, links among them."""
-    return html.escape(text, quote=False)
-
-
-def line_trace(
-    name: str,
-    x: Sequence[float | None],
-    y: Sequence[float | None],
-    dash: str = "solid",
-    colour: str = INK,
-) -> Figure:
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": name,
-        "x": list(x),
-        "y": list(y),
-        "line": {"color": colour, "width": 1.5, "dash": dash},
-        "hoverinfo": "name",
-        "hoverlabel": {"namelength": -1},
-    }
 
 
 def curve_trace(line: Polyline, name: str | None = None, colour: str = INK) -> Figure:

@@ -1,8 +1,8 @@
 """The stored tests of a detail, in grey behind a user's own."""
 
 from fatigue_db.catalogue.models import Detail
+from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.backdrop import with_backdrop
-from fatigue_db.plots.sn_diagram import Figure
 from fatigue_db.records.models import Series
 from fatigue_db.records.samples import sample_of
 from fatigue_db.records.search import Selection

@@ -13,7 +13,8 @@ from fatigue_db.entry.grid.columns import LABELS, MOST_ROWS, Row, row_of
 from fatigue_db.entry.grid.rows import cell_of, checked_row
 from fatigue_db.entry.merging import OtherEdit, Values, merge
 from fatigue_db.exchange.reading import read_runout_flag
-from fatigue_db.plots.sn_diagram import sn_diagram, stress_symbol
+from fatigue_db.plots.axes import stress_symbol
+from fatigue_db.plots.sn_diagram import sn_diagram
 from fatigue_db.records import doubts
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.samples import TEST_FIELDS, sample_of

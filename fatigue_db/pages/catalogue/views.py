@@ -17,7 +17,7 @@ from fatigue_db.catalogue.sketches import detail_sketch
 from fatigue_db.common.tables import build_table
 from fatigue_db.pages.catalogue import columns
 from fatigue_db.pages.catalogue.holdings import holdings_by
-from fatigue_db.plots.sn_diagram import stress_symbol
+from fatigue_db.plots.axes import stress_symbol
 from fatigue_db.records.models import Series
 from fatigue_db.records.queries import listed_series
 from fatigue_db.records.search import Selection

@@ -13,7 +13,8 @@ from fatigue_db.common.glossary import term_of
 from fatigue_db.common.tables import TermColumn, build_table
 from fatigue_db.pages.catalogue.columns import holding_columns, table_link
 from fatigue_db.pages.catalogue.holdings import holdings_by
-from fatigue_db.plots.sn_diagram import Figure, sn_diagram
+from fatigue_db.plots.axes import Figure
+from fatigue_db.plots.sn_diagram import sn_diagram
 from fatigue_db.records.models import FatigueTest, Series, Source
 from fatigue_db.records.samples import read_columns, sample_of
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from fatigue_db.common.id_lists import IdList
+from fatigue_db.plots.axes import Figure, stress_symbol
 from fatigue_db.plots.grouped_diagram import grouped_diagram
-from fatigue_db.plots.sn_diagram import Figure, stress_symbol
 from fatigue_db.plots.thinning import MOST_POINTS, PERIOD, SPREAD
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.samples import Columns, read_columns, sample_of

@@ -11,7 +11,8 @@ from fatigue_db.catalogue.of_series import CATEGORY_RELATIONS, detail_values, se
 from fatigue_db.catalogue.serializers import DetailSerializer
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table, facts
-from fatigue_db.plots.sn_diagram import sn_diagram, stress_symbol
+from fatigue_db.plots.axes import stress_symbol
+from fatigue_db.plots.sn_diagram import sn_diagram
 from fatigue_db.records import columns, sections
 from fatigue_db.records.access import may_change
 from fatigue_db.records.models import Series

@@ -1,0 +1,104 @@
+"""What figures are drawn with: points, lines and their labels."""
+
+import html
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from evaluation import Sample
+from evaluation.arrays import Flags, Floats, Integers
+from evaluation.sample import Lives
+from fatigue_db.plots.axes import INK, Figure
+
+# Okabe and Ito's colours; the symbols repeat the distinction for print and colour blindness.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "star")
+LONGEST_LEGEND_NAME = 40
+RUNOUT_ARROWS: dict[str, Any] = {
+    "mode": "markers+text",
+    "text": "→",
+    "textposition": "middle right",
+}
+
+
+def points(
+    sample: Sample,
+    lives: Lives,
+    name: str,
+    where: Flags,
+    reasons: Mapping[int, str] | None = None,
+    **style: Any,
+) -> Figure:
+    """A trace of the tests at `where`. `reasons` says why a test was left out."""
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "x": lives.cycles[where].tolist(),
+        "y": sample.stress_range[where].tolist(),
+        "hovertext": _hovers(sample, lives, np.flatnonzero(where), reasons or {}),
+        "hoverinfo": "text",
+        **style,
+    }
+
+
+def points_at(
+    sample: Sample, lives: Lives, name: str, rows: Integers, x: Floats, y: Floats, marker: Figure
+) -> Figure:
+    """A trace of these tests on other axes than S and N."""
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "x": x.tolist(),
+        "y": y.tolist(),
+        "hovertext": _hovers(sample, lives, rows, {}),
+        "hoverinfo": "text",
+        "marker": marker,
+    }
+
+
+def line_trace(
+    name: str,
+    x: Sequence[float | None],
+    y: Sequence[float | None],
+    dash: str = "solid",
+    colour: str = INK,
+) -> Figure:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": list(x),
+        "y": list(y),
+        "line": {"color": colour, "width": 1.5, "dash": dash},
+        "hoverinfo": "name",
+        "hoverlabel": {"namelength": -1},
+    }
+
+
+def legend_name(text: str) -> str:
+    too_long = len(text) > LONGEST_LEGEND_NAME
+    return as_text(text[: LONGEST_LEGEND_NAME - 1] + "…" if too_long else text)
+
+
+def as_text(text: str) -> str:
+    """Plotly reads some HTML tags in its labels, links among them."""
+    return html.escape(text, quote=False)
+
+
+def _hovers(sample: Sample, lives: Lives, rows: Integers, reasons: Mapping[int, str]) -> list[str]:
+    columns = (sample.series, sample.specimen, sample.stress_range, lives.cycles, lives.criterion)
+    ends = np.where(lives.runout[rows], "Run-out", sample.failure_location[rows]).tolist()
+    texts = []
+    for row, end, series, specimen, stress, cycles, criterion in zip(
+        rows.tolist(), ends, *(column[rows].tolist() for column in columns), strict=True
+    ):
+        lines = (
+            ", ".join(filter(None, (series, specimen))),
+            f"{stress:g} MPa, {cycles:,.0f} cycles ({criterion})",
+            reasons.get(row) or end,
+        )
+        texts.append("<br>".join(map(as_text, filter(None, lines))))
+    return texts
