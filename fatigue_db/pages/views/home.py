@@ -9,6 +9,7 @@ from fatigue_db.accounts.access import viewing
 from fatigue_db.analysis.tables import evaluation_columns, listed_evaluations
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.models import Detail
+from fatigue_db.common import database
 from fatigue_db.common.glossary import term_of
 from fatigue_db.common.tables import TermColumn, build_table
 from fatigue_db.pages.catalogue.columns import holding_columns, table_link
@@ -53,10 +54,11 @@ def _table_link(table: str | None) -> str:
 
 
 def _newest_tests_figure() -> Figure | None:
-    tests = read_columns(FatigueTest.objects.order_by("-pk")[:MOST_PLOTTED_TESTS])
+    with database.snapshot():
+        tests = read_columns(FatigueTest.objects.order_by("-pk")[:MOST_PLOTTED_TESTS])
+        series = Series.objects.select_related("detail").in_bulk(set(tests["series"]))
     if not tests["id"]:
         return None
-    series = Series.objects.select_related("detail").in_bulk(set(tests["series"]))
     tables = {
         pk: f"Table {s.detail.table}" if s.detail else "Unassigned" for pk, s in series.items()
     }
