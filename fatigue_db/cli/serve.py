@@ -9,6 +9,7 @@ from django.conf import settings
 
 from fatigue_db.cli.refusal import CommandRefusedError
 from fatigue_db.cli.startup import collect_static_files, start_with_database
+from fatigue_db.hosting.memory import share_one_heap
 from fatigue_db.hosting.servers import gunicorn_server, waitress_server
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
@@ -28,6 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise CommandRefusedError("--processes must be at least 1.")
     if arguments.processes and sys.platform == "win32":
         raise CommandRefusedError("--processes needs gunicorn, which does not run on Windows.")
+    share_one_heap()
     listener = _bind(arguments.host, arguments.port)
     start_with_database()
     from fatigue_db.records.starter import offer_starter_data
