@@ -15,17 +15,30 @@ function download(place, format) {
   return Plotly.downloadImage({ data, layout }, { format, filename, width, height, scale: format === "png" ? PNG_SCALE : 1 });
 }
 
+const isNarrow = (place) => place.clientWidth > 0 && place.clientWidth < NARROW;
+const drawnNarrow = new WeakMap();
+
 // A legend's title beside its entries leaves a phone room for one column only, and little for the plot.
-function fitToNarrow(layout) {
-  if (layout.legend?.title) layout.legend.title.side = "top";
+function fitToWidth(layout, narrow) {
+  if (layout.legend?.title) layout.legend.title.side = narrow ? "top" : "left";
   if (layout.xaxis?.exponentformat === "power") {
     const [low, high] = layout.xaxis.range;
-    Object.assign(layout.xaxis, { tickangle: 0, dtick: high - low > 6 ? 2 : 1 });
+    Object.assign(layout.xaxis, { tickangle: narrow ? 0 : "auto", dtick: narrow && high - low > 6 ? 2 : 1 });
   }
 }
 
+// Plotly follows a change of width, as when a phone is turned, but keeps what fitToWidth chose.
+const widths = new ResizeObserver((changes) => {
+  for (const { target: place } of changes) {
+    if (!place.isConnected || !place.layout) widths.unobserve(place);
+    else if (isNarrow(place) !== drawnNarrow.get(place)) drawFigure(place, { data: place.data, layout: place.layout });
+  }
+});
+
 async function drawFigure(place, figure) {
-  if (place.clientWidth && place.clientWidth < NARROW) fitToNarrow(figure.layout);
+  drawnNarrow.set(place, isNarrow(place));
+  fitToWidth(figure.layout, isNarrow(place));
+  widths.observe(place);
   try {
     await Plotly.react(place, figure);
   } catch (error) {

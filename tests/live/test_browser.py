@@ -134,3 +134,14 @@ def test_the_plot_file_of_the_command_line_opens(page, fresh):
     fresh.run("evaluate", ROOT / "examples" / "worked_example.csv", "--plot", "plot.html")
     page.goto((fresh.folder / "plot.html").as_uri())
     expect(page.locator(".scatterlayer .point")).to_have_count(11)
+
+
+def test_a_plot_follows_a_turned_phone(overview):
+    page = overview
+    for width, side in ((390, "top"), (900, "left"), (390, "top")):
+        page.set_viewport_size({"width": width, "height": 800})
+        for _ in range(100):
+            if (drawn := page.evaluate("plot._fullLayout?.legend.title.side")) == side:
+                break
+            page.wait_for_timeout(100)
+        assert drawn == side
