@@ -4,6 +4,7 @@ Exits with 1 if a target is missed or the estimates differ.
 """
 
 import argparse
+import gc
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -40,6 +41,8 @@ def against_pylife(workbook: Workbook) -> tuple[bool, str]:
         "`predict_each`": partial(evaluation.predict_each, *tests, series=workbook.series),
         "`EachSeries`": lambda: EachSeries(Sample(*tests, series_ids=workbook.series)).outcomes(),
     }
+    # Otherwise either side would be charged for the collector's walks through these tables.
+    gc.freeze()
     # Ours runs between the parts of the peer's loop, so that both meet the same load.
     slopes: list[float | None] = []
     theirs, ours = 0.0, {name: [] for name in jobs}
