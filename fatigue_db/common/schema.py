@@ -1,4 +1,4 @@
-"""Adds to the OpenAPI schema the refusals that come before any route's own code."""
+"""Adds to the OpenAPI schema the refusals that many routes share."""
 
 from typing import Any
 
@@ -15,6 +15,10 @@ OF_WRITING = {
     "413": "The body is too large.",
     "415": "The route does not take a body of this type.",
 }
+OF_SOME_ROUTES = {
+    "409": "The record's state does not allow this, or it has changed meanwhile.",
+    "429": "You have too many unfinished jobs. Try again after the seconds in Retry-After.",
+}
 
 
 def add_common_refusals(result: dict[str, Any], **_: Any) -> dict[str, Any]:
@@ -26,5 +30,8 @@ def add_common_refusals(result: dict[str, Any], **_: Any) -> dict[str, Any]:
             ).items():
                 response = responses.setdefault(status, {"content": REFUSAL})
                 response["description"] = response.get("description") or meaning
+            for status in OF_SOME_ROUTES.keys() & responses.keys():
+                response = responses[status]
+                response["description"] = response.get("description") or OF_SOME_ROUTES[status]
             operation["responses"] = dict(sorted(responses.items()))
     return result

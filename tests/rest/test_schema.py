@@ -77,3 +77,16 @@ def test_every_download_has_a_media_type_that_the_schema_names(api, evaluated):
             assert (response.status_code, bool(response.getvalue())) == (200, True), path
             sent.add(response["Content-Type"].split(";")[0])
         assert sent == set(promised["responses"]["200"]["content"])
+
+
+def test_every_refusal_says_what_it_means(api):
+    paths = api.get("/api/v1/schema/?format=json").json()["paths"]
+    refusals = {
+        (path, method, status): response["description"]
+        for path, operations in paths.items()
+        for method, operation in operations.items()
+        for status, response in operation["responses"].items()
+        if status >= "400"
+    }
+    assert {"409", "429"} <= {status for _, _, status in refusals}
+    assert [key for key, meaning in refusals.items() if not meaning] == []
