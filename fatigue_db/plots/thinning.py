@@ -26,7 +26,9 @@ def thinning_note(drawn: Flags) -> dict[str, Any]:
 
 def corner_note(text: str, top: bool = False) -> dict[str, object]:
     return {
+        "name": "corner",  # plot.js breaks its line on a phone
         "text": text,
+        "align": "left",
         "xref": "paper",
         "yref": "paper",
         "x": 0.005,

@@ -113,7 +113,7 @@ def column_of(model: type[models.Model], name: str) -> TermColumn:
     if (model, name) == (Source, "title"):
         return TermColumn(term, lambda source: link(source, source.title), Lower("title"), "prose")
     if (model, name) == (Source, "doi"):
-        return TermColumn(term, _doi)
+        return TermColumn(term, _doi, style="prose")
     if (model, name) == (Source, "url"):
         return TermColumn(term, _url, style="prose")
     return field_column(model, name)

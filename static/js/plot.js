@@ -5,9 +5,11 @@
 const PAPER = { width: 642, height: 440, font: { family: "Arial, Helvetica, sans-serif", size: 12, color: "#000000" } };
 const PNG_SCALE = 6.25;
 const NARROW = 480;
+const SLANT = -35;
 
 function download(place, format) {
   const layout = { ...structuredClone(place.layout), font: PAPER.font, paper_bgcolor: "#ffffff" };
+  fitToWidth(layout, false);
   // Curves that were switched off in the legend are no part of the figure.
   const data = place.data.filter((trace) => trace.visible !== "legendonly");
   const filename = place.getAttribute("aria-label").toLowerCase().replace(/[^a-z0-9]+/g, "-");
@@ -21,9 +23,15 @@ const drawnNarrow = new WeakMap();
 // A legend's title beside its entries leaves a phone room for one column only, and little for the plot.
 function fitToWidth(layout, narrow) {
   if (layout.legend?.title) layout.legend.title.side = narrow ? "top" : "left";
+  for (const note of layout.annotations ?? []) {
+    if (note.name === "corner") note.text = note.text.replace(/;( |<br>)/, narrow ? ";<br>" : "; ");
+  }
   if (layout.xaxis?.exponentformat === "power") {
     const [low, high] = layout.xaxis.range;
     Object.assign(layout.xaxis, { tickangle: narrow ? 0 : "auto", dtick: narrow && high - low > 6 ? 2 : 1 });
+  } else if (layout.xaxis?.tickangle < 0) {
+    // Slanted names would overlap, and Plotly would drop some.
+    layout.xaxis.tickangle = narrow ? -90 : SLANT;
   }
 }
 

@@ -68,6 +68,24 @@ def test_forms_that_show_errors(desk, office):
     assert barriers(page) == []
 
 
+def test_the_rest_documentation(desk, office):
+    page = desk
+    page.goto(f"{office.address}/api/v1/docs/")
+    page.locator(".opblock-post", has_text="/api/v1/evaluations/").first.click()
+    expect(page.locator(".opblock-body pre").first).to_be_visible()
+    assert barriers(page) == []
+
+
+def test_a_table_shows_that_it_goes_on(desk, office):
+    page = desk
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(f"{office.address}/series/1/")
+    table = page.locator(".scroll").first
+    expect(table).not_to_have_css("box-shadow", "none")
+    page.set_viewport_size({"width": 1920, "height": 800})
+    expect(table).to_have_css("box-shadow", "none")
+
+
 def test_signing_in(page, office):
     visit(page, office, ["/sign-in/"])
 

@@ -1,6 +1,7 @@
 """A researcher's work in a real browser, from the link that the server prints."""
 
 import re
+from itertools import pairwise
 
 import pytest
 from playwright.sync_api import expect
@@ -134,6 +135,16 @@ def test_the_plot_file_of_the_command_line_opens(page, fresh):
     fresh.run("evaluate", ROOT / "examples" / "worked_example.csv", "--plot", "plot.html")
     page.goto((fresh.folder / "plot.html").as_uri())
     expect(page.locator(".scatterlayer .point")).to_have_count(11)
+
+
+def test_every_group_is_named_on_a_phone(desk, office):
+    page = desk
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(f"{office.address}/influences/?field=name")
+    names = page.locator("#plot .xtick text")
+    expect(names).to_have_count(12)
+    boxes = [name.bounding_box() for name in names.all()]
+    assert all(left["x"] + left["width"] <= right["x"] for left, right in pairwise(boxes))
 
 
 def test_a_plot_follows_a_turned_phone(overview):

@@ -56,5 +56,5 @@ def first_curator(request: HttpRequest, secret: str) -> HttpResponse:
             raise Http404(USED_LINK)
         curator = form.save()
     login(request, curator, settings.PASSWORD_BACKEND)
-    messages.success(request, f"You are signed in as the curator {curator}.")
+    messages.success(request, f"You are signed in as the curator “{curator}”.")
     return redirect("home")
