@@ -17,6 +17,7 @@ from fatigue_db.records.search.index import current_index, keeping
 from fatigue_db.records.search.matches import Matches
 from fatigue_db.records.search.parameters import GROUPS, PARAMETERS
 from tests.duplicates.support import CYCLES, STRESS, misread, store
+from tests.search.support import counts_shown_and_found, selection_of
 from tests.support import series_named
 
 NUMBERS = ("0", ">0", "<=0.1", "5..40", "15", ">=160", "<355", ">300 <2016.5", "<1e6", "1e5..2e6")
@@ -41,12 +42,6 @@ def values_of(name):
     else:
         known = list(NUMBERS if isinstance(kind, conditions.NumberCondition) else TEXTS)
     return known + ["inf"] * (name == "stress_ratio") + ["unknown"] * kind.may_be_unknown
-
-
-def selection_of(query):
-    search = SeriesFilter(QueryDict(query) if isinstance(query, str) else query)
-    assert not search.problems(), query
-    return search.selection
 
 
 def agreed_tests(query):
@@ -105,17 +100,9 @@ def test_combined_conditions_find_what_the_database_finds(varied):
     "query", ["duplicate=no", "duplicate=yes&min_tests=2", "duplicate=no&doubtful=no&min_tests=2"]
 )
 def test_counts_allow_for_the_copies_that_each_choice_would_leave(varied, query):
-    facets, checked = Facets(SeriesFilter(QueryDict(query))), 0
-    for group in GROUPS:
-        for facet in facets.of_group(group):
-            for option in facet.options:
-                chosen = QueryDict(query, mutable=True)
-                chosen[facet.name] = option.value
-                found = selection_of(chosen)
-                rows = found.tests() if group.slug == "tests" else found.series()
-                assert option.count == rows.count(), (facet.name, option.value)
-                checked += 1
-    assert checked > 30
+    shown, found = counts_shown_and_found(query)
+    assert shown == found
+    assert len(shown) > 30
 
 
 def test_a_span_leaves_out_its_own_condition_only(varied):

@@ -14,9 +14,8 @@ from fatigue_db.analysis.models import Evaluation
 from fatigue_db.records.models import FatigueTest, Material
 from fatigue_db.records.search import SeriesFilter, diagram
 from fatigue_db.records.search.colouring import COLOURS
-from fatigue_db.records.search.facets import Facets
 from fatigue_db.records.search.matches import Matches
-from fatigue_db.records.search.parameters import GROUPS
+from tests.search.support import counts_shown_and_found
 from tests.support import filled_in, ids_of, page_of, rows_of, series_named, text_of
 
 TOE_IN_TENSION = {"detail": "8.5-1", "stress_ratio": ">0", "failure_location": "weld toe"}
@@ -36,17 +35,9 @@ def legend_and_points(client, **query):
 )
 def test_every_count_is_what_its_choice_finds(db, query):
     Material.objects.create(series=series_named("End plate TC"), position=2, family="other")
-    facets, checked = Facets(SeriesFilter(QueryDict(query))), 0
-    for group in GROUPS:
-        for facet in facets.of_group(group):
-            for option in facet.options:
-                chosen = QueryDict(query, mutable=True)
-                chosen[facet.name] = option.value
-                found = SeriesFilter(chosen).selection
-                rows = found.tests() if group.slug == "tests" else found.series()
-                assert option.count == rows.count(), (facet.name, option.value)
-                checked += 1
-    assert checked > 50
+    shown, found = counts_shown_and_found(query)
+    assert shown == found
+    assert len(shown) > 50
 
 
 def test_a_facet_counts_what_is_not_reported(reader):
