@@ -82,7 +82,8 @@ def test_queries_do_not_grow_with_the_rows(reader, address):
     current_index()
     with CaptureQueriesContext(connection) as few:
         page_of(reader.get(address))
-    assert count == len(few) <= 20
+    # A detail's page needs the most; two of them ask whether the search index is current.
+    assert count == len(few) <= 21
 
 
 @pytest.mark.parametrize("address", PAGES)
