@@ -36,7 +36,9 @@ def made_up() -> Sheets:
     for number in range(SERIES):
         paper = number % SOURCES
         texts = {name: str(random.choice(values)) for name, values in MADE_UP.items()}
-        texts |= {Column.TITLE: f"Made-up paper {paper}", Column.YEAR: str(1990 + paper % 35)}
+        # The timed search looks for "fatigue", as most real titles have it.
+        texts[Column.TITLE] = f"Made-up fatigue paper {paper}"
+        texts[Column.YEAR] = str(1990 + paper % 35)
         parameters.append([number + 1, *(texts.get(name, "-") for name in Column)])
     series = np.sort(np.append(np.arange(SERIES), random.integers(0, SERIES, TESTS - SERIES)))
     strength = random.uniform(50, 200, SERIES)[series]
