@@ -43,6 +43,9 @@ def _stop_reading_if_full(sender: Any, request: Any, **_: Any) -> None:
 
 
 def _read_if_room(consumer: Any) -> None:
+    # Celery still runs pending calls while the worker stops.
+    if not consumer.pool.active:
+        return
     name, reader = queue_name(Lane.LONG), consumer.task_consumer
     if reader and not reader.consuming_from(name) and _has_room(consumer):
         consumer.add_task_queue(name)

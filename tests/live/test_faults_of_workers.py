@@ -1,11 +1,14 @@
 """Workers and Redis are killed, and no accepted job is lost."""
 
+import time
+
 import pytest
 import redis
 import requests
 
+from fatigue_db.jobs.worker_lanes import LOOK_SECONDS
 from tests.live.faulting import SHORT_SILENCE, STALLS_ALWAYS, STALLS_ONCE, running_site
-from tests.live.processes import wait_for
+from tests.live.processes import PATIENCE_SECONDS, wait_for
 
 
 @pytest.fixture(scope="module")
@@ -95,3 +98,15 @@ def test_redis_is_restarted_empty_while_it_holds_messages(site):
     site.start_worker()
     for pk in waiting:
         assert_one_result(site, pk, 71)
+
+
+def test_workers_that_are_told_to_stop_log_no_error(fresh_with_redis):
+    # Several, as only some are stopped in the middle of a look for room in the long lane.
+    workers = [fresh_with_redis.start_worker() for _ in range(5)]
+    time.sleep(10 * LOOK_SECONDS)
+    for worker in workers:
+        worker.terminate()
+    assert [worker.wait(PATIENCE_SECONDS) for worker in workers] == [0] * len(workers)
+    logs = "".join(log.read_text() for log in fresh_with_redis.folder.glob("process-*.log"))
+    assert logs.count("Warm shutdown") == len(workers)
+    assert "ERROR" not in logs
