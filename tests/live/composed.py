@@ -107,6 +107,3 @@ class Stack(Installation):
         )
         assert b"Traceback" not in done.stderr
         return done.returncode == 0
-
-    def logs(self):
-        return "".join(path.read_text() for path in sorted(self.folder.glob("process-*.log")))

@@ -118,12 +118,8 @@ class Site:
     def holdings(self):
         return {table: self.row(f"SELECT count(*) FROM {table}")[0] for table in RECORD_TABLES}
 
-    def log(self):
-        logs = self.installation.folder.glob("process-*.log")
-        return "".join(log.read_text(errors="replace") for log in logs)
-
     def await_log(self, pattern):
-        wait_for(lambda: re.search(pattern, self.log()), f"{pattern!r} in the log")
+        wait_for(lambda: re.search(pattern, self.installation.logs()), f"{pattern!r} in the log")
 
     def evaluate(self, name):
         return self.rest.submit(series=self.rest.ids_of(name))

@@ -72,6 +72,10 @@ class Installation:
     def start_worker(self):
         return self.start([*self.command, "worker"], " ready.")[0]
 
+    def logs(self):
+        paths = sorted(self.folder.glob("process-*.log"))
+        return "".join(path.read_text(errors="replace") for path in paths)
+
     def stop(self, process):
         if process.poll() is None:
             os.killpg(process.pid, signal.SIGKILL)

@@ -107,6 +107,6 @@ def test_workers_that_are_told_to_stop_log_no_error(fresh_with_redis):
     for worker in workers:
         worker.terminate()
     assert [worker.wait(PATIENCE_SECONDS) for worker in workers] == [0] * len(workers)
-    logs = "".join(log.read_text() for log in fresh_with_redis.folder.glob("process-*.log"))
+    logs = fresh_with_redis.logs()
     assert logs.count("Warm shutdown") == len(workers)
     assert "ERROR" not in logs

@@ -63,5 +63,5 @@ def test_generated_requests_meet_no_fault(fresh):
     operations = json.loads(report.read_text())["operations"]
     assert operations["tested"] == operations["total"] > 50
     # The jobs that these requests started must not meet a fault either.
-    log = next(fresh.folder.glob("process-*.log")).read_text()
+    log = fresh.logs()
     assert "Traceback" not in log, log[log.find("Traceback") :][:5000]
