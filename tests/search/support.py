@@ -1,4 +1,4 @@
-"""Holds the counts of the search page against the database."""
+"""What a query selects, and the search page's counts beside the database's."""
 
 from django.http import QueryDict
 
@@ -9,13 +9,13 @@ from fatigue_db.records.search.parameters import GROUPS
 
 def selection_of(query):
     search = SeriesFilter(QueryDict(query) if isinstance(query, str) else query)
-    assert not search.problems(), query
+    assert search.problems() == {}, query
     return search.selection
 
 
 def counts_shown_and_found(query):
     """For each choice of each facet: the count beside it, and what choosing it finds."""
-    facets, shown, found = Facets(SeriesFilter(QueryDict(query))), {}, {}
+    facets, shown, found = Facets(SeriesFilter(QueryDict(query))), [], []
     for group in GROUPS:
         for facet in facets.of_group(group):
             for option in facet.options:
@@ -23,6 +23,6 @@ def counts_shown_and_found(query):
                 chosen[facet.name] = option.value
                 selection = selection_of(chosen)
                 rows = selection.tests() if group.slug == "tests" else selection.series()
-                shown[facet.name, option.value] = option.count
-                found[facet.name, option.value] = rows.count()
+                shown.append((facet.name, option.value, option.count))
+                found.append((facet.name, option.value, rows.count()))
     return shown, found

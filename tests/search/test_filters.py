@@ -10,20 +10,15 @@ from fatigue_db.records import sections
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest, Material, Series, Source, WeldRun
 from fatigue_db.records.search import SeriesFilter
 from fatigue_db.records.search.parameters import GROUPS, PARAMETERS, RELATIONS
+from tests.search.support import selection_of
 from tests.support import ROOT, series_named
 
 pytestmark = pytest.mark.django_db
 STARTER = json.loads((ROOT / "fixtures/starter.json").read_text(encoding="utf-8"))["series"]
 
 
-def selection(query):
-    search = SeriesFilter(QueryDict(query))
-    assert search.problems() == {}
-    return search.selection
-
-
 def names(query):
-    return sorted(series.name for series in selection(query).series())
+    return sorted(series.name for series in selection_of(query).series())
 
 
 def thickness(series):
@@ -95,7 +90,7 @@ def test_conditions_on_series(query):
     expected = [series for series in STARTER if OF_SERIES[query](series)]
     assert 0 < len(expected) < len(STARTER)
     assert names(query) == sorted(series["name"] for series in expected)
-    assert selection(query).tests().count() == sum(len(series["tests"]) for series in expected)
+    assert selection_of(query).tests().count() == sum(len(series["tests"]) for series in expected)
 
 
 @pytest.mark.parametrize("query", OF_TESTS)
@@ -104,7 +99,7 @@ def test_conditions_on_tests_select_tests(query):
         (s["name"], t["stress_range"]) for s in STARTER for t in s["tests"] if OF_TESTS[query](t)
     ]
     assert 0 < len(expected) < 312
-    found = selection(query).tests().values_list("series__name", "stress_range")
+    found = selection_of(query).tests().values_list("series__name", "stress_range")
     assert sorted(found) == sorted(expected)
     assert names(query) == sorted({name for name, _ in expected})
 
@@ -138,7 +133,7 @@ def mixed():
 def test_two_conditions_must_hold_for_the_same_row(mixed, same_row, different_rows):
     assert names(f"name=Mixed&{same_row}") == ["Mixed"]
     assert names(f"name=Mixed&{different_rows}") == []
-    assert not selection(f"name=Mixed&{different_rows}").tests().exists()
+    assert not selection_of(f"name=Mixed&{different_rows}").tests().exists()
 
 
 def test_a_series_with_two_matching_parts_is_found_once(mixed):
@@ -149,9 +144,9 @@ def test_doubtful_tests_and_infinite_ratios(mixed):
     first, second, _ = mixed.tests.all()
     mixed.tests.filter(pk=first.pk).update(doubt="Misprint", stress_ratio=-math.inf)
     mixed.tests.filter(pk=second.pk).update(stress_ratio=math.inf)
-    assert list(selection("doubtful=yes").tests()) == [first]
-    assert selection("doubtful=no").tests().count() == 312 + 2
-    assert list(selection("stress_ratio=inf").tests()) == [first, second]
+    assert list(selection_of("doubtful=yes").tests()) == [first]
+    assert selection_of("doubtful=no").tests().count() == 312 + 2
+    assert list(selection_of("stress_ratio=inf").tests()) == [first, second]
 
 
 @pytest.mark.parametrize("text", ["%", "_", ".*", "\\", "(", "[a-z]", "S355|S960", "\u0301", "'"])
