@@ -71,8 +71,9 @@ def test_every_page_opens_and_explains_its_headings(reader):
         assert "not in force" in text_of(page.main)
 
 
-@pytest.mark.parametrize("address", PAGES)
-def test_queries_do_not_grow_with_the_rows(reader, address):
+# Two of a detail page's queries ask whether the search index is current.
+@pytest.mark.parametrize(("address", "most"), list(zip(PAGES, (20, 20, 21), strict=True)))
+def test_queries_do_not_grow_with_the_rows(reader, address, most):
     current_index()
     with CaptureQueriesContext(connection) as many:
         page_of(reader.get(address))
@@ -82,8 +83,7 @@ def test_queries_do_not_grow_with_the_rows(reader, address):
     current_index()
     with CaptureQueriesContext(connection) as few:
         page_of(reader.get(address))
-    # A detail's page needs the most; two of them ask whether the search index is current.
-    assert count == len(few) <= 21
+    assert count == len(few) <= most
 
 
 @pytest.mark.parametrize("address", PAGES)
