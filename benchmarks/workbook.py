@@ -46,8 +46,8 @@ def set_up_django() -> None:
 def read_workbook(folder: Path) -> Workbook:
     set_up_django()
     # The reader imports the models, which need the set-up.
+    from fatigue_db.exchange.datasets.wfd import read_wfd
     from fatigue_db.exchange.reading.sheets import read_sheets
-    from fatigue_db.formats.wfd import read_wfd
 
     bundle = read_wfd(read_sheets((folder / WORKBOOK).read_bytes()))
     if bundle is None or bundle.problems:

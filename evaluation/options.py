@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from evaluation.errors import OptionError
+from evaluation.inputs import as_number
 from evaluation.methods import DEFAULT_METHOD, METHODS, Method
 from evaluation.sample import FAILURE_CRITERIA
 from evaluation.wording import listed
@@ -105,16 +106,6 @@ class Options:
                 f"The method {method.name} needs a fixed slope. To fit the slope, use "
                 f"{listed((m.name for m in takers), 'or')}.",
             )
-
-
-def as_number(given: Any) -> float | None:
-    """None for what is no number, also where Python would read one: True, or "3_0" as 30."""
-    if isinstance(given, bool) or (isinstance(given, str) and "_" in given):
-        return None
-    try:
-        return float(given)
-    except (TypeError, ValueError, OverflowError):
-        return None
 
 
 def read_option(name: str, given: Any) -> float | Literal["free"]:

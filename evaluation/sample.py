@@ -3,17 +3,15 @@
 import copy
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from evaluation.arrays import Flags, Floats, Integers, Labels
 from evaluation.errors import EvaluationError
+from evaluation.spectrum import Spectrum
 from evaluation.wording import listed
-
-if TYPE_CHECKING:
-    from evaluation.design.spectrum import Spectrum
 
 CRITERIA = {
     "N0": "criterion not documented",
@@ -79,7 +77,7 @@ class Sample:
         ids: Sequence[int] | None = None,
         traits: Mapping[str, Texts] | None = None,
         series_ids: Sequence[Hashable] | None = None,
-        spectra: "Sequence[Spectrum | None] | None" = None,
+        spectra: Sequence[Spectrum | None] | None = None,
     ) -> None:
         self.stress_range = _positive(stress_range, "stress range")
         self.cycles = self._cycles_by_criterion(cycles)

@@ -8,15 +8,15 @@ from fatigue_db.hosting.workers import announce_this_worker, withdraw_this_worke
 
 # Each defines a kind of job.
 JOB_MODULES = [
-    "fatigue_db.analysis.dispatch",
+    "fatigue_db.analysis.tasks",
     "fatigue_db.analysis.studies",
-    "fatigue_db.imports.job",
+    "fatigue_db.imports.tasks",
 ]
 
 use_settings()
 app = Celery("fatigue_db", include=JOB_MODULES)
-app.steps["consumer"].add("fatigue_db.jobs.worker_lanes:ReadLongLane")
-app.steps["consumer"].add("fatigue_db.jobs.reconnecting:WatchDeadChildren")
+app.steps["consumer"].add("fatigue_db.jobs.celery_steps:ReadLongLane")
+app.steps["consumer"].add("fatigue_db.jobs.celery_steps:WatchDeadChildren")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 worker_ready.connect(announce_this_worker)
 worker_shutdown.connect(withdraw_this_worker)

@@ -45,7 +45,7 @@ MIDDLEWARE = [
     "fatigue_db.hosting.logs.request_log",
     "fatigue_db.hosting.headers.protective_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "fatigue_db.common.addresses.AddressMiddleware",
+    "fatigue_db.common.middleware.AddressMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",

@@ -5,18 +5,18 @@ from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import DefaultRouter
 
 from fatigue_db.analysis.api.views import EvaluationViewSet
+from fatigue_db.analysis.influences import urls as influences
+from fatigue_db.analysis.own_tests.views import own_tests
 from fatigue_db.catalogue.api import DetailViewSet, KValueViewSet
 from fatigue_db.common.plotly_script import plotly_script
-from fatigue_db.curation.api import ChangeViewSet
 from fatigue_db.design import urls as design
 from fatigue_db.duplicates import urls as duplicates
+from fatigue_db.entry.changes.api import ChangeViewSet
 from fatigue_db.exports import urls as exports
 from fatigue_db.hosting.health import health
 from fatigue_db.imports import urls as imports
-from fatigue_db.influences import urls as influences
 from fatigue_db.pages.views.rest_docs import RestDocs
 from fatigue_db.records import api as records_api
-from fatigue_db.unsaved.views import own_tests
 
 router = DefaultRouter()
 router.include_format_suffixes = False
@@ -46,7 +46,6 @@ urlpatterns = [
     path("", include("fatigue_db.accounts.urls")),
     path("", include("fatigue_db.records.urls")),
     path("", include("fatigue_db.entry.urls")),
-    path("", include("fatigue_db.curation.urls")),
     path("", include(design)),
     *(path("", include(app)) for app in (duplicates, exports, imports, influences)),
     path("evaluations/own/", own_tests, name="own-tests"),

@@ -7,10 +7,10 @@ import pytest
 from django.test import Client
 
 from fatigue_db.accounts.models import ApiToken, User
-from fatigue_db.analysis.jobs import run_evaluation
 from fatigue_db.analysis.models import Evaluation
-from fatigue_db.analysis.scope import Scope
 from fatigue_db.analysis.submission import submit
+from fatigue_db.analysis.tasks import run_evaluation
+from fatigue_db.records.search.scope import Scope
 from fatigue_db.records.starter import offer_starter_data
 from tests.support import PASSWORD, ROOT, ids_of
 

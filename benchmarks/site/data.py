@@ -7,7 +7,13 @@ import numpy as np
 import xlsxwriter
 from python_calamine import CalamineWorkbook
 
-from fatigue_db.formats.wfd.layout import ID, PARAMETER_SHEET, TEST_COLUMNS, TEST_SHEET, Column
+from fatigue_db.exchange.datasets.wfd.layout import (
+    ID,
+    PARAMETER_SHEET,
+    TEST_COLUMNS,
+    TEST_SHEET,
+    Column,
+)
 
 Sheets = dict[str, list[list[Any]]]
 SOURCES, SERIES, TESTS = 1353, 4753, 45_315

@@ -14,7 +14,7 @@ from evaluation.design.families import FAMILIES
 from evaluation.design.hot_spot import HotSpot, Path, extrapolate
 from evaluation.design.low_cycle import LowCycleLife, Material, Weld, life_curve, low_cycle_life
 from evaluation.design.naming import curve_named, curve_of_result, design_curve
-from evaluation.design.spectrum import Spectrum
+from evaluation.spectrum import Spectrum
 
 __all__ = [
     "FAMILIES",

@@ -9,7 +9,7 @@ from evaluation.arrays import Flags, Floats, Labels
 from evaluation.categories import ROUNDING_ALLOWANCE
 from evaluation.design.damage import block_damage
 from evaluation.design.design_curve import FEWEST_CYCLES, DesignCurve
-from evaluation.design.spectrum import Spectrum
+from evaluation.spectrum import Spectrum
 
 NOT_JUDGED = {
     "other_stress": "under the other kind of stress (direct or shear)",

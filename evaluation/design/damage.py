@@ -10,10 +10,10 @@ import numpy as np
 from evaluation.arrays import Floats
 from evaluation.curve import LOG_REFERENCE_CYCLES, Curve
 from evaluation.design.design_curve import FEWEST_CYCLES, DesignCurve
-from evaluation.design.inputs import number
-from evaluation.design.spectrum import Spectrum
 from evaluation.errors import EvaluationError, OptionError
+from evaluation.inputs import number
 from evaluation.result import Caution
+from evaluation.spectrum import Spectrum
 
 RULES = {"miner": "Miner", "corten-dolan": "Corten-Dolan", "warkenthin": "Warkenthin"}
 DEFAULT_RULE = "miner"

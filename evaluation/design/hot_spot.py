@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evaluation.arrays import Flags, Floats
-from evaluation.design.inputs import columns
 from evaluation.errors import EvaluationError
+from evaluation.inputs import columns
 from evaluation.result import Caution
 from evaluation.wording import counted
 

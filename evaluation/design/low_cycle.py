@@ -8,8 +8,8 @@ from scipy.optimize import brentq
 
 from evaluation.curve import LOG_REFERENCE_CYCLES, Curve
 from evaluation.design.hot_spot import HotSpot
-from evaluation.design.inputs import number, one_of
 from evaluation.errors import EvaluationError, OptionError
+from evaluation.inputs import number, one_of
 
 THICKEST = 40
 STATIC_STRAIN = 0.05

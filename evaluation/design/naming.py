@@ -10,8 +10,8 @@ from typing import Any
 from evaluation.categories import strength_text
 from evaluation.design.design_curve import DesignCurve
 from evaluation.design.families import FAMILIES, HFMI_YIELD_RANGE, Family, Given
-from evaluation.design.inputs import number, one_of
 from evaluation.errors import EvaluationError, OptionError
+from evaluation.inputs import number, one_of
 from evaluation.methods import METHODS
 from evaluation.polylines import SURVIVAL
 from evaluation.result import Caution, Result

@@ -10,7 +10,7 @@ from evaluation import CRITERIA, METHODS
 from evaluation.methods import DEFAULT_METHOD
 from evaluation.options import DEFAULT_RUNOUT_LIMIT
 from evaluation.sample import FAILURE_CRITERIA
-from fatigue_db.analysis import terms
+from fatigue_db.analysis import glossary
 from fatigue_db.analysis.models import Evaluation, Mode
 from fatigue_db.analysis.submission import LONGEST_REASON
 from fatigue_db.common.filters import id_field
@@ -36,26 +36,26 @@ class OptionsForm(forms.Form):
     method = forms.ChoiceField(
         choices=[(name, name) for name in METHODS],
         widget=forms.Select({"data-methods": json.dumps(ABOUT_METHODS)}),
-        **_worded(terms.METHOD, initial=DEFAULT_METHOD),
+        **_worded(glossary.METHOD, initial=DEFAULT_METHOD),
     )
     criterion = forms.ChoiceField(
         choices=[
-            ("", terms.DEFAULT_WORDS["criterion"]),
+            ("", glossary.DEFAULT_WORDS["criterion"]),
             *((c, f"{c}: {CRITERIA[c]}") for c in FAILURE_CRITERIA),
         ],
-        **_worded(terms.CRITERION),
+        **_worded(glossary.CRITERION),
     )
     runout_limit = forms.CharField(
-        max_length=30, **_worded(terms.RUNOUT_LIMIT, initial=PRESET_LIMIT)
+        max_length=30, **_worded(glossary.RUNOUT_LIMIT, initial=PRESET_LIMIT)
     )
-    slope = forms.CharField(max_length=30, **_worded(terms.SLOPE))
+    slope = forms.CharField(max_length=30, **_worded(glossary.SLOPE))
     failure_location = forms.ChoiceField(
-        choices=[("", terms.DEFAULT_WORDS["failure_location"]), *FailureLocation.choices],
-        **_worded(terms.FAILURE_LOCATION),
+        choices=[("", glossary.DEFAULT_WORDS["failure_location"]), *FailureLocation.choices],
+        **_worded(glossary.FAILURE_LOCATION),
     )
-    known_s = forms.CharField(max_length=30, **_worded(terms.KNOWN_S))
-    survival = forms.CharField(max_length=30, **_worded(terms.SURVIVAL))
-    confidence = forms.CharField(max_length=30, **_worded(terms.CONFIDENCE))
+    known_s = forms.CharField(max_length=30, **_worded(glossary.KNOWN_S))
+    survival = forms.CharField(max_length=30, **_worded(glossary.SURVIVAL))
+    confidence = forms.CharField(max_length=30, **_worded(glossary.CONFIDENCE))
 
     def choices(self) -> dict[str, Any]:
         """For submission.options_from. The preset limit is no wish, where a method has none."""

@@ -4,14 +4,14 @@ from django.core.cache import cache
 
 from evaluation import Options, __version__
 from evaluation.selection import repeated_failures
-from fatigue_db.analysis.inputs import Inputs
 from fatigue_db.analysis.models import Evaluation, Mode
-from fatigue_db.analysis.scope import Scope
+from fatigue_db.analysis.outcomes import Inputs
 from fatigue_db.analysis.snapshot import Snapshot, take_snapshot
 from fatigue_db.common import database
 from fatigue_db.duplicates.pooling import Overlaps
 from fatigue_db.history.marks import present_mark
 from fatigue_db.records.samples import sample_of
+from fatigue_db.records.search.scope import Scope
 
 # Up to this many tests, the data are simply read again.
 MOST_ALWAYS_READ = 5000

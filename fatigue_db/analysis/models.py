@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, rule
-from fatigue_db.jobs.rows import Job
+from fatigue_db.jobs.models import Job
 from fatigue_db.jobs.status import Status
 
 __all__ = ["Evaluation", "Mode", "Outcome", "Status", "Study", "Topic"]

@@ -1,17 +1,88 @@
 """From a snapshot to outcomes that are not stored yet: one for all its tests, or one a series."""
 
 import logging
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import accumulate
+from typing import Any, Self
 
-from evaluation import EachSeries, EvaluationError, Options, Result, evaluate_sample
+import numpy as np
+from django.http import Http404
+
+from evaluation import (
+    EachSeries,
+    EvaluationError,
+    OptionError,
+    Options,
+    Result,
+    Sample,
+    evaluate_sample,
+)
 from evaluation.options import DEFAULT_SLOPE
-from fatigue_db.analysis.inputs import Inputs
-from fatigue_db.analysis.models import Outcome
+from evaluation.sample import STOPPED, Lives
+from evaluation.selection import Repeats
+from evaluation.wording import listed
+from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.duplicates.pooling import Overlaps
+from fatigue_db.plots.axes import stress_symbol
+
+
+def shared_slope(details: Iterable[tuple[str | None, float | None]]) -> float:
+    """The one slope of these details, each given as code and slope; 3 for those without."""
+    codes: dict[float, set[str]] = {}
+    for code, slope in details:
+        codes.setdefault(slope or DEFAULT_SLOPE, set()).add(code or "unassigned series")
+    if len(codes) > 1:
+        found = "; ".join(
+            f"{slope:g} for {listed(sorted(codes[slope]))}" for slope in sorted(codes)
+        )
+        raise OptionError(
+            "slope",
+            f"These details have different slopes ({found}). Choose a slope, or evaluate series "
+            "by series.",
+        )
+    return next(iter(codes), DEFAULT_SLOPE)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`reasons` are those for the tests that are left out by hand, by their IDs."""
+
+    data: Snapshot
+    options: Options
+    reasons: dict[int, str]
+    repeats: Repeats = ()
+
+    @classmethod
+    def of(cls, outcome: Outcome) -> Self:
+        evaluation, data = outcome.evaluation, Snapshot(outcome.series, outcome.tests)
+        reasons = evaluation.reasons_by_test()
+        if outcome.result and not outcome.repeats:
+            # An older outcome tells of its duplicates only here.
+            left_out = outcome.result["excluded"]
+            reasons |= {t["test"]: t["reason"] for t in left_out if t["code"] == "duplicate"}
+        return cls(data, Options(**evaluation.options), reasons, outcome.repeats)
+
+    @cached_property
+    def sample(self) -> Sample:
+        return self.data.sample()
+
+    @property
+    def exclude(self) -> dict[int, str]:
+        ids, reasons = self.data.tests["id"], self.reasons
+        return {row: reasons[pk] for row, pk in enumerate(ids) if pk in reasons}
+
+    def shared_slope(self) -> float:
+        """Raises OptionError where the details differ."""
+        return shared_slope((s["traits"]["detail"], s["slope"]) for s in self.data.series)
+
+    def keywords(self) -> dict[str, Any]:
+        """For evaluate_sample and its like."""
+        slope = self.shared_slope() if self.options.uses_default_slope else DEFAULT_SLOPE
+        return {"exclude": self.exclude, "default_slope": slope, "repeats": self.repeats}
+
 
 logger = logging.getLogger(__name__)
 
@@ -74,3 +145,60 @@ def _answered(outcome: Outcome, evaluate: Callable[[], Result]) -> Outcome:
     else:
         outcome.result, outcome.strength = result.as_dict(), result.strength_characteristic
     return outcome
+
+
+def outcome_or_404(evaluation: Evaluation, series_id: int | None) -> Outcome:
+    """The pooled one, or that of one series."""
+    outcome = evaluation.outcomes.filter(series_id=series_id).first()
+    if outcome is not None:
+        return outcome
+    if series_id is None:
+        raise Http404(f"{evaluation} goes series by series. Name one with the parameter series.")
+    raise Http404(f"{evaluation} has no result of its own for series {series_id}.")
+
+
+def stored_rows(outcome: Outcome, start: int = 0, stop: int | None = None) -> list[dict[str, Any]]:
+    """One dictionary for each test, which also says whether the result rests on it."""
+    names, columns = list(outcome.tests), (column[start:stop] for column in outcome.tests.values())
+    left_out = {test["index"] for test in outcome.result["excluded"]} if outcome.result else None
+    return [
+        {**dict(zip(names, row, strict=True)), "used": left_out is not None and i not in left_out}
+        for i, row in enumerate(zip(*columns, strict=True), start)
+    ]
+
+
+class StoredRows:
+    """Those of all outcomes, for a paginator. Only the outcomes of a page are read whole."""
+
+    def __init__(self, evaluation: Evaluation) -> None:
+        self._outcomes = evaluation.outcomes.defer("series")
+        ids = evaluation.outcomes.values_list("pk", "tests__id")
+        self._sizes = {pk: len(tests) for pk, tests in ids}
+
+    def __len__(self) -> int:
+        return sum(self._sizes.values())
+
+    def __getitem__(self, wanted: slice) -> list[dict[str, Any]]:
+        starts = dict(zip(self._sizes, accumulate(self._sizes.values(), initial=0), strict=False))
+        spans = {
+            pk: (max(wanted.start - start, 0), wanted.stop - start)
+            for pk, start in starts.items()
+            if max(start, wanted.start) < min(start + self._sizes[pk], wanted.stop)
+        }
+        outcomes = self._outcomes.filter(pk__in=spans)
+        return [row for outcome in outcomes for row in stored_rows(outcome, *spans[outcome.pk])]
+
+
+def stored_sample(outcome: Outcome) -> Sample:
+    """With the stress ranges that the result rests on."""
+    sample = Snapshot(outcome.series, outcome.tests).sample()
+    return sample.at_equivalent_range(outcome.result["slope"]) if outcome.result else sample
+
+
+def symbol_of(outcome: Outcome) -> str:
+    return stress_symbol(facts["traits"]["stress_kind"] for facts in outcome.series)
+
+
+def stored_lives(outcome: Outcome) -> Lives:
+    criteria = np.array(outcome.tests["life_criterion"], dtype=object)
+    return Lives(np.array(outcome.tests["life"], dtype=float), criteria, criteria == STOPPED)

@@ -5,23 +5,29 @@ import json
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from django.db.models import QuerySet
 
 from evaluation import Sample
-from fatigue_db.analysis.scope import Scope
+from fatigue_db.analysis.models import Outcome
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.catalogue.serializers import DETAIL_RELATIONS, DetailSerializer
 from fatigue_db.common import database
+from fatigue_db.records import sections
 from fatigue_db.records.models import (
     Material,
     PostTreatment,
+    PreviousEvaluation,
     PropertyValue,
     Series,
+    SeriesSource,
+    Source,
 )
+from fatigue_db.records.published import recomputed, with_their_tests
 from fatigue_db.records.samples import Columns, read_columns, sample_of
+from fatigue_db.records.search.scope import Scope
 
 Facts = dict[str, Any]
 AMPLITUDES = {True: "constant", False: "variable", None: None}
@@ -142,3 +148,45 @@ def _labels(parts: QuerySet, field: str) -> dict[int, str]:
     for pk, value in parts.exclude(**{field: None}).values_list("series", field):
         values[pk].add(value)
     return {pk: " with ".join(sorted(own)) for pk, own in values.items()}
+
+
+UNCITED = ("remarks", "search_text")
+NO_SOURCE = "Series without a source"
+# By the source's ID as text, as in JSON: its short `name` and its full `citation`.
+Cited = dict[str, dict[str, str]]
+
+
+def with_citations(snapshot: Snapshot, scope: Scope) -> tuple[Snapshot, Cited]:
+    """Call it in the database snapshot in which the data were read."""
+    series = scope.matching_series()
+    links = SeriesSource.objects.filter(series__in=series)
+    sources: Cited = {
+        str(source.pk): {"name": str(source), "citation": source.citation}
+        for source in Source.objects.filter(pk__in=links.values("source")).defer(*UNCITED)
+    }
+    cited, published = defaultdict(list), defaultdict(list)
+    for pk, source in links.values_list("series", "source"):
+        cited[pk].append(source)
+    for row in with_their_tests(PreviousEvaluation.objects.filter(series__in=series)):
+        values = {name: getattr(row, name) for _, name in sections.PREVIOUS.fields}
+        values |= {"source": row.source and str(row.source), "recomputed": asdict(recomputed(row))}
+        published[row.series_id].append(values)
+
+    def completed(facts: Facts) -> Facts:
+        ids = cited[facts["id"]]
+        names = [sources[str(pk)]["name"] for pk in ids]
+        return {**facts, "sources": names, "source_ids": ids, "published": published[facts["id"]]}
+
+    return Snapshot(list(map(completed, snapshot.series)), snapshot.tests), sources
+
+
+def sources_of(outcome: Outcome) -> list[dict[str, Any]]:
+    """Each with `id`, `name`, `citation` and its `series`. An older outcome knows only names."""
+    found: dict[Any, dict[str, Any]] = {}
+    for facts in outcome.series:
+        names = facts.get("sources") or [NO_SOURCE]
+        for pk, name in zip(facts.get("source_ids") or [None] * len(names), names, strict=True):
+            known = outcome.evaluation.sources.get(str(pk), {"name": name, "citation": name})
+            found.setdefault(pk or name, {"id": pk, **known, "series": []})
+            found[pk or name]["series"].append(facts["id"])
+    return list(found.values())

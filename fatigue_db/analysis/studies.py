@@ -8,10 +8,10 @@ from django.db import transaction
 
 from evaluation import EvaluationError, __version__, compare
 from evaluation.leaving_out import leave_each_out
-from fatigue_db.analysis.citations import sources_of
-from fatigue_db.analysis.inputs import Inputs
-from fatigue_db.analysis.jobs import explain, lane_for
 from fatigue_db.analysis.models import Outcome, Status, Study, Topic
+from fatigue_db.analysis.outcomes import Inputs
+from fatigue_db.analysis.snapshot import sources_of
+from fatigue_db.analysis.tasks import explain, lane_for
 from fatigue_db.jobs import claims
 from fatigue_db.jobs.dispatch import JobKind
 from fatigue_db.jobs.running import run_claimed

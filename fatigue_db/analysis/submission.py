@@ -12,14 +12,13 @@ from django.utils import timezone
 from evaluation import OptionError, Options
 from evaluation.wording import listed
 from fatigue_db.accounts.models import User
-from fatigue_db.analysis.dispatch import wake_worker
-from fatigue_db.analysis.jobs import SMALL_JOB_TESTS, lane_for
 from fatigue_db.analysis.models import Evaluation, Mode, Status
-from fatigue_db.analysis.scope import Scope
-from fatigue_db.analysis.slopes import shared_slope
-from fatigue_db.common.turns import take_turn
-from fatigue_db.jobs.limits import require_room
+from fatigue_db.analysis.outcomes import shared_slope
+from fatigue_db.analysis.tasks import SMALL_JOB_TESTS, lane_for, wake_worker
+from fatigue_db.common.locks import take_turn
+from fatigue_db.jobs.quota import require_room
 from fatigue_db.jobs.status import CANCELLED
+from fatigue_db.records.search.scope import Scope
 
 LONGEST_REASON = 500
 DOUBLE_CLICK = timedelta(seconds=10)

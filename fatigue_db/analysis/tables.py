@@ -8,9 +8,9 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from evaluation.categories import strength_text
-from fatigue_db.analysis import terms
+from fatigue_db.analysis import glossary
 from fatigue_db.analysis.models import Evaluation, Outcome
-from fatigue_db.catalogue.findings import in_brief, leading_finding
+from fatigue_db.catalogue.display import in_brief, leading_finding
 from fatigue_db.common.glossary import term_of
 from fatigue_db.common.tables import TermColumn, field_column
 from fatigue_db.records.columns import Columns, id_column, lines, link
@@ -71,22 +71,24 @@ def outcome_columns(evaluation: Evaluation) -> Columns:
     return {
         "name": TermColumn(term_of(Series, "name"), name, Lower("series_name"), "name"),
         "detail": TermColumn(term_of(Series, "detail"), code, style="code"),
-        "n": of_result(terms.USED, "n", ",d"),
-        "slope": of_result(terms.SLOPE, "slope", ".3g"),
-        "s": of_result(terms.SCATTER, "s", ".3f"),
+        "n": of_result(glossary.USED, "n", ",d"),
+        "slope": of_result(glossary.SLOPE, "slope", ".3g"),
+        "s": of_result(glossary.SCATTER, "s", ".3f"),
         "strength": _strength_column(),
         "category": TermColumn(
-            terms.CATEGORY, lambda o: o.result and (o.result["category"] or "none"), style="number"
+            glossary.CATEGORY,
+            lambda o: o.result and (o.result["category"] or "none"),
+            style="number",
         ),
-        "catalogue": TermColumn(terms.CATALOGUE, catalogue),
-        "published": TermColumn(terms.PUBLISHED, _published, style="code"),
-        "notes": TermColumn(terms.NOTES, _notes, style="prose"),
+        "catalogue": TermColumn(glossary.CATALOGUE, catalogue),
+        "published": TermColumn(glossary.PUBLISHED, _published, style="code"),
+        "notes": TermColumn(glossary.NOTES, _notes, style="prose"),
     }
 
 
 def _strength_column() -> TermColumn:
     return TermColumn(
-        terms.STRENGTH,
+        glossary.STRENGTH,
         lambda row: row.strength and strength_text(row.strength),
         F("strength"),
         "number strong",

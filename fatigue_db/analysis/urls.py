@@ -1,6 +1,6 @@
 from django.urls import path
 
-from fatigue_db.analysis.views import further, new, stored
+from fatigue_db.analysis.views import new, stored, tabs
 
 urlpatterns = [
     path("", stored.evaluation_list, name="evaluations"),
@@ -9,9 +9,9 @@ urlpatterns = [
     path("<int:pk>/progress/", stored.progress, name="evaluation-progress"),
     path("<int:pk>/cancel/", stored.cancel, name="cancel-evaluation"),
     path("<int:pk>/again/", new.evaluate_again, name="evaluate-again"),
-    path("<int:pk>/compare/", further.compare_methods, name="compare-methods"),
-    path("<int:pk>/checks/", further.checks, name="evaluation-checks"),
-    path("<int:pk>/report/", further.report, name="evaluation-report"),
-    path("studies/<int:pk>/progress/", further.study_progress, name="study-progress"),
+    path("<int:pk>/compare/", tabs.compare_methods, name="compare-methods"),
+    path("<int:pk>/checks/", tabs.checks, name="evaluation-checks"),
+    path("<int:pk>/report/", tabs.report, name="evaluation-report"),
+    path("studies/<int:pk>/progress/", tabs.study_progress, name="study-progress"),
     path("<int:pk>/series/<int:series_id>/", stored.series_outcome_page, name="evaluation-series"),
 ]

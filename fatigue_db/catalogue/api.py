@@ -2,8 +2,8 @@
 
 from rest_framework import mixins, viewsets
 
+from fatigue_db.catalogue.filters import DetailFilter
 from fatigue_db.catalogue.models import Detail, KValue
-from fatigue_db.catalogue.search import DetailFilter
 from fatigue_db.catalogue.serializers import DETAIL_RELATIONS, DetailSerializer, KValueSerializer
 from fatigue_db.common.viewsets import Readable
 

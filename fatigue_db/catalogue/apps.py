@@ -14,7 +14,7 @@ class CatalogueConfig(AppConfig):
 
 
 def _update_after_migration(**_: Any) -> None:
-    from fatigue_db.catalogue.loading import update_from_fixtures
+    from fatigue_db.catalogue.load_fixtures import update_from_fixtures
 
     if is_fully_migrated():
         update_from_fixtures()

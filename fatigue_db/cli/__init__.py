@@ -7,7 +7,7 @@ import sys
 from keyword import iskeyword
 
 from fatigue_db import __version__
-from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.cli.errors import CommandRefusedError
 
 COMMANDS = {
     "serve": "serve the site",

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.db import transaction
 
 from fatigue_db.accounts.roles import Role
-from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.cli.startup import start_with_database
 
 

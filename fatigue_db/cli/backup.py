@@ -9,9 +9,9 @@ import sys
 from pathlib import Path
 
 from fatigue_db.backup.errors import BackupError
-from fatigue_db.backup.saving import back_up
+from fatigue_db.backup.save import back_up
 from fatigue_db.backup.summary import contents
-from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.cli.startup import started
 from fatigue_db.common.database import prepare_database
 

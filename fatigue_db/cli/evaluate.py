@@ -13,14 +13,14 @@ from evaluation.comparison import answer_of
 from evaluation.options import DEFAULT_RUNOUT_LIMIT
 from evaluation.sample import FAILURE_CRITERIA
 from evaluation.wording import listed
-from fatigue_db.cli.reading import (
+from fatigue_db.cli.errors import CommandRefusedError
+from fatigue_db.cli.reader_options import (
     add_reading_arguments,
     file_content,
     print_reading,
     reading_choices,
     with_option,
 )
-from fatigue_db.cli.refusal import CommandRefusedError
 from fatigue_db.cli.result_text import comparison_text, result_text
 from fatigue_db.exchange.reading import (
     ReadTests,

@@ -10,7 +10,7 @@ from pathlib import Path
 from django.db import DatabaseError
 
 from evaluation.wording import counted, listed
-from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.cli.startup import start_with_database
 
 
@@ -34,8 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     start_with_database()
     from fatigue_db.common.errors import ConflictError
-    from fatigue_db.formats.workbook import TooManyRowsError
-    from fatigue_db.formats.write_xlsx import write_template
+    from fatigue_db.exchange.formats.workbook import TooManyRowsError
+    from fatigue_db.exchange.formats.write_xlsx import write_template
 
     path: Path = arguments.file
     try:
@@ -69,7 +69,7 @@ def _of_search(path: Path, queries: list[str]) -> tuple[Iterator[bytes], str]:
     from django.http import QueryDict
 
     from fatigue_db.common.errors import sentences, too_large
-    from fatigue_db.exports.searches import WRITERS, search_file
+    from fatigue_db.exports.downloads import WRITERS, search_file
     from fatigue_db.records.search import SeriesFilter
 
     ending = _ending(path, WRITERS)

@@ -6,7 +6,7 @@ from http.client import HTTPConnection, HTTPException
 
 from django.core.exceptions import ImproperlyConfigured
 
-from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.environment import redis_url, use_settings
 
 PATIENCE_SECONDS = 20

@@ -14,8 +14,13 @@ from typing import TYPE_CHECKING
 from django.db import DatabaseError
 from tqdm import tqdm
 
-from fatigue_db.cli.reading import add_reading_arguments, file_content, reading_choices, with_option
-from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.cli.errors import CommandRefusedError
+from fatigue_db.cli.reader_options import (
+    add_reading_arguments,
+    file_content,
+    reading_choices,
+    with_option,
+)
 from fatigue_db.cli.startup import start_with_database
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.exchange.reading import Choices, UnreadableFileError
@@ -74,10 +79,10 @@ def _import(
 ) -> tuple["Report", int | None]:
     """The report and, if the records were stored, the import's ID."""
     from fatigue_db.imports.batches import stretch
-    from fatigue_db.imports.examining import EXAMINING, examine
+    from fatigue_db.imports.dry_run import EXAMINING, examine
     from fatigue_db.imports.models import Import
     from fatigue_db.imports.options import Options, storable_file_name
-    from fatigue_db.imports.storing import file_digest, store_at_once
+    from fatigue_db.imports.store import file_digest, store_at_once
 
     user, name = _user(arguments.user), storable_file_name(arguments.file.name)
     options = Options(choices, arguments.name.strip(), arguments.source, arguments.detail.strip())

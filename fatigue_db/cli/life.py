@@ -8,16 +8,16 @@ from pathlib import Path
 from evaluation import EvaluationError, OptionError
 from evaluation.design import FAMILIES, RULES, Life, RuleLife, design_curve, life_under
 from evaluation.design.damage import DEFAULT_RULE
-from evaluation.design.inputs import one_of
 from evaluation.design.naming import DEFAULT_FAMILY
-from fatigue_db.cli.reading import (
+from evaluation.inputs import one_of
+from fatigue_db.cli.errors import CommandRefusedError
+from fatigue_db.cli.reader_options import (
     add_reading_arguments,
     file_content,
     print_reading,
     reading_choices,
     with_option,
 )
-from fatigue_db.cli.refusal import CommandRefusedError
 from fatigue_db.common.text import rounded_text
 from fatigue_db.exchange.reading import UnreadableFileError
 from fatigue_db.exchange.reading.spectra import inspect_spectrum

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from fatigue_db.backup.errors import BackupError
-from fatigue_db.backup.restoring import restore
+from fatigue_db.backup.restore import restore
 from fatigue_db.backup.summary import contents
-from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.cli.startup import started
 
 

@@ -7,10 +7,9 @@ from typing import Any
 
 from django.conf import settings
 
-from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.cli.startup import collect_static_files, start_with_database
-from fatigue_db.hosting.memory import share_one_heap
-from fatigue_db.hosting.servers import gunicorn_server, waitress_server
+from fatigue_db.hosting.servers import gunicorn_server, share_one_heap, waitress_server
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
 

@@ -9,7 +9,7 @@ from django.core.management import call_command, execute_from_command_line, get_
 from django.db import DatabaseError
 
 from evaluation.wording import listed
-from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.common.database import keeping_last_ids, prepare_database
 from fatigue_db.environment import use_settings
 

@@ -8,7 +8,7 @@ import sys
 from django.db import connections
 
 from fatigue_db import environment
-from fatigue_db.cli.refusal import CommandRefusedError
+from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.cli.startup import start_with_database
 
 

@@ -12,7 +12,7 @@ from evaluation.design import Failures
 from evaluation.sample import STOPPED, Sample
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.snapshot import Facts, Snapshot, catalogue_entries, series_facts
-from fatigue_db.design.own_curves import Described
+from fatigue_db.design.curves import Described
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
 from fatigue_db.records.samples import Columns, spectra_of
 from fatigue_db.records.search import Selection

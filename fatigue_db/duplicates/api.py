@@ -14,8 +14,8 @@ from fatigue_db.accounts.access import require_role
 from fatigue_db.accounts.roles import Role
 from fatigue_db.common.rest import RefusalSerializer, StrictSerializer
 from fatigue_db.common.viewsets import Readable
+from fatigue_db.duplicates.filters import PairFilter
 from fatigue_db.duplicates.models import LONGEST_REMARK, Pair, Status, current_pairs
-from fatigue_db.duplicates.search import PairFilter
 from fatigue_db.duplicates.verdicts import judge
 from fatigue_db.records.models import Series
 

@@ -14,7 +14,7 @@ class DuplicatesConfig(AppConfig):
         from fatigue_db.duplicates.lookup import repeated_series
         from fatigue_db.duplicates.originals import likely_repeats
         from fatigue_db.history.recording import records_changed
-        from fatigue_db.records.doubts import checking_whole_series
+        from fatigue_db.records.plausibility import checking_whole_series
         from fatigue_db.records.search.copies import asking_for_repeats
 
         asking_for_repeats.connect(likely_repeats)
@@ -24,7 +24,7 @@ class DuplicatesConfig(AppConfig):
 
 
 def _scan_after_change(sender: type, ids: list[int], new: set[int], **_: Any) -> None:
-    from fatigue_db.duplicates.scanning import scan
+    from fatigue_db.duplicates.scan import scan
     from fatigue_db.records.models import Series, SeriesSource, Source
 
     if sender is Series:
@@ -38,7 +38,7 @@ def _scan_after_change(sender: type, ids: list[int], new: set[int], **_: Any) ->
 
 def _scan_after_migration(**_: Any) -> None:
     """Every start migrates, so series from an older version are scanned before anyone asks."""
-    from fatigue_db.duplicates.scanning import scan_the_unscanned
+    from fatigue_db.duplicates.scan import scan_the_unscanned
 
     if is_fully_migrated():
         scan_the_unscanned()

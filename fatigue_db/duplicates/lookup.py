@@ -9,12 +9,12 @@ import numpy as np
 from evaluation.arrays import Floats
 from evaluation.wording import counted
 from fatigue_db.common.id_lists import IdList
-from fatigue_db.duplicates import stored_tests
-from fatigue_db.duplicates.matching.finding import Finding, Provenance, find_pairs
+from fatigue_db.duplicates import scan
+from fatigue_db.duplicates.matching.pairs import Finding, Provenance, find_pairs
 from fatigue_db.duplicates.matching.pool import Pool
 from fatigue_db.duplicates.models import Pair, holding
-from fatigue_db.records.doubts import life_field
 from fatigue_db.records.models import FatigueTest, Series, Source
+from fatigue_db.records.plausibility import life_field
 
 MOST_NAMED = 5
 
@@ -43,13 +43,13 @@ def resembling(candidates: Sequence[Candidate]) -> list[list[str]]:
     A pair that is on record already is not brought up again.
     """
     own = _table(candidates)
-    stored = stored_tests.tests_around(own, read_already=())
+    stored = scan.tests_around(own, read_already=())
     replaced = [c.ignore for c in candidates if c.ignore is not None]
-    stored = stored[~np.isin(stored[:, stored_tests.SERIES], replaced)]
+    stored = stored[~np.isin(stored[:, scan.SERIES], replaced)]
 
     def read_provenance(keys: Collection[int]) -> dict[int, Provenance]:
         unsaved = {key: _provenance(candidates[~key]) for key in keys if key < 0}
-        return unsaved | stored_tests.read_provenance([key for key in keys if key > 0])
+        return unsaved | scan.read_provenance([key for key in keys if key > 0])
 
     # Candidate i has the key ~i, which is negative: so it is the first of any pair it is in.
     keys = [~place for place in range(len(candidates))]

@@ -6,8 +6,7 @@ from functools import cached_property
 from evaluation import Caution
 from evaluation.wording import counted, listed
 from fatigue_db.duplicates.models import Pair, Status
-from fatigue_db.duplicates.originals import links
-from fatigue_db.duplicates.same_tests import same_tests
+from fatigue_db.duplicates.originals import links, same_tests
 from fatigue_db.records.models import Series
 from fatigue_db.records.search import Selection
 

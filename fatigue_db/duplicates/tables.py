@@ -6,7 +6,7 @@ from django.utils.html import format_html
 
 from evaluation import Sample
 from fatigue_db.common.tables import TermColumn
-from fatigue_db.duplicates import terms
+from fatigue_db.duplicates import glossary
 from fatigue_db.duplicates.models import Pair
 from fatigue_db.records.columns import Columns
 
@@ -19,14 +19,14 @@ def pair_columns() -> Columns:
         return pair.status + ("; tests changed since" if pair.changed_since_verdict else "")
 
     return {
-        "pair": TermColumn(terms.PAIR, link, Lower("first__name"), "name"),
-        "shared": TermColumn(terms.SHARED, lambda pair: len(pair.matches), style="number"),
+        "pair": TermColumn(glossary.PAIR, link, Lower("first__name"), "name"),
+        "shared": TermColumn(glossary.SHARED, lambda pair: len(pair.matches), style="number"),
         "score": TermColumn(
-            terms.SCORE, lambda pair: pair.score and f"{pair.score:.1f}", F("score"), "number"
+            glossary.SCORE, lambda pair: pair.score and f"{pair.score:.1f}", F("score"), "number"
         ),
-        "status": TermColumn(terms.STATUS, status, F("status")),
+        "status": TermColumn(glossary.STATUS, status, F("status")),
         "evidence": TermColumn(
-            terms.EVIDENCE, lambda p: " ".join(p.evidence[:-1] or p.evidence), style="prose"
+            glossary.EVIDENCE, lambda p: " ".join(p.evidence[:-1] or p.evidence), style="prose"
         ),
     }
 
@@ -44,12 +44,12 @@ def match_columns(sample: Sample) -> Columns:
         return f"{100 * (other / one - 1):+z.1f}".replace("-", "−")
 
     return {
-        "first": TermColumn(terms.IN_FIRST, lambda rows: test(rows[0])),
-        "second": TermColumn(terms.IN_SECOND, lambda rows: test(rows[1])),
+        "first": TermColumn(glossary.IN_FIRST, lambda rows: test(rows[0])),
+        "second": TermColumn(glossary.IN_SECOND, lambda rows: test(rows[1])),
         "stress": TermColumn(
-            terms.STRESS_APART, lambda rows: apart(*sample.stress_range[rows]), style="number"
+            glossary.STRESS_APART, lambda rows: apart(*sample.stress_range[rows]), style="number"
         ),
         "life": TermColumn(
-            terms.LIFE_APART, lambda rows: apart(*lives.cycles[rows]), style="number"
+            glossary.LIFE_APART, lambda rows: apart(*lives.cycles[rows]), style="number"
         ),
     }

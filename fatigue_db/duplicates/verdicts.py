@@ -6,7 +6,7 @@ from django.utils import timezone
 from fatigue_db.accounts.models import User
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.duplicates.models import Pair, Status, current_pairs
-from fatigue_db.duplicates.scanning import take_turn
+from fatigue_db.duplicates.scan import take_turn
 from fatigue_db.history.recording import recording
 
 

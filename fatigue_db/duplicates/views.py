@@ -15,10 +15,10 @@ from fatigue_db.common.errors import ConflictError, sentences
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table
 from fatigue_db.duplicates import tables
+from fatigue_db.duplicates.filters import PairFilter
 from fatigue_db.duplicates.forms import VerdictForm
 from fatigue_db.duplicates.models import LONGEST_REMARK, Pair, Status, current_pairs, holding
 from fatigue_db.duplicates.originals import suggested_original
-from fatigue_db.duplicates.search import PairFilter
 from fatigue_db.duplicates.verdicts import judge, verdict_in_words
 from fatigue_db.plots.pair_diagram import pair_diagram
 from fatigue_db.records.models import FatigueTest, Series

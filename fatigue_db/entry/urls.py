@@ -1,6 +1,8 @@
 from django.urls import path
 
-from fatigue_db.entry.views import series, sources, tests
+from fatigue_db.entry.changes import views as changes
+from fatigue_db.entry.views import bulk, series, sources, tests
+from fatigue_db.records.models import Series, Source
 
 PREVIOUS = "series/<int:pk>/previous-evaluations/"
 
@@ -16,4 +18,10 @@ urlpatterns = [
     path(f"{PREVIOUS}new/", series.edit_previous, name="new-previous"),
     path(f"{PREVIOUS}<int:previous_id>/", series.edit_previous, name="edit-previous"),
     path(f"{PREVIOUS}<int:previous_id>/delete/", series.delete_previous, name="delete-previous"),
+    path("history/", changes.history, name="history"),
+    path("history/<int:pk>/", changes.change_page, name="change"),
+    path("history/<int:pk>/restore/", changes.bring_back, name="restore"),
+    path("series/assign-detail/", bulk.assign, name="assign-detail"),
+    path("series/<int:pk>/delete/", bulk.delete_record, {"model": Series}, name="delete-series"),
+    path("sources/<int:pk>/delete/", bulk.delete_record, {"model": Source}, name="delete-source"),
 ]

@@ -11,7 +11,7 @@ from rest_framework.request import Request
 
 from fatigue_db.common.filters import StrictFilterSet
 from fatigue_db.common.rest import RefusalSerializer
-from fatigue_db.exports import downloads, evaluations, searches
+from fatigue_db.exports import downloads, evaluations
 from fatigue_db.records.models import Series
 from fatigue_db.records.search import SeriesFilter
 
@@ -50,7 +50,7 @@ class Download(GenericAPIView):
 class SearchExport(Download):
     filterset_class = SeriesFilter
 
-    @_schema("search", searches.WRITERS, 404, 409, filters=True)
+    @_schema("search", downloads.WRITERS, 404, 409, filters=True)
     def get(self, request: Request, ending: str) -> Any:
         """The series of a search with the tests that it selects, or their sources as BibTeX."""
         return downloads.search_download(self.search(), ending)

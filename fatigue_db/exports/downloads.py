@@ -1,17 +1,22 @@
 """Files as responses, for pages and REST alike."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from django.http import Http404, StreamingHttpResponse
 from django.utils import timezone
 
-from evaluation.wording import listed
+from evaluation.wording import counted, listed
 from fatigue_db.analysis.models import Evaluation
+from fatigue_db.common.database import snapshot
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.lookup import record_or_404
-from fatigue_db.exports import evaluations, searches
-from fatigue_db.formats.workbook import TooManyRowsError
-from fatigue_db.formats.write_xlsx import write_template
+from fatigue_db.exchange.formats.contents import Contents
+from fatigue_db.exchange.formats.workbook import TooManyRowsError
+from fatigue_db.exchange.formats.write_bibtex import write_bibtex
+from fatigue_db.exchange.formats.write_csv import write_csv
+from fatigue_db.exchange.formats.write_json import write_json
+from fatigue_db.exchange.formats.write_xlsx import write_template, write_xlsx
+from fatigue_db.exports import evaluations
 from fatigue_db.records.search import SeriesFilter
 
 MEDIA_TYPES = {
@@ -23,9 +28,9 @@ MEDIA_TYPES = {
 
 
 def search_download(search: SeriesFilter, ending: str) -> StreamingHttpResponse:
-    _require_one_of(searches.WRITERS, ending)
+    _require_one_of(WRITERS, ending)
     name = f"fatigue-db-{timezone.now():%Y-%m-%d}"
-    return _download(searches.search_file(search, ending), name, ending)
+    return _download(search_file(search, ending), name, ending)
 
 
 def evaluation_download(pk: int, ending: str) -> StreamingHttpResponse:
@@ -60,3 +65,26 @@ def _download(chunks: Iterator[bytes], name: str, ending: str) -> StreamingHttpR
 def _after(first: bytes, rest: Iterator[bytes]) -> Iterator[bytes]:
     yield first
     yield from rest
+
+
+WRITERS: dict[str, Callable[[Contents], Iterator[bytes]]] = {
+    "csv": write_csv,
+    "xlsx": write_xlsx,
+    "json": write_json,
+    "bib": write_bibtex,
+}
+
+
+def search_file(search: SeriesFilter, ending: str) -> Iterator[bytes]:
+    """The search must have no problems. Raises TooManyRowsError before the first bytes."""
+    with snapshot():
+        size = counted(search.selection.series().count(), "series", "series")
+        words = search.described(size) if search.given() else f"All {size}"
+        chunks = WRITERS[ending](Contents(search.selection, words))
+        if ending != "xlsx":
+            yield from chunks
+            return
+        # With its first bytes a workbook is complete, and needs the database no longer.
+        first = next(chunks)
+    yield first
+    yield from chunks

@@ -1,12 +1,183 @@
 """A finished evaluation as a file, from its stored copy alone."""
 
 from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
+from fatigue_db.analysis import glossary
 from fatigue_db.analysis.models import Evaluation, Outcome
+from fatigue_db.analysis.outcomes import stored_rows
 from fatigue_db.common.errors import ConflictError
-from fatigue_db.exports.evaluation_workbook import evaluation_workbook
-from fatigue_db.exports.stored_copy import facts_of, outcomes_of, series_of, tests_of
-from fatigue_db.formats.write_json import as_json, in_chunks, object_with
+from fatigue_db.common.glossary import Term
+from fatigue_db.exchange.formats.bundle import Values
+from fatigue_db.exchange.formats.columns import TEST_FIELDS, Column, Kind
+from fatigue_db.exchange.formats.workbook import Book, Table, written
+from fatigue_db.exchange.formats.write_json import as_json, in_chunks, object_with
+from fatigue_db.exchange.reading.own_layout import EVALUATION, FORMAT_VERSION
+
+OUTCOMES_AT_ONCE = 100
+
+
+def facts_of(evaluation: Evaluation) -> Values:
+    return {
+        "format": EVALUATION,
+        "format_version": FORMAT_VERSION,
+        "id": evaluation.pk,
+        "status": evaluation.status,
+        "error": evaluation.error or None,
+        "error_code": evaluation.error_code or None,
+        "selection": evaluation.selection,
+        "scope": evaluation.scope,
+        "mode": evaluation.mode,
+        "options": evaluation.options,
+        "exclude": evaluation.exclusions,
+        "created_by": evaluation.created_by.username,
+        "created_at": evaluation.created_at.isoformat(timespec="seconds"),
+        "software_version": evaluation.software_version,
+    }
+
+
+def outcomes_of(evaluation: Evaluation) -> Iterator[Outcome]:
+    return evaluation.outcomes.iterator(OUTCOMES_AT_ONCE)
+
+
+def series_of(outcome: Outcome) -> list[Values]:
+    return [
+        {**{name: value for name, value in facts.items() if name != "traits"}, **facts["traits"]}
+        for facts in outcome.series
+    ]
+
+
+def tests_of(outcome: Outcome) -> Iterator[Values]:
+    """Each says whether the result rests on it, and else why not."""
+    names = {facts["id"]: facts["name"] for facts in outcome.series}
+    left_out = {test["index"]: test for test in (outcome.result or {}).get("excluded", ())}
+    refused = {"code": outcome.error_code, "reason": f"There is no result. {outcome.error}"}
+    for index, test in enumerate(stored_rows(outcome)):
+        cause = {} if test["used"] else left_out.get(index, refused)
+        yield {
+            **test,
+            "series_name": names[test["series"]],
+            "reason": cause.get("reason"),
+            "reason_code": cause.get("code"),
+        }
+
+
+POOLED = "all, pooled"
+
+
+def _explained(name: str, term: Term, kind: Kind = Kind.NUMBER) -> Column:
+    return Column(name, term.label, term.meaning, kind)
+
+
+WHOSE = [
+    Column("series", "Series", "Its name when it was evaluated."),
+    Column("series_id", "Series ID", "Its number in the database.", Kind.COUNT),
+]
+RESULTS = [
+    *WHOSE,
+    _explained("strength_characteristic", glossary.STRENGTH),
+    _explained("category", glossary.CATEGORY),
+    Column("strength_mean", "Mean [MPa]", "At 2 million cycles and 50 % survival.", Kind.NUMBER),
+    Column("method", "Method", "The method that ran."),
+    _explained("n", glossary.USED),
+    Column("slope", "Slope m", "Of the line log N = log a − m log S.", Kind.NUMBER),
+    Column("log_a", "log a", "Of the mean line.", Kind.NUMBER),
+    _explained("s", glossary.SCATTER),
+    Column("k", "k", "The characteristic line lies k · s below the mean line.", Kind.NUMBER),
+    Column("warnings", "Warnings", "Their number. See the sheet Warnings.", Kind.COUNT),
+    Column("error", "Error", "Why there is no result."),
+]
+WARNINGS = [*WHOSE, Column("code", "", ""), Column("message", "", "")]
+TESTS = [
+    *WHOSE,
+    Column("id", "Test ID", "Its number in the database.", Kind.COUNT),
+    Column("used", "Used", "Whether the result rests on it.", Kind.YES_NO),
+    _explained("reason", glossary.REASON, Kind.TEXT),
+    _explained("life", glossary.LIFE, Kind.COUNT),
+    _explained("life_criterion", glossary.LIFE_CRITERION, Kind.TEXT),
+    *TEST_FIELDS,
+]
+
+
+def evaluation_workbook(evaluation: Evaluation) -> Iterator[bytes]:
+    return written(partial(_fill, evaluation))
+
+
+def _fill(evaluation: Evaluation, book: Book) -> None:
+    book.add_about(EVALUATION, _facts(evaluation))
+    result_keys, series_keys = _keys_in_use(evaluation)
+    first = evaluation.outcomes.first()
+    results = Table(book, "Results", _with_others(RESULTS, result_keys))
+    warnings = Table(book, "Warnings", WARNINGS)
+    warnings.sheet.set_column(3, 3, 140)
+    tests = Table(
+        book, "Tests", _with_others(TESTS, {**(first.tests if first else {}), "reason_code": 0})
+    )
+    series = Table(book, "Series", _with_others(WHOSE, series_keys, Kind.TEXT))
+    del first
+    for outcome in outcomes_of(evaluation):
+        whose = {"series": outcome.series_name or POOLED, "series_id": outcome.series_id}
+        result = {k: v for k, v in (outcome.result or {}).items() if k != "excluded"}
+        cautions = result.pop("warnings", [])
+        results.add(_flat({**whose, **result, "warnings": len(cautions), "error": outcome.error}))
+        for caution in cautions:
+            warnings.add({**whose, **caution})
+        for test in tests_of(outcome):
+            test["series_id"], test["series"] = test["series"], test.pop("series_name")
+            tests.add(test)
+        for facts in series_of(outcome):
+            facts["series_id"], facts["series"] = facts.pop("id"), facts.pop("name")
+            series.add(_flat({**facts, "sources": "; ".join(facts.get("sources", ()))}))
+    if results.size > 1:
+        results.sheet.activate()
+
+
+def _keys_in_use(evaluation: Evaluation) -> tuple[Values, Values]:
+    """Methods add keys of their own, only some series have a spectrum, and older copies differ."""
+    of_results: Values = {}
+    of_series: Values = {}
+    for outcome in evaluation.outcomes.defer("tests").iterator():
+        of_results |= dict.fromkeys(key for key in outcome.result or () if key != "excluded")
+        for facts in series_of(outcome):
+            of_series |= dict.fromkeys(key for key in facts if key not in ("id", "name"))
+    return of_results, of_series
+
+
+def _facts(evaluation: Evaluation) -> list[tuple[str, Any]]:
+    facts = facts_of(evaluation)
+    labels = {term.name: term.label for term in glossary.OPTION_TERMS}
+    options = [
+        (
+            labels.get(name, name),
+            glossary.DEFAULT_WORDS.get(name, "none") if value is None else value,
+        )
+        for name, value in evaluation.options.items()
+    ]
+    return [
+        ("Evaluation", facts["id"]),
+        ("Status", " ".join(filter(None, (f"{facts['status']}.", facts["error"])))),
+        ("Selection", facts["selection"]),
+        ("Series or filter", as_json(facts["scope"])),
+        ("Mode", evaluation.get_mode_display()),
+        *options,
+        ("Made by", facts["created_by"]),
+        ("Made at", facts["created_at"]),
+        ("Evaluated with version", facts["software_version"]),
+        ("Data", "As they stood when they were evaluated. Strengths are at 2 million cycles."),
+    ]
+
+
+def _with_others(known: list[Column], names: Values, kind: Kind = Kind.NUMBER) -> list[Column]:
+    taken = {column.name for column in known}
+    return [*known, *(Column(name, "", "", kind) for name in names if name not in taken)]
+
+
+def _flat(values: Values) -> Values:
+    return {
+        name: (as_json(value) if value else None) if isinstance(value, list | dict) else value
+        for name, value in values.items()
+    }
 
 
 def evaluation_json(evaluation: Evaluation) -> Iterator[bytes]:

@@ -11,7 +11,7 @@ from django.dispatch import Signal
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from fatigue_db.common.bare_rows import insert_bare
+from fatigue_db.common.bulk_insert import insert_bare
 from fatigue_db.common.errors import is_rest
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.history.documents import Document, ModelClass, difference, read_documents

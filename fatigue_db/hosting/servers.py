@@ -1,5 +1,8 @@
 """The two web servers: waitress runs anywhere, in one process; gunicorn runs several."""
 
+import ctypes
+import os
+import platform
 import socket
 from collections.abc import Callable
 from typing import Any
@@ -64,3 +67,12 @@ def gunicorn_server(listener: socket.socket, processes: int) -> Callable[[], Non
     # Forked children must not share this process's connection.
     connections.close_all()
     return Server().run  # type: ignore[no-any-return]
+
+
+M_ARENA_MAX = -8  # From glibc's malloc.h.
+
+
+def share_one_heap() -> None:
+    """glibc gives each thread a heap, and each would keep room for a search index of its own."""
+    if platform.libc_ver()[0] == "glibc" and "MALLOC_ARENA_MAX" not in os.environ:
+        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TypeVar
 
-from fatigue_db.formats.bundle import SeriesDraft
+from fatigue_db.exchange.formats.bundle import SeriesDraft
 
 Item = TypeVar("Item")
 # Takes the share of the work that is done, from 0 to 1.

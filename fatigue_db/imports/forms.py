@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from fatigue_db.entry.detail_choice import detail_choices
+from fatigue_db.catalogue.forms import detail_choices
 from fatigue_db.exchange.reading import Choices
 from fatigue_db.imports.options import LONGEST_NAME, Options
 from fatigue_db.records.models import Source

@@ -1,16 +1,48 @@
 """Finds the records of a file that the database has already."""
 
+import hashlib
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
-from fatigue_db.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
-from fatigue_db.imports import fingerprints
+from fatigue_db.common.text import folded
+from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
+from fatigue_db.history.documents import read_documents
 from fatigue_db.imports.batches import batches
-from fatigue_db.imports.checking import cited_keys
 from fatigue_db.imports.models import ImportedRecord
-from fatigue_db.imports.stored_drafts import stored_series, stored_sources
-from fatigue_db.records.models import Series
+from fatigue_db.imports.validation import cited_keys
+from fatigue_db.records.models import CYCLE_FIELDS, NUMBERED_PARTS, Series, Source
+
+
+def stored_sources() -> dict[int, Values]:
+    documents: dict[int, Values] = {}
+    for batch in batches(Source.objects.values_list("pk", flat=True)):
+        documents |= read_documents(Source, batch)
+    return documents
+
+
+def stored_series(ids: Iterable[int]) -> Iterator[tuple[int, SeriesDraft]]:
+    """A source's key is its ID."""
+    for batch in batches(sorted(ids)):
+        for pk, values in read_documents(Series, batch).items():
+            values.pop("picture", None)
+            properties = values.pop("property_values", [])
+            yield (
+                pk,
+                SeriesDraft(
+                    values,
+                    f"series {pk}",
+                    sources=[str(link["source"]) for link in values.pop("source_links", [])],
+                    detail=values.pop("detail", None),
+                    parts={relation: values.pop(relation, []) for relation in NUMBERED_PARTS},
+                    properties={row["definition"]: row["value"] for row in properties},
+                    previous_evaluations=values.pop("previous_evaluations", []),
+                    tests=values.pop("tests", []),
+                    origin=values.get("origin"),
+                ),
+            )
 
 
 @dataclass
@@ -39,15 +71,13 @@ class Matches:
         """Those that are there, but of which the file says something that is not stored."""
         drafts = {pk: self.bundle.series[place] for place, pk in self.series.items()}
         return [
-            drafts[pk]
-            for pk, stored in stored_series(drafts)
-            if fingerprints.facts(drafts[pk]) - fingerprints.facts(stored)
+            drafts[pk] for pk, stored in stored_series(drafts) if facts(drafts[pk]) - facts(stored)
         ]
 
 
 def match(bundle: Bundle, chosen_sources: Mapping[str, int]) -> Matches:
     """The bundle has passed its check. `chosen_sources` settles the IDs of some keys."""
-    citations = {source.key: fingerprints.citation(source.values) for source in bundle.sources}
+    citations = {source.key: citation(source.values) for source in bundle.sources}
     sources = stored_sources()
     matches = Matches(bundle, citations, dict(_matching_sources(bundle.sources, sources)))
     matches.sources |= {key: pk for key, pk in chosen_sources.items() if pk in sources}
@@ -55,7 +85,7 @@ def match(bundle: Bundle, chosen_sources: Mapping[str, int]) -> Matches:
     for batch in batches(places):
         for origin, pk in Series.objects.filter(origin__in=batch).values_list("origin", "pk"):
             matches.series[places[origin or ""]] = pk
-    _match_by_content(matches, {str(pk): fingerprints.citation(v) for pk, v in sources.items()})
+    _match_by_content(matches, {str(pk): citation(v) for pk, v in sources.items()})
     return matches
 
 
@@ -66,13 +96,13 @@ def _matching_sources(
     by_doi = {v["doi"].lower(): pk for pk, v in reversed(stored.items()) if "doi" in v}
     by_values = defaultdict(list)
     for pk, values in stored.items():
-        by_values[fingerprints.source_fingerprint(values)].append(pk)
+        by_values[source_fingerprint(values)].append(pk)
     for fingerprint, pk in _noted("source"):
         by_values[fingerprint].append(pk)
     for draft in drafts:
         alike = (
             pk
-            for pk in by_values.get(fingerprints.source_fingerprint(draft.values), ())
+            for pk in by_values.get(source_fingerprint(draft.values), ())
             if pk in stored and _may_be_one(draft.origin, stored[pk].get("origin"))
         )
         doi = draft.values.get("doi", "").lower()
@@ -99,8 +129,8 @@ class _Outline:
 
     @classmethod
     def of(cls, draft: SeriesDraft) -> "_Outline":
-        measurements = Counter(hash(fingerprints.measurement(test)) for test in draft.tests)
-        return cls(draft.origin, hash(frozenset(fingerprints.facts(draft).items())), measurements)
+        measurements = Counter(hash(measurement(test)) for test in draft.tests)
+        return cls(draft.origin, hash(frozenset(facts(draft).items())), measurements)
 
 
 def _match_by_content(matches: Matches, stored_citations: dict[str, str]) -> None:
@@ -115,18 +145,16 @@ def _match_by_content(matches: Matches, stored_citations: dict[str, str]) -> Non
             taken.add(pk)
             del rest[place]
 
-    names = {fingerprints.plain(draft.values["name"]) for draft in rest.values()}
+    names = {plain(draft.values["name"]) for draft in rest.values()}
     stored_names = Series.objects.values_list("pk", "name") if rest else ()
-    named = {pk for pk, name in stored_names if fingerprints.plain(name) in names} - taken
+    named = {pk for pk, name in stored_names if plain(name) in names} - taken
     namesakes: dict[str, dict[int, _Outline]] = defaultdict(dict)
     for pk, stored in stored_series(named):
         if stored_citations.keys() >= set(stored.sources):
-            namesakes[fingerprints.series_label(stored, stored_citations)][pk] = _Outline.of(stored)
+            namesakes[series_label(stored, stored_citations)][pk] = _Outline.of(stored)
 
     def rivals(draft: SeriesDraft) -> Iterator[tuple[int, _Outline, _Outline]]:
-        if namesakes and (
-            found := namesakes.get(fingerprints.series_label(draft, matches.citations))
-        ):
+        if namesakes and (found := namesakes.get(series_label(draft, matches.citations))):
             own = _Outline.of(draft)
             for pk, other in found.items():
                 if _may_be_one(own.origin, other.origin):
@@ -140,7 +168,7 @@ def _match_by_content(matches: Matches, stored_citations: dict[str, str]) -> Non
         noted[fingerprint].append(pk)
     for place, draft in list(rest.items()) if noted else ():
         if not draft.origin:
-            pair(place, noted.get(fingerprints.series_fingerprint(draft, matches.citations), ()))
+            pair(place, noted.get(series_fingerprint(draft, matches.citations), ()))
     # The export of a search may hold only some of a series' tests. The largest choose first.
     for place, draft in sorted(rest.items(), key=lambda item: -len(item[1].tests)):
         within = [
@@ -149,3 +177,75 @@ def _match_by_content(matches: Matches, stored_citations: dict[str, str]) -> Non
             if own.measurements <= other.measurements
         ]
         pair(place, (pk for _, pk in sorted(within)))
+
+
+MEASURED = ("stress_range", "stress_ratio", *CYCLE_FIELDS.values())
+# What the database itself notes about a record, or about a row of one.
+BOOKKEEPING = {"id", "entered_by", "entered_at", "origin", "position"}
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()
+
+
+def plain(value: Any) -> str:
+    """A spreadsheet keeps 15 digits of a number, and may change spaces and line ends."""
+    if isinstance(value, float):
+        return f"{value + 0.0:.12g}"
+    return " ".join(value.split()) if isinstance(value, str) else str(value)
+
+
+def row_text(values: Values) -> str:
+    known = (
+        f"{name}={plain(value)}"
+        for name, value in sorted(values.items())
+        if name not in BOOKKEEPING and (value or name != "runout")
+    )
+    return "\t".join(known)
+
+
+def measurement(test: Values) -> str:
+    """A test without what is merely said about it."""
+    label = plain(test.get("specimen", ""))
+    if label.replace(".", "", 1).isdecimal():
+        # A spreadsheet turns the labels 01 and 1.10 into numbers.
+        label = plain(float(label))
+    return "\t".join([label] + [plain(test[name]) if name in test else "" for name in MEASURED])
+
+
+def measurements_digest(tests: Iterable[Values]) -> str:
+    return digest(sorted(map(measurement, tests)))
+
+
+def source_fingerprint(values: Values) -> str:
+    return digest(row_text(values))
+
+
+def citation(values: Values) -> str:
+    """Enough of a source to tell the series of two publications apart."""
+    return folded(values.get("doi") or f"{plain(values.get('title'))} {values.get('year')}")
+
+
+def series_label(draft: SeriesDraft, citations: Mapping[str, str]) -> str:
+    names = (plain(draft.values.get(name, "")) for name in ("name", "subseries"))
+    return digest([*names, sorted({citations[key] for key in draft.sources})])
+
+
+def series_fingerprint(draft: SeriesDraft, citations: Mapping[str, str]) -> str:
+    return digest([series_label(draft, citations), measurements_digest(draft.tests)])
+
+
+def facts(draft: SeriesDraft) -> Counter[int]:
+    """All that is said of a series, but for its name, sources and picture. Not to be stored."""
+    values = {**draft.values, "detail": draft.detail}
+    texts = [f"extra {name}={plain(text)}" for name, text in values.pop("extra", {}).items()]
+    texts += (
+        row_text({name: value})
+        for name, value in values.items()
+        if value is not None and name not in {"name", "subseries", *BOOKKEEPING}
+    )
+    texts += (f"property {key}={plain(value)}" for key, value in draft.properties.items())
+    texts += (f"{kind} {row_text(row)}" for kind, rows in draft.parts.items() for row in rows)
+    texts += (f"previous {row_text(row | {'source': ''})}" for row in draft.previous_evaluations)
+    texts += (f"test {row_text(test)}" for test in draft.tests)
+    return Counter(map(hash, texts))

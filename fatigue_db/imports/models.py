@@ -11,7 +11,7 @@ from django.utils import timezone
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database
 from fatigue_db.history.models import Route
-from fatigue_db.jobs.rows import Job
+from fatigue_db.jobs.models import Job
 from fatigue_db.jobs.status import Status
 from fatigue_db.records.models import Series, Source
 

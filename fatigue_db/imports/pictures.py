@@ -6,7 +6,7 @@ from PIL import Image
 
 from fatigue_db.records.models import Picture
 from fatigue_db.records.models.parts import PictureFormat
-from fatigue_db.records.uploads import LARGEST_STORED, LONGEST_SIDE, checked_picture
+from fatigue_db.records.pictures import LARGEST_STORED, LONGEST_SIDE, checked_picture
 
 END_OF_JPEG = b"\xff\xd9"
 

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 from evaluation.wording import counted, listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
-from fatigue_db.formats.bundle import SeriesDraft
+from fatigue_db.exchange.formats.bundle import SeriesDraft
 from fatigue_db.imports.matching import Matches
-from fatigue_db.imports.places import MOST_SENTENCES, Sentences
+from fatigue_db.imports.messages import MOST_SENTENCES, Sentences
 
 MOST_SERIES_LISTED = 50
 REPEATS_PUT_FIRST = 3

@@ -14,11 +14,11 @@ from fatigue_db.accounts.models import User
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.exchange.decoding import LARGEST_FILE, TOO_LARGE
 from fatigue_db.exchange.errors import UnreadableFileError
-from fatigue_db.imports.job import run_import, wake_worker
 from fatigue_db.imports.models import STORED, Import
 from fatigue_db.imports.options import Options, storable_file_name
-from fatigue_db.imports.storing import file_digest
-from fatigue_db.jobs.limits import require_room
+from fatigue_db.imports.store import file_digest
+from fatigue_db.imports.tasks import run_import, wake_worker
+from fatigue_db.jobs.quota import require_room
 from fatigue_db.jobs.status import FINISHED, Lane, Status
 
 # Up to this size a file takes a moment, and its sender need not wait for a worker.

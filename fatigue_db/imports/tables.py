@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from fatigue_db.common.tables import TermColumn
-from fatigue_db.imports import terms
+from fatigue_db.imports import glossary
 from fatigue_db.imports.models import Import
 from fatigue_db.jobs.status import CANCELLED, Status
 from fatigue_db.records.columns import Columns, id_column, link, series_column
@@ -33,18 +33,18 @@ def import_columns() -> Columns:
     return {
         "id": id_column(),
         "file": TermColumn(
-            terms.FILE, lambda job: link(job, job.file_name), Lower("file_name"), "name"
+            glossary.FILE, lambda job: link(job, job.file_name), Lower("file_name"), "name"
         ),
-        "state": TermColumn(terms.STATE, state_in_words),
-        "series": TermColumn(terms.NEW_SERIES, added("series"), style="number"),
-        "tests": TermColumn(terms.NEW_TESTS, added("tests"), style="number"),
+        "state": TermColumn(glossary.STATE, state_in_words),
+        "series": TermColumn(glossary.NEW_SERIES, added("series"), style="number"),
+        "tests": TermColumn(glossary.NEW_TESTS, added("tests"), style="number"),
         "by": TermColumn(
-            terms.BY,
+            glossary.BY,
             lambda job: job.created_by.username if job.created_by else "a command",
             Lower("created_by__username"),
         ),
         "at": TermColumn(
-            terms.AT, lambda job: f"{job.created_at:%Y-%m-%d %H:%M}", F("created_at"), "code"
+            glossary.AT, lambda job: f"{job.created_at:%Y-%m-%d %H:%M}", F("created_at"), "code"
         ),
     }
 
@@ -59,10 +59,12 @@ def file_series_columns() -> Columns:
         return format_html('already there, as <a href="{}">series {}</a>', address, row["id"])
 
     return {
-        "name": TermColumn(terms.SERIES, lambda row: row["name"], style="name"),
-        "failures": TermColumn(terms.FAILURES, lambda r: r["tests"] - r["runouts"], style="number"),
-        "runouts": TermColumn(terms.RUNOUTS, lambda row: row["runouts"], style="number"),
-        "known": TermColumn(terms.KNOWN, known),
+        "name": TermColumn(glossary.SERIES, lambda row: row["name"], style="name"),
+        "failures": TermColumn(
+            glossary.FAILURES, lambda r: r["tests"] - r["runouts"], style="number"
+        ),
+        "runouts": TermColumn(glossary.RUNOUTS, lambda row: row["runouts"], style="number"),
+        "known": TermColumn(glossary.KNOWN, known),
     }
 
 
@@ -71,6 +73,6 @@ def added_series_columns() -> Columns:
     return {
         "id": id_column(),
         "name": series_column(),
-        "failures": TermColumn(terms.FAILURES, lambda row: row.failures, style="number"),
-        "runouts": TermColumn(terms.RUNOUTS, lambda row: row.runouts, style="number"),
+        "failures": TermColumn(glossary.FAILURES, lambda row: row.failures, style="number"),
+        "runouts": TermColumn(glossary.RUNOUTS, lambda row: row.runouts, style="number"),
     }

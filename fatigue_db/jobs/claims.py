@@ -4,15 +4,18 @@ A process claims the row, keeps showing signs of life, and may store a result on
 claim is still its own. A job whose process has gone silent can be claimed again.
 """
 
+import logging
 import time
 from datetime import timedelta
 from typing import Any, Self
 
 from django.conf import settings
+from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 
-from fatigue_db.jobs.status import FINISHED, Status
+from fatigue_db.common.errors import ConflictError
+from fatigue_db.jobs.status import CANCELLED, FINISHED, Status
 
 SILENCE = timedelta(seconds=settings.JOB_SILENCE_SECONDS)
 HEARTBEAT_SECONDS = min(1, SILENCE.total_seconds() / 6)
@@ -86,3 +89,34 @@ def requeue_silent(jobs: QuerySet[Any]) -> list[int]:
         for pk in stranded.order_by("pk").values_list("pk", flat=True)
         if stranded.filter(pk=pk).update(status=Status.QUEUED, last_sign_of_life=Now())
     ]
+
+
+logger = logging.getLogger(__name__)
+
+
+def may_cancel(user: Any, job: Any) -> bool:
+    return bool(user.is_authenticated and (user.is_curator or job.created_by_id == user.pk))
+
+
+def require_may_cancel(user: Any, job: Any) -> None:
+    if not may_cancel(user, job):
+        raise PermissionDenied("Only a curator, or the user who started it, may cancel it.")
+
+
+def cancel(user: Any, job: Any, subject: str, **stored: Any) -> None:
+    """`job` is read anew. Raises ConflictError where it had ended in another way."""
+    require_may_cancel(user, job)
+    unfinished = type(job).objects.filter(pk=job.pk).exclude(status__in=FINISHED)
+    # Looking first spares a finished job the wait for SQLite's write lock.
+    if unfinished.exists() and unfinished.update(
+        status=Status.FAILED,
+        progress=1,
+        finished_at=Now(),
+        error_code=CANCELLED,
+        error=f"{subject} was cancelled by {user.get_username()}.",
+        **stored,
+    ):
+        logger.info("%s was cancelled by %r.", job, user.get_username())
+    job.refresh_from_db()
+    if job.error_code != CANCELLED:
+        raise ConflictError(f"{job} had already finished, so it was not cancelled.")

@@ -14,8 +14,8 @@ from django.db import OperationalError, connection, transaction
 from fatigue_db.celery import JOB_MODULES, app
 from fatigue_db.jobs import queues
 from fatigue_db.jobs.claims import SILENCE, requeue_silent
+from fatigue_db.jobs.running import run_apart
 from fatigue_db.jobs.status import Lane, Status
-from fatigue_db.jobs.stopping import run_apart
 
 logger = logging.getLogger(__name__)
 

@@ -1,16 +1,78 @@
 """Carries out a claimed job: its heartbeat, its log, and each way in which it can end."""
 
+import ctypes
 import logging
+import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import TypeVar
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
-from django.db import DatabaseError, OperationalError, connection
+import psycopg
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, OperationalError, connection, connections
 
 from fatigue_db.jobs.claims import HEARTBEAT_SECONDS, MOST_ATTEMPTS, Claim
-from fatigue_db.jobs.stopping import JobThread, Stopped
+
+
+class Stopped(BaseException):
+    """Like KeyboardInterrupt, it passes every `except Exception`."""
+
+
+class JobThread(threading.Thread):
+    """Runs one job. Stopped may strike anywhere, so no later job gets its connection or context."""
+
+    def __init__(self, name: str, work: Callable[[], None]) -> None:
+        # A daemon, so that a server stops promptly. A job that is cut off is claimed again later.
+        super().__init__(name=name, daemon=True)
+        self._work = work
+        self._guard = threading.Lock()
+        self._may_stop = True
+        self._database: Any = None
+        self.was_stopped = False
+
+    def run(self) -> None:
+        self._database = connections[DEFAULT_DB_ALIAS]
+        try:
+            try:
+                self._work()
+            finally:
+                self.shield()
+        except Stopped:
+            pass
+        except Exception:
+            logger.exception("%s met an error outside its work.", self.name)
+        finally:
+            self._database.close()
+
+    def shield(self) -> None:
+        """From here on, stop() does nothing."""
+        with self._guard:
+            self._may_stop = False
+
+    def stop(self) -> None:
+        """Raises Stopped in the thread, once, as soon as it next runs Python code."""
+        with self._guard:
+            if not self._may_stop:
+                return
+            self._may_stop, self.was_stopped = False, True
+            session = self._database.connection
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                ctypes.c_ulong(self.ident or 0), ctypes.py_object(Stopped)
+            )
+            # It may be inside a long statement, or waiting for its turn to import.
+            with suppress(psycopg.Error, sqlite3.Error):
+                if isinstance(session, psycopg.Connection):
+                    session.cancel_safe(timeout=5)
+                elif session:
+                    session.interrupt()
+
+
+def run_apart(name: str, work: Callable[[], None]) -> None:
+    thread = JobThread(name, work)
+    thread.start()
+    thread.join()
+
 
 logger = logging.getLogger(__name__)
 

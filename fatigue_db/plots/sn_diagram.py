@@ -1,6 +1,7 @@
 """The S-N diagram: tests and lines on logarithmic axes."""
 
 from collections.abc import Iterator, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from evaluation import METHODS, REFERENCE_CYCLES, Polyline, Result, Sample, curv
 from evaluation.arrays import Flags
 from evaluation.categories import strength_text
 from evaluation.sample import Lives
+from fatigue_db.plots import axes, marks
 from fatigue_db.plots.axes import INK, MUTED, Figure, figure_of, layout
 from fatigue_db.plots.marks import COLOURS, RUNOUT_ARROWS, SYMBOLS, legend_name, line_trace, points
 from fatigue_db.plots.thinning import even_sample, thinning_note
@@ -117,3 +119,58 @@ def _strength_mark(result: Result, symbol: str) -> Figure:
         "hoverinfo": "text",
         "showlegend": False,
     }
+
+
+GREY = "#a3adb8"
+
+
+def with_backdrop(figure: Figure, sample: Sample, name: str) -> Figure:
+    lives = sample.lives()
+    marker = {"color": GREY, "size": 6}
+    shared: Figure = {"legendgroup": "backdrop", "legendrank": 2000}
+    traces = [
+        marks.points(
+            sample, lives, marks.legend_name(name), ~lives.runout, marker=marker, **shared
+        ),
+        marks.points(
+            sample,
+            lives,
+            marks.legend_name(name),
+            lives.runout,
+            marker={**marker, "symbol": "circle-open"},
+            textfont={"color": GREY},
+            showlegend=bool(lives.runout.all()),
+            **marks.RUNOUT_ARROWS,
+            **shared,
+        ),
+    ]
+    layout = dict(figure["layout"])
+    own = axes.layout(sample.stress_range.tolist(), lives.cycles.tolist(), "")
+    for axis in ("xaxis", "yaxis"):
+        (low, high), (own_low, own_high) = layout[axis]["range"], own[axis]["range"]
+        layout[axis] = {**layout[axis], "range": [min(low, own_low), max(high, own_high)]}
+    return {**figure, "data": [*(t for t in traces if t["x"]), *figure["data"]], "layout": layout}
+
+
+# Colour alone would not tell the curves apart in print.
+METHOD_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+
+
+def comparison_diagram(
+    sample: Sample, lives: Lives, results: Sequence[Result], symbol: str
+) -> Figure:
+    figure = sn_diagram(sample, lives, groups=[""] * len(sample), symbol=symbol)
+    for trace in figure["data"]:
+        trace["marker"] |= {"color": axes.MUTED, "size": 6}
+    for result, colour, dash in zip(
+        results, cycle(marks.COLOURS), cycle(METHOD_DASHES), strict=False
+    ):
+        name = f"{result.method}: {strength_text(result.strength_characteristic)} MPa"
+        for line in result_curves(result, sample, lives):
+            if line.role == "characteristic":
+                trace = curve_trace(line, name, colour)
+                trace["line"] |= {"dash": dash, "width": 2}
+                figure["data"].append(trace)
+    stresses = [*sample.stress_range.tolist(), *(r.strength_characteristic for r in results)]
+    figure["layout"] |= axes.layout(stresses, [*lives.cycles.tolist(), REFERENCE_CYCLES], symbol)
+    return figure

@@ -25,8 +25,7 @@ from fatigue_db.records.models import (
 )
 from fatigue_db.records.models.parts import NumberedPart
 from fatigue_db.records.pictures import picture_tag
-from fatigue_db.records.recomputed_columns import recomputed_columns
-from fatigue_db.records.recomputing import recomputed
+from fatigue_db.records.published import recomputed, recomputed_columns
 
 Columns = dict[str, TermColumn]
 

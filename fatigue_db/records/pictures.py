@@ -1,11 +1,17 @@
 """A series' picture, or else the sketch of its detail or its family of joints."""
 
+import io
+import warnings
+
+from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.urls import reverse
+from PIL import Image, ImageOps
 
 from fatigue_db.catalogue.choices import JointType
 from fatigue_db.catalogue.sketches import detail_sketch, family_sketch, image_tag
 from fatigue_db.records.models import Picture, Series
+from fatigue_db.records.models.parts import PictureFormat
 
 
 def picture_tag(series: Series) -> str:
@@ -24,3 +30,52 @@ def picture_response(series_id: int) -> HttpResponse:
     if picture is None:
         raise Http404(f"Series {series_id} has no picture.")
     return HttpResponse(bytes(picture.content), picture.content_type)
+
+
+LARGEST_UPLOAD = 20_000_000
+MOST_PIXELS = 60_000_000
+LONGEST_SIDE = 1600
+# Small enough to travel in a form that is shown again with its errors.
+LARGEST_STORED = 1_000_000
+FORMATS = ("PNG", "JPEG", "WEBP", "GIF", "BMP", "TIFF")
+
+
+def checked_picture(content: bytes) -> Picture:
+    """Not yet saved. Raises ValidationError."""
+    if len(content) > LARGEST_UPLOAD:
+        raise ValidationError(f"The picture is larger than {LARGEST_UPLOAD // 10**6} MB.")
+    too_many = ValidationError(f"The picture has more than {MOST_PIXELS // 10**6} million pixels.")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            image = Image.open(io.BytesIO(content), formats=FORMATS)
+            if image.width * image.height > MOST_PIXELS:
+                raise too_many
+            flat = _on_white(ImageOps.exif_transpose(image))
+    except Image.DecompressionBombError:
+        raise too_many from None
+    except (OSError, ValueError, SyntaxError, EOFError):
+        raise ValidationError(
+            "This is no PNG, JPEG, WebP, GIF, BMP or TIFF picture, or it is damaged."
+        ) from None
+    flat.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
+    if image.format != "JPEG" and len(lossless := _saved(flat, "PNG")) <= LARGEST_STORED:
+        return Picture(content_type=PictureFormat.PNG, content=lossless)
+    while len(photo := _saved(flat, "JPEG")) > LARGEST_STORED:
+        flat.thumbnail((max(flat.size) * 3 // 4,) * 2)
+    return Picture(content_type=PictureFormat.JPEG, content=photo)
+
+
+def _on_white(image: Image.Image) -> Image.Image:
+    if image.mode.startswith("I;16"):
+        # Converting would clip every grey above 255 to white.
+        image = image.convert("I").point(lambda grey: grey * (1 / 256))
+    layer = image.convert("RGBA")
+    flat = Image.new("RGB", layer.size, "white")
+    flat.paste(layer, mask=layer)
+    return flat
+
+
+def _saved(image: Image.Image, kind: str) -> bytes:
+    file = io.BytesIO()
+    image.save(file, kind, quality=90)
+    return file.getvalue()

@@ -59,7 +59,7 @@ export class Draft {
   }
 }
 
-/** Set by fatigue_db/entry/drafts.py. */
+/** Set by fatigue_db/entry/idempotency.py. */
 function savedDrafts() {
   return document.cookie.match(/(?:^|; )saved_drafts=([^;]*)/)?.[1].split(".") ?? [];
 }

@@ -7,12 +7,12 @@ from django.test.utils import CaptureQueriesContext
 
 from fatigue_db.analysis import freshness
 from fatigue_db.analysis.freshness import is_out_of_date
-from fatigue_db.analysis.jobs import run_evaluation
 from fatigue_db.analysis.models import Outcome
-from fatigue_db.analysis.scope import Scope
 from fatigue_db.analysis.snapshot import take_snapshot
+from fatigue_db.analysis.tasks import run_evaluation
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.records.models import Series
+from fatigue_db.records.search.scope import Scope
 from tests.support import END_PLATES, series_named
 
 

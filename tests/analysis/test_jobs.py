@@ -6,9 +6,9 @@ from datetime import timedelta
 from django.db import OperationalError
 from django.utils import timezone
 
-from fatigue_db.analysis import jobs
-from fatigue_db.analysis.computing import compute
+from fatigue_db.analysis import tasks
 from fatigue_db.analysis.models import Evaluation
+from fatigue_db.analysis.tasks import compute
 from fatigue_db.jobs import claims
 
 
@@ -24,22 +24,22 @@ def state(evaluation):
 
 def test_a_running_job_is_not_taken_by_a_second_delivery(queued):
     evaluation = queued("Worked example")
-    assert jobs.claim_evaluation(evaluation.pk)
-    jobs.run_evaluation(evaluation.pk)
+    assert tasks.claim_evaluation(evaluation.pk)
+    tasks.run_evaluation(evaluation.pk)
     assert state(evaluation) == ("running", 0)
     assert claims.requeue_silent(Evaluation.objects.all()) == []
 
 
 def test_a_silent_job_is_taken_over_and_its_first_worker_stores_nothing(queued):
     evaluation = queued("Worked example")
-    slow = jobs.claim_evaluation(evaluation.pk)
+    slow = tasks.claim_evaluation(evaluation.pk)
     let_fall_silent(evaluation)
     assert claims.requeue_silent(Evaluation.objects.all()) == [evaluation.pk]
-    successor = jobs.claim_evaluation(evaluation.pk)
-    jobs.store(slow, evaluation, compute(evaluation, slow.report_progress))
+    successor = tasks.claim_evaluation(evaluation.pk)
+    tasks.store(slow, evaluation, compute(evaluation, slow.report_progress))
     assert state(evaluation) == ("running", 0)
     for claim in (successor, slow):
-        jobs.store(claim, evaluation, compute(evaluation, claim.report_progress))
+        tasks.store(claim, evaluation, compute(evaluation, claim.report_progress))
     assert state(evaluation) == ("done", 1)
 
 
@@ -51,10 +51,10 @@ def test_a_busy_job_keeps_showing_signs_of_life(queued, monkeypatch):
         return compute(*arguments)
 
     # Another thread cannot see this test's transaction, so its call is only noted.
-    monkeypatch.setattr(jobs.Claim, "show_life", lambda _, **progress: progress or beaten.set())
-    monkeypatch.setattr(jobs, "HEARTBEAT_SECONDS", 0.01)
-    monkeypatch.setattr(jobs, "compute", slow_compute)
-    jobs.run_evaluation(evaluation.pk)
+    monkeypatch.setattr(tasks.Claim, "show_life", lambda _, **progress: progress or beaten.set())
+    monkeypatch.setattr(tasks, "HEARTBEAT_SECONDS", 0.01)
+    monkeypatch.setattr(tasks, "compute", slow_compute)
+    tasks.run_evaluation(evaluation.pk)
     assert beaten.is_set()
 
 
@@ -64,11 +64,11 @@ def test_a_job_that_loses_the_database_while_storing_is_run_again(queued, monkey
 
     evaluation = queued("Worked example")
     with monkeypatch.context() as patch:
-        patch.setattr(jobs, "insert_unsaved", fail_to_store)
-        jobs.run_evaluation(evaluation.pk)
+        patch.setattr(tasks, "insert_unsaved", fail_to_store)
+        tasks.run_evaluation(evaluation.pk)
     assert state(evaluation) == ("running", 0)
     let_fall_silent(evaluation)
-    jobs.run_evaluation(evaluation.pk)
+    tasks.run_evaluation(evaluation.pk)
     assert state(evaluation) == ("done", 1)
 
 
@@ -80,9 +80,9 @@ def test_a_finished_job_is_never_queued_again(evaluated):
 def test_a_job_that_keeps_killing_its_worker_ends_as_failed(queued):
     evaluation = queued("Worked example")
     for _ in range(claims.MOST_ATTEMPTS):
-        assert jobs.claim_evaluation(evaluation.pk)
+        assert tasks.claim_evaluation(evaluation.pk)
         let_fall_silent(evaluation)
-    jobs.run_evaluation(evaluation.pk)
+    tasks.run_evaluation(evaluation.pk)
     assert state(evaluation) == ("failed", 0)
     assert "interrupted 3 times" in evaluation.error
 
@@ -90,7 +90,7 @@ def test_a_job_that_keeps_killing_its_worker_ends_as_failed(queued):
 def test_an_unexpected_error_fails_the_job_and_is_logged(queued, caplog):
     evaluation = queued("Worked example")
     Evaluation.objects.update(options={"of_a_later_release": 1})
-    jobs.run_evaluation(evaluation.pk)
+    tasks.run_evaluation(evaluation.pk)
     assert state(evaluation) == ("failed", 0)
     assert evaluation.error_code == "internal_error"
     assert "of_a_later_release" in caplog.text

@@ -7,8 +7,8 @@ import pytest
 
 from evaluation import METHODS
 from fatigue_db.analysis import studies
-from fatigue_db.analysis.jobs import run_evaluation
 from fatigue_db.analysis.models import Evaluation, Outcome, Study
+from fatigue_db.analysis.tasks import run_evaluation
 from fatigue_db.records.models import FatigueTest, Source
 from tests.duplicates.support import confirm, store
 from tests.support import filled_in, ids_of, page_of, rows_of, rows_under, series_named, text_of

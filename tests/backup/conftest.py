@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from fatigue_db.backup.saving import back_up
+from fatigue_db.backup.save import back_up
 from fatigue_db.common.database import prepare_database
 from tests.backup.support import everything, fill, own_database, using
 

@@ -19,12 +19,12 @@ from PIL import Image
 
 from fatigue_db import environment
 from fatigue_db.accounts.models import ApiToken, User, digest_of
-from fatigue_db.analysis.jobs import run_evaluation
-from fatigue_db.analysis.scope import Scope
 from fatigue_db.analysis.submission import submit
+from fatigue_db.analysis.tasks import run_evaluation
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.pages.models import OperatorPage
 from fatigue_db.records.models import FatigueTest, Picture, Series, SeriesSource, Source
+from fatigue_db.records.search.scope import Scope
 from fatigue_db.records.starter import offer_starter_data
 from tests.live.conftest import postgresql_database
 from tests.support import CYCLES, PASSWORD, STRESS

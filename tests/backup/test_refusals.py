@@ -4,9 +4,8 @@ import gzip
 
 import pytest
 
-from fatigue_db.backup import restoring
 from fatigue_db.backup.errors import BackupError
-from fatigue_db.backup.restoring import restore
+from fatigue_db.backup.restore import restore
 from fatigue_db.common.database import last_ids
 from tests.backup.support import everything, heading_at, lines_of, write_lines
 
@@ -94,7 +93,7 @@ def test_an_interrupt_at_the_last_step_undoes_it_all(original, filled, tmp_path,
 
     lines = lines_of(original.backup)
     del lines[heading_at(lines, "tests") + 1]
-    monkeypatch.setattr(restoring, "migrate", interrupt)
+    monkeypatch.setattr("fatigue_db.backup.restore.migrate", interrupt)
     with pytest.raises(KeyboardInterrupt):
         restore(write_lines(tmp_path / "other.backup", lines), overwrite=True)
     assert everything() == original.content

@@ -14,11 +14,11 @@ from django.test import Client
 from fatigue_db.accounts.models import User
 from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation
-from fatigue_db.backup.restoring import restore
-from fatigue_db.backup.saving import back_up
+from fatigue_db.backup.restore import restore
+from fatigue_db.backup.save import back_up
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.common.database import prepare_database
-from fatigue_db.curation import restoring as bringing_back
+from fatigue_db.entry.changes import restore as bringing_back
 from fatigue_db.history.models import Change
 from fatigue_db.history.recording import records_changed
 from fatigue_db.pages.models import OperatorPage

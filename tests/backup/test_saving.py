@@ -8,10 +8,10 @@ import pytest
 from django.apps import apps
 from django.db.migrations.recorder import MigrationRecorder
 
-from fatigue_db.backup import saving
+from fatigue_db.backup import save
 from fatigue_db.backup.errors import BackupError
 from fatigue_db.backup.rows import read_rows
-from fatigue_db.backup.saving import back_up
+from fatigue_db.backup.save import back_up
 from fatigue_db.backup.schema import LEFT_OUT
 from fatigue_db.common.database import prepare_database
 from fatigue_db.records.models import Picture, Series
@@ -74,7 +74,7 @@ def test_a_full_disk_leaves_the_earlier_backup_and_no_half(original, filled, tmp
 
     path = tmp_path / "site.backup"
     path.write_bytes(original.backup.read_bytes())
-    monkeypatch.setattr(saving, "read_rows", fail_at_the_tests)
+    monkeypatch.setattr(save, "read_rows", fail_at_the_tests)
     with pytest.raises(BackupError, match="No space left"):
         back_up(path)
     assert list(tmp_path.iterdir()) == [path]
@@ -103,7 +103,7 @@ def test_others_write_meanwhile_and_the_backup_sees_none_of_it(blank, tmp_path, 
             other.close()
         return read_rows(model)
 
-    monkeypatch.setattr(saving, "read_rows", write_between_series_and_tests)
+    monkeypatch.setattr(save, "read_rows", write_between_series_and_tests)
     counts = back_up(tmp_path / "site.backup")
     assert (counts["series"], counts["tests"]) == (1, 0)
     assert Series.objects.get(name="Meanwhile").tests.count() == 1

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from fatigue_db.catalogue.models import Property
-from fatigue_db.catalogue.of_series import CATEGORY_RELATIONS, series_category
+from fatigue_db.catalogue.series_category import CATEGORY_RELATIONS, series_category
 from fatigue_db.records.models import Series
 from tests.support import series_named
 

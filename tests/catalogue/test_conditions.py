@@ -2,9 +2,8 @@
 
 import pytest
 
-from fatigue_db.catalogue.assignment import size_factor_conditions
-from fatigue_db.catalogue.conditions import Worded, parse, symbols_in
-from fatigue_db.catalogue.judging import judge
+from fatigue_db.catalogue.categories import size_factor_conditions
+from fatigue_db.catalogue.conditions import Worded, judge, parse, symbols_in
 from fatigue_db.common.models import read_fixture
 
 CATALOGUE = read_fixture("catalogue")

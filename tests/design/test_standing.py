@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from fatigue_db.catalogue.categories import size_factor
 from fatigue_db.catalogue.models import Detail, DetailCategory, Property
-from fatigue_db.catalogue.size_factors import size_factor
 from fatigue_db.records.models import FatigueTest
 from fatigue_db.records.search import diagram
 from tests.design.support import add_series

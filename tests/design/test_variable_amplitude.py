@@ -16,7 +16,7 @@ from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.history.models import Change
 from fatigue_db.records.models import Series
 from tests.design.support import FULLNESS, HALVES, add_series
-from tests.formats.support import ENDINGS, exported, reimport
+from tests.exchange.formats.support import ENDINGS, exported, reimport
 from tests.support import (
     CYCLES,
     STRESS,

@@ -10,10 +10,10 @@ import pytest
 import evaluation
 from fatigue_db.analysis import snapshot
 from fatigue_db.analysis.freshness import is_out_of_date
-from fatigue_db.analysis.scope import Scope
+from fatigue_db.duplicates.originals import Report, same_tests
 from fatigue_db.duplicates.pooling import pooling_notes
-from fatigue_db.duplicates.same_tests import Report, same_tests
 from fatigue_db.records.search import Selection
+from fatigue_db.records.search.scope import Scope
 from tests.duplicates.support import CYCLES, STRESS, confirm, decide, ids_of_tests, misread, store
 
 BOTH = ("Original", "Copy")
@@ -69,7 +69,7 @@ def test_a_copy_counts_where_its_original_does_not(evaluated, original, copy):
     )
     # The copy has 264 MPa where the original has 262.
     search = {"id": [str(original.pk), str(copy.pk)], "stress_range": [">263"]}
-    assert pooling_notes(Scope(filter=search)._selection) == []
+    assert pooling_notes(Scope(filter=search).selection) == []
     original.tests.filter(pk__in=originals[:2]).update(failure_location="weld toe")
     copy.tests.update(failure_location="weld toe")
     assert left_out(evaluated(*BOTH, failure_location="weld toe")) == copies[:2]

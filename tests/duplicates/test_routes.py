@@ -6,9 +6,9 @@ import jsonschema
 import pytest
 from django.template.loader import render_to_string
 
+from fatigue_db.duplicates.glossary import ALL_TERMS
 from fatigue_db.duplicates.models import current_pairs
 from fatigue_db.duplicates.originals import suggested_original
-from fatigue_db.duplicates.terms import ALL_TERMS
 from fatigue_db.history.models import Change
 from fatigue_db.records.models import Series, Source
 from tests.duplicates.support import CYCLES, STRESS, confirm, decide, pair_of, store

@@ -5,10 +5,10 @@ import pytest
 from django.core.management import call_command
 from django.db.models import F
 
-from fatigue_db.curation.restoring import last_deletion, restore
 from fatigue_db.duplicates.lookup import Candidate, resembling
 from fatigue_db.duplicates.models import Pair, Scan, current_pairs
-from fatigue_db.duplicates.scanning import scan_everything
+from fatigue_db.duplicates.scan import scan_everything
+from fatigue_db.entry.changes.restore import last_deletion, restore
 from fatigue_db.history.models import Change
 from fatigue_db.history.recording import recording
 from fatigue_db.records.models import Series

@@ -2,9 +2,10 @@
 
 import pytest
 
-from fatigue_db.analysis.scope import Scope
+from fatigue_db.duplicates.pooling import pooling_notes
 from fatigue_db.records.models import FatigueTest
 from fatigue_db.records.search import Selection
+from fatigue_db.records.search.scope import Scope
 from tests.duplicates.support import CYCLES, STRESS, confirm, decide, ids_of_tests, misread, store
 from tests.support import page_of, text_of
 
@@ -56,4 +57,4 @@ def test_the_page_rest_and_an_evaluation_agree(reader, api, original, copy):
     assert listed["count"] == 11
     scope = Scope(filter={name: [value] for name, value in search.items()})
     assert scope.in_words().endswith("only their tests with no likely duplicates")
-    assert (scope.matching_tests().count(), scope.pooling_notes()) == (11, [])
+    assert (scope.matching_tests().count(), pooling_notes(scope.selection)) == (11, [])

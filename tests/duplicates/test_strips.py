@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from fatigue_db.duplicates.matching.neighbours import Strips
 from fatigue_db.duplicates.matching.pool import LIFE_TOLERANCE, STRESS_TOLERANCE, Pool
-from fatigue_db.duplicates.matching.strips import Strips
 
 
 @pytest.mark.parametrize("share", [1, 0.5])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from python_calamine import CalamineWorkbook
 
-from fatigue_db.duplicates.matching.finding import Provenance, find_pairs
+from fatigue_db.duplicates.matching.pairs import Provenance, find_pairs
 from fatigue_db.duplicates.matching.pool import Pool
 from tests.support import ROOT
 

@@ -14,7 +14,7 @@ from tests.entry.conftest import Grid
 from tests.support import CYCLES, ROOT, STRESS, series_named, text_of
 
 SOUND = {"stress_range": "200", "cycles": "123000"}
-INPUTS = ROOT / "tests/reading/inputs"
+INPUTS = ROOT / "tests/exchange/reading/inputs"
 
 
 def paste(client, block, first_column="specimen", **answers):

@@ -3,7 +3,7 @@
 import pytest
 
 from fatigue_db.entry.grid.form import GridForm
-from fatigue_db.entry.grid.pasting import read_block
+from fatigue_db.entry.grid.paste import read_block
 from fatigue_db.entry.grid.rows import checked_row
 from tests.support import series_named
 

@@ -7,10 +7,10 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
-from fatigue_db.entry.typed import typed_count, typed_number
+from fatigue_db.entry.numbers import typed_count, typed_number
 from fatigue_db.history.documents import read_documents
 from fatigue_db.history.models import Change
-from fatigue_db.records import uploads
+from fatigue_db.records import pictures
 from fatigue_db.records.models import Picture, Series, Source
 from tests.support import errors_at, filled_in, page_of, picture_file, series_named, text_of
 
@@ -149,7 +149,7 @@ def test_a_picture_survives_an_error_elsewhere_and_can_be_removed(contributor, b
     [
         (b"<svg onload='x'/>", "no PNG"),
         (picture_file()[:60], "damaged"),
-        (b"0" * (uploads.LARGEST_UPLOAD + 1), "larger than 20 MB"),
+        (b"0" * (pictures.LARGEST_UPLOAD + 1), "larger than 20 MB"),
     ],
     ids=["svg", "cut off", "large"],
 )
@@ -162,7 +162,7 @@ def test_too_many_pixels_are_refused_before_they_are_unpacked():
     file = io.BytesIO()
     Image.new("1", (9000, 9000)).save(file, "PNG")
     with pytest.raises(ValidationError, match="60 million pixels"):
-        uploads.checked_picture(file.getvalue())
+        pictures.checked_picture(file.getvalue())
 
 
 def test_the_second_editor_is_told_and_overwrites_nothing(contributor, curator, own):

@@ -6,7 +6,7 @@ import pytest
 from django.utils.html import escape
 from drf_spectacular.generators import SchemaGenerator
 
-from tests.formats.support import ENDINGS, csv_rows, read
+from tests.exchange.formats.support import ENDINGS, csv_rows, read
 
 ADDRESSES = ["exports/search.csv", "exports/search.bib", "exports/template.xlsx"]
 
@@ -62,7 +62,7 @@ def test_an_unknown_format_is_named(api):
 
 
 def test_too_many_rows_for_a_sheet_are_refused(api, reader, monkeypatch):
-    monkeypatch.setattr("fatigue_db.formats.workbook.MOST_ROWS", 300)
+    monkeypatch.setattr("fatigue_db.exchange.formats.workbook.MOST_ROWS", 300)
     for response in (api.get("/api/v1/exports/search.xlsx"), reader.get("/exports/search.xlsx")):
         assert response.status_code == 409
         assert "more than 300 rows" in response.text

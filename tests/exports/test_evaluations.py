@@ -11,8 +11,8 @@ from evaluation.methods import METHODS
 from fatigue_db import __version__
 from fatigue_db.exchange.reading import UnreadableFileError
 from tests.duplicates.support import CYCLES, STRESS, confirm, misread, store
+from tests.exchange.formats.support import empty_database, read
 from tests.exports.test_downloads import body
-from tests.formats.support import empty_database, read
 from tests.support import WORKED_STRENGTH, series_named
 
 

@@ -9,7 +9,7 @@ from fatigue_db.imports.submission import SMALL_FILE
 from fatigue_db.records.models import FatigueTest, Series, Source
 from tests.support import ROOT
 
-INPUTS = ROOT / "tests" / "reading" / "inputs"
+INPUTS = ROOT / "tests" / "exchange" / "reading" / "inputs"
 # These resemble no starter series.
 OWN = b"Stress range,Cycles,Run-out\n411,31007,no\n333,88001,no\n287,190003,no\n61,7000000,yes\n"
 ADDS_OWN = "1 source, 1 series and 4 tests (3 failures, 1 run-out)."

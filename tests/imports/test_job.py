@@ -6,7 +6,7 @@ import pytest
 from django.db import OperationalError
 from django.utils import timezone
 
-from fatigue_db.imports import job, storing
+from fatigue_db.imports import store, tasks
 from fatigue_db.imports.models import Import
 from fatigue_db.jobs import claims
 from tests.imports.support import LARGE, OWN, holdings, stresses_of
@@ -26,13 +26,13 @@ def fail_at_the_last_step(monkeypatch, error):
         assert len(stresses_of("own")) == 4
         raise error
 
-    monkeypatch.setattr(storing, "found_repeats", fail)
+    monkeypatch.setattr(store, "found_repeats", fail)
 
 
 def test_an_error_at_the_last_step_leaves_nothing(waiting, monkeypatch):
     before = holdings()
     fail_at_the_last_step(monkeypatch, ZeroDivisionError)
-    job.run_import(waiting)
+    tasks.run_import(waiting)
     assert holdings() == before
     assert "Nothing was imported" in Import.objects.get(status="failed").error
 
@@ -48,36 +48,36 @@ def test_a_job_that_loses_the_database_is_run_again(waiting, monkeypatch):
     before = holdings()
     with monkeypatch.context() as patch:
         fail_at_the_last_step(patch, OperationalError)
-        job.run_import(waiting)
+        tasks.run_import(waiting)
     assert (holdings(), claims.requeue_silent(Import.objects.all())) == (before, [])
     let_fall_silent()
     assert claims.requeue_silent(Import.objects.all()) == [waiting]
-    job.run_import(waiting)
+    tasks.run_import(waiting)
     assert (Import.objects.get().status, len(stresses_of("own"))) == ("done", 4)
 
 
 def test_a_worker_that_was_taken_for_dead_stores_nothing(waiting):
-    before, slow = holdings(), job.claim_import(waiting)
-    assert job.claim_import(waiting) is None
+    before, slow = holdings(), tasks.claim_import(waiting)
+    assert tasks.claim_import(waiting) is None
     let_fall_silent()
-    successor = job.claim_import(waiting)
-    job.carry_out(slow)
+    successor = tasks.claim_import(waiting)
+    tasks.carry_out(slow)
     assert holdings() == before
-    job.carry_out(successor)
-    job.run_import(waiting)
+    tasks.carry_out(successor)
+    tasks.run_import(waiting)
     assert Import.objects.get().report["counts"]["tests"] == len(stresses_of("own")) == 4
 
 
 def test_a_job_that_keeps_killing_its_worker_is_given_up(waiting):
     for _ in range(claims.MOST_ATTEMPTS):
-        assert job.claim_import(waiting)
+        assert tasks.claim_import(waiting)
         let_fall_silent()
-    job.run_import(waiting)
+    tasks.run_import(waiting)
     assert "interrupted 3 times" in Import.objects.get(status="failed").error
 
 
 def test_progress_rises_and_can_be_seen_while_it_stores(waiting, monkeypatch, contributor):
-    seen, publish = [], job.ImportClaim._publish
+    seen, publish = [], tasks.ImportClaim._publish
 
     def publish_and_look(claim, progress):
         publish(claim, progress)
@@ -86,10 +86,10 @@ def test_progress_rises_and_can_be_seen_while_it_stores(waiting, monkeypatch, co
         seen.append(contributor.get(f"/api/v1/imports/{waiting}/").json()["progress"])
 
     monkeypatch.setattr(claims, "PROGRESS_SECONDS", -1)
-    monkeypatch.setattr(job.ImportClaim, "_publish", publish_and_look)
-    job.run_import(waiting)
+    monkeypatch.setattr(tasks.ImportClaim, "_publish", publish_and_look)
+    tasks.run_import(waiting)
     assert seen == sorted(seen)
-    assert any(job.EXAMINING + 0.01 < share < 1 for share in seen)
+    assert any(tasks.EXAMINING + 0.01 < share < 1 for share in seen)
 
 
 def test_only_unconfirmed_files_are_forgotten(send):

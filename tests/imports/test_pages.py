@@ -4,8 +4,8 @@ import pytest
 
 from fatigue_db.accounts.models import User
 from fatigue_db.history.models import Change
-from fatigue_db.imports.job import run_import
 from fatigue_db.imports.models import Import
+from fatigue_db.imports.tasks import run_import
 from tests.imports.support import (
     ADDS_OWN,
     INPUTS,

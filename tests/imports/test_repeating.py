@@ -2,9 +2,9 @@
 
 import pytest
 
-from fatigue_db.imports.job import run_import
+from fatigue_db.imports.tasks import run_import
 from fatigue_db.records.models import Series
-from tests.formats.support import ENDINGS, exported
+from tests.exchange.formats.support import ENDINGS, exported
 from tests.imports.support import ADDS_OWN, OWN, holdings, stresses_of
 from tests.support import ids_of, series_named
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from fatigue_db.imports.job import run_import
 from fatigue_db.imports.models import Import
+from fatigue_db.imports.tasks import run_import
 from tests.imports.support import ADDS_OWN, INPUTS, LARGE, UNCLEAR, holdings, stresses_of, upload
 from tests.support import WORKED_STRENGTH, ids_of
 

@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from fatigue_db.common.rules import problems_of
-from fatigue_db.imports.screening import Screen
+from fatigue_db.common.validation import problems_of
+from fatigue_db.imports.validation import Screen
 from fatigue_db.records import models
 
 NUMBERS = (-1, 0, 1, 2, 2, 300, 300, 2000, 10**16)

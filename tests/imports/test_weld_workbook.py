@@ -8,9 +8,9 @@ from python_calamine import CalamineWorkbook
 
 from fatigue_db.duplicates.models import Pair
 from fatigue_db.records.models import FatigueTest, Series
+from tests.exchange.wfd.support import saved, sheets
 from tests.imports.support import holdings
 from tests.support import series_named
-from tests.wfd.support import saved, sheets
 
 
 def test_a_later_edition_adds_only_its_new_series(send):

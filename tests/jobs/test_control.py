@@ -6,9 +6,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from fatigue_db import environment
 from fatigue_db.accounts.models import User
-from fatigue_db.analysis import jobs
-from fatigue_db.analysis.computing import compute
+from fatigue_db.analysis import tasks
 from fatigue_db.analysis.models import Evaluation
+from fatigue_db.analysis.tasks import compute
 from fatigue_db.imports.models import Import
 from fatigue_db.imports.submission import SMALL_FILE, SMALL_PREVIEW
 from tests.support import filled_in, page_of, text_of
@@ -21,12 +21,12 @@ def send_file(client, padding=SMALL_FILE, route="/api/v1/imports/", **fields):
 
 def test_a_job_that_is_cancelled_at_the_last_moment_stores_nothing(api, queued):
     evaluation = queued("Worked example")
-    claim = jobs.claim_evaluation(evaluation.pk)
+    claim = tasks.claim_evaluation(evaluation.pk)
     computed = compute(evaluation, claim.report_progress)
     for _ in range(2):
         answer = api.post(f"/api/v1/evaluations/{evaluation.pk}/cancel/").json()
         assert answer["error"] == "The evaluation was cancelled by researcher."
-    jobs.store(claim, evaluation, computed)
+    tasks.store(claim, evaluation, computed)
     assert (Evaluation.objects.get().error_code, evaluation.outcomes.count()) == ("cancelled", 0)
 
 

@@ -6,7 +6,7 @@ import billiard
 from celery.concurrency.asynpool import AsynPool
 from kombu.asynchronous import Hub
 
-from fatigue_db.jobs.reconnecting import WatchDeadChildren
+from fatigue_db.jobs.celery_steps import WatchDeadChildren
 
 
 def test_a_child_that_is_dead_but_not_buried_can_be_watched_again():

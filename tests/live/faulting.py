@@ -13,7 +13,7 @@ import psycopg
 import pytest
 import requests
 
-from fatigue_db.imports.examining import EXAMINING
+from fatigue_db.imports.dry_run import EXAMINING
 from tests.live.conftest import installed
 from tests.live.processes import PATIENCE_SECONDS, RestClient, free_port, wait_for
 from tests.support import PASSWORD

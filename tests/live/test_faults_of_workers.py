@@ -6,7 +6,7 @@ import pytest
 import redis
 import requests
 
-from fatigue_db.jobs.worker_lanes import LOOK_SECONDS
+from fatigue_db.jobs.celery_steps import LOOK_SECONDS
 from tests.live.faulting import SHORT_SILENCE, STALLS_ALWAYS, STALLS_ONCE, running_site
 from tests.live.processes import PATIENCE_SECONDS, wait_for
 

@@ -6,9 +6,9 @@ import statistics
 
 from playwright.sync_api import expect
 
+from tests.exchange.wfd.support import HEADINGS, TEST_HEADINGS, data_set, saved
 from tests.live.browsing import follow, open_with, press, searching
 from tests.support import PASSWORD
-from tests.wfd.support import HEADINGS, TEST_HEADINGS, data_set, saved
 
 HFMI = "High-frequency mechanical impact (HFMI) treatment"
 STIFFENER = {"Welding Joint": "Transverse stiffener", "Base Material": "S355", "Load Ratio": 0.1}

@@ -7,8 +7,8 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from fatigue_db.analysis.jobs import run_evaluation
 from fatigue_db.analysis.models import Evaluation
+from fatigue_db.analysis.tasks import run_evaluation
 from fatigue_db.catalogue.models import Detail, DetailCategory
 from fatigue_db.records.models import FatigueTest, Series
 from tests.support import (

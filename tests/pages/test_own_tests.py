@@ -7,8 +7,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from fatigue_db.analysis.own_tests.forms import LARGEST_FILE, MOST_TESTS
 from fatigue_db.records.models import FatigueTest
-from fatigue_db.unsaved.forms import LARGEST_FILE, MOST_TESTS
 from tests.support import CYCLES, STRESS, errors_at, filled_in, page_of, rows_under, text_of
 
 ADDRESS = "/evaluations/own/"

@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from importlib.metadata import packages_distributions
 
 import pytest
@@ -13,40 +14,39 @@ from tests.support import ROOT
 
 BASE = {"common", "environment", "celery", "__version__"}
 BELOW_RECORDS = BASE | {"plots", "history", "accounts", "catalogue"}
+RECORDS = BELOW_RECORDS | {"records"}
 MAY_USE = {
     "common": BASE,
     "plots": set(),
-    "history": BASE,
-    "accounts": BASE | {"history"},
-    "catalogue": BASE,
-    "exchange": BASE,
-    "records": BELOW_RECORDS,
-    "duplicates": BELOW_RECORDS | {"records"},
-    "analysis": BELOW_RECORDS | {"records", "duplicates", "jobs"},
-    "entry": BELOW_RECORDS | {"records", "duplicates", "exchange"},
-    "formats": BELOW_RECORDS | {"records", "exchange"},
-    "imports": BELOW_RECORDS | {"records", "duplicates", "exchange", "formats", "entry", "jobs"},
-    "exports": BELOW_RECORDS | {"records", "exchange", "formats", "analysis"},
     "backup": BASE,
     "hosting": BASE,
     "jobs": BASE,
-    "unsaved": BELOW_RECORDS
-    | {"records", "duplicates", "analysis", "exchange", "entry", "imports"},
-    "influences": BELOW_RECORDS | {"records", "duplicates", "analysis", "formats"},
-    "design": BELOW_RECORDS | {"records", "analysis", "exchange", "entry", "imports", "unsaved"},
-    "curation": BELOW_RECORDS | {"records", "analysis", "entry"},
+    "history": BASE,
+    "accounts": BASE | {"history"},
+    "catalogue": BASE,
+    "records": BELOW_RECORDS,
+    "duplicates": RECORDS,
+    "exchange": RECORDS,
+    "analysis": RECORDS | {"duplicates", "exchange", "jobs"},
+    "entry": RECORDS | {"duplicates", "exchange"},
+    "imports": RECORDS | {"duplicates", "exchange", "jobs"},
+    "exports": RECORDS | {"exchange", "analysis"},
+    "design": RECORDS | {"exchange", "analysis", "entry"},
 }
+# These two put the others together, and may use any of them.
+TOP = {"pages", "cli"}
+
+
+def imports_in(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def imported_by(folder):
-    names = set()
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                names |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                names |= {f"{node.module}.{alias.name}" for alias in node.names}
-    return names
+    return {name for path in (ROOT / folder).rglob("*.py") for name in imports_in(path)}
 
 
 def outside_packages(folder):
@@ -59,6 +59,31 @@ def test_imports_run_one_way(package):
     names = imported_by(f"fatigue_db/{package}")
     used = {name.split(".")[1] for name in names if name.startswith("fatigue_db.")}
     assert used <= MAY_USE[package] | {package}
+
+
+def test_every_package_has_its_layer():
+    packages = {path.parent.name for path in ROOT.glob("fatigue_db/*/__init__.py")}
+    assert packages == MAY_USE.keys() | TOP
+
+
+def test_the_reader_imports_no_app():
+    names = imported_by("fatigue_db/exchange/reading")
+    used = {".".join(name.split(".")[1:3]) for name in names if name.startswith("fatigue_db.")}
+    assert used == {"common.text", "exchange.decoding", "exchange.errors", "exchange.reading"}
+
+
+@pytest.mark.parametrize("package", ["evaluation", "fatigue_db"])
+def test_no_modules_import_each_other_in_a_circle(package):
+    """Imports under TYPE_CHECKING count, as do those inside functions."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (ROOT / package).rglob("*.py")
+    }
+    graph = {
+        module: {name if name in paths else name.rpartition(".")[0] for name in imports_in(path)}
+        for module, path in paths.items()
+    }
+    assert len(list(TopologicalSorter(graph).static_order())) >= len(paths)
 
 
 def test_the_library_needs_only_numpy_and_scipy(tmp_path):

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from fatigue_db.analysis.jobs import run_evaluation
 from fatigue_db.analysis.models import Evaluation
+from fatigue_db.analysis.tasks import run_evaluation
 from tests.support import WORKED_STRENGTH, ids_of, series_named
 
 ROUTE = "/api/v1/evaluations/"

@@ -8,7 +8,7 @@ from django.core.management import call_command
 from fatigue_db.history.models import Change
 from fatigue_db.imports.models import Import
 from tests.duplicates.support import CYCLES, STRESS, misread, pair_of, store
-from tests.formats.support import exported, import_bundle, read
+from tests.exchange.formats.support import exported, import_bundle, read
 
 
 def as_json_schema(part):

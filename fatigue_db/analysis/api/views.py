@@ -12,17 +12,17 @@ from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer, as_serializer_error
 
 from fatigue_db.accounts.access import signed_in_user
-from fatigue_db.analysis.api import responses, studies
-from fatigue_db.analysis.api.requests import NewEvaluationSerializer
-from fatigue_db.analysis.jobs import cancel_evaluation
+from fatigue_db.analysis.api import serializers
+from fatigue_db.analysis.api.serializers import NewEvaluationSerializer
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Study, Topic
-from fatigue_db.analysis.scope import Scope
-from fatigue_db.analysis.stored_tests import StoredRows, outcome_or_404
+from fatigue_db.analysis.outcomes import StoredRows, outcome_or_404
 from fatigue_db.analysis.studies import study_of
 from fatigue_db.analysis.submission import submit
+from fatigue_db.analysis.tasks import cancel_evaluation
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.rest import RefusalSerializer
 from fatigue_db.common.viewsets import Readable
+from fatigue_db.records.search.scope import Scope
 
 EXAMPLES = [
     OpenApiExample("One series", {"series": [1]}, request_only=True),
@@ -38,7 +38,10 @@ EXAMPLES = [
     ),
 ]
 LOCATION = OpenApiParameter("Location", str, "header", description="Its address.", response=[202])
-UNFINISHED = {202: studies.PendingSerializer, **dict.fromkeys((400, 404, 409), RefusalSerializer)}
+UNFINISHED = {
+    202: serializers.PendingSerializer,
+    **dict.fromkeys((400, 404, 409), RefusalSerializer),
+}
 
 
 class EvaluationViewSet(Readable):
@@ -48,13 +51,13 @@ class EvaluationViewSet(Readable):
 
     def get_serializer_class(self) -> type[BaseSerializer]:
         if self.action == "list":
-            return responses.EvaluationSummarySerializer
-        return responses.EvaluationSerializer
+            return serializers.EvaluationSummarySerializer
+        return serializers.EvaluationSerializer
 
     @extend_schema(
         request=NewEvaluationSerializer,
         responses={
-            202: responses.EvaluationSerializer,
+            202: serializers.EvaluationSerializer,
             400: RefusalSerializer,
             429: RefusalSerializer,
         },
@@ -83,7 +86,7 @@ class EvaluationViewSet(Readable):
     @extend_schema(
         request=None,
         responses={
-            200: responses.EvaluationSerializer,
+            200: serializers.EvaluationSerializer,
             **dict.fromkeys((400, 403, 404, 409), RefusalSerializer),
         },
     )
@@ -95,7 +98,7 @@ class EvaluationViewSet(Readable):
         return Response(self.get_serializer(evaluation).data)
 
     @extend_schema(
-        responses={200: responses.SeriesOutcomeSerializer(many=True), 409: RefusalSerializer}
+        responses={200: serializers.SeriesOutcomeSerializer(many=True), 409: RefusalSerializer}
     )
     @action(detail=True)
     def results(self, request: Request, pk: str) -> Response:
@@ -106,10 +109,12 @@ class EvaluationViewSet(Readable):
                 "This evaluation is pooled: its one result is in the evaluation itself."
             )
         page = self.paginate_queryset(evaluation.outcomes.defer("series", "tests"))
-        return self.get_paginated_response(responses.SeriesOutcomeSerializer(page, many=True).data)
+        return self.get_paginated_response(
+            serializers.SeriesOutcomeSerializer(page, many=True).data
+        )
 
     @extend_schema(
-        responses={200: responses.EvaluatedTestSerializer(many=True), 409: RefusalSerializer}
+        responses={200: serializers.EvaluatedTestSerializer(many=True), 409: RefusalSerializer}
     )
     @action(detail=True)
     def tests(self, request: Request, pk: str) -> Response:
@@ -118,8 +123,8 @@ class EvaluationViewSet(Readable):
         return self.get_paginated_response(self.paginate_queryset(rows))
 
     @extend_schema(
-        parameters=[studies.WhoseSerializer],
-        responses={200: studies.ComparisonSerializer, **UNFINISHED},
+        parameters=[serializers.WhoseSerializer],
+        responses={200: serializers.ComparisonSerializer, **UNFINISHED},
     )
     @action(detail=True, filter_backends=[])
     def comparison(self, request: Request, pk: str) -> Response:
@@ -128,8 +133,8 @@ class EvaluationViewSet(Readable):
         return _unfinished(study) or Response({"methods": study.content})
 
     @extend_schema(
-        parameters=[studies.WhoseSerializer],
-        responses={200: studies.ChecksSerializer, **UNFINISHED},
+        parameters=[serializers.WhoseSerializer],
+        responses={200: serializers.ChecksSerializer, **UNFINISHED},
     )
     @action(detail=True, filter_backends=[])
     def checks(self, request: Request, pk: str) -> Response:
@@ -138,11 +143,11 @@ class EvaluationViewSet(Readable):
         if outcome.result is None:
             raise ConflictError(f"There is no result to check. {outcome.error}")
         study = study_of(outcome, Topic.SOURCES)
-        return _unfinished(study) or Response(studies.scatter_checks(outcome) | study.content)
+        return _unfinished(study) or Response(serializers.scatter_checks(outcome) | study.content)
 
     def _outcome(self, request: Request) -> Outcome:
         given = {name: text for name, text in request.query_params.items() if name != "format"}
-        whose = studies.WhoseSerializer(data=given)
+        whose = serializers.WhoseSerializer(data=given)
         whose.is_valid(raise_exception=True)
         return outcome_or_404(self._with_outcomes(), whose.validated_data.get("series"))
 

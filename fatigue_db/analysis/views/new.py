@@ -10,16 +10,17 @@ from django.template.loader import get_template
 
 from evaluation import METHODS
 from fatigue_db.accounts.access import signed_in_user
-from fatigue_db.analysis import terms
+from fatigue_db.analysis import glossary
 from fatigue_db.analysis.forms import EvaluationForm, initial_values, reason_problem
 from fatigue_db.analysis.models import Evaluation, Mode
-from fatigue_db.analysis.scope import Scope, requested_scope
 from fatigue_db.analysis.submission import LONGEST_REASON, submit
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import TermColumn, build_table
-from fatigue_db.jobs.limits import TooManyJobsError
+from fatigue_db.duplicates.pooling import pooling_notes
+from fatigue_db.jobs.quota import TooManyJobsError
 from fatigue_db.records import columns
 from fatigue_db.records.models import FatigueTest
+from fatigue_db.records.search.scope import Scope, requested_scope
 
 MOST_LISTED_TESTS = 2000
 
@@ -83,7 +84,7 @@ def _form_page(
     context = {
         "form": form,
         "notice": notice,
-        "pooling_notes": scope.pooling_notes(),
+        "pooling_notes": pooling_notes(scope.selection) if scope.selection else [],
         "selection": scope.in_words(),
         "total": total,
         "failures": total - runouts,
@@ -121,7 +122,7 @@ def _test_columns(tests: list[FatigueTest], reasons: dict[int, str], sent: bool)
     fields = columns.fatigue_test_columns(lambda name: any(getattr(test, name) for test in tests))
     del fields["read_from"]
     return {
-        "use": TermColumn(terms.USE, use_box, style="pick"),
+        "use": TermColumn(glossary.USE, use_box, style="pick"),
         "series": columns.series_column(of_child=True),
         **fields,
     }

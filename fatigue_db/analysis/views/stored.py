@@ -14,15 +14,15 @@ from django_htmx.http import HttpResponseClientRefresh
 from fatigue_db.accounts.access import signed_in_user, viewing
 from fatigue_db.analysis import tables
 from fatigue_db.analysis.freshness import is_out_of_date
-from fatigue_db.analysis.jobs import cancel_evaluation
 from fatigue_db.analysis.models import Evaluation, Mode, Status
-from fatigue_db.analysis.report import chosen_options, outcome_report
-from fatigue_db.analysis.scope import Scope
-from fatigue_db.analysis.stored_tests import outcome_or_404
+from fatigue_db.analysis.outcomes import outcome_or_404
+from fatigue_db.analysis.reports.result import chosen_options, outcome_report
+from fatigue_db.analysis.tasks import cancel_evaluation
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table
-from fatigue_db.jobs.cancelling import may_cancel
+from fatigue_db.jobs.claims import may_cancel
+from fatigue_db.records.search.scope import Scope
 
 LONG_WAIT = timedelta(seconds=15)
 

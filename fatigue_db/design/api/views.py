@@ -12,18 +12,18 @@ from rest_framework.views import APIView
 from evaluation import EvaluationError, design
 from fatigue_db.common.rest import checked
 from fatigue_db.design import subjects
-from fatigue_db.design.api import requests, responses
-from fatigue_db.design.judging import curves_named, judged
-from fatigue_db.design.stored_curves import stored_curve, stored_outcome
+from fatigue_db.design.api import serializers
+from fatigue_db.design.assessment import curves_named, judged
+from fatigue_db.design.curves import stored_curve, stored_outcome
 from fatigue_db.records.models import Series
 from fatigue_db.records.search import SeriesFilter
 
-CURVES = OpenApiParameter("curve", str, many=True, description=requests.CURVE_NAME)
+CURVES = OpenApiParameter("curve", str, many=True, description=serializers.CURVE_NAME)
 BLOCKS = [{"stress_range": 140, "cycles": 1e5}, {"stress_range": 60, "cycles": 2e6}]
 
 
 def answers(answer: type[Serializer], **more: Any) -> Any:
-    return extend_schema(responses={200: answer, 400: responses.DesignRefusalSerializer}, **more)
+    return extend_schema(responses={200: answer, 400: serializers.DesignRefusalSerializer}, **more)
 
 
 def valid(kind: type[Serializer], data: Any) -> dict[str, Any]:
@@ -45,7 +45,7 @@ class DesignView(APIView):
 
 
 class Curves(DesignView):
-    @answers(responses.DesignCurvesSerializer, parameters=[CURVES])
+    @answers(serializers.DesignCurvesSerializer, parameters=[CURVES])
     def get(self, request: Request) -> Response:
         """The families of design curves, and the slopes and knees of each named curve."""
         require_only(request, "curve")
@@ -59,8 +59,8 @@ class Curves(DesignView):
 
 class Life(DesignView):
     @answers(
-        responses.LifeAnswerSerializer,
-        request=requests.SpectrumLifeSerializer,
+        serializers.LifeAnswerSerializer,
+        request=serializers.SpectrumLifeSerializer,
         examples=[
             OpenApiExample("Two blocks", {"spectrum": BLOCKS, "curve": "en:71"}, request_only=True)
         ],
@@ -68,7 +68,7 @@ class Life(DesignView):
     def post(self, request: Request) -> Response:
         """Damage and life under a spectrum, by Miner, Corten-Dolan and Warkenthin."""
         require_only(request)
-        given = valid(requests.SpectrumLifeSerializer, request.data)
+        given = valid(serializers.SpectrumLifeSerializer, request.data)
         blocks = given["spectrum"]
         spectrum = design.Spectrum(
             *([b[key] for b in blocks] for key in ("stress_range", "cycles"))
@@ -84,11 +84,11 @@ class Life(DesignView):
 
 
 class LowCycle(DesignView):
-    @answers(responses.LowCycleAnswerSerializer, request=requests.LowCycleSerializer)
+    @answers(serializers.LowCycleAnswerSerializer, request=serializers.LowCycleSerializer)
     def post(self, request: Request) -> Response:
         """Low-cycle life by Moser's method, from stress and strain along the plate."""
         require_only(request)
-        given = valid(requests.LowCycleSerializer, request.data)
+        given = valid(serializers.LowCycleSerializer, request.data)
         points = given.pop("points")
         material = design.Material(**{k: given.pop(k) for k in design.Material.__match_args__})
         weld = design.Weld(**given)
@@ -99,14 +99,16 @@ class LowCycle(DesignView):
 
 
 class Standing(DesignView):
-    @answers(responses.StandingSerializer, parameters=[CURVES, requests.StandingQuerySerializer])
+    @answers(
+        serializers.StandingSerializer, parameters=[CURVES, serializers.StandingQuerySerializer]
+    )
     def get(self, request: Request) -> Response:
         """How many failures lie below each curve, and whether Δσc confirms it.
 
         Judges a stored evaluation, one series, or a search with the parameters of `series/`.
         Without `curve`, the series' own curves from the catalogue are taken.
         """
-        ids = valid(requests.StandingQuerySerializer, request.query_params)
+        ids = valid(serializers.StandingQuerySerializer, request.query_params)
         if "evaluation" in ids:
             require_only(request, "curve", *ids)
             outcome = stored_outcome(ids["evaluation"], ids.get("series"))
@@ -122,11 +124,13 @@ class Standing(DesignView):
         search: Any = checked(SeriesFilter(query))
         return self._judge(request, subjects.of_search(search.selection))
 
-    @answers(responses.StandingSerializer, parameters=[CURVES], request=requests.OwnTestsSerializer)
+    @answers(
+        serializers.StandingSerializer, parameters=[CURVES], request=serializers.OwnTestsSerializer
+    )
     def post(self, request: Request) -> Response:
         """The same for tests of your own, which are not stored."""
         require_only(request, "curve")
-        given = valid(requests.OwnTestsSerializer, request.data)
+        given = valid(serializers.OwnTestsSerializer, request.data)
         return self._judge(request, subjects.of_own_tests(given))
 
     def _judge(self, request: Request, subject: subjects.Subject) -> Response:

@@ -10,7 +10,7 @@ from evaluation.design import Spectrum
 from evaluation.sample import STOPPED
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.common.text import NOT_REPORTED, rounded_text
-from fatigue_db.design.judging import EVALUATED
+from fatigue_db.design.assessment import EVALUATED
 from fatigue_db.records.models import Series
 
 register = template.Library()

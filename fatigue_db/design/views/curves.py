@@ -7,8 +7,8 @@ from django.utils.http import urlencode
 from evaluation import EvaluationError
 from evaluation.design import FAMILIES, PARTIAL_FACTORS
 from fatigue_db.accounts.access import viewing
+from fatigue_db.design.assessment import curves_named
 from fatigue_db.design.forms import CurveForm, family_facts
-from fatigue_db.design.judging import curves_named
 from fatigue_db.plots.design_diagrams import curves_diagram
 
 FIRST_SHOWN = ["en:71", "iiw:71", "dnv-air:F"]

@@ -5,14 +5,21 @@ from django.shortcuts import render
 
 from evaluation import EvaluationError, OptionError
 from evaluation.design import RULES, Life, life_under
-from evaluation.design.inputs import number
 from evaluation.design.naming import arguments_in
+from evaluation.inputs import number
 from fatigue_db.design.forms import STORED, TOO_LARGE, LifeForm, family_facts
+from fatigue_db.exchange.forms import (
+    LARGEST_FILE,
+    Context,
+    digest_of,
+    how_read,
+    kept_choices,
+    posted_choices,
+    why_unread,
+)
 from fatigue_db.exchange.reading import Choices, UnreadableFileError
 from fatigue_db.exchange.reading.spectra import SPECTRUM_ROLES, inspect_spectrum
 from fatigue_db.plots.design_diagrams import share_diagram, spectrum_diagram
-from fatigue_db.unsaved import pasted
-from fatigue_db.unsaved.pasted import Context
 
 MOST_BLOCKS = 5000
 MOST_BLOCKS_LISTED = 200
@@ -25,14 +32,14 @@ def life_page(request: HttpRequest) -> HttpResponse:
         form = LifeForm(initial=_initial(request))
     context: Context = {
         "form": form,
-        "largest": pasted.LARGEST_FILE,
+        "largest": LARGEST_FILE,
         "too_large": TOO_LARGE,
         "families": family_facts(),
     }
     if form.is_valid():
         context |= _answer(request, form)
     elif form.is_bound:
-        context |= pasted.kept_choices(request)
+        context |= kept_choices(request)
     if reading := context.get("reading"):
         reading["roles"] = {
             r: words for r, words in reading["roles"].items() if r in SPECTRUM_ROLES
@@ -54,15 +61,15 @@ def _initial(request: HttpRequest) -> Context:
 
 def _answer(request: HttpRequest, form: LifeForm) -> Context:
     given, choices = form.cleaned_data, Choices()
-    context: Context = {"digest": pasted.digest_of(given["content"])}
+    context: Context = {"digest": digest_of(given["content"])}
     try:
-        choices = pasted.posted_choices(request, context)
+        choices = posted_choices(request, context)
         read = inspect_spectrum(given["content"], choices)
         if len(read.stress_range) > MOST_BLOCKS:
             raise UnreadableFileError(
                 f"This page takes {MOST_BLOCKS:,} blocks. For more, use fatigue-db life."
             )
-        context |= pasted.how_read(read, choices)
+        context |= how_read(read, choices)
         spectrum = read.spectrum()
         if given["largest_range"]:
             spectrum = spectrum.with_largest(given["largest_range"])
@@ -71,7 +78,7 @@ def _answer(request: HttpRequest, form: LifeForm) -> Context:
             typed = number("stress_ratio", "R", given["highest_ratio"], -1000, 1000)
         life = life_under(spectrum, given["chosen"], given["gamma_mf"], read.ratio_with(typed))
     except UnreadableFileError as error:
-        return context | pasted.why_unread(error, choices, context)
+        return context | why_unread(error, choices, context)
     except EvaluationError as error:
         form.refuse(error)
         return context

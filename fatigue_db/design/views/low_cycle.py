@@ -8,33 +8,39 @@ from django.shortcuts import render
 from evaluation import EvaluationError
 from evaluation.design import extrapolate, low_cycle_life
 from fatigue_db.design.forms import TOO_LARGE, LowCycleForm
+from fatigue_db.exchange.forms import (
+    ANSWER,
+    LARGEST_FILE,
+    LAYOUT,
+    SETTINGS,
+    Context,
+    digest_of,
+    why_unread,
+)
 from fatigue_db.exchange.reading import ANSWERS, Choices, UnreadableFileError
 from fatigue_db.exchange.reading.paths import PATH_ANSWERS, QUANTITIES, read_path
-from fatigue_db.imports import posted_choices
 from fatigue_db.plots.design_diagrams import life_curve_diagram, path_diagram
-from fatigue_db.unsaved import pasted
-from fatigue_db.unsaved.pasted import Context
 
 MOST_POINTS = 5000
 SETTINGS = {
     "values_are": "Where no heading says, the values are",
     **{f"{quantity}_unit": f"Unit of {quantity}" for quantity in QUANTITIES},
     **{f"{quantity}_column": f"Column of the {quantity}" for quantity in QUANTITIES},
-    **{key: posted_choices.SETTINGS[key] for key in ("decimal", *posted_choices.LAYOUT)},
+    **{key: SETTINGS[key] for key in ("decimal", *LAYOUT)},
 }
 
 
 def low_cycle_page(request: HttpRequest) -> HttpResponse:
     is_sent = request.method == "POST"
     form = LowCycleForm(request.POST, request.FILES) if is_sent else LowCycleForm()
-    context: Context = {"form": form, "largest": pasted.LARGEST_FILE, "too_large": TOO_LARGE}
+    context: Context = {"form": form, "largest": LARGEST_FILE, "too_large": TOO_LARGE}
     answers = {
         key: answer.strip()
         for key in SETTINGS
-        if (answer := request.POST.get(posted_choices.ANSWER + key) or request.POST.get(key))
+        if (answer := request.POST.get(ANSWER + key) or request.POST.get(key))
     }
     if form.is_valid():
-        context["digest"] = pasted.digest_of(form.cleaned_data["content"])
+        context["digest"] = digest_of(form.cleaned_data["content"])
         if request.POST.get("digest") != context["digest"]:
             context["choices_dropped"], answers = bool(answers), {}
         context |= _answer(form, answers)
@@ -54,7 +60,7 @@ def _answer(form: LowCycleForm, answers: dict[str, str]) -> Context:
         spot = extrapolate(read.path, thickness)
         found = low_cycle_life(spot, given["material"], given["weld"])
     except UnreadableFileError as error:
-        unread = pasted.why_unread(error, Choices(), {})
+        unread = why_unread(error, Choices(), {})
         context["reading"]["questions"] = unread["reading"]["questions"]
         return unread | context
     except EvaluationError as error:
@@ -69,7 +75,7 @@ def _answer(form: LowCycleForm, answers: dict[str, str]) -> Context:
 
 
 def _reading(answers: dict[str, str]) -> Context:
-    """What imports/reading.html takes."""
+    """What exchange/reading.html takes."""
     known = ANSWERS | PATH_ANSWERS
     settings = [
         {"key": key, "label": label, "answers": known.get(key), "value": answers.get(key, "")}

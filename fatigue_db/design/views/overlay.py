@@ -12,10 +12,10 @@ from evaluation.design import DesignCurve
 from fatigue_db.accounts.access import require_role, viewing
 from fatigue_db.accounts.roles import Role
 from fatigue_db.common.errors import sentences
-from fatigue_db.design.api.requests import OwnTestsSerializer
+from fatigue_db.design.api.serializers import OwnTestsSerializer
+from fatigue_db.design.assessment import MOST_CURVES, curves_named, judged
+from fatigue_db.design.curves import ids_in, stored_outcome
 from fatigue_db.design.forms import family_facts
-from fatigue_db.design.judging import MOST_CURVES, curves_named, judged
-from fatigue_db.design.stored_curves import ids_in, stored_outcome
 from fatigue_db.design.subjects import Subject, of_outcome, of_own_tests, of_search, of_unsaved_rows
 from fatigue_db.design.views.curves import with_added
 from fatigue_db.entry.grid.form import GridForm

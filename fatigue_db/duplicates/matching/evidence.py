@@ -7,7 +7,7 @@ from evaluation.wording import counted, listed
 from fatigue_db.duplicates.matching.authors import SharedAuthors
 from fatigue_db.duplicates.matching.neighbours import Lead
 from fatigue_db.duplicates.matching.pool import Pool
-from fatigue_db.duplicates.matching.weighing import Agreement
+from fatigue_db.duplicates.matching.score import Agreement
 
 BEYOND_DOUBT = 6
 

@@ -8,9 +8,9 @@ from django import forms
 from django.db import models
 
 from fatigue_db.common.glossary import model_field
-from fatigue_db.common.rules import problems_of
-from fatigue_db.entry.merging import OtherEdit, Values, merge
-from fatigue_db.entry.typed import plain_number, typed_count, typed_number
+from fatigue_db.common.validation import problems_of
+from fatigue_db.entry.conflicts import OtherEdit, Values, merge
+from fatigue_db.entry.numbers import plain_number, typed_count, typed_number
 
 LONGEST_LINE = 500
 FLAGS = {"yes": True, "no": False}

@@ -6,12 +6,12 @@ from typing import Any
 from django import forms
 
 from fatigue_db.common.glossary import term_of
+from fatigue_db.entry.conflicts import Values
 from fatigue_db.entry.forms.base import RecordForm, texts_of
-from fatigue_db.entry.merging import Values
 from fatigue_db.records import sections
-from fatigue_db.records.doubts import source_doubts
 from fatigue_db.records.models import PreviousEvaluation, Source
-from fatigue_db.records.writing import hold_sources
+from fatigue_db.records.plausibility import source_doubts
+from fatigue_db.records.services import hold_sources
 
 SOURCE_FIELDS = [name for _, name in sections.SOURCES.fields]
 PREVIOUS_FIELDS = [name for _, name in sections.PREVIOUS.fields if name != "source"]

@@ -7,8 +7,8 @@ from evaluation.sample import FAILURE_CRITERIA
 from fatigue_db.common.glossary import term_of
 from fatigue_db.entry.forms.base import form_text
 from fatigue_db.records.choices import FailureLocation, ReadFrom
-from fatigue_db.records.doubts import life_field
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
+from fatigue_db.records.plausibility import life_field
 
 Row = dict[str, str]
 MOST_ROWS = 1000

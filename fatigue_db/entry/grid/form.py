@@ -8,17 +8,17 @@ from django import forms
 from django.core.exceptions import BadRequest
 
 from evaluation.wording import counted
+from fatigue_db.entry.conflicts import OtherEdit, Values, merge
 from fatigue_db.entry.forms.base import RecordForm, same_line_ends
 from fatigue_db.entry.grid.columns import LABELS, MOST_ROWS, Row, row_of
 from fatigue_db.entry.grid.rows import cell_of, checked_row
-from fatigue_db.entry.merging import OtherEdit, Values, merge
 from fatigue_db.exchange.reading import read_runout_flag
 from fatigue_db.plots.axes import stress_symbol
 from fatigue_db.plots.sn_diagram import sn_diagram
-from fatigue_db.records import doubts
+from fatigue_db.records import plausibility
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.samples import TEST_FIELDS, sample_of
-from fatigue_db.records.writing import save_tests
+from fatigue_db.records.services import save_tests
 
 
 def _tidied_rows(rows: Any) -> list[Row]:
@@ -143,10 +143,10 @@ class GridForm(RecordForm):
 
     def _find_doubts(self, stored: list[FatigueTest]) -> None:
         places, tests = list(self.tests), list(self.tests.values())
-        tensile = doubts.tensile_strength(self.record.materials.all())
-        for doubt in doubts.fatigue_test_doubts(tests, tensile, stored):
+        tensile = plausibility.tensile_strength(self.record.materials.all())
+        for doubt in plausibility.fatigue_test_doubts(tests, tensile, stored):
             row = doubt.row or 0
-            cell = cell_of(doubt.field, doubts.life_field(tests[row]))
+            cell = cell_of(doubt.field, plausibility.life_field(tests[row]))
             self._doubt_cell(places[row], cell, doubt.message)
         for place, test in self.tests.items():
             is_unmarked = not test.runout and "runout" not in self.rows[place]
@@ -156,7 +156,9 @@ class GridForm(RecordForm):
                     place, "runout", "Empty is a failure, but the remark says run-out."
                 )
         sources = self.record.cited_sources
-        self.series_doubts = doubts.whole_series_doubts(self.record, sources, self.changed, stored)
+        self.series_doubts = plausibility.whole_series_doubts(
+            self.record, sources, self.changed, stored
+        )
         for message in self.series_doubts:
             self.doubt("rows", message)
 

@@ -7,9 +7,9 @@ from django.core.exceptions import ValidationError
 
 from evaluation.sample import STOPPED
 from evaluation.wording import listed
-from fatigue_db.common.rules import problems_of
+from fatigue_db.common.validation import problems_of
 from fatigue_db.entry.grid.columns import FURTHER_COUNTS, LABELS, Row
-from fatigue_db.entry.typed import typed_count, typed_number
+from fatigue_db.entry.numbers import typed_count, typed_number
 from fatigue_db.exchange import reading
 from fatigue_db.exchange.reading.cells import is_unknown, split_runout_mark
 from fatigue_db.records.choices import FailureLocation

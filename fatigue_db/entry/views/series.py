@@ -13,11 +13,10 @@ from fatigue_db.accounts.access import role_required, signed_in_user
 from fatigue_db.accounts.roles import Role
 from fatigue_db.common.filters import id_field
 from fatigue_db.common.lookup import record_or_404
-from fatigue_db.entry.forms.series import SeriesForm
-from fatigue_db.entry.forms.series_layout import layout
+from fatigue_db.entry.conflicts import Values
+from fatigue_db.entry.forms.series import SeriesForm, layout
 from fatigue_db.entry.forms.source import PreviousEvaluationForm
-from fatigue_db.entry.merging import Values
-from fatigue_db.entry.views.editing import Editing
+from fatigue_db.entry.views.base import Editing
 from fatigue_db.records.access import require_change
 from fatigue_db.records.models import PreviousEvaluation, Series, Source
 

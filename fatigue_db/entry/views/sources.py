@@ -10,7 +10,7 @@ from fatigue_db.accounts.roles import Role
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.entry.citations import read_citation
 from fatigue_db.entry.forms.source import SourceForm
-from fatigue_db.entry.views.editing import Editing
+from fatigue_db.entry.views.base import Editing
 from fatigue_db.records.access import require_change
 from fatigue_db.records.models import Source
 from fatigue_db.records.search import SourceFilter

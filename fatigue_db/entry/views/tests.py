@@ -8,11 +8,11 @@ from django.views.decorators.http import require_POST
 
 from fatigue_db.accounts.access import role_required
 from fatigue_db.accounts.roles import Role
+from fatigue_db.entry.conflicts import Values
 from fatigue_db.entry.grid.columns import COLUMNS, LABELS, MOST_ROWS
 from fatigue_db.entry.grid.form import GridForm
-from fatigue_db.entry.grid.pasting import read_block
-from fatigue_db.entry.merging import Values
-from fatigue_db.entry.views.editing import Editing
+from fatigue_db.entry.grid.paste import read_block
+from fatigue_db.entry.views.base import Editing
 from fatigue_db.entry.views.series import own_series
 from fatigue_db.exchange.reading import UnreadableFileError
 from fatigue_db.records.models import Series

@@ -4,6 +4,8 @@
 functions take one cell and return None where they cannot read it.
 """
 
+import sys
+
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.reading.cells import (
     read_criterion,
@@ -12,12 +14,13 @@ from fatigue_db.exchange.reading.cells import (
     read_stress_ratio,
 )
 from fatigue_db.exchange.reading.choices import ANSWERS, NO_COLUMN, ROLES, Choices
-from fatigue_db.exchange.reading.findings import MappedColumn, Problem
-from fatigue_db.exchange.reading.locations import read_failure_location
+from fatigue_db.exchange.reading.labels import read_failure_location
+from fatigue_db.exchange.reading.messages import MappedColumn, Problem
 from fatigue_db.exchange.reading.numbers import read_number
-from fatigue_db.exchange.reading.outcomes import read_runout_flag, read_yes_no
 from fatigue_db.exchange.reading.reader import inspect_tests, read_tests
+from fatigue_db.exchange.reading.released import register_released_modules
 from fatigue_db.exchange.reading.result import ReadTests
+from fatigue_db.exchange.reading.runout_words import read_runout_flag, read_yes_no
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
 from fatigue_db.exchange.reading.sheets import read_sheets
 
@@ -46,3 +49,5 @@ __all__ = [
     "read_tests",
     "read_yes_no",
 ]
+
+register_released_modules(sys.modules[__name__])

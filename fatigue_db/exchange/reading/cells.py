@@ -5,7 +5,7 @@ import re
 
 from evaluation import CRITERIA
 from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS, read_number
-from fatigue_db.exchange.reading.outcomes import ARROW, is_plain_runout
+from fatigue_db.exchange.reading.runout_words import ARROW, is_plain_runout
 from fatigue_db.exchange.reading.sheet import Cell, cell_text, letters, plain_text
 
 INFINITE = re.compile(r"[+−–-]?\s*(?:∞|inf|infinity|infinite|unendlich|oo)|±\s*∞", re.IGNORECASE)

@@ -8,7 +8,7 @@ from evaluation import CRITERIA
 from evaluation.wording import listed
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.reading.cells import read_stress_ratio
-from fatigue_db.exchange.reading.units import CYCLE_UNITS, STRESS_UNITS
+from fatigue_db.exchange.reading.headings import CYCLE_UNITS, STRESS_UNITS
 
 COLUMN_KEY = "column."
 NO_COLUMN = "none"

@@ -8,8 +8,13 @@ from itertools import islice
 
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.reading.cells import looks_numeric
-from fatigue_db.exchange.reading.limits import MOST_COLUMNS, require_within_limits
-from fatigue_db.exchange.reading.sheet import Cell, Sheet, plain_text
+from fatigue_db.exchange.reading.sheet import (
+    MOST_COLUMNS,
+    Cell,
+    Sheet,
+    plain_text,
+    require_within_limits,
+)
 
 # Those first that are least likely to stand inside a cell.
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}

@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Iterator
 from typing import IO
 
-from fatigue_db.exchange.reading.limits import LARGEST_UNPACKED
+from fatigue_db.exchange.reading.sheet import LARGEST_UNPACKED
 
 # A part is missing, damaged or locked. The workbook library then has the last word.
 NOT_THAT_KIND = (KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)

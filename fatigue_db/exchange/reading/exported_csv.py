@@ -8,9 +8,8 @@ from collections.abc import Iterable, Iterator
 
 from fatigue_db.exchange.decoding import LARGEST_FILE, decode
 from fatigue_db.exchange.errors import UnreadableFileError
-from fatigue_db.exchange.reading.limits import require_within_limits
 from fatigue_db.exchange.reading.own_layout import CHECK, VERSION_COLUMN, require_known_version
-from fatigue_db.exchange.reading.sheet import Cell, Sheet, plain_text
+from fatigue_db.exchange.reading.sheet import Cell, Sheet, plain_text, require_within_limits
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab"}
 LONGEST_HEADER = 200_000

@@ -7,8 +7,13 @@ from itertools import zip_longest
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import CYCLE_ROLES, QUANTITY_ROLES, STRESS_ROLES
 from fatigue_db.exchange.reading.headings import is_bare_unit, is_unit, read_heading
-from fatigue_db.exchange.reading.limits import MOST_COLUMNS, MOST_ROWS_ABOVE_HEADINGS
-from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
+from fatigue_db.exchange.reading.sheet import (
+    MOST_COLUMNS,
+    MOST_ROWS_ABOVE_HEADINGS,
+    Cell,
+    Sheet,
+    cell_text,
+)
 
 # "#N/A" and "#DIV/0!" are a spreadsheet's errors, not comments.
 COMMENT = re.compile(r"```|//|%|#(?!N/A|NV|[A-Z/0]+[!?]|#+$)")

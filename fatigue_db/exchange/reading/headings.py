@@ -4,10 +4,83 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from fatigue_db.exchange.reading import vocabulary as words
-from fatigue_db.exchange.reading.outcomes import Outcome, read_outcome
+from fatigue_db.common.text import folded
+from fatigue_db.exchange.reading.numbers import SUPERSCRIPTS
+from fatigue_db.exchange.reading.runout_words import Outcome, read_outcome
 from fatigue_db.exchange.reading.sheet import letters
-from fatigue_db.exchange.reading.units import CYCLE_UNITS, STRESS_UNITS, simplified, take_units
+
+# A pound-force on a square inch, from the definitions of pound, standard gravity and inch.
+PSI = 0.45359237 * 9.80665 / 25.4**2
+
+
+@dataclass(frozen=True)
+class Unit:
+    factor: float
+    spelling: str
+    words: str = ""
+
+
+def _per(force: str, length: str) -> str:
+    return rf"{force} ?(?:/ ?{length}(?: ?\^?2|[^\s\])^\d])?|[ .·*]?{length} ?\^?-?2)"
+
+
+def _power(exponent: int) -> str:
+    """In "N × 10⁻³" too the numbers are thousands: nobody counts thousandths of a cycle."""
+    groups = "1" + "0" * (exponent % 3) + "[,.' ]?000" * (exponent // 3)
+    return rf"x? ?(?:10 ?(?:\^|\*\*) ?-?{exponent}|1?e[+-]?0?{exponent}|{groups}s?)(?![,.' ]?\d)"
+
+
+STRESS_UNITS = {
+    "MPa": Unit(1, rf"mpa|megapascals?|{_per('n', 'mm')}|{_per('mn', 'm')}"),
+    "ksi": Unit(1000 * PSI, rf"ksi|{_per('kips?', 'in')}"),
+    "psi": Unit(PSI, rf"psi|{_per('lbf?', 'in')}"),
+    "GPa": Unit(1000, rf"gpa|{_per('kn', 'mm')}"),
+    "kPa": Unit(1e-3, rf"kpa|{_per('kn', 'm')}"),
+    "Pa": Unit(1e-6, rf"pa|{_per('n', 'm')}"),
+    "kN/cm2": Unit(10, _per("kn", "cm")),
+    "kgf/mm2": Unit(9.80665, _per("(?:kgf?|kp)", "mm")),
+    "kgf/cm2": Unit(0.0980665, _per("(?:kgf?|kp)", "cm")),
+}
+CYCLE_UNITS = {
+    "cycles": Unit(1, r"single", "single cycles"),
+    "thousands": Unit(
+        1e3,
+        rf"{_power(3)}|thousands?|tausend|tsd"
+        r"|(?:kilo|k)(?=[ -]?(?:cyc|zykl|lw))|k(?=[\])]|$)|'000s?",
+        "thousands of cycles",
+    ),
+    "1e4": Unit(1e4, _power(4), "ten thousands of cycles"),
+    "1e5": Unit(1e5, _power(5), "hundred thousands of cycles"),
+    "millions": Unit(
+        1e6,
+        rf"{_power(6)}|million(?:s|en)?|mio|mill?|(?:mega|m)(?=[ -]?(?:cyc|zykl|lw))",
+        "millions of cycles",
+    ),
+    "reversals": Unit(0.5, r"reversals|2 ?nf?", "reversals, two to a cycle"),
+}
+
+
+def simplified(text: str) -> str:
+    """In lower case, with ^ before superscripts and spaces between joined words."""
+    text = re.sub(
+        "[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(SUPERSCRIPTS), text[:300]
+    )
+    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", text.replace("Â", ""))
+    text = re.sub(r"[{}$\\]", "", folded(text)).replace("×", " x ").replace("−", "-")
+    text = text.replace("1⁄2", " half ")
+    return " ".join(re.sub(r"(?<=\bn)x(?=10)|_", " ", text).split())
+
+
+def take_units(text: str, units: dict[str, Unit]) -> tuple[set[str], str]:
+    """The units that a simplified text names, and the text without them."""
+    found = set()
+    for name, unit in units.items():
+        pattern = rf"(?<![a-z\d])(?:{unit.spelling})(?:(?![a-z\d])|(?=cyc|zykl|lw))"
+        text, count = re.subn(pattern, " ", text)
+        if count:
+            found.add(name)
+    return found, text
+
 
 UNKNOWN_UNIT = "?"
 BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")
@@ -33,18 +106,18 @@ def read_heading(heading: str) -> Heading:
     bare = letters(BRACKETS.sub(" ", text))
     if heading.strip() == "#":
         bare = "no"
-    for role, patterns in words.LABELS.items():
+    for role, patterns in LABELS.items():
         for rank, pattern in enumerate(patterns):
             if re.fullmatch(pattern, bare):
                 return Heading(role, rank=rank)
-    if re.fullmatch(words.RATIO, bare) and not re.search(r"mm|mpa|\bin\b|%", text):
+    if re.fullmatch(RATIO, bare) and not re.search(r"mm|mpa|\bin\b|%", text):
         return Heading("stress_ratio")
     return _flag(text, bare) or _stress(text) or _cycles(text) or Heading()
 
 
 def stress_unit(heading: str) -> str | None:
     units, rest = take_units(simplified(heading), STRESS_UNITS)
-    return _unit(units, _symbols_spelt(re.sub(words.HALF_OR_DOUBLE, " ", rest)))
+    return _unit(units, _symbols_spelt(re.sub(HALF_OR_DOUBLE, " ", rest)))
 
 
 def cycles_unit(heading: str) -> str | None:
@@ -55,23 +128,23 @@ def cycles_unit(heading: str) -> str | None:
 def is_unit(cell: str) -> bool:
     """Whether the cell could stand in a row of units."""
     _, rest = take_units(simplified(cell), STRESS_UNITS | CYCLE_UNITS)
-    known = f"{words.HARMLESS}|{words.OTHER_UNITS}"
+    known = f"{HARMLESS}|{OTHER_UNITS}"
     return all(re.fullmatch(known, token) for token in TOKEN.findall(_symbols_spelt(rest)))
 
 
 def is_bare_unit(cell: str) -> bool:
     """Also false of a symbol such as Δσ, which may be a heading by itself."""
     _, rest = take_units(simplified(cell), STRESS_UNITS | CYCLE_UNITS)
-    return bool(re.fullmatch(rf"(in)?({words.CYCLES})?|yesno|yn|janein", letters(rest)))
+    return bool(re.fullmatch(rf"(in)?({CYCLES})?|yesno|yn|janein", letters(rest)))
 
 
 def _unit(units: set[str], rest: str) -> str | None:
     """A word that may be a unit must not be passed over, as it might scale every number."""
     rest = re.sub(r"\br ?= ?-?[\d.,]+|\[1\]", " ", rest)
-    suspects = [token for token in TOKEN.findall(rest) if re.fullmatch(words.OTHER_UNITS, token)]
+    suspects = [token for token in TOKEN.findall(rest) if re.fullmatch(OTHER_UNITS, token)]
     enclosed = " ".join(BRACKETS.findall(rest) + re.findall(r"(?:/| in )([^(\[]*)$", rest))
     if not units:
-        suspects += [t for t in TOKEN.findall(enclosed) if not re.fullmatch(words.HARMLESS, t)]
+        suspects += [t for t in TOKEN.findall(enclosed) if not re.fullmatch(HARMLESS, t)]
     if suspects or len(units) > 1:
         return UNKNOWN_UNIT
     return next(iter(units), None)
@@ -84,8 +157,8 @@ def _symbols_spelt(text: str) -> str:
 
 
 def _flag(text: str, bare: str) -> Heading | None:
-    bare = re.sub(words.FLAG_FILLERS, "", letters(re.split(r"[(\[]|\b\w+ ?=", text)[0]) or bare)
-    meaning = next((m for m, pattern in words.FLAGS.items() if re.fullmatch(pattern, bare)), None)
+    bare = re.sub(FLAG_FILLERS, "", letters(re.split(r"[(\[]|\b\w+ ?=", text)[0]) or bare)
+    meaning = next((m for m, pattern in FLAGS.items() if re.fullmatch(pattern, bare)), None)
     if meaning is None or take_units(text, CYCLE_UNITS)[0] or re.search("cycles|zyklen", text):
         return None
     if stated := legend_meanings(text, meaning):
@@ -115,13 +188,13 @@ def _stress(text: str) -> Heading | None:
     def has(pattern: str) -> bool:
         return any(re.fullmatch(pattern, token) for token in tokens)
 
-    if has(words.NOT_THE_STRESS) or has(words.CYCLES) or (has(words.FORCE) and not units):
+    if has(NOT_THE_STRESS) or has(CYCLES) or (has(FORCE) and not units):
         return None
-    kinds = [role for role, pattern in words.STRESS_KINDS.items() if has(pattern)]
-    others = [t for t in tokens if not re.fullmatch(f"{words.HARMLESS}|{words.OTHER_UNITS}", t)]
-    if not has(words.STRESS) and not ((kinds or units) and not others):
+    kinds = [role for role, pattern in STRESS_KINDS.items() if has(pattern)]
+    others = [t for t in tokens if not re.fullmatch(f"{HARMLESS}|{OTHER_UNITS}", t)]
+    if not has(STRESS) and not ((kinds or units) and not others):
         return None
-    if change := re.search(words.HALF_OR_DOUBLE, rest):
+    if change := re.search(HALF_OR_DOUBLE, rest):
         was, becomes = ("range", "amplitude") if change["half"] else ("amplitude", "range")
         kinds = [f"stress_{becomes}"] if set(kinds) <= {f"stress_{was}"} else []
     if "±" in text or "+/-" in text:
@@ -136,10 +209,10 @@ def _cycles(text: str) -> Heading | None:
     rest = _symbols_spelt(rest)
     tokens = TOKEN.findall(rest)
     outside = TOKEN.findall(BRACKETS.sub(" ", rest))
-    if any(re.fullmatch(words.NOT_THE_CYCLES, token) for token in tokens):
+    if any(re.fullmatch(NOT_THE_CYCLES, token) for token in tokens):
         return None
-    is_named = any(re.fullmatch(words.CYCLES, token) for token in tokens) or "reversals" in units
-    is_symbol = any(re.fullmatch(words.CYCLES_SYMBOL, token) for token in outside[:1])
+    is_named = any(re.fullmatch(CYCLES, token) for token in tokens) or "reversals" in units
+    is_symbol = any(re.fullmatch(CYCLES_SYMBOL, token) for token in outside[:1])
     criteria = {token for token in tokens if re.fullmatch("n[0-6]", token)}
     if len(criteria) == 1:
         return Heading(f"cycles_{criteria.pop()}", cycles_unit(text))
@@ -150,3 +223,99 @@ def _cycles(text: str) -> Heading | None:
     role = "cycles_n6" if is_stop and "=" not in rest else "cycles"
     is_also_failure = re.search(r"\bnf\b|\bor\b|\boder\b|incl|inkl|[(\[].*[>*]|bracket", rest)
     return Heading("cycles" if is_also_failure else role, cycles_unit(text))
+
+
+_ID = "(no|nr|id|number|nummer|name|label|bezeichnung|code)"
+# Matched against the whole heading without spaces. Earlier patterns win over later ones.
+LABELS = {
+    "specimen": (
+        rf"(test)?(specimen|sample|coupon|spec|proben?|prue?fkoe?rper|versuchskoe?rper){_ID}?",
+        rf"(test|versuchs?){_ID}?|id|label|bezeichnung",
+        r"no|nr|lfdnr|number|nummer",
+    ),
+    "series": (
+        rf"(test|versuchs|prue?f)?(series|serien?|reihe){_ID}?",
+        rf"(dataset|group|gruppe|datensatz){_ID}?",
+    ),
+    "criterion": (r"(failure)?criteri(on|a)|(versagens|abbruch|ausfall)?kriterium",),
+    "failure_location": (
+        r"(failure|fracture|crack)(initiation)?(location|site|position|origin|place)"
+        r"|(location|site|place)of(failure|fracture|crack)|failedat"
+        r"|(bruch|versagens|riss|anriss)(ort|stelle|lage|ausgang)",
+        r"(failure|fracture)mode|versagensart",
+    ),
+    "read_from": (r"(read|taken)from|(abgelesen|entnommen)(aus|von)|tableorgraph",),
+    "retested": (r"retest(ed)?(afterarunout|afterrunout)?|hochgesetzt|wiederverwendet",),
+    "remarks": (
+        r"remarks?|comments?|notes?|observations?|(be|an)merkung(en)?|kommentare?|notiz(en)?"
+        r"|hinweise?|bem",
+    ),
+}
+RATIO = (
+    r"r?(r|(stress|load)ratio|rratio|rvalue|rwert|(grenz)?(spannungs|last)verh.{0,3}ltnis)r?"
+    r"((s|σ|sigma)min(s|σ|sigma)max)?|ratior"
+)
+
+_RUNOUT = r"(runouts?|ro|dl|durchl.{0,3}ufer|censored|zensiert|suspended|survived|unbroken)"
+_FAILURE = r"(fail(ed|ure)?|fractured?|broken?|ruptured?|bruch|gebrochen|versag(en|t)|ausfall)"
+FLAG_FILLERS = r"^(is|has|test|specimen|didit)|(flag|parameter|marker|yn|yesno|janein|jn|10|01)$"
+# By what a yes means; "" where the heading does not say.
+FLAGS = {
+    "runout": rf"{_RUNOUT}(indicator)?|(no|not|non|kein|nicht|ohne){_FAILURE}",
+    "failure": rf"{_FAILURE}(indicator)?|uncensored",
+    "": r"status|state|result|outcome|event|(versuchs)?ergebnis|ereignis|zustand|befund"
+    rf"|cens(or|oring)?(indicator|status|code)?|({_FAILURE}|{_RUNOUT})(status|code)"
+    rf"|{_FAILURE}(or|oder)?{_RUNOUT}|{_RUNOUT}(or|oder)?{_FAILURE}",
+}
+
+# From here on, matched against single words.
+_S = "(s|stress|sig)"
+STRESS_KINDS = {
+    "stress_range": rf"{_S}?ranges?|d{_S}(n|nom|hs|k|r)?|sr|\w*schwingbreiten?|spannungsdifferenz"
+    r"|spannungsspiel|\w*doppelamplitude|2sa",
+    "stress_amplitude": rf"{_S}a|{_S}?amp|{_S}?ampl|(?!\w*doppel)\w*amplituden?s?|alternating|salt"
+    r"|spannungsausschlag|ausschlagspannung",
+    "stress_max": rf"{_S}?max(imum|imale?)?|max(stress|imalspannung)|upper|oberspannung|so",
+    "stress_min": rf"{_S}?min(imum|imale?)?|min(stress|imalspannung)|lower|unterspannung|su",
+    "stress_mean": rf"{_S}?mean|meanstress|sm|mittelspannung",
+}
+STRESS = (
+    r"s|sn|snom|sig|stress(es)?|\w*stress(range|amplitude)?|(?!ein|vor|eigen)\w*spannung(en)?"
+    rf"|\w*spannungs\w+|d{_S}(n|nom|hs|k|r)?|2?s(a|r|o|u|m|max|min|mean|amp|alt|range)"
+)
+FORCE = r"load|force|last|kraft|\w*moment|(last|kraft)\w+"
+NOT_THE_STRESS = (
+    r"yield|tensile|ultimate|proof|residual|strength|strain|concentration|intensity|factor|ratio"
+    r"|cluster|number|id|no|nr|type|concept|kind|relie\w+|limit|modulus|predicted|\w*dehn\w+"
+    r"|\w*konzept|\w*verh\w*ltnis|streck\w+|\w*festigkeit|time|zeit|duration|dauer|t"
+)
+HALF_OR_DOUBLE = (
+    r"(?P<half>/ ?2\b|\bhalf\b|\bsemi\b|\bhalbe\b|\b0[.,]5 ?[x*·]? ?(?=ds|δ))"
+    r"|\bdouble\b|\b2(?: | ?[x*·] ?)(?=[sσ] ?a\b|ampl)|peak.to.peak"
+)
+CYCLES = (
+    r"n?cycles?(tofailure)?|cyc|life|lives|lifetime|fatiguelife|endurance|\w*zyklen(zahl)?|lw|lsp"
+    r"|\w*(schwing|last)spiel(e|zahl|zahlen)?|\w*lastwechsel(zahl)?|lebensdauer|ssz"
+)
+CYCLES_SYMBOL = r"n|nf|nb|nfail(ure)?|nbruch|nexp|ntot(al)?|ntest"
+NOT_THE_CYCLES = (
+    r"limit|predicted|calculated|estimated|berechnet|ratio|rate|per|frequency|hz|stress|mm|mm2"
+    r"|grenz\w+"
+)
+OTHER_UNITS = (
+    r"kn|mn|knm|nm|kips?|lbf?|lbs|tons?|tonf|tsi|kgf?|kp|bar|hbar|dan|mm|cm|m|inch|hz|%|h|hours?"
+    r"|sec|seconds?|minutes|days|blocks?|log\w*|lg\w?|ln|10+\d?|\d+e\d+|hundreds?|billions?|mrd"
+    r"|x\d+|relative|normali[sz]ed|bezogene?"
+)
+HARMLESS = "|".join(
+    (
+        *STRESS_KINDS.values(),
+        STRESS,
+        CYCLES,
+        CYCLES_SYMBOL,
+        r"n[0-6]|in|of|to|at|the|or|bis|zum|der|number|no|anzahl|count|total|failure|fracture|bruch"
+        r"|run|out|runout|nominal|nom|net|gross|applied|local|hot|spot|hotspot|hs|notch|structural"
+        r"|toe|root|weld|axial|bending|shear|normal|measured|test|level|load|half|semi|double|peak"
+        r"|yes|y|ja|nein|j|unit|units|einheit|text|outs|runouts|brackets|parentheses",
+    )
+)

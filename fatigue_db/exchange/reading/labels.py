@@ -1,14 +1,42 @@
 """The columns that hold words."""
 
+import re
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
+from fatigue_db.common.text import folded
 from fatigue_db.exchange.reading.cells import is_unknown, read_criterion, read_origin
-from fatigue_db.exchange.reading.findings import Findings
-from fatigue_db.exchange.reading.locations import read_failure_location
-from fatigue_db.exchange.reading.outcomes import Outcome, read_outcome, read_yes_no
+from fatigue_db.exchange.reading.messages import Findings
+from fatigue_db.exchange.reading.runout_words import BLANKS, Outcome, read_outcome, read_yes_no
 from fatigue_db.exchange.reading.sheet import Cell, cell_text
-from fatigue_db.exchange.reading.table import Column
+from fatigue_db.exchange.reading.table import Column, Table
+
+# The keys are the values of the records' FailureLocation.
+LOCATIONS = {
+    "weld toe": r"(weld)?toes?|wt|(schweiss)?(naht)?ue?bergang|(schweiss)?nahtfuss",
+    "weld root": r"(weld)?root|wr|(schweiss)?(naht)?wurzel",
+    "weld metal": r"weld(metal|seam|throat|bead)?|throat|wm|schweissgut|(schweiss)?naht|sg",
+    "heat-affected zone": r"heataffectedzone|haz|wae?rmeeinflusszone|wez",
+    "base metal": r"(base|parent)(metal|material|plate)|bm|pm|grund(werkstoff|material)|gw",
+    "bolt": r"bolts?|boltthread|screw|schrauben?|bolzen",
+    "hole": r"(bolt|rivet)?holes?|holeedge|(schrauben|niet)?loch|lochrand|bohrung",
+    "grip": r"grips?|gripping|clamps?|clamping|jaws?|einspann(ung|stelle|bereich)|spannbacken?",
+    "other": r"others?|sonstige[sr]?|andere[sr]?",
+}
+FILLERS = re.compile(
+    r"\b(at|in|from|the|failure|failed|fracture|crack|am|an|im|der|bruch|riss|anriss)\b"
+    r"|(bruch|riss)\b|[\s_.-]"
+)
+
+
+def read_failure_location(cell: Cell) -> str:
+    """One of LOCATIONS; "" if unknown; any other text, such as "toe and root", as it stands."""
+    if is_unknown(cell):
+        return ""
+    text = cell_text(cell).strip()
+    core = FILLERS.sub("", folded(text))
+    return next((name for name, words in LOCATIONS.items() if re.fullmatch(words, core)), text)
 
 
 def _location(cell: Cell) -> str:
@@ -60,3 +88,41 @@ def _warn_of_lost_zeros(role: str, column: Column, findings: Findings) -> None:
             return
         seen.add(cell)
         previous = cell
+
+
+def continued_names(
+    names: list[str], table: Table, roles: dict[str, Column], findings: Findings
+) -> list[str]:
+    """With the name from above in each empty cell, if the whole column is written that way."""
+    column = roles["series"]
+    if not _names_first_rows_only(column) or _may_be_named_between_tests(column, table):
+        return names
+    findings.convert(column, "a name also holds for the empty cells below it")
+    if ratios := roles.get("stress_ratio"):
+        below = (cell for cell, name in zip(ratios.cells, names, strict=True) if name in BLANKS)
+        if ratios.filled and BLANKS.issuperset(below):
+            findings.warnings.append(
+                "R is given only where a series begins, and is not repeated for the tests below. "
+                f"Fill in {ratios.label} if it holds for them too."
+            )
+    return list(accumulate(names, _own_or_above))
+
+
+def _own_or_above(above: str, name: str) -> str:
+    return above if name in BLANKS else name
+
+
+def _names_first_rows_only(column: Column) -> bool:
+    """Where a name stands in several rows, an empty cell is more likely a forgotten one."""
+    empty = sum(map(column.cells.count, BLANKS))
+    return column.cells[0] not in BLANKS and 0 < empty == len(column.cells) - len(column.filled)
+
+
+def _may_be_named_between_tests(column: Column, table: Table) -> bool:
+    """The tests below a skipped row that names their series would join the series before it."""
+    skipped = {line for line in (*table.asides, *table.skipped) if line < table.lines[-1]}
+    return any(
+        cell_text(row[column.place]) not in (*BLANKS, column.heading)
+        for line, row in zip(table.sheet.lines, table.sheet.rows, strict=True)
+        if line in skipped and column.place < len(row)
+    )

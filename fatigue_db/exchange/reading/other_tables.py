@@ -6,8 +6,8 @@ from evaluation.wording import listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import Choices
-from fatigue_db.exchange.reading.findings import Findings
 from fatigue_db.exchange.reading.header import find_header
+from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.sheet import Sheet, cell_text
 from fatigue_db.exchange.reading.sheets import read_sheets
 from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Table, read_table

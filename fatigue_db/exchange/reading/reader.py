@@ -4,20 +4,16 @@ from typing import Any
 
 from evaluation.wording import counted, listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
+from fatigue_db.exchange.reading.checks import check_rows, doubts
 from fatigue_db.exchange.reading.choices import Choices
-from fatigue_db.exchange.reading.describing import mapped_columns, reading_notes
-from fatigue_db.exchange.reading.findings import Findings
 from fatigue_db.exchange.reading.header import find_header
-from fatigue_db.exchange.reading.labels import read_labels
-from fatigue_db.exchange.reading.lives import check_named_criteria, read_lives
+from fatigue_db.exchange.reading.labels import continued_names, read_labels
+from fatigue_db.exchange.reading.messages import Findings, mapped_columns, reading_notes
 from fatigue_db.exchange.reading.own_layout import only_tests, series_warnings
-from fatigue_db.exchange.reading.plausibility import doubts
 from fatigue_db.exchange.reading.quantities import read_quantities
 from fatigue_db.exchange.reading.result import ReadTests
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES, assign_roles
-from fatigue_db.exchange.reading.row_checks import check_rows
-from fatigue_db.exchange.reading.runouts import read_runouts
-from fatigue_db.exchange.reading.series_names import continued_names
+from fatigue_db.exchange.reading.runouts import check_named_criteria, read_lives, read_runouts
 from fatigue_db.exchange.reading.sheet import Sheet, cell_text
 from fatigue_db.exchange.reading.sheets import read_sheets
 from fatigue_db.exchange.reading.stresses import read_stresses

@@ -7,7 +7,7 @@ from typing import Any
 from evaluation import Sample
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.reading.choices import CRITERION_ROLES
-from fatigue_db.exchange.reading.findings import MappedColumn, Problem
+from fatigue_db.exchange.reading.messages import MappedColumn, Problem
 
 SAME_TEST = ("series", "specimen", "stress_range")
 

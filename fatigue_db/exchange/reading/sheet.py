@@ -4,6 +4,7 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from fatigue_db.common.text import folded
+from fatigue_db.exchange.errors import UnreadableFileError
 
 # Only a workbook has floats. Its truth values and dates arrive as text; an empty cell is "".
 Cell = str | float
@@ -46,3 +47,22 @@ def plain_text(text: str) -> str:
 def letters(text: str) -> str:
     """Text without case, accents, spaces or punctuation."""
     return "".join(character for character in folded(text) if character.isalnum())
+
+
+MOST_ROWS = 1_000_000
+MOST_CELLS = 10_000_000
+MOST_COLUMNS = 1_000
+LARGEST_UNPACKED = 400_000_000
+MOST_WORKBOOK_MEMORY = 1_000_000_000
+MOST_WORKBOOK_SECONDS = 120
+MOST_ROWS_ABOVE_HEADINGS = 100
+
+
+def require_within_limits(rows: int, columns: int, cells: int) -> None:
+    for count, most, things in (
+        (rows, MOST_ROWS, "rows"),
+        (columns, MOST_COLUMNS, "columns"),
+        (cells, MOST_CELLS, "cells"),
+    ):
+        if count > most:
+            raise UnreadableFileError(f"The file has more than {most:,} {things}, the limit.")

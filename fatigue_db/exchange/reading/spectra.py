@@ -7,17 +7,20 @@ from evaluation.design import Spectrum
 from evaluation.wording import counted
 from fatigue_db.common.text import number_text
 from fatigue_db.exchange.errors import Question, UnreadableFileError
+from fatigue_db.exchange.reading.checks import check_rows
 from fatigue_db.exchange.reading.choices import CYCLE_ROLES, STRESS_ROLES, Choices
-from fatigue_db.exchange.reading.describing import mapped_columns, reading_notes
-from fatigue_db.exchange.reading.findings import Findings, MappedColumn
+from fatigue_db.exchange.reading.messages import (
+    Findings,
+    MappedColumn,
+    mapped_columns,
+    reading_notes,
+)
 from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS, read_number
 from fatigue_db.exchange.reading.other_tables import find_table, problems_of, reworded
 from fatigue_db.exchange.reading.quantities import Quantity, read_quantities
-from fatigue_db.exchange.reading.ratios import Values
 from fatigue_db.exchange.reading.roles import assign_roles
-from fatigue_db.exchange.reading.row_checks import check_rows
 from fatigue_db.exchange.reading.sheet import letters
-from fatigue_db.exchange.reading.stresses import read_stresses
+from fatigue_db.exchange.reading.stresses import Values, read_stresses
 from fatigue_db.exchange.reading.table import Column, Table
 
 SPECTRUM_ROLES = (*STRESS_ROLES, "stress_ratio", "cycles")

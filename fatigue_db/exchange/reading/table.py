@@ -9,9 +9,8 @@ from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import NO_COLUMN, QUANTITY_ROLES
 from fatigue_db.exchange.reading.header import COMMENT, Header, is_comment, is_rule
 from fatigue_db.exchange.reading.headings import Heading, read_heading
-from fatigue_db.exchange.reading.limits import require_within_limits
-from fatigue_db.exchange.reading.outcomes import BLANKS
-from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text, letters
+from fatigue_db.exchange.reading.runout_words import BLANKS
+from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text, letters, require_within_limits
 
 SUMMARY = re.compile(
     r"mean(value)?|average|avg|median|sum|total|min(imum)?|max(imum)?|count"

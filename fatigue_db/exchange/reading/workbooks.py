@@ -14,9 +14,18 @@ from pathlib import Path
 from typing import Any
 
 from fatigue_db.exchange.errors import Question, UnreadableFileError
-from fatigue_db.exchange.reading import limits
+from fatigue_db.exchange.reading import sheet
 from fatigue_db.exchange.reading.error_cells import with_ods_errors_as_text, xlsx_errors
-from fatigue_db.exchange.reading.sheet import Cell, Sheet, plain_text
+from fatigue_db.exchange.reading.sheet import (
+    LARGEST_UNPACKED,
+    MOST_CELLS,
+    MOST_COLUMNS,
+    MOST_WORKBOOK_MEMORY,
+    MOST_WORKBOOK_SECONDS,
+    Cell,
+    Sheet,
+    plain_text,
+)
 
 ZIP = b"PK\x03\x04"
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
@@ -59,7 +68,7 @@ def read_workbook(content: bytes, wanted: str | None = None) -> list[Sheet]:
         elif record:
             lengths = [len(row) for _, row in record]
             row_count, cell_count = row_count + len(record), cell_count + sum(lengths)
-            limits.require_within_limits(row_count, 0, cell_count)
+            sheet.require_within_limits(row_count, 0, cell_count)
             sheets[-1].lines.extend(line for line, _ in record)
             sheets[-1].rows.extend(_tidied(sheets[-1], line, row) for line, row in record)
     if process.returncode:
@@ -81,25 +90,25 @@ def _require_small_when_unpacked(content: bytes) -> None:
             size = sum(member.file_size for member in archive.infolist())
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         raise UnreadableFileError(DAMAGED) from None
-    if size > limits.LARGEST_UNPACKED:
+    if size > LARGEST_UNPACKED:
         raise UnreadableFileError(
-            f"Unpacked, the workbook is larger than {limits.LARGEST_UNPACKED // 10**6} MB."
+            f"Unpacked, the workbook is larger than {LARGEST_UNPACKED // 10**6} MB."
         )
 
 
 def _run(content: bytes, wanted: str | None) -> subprocess.CompletedProcess[bytes]:
-    order = json.dumps([wanted, limits.MOST_CELLS, limits.MOST_WORKBOOK_MEMORY])
+    order = json.dumps([wanted, MOST_CELLS, MOST_WORKBOOK_MEMORY])
     try:
         # -P keeps this folder's modules from hiding Python's own.
         return subprocess.run(
             [sys.executable, "-P", SCRIPT],
             input=f"{order}\n".encode() + content,
             capture_output=True,
-            timeout=limits.MOST_WORKBOOK_SECONDS,
+            timeout=MOST_WORKBOOK_SECONDS,
         )
     except subprocess.TimeoutExpired:
         raise UnreadableFileError(
-            f"The workbook takes more than {limits.MOST_WORKBOOK_SECONDS} seconds to read."
+            f"The workbook takes more than {MOST_WORKBOOK_SECONDS} seconds to read."
         ) from None
 
 
@@ -115,7 +124,7 @@ def _failure(report: bytes, name: str | None, names: list[str]) -> UnreadableFil
         return UnreadableFileError(DAMAGED)
     place = "The workbook" if name is None else f"Sheet {name!r}"
     cause = (
-        f"{place} is damaged, or spans more than {limits.MOST_CELLS:,} cells. Look for a stray "
+        f"{place} is damaged, or spans more than {MOST_CELLS:,} cells. Look for a stray "
         "cell far from the table, and delete its row and column."
     )
     if others := [other for other in names if other != name]:
@@ -151,7 +160,7 @@ def _restore_errors(content: bytes, sheets: list[Sheet]) -> None:
     for name, line, column, error in xlsx_errors(content, set(by_name)):
         sheet = by_name[name]
         place = bisect_left(sheet.lines, line)
-        if sheet.lines[place : place + 1] == [line] and column < limits.MOST_COLUMNS:
+        if sheet.lines[place : place + 1] == [line] and column < MOST_COLUMNS:
             _put(sheet.rows[place], column, error)
 
 

@@ -20,12 +20,16 @@ from fatigue_db.common.rest import RefusalSerializer, StorableJSONParser
 from fatigue_db.common.viewsets import Readable
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.history.models import Route
-from fatigue_db.imports import submission, undoing
-from fatigue_db.imports.api.requests import NewImportSerializer, UndoSerializer
-from fatigue_db.imports.api.responses import ImportSerializer, ImportSummarySerializer
-from fatigue_db.imports.job import cancel_import
+from fatigue_db.imports import submission, undo
+from fatigue_db.imports.api.serializers import (
+    ImportSerializer,
+    ImportSummarySerializer,
+    NewImportSerializer,
+    UndoSerializer,
+)
 from fatigue_db.imports.models import Import, visible_imports
 from fatigue_db.imports.options import Options
+from fatigue_db.imports.tasks import cancel_import
 
 LOCATION = OpenApiParameter("Location", str, "header", description="Its address.", response=[202])
 
@@ -110,7 +114,7 @@ class ImportViewSet(Readable):
         body = UndoSerializer(data=request.data)
         body.is_valid(raise_exception=True)
         seen = None if body.validated_data["discard_edits"] else 0
-        job = undoing.undo(self.get_object(), user, Route.REST, seen)
+        job = undo.undo(self.get_object(), user, Route.REST, seen)
         return Response(self.get_serializer(job).data)
 
     def _accepted(self, job: Import) -> Response:

@@ -10,15 +10,14 @@ from django.utils.html import format_html
 
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.conditions import typeset
-from fatigue_db.catalogue.findings import Finding, findings, in_brief
+from fatigue_db.catalogue.display import Finding, findings, in_brief, open_span, row_label
 from fatigue_db.catalogue.models import Detail, DetailCategory, Reevaluation
-from fatigue_db.catalogue.of_series import category_rows, detail_values
+from fatigue_db.catalogue.series_category import category_rows, detail_values
 from fatigue_db.catalogue.sketches import detail_sketch
-from fatigue_db.catalogue.summary import open_span, row_label
 from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.common.tables import TermColumn, field_column
 from fatigue_db.common.text import count_text
-from fatigue_db.pages.catalogue import terms
+from fatigue_db.pages.catalogue import glossary
 from fatigue_db.pages.catalogue.holdings import Holding
 from fatigue_db.records import sections
 from fatigue_db.records.columns import Columns, column_of, lines, link, overview_columns
@@ -37,7 +36,7 @@ def holding_columns(holding_of: Callable[[Any], Holding]) -> Columns:
         )
 
     return {
-        "sources": count(terms.SOURCE_COUNT, "sources"),
+        "sources": count(glossary.SOURCE_COUNT, "sources"),
         "series": count(sections.SERIES_COUNT, "series"),
         "tests": count(sections.TEST_COUNT, "tests"),
     }
@@ -48,8 +47,8 @@ def table_columns() -> Columns:
         "table": TermColumn(
             term_of(Detail, "table"), lambda r: table_link(r["table"]), style="name"
         ),
-        "details": TermColumn(terms.DETAIL_COUNT, lambda row: row["details"], style="number"),
-        "tested": TermColumn(terms.DETAILS_WITH_DATA, lambda row: row["tested"], style="number"),
+        "details": TermColumn(glossary.DETAIL_COUNT, lambda row: row["details"], style="number"),
+        "tested": TermColumn(glossary.DETAILS_WITH_DATA, lambda row: row["tested"], style="number"),
         **holding_columns(lambda row: row["held"]),
     }
 
@@ -65,11 +64,13 @@ def detail_columns(held: Mapping[str | None, Holding]) -> Columns:
 
     return {
         "code": TermColumn(term_of(Detail, "code"), lambda d: link(d, d.code), style="code strong"),
-        "sketch": TermColumn(terms.SKETCH, detail_sketch),
+        "sketch": TermColumn(glossary.SKETCH, detail_sketch),
         "name": TermColumn(term_of(Detail, "name"), name, style="name"),
-        "current": TermColumn(terms.CURRENT, lambda d: categories(d, "categories"), style="steps"),
+        "current": TermColumn(
+            glossary.CURRENT, lambda d: categories(d, "categories"), style="steps"
+        ),
         "proposed": TermColumn(
-            terms.PROPOSED, lambda d: categories(d, "proposed_categories"), style="steps"
+            glossary.PROPOSED, lambda d: categories(d, "proposed_categories"), style="steps"
         ),
         **holding_columns(lambda detail: held[detail.code]),
     }
@@ -81,7 +82,7 @@ def category_columns(rows: list[DetailCategory]) -> Columns:
     def shown(name: str, show: Callable[[DetailCategory], str], style: str) -> TermColumn:
         return TermColumn(term_of(DetailCategory, name), show, style=style)
 
-    columns = {name: field_column(DetailCategory, name) for name in terms.CATEGORY_FIELDS} | {
+    columns = {name: field_column(DetailCategory, name) for name in glossary.CATEGORY_FIELDS} | {
         "category": shown("category", lambda row: row_label(vars(row)), "number strong"),
         "condition": shown("condition", lambda row: typeset(row.condition) or "none", "prose"),
         "size_factor": shown("size_factor", lambda row: typeset(row.size_factor), "prose"),
@@ -97,14 +98,14 @@ def reevaluation_columns(detail: Detail, symbol: str) -> Columns:
     def others(row: Reevaluation) -> str:
         return lines(link(other, other.code) for other in row.details.all() if other != detail)
 
-    columns = {name: field_column(Reevaluation, name) for name in terms.REEVALUATION_FIELDS}
+    columns = {name: field_column(Reevaluation, name) for name in glossary.REEVALUATION_FIELDS}
     for name in columns:
         if name.endswith("_count"):
             columns[name].show = partial(_count_of, name)
     strength = replace(term_of(Reevaluation, "strength"), label=f"{symbol}c [MPa]")
     return columns | {
         "strength": TermColumn(strength, lambda row: row.strength, style="number strong"),
-        "others": TermColumn(terms.ALSO_COVERS, others, style="code"),
+        "others": TermColumn(glossary.ALSO_COVERS, others, style="code"),
     }
 
 
@@ -125,9 +126,9 @@ def series_columns(detail: Detail) -> Columns:
         "name": listed["name"],
         "sources": column_of(Series, "sources"),
         "tests": listed["tests"],
-        "current": TermColumn(terms.CURRENT, lambda s: in_brief(found(s)["current"])),
-        "proposed": TermColumn(terms.PROPOSED, lambda s: in_brief(found(s)["proposed"])),
+        "current": TermColumn(glossary.CURRENT, lambda s: in_brief(found(s)["current"])),
+        "proposed": TermColumn(glossary.PROPOSED, lambda s: in_brief(found(s)["proposed"])),
         "grounds": TermColumn(
-            terms.GROUNDS, lambda s: " ".join(found(s)[leading]["notes"]), style="prose"
+            glossary.GROUNDS, lambda s: " ".join(found(s)[leading]["notes"]), style="prose"
         ),
     }

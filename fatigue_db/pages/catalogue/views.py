@@ -9,7 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from fatigue_db.accounts.access import viewing
-from fatigue_db.catalogue.assignment import size_factor_conditions
+from fatigue_db.catalogue.categories import size_factor_conditions
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.conditions import symbols_in
 from fatigue_db.catalogue.models import Detail, DetailCategory, Property

@@ -7,17 +7,17 @@ from django.shortcuts import render
 
 from evaluation import CATEGORIES, CRITERIA, METHODS, prediction_factor
 from fatigue_db.accounts.access import viewing
-from fatigue_db.analysis import terms
+from fatigue_db.analysis import glossary
+from fatigue_db.analysis.influences.glossary import ALL_TERMS as INFLUENCE_TERMS
 from fatigue_db.catalogue.models import Detail, KValue, Property
 from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.common.tables import TermColumn, build_table
-from fatigue_db.curation.tables import ALL_TERMS as HISTORY_TERMS
-from fatigue_db.duplicates.terms import ALL_TERMS as DUPLICATE_TERMS
-from fatigue_db.imports.terms import ALL_TERMS as IMPORT_TERMS
-from fatigue_db.influences.terms import ALL_TERMS as INFLUENCE_TERMS
-from fatigue_db.pages.catalogue.terms import CATALOGUE_TERMS, REEVALUATION_TERMS
+from fatigue_db.duplicates.glossary import ALL_TERMS as DUPLICATE_TERMS
+from fatigue_db.entry.changes.tables import ALL_TERMS as HISTORY_TERMS
+from fatigue_db.imports.glossary import ALL_TERMS as IMPORT_TERMS
+from fatigue_db.pages.catalogue.glossary import CATALOGUE_TERMS, REEVALUATION_TERMS
 from fatigue_db.records import sections
-from fatigue_db.records.recomputed_columns import ALL_TERMS as RECOMPUTED_TERMS
+from fatigue_db.records.published import ALL_TERMS as RECOMPUTED_TERMS
 
 
 @viewing
@@ -40,7 +40,7 @@ def field_explanations(request: HttpRequest) -> HttpResponse:
     groups["Catalogue"] = list(CATALOGUE_TERMS)
     groups["Published re-evaluations"] = list(REEVALUATION_TERMS)
     groups["The factor k"] = [column.term for column in _factor_columns().values()]
-    groups["Evaluations"] = list(terms.ALL_TERMS)
+    groups["Evaluations"] = list(glossary.ALL_TERMS)
     groups["Published against recomputed"] = list(RECOMPUTED_TERMS)
     groups["Influences"] = list(INFLUENCE_TERMS)
     groups["Imports"] = list(IMPORT_TERMS)

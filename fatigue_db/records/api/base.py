@@ -14,7 +14,7 @@ from rest_framework.settings import api_settings
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.filters import LARGEST_ID
 from fatigue_db.common.rest import StrictSerializer
-from fatigue_db.common.rules import problems_of
+from fatigue_db.common.validation import problems_of
 
 VERSION_MEANING = "Send it back with a change. If the record has changed since, nothing is saved."
 

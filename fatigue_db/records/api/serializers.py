@@ -9,11 +9,11 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from fatigue_db.common.glossary import term_of
-from fatigue_db.records import doubts, models
+from fatigue_db.records import models, plausibility
 from fatigue_db.records.api.base import RecordSerializer, RowSerializer
-from fatigue_db.records.recomputing import recomputed
+from fatigue_db.records.published import recomputed
 from fatigue_db.records.samples import stress_ratio_json
-from fatigue_db.records.writing import hold_sources
+from fatigue_db.records.services import hold_sources
 
 INTERNAL = ["origin", "search_text", "entered_by"]
 
@@ -33,7 +33,7 @@ class SourceSerializer(RecordSerializer):
         exclude = INTERNAL
 
     def doubts(self, checked: dict[str, Any]) -> Iterable[str]:
-        found = doubts.source_doubts(checked["record"], self.instance)
+        found = plausibility.source_doubts(checked["record"], self.instance)
         return (doubt.message for _, doubt in found)
 
 
@@ -73,10 +73,12 @@ class OfOneSeries(RecordSerializer):
 class FatigueTestSerializer(TestValuesSerializer, OfOneSeries):
     def doubts(self, checked: dict[str, Any]) -> Iterable[str]:
         test = checked["record"]
-        tensile = doubts.tensile_strength(test.series.materials.all())
+        tensile = plausibility.tensile_strength(test.series.materials.all())
         stored = test.series.tests.all()
-        yield from (doubt.message for doubt in doubts.fatigue_test_doubts([test], tensile, stored))
-        yield from doubts.whole_series_doubts(
+        yield from (
+            doubt.message for doubt in plausibility.fatigue_test_doubts([test], tensile, stored)
+        )
+        yield from plausibility.whole_series_doubts(
             test.series, test.series.cited_sources, [test], stored
         )
 

@@ -8,10 +8,10 @@ from rest_framework import serializers
 from rest_framework.reverse import reverse
 
 from fatigue_db.catalogue.models import Detail, Property
-from fatigue_db.catalogue.of_series import series_category
+from fatigue_db.catalogue.series_category import series_category
 from fatigue_db.common.filters import LARGEST_ID, MOST_VALUES
 from fatigue_db.common.rest import StrictSerializer
-from fatigue_db.records import doubts, models, writing
+from fatigue_db.records import models, plausibility, services
 from fatigue_db.records.api.base import (
     VERSION_MEANING,
     RecordId,
@@ -78,7 +78,7 @@ class SourceIds(serializers.ListField):
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, list) and not 0 < len(data) <= MOST_SOURCES:
             too_many = f"Give at most {MOST_SOURCES} sources."
-            raise serializers.ValidationError(too_many if data else writing.NEEDS_A_SOURCE)
+            raise serializers.ValidationError(too_many if data else services.NEEDS_A_SOURCE)
         return list(dict.fromkeys(super().to_internal_value(data)))
 
 
@@ -142,13 +142,15 @@ class SeriesSerializer(RecordSerializer):
 
     def checked(self, values: dict[str, Any]) -> dict[str, Any]:
         tests = values.pop("tests", [])
-        parts = writing.SeriesParts(values.pop("sources", None), {}, values.pop("properties", None))
+        parts = services.SeriesParts(
+            values.pop("sources", None), {}, values.pop("properties", None)
+        )
         for relation, model in models.NUMBERED_PARTS.items():
             if relation in values:
                 rows = [(model(), row, "position") for row in values.pop(relation)]
                 parts.numbered[relation] = _each(relation, changed_copy, rows)
         series = super().checked(values)["record"]
-        if problems := writing.property_problems(series, parts.properties or {}):
+        if problems := services.property_problems(series, parts.properties or {}):
             raise serializers.ValidationError({"properties": problems})
         stored = series.tests.in_bulk() if series.pk else {}
         tests = _each("tests", _checked_test, [(row, stored) for row in tests])
@@ -159,17 +161,17 @@ class SeriesSerializer(RecordSerializer):
         held = list(stored.materials.all()) if stored else []
         materials = parts.numbered.get("materials", held)
         sources = parts.sources or series.cited_sources
-        for doubt in doubts.series_doubts(series, sources, materials, stored):
+        for doubt in plausibility.series_doubts(series, sources, materials, stored):
             yield doubt.message if doubt.row is None else f"materials[{doubt.row}]: {doubt.message}"
-        tensile = doubts.tensile_strength(materials)
+        tensile = plausibility.tensile_strength(materials)
         others = stored.tests.all() if stored and checked["tests"] else ()
-        for doubt in doubts.fatigue_test_doubts(checked["tests"], tensile, others):
+        for doubt in plausibility.fatigue_test_doubts(checked["tests"], tensile, others):
             yield f"tests[{doubt.row}]: {doubt.message}"
-        yield from doubts.whole_series_doubts(series, sources, checked["tests"], others)
+        yield from plausibility.whole_series_doubts(series, sources, checked["tests"], others)
 
     def store(self, record: models.Series) -> None:
-        writing.save_series(record, self.validated_data["parts"])
-        writing.save_tests(record, self.validated_data["tests"])
+        services.save_series(record, self.validated_data["parts"])
+        services.save_tests(record, self.validated_data["tests"])
 
 
 def _checked_test(values: dict[str, Any], unchanged: dict[int, models.FatigueTest]) -> Any:

@@ -13,17 +13,16 @@ from rest_framework.parsers import BaseParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fatigue_db.catalogue.of_series import CATEGORY_RELATIONS
+from fatigue_db.catalogue.series_category import CATEGORY_RELATIONS
 from fatigue_db.common.rest import RefusalSerializer
 from fatigue_db.history.recording import recording
-from fatigue_db.records import models, search, writing
+from fatigue_db.records import models, search, services
 from fatigue_db.records.api import serializers
 from fatigue_db.records.api.series import AssignmentSerializer, SeriesSerializer
 from fatigue_db.records.api.writable import Writable
-from fatigue_db.records.pictures import picture_response
+from fatigue_db.records.pictures import LARGEST_UPLOAD, checked_picture, picture_response
+from fatigue_db.records.published import with_their_tests
 from fatigue_db.records.queries import described_series
-from fatigue_db.records.recomputing import with_their_tests
-from fatigue_db.records.uploads import LARGEST_UPLOAD, checked_picture
 
 REFUSALS = dict.fromkeys((400, 403, 409), RefusalSerializer)
 
@@ -55,7 +54,7 @@ class SourceViewSet(Writable):
     curators_only = ("destroy",)
 
     def perform_destroy(self, instance: Any) -> None:
-        writing.delete_source(instance)
+        services.delete_source(instance)
 
 
 @with_refusals
@@ -102,7 +101,7 @@ class SeriesViewSet(Writable):
         """Give many series one detail. For curators."""
         body = AssignmentSerializer(data=request.data)
         body.is_valid(raise_exception=True)
-        writing.assign_detail(body.validated_data["series"], body.validated_data["detail"])
+        services.assign_detail(body.validated_data["series"], body.validated_data["detail"])
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 

@@ -14,7 +14,7 @@ from fatigue_db.accounts.roles import Role
 from fatigue_db.common.viewsets import Readable
 from fatigue_db.history.recording import hold, recording
 from fatigue_db.records.access import require_change
-from fatigue_db.records.models.entry import Entry
+from fatigue_db.records.models.base import Entry
 
 
 class Writable(

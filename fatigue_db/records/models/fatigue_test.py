@@ -11,7 +11,7 @@ from evaluation import CRITERIA
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, ordered, rule
 from fatigue_db.records import choices
-from fatigue_db.records.models.entry import SeriesRow
+from fatigue_db.records.models.base import SeriesRow
 from fatigue_db.records.models.series import Series
 
 CYCLE_FIELDS = {criterion: f"cycles_{criterion.lower()}" for criterion in CRITERIA}

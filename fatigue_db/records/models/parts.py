@@ -9,7 +9,7 @@ from fatigue_db.catalogue.models import DetailProperty, Property
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, ordered
 from fatigue_db.records import choices
-from fatigue_db.records.models.entry import SeriesRow
+from fatigue_db.records.models.base import SeriesRow
 from fatigue_db.records.models.series import Series
 
 MOST_PARTS = 3

@@ -5,7 +5,7 @@ from django.db import models
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, ordered
 from fatigue_db.records.choices import SlopeKind
-from fatigue_db.records.models.entry import SeriesRow
+from fatigue_db.records.models.base import SeriesRow
 from fatigue_db.records.models.series import Series
 from fatigue_db.records.models.source import Source
 

@@ -14,7 +14,7 @@ from fatigue_db.catalogue.models import Detail
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, ordered, rule
 from fatigue_db.records import choices
-from fatigue_db.records.models.entry import Entry, SeriesRow
+from fatigue_db.records.models.base import Entry, SeriesRow
 from fatigue_db.records.models.source import Source
 
 

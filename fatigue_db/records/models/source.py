@@ -11,7 +11,7 @@ from django.urls import reverse
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database
 from fatigue_db.records.choices import SourceKind
-from fatigue_db.records.models.entry import Entry
+from fatigue_db.records.models.base import Entry
 
 
 def plain_doi(text: str) -> str:

@@ -8,7 +8,7 @@ from fatigue_db.plots.grouped_diagram import grouped_diagram
 from fatigue_db.plots.thinning import MOST_POINTS, PERIOD, SPREAD
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.samples import Columns, read_columns, sample_of
-from fatigue_db.records.search.colouring import COLOURS, DEFAULT_COLOUR, labelled, with_derived
+from fatigue_db.records.search.labels import COLOURS, DEFAULT_COLOUR, labelled, with_derived
 from fatigue_db.records.search.matches import Matches
 
 MOST_PLOTTED_TESTS = MOST_POINTS

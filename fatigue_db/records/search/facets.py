@@ -1,19 +1,63 @@
 """The controls of the search page: for each parameter its box, its choices and their counts."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
+import numpy as np
 from django.db.models import Q
 
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.models import Detail
-from fatigue_db.common import conditions
-from fatigue_db.common.conditions import UNKNOWN, UNKNOWN_IN_WORDS, is_exact
+from fatigue_db.common import field_filters
+from fatigue_db.common.field_filters import UNKNOWN, UNKNOWN_IN_WORDS, is_exact
 from fatigue_db.common.filters import LONGEST_SEARCH
 from fatigue_db.common.text import number_text
-from fatigue_db.records.search.counts import common_texts, count_of, span_of
 from fatigue_db.records.search.filters import SeriesFilter
+from fatigue_db.records.search.index.build import path_of
+from fatigue_db.records.search.index.columns import Labels, Numbers
 from fatigue_db.records.search.matches import Matches
-from fatigue_db.records.search.parameters import PARAMETERS, PROPERTY_PARAMETERS, Group
+from fatigue_db.records.search.parameters import (
+    PARAMETERS,
+    PROPERTY_PARAMETERS,
+    TESTS,
+    Group,
+    relation_of,
+)
+
+MOST_LISTED_VALUES = 8
+
+
+def count_of(matches: Matches, name: str, *values: Any) -> int:
+    """With these values in place of the parameter's own. None is not reported."""
+    chosen = matches.replacing(name, list(values))
+    return chosen.test_count if relation_of(name) == TESTS else chosen.series_count
+
+
+def span_of(matches: Matches, name: str) -> tuple[float, float] | None:
+    """The lowest and highest value of a number, if any is reported."""
+    relation = relation_of(name)
+    column = matches.index.frames[relation].columns[path_of(name)]
+    assert isinstance(column, Numbers)
+    others = matches.without(name) if name in matches.selection.conditions else matches
+    values = column.values[others.rows(relation)]
+    if np.isnan(values).all():
+        return None
+    return float(np.nanmin(values)), float(np.nanmax(values))
+
+
+def common_texts(matches: Matches, name: str, also: Iterable[str]) -> dict[str, int]:
+    """The most frequent values of a text field, and those of `also`."""
+    relation = relation_of(name)
+    column = matches.index.frames[relation].columns[path_of(name)]
+    assert isinstance(column, Labels)
+    rows, kinds = matches.without(name).rows(relation), max(len(column.labels), 1)
+    # A series counts once, though two of its parts may have the same text.
+    held = np.unique(matches.index.owners[relation][rows] * kinds + column.codes[rows])
+    sizes = np.bincount(held % kinds, minlength=len(column.labels)).tolist()
+    every = {text: size for text, size in zip(column.labels, sizes, strict=True) if text and size}
+    frequent = sorted(every, key=lambda text: (-every[text], text))[:MOST_LISTED_VALUES]
+    return {text: every.get(text, 0) for text in (*frequent, *also)}
 
 
 @dataclass(frozen=True)
@@ -77,7 +121,7 @@ class Facets:
     def of_group(self, group: Group) -> list[Facet]:
         return [
             self._with_choices(name)
-            if isinstance(kind, conditions.ChoiceCondition)
+            if isinstance(kind, field_filters.ChoiceCondition)
             else self._with_box(name)
             for name, kind in group.parameters.items()
             if self._is_offered(name)
@@ -105,7 +149,9 @@ class Facets:
         may_be_unknown = getattr(kind, "may_be_unknown", False)
         typed = [text for text in given if text.strip().lower() != UNKNOWN or not may_be_unknown]
         facet.boxes = typed or [""]
-        if isinstance(kind, conditions.NumberCondition) and (span := span_of(self.matches, name)):
+        if isinstance(kind, field_filters.NumberCondition) and (
+            span := span_of(self.matches, name)
+        ):
             ends = (number_text(end).replace(",", "") for end in span)
             facet.hint = "..".join(dict.fromkeys(ends))
         unknown = count_of(self.matches, name, None) if may_be_unknown else 0

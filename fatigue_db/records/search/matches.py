@@ -12,9 +12,8 @@ from fatigue_db.common.id_lists import IdList
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.search.copies import copy_condition
 from fatigue_db.records.search.index import current_index
-from fatigue_db.records.search.index.columns import Rows
-from fatigue_db.records.search.index.finding import Finder
-from fatigue_db.records.search.index.frames import Ids
+from fatigue_db.records.search.index.columns import Ids, Rows
+from fatigue_db.records.search.index.query import Finder
 from fatigue_db.records.search.parameters import TESTS, relation_of
 from fatigue_db.records.search.selection import Selection, all_tests
 

@@ -11,14 +11,14 @@ from drf_spectacular.utils import extend_schema_field
 
 from evaluation import CRITERIA
 from evaluation.wording import counted
+from fatigue_db.catalogue.filters import DetailCondition, TableCondition
 from fatigue_db.catalogue.models import Detail, Property
-from fatigue_db.catalogue.search import DetailCondition, TableCondition
-from fatigue_db.common import conditions
-from fatigue_db.common.conditions import Condition, NumberCondition
+from fatigue_db.common import field_filters
+from fatigue_db.common.field_filters import Condition, NumberCondition
 from fatigue_db.common.filters import AnyOfFilter, WordsFilter, id_field, in_search_text
 from fatigue_db.common.glossary import model_field
 from fatigue_db.common.models import read_fixture
-from fatigue_db.common.text_patterns import contains_text
+from fatigue_db.common.text import contains_text
 from fatigue_db.records import sections
 from fatigue_db.records.models import (
     CYCLE_FIELDS,
@@ -93,7 +93,7 @@ class PropertyCondition(NumberCondition):
         return ~Q(pk__in=self.rows().values("series"))
 
 
-class FlagCondition(conditions.YesNoCondition):
+class FlagCondition(field_filters.YesNoCondition):
     """`flagged` names the tests that have the flag, in a sentence."""
 
     def __init__(self, field_name: str, label: str, meaning: str, flagged: str) -> None:
@@ -140,13 +140,13 @@ def _of_field(model: type[models.Model], name: str) -> tuple[str, Condition]:
     }
     if field.choices:
         options = {value: str(words) for value, words in field.flatchoices}
-        return parameter, conditions.ChoiceCondition(*about, options=options, **where)
+        return parameter, field_filters.ChoiceCondition(*about, options=options, **where)
     if isinstance(field, models.BooleanField):
         where["may_be_unknown"] = field.null
-        return parameter, conditions.YesNoCondition(*about, **where)
+        return parameter, field_filters.YesNoCondition(*about, **where)
     if isinstance(field, models.CharField):
         recurs = name in RECURRING_TEXTS
-        return parameter, conditions.TextCondition(*about, lists_values=recurs, **where)
+        return parameter, field_filters.TextCondition(*about, lists_values=recurs, **where)
     return parameter, NumberCondition(*about, may_be_infinite=name == "stress_ratio", **where)
 
 
@@ -164,7 +164,7 @@ def _of_tests() -> dict[str, Any]:
         relation=TESTS,
         may_be_unknown=False,
     )
-    criterion = conditions.ChoiceCondition(
+    criterion = field_filters.ChoiceCondition(
         "criterion",
         "Criterion",
         "Tests with cycles for this criterion. Add N6 to keep the run-outs.",

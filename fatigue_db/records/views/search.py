@@ -15,9 +15,9 @@ from fatigue_db.common.tables import build_table
 from fatigue_db.common.text import is_blank
 from fatigue_db.records import sections
 from fatigue_db.records.search import SeriesFilter
-from fatigue_db.records.search.colouring import COLOURS, DEFAULT_COLOUR, colour_choices
 from fatigue_db.records.search.diagram import search_diagram
 from fatigue_db.records.search.facets import Facets
+from fatigue_db.records.search.labels import COLOURS, DEFAULT_COLOUR, colour_choices
 from fatigue_db.records.search.parameters import GROUPS, TESTS
 from fatigue_db.records.views.tables import overview_rows, section_rows
 

@@ -6,9 +6,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from fatigue_db.accounts.access import viewing
-from fatigue_db.catalogue.findings import with_marks
-from fatigue_db.catalogue.of_series import CATEGORY_RELATIONS, detail_values, series_category
+from fatigue_db.catalogue.display import with_marks
 from fatigue_db.catalogue.serializers import DetailSerializer
+from fatigue_db.catalogue.series_category import CATEGORY_RELATIONS, detail_values, series_category
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table, facts
 from fatigue_db.plots.axes import stress_symbol
@@ -17,8 +17,8 @@ from fatigue_db.records import columns, sections
 from fatigue_db.records.access import may_change
 from fatigue_db.records.models import Series
 from fatigue_db.records.pictures import picture_response, picture_tag
+from fatigue_db.records.published import with_their_tests
 from fatigue_db.records.queries import described_series
-from fatigue_db.records.recomputing import with_their_tests
 from fatigue_db.records.samples import read_columns, sample_of
 
 TESTS_PER_PAGE = 200

@@ -5,8 +5,8 @@ from django.db.models import QuerySet
 from fatigue_db.catalogue.models import Property
 from fatigue_db.records import columns, sections
 from fatigue_db.records.models import PreviousEvaluation, PropertyValue, Series
+from fatigue_db.records.published import with_their_tests
 from fatigue_db.records.queries import counted_for_series, described_series, listed_series
-from fatigue_db.records.recomputing import with_their_tests
 from fatigue_db.records.search.matches import Matches
 from fatigue_db.records.search.selection import all_tests
 

@@ -4,7 +4,7 @@ from django.core.management.base import BaseCommand
 
 from evaluation.wording import counted
 from fatigue_db.duplicates.models import Status, current_pairs
-from fatigue_db.duplicates.scanning import scan_everything
+from fatigue_db.duplicates.scan import scan_everything
 
 
 class Command(BaseCommand):

@@ -3,7 +3,6 @@
 The database stays the truth: REST, exports and evaluations ask it, and never this copy.
 """
 
-from fatigue_db.records.search.index.keeping import current_index
-from fatigue_db.records.search.index.whole import Index
+from fatigue_db.records.search.index.cache import Index, current_index
 
 __all__ = ["Index", "current_index"]

@@ -1,0 +1,166 @@
+"""From labelled tests to the finding."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from evaluation import Caution, EvaluationError, Sample, evaluate_sample
+from evaluation.arrays import Floats, Integers, Labels
+from evaluation.influences import Influence, Normalised, compare_groups, fit_trend
+from evaluation.sample import Lives
+from evaluation.wording import counted, listed
+from fatigue_db.analysis.influences.groups import Labelled
+from fatigue_db.analysis.influences.query import Question
+from fatigue_db.analysis.outcomes import Inputs
+from fatigue_db.analysis.snapshot import Snapshot
+from fatigue_db.common.field_filters import UNKNOWN_IN_WORDS
+from fatigue_db.common.id_lists import IdList
+from fatigue_db.duplicates.pooling import Overlaps
+from fatigue_db.records.models import SeriesSource, Source
+from fatigue_db.records.search.labels import labelled
+
+# The warnings of an evaluation that also bear on a comparison of its failures.
+STILL_APPLY = (
+    "equivalent_range",
+    "low_cycle",
+    "mixed_criteria",
+    "mixed_stress_concept",
+    "mixed_stress_kind",
+)
+# By search parameter: the trait of a series that holds it, and what a sentence calls it.
+TRAITS = {
+    "treatment": ("treatment", "treatment"),
+    "family": ("material_family", "material family"),
+    "detail": ("detail", "detail"),
+    "stress_concept": ("stress_concept", "stress concept"),
+    "constant_amplitude": ("amplitude", "constant or variable amplitude"),
+}
+FIELDS = {"joint_type": "joint type", "loading": "kind of loading"}
+MANY_SURVIVORS = 0.1
+
+
+@dataclass(frozen=True)
+class Examination:
+    """`labels` has an entry for each test of the sample. `rows` are the failures compared, and
+    `values` and `strengths` are theirs.
+    """
+
+    found: Influence
+    data: Snapshot
+    sample: Sample
+    lives: Lives
+    labels: Labels
+    rows: Integers
+    strengths: Floats
+
+    @property
+    def values(self) -> Labels:
+        return self.labels[self.rows]
+
+    def sources(self) -> list[Source]:
+        """Of the failures that were compared."""
+        series = set(self.sample.series_ids[self.rows].tolist())
+        links = SeriesSource.objects.filter(IdList(series).holds("series"))
+        cited = Source.objects.filter(pk__in=links.values("source"))
+        return sorted(cited, key=lambda source: source.citation.casefold())
+
+
+def examine(question: Question, tests: Labelled) -> Examination:
+    """Raises EvaluationError, with the cause, where there is nothing sound to say."""
+    known = [row for row, value in enumerate(tests.values) if value is not None]
+    if not known and question.same_sources:
+        raise EvaluationError("too_few_values", "No source has failures in two of these groups.")
+    if not known:
+        raise EvaluationError("too_few_values", f"No selected test has a value for {tests.title}.")
+    data, labels = tests.data.part(known), np.array(tests.values, dtype=object)[known]
+    overlaps = Overlaps(data.tests["id"])
+    inputs = Inputs(data, question.options, {}, overlaps.repeats)
+    sample = tests.sample.part(np.array(known))
+    result = evaluate_sample(sample, question.options, **inputs.keywords())
+    sample = sample.at_equivalent_range(result.slope)
+    lives = sample.lives(question.options.criterion)
+    rows = np.setdiff1d(np.arange(len(sample)), [test.index for test in result.excluded])
+
+    failures = Normalised(
+        sample.stress_range[rows],
+        lives.cycles[rows],
+        result.slope,
+        series=sample.series_ids[rows].tolist(),
+        companions=_companions(data.part(rows.tolist()), tests.topic),
+    )
+    strengths = failures.strengths
+    if tests.scale:
+        found = fit_trend(failures, labels[rows], _in_a_sentence(tests.title), tests.scale)
+    else:
+        found = compare_groups(failures, labels[rows].tolist(), tests.reference)
+        shown = {group.label for group in found.groups}
+        compared = np.array([label in shown for label in labels[rows]])
+        rows, strengths = rows[compared], strengths[compared]
+    outlasted = [t.index for t in result.excluded if t.code in ("runout", "beyond_runout_limit")]
+    warnings = [
+        *found.warnings,
+        *tests.notes,
+        *overlaps.cautions(left_out=set(range(len(sample))) - set(rows.tolist())),
+        *_doubtful([data.tests["doubt"][row] for row in rows.tolist()]),
+        *_survivors(found, labels[outlasted].tolist()),
+        *(caution for caution in result.warnings if caution.code in STILL_APPLY),
+    ]
+    found = replace(found, warnings=warnings)
+    return Examination(found, data, sample, lives, labels, rows, strengths)
+
+
+def _in_a_sentence(title: str) -> str:
+    return f"the {title[0].lower()}{title[1:]}" if title[1:2].islower() else title
+
+
+def _companions(failures: Snapshot, topic: str | None) -> dict[str, list[str | None]]:
+    """The other influences in which groups may differ, but for the one that is looked at."""
+    tests, names = failures.tests, {facts["id"]: facts["name"] for facts in failures.series}
+    traits = {facts["id"]: facts["traits"] for facts in failures.series}
+    found = {"stress_ratio": ("stress ratio", list(map(_ratio_label, tests["stress_ratio"])))}
+    for parameter, (trait, words) in TRAITS.items():
+        found[parameter] = words, [traits[pk][trait] for pk in tests["series"]]
+    for parameter, words in FIELDS.items():
+        found[parameter] = words, labelled(parameter, tests, names)[0]
+    # An unknown treatment is mostly none, and an unknown ratio may be any.
+    for parameter in ("treatment", "stress_ratio"):
+        words, labels = found[parameter]
+        found[parameter] = words, [label or UNKNOWN_IN_WORDS for label in labels]
+    return dict(entry for parameter, entry in found.items() if parameter != topic)
+
+
+def _ratio_label(ratio: float | str | None) -> str | None:
+    """Ratios that are commonly taken as alike, such as 0 and 0.1, share a label."""
+    if ratio is None:
+        return None
+    if math.isinf(float(ratio)) or float(ratio) > 1:
+        return "compression only"
+    limits = {-0.5: "R ≤ −0.5", -1e-9: "−0.5 < R < 0", 0.15: "0 ≤ R ≤ 0.15", 0.4: "0.15 < R ≤ 0.4"}
+    return next((label for most, label in limits.items() if float(ratio) <= most), "R > 0.4")
+
+
+def _doubtful(doubts: list[str]) -> Iterator[Caution]:
+    if count := sum(map(bool, doubts)):
+        yield Caution(
+            "doubtful_tests",
+            f"{counted(count, 'failure is', 'failures are')} flagged as doubtful. The search "
+            "condition “Doubtful: no” leaves such tests out.",
+        )
+
+
+def _survivors(found: Influence, labels: list[Any]) -> Iterator[Caution]:
+    """Leaving out the tests that lasted longest makes their group look weaker."""
+    sizes = {f"“{g.label}”": (labels.count(g.label), g.n) for g in found.groups}
+    shares = {
+        name: left / (left + n)
+        for name, (left, n) in (sizes or {"all": (len(labels), found.n)}).items()
+    }
+    if many := [f"{x * 100:.0f} % of {name}" for name, x in shares.items() if x > MANY_SURVIVORS]:
+        yield Caution(
+            "survivors_left_out",
+            f"Run-outs and failures beyond the run-out limit are not compared: {listed(many)}. "
+            "Where they are many, the strength is underrated.",
+        )

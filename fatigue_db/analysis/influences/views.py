@@ -1,0 +1,119 @@
+"""The page of influences. Its address holds the whole question."""
+
+from typing import Any
+
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
+from django.utils.http import urlencode
+
+from evaluation import EvaluationError
+from fatigue_db.accounts.access import viewing
+from fatigue_db.analysis.influences.compute import examine
+from fatigue_db.analysis.influences.groups import labelled_tests
+from fatigue_db.analysis.influences.query import OPTIONS, Question, QuestionForm
+from fatigue_db.analysis.influences.report import finding_report
+from fatigue_db.common.field_filters import UNKNOWN_IN_WORDS
+from fatigue_db.exchange.formats.write_bibtex import bibliography
+from fatigue_db.records.choices import Treatment
+from fatigue_db.records.search import SeriesFilter
+from fatigue_db.records.search.labels import COLOURS, colour_choices, is_number
+from fatigue_db.records.search.scope import Scope
+
+USUAL_FIELDS = ("plate_thickness", "stress_ratio", "yield_min", "treatment", "year")
+MOST_OFFERED_GROUPS = 40
+MOST_OFFERED_TREATMENTS = 6
+
+
+@viewing
+def influences(request: HttpRequest) -> HttpResponse:
+    form = QuestionForm(request.GET)
+    is_valid, given = form.is_valid(), form.cleaned_data
+    scope = None if "filter" in form.errors else given.get("filter") or Scope(filter={})
+    field = given.get("field") or ""
+    context: dict[str, Any] = {
+        "form": form,
+        "causes": form.causes(),
+        "selection": scope and scope.in_words(),
+        "search_query": scope and scope.as_search(),
+        "screened_query": scope and _screened(request, scope, given.get("other")),
+        "other": given.get("other"),
+        "chosen_field": field,
+        "is_number": field and is_number(field),
+        "field_choices": colour_choices(field),
+        "usual": [(COLOURS[name], _kept(request, field=name).urlencode()) for name in USUAL_FIELDS],
+        "kept": list(_kept(request).items()),
+        "option_fields": [form[name] for name in OPTIONS],
+    }
+    if is_valid and given["question"]:
+        context |= _answer(request, given["question"])
+    return render(
+        request, "analysis/influences/page.html", context, status=200 if is_valid else 400
+    )
+
+
+@viewing
+def cited_sources(request: HttpRequest) -> HttpResponse:
+    """The sources of the failures that the same question compares, as BibTeX."""
+    form = QuestionForm(request.GET)
+    if not form.is_valid() or not (question := form.cleaned_data["question"]):
+        raise BadRequest(form.causes() or "Give a field or a second selection.")
+    try:
+        sources = examine(question, labelled_tests(question)).sources()
+    except EvaluationError as refusal:
+        raise BadRequest(refusal.message) from None
+    return HttpResponse(
+        bibliography(sources),
+        content_type="application/x-bibtex; charset=utf-8",
+        headers={"Content-Disposition": 'attachment; filename="sources.bib"'},
+    )
+
+
+def _kept(request: HttpRequest, **more: str) -> QueryDict:
+    """What stays when another field is chosen."""
+    query = QueryDict(mutable=True)
+    query.update({k: request.GET[k] for k in ("filter", *OPTIONS) if request.GET.get(k)} | more)
+    return query
+
+
+def _screened(request: HttpRequest, scope: Scope, other: Scope | None) -> str | None:
+    """The same question without doubtful tests and duplicates, unless that is what was asked."""
+    query = request.GET.copy()
+    for name, own in {"filter": scope, "other": other}.items():
+        if own and (search := SeriesFilter.from_parameters(own.filter or {}).screened()):
+            query[name] = search
+    return None if query == request.GET else query.urlencode()
+
+
+def _against_the_unreported(request: HttpRequest, offered: dict[str, int]) -> list[tuple[str, str]]:
+    """A question for each common treatment, where too few series are said to be as welded."""
+    as_welded = str(Treatment.NONE.label)
+    if offered.get(UNKNOWN_IN_WORDS, 0) <= offered.get(as_welded, 0):
+        return []
+    query = _kept(request, field="treatment", reference=UNKNOWN_IN_WORDS, same_sources="yes")
+    treated = [label for label in offered if label not in (UNKNOWN_IN_WORDS, as_welded)]
+    return [
+        (
+            label,
+            f"{query.urlencode()}&{urlencode({'group': [label, UNKNOWN_IN_WORDS]}, doseq=True)}",
+        )
+        for label in treated[:MOST_OFFERED_TREATMENTS]
+    ]
+
+
+def _answer(request: HttpRequest, question: Question) -> dict[str, Any]:
+    context: dict[str, Any] = {}
+    try:
+        tests = labelled_tests(question)
+        offered = [
+            (label, count, label in question.groups)
+            for place, (label, count) in enumerate(tests.offered.items())
+            if place < MOST_OFFERED_GROUPS or label in question.groups
+        ]
+        context |= {"title": tests.title, "offered": offered, "total": len(tests.values)}
+        if question.field == "treatment" and not question.same_sources:
+            context["fair_questions"] = _against_the_unreported(request, tests.offered)
+        search = {} if question.other else question.scope.filter or {}
+        return context | finding_report(request, examine(question, tests), tests.title, search)
+    except EvaluationError as refusal:
+        return context | {"refusal": refusal.message}

@@ -1,0 +1,70 @@
+"""From the tests of a file to an outcome like a stored one, by the same computation."""
+
+from typing import Any
+
+from evaluation import Options
+from fatigue_db.analysis.models import Outcome
+from fatigue_db.analysis.outcomes import outcome_of
+from fatigue_db.analysis.snapshot import Snapshot
+from fatigue_db.catalogue.models import Detail
+from fatigue_db.duplicates.pooling import Overlaps
+from fatigue_db.exchange.reading import ReadTests
+from fatigue_db.plots.axes import Figure
+from fatigue_db.plots.sn_diagram import with_backdrop
+from fatigue_db.records.models import CYCLE_FIELDS, Series
+from fatigue_db.records.samples import sample_of, stress_ratio_json
+from fatigue_db.records.search import Selection
+from fatigue_db.records.search.diagram import SearchDiagram, tests_to_plot
+from fatigue_db.records.search.matches import Matches
+
+UNNAMED = "Your tests"
+
+
+def series_names(tests: ReadTests) -> list[str]:
+    """One for each test."""
+    return [name or UNNAMED for name in tests.columns.get("series", [""] * len(tests.lines))]
+
+
+def unsaved_outcome(
+    tests: ReadTests, series: str, detail: Detail | None, options: Options
+) -> Outcome:
+    """Of the named series, or else of all tests. Raises UnreadableFileError."""
+    if options.criterion is None:
+        tests.require_one_row_for_each_specimen()
+    names = series_names(tests)
+    rows = [row for row, name in enumerate(names) if series in ("", name)]
+    sample = tests.sample(rows)
+    ids = {name: pk for pk, name in enumerate(dict.fromkeys(names[row] for row in rows))}
+    ratios = tests.columns.get("stress_ratio", [None] * len(names))
+    columns: dict[str, list[Any]] = {
+        "id": [tests.lines[row] for row in rows],
+        "series": [ids[names[row]] for row in rows],
+        "stress_ratio": [stress_ratio_json(ratios[row]) for row in rows],
+        **{
+            name: getattr(sample, name).tolist()
+            for name in ("stress_range", "runout", "retested", "failure_location", "specimen")
+        },
+        **{
+            field: sample.cycles[name].tolist() if name in sample.cycles else [None] * len(rows)
+            for name, field in CYCLE_FIELDS.items()
+        },
+    }
+    shared: dict[str, Any] = {
+        "slope": detail and detail.slope,
+        "traits": {"detail": detail and detail.code, "stress_kind": detail and detail.stress_kind},
+        "properties": {},
+        "published": [],
+    }
+    facts = [{"id": pk, "name": name, **shared} for name, pk in ids.items()]
+    return outcome_of(Snapshot(facts, columns), options, {}, Overlaps([]))
+
+
+def over_stored_tests(figure: Figure, detail: Detail) -> SearchDiagram:
+    tests, total = tests_to_plot(Matches(Selection({"detail": [detail.code]})))
+    if not tests["id"]:
+        return SearchDiagram(figure, 0, total)
+    stored = Series.objects.filter(pk__in=set(tests["series"])).only("name", "subseries")
+    names = dict.fromkeys(tests["series"], "") | {series.pk: str(series) for series in stored}
+    sample = sample_of(tests, names)
+    figure = with_backdrop(figure, sample, f"Stored tests of {detail.code}")
+    return SearchDiagram(figure, len(sample), total)

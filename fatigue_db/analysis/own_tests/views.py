@@ -1,0 +1,75 @@
+"""The page that evaluates a user's own tests. Each request carries them anew."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from fatigue_db.analysis.outcomes import Inputs
+from fatigue_db.analysis.own_tests.evaluate import over_stored_tests, series_names, unsaved_outcome
+from fatigue_db.analysis.own_tests.forms import BEYOND_THE_PAGE, MOST_TESTS, TOO_LARGE, OwnTestsForm
+from fatigue_db.analysis.reports.comparison import comparison_report
+from fatigue_db.analysis.reports.diagnostics import scatter_report
+from fatigue_db.analysis.reports.result import outcome_report
+from fatigue_db.analysis.snapshot import Snapshot, catalogue_entries
+from fatigue_db.analysis.studies import compared_methods
+from fatigue_db.catalogue.models import Detail
+from fatigue_db.exchange.forms import (
+    LARGEST_FILE,
+    digest_of,
+    how_read,
+    kept_choices,
+    posted_choices,
+    why_unread,
+)
+from fatigue_db.exchange.reading import Choices, ReadTests, UnreadableFileError, inspect_tests
+
+Context = dict[str, Any]
+
+
+def own_tests(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST":
+        form = OwnTestsForm(request.POST, request.FILES)
+    else:
+        form = OwnTestsForm(initial={"detail": request.GET.get("detail")})
+    context: Context = {"form": form, "largest": LARGEST_FILE, "too_large": TOO_LARGE}
+    if form.is_valid():
+        context |= _answer(request, form.cleaned_data)
+    elif form.is_bound:
+        context |= kept_choices(request)
+    return render(request, "analysis/own_tests/page.html", context)
+
+
+def _answer(request: HttpRequest, given: Context) -> Context:
+    context: Context = {"digest": digest_of(given["content"])}
+    choices = Choices()
+    try:
+        choices = posted_choices(request, context)
+        tests = inspect_tests(given["content"], choices)
+        if len(tests.lines) > MOST_TESTS:
+            raise UnreadableFileError(f"This page takes {MOST_TESTS:,} tests. {BEYOND_THE_PAGE}")
+        context |= how_read(tests, choices)
+        tests.require_certain()
+        is_same = request.POST.get("digest") == context["digest"]
+        return context | _result(request, tests, given, is_same)
+    except UnreadableFileError as error:
+        return context | why_unread(error, choices, context)
+
+
+def _result(request: HttpRequest, tests: ReadTests, given: Context, is_same: bool) -> Context:
+    names = list(dict.fromkeys(series_names(tests)))
+    chosen = request.POST.get("series", "") if is_same else ""
+    chosen = chosen if chosen in names else ""
+    detail = Detail.objects.filter(code=given["detail"]).first()
+    outcome = unsaved_outcome(tests, chosen, detail, given["options"])
+    data = Snapshot(outcome.series, outcome.tests)
+    if "compare" in request.POST:
+        compared = compared_methods(Inputs(data, given["options"], {}))
+        report = {"outcome": outcome, **comparison_report(request, outcome, compared)}
+    else:
+        report = outcome_report(request, catalogue_entries(data), outcome, per_page=None)
+        report |= scatter_report(request, outcome, per_page=None) if outcome.result else {}
+    if detail and report["figure"]:
+        diagram = over_stored_tests(report["figure"], detail)
+        report |= {"figure": diagram.figure, "diagram": diagram, "compared": detail}
+    return report | {"series_names": names if len(names) > 1 else [], "chosen_series": chosen}

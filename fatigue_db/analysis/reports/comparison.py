@@ -1,0 +1,86 @@
+"""What the page shows of every method on the same tests."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
+
+from evaluation import METHODS, Result
+from evaluation.categories import strength_text
+from evaluation.wording import listed
+from fatigue_db.analysis import glossary
+from fatigue_db.analysis.models import Outcome
+from fatigue_db.analysis.outcomes import stored_lives, stored_sample, symbol_of
+from fatigue_db.common.glossary import Term
+from fatigue_db.common.tables import TermColumn, build_table
+from fatigue_db.plots.sn_diagram import comparison_diagram
+
+Entry = dict[str, Any]
+
+
+def comparison_report(request: HttpRequest, outcome: Outcome, compared: list[Entry]) -> Entry:
+    """`compared` is what studies.compared_methods gives."""
+    answered = [entry for entry in compared if "result" in entry]
+    symbol = symbol_of(outcome)
+    refused = [(METHODS[e["method"]], e["error"]) for e in compared if "error" in e]
+    if not answered:
+        return {"symbol": symbol, "refused": refused, "figure": None}
+    results = [Result.from_dict(entry["result"]) for entry in answered]
+    # The outcome's own method may have refused, and so left the ranges as they were reported.
+    sample = stored_sample(outcome).at_equivalent_range(results[0].slope)
+    strengths = sorted(result.strength_characteristic for result in results)
+    shared = [w for w in results[0].warnings if all(w in r.warnings for r in results)]
+    remarks = {
+        result.method: _not_applied(entry) + [w.message for w in result.warnings if w not in shared]
+        for entry, result in zip(answered, results, strict=True)
+    }
+    return {
+        "symbol": symbol,
+        "comparison": build_table(request, answered, _columns(), per_page=None),
+        "span": list(dict.fromkeys(map(strength_text, (strengths[0], strengths[-1])))),
+        "shared_warnings": shared,
+        "remarks": [(METHODS[method], own) for method, own in remarks.items() if own],
+        "refused": refused,
+        "figure": comparison_diagram(sample, stored_lives(outcome), results, symbol),
+    }
+
+
+def _not_applied(entry: Entry) -> list[str]:
+    labels = [
+        f"“{term.label}”" for term in glossary.OPTION_TERMS if term.name in entry["not_applied"]
+    ]
+    return [f"It does not take your choice for {listed(labels)}."] if labels else []
+
+
+def _columns() -> dict[str, TermColumn]:
+    def number(term: Term, key: str, form: str, of_a_line: bool = False) -> TermColumn:
+        def show(entry: Entry) -> str:
+            is_shown = METHODS[entry["method"]].straight or not of_a_line
+            return format(entry["result"][key], form) if is_shown else ""
+
+        return TermColumn(term, show, style="number")
+
+    def name(entry: Entry) -> str:
+        return format_html('<a href="{0}#{1}">{1}</a>', reverse("background"), entry["method"])
+
+    def claim(entry: Entry) -> str:
+        method = METHODS[entry["method"]]
+        return format_html('{} <span class="muted">{}</span>', method.claim, method.when_to_use)
+
+    return {
+        "method": TermColumn(glossary.METHOD, name, style="code"),
+        "strength": TermColumn(
+            glossary.STRENGTH,
+            lambda entry: strength_text(entry["result"]["strength_characteristic"]),
+            style="number strong",
+        ),
+        "category": TermColumn(
+            glossary.CATEGORY, lambda entry: entry["result"]["category"] or "none", style="number"
+        ),
+        "mean": number(glossary.MEAN_STRENGTH, "strength_mean", ".1f"),
+        "n": number(glossary.USED, "n", ",d"),
+        "slope": number(glossary.SLOPE, "slope", ".3g", of_a_line=True),
+        "s": number(glossary.SCATTER, "s", ".3f", of_a_line=True),
+        "claim": TermColumn(glossary.CLAIM, claim, style="prose"),
+    }

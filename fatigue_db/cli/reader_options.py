@@ -1,0 +1,71 @@
+"""What the commands that read a user's file share: the reader's flags, and its questions."""
+
+import argparse
+import shlex
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from evaluation.wording import listed
+from fatigue_db.cli.errors import CommandRefusedError
+from fatigue_db.exchange.decoding import LARGEST_FILE
+from fatigue_db.exchange.reading import ANSWERS, Choices, Question
+from fatigue_db.exchange.reading.choices import COLUMN_KEY
+
+
+def file_content(path: Path) -> bytes:
+    """Of a file past the limit, just enough for the reader to refuse it."""
+    try:
+        with path.open("rb") as file:
+            return file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise CommandRefusedError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser, of_tests: bool = True) -> None:
+    add = parser.add_argument_group("how to read the file, where it leaves that open").add_argument
+
+    def values(key: str) -> str:
+        return "|".join(ANSWERS[key])
+
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add(
+        "--column",
+        action="append",
+        type=_role_and_column,
+        metavar="ROLE=NAME",
+        help="such as stress_range=Toe; NAME is a heading, a column's number or none",
+    )
+    add("--stress-is", metavar=values("stress_is"), help="what the stress column holds")
+    add("--stress-unit", metavar="UNIT", help=listed(ANSWERS["stress_unit"], "or"))
+    add("--stress-ratio", metavar="R", help="for the rows that have none")
+    add("--cycles-unit", metavar="UNIT", help=listed(ANSWERS["cycles_unit"], "or"))
+    if of_tests:
+        add("--runout-flag", metavar=values("runout_flag"), help="what yes, 1 or x means")
+    add("--decimal", metavar=values("decimal"), help="the decimal mark")
+    add("--separator", metavar=values("separator"), help="what parts the cells of a text file")
+    add("--encoding", metavar="NAME", help="such as cp1251, where the file is not in Unicode")
+
+
+def reading_choices(arguments: argparse.Namespace) -> Choices:
+    return Choices.from_dict(vars(arguments) | dict(arguments.column or ()))
+
+
+def print_reading(reading: str, warnings: Iterable[str], beside_json: bool) -> None:
+    for line in (reading, *(f"Warning: {warning}" for warning in warnings)):
+        print(line, file=sys.stderr if beside_json else sys.stdout)
+
+
+def with_option(question: Question) -> str:
+    """The question, and the options that answer it."""
+    role = question.key.removeprefix(COLUMN_KEY)
+    flag, prefix = ("column", f"{role}=") if role != question.key else (role.replace("_", "-"), "")
+    options = listed((f"--{flag} {prefix}{shlex.quote(a)}" for a in question.answers), "or")
+    return f"{question.text} Settle it with {options}{', for example' if question.free else ''}."
+
+
+def _role_and_column(text: str) -> tuple[str, str]:
+    role, _, name = text.partition("=")
+    if not name.strip():
+        raise argparse.ArgumentTypeError("give ROLE=NAME, such as stress_range=Toe")
+    return COLUMN_KEY + role.strip().lower().replace("-", "_"), name

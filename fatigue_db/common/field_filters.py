@@ -1,0 +1,190 @@
+"""Filters on one field, by its kind. Each takes alternatives, "unknown" among them."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet
+from drf_spectacular.utils import extend_schema_field
+
+from evaluation.wording import listed
+from fatigue_db.common.filters import LONGEST_SEARCH, AnyOfFilter, Repeated
+from fatigue_db.common.intervals import EXAMPLES, read_interval
+from fatigue_db.common.text import contains_text
+
+UNKNOWN = "unknown"
+UNKNOWN_IN_WORDS = "not reported"
+MOST_TEXTS = 20
+YES_NO = {"yes": True, "no": False}
+OTHER_SPELLINGS = {"true": "yes", "1": "yes", "false": "no", "0": "no"}
+
+
+@extend_schema_field(str)
+class Condition(AnyOfFilter):
+    """`relation` leads to the rows that hold the field; it is empty for the record's own."""
+
+    unknown_in_words = UNKNOWN_IN_WORDS
+    syntax = ""
+    before_values = " "
+
+    def __init__(
+        self,
+        field_name: str,
+        label: str,
+        meaning: str,
+        *,
+        relation: str = "",
+        may_be_unknown: bool = True,
+        **extra: Any,
+    ) -> None:
+        self.relation, self.may_be_unknown, self.meaning = relation, may_be_unknown, meaning
+        unknown = f" `{UNKNOWN}` means {self.unknown_in_words}." if may_be_unknown else ""
+        help_text = f"{meaning} {self.syntax}{unknown}"
+        super().__init__(
+            field_name, item=_Item(self._read), label=label, help_text=help_text, **extra
+        )
+
+    @property
+    def path(self) -> str:
+        return f"{self.relation}__{self.field_name}" if self.relation else self.field_name
+
+    def read(self, text: str) -> Any:
+        raise NotImplementedError
+
+    def known(self, path: str, values: list[Any]) -> Q:
+        return Q((f"{path}__in", values))
+
+    def unknown(self, path: str) -> Q:
+        return Q((f"{path}__isnull", True))
+
+    def condition(self, values: list[Any], path: str = "") -> Q:
+        path = path or self.path
+        known = [value for value in values if value is not None]
+        matches = self.known(path, known) if known else Q()
+        return matches | self.unknown(path) if None in values else matches
+
+    def filter(self, qs: QuerySet, value: list[Any]) -> QuerySet:
+        return qs.filter(self.condition(value))
+
+    def value_in_words(self, value: Any) -> str:
+        return str(value)
+
+    def in_words(self, values: list[Any]) -> str:
+        name = split_unit(self.label)[0]
+        # "DOI" keeps its capitals.
+        name = name if name[:2].isupper() else name[0].lower() + name[1:]
+        words = (self.unknown_in_words if v is None else self.value_in_words(v) for v in values)
+        return f"{name}{self.before_values}{listed(dict.fromkeys(words), 'or', MOST_TEXTS)}"
+
+    def _read(self, text: str) -> Any:
+        return None if self.may_be_unknown and text.lower() == UNKNOWN else self.read(text)
+
+
+class _Item(forms.CharField):
+    def __init__(self, read: Any) -> None:
+        super().__init__(max_length=LONGEST_SEARCH)
+        self.read = read
+
+    def clean(self, value: Any) -> Any:
+        return self.read(super().clean(value))
+
+
+class ChoiceCondition(Condition):
+    def __init__(self, *args: Any, options: Mapping[Any, str], **kwargs: Any) -> None:
+        """`options` holds each stored value with its label."""
+        self.options: dict[Any, str] = dict(options)
+        self.syntax = f"Any of: {', '.join(map(self.parameter, self.options))}."
+        super().__init__(*args, **kwargs)
+
+    def parameter(self, value: Any) -> str:
+        """A stored value as an address spells it."""
+        return UNKNOWN if value is None else str(value)
+
+    def read(self, text: str) -> Any:
+        for value in self.options:
+            if self.parameter(value).lower() == text.lower():
+                return value
+        offered = map(self.parameter, [*self.options, *[None] * self.may_be_unknown])
+        raise forms.ValidationError(f"“{text}” is not a choice. Use {listed(offered, 'or', 20)}.")
+
+    def value_in_words(self, value: Any) -> str:
+        return self.options[value]
+
+
+class YesNoCondition(ChoiceCondition):
+    before_values = ": "
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, options={flag: word for word, flag in YES_NO.items()}, **kwargs)
+
+    def parameter(self, value: Any) -> str:
+        return self.options.get(value, UNKNOWN)
+
+    def read(self, text: str) -> Any:
+        return super().read(OTHER_SPELLINGS.get(text.lower(), text))
+
+
+class NumberCondition(Condition):
+    syntax = f"Give {EXAMPLES}."
+
+    def __init__(self, *args: Any, may_be_infinite: bool = False, **kwargs: Any) -> None:
+        self.may_be_infinite = may_be_infinite
+        super().__init__(*args, widget=Repeated, validators=[_one_interval], **kwargs)
+
+    def read(self, text: str) -> Any:
+        return read_interval(text, self.may_be_infinite)
+
+    def known(self, path: str, values: list[Any]) -> Q:
+        condition: Q = values[0].condition(path)
+        return condition
+
+    def value_in_words(self, value: Any) -> str:
+        return f"{value} {split_unit(self.label)[1]}".strip()
+
+
+def _one_interval(values: list[Any]) -> None:
+    # Taken as alternatives, ">0" and "<0.5" would match every number.
+    if len([value for value in values if value is not None]) > 1:
+        raise forms.ValidationError("Give one range. Two bounds go in one value: >0 <=0.5.")
+
+
+class TextCondition(Condition):
+    syntax = "Text that it contains, in any case; in double quotes, its exact text."
+
+    def __init__(self, *args: Any, lists_values: bool = False, **kwargs: Any) -> None:
+        """`lists_values` marks a field whose values recur, so that a facet can offer them."""
+        self.lists_values = lists_values
+        super().__init__(*args, widget=Repeated, validators=[_few_texts], **kwargs)
+
+    def read(self, text: str) -> Any:
+        return text
+
+    def known(self, path: str, values: list[Any]) -> Q:
+        return Q(
+            *(
+                Q((path, value[1:-1])) if is_exact(value) else contains_text(path, value)
+                for value in values
+            ),
+            _connector=Q.OR,
+        )
+
+    def unknown(self, path: str) -> Q:
+        return super().unknown(path) | Q((path, ""))
+
+    def value_in_words(self, value: Any) -> str:
+        return f"“{value[1:-1]}”" if is_exact(value) else f"containing “{value}”"
+
+
+def _few_texts(values: list[Any]) -> None:
+    if len(values) > MOST_TEXTS:
+        raise forms.ValidationError(f"Give at most {MOST_TEXTS} texts.")
+
+
+def is_exact(text: str) -> bool:
+    return len(text) > 2 and text[0] == text[-1] == '"'
+
+
+def split_unit(label: str) -> tuple[str, str]:
+    match = re.fullmatch(r"(.*) \[(.*)\]", label)
+    return (match[1], match[2]) if match else (label, "")

@@ -1,1 +1,0 @@
-"""Pages for the history and for curators."""

@@ -1,0 +1,254 @@
+"""The bodies of requests. Their ranges are the library's, which refuses in the pages' words."""
+
+import math
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework import serializers as kinds
+from rest_framework.serializers import Serializer
+
+from evaluation.design import RULES
+from evaluation.design.damage import DEFAULT_RULE
+from evaluation.design.low_cycle import JOINTS, RESIDUAL_STRESS_FACTORS
+from fatigue_db.catalogue.models import Detail
+from fatigue_db.common.rest import RefusalSerializer, StrictSerializer
+
+CURVE_NAME = "Such as `en:71`, `en:90:m5`, `hfmi:80:fy355` or `dnv-air:D:ks0.9`."
+
+
+class Number(serializers.FloatField):
+    def __init__(self, meaning: str, **more: Any) -> None:
+        super().__init__(help_text=meaning, **more)
+
+    def to_internal_value(self, data: Any) -> float:
+        value = super().to_internal_value(data)
+        if isinstance(data, bool) or not math.isfinite(value):
+            self.fail("invalid")
+        return value
+
+
+@extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string", "enum": ["inf", "-inf"]}]})
+class Ratio(Number):
+    def to_internal_value(self, data: Any) -> float:
+        return float(data) if data in ("inf", "-inf") else super().to_internal_value(data)
+
+
+def an_id(meaning: str) -> serializers.IntegerField:
+    return serializers.IntegerField(
+        min_value=1, max_value=2**63 - 1, required=False, help_text=meaning
+    )
+
+
+class SpectrumBlockSerializer(StrictSerializer):
+    stress_range = Number("In MPa.")
+    cycles = Number("How many cycles have this range.")
+
+
+class SpectrumLifeSerializer(StrictSerializer):
+    spectrum = SpectrumBlockSerializer(many=True)
+    curve = serializers.CharField(required=False, help_text=CURVE_NAME)
+    evaluation = an_id("A stored evaluation, whose characteristic line replaces `curve`.")
+    series = an_id("With an evaluation in mode `each`: whose line.")
+    gamma_mf = Number("The partial factor γ_Mf, which divides the whole curve.", default=1)
+    stress_ratio = Ratio("The spectrum's highest R. HFMI curves need it.", required=False)
+    largest_range = Number("Scales the spectrum to this largest range, in MPa.", required=False)
+    rule = serializers.ChoiceField(
+        list(RULES), default=DEFAULT_RULE, help_text="Whose figures stand at the answer's top."
+    )
+
+    def validate(self, given: dict[str, Any]) -> dict[str, Any]:
+        if ("curve" in given) == ("evaluation" in given):
+            raise serializers.ValidationError("Give either curve, such as en:71, or evaluation.")
+        if "series" in given and "evaluation" not in given:
+            raise serializers.ValidationError({"series": "It goes with evaluation."})
+        return given
+
+
+class PathPointSerializer(StrictSerializer):
+    distance = Number("From the weld toe, in mm.")
+    stress_amplitude = Number("σa in MPa.")
+    strain_amplitude = Number("εa as a ratio, elastic and plastic together.")
+    mean_stress = Number("σm in MPa: for every point, or for none.", required=False)
+
+
+class LowCycleSerializer(StrictSerializer):
+    points = PathPointSerializer(many=True, help_text="Seven or more, from 0.5 t to 1.5 t.")
+    thickness = Number("t in mm, up to 40.")
+    modulus = Number("E in MPa.")
+    hardening_coefficient = Number("K′ in MPa.")
+    hardening_exponent = Number("n′.")
+    fat = Number("90 or 100; 112 or 125 for a treated weld.")
+    residual_stress = serializers.ChoiceField(list(RESIDUAL_STRESS_FACTORS), default="high")
+    joint = serializers.ChoiceField(list(JOINTS), default="fillet", help_text="Counts above 25 mm.")
+    weld_factor = Number("α_w, which scales the curve at one cycle.", default=1)
+    uniaxial = serializers.BooleanField(default=True, help_text="The load is across the weld.")
+
+    def validate_points(self, points: list[dict[str, float]]) -> list[dict[str, float]]:
+        if len({"mean_stress" in point for point in points}) > 1:
+            raise serializers.ValidationError("Give mean_stress for every point, or for none.")
+        return points
+
+
+class OwnTestSerializer(StrictSerializer):
+    stress_range = Number("In MPa.", min_value=1e-9)
+    cycles = Number("At failure, or at the stop of a run-out.", min_value=1e-9)
+    runout = serializers.BooleanField(default=False)
+    stress_ratio = Ratio("R.", required=False, allow_null=True)
+
+
+class OwnTestsSerializer(StrictSerializer):
+    tests = OwnTestSerializer(many=True)
+    detail = serializers.CharField(
+        required=False, allow_null=True, help_text="A detail whose curves are the tests' own."
+    )
+    strength_characteristic = Number(
+        "An evaluated Δσc, to hold against each curve.", required=False, allow_null=True
+    )
+    slope = Number("The slope of that evaluation.", required=False, allow_null=True)
+    survival = Number("Its survival probability; 0.95 by default.", required=False, allow_null=True)
+    confidence = Number("Its confidence level, if it has one.", required=False, allow_null=True)
+
+    def validate_detail(self, code: str | None) -> str | None:
+        if code and not Detail.objects.filter(code=code).exists():
+            raise serializers.ValidationError(f"There is no detail {code}.")
+        return code
+
+
+class StandingQuerySerializer(serializers.Serializer):
+    evaluation = an_id("A stored evaluation, whose tests and Δσc are judged.")
+    series = an_id("With an evaluation in mode `each`: whose result. Alone: this series' tests.")
+
+
+def number(meaning: str, null: bool = False) -> kinds.FloatField:
+    return kinds.FloatField(help_text=meaning, allow_null=null)
+
+
+def text(meaning: str = "", null: bool = False) -> kinds.CharField:
+    return kinds.CharField(help_text=meaning or None, allow_blank=True, allow_null=null)
+
+
+def sentences() -> kinds.ListField:
+    return kinds.ListField(child=kinds.CharField())
+
+
+class DesignRefusalSerializer(RefusalSerializer):
+    code = kinds.CharField(required=False, help_text="The cause, or the faulty key, for programs.")
+
+
+class DesignWarningSerializer(Serializer):
+    code = text()
+    message = text()
+
+
+class CurvePartSerializer(Serializer):
+    from_cycles = number("Where this straight part starts.")
+    from_stress_range = number("The stress range there, in MPa.")
+    slope = number("m; null for a level part.", null=True)
+    log_a = number("Of log N = log a − m log S; null for a level part.", null=True)
+
+
+class DesignCurveSerializer(Serializer):
+    name = text("Gives the same curve again as `curve`.")
+    title = text()
+    strength = number("The stress range at 2 million cycles, with the size factor.")
+    slope = number("Its first slope.")
+    limit = number("The constant-amplitude limit.", null=True)
+    cut_off = number("Smaller ranges do no damage in any spectrum.", null=True)
+    stress_kind = text("direct or shear; null for either.", null=True)
+    highest_stress_ratio = number("The curve holds up to this R.", null=True)
+    constant_amplitude = CurvePartSerializer(many=True)
+    variable_amplitude = CurvePartSerializer(many=True)
+    warnings = DesignWarningSerializer(many=True)
+
+
+class CurveFamilySerializer(Serializer):
+    name = text("The first part of a curve's name.")
+    title = text()
+    shape = text()
+    categories = kinds.ListField(child=kinds.CharField(), help_text="Empty for any strength.")
+
+
+class DesignCurvesSerializer(Serializer):
+    curves = DesignCurveSerializer(many=True)
+    families = CurveFamilySerializer(many=True)
+
+
+class RuleLifeSerializer(Serializer):
+    rule = text()
+    damage = number("Of one pass through the spectrum; null with an error.", null=True)
+    life = number("In cycles; null with no damage, or with an error.", null=True)
+    repeats = number("The life in passes through the spectrum.", null=True)
+    equivalent_range = number("Does the same damage in 2 million cycles, in MPa.", null=True)
+    error_code = text()
+    error = text("Why this rule gives no number.")
+
+
+class BlockDamageSerializer(Serializer):
+    stress_range = number("In MPa.")
+    cycles = number("nᵢ.")
+    endurance = number("N(Sᵢ); null where the block does no damage.", null=True)
+    damage = number("nᵢ / N(Sᵢ).", null=True)
+    share = number("Of Miner's sum, from 0 to 1.", null=True)
+
+
+class LifeAnswerSerializer(RuleLifeSerializer):
+    no_damage = kinds.BooleanField(help_text="The whole spectrum lies below the curve's limit.")
+    fullness = number("v.")
+    fullness_corrected = number("Warkenthin's v′.")
+    slope = number("m, of the fullness and the equivalent range.")
+    gamma_mf = number("γ_Mf.")
+    design_strength = number("The first slope's stress range at 2 million cycles, over γ_Mf.")
+    largest_range = number("In MPa.")
+    cycles = number("Σ nᵢ.")
+    rules = RuleLifeSerializer(many=True)
+    curve = DesignCurveSerializer()
+    blocks = BlockDamageSerializer(many=True)
+    warnings = DesignWarningSerializer(many=True)
+
+
+class LowCycleAnswerSerializer(Serializer):
+    life = number("In cycles, at 97.5 % survival; null with no damage or an error.", null=True)
+    no_damage = kinds.BooleanField()
+    error_code = text()
+    error = text("Why the damage parameter gives no life.")
+    damage_parameter = number("P in MPa.")
+    stress_amplitude = number("At the toe, in MPa.")
+    strain_amplitude = number("At the toe.")
+    mean_stress = number("At the toe, in MPa.")
+    points_used = kinds.IntegerField()
+    mean_stress_factor = number("k.")
+    stress_at_5_percent = number("σ₅ in MPa.")
+    residual_stress_factor = number("K.")
+    thickness_factor = number("f_t.")
+    parameter_at_1 = number("The life curve at one cycle, in MPa.")
+    parameter_at_2e6 = number("The life curve at 2 million cycles, in MPa.")
+    slope = number("Of the life curve.")
+    warnings = DesignWarningSerializer(many=True)
+
+
+class OwnCurveSerializer(Serializer):
+    name = text()
+    title = text()
+    basis = text("What the catalogue says of it, such as “today’s category of 8.5-1”.")
+    notes = sentences()
+    preselected = kinds.BooleanField(help_text="Judged where no `curve` is given.")
+
+
+class CurveVerdictSerializer(Serializer):
+    curve = DesignCurveSerializer()
+    failures = kinds.IntegerField(help_text="All failures. Run-outs are never judged.")
+    judged = kinds.IntegerField(help_text="Those within the curve's range.")
+    below = kinds.IntegerField(help_text="Those of them that lie below the curve.")
+    not_judged = kinds.DictField(child=kinds.IntegerField(), help_text="The others, by cause.")
+    confirmed = kinds.BooleanField(
+        allow_null=True, help_text="Whether Δσc reaches the curve; null if that cannot be said."
+    )
+    notes = sentences()
+
+
+class StandingSerializer(Serializer):
+    own = OwnCurveSerializer(many=True)
+    strength_characteristic = number("The evaluated Δσc, if there is one.", null=True)
+    curves = CurveVerdictSerializer(many=True)
+    notes = sentences()

@@ -1,0 +1,30 @@
+"""Finding pairs, for the page and for REST."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+
+from fatigue_db.common.field_filters import ChoiceCondition
+from fatigue_db.common.filters import StrictFilterSet
+from fatigue_db.duplicates.models import Pair, Status, holding
+from fatigue_db.records.search.parameters import IdsFilter
+
+
+class EitherSeriesFilter(IdsFilter):
+    def filter(self, qs: QuerySet, value: list[Any]) -> QuerySet:
+        return qs.filter(holding(value)) if value else qs
+
+
+class PairFilter(StrictFilterSet):
+    status = ChoiceCondition(
+        "status",
+        "Status",
+        "Without it, the suspected pairs are listed.",
+        options=dict(Status.choices),
+        may_be_unknown=False,
+    )
+    series = EitherSeriesFilter("first", "series", "series, of which a pair must hold one")
+
+    class Meta:
+        model = Pair
+        fields: list[str] = []

@@ -1,0 +1,52 @@
+"""A double click, or a form sent again after a broken connection, saves once."""
+
+import hashlib
+import json
+import re
+from datetime import timedelta
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+
+from fatigue_db.accounts.access import signed_in_user
+from fatigue_db.common.locks import take_turn
+from fatigue_db.entry.models import Receipt
+
+DRAFT_FIELD = "draft"
+# Not in the session, as a tab outlives a sign-in.
+COOKIE = "saved_drafts"
+COOKIE_AGE = timedelta(days=30)
+MOST_KEPT = 100
+DRAFT_ID = re.compile("[0-9a-z]{1,12}")
+
+
+def with_draft_saved(request: HttpRequest, response: HttpResponse) -> HttpResponse:
+    ids = [*request.COOKIES.get(COOKIE, "").split("."), request.POST.get(DRAFT_FIELD, "")]
+    if saved := list(filter(DRAFT_ID.fullmatch, ids))[-MOST_KEPT:]:
+        secure = settings.SESSION_COOKIE_SECURE
+        response.set_cookie(COOKIE, ".".join(saved), COOKIE_AGE, secure=secure, samesite="Lax")
+    return response
+
+
+RECEIPT_AGE = timedelta(days=1)
+
+
+def earlier_answer(request: HttpRequest) -> str | None:
+    """Where this very form led when it was saved. Call it in the transaction that would save."""
+    take_turn(signed_in_user(request))
+    return Receipt.objects.filter(pk=_digest(request)).values_list("address", flat=True).first()
+
+
+def keep_receipt(request: HttpRequest, address: str) -> str:
+    Receipt.objects.filter(at__lt=timezone.now() - RECEIPT_AGE).delete()
+    Receipt.objects.create(digest=_digest(request), address=address)
+    return address
+
+
+def _digest(request: HttpRequest) -> str:
+    # The CSRF token among the values differs each time that a form is shown.
+    values = sorted(entry for entry in request.POST.lists() if entry[0] != DRAFT_FIELD)
+    files = [(name, file.name, file.size) for name, file in request.FILES.items()]  # type: ignore[union-attr]
+    sent = [request.user.pk, request.get_full_path(), values, files]
+    return hashlib.sha256(json.dumps(sent).encode()).hexdigest()

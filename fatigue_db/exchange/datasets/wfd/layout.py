@@ -1,0 +1,166 @@
+"""Finds the workbook's two tables by their headings, and names whatever does not fit them."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from evaluation.wording import listed
+from fatigue_db.common.fields import LARGEST_QUANTITY, SMALLEST_POSITIVE
+from fatigue_db.exchange.datasets.wfd.mapping import number
+from fatigue_db.exchange.formats.bundle import place_of_line
+from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
+from fatigue_db.records.models.fatigue_test import MOST_CYCLES
+
+ID = "dataset_id"
+PARAMETER_SHEET, TEST_SHEET = "parameter", "S-N"
+LIFE, STRESS, RUNOUT = "Fatigue Life", "Stress Range (MPa)", "Runout"
+TEST_COLUMNS = (ID, LIFE, STRESS, RUNOUT)
+MISSING = ("", "-", "-.")
+MOST_HEADER_ROWS = 5
+LARGEST_ID = 10**12
+
+
+class Column(StrEnum):
+    """The parameters that are mapped. A heading holds its unit, so it must match in full."""
+
+    TITLE = "Title"
+    DOI = "DOI"
+    AUTHORS = "Authors"
+    PUBLICATION = "Publication"
+    YEAR = "Year"
+    MATERIAL = "Base Material"
+    YIELD = "Base Yield Strength (MPa)"
+    TENSILE = "Base Ultimate Tensile Strength (MPa)"
+    FILLER = "Weld Material"
+    PROCESSING = "Processing"
+    JOINT = "Welding Joint"
+    METHOD = "Welding Method"
+    SPECIMEN = "Fatigue Specimen Type"
+    THICKNESS = "Fatigue Specimen Thickness (mm)"
+    TEST_TYPE = "Fatigue Test Type"
+    TEMPERATURE = "Fatigue Test Temperature (°C)"
+    ENVIRONMENT = "Fatigue Test Environment"
+    RATIO = "Load Ratio"
+    FREQUENCY = "Frequency (Hz)"
+    CONTROL = "Fatigue Test Control"
+    LOCATION = "Failure Location"
+
+
+class Parameters(dict[str, str]):
+    """The texts of one data set by heading. What is not reported is absent, and reads as ""."""
+
+    line: int
+
+    def __missing__(self, heading: str) -> str:
+        return ""
+
+
+class Point(NamedTuple):
+    line: int
+    life: float
+    stress: float
+    runout: bool
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    header: int
+
+    @property
+    def headings(self) -> list[str]:
+        return [cell_text(cell) for cell in self.sheet.rows[self.header]]
+
+    def has(self, heading: str) -> bool:
+        return heading.casefold() in map(str.casefold, self.headings)
+
+    def names(self, known: Collection[str]) -> list[str]:
+        """One for each column. Known headings take their usual case."""
+        usual = {name.casefold(): str(name) for name in known}
+        names = [usual.get(name.casefold(), name) for name in self.headings]
+        names += [""] * (max(map(len, self.sheet.rows)) - len(names))
+        return [name or f"Column {place}" for place, name in enumerate(names, start=1)]
+
+    def records(self, known: Collection[str] = (ID,)) -> Iterator[tuple[int, dict[str, Cell]]]:
+        """Each row with its line."""
+        names, first = self.names(known), self.header + 1
+        for line, row in zip(self.sheet.lines[first:], self.sheet.rows[first:], strict=True):
+            yield line, dict(zip(names, row, strict=False))
+
+    def place(self, line: int) -> str:
+        return place_of_line(self.sheet.name, line)
+
+
+def table_of(sheet: Sheet) -> Table | None:
+    tables = (Table(sheet, row) for row in range(min(MOST_HEADER_ROWS, len(sheet.rows))))
+    return next((table for table in tables if table.has(ID)), None)
+
+
+def heading_problems(table: Table, needed: Collection[str], others_allowed: bool) -> Iterator[str]:
+    place = table.place(table.sheet.lines[table.header])
+    counts = Counter(name.casefold() for name in table.headings if name)
+    if absent := [repr(str(name)) for name in needed if name.casefold() not in counts]:
+        yield f"{place} lacks {listed(absent, 'and')}: this edition of the workbook is not known."
+    for name in (name for name, count in counts.items() if count > 1):
+        yield f"{place} has the heading {name!r} more than once."
+    if not others_allowed:
+        for column, name in enumerate(table.names(needed)):
+            cells = (
+                row[column] for row in table.sheet.rows[table.header + 1 :] if column < len(row)
+            )
+            if name in needed or all(cell == "" for cell in cells):
+                continue
+            yield f"{place} has a new column, {name!r}, which may change what the tests mean."
+
+
+def read_parameters(table: Table, problems: list[str]) -> dict[int, Parameters]:
+    found: dict[int, Parameters] = {}
+    for line, row in table.records((ID, *Column)):
+        if (key := _whole(row.get(ID, ""))) is None:
+            problems.append(_bad_cell(table, line, row, ID, "a whole number"))
+        elif key in found:
+            problems.append(f"{table.place(line)} repeats {ID} {key} of line {found[key].line}.")
+        else:
+            texts = ((name, cell_text(cell)) for name, cell in row.items())
+            found[key] = Parameters(pair for pair in texts if pair[1] not in MISSING)
+            found[key].line = line
+    return found
+
+
+def read_points(table: Table, problems: list[str]) -> dict[int, list[Point]]:
+    found: dict[int, list[Point]] = {}
+    for line, row in table.records(TEST_COLUMNS):
+        key, flag = _whole(row.get(ID, "")), _whole(row.get(RUNOUT, ""))
+        life, stress = _number(row.get(LIFE, "")), _number(row.get(STRESS, ""))
+        checks = (
+            (ID, key is not None, "a whole number"),
+            (LIFE, 1 <= life <= MOST_CYCLES, "a number of cycles"),
+            (STRESS, SMALLEST_POSITIVE <= stress <= LARGEST_QUANTITY, "a stress range above zero"),
+            (RUNOUT, flag in (0, 1), "0 (failure) or 1 (run-out)"),
+        )
+        bad = [_bad_cell(table, line, row, name, what) for name, good, what in checks if not good]
+        problems += bad
+        if key is not None and not bad:
+            found.setdefault(key, []).append(Point(line, life, stress, flag == 1))
+    return found
+
+
+def data_sets_in(table: Table) -> set[int | None]:
+    return {_whole(row.get(ID, "")) for _, row in table.records()}
+
+
+def _number(cell: Cell) -> float:
+    value = number(cell) if isinstance(cell, str) else cell
+    return math.nan if value is None else float(value)
+
+
+def _whole(cell: Cell) -> int | None:
+    value = _number(cell)
+    return int(value) if value.is_integer() and 0 <= value <= LARGEST_ID else None
+
+
+def _bad_cell(table: Table, line: int, row: dict[str, Cell], name: str, what: str) -> str:
+    return f"{table.place(line)}, column {name!r}: {cell_text(row.get(name, ''))!r} is not {what}."

@@ -1,0 +1,374 @@
+"""The joint, its weld and the place of failure. The patterns are model-labelled."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from typing import TypeVar
+
+from fatigue_db.catalogue.choices import JointType
+from fatigue_db.exchange.formats.bundle import Values
+from fatigue_db.records.choices import (
+    FailureLocation,
+    Loading,
+    MaterialFamily,
+    Treatment,
+    WeldShape,
+)
+from fatigue_db.records.models.parts import MOST_PARTS
+from fatigue_db.records.plausibility import USUAL_STRENGTH
+
+Meaning = TypeVar("Meaning")
+DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | dict.fromkeys("®™", " "))
+# No cell of the workbook is half as long. The limit bounds the time that a pattern can take.
+LONGEST_TEXT = 500
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """In lower case, with one kind of dash and no full stop. Empty if it is too long to map."""
+    if len(text) > LONGEST_TEXT:
+        return ""
+    return " ".join(text.translate(DASHES).lower().split()).rstrip(".,")
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> str:
+    """Plain, and with hyphens as spaces."""
+    return " ".join(unicodedata.normalize("NFKC", plain(text)).replace("-", " ").split())
+
+
+def has(pattern: str, text: str) -> bool:
+    """Whether the pattern matches from the start of a word."""
+    return _at_a_word(pattern).search(text) is not None
+
+
+def mentioned(patterns: Mapping[Meaning, str], text: str) -> list[Meaning]:
+    """The meanings whose pattern matches from the start of a word, in the order of the text."""
+    found = {meaning: _at_a_word(pattern).search(text) for meaning, pattern in patterns.items()}
+    starts = {meaning: match.start() for meaning, match in found.items() if match}
+    return sorted(starts, key=starts.__getitem__)
+
+
+@cache
+def _at_a_word(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{pattern})")
+
+
+def only(meanings: list[Meaning]) -> Meaning | None:
+    return meanings[0] if len(meanings) == 1 else None
+
+
+NOT_LOAD_CARRYING = r"non? (load|carrying)|nlc"
+JOINTS = {
+    JointType.BUTT: r"(?<!\b[tk] )butt\b|girth weld",
+    JointType.CRUCIFORM: r"cruciform|nlcx|\(nlc\) x joint",
+    JointType.T_JOINT: r"(t|tee) (fillet |shaped? welded )?joint|t butt",
+    JointType.LAP: r"(over)?lap(ped)?\b",
+    JointType.SPOT: r"spot\b",
+    JointType.TRANSVERSE_ATTACHMENT: r"transvers(e|al) (non load carrying )?(welded )?"
+    r"(stiffener|attachment)",
+    JointType.LONGITUDINAL_ATTACHMENT: r"out of plane gusset|longitudinal (fillet |welded |double "
+    r")*(stiffene|attachment|gusset)",
+    JointType.EDGE_GUSSET: r"in plane gusset",
+    JointType.COVER_PLATE: r"cover ?plate|doubler",
+    JointType.STUD: r"stud\b",
+    JointType.TUBULAR: r"tubular|hollow section|[cr]hs\b",
+    JointType.DECK: r"(rib|trough) (to )?(deck|floorbeam|diaphragm)|deck u rib",
+}
+# The first of each pair says more exactly what the second says.
+REFINEMENTS = (
+    (JointType.TRANSVERSE_ATTACHMENT, JointType.T_JOINT),
+    (JointType.TRANSVERSE_ATTACHMENT, JointType.CRUCIFORM),
+    (JointType.LONGITUDINAL_ATTACHMENT, JointType.T_JOINT),
+    (JointType.SPOT, JointType.LAP),
+)
+UNCLEAR_JOINT = r"bolted|bonded|inferred|implied|peel|t lap|bead on plate|not\b|or\b"
+PROCESSES = {
+    "111": r"smaw|mmaw?\b|shielded metal arc(?<!gas shielded metal arc)|manual metal arc",
+    "12": r"saw\b|submerged",
+    "13": r"gmaw?\b|gas metal arc",
+    "131": r"mig\b|metal inert gas",
+    "135": r"mag\b|metal active gas",
+    "141": r"[tw]ig\b|gtaw?\b|tungsten",
+    "21": r"resistance spot|rsw\b",
+    "24": r"flash",
+    "42": r"friction weld",
+    "43": r"friction stir weld|fsw\b",
+    "51": r"electron beam|ebw\b",
+    "52": r"laser",
+}
+UNCLEAR_PROCESS = (
+    r"hybrid|flux|fcaw|cored|13[2368]\b|plasma|braz|stir spot|fssw|dress|or\b|and\b|assisted"
+    r"|adhesive|bond|autogenous|clad|repair|remelt|peen|a tig|activat|powder"
+    r"|friction spot|spot friction|for\b"
+)
+CONTRADICTIONS = {"52": "arc", "131": "co2|carbon dioxide"}
+LOCATIONS = {
+    FailureLocation.WELD_TOE: r"(weld )?toes?",
+    FailureLocation.WELD_ROOT: r"(weld )?roots?",
+    FailureLocation.WELD_METAL: r"weld metal|wm|fusion zone|fz",
+    FailureLocation.HEAT_AFFECTED_ZONE: r"heat affected zones?|haz",
+    FailureLocation.BASE_METAL: r"(base|parent) (metal|material|plate)|bm",
+}
+# What may follow a place without naming a second one.
+CLOSER_PLACE = r"( (region|area|side))?( \([^(),]*\))?( (at|of|on|in|along) [^,;()]*)?"
+SECOND_PLACE = r"and\b|or\b|not\b|except|some|mostly|mainly|interface|boundary|tmaz"
+
+
+@lru_cache(maxsize=4096)
+def joint_type(joint: str, method: str) -> JointType | None:
+    text = words(joint)
+    found = mentioned(JOINTS, text)
+    for exact, general in REFINEMENTS:
+        if exact in found and general in found:
+            found.remove(general)
+    kind = only(found)
+    if kind is None or has(UNCLEAR_JOINT, text):
+        return None
+    if kind != JointType.LONGITUDINAL_ATTACHMENT and has("longitudinal|parallel", text):
+        return None
+    if kind == JointType.BUTT and has("fillet", text):
+        return None
+    if kind == JointType.LAP and has("spot|rsw", words(method)):
+        return JointType.SPOT
+    # The catalogue keeps "cruciform" and "T-joint" for welds that carry the load.
+    if kind in (JointType.CRUCIFORM, JointType.T_JOINT) and has(NOT_LOAD_CARRYING, text):
+        return JointType.TRANSVERSE_ATTACHMENT
+    return kind
+
+
+@lru_cache(maxsize=4096)
+def weld_shape(joint: str, kind: JointType | None) -> WeldShape | None:
+    text = words(joint)
+    if kind == JointType.SPOT:
+        return WeldShape.SPOT
+    if kind == JointType.BUTT:
+        partial = has("partial|incomplete", text)
+        return WeldShape.PARTIAL_BUTT if partial else WeldShape.BUTT
+    fillet = has("fillet", text) and not has("butt|groove|(?<!non )penetrat|k\\b", text)
+    return WeldShape.FILLET if fillet else None
+
+
+@lru_cache(maxsize=4096)
+def process(method: str) -> str | None:
+    """The number in ISO 4063, where one process is named."""
+    text = words(method)
+    found = mentioned(PROCESSES, text)
+    if "13" in found and {"131", "135"} & set(found):
+        found.remove("13")
+    # A comma outside brackets parts two processes, of which one may not be known here.
+    if has(UNCLEAR_PROCESS, text) or "," in re.sub(r"\(.*\)", "", text):
+        return None
+    code = only(found)
+    return None if code in CONTRADICTIONS and has(CONTRADICTIONS[code], text) else code
+
+
+def filler(material: str) -> str | None:
+    """The column also repeats the base metal, so only what reads as a consumable counts."""
+    text = words(material)
+    consumable = has(r"filler|wire|electrode|aws\b|er ?\d{2,4}|union x|autrod|g ?[34] ?si", text)
+    return material if consumable and not has(r"no\b|none|not\b|without|autogenous", text) else None
+
+
+@lru_cache(maxsize=4096)
+def failure_location(location: str) -> FailureLocation | None:
+    """The text describes a whole series, so it holds for a failure only if it names one place."""
+    text = words(location)
+    named = only(mentioned({place: rf"(?:{name})\b" for place, name in LOCATIONS.items()}, text))
+    if named is None or has(SECOND_PLACE, text):
+        return None
+    return named if re.fullmatch(f"(?:{LOCATIONS[named]}){CLOSER_PLACE}", text) else None
+
+
+# No comma: it parts the items of a list here, as in "315,700".
+UNSIGNED = r"\d{1,16}(?:\.\d{0,20})?(?:e[-+]?\d{1,2})?"
+
+
+def number(text: str, unit: str = "") -> float | None:
+    match = re.fullmatch(rf"(-?{UNSIGNED}) ?(?:{unit})?", plain(text))
+    return float(match[1]) if match else None
+
+
+def span(text: str, unit: str, low: float, high: float) -> tuple[float, float] | None:
+    """The ends of "5–20", or a single value twice, if they are within the limits."""
+    match = re.fullmatch(rf"({UNSIGNED})(?: ?(?:-|to) ?({UNSIGNED}))? ?(?:{unit})?", plain(text))
+    if not match:
+        return None
+    first, last = float(match[1]), float(match[2] or match[1])
+    return (first, last) if low <= first <= last <= high else None
+
+
+def stress_ratio(text: str) -> float | None:
+    """Also 1, which is no valid ratio: the caller doubts it."""
+    text = plain(text)
+    if text == "-∞":
+        return math.inf
+    if re.fullmatch(r"fully reversed( loading)?|-1 \(symmetric[a-z ]*\)", text):
+        return -1.0
+    return number(text)
+
+
+LONGEST_GRADE = 200
+FAMILIES = {
+    MaterialFamily.STEEL: r"s ?(235|275|3[1-5][05]|4[26]0|5[05]0|6[0259]0|7[07]0|890|9[06]0|"
+    r"1[13]00)(?!\d)|q ?\d{3}(?!\d)|sma? ?(50|58|[345]\d\d)|sbhs|ss400|[adef]h ?(32|36|40|47)|"
+    r"eq ?\d\d|ht ?\d{2,3}|ste? ?(37|52|355|460|690)|weldox|domex|strenx|optim\b|hsla|"
+    r"dp ?\d{3,4}|saph|"
+    r"stpt|api (5l|x)|x(52|6[05]|70|80|100)\b|16mn|22mnb5|42crmo|bs ?4360|a ?(36|106|51[467]|572)"
+    r"\b|(aisi|sae) ?(10\d\d|4[13][34]0)|p9[12]\b|15khsnd|e355|(mild|carbon) steel",
+    MaterialFamily.STAINLESS: r"stainless|(super )?duplex|sus ?\d{3}|sts ?3\d\d|aisi ?[234]\d\d"
+    r"(?!\d)(?<!300)|(ss ?)?3(04|16)(l|ln|h)?(ss)?\b|uns s\d{5}|saf ?2\d{3}|1\.4[0-5]\d\d|x\d+crni",
+    MaterialFamily.ALUMINIUM: r"alumini?um(?! bronze)|aa ?[1-8]\d{3}|en aw|al ?[1-8]\d{3}|alclad|"
+    r"al (alloy|mg|li|zn|cu|si)|almg|alsi|a?[2567][\dn]\d\d[a-z]? ?(t\d|h\d|o\b)|adc12|\d{4} al\b",
+    MaterialFamily.OTHER: r"titanium|ti ?\d|(cp|pure) ti\b|t[ac]\d{1,2}\b|magnesium alloy|mg alloy"
+    r"(?<!al mg alloy)|az ?[3689]\d|am60|zk60|inconel|alloy ?(617|625|718|690)|(ni|nickel) based?|"
+    r"superalloy|hastelloy|invar|bronze|brass|(pure )copper|copper alloy|cobalt|zircaloy|"
+    r"(cast|ductile) iron|adi\b|gjs|poly[a-z]|nylon|thermoplastic",
+}
+# "Steel" alone says too little beside these, which may belong to a stainless one.
+MAYBE_STAINLESS = (
+    r"austenit|ss\b|3(0[1-9]|1[067]|21|47)[a-z]{0,2}\b|4(09|1[06]|30|4\d)[a-z]?\b|1[1-9] ?%? ?cr"
+    r"(?!mo|ni\dmo)|\d*cr ?1[1-9]|\d*cr ?2\d|ph\b|fv520|precipitat|heat resist|nitronic|valve"
+    r"|f5[135]\b|(1[1-9]|[23]\d) wt\.?% cr"
+)
+MIXED = r"clad\b|cladd|composite|explos|sic\b|coated with|concrete|cfrp|uhpc"
+# A comma, "and" or the like, outside brackets and numbers.
+SEPARATOR = re.compile(
+    r"(?:,(?!\d)|(?<!\d),|;| / | and (?![Tt]emper)| to | with (?=[A-Z]{1,3}\d))(?![^(]*\))"
+)
+
+
+def materials(text: str, yield_strength: str, tensile_strength: str) -> list[Values]:
+    """One for each family. Strengths count only where one metal is named."""
+    metals = _metals(text)
+    found: list[Values] = [
+        {"family": family.value if family else None, "grade": grade} for family, grade in metals
+    ]
+    if len(SEPARATOR.split(text)) == 1:
+        found = [{**(found[0] if found else {}), **_strengths(yield_strength, tensile_strength)}]
+    known = ({name: value for name, value in part.items() if value} for part in found)
+    return [part for part in known if part]
+
+
+@lru_cache(maxsize=4096)
+def _metals(text: str) -> list[tuple[MaterialFamily | None, str]]:
+    if not text or len(text) > LONGEST_GRADE:
+        return []
+    grades: dict[MaterialFamily | None, list[str]] = {}
+    for name in filter(None, map(str.strip, SEPARATOR.split(text))):
+        grades.setdefault(_family(words(name)), []).append(name)
+    if None in grades or not 0 < len(grades) <= MOST_PARTS:
+        return [(None, text)]
+    if len(grades) == 1:
+        return [(next(iter(grades)), text)]
+    return [(family, ", ".join(names)[:LONGEST_GRADE]) for family, names in grades.items()]
+
+
+def _family(name: str) -> MaterialFamily | None:
+    found = mentioned(FAMILIES, name)
+    if has(MIXED, name):
+        return None
+    if has(r"steels?\b", name) and MaterialFamily.STAINLESS not in found:
+        if not found:
+            return None if has(MAYBE_STAINLESS, name) else MaterialFamily.STEEL
+        return MaterialFamily.STEEL if found == [MaterialFamily.STEEL] else None
+    return only(found)
+
+
+def _strengths(yield_strength: str, tensile_strength: str) -> Values:
+    proof = span(yield_strength, "mpa", *USUAL_STRENGTH)
+    tensile = span(tensile_strength, "mpa", *USUAL_STRENGTH)
+    # One of the two is wrong, and nothing tells which.
+    if proof and tensile and proof[0] > tensile[1]:
+        return {}
+    values = dict(zip(("yield_min", "yield_max"), proof or (), strict=False))
+    return values | dict(zip(("tensile_min", "tensile_max"), tensile or (), strict=False))
+
+
+TREATMENTS = {
+    Treatment.HFMI: r"hfmi|hifit|uit\b|upt\b|hfhp|high frequency ?(mechanical|impact|hammer)|"
+    r"ultrasonic (impact|peening|needle)|pneumatic impact",
+    Treatment.TIG_DRESSED: r"(tig|gtaw?)\)? (dress|re ?melt)|tig (?=hfmi)",
+    Treatment.HAMMER_PEENED: r"(?<!frequency )(?<!ultrasonic )(hammer|needle) peen"
+    r"(?!ing \(high)",
+    Treatment.SHOT_PEENED: r"(?<!ultrasonic )shot peen|(shot|sand|grit|clean) ?blast",
+    Treatment.GROUND: r"^(ground|grinding)$|(burr|toe|disc|flush|weld) gr(ind|ound)|ground flush|"
+    r"gr(inding|ound) (of )?(the )?weld|grinding \(post weld|(?<=, )grinding$",
+    Treatment.STRESS_RELIEVED: r"stress relie|thermal relieved",
+    Treatment.HEAT_TREATED: r"pwht|post ?(weld(ing|ed)? )?heat treat|post ?weld (artificial )?"
+    r"(age?ing|anneal|temper)",
+    Treatment.GALVANISED: r"hot dip galvani[sz]ing",
+}
+# Negated, done to some specimens only, done before welding, or done to the plate.
+UNCLEAR = (
+    r"no\b|not\b|non\b|un(treated|peened)|without(?! pre stress| coating)|or\b|some\b|as welded|"
+    r"before|prior|pre weld|stretch|groove|t\d{2,4}\b|(base|parent) (metal|material)(?!\))|"
+    r"optional|vs\b|versus|compar|various|either|simulat|substrate|powder"
+)
+
+
+@lru_cache(maxsize=4096)
+def treatments(processing: str) -> tuple[Treatment, ...]:
+    text = words(processing)
+    if re.fullmatch(r"as welded( \(aw\))?( condition| state)?", text):
+        return (Treatment.NONE,)
+    found = mentioned(TREATMENTS, text)
+    # Both then name the same stay in the furnace.
+    if Treatment.STRESS_RELIEVED in found and Treatment.HEAT_TREATED in found:
+        found.remove(Treatment.HEAT_TREATED)
+    # Grinding in a list of the workshop's steps prepares the specimen, not the weld.
+    if found == [Treatment.GROUND] and text.endswith(", grinding"):
+        return ()
+    return () if has(UNCLEAR, text) or len(found) > MOST_PARTS else tuple(found)
+
+
+LOADINGS = {
+    Loading.AXIAL: r"(uni)?axial|tension|tensile|pu(sh|ll) pu(sh|ll)",
+    Loading.BENDING: r"bend|rotating beam|flexur",
+    Loading.SHEAR: r"shear",
+    Loading.TORSION: r"torsion",
+}
+UNCLEAR_LOADING = r"cross tension|peel|multi ?axial|bi ?axial|combined|pressure|not?\b|phase"
+CONSTANT = r"constant( (load|stress|strain|force))? (amplitude|range)|constant$|cal?\b"
+VARIABLE = r"variable(?! r\b)|val?\b|spectr|gauss|random|(over|under) ?load|block|two (step|level)"
+CORROSIVE = r"nacl|sea ?water|salt|saline|corrosi"
+THINNEST, THICKEST = 0.05, 200
+COLDEST, HOTTEST = -273.15, 1500
+
+
+@lru_cache(maxsize=4096)
+def loading(test_type: str) -> Loading | None:
+    """Two kinds in one text may be a combination or a list of separate tests."""
+    text = words(test_type)
+    return None if has(UNCLEAR_LOADING, text) else only(mentioned(LOADINGS, text))
+
+
+@lru_cache(maxsize=4096)
+def constant_amplitude(*texts: str) -> bool | None:
+    said = [words(text) for text in texts]
+    # "Constant and variable amplitude" names both.
+    constant = any(has(f"{CONSTANT}|constant (and|or)", text) for text in said)
+    variable = any(has(VARIABLE, text) for text in said)
+    return None if constant == variable or any(has(r"non?\b|not\b", t) for t in said) else constant
+
+
+def corrosive(environment: str) -> bool | None:
+    """Air does not give "no": the specimens may have corroded before the test."""
+    text = words(environment)
+    return True if has(CORROSIVE, text) and not has(r"non?\b|not\b|without|or\b", text) else None
+
+
+def temperature(text: str) -> float | None:
+    value = number(text, "°c")
+    return value if value is not None and COLDEST <= value <= HOTTEST else None
+
+
+def plate_thickness(text: str, specimen: str, test_type: str) -> float | None:
+    """For a round specimen the column holds a diameter, or the plate that it was cut from."""
+    value = number(text, "mm")
+    is_round = has(r"round|cylind|rod\b|(re)?bars?\b|hour ?glass|wire", words(specimen))
+    if is_round or has("rota", words(test_type)):
+        return None
+    return value if value is not None and THINNEST <= value <= THICKEST else None

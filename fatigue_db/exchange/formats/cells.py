@@ -1,0 +1,112 @@
+"""From the cells of our tables, however sloppily they were filled in, to values."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from evaluation.wording import listed
+from fatigue_db.common.text import number_text
+from fatigue_db.exchange.formats.columns import Column, Kind
+from fatigue_db.exchange.reading import (
+    Cell,
+    cell_text,
+    read_failure_location,
+    read_number,
+    read_origin,
+    read_runout_flag,
+    read_stress_ratio,
+    read_yes_no,
+)
+from fatigue_db.exchange.reading.cells import is_unknown
+from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS
+from fatigue_db.exchange.reading.runout_words import BLANKS
+from fatigue_db.exchange.reading.sheet import letters
+
+NUMERIC = (Kind.NUMBER, Kind.COUNT, Kind.RATIO)
+LARGEST_COUNT = 10**18
+SYNONYMS: dict[str, Callable[[Cell], str | None]] = {
+    "failure_location": read_failure_location,
+    "read_from": read_origin,
+}
+
+
+class BadCellError(ValueError):
+    """Its message follows the cell's value."""
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that the numbers typed as text show, if they all show the same."""
+    shown: set[str] = set()
+    for cell in cells:
+        fitting = [mark for mark in DECIMAL_MARKS if read_number(cell, mark) is not None]
+        shown.update(fitting if len(fitting) == 1 else ())
+    return shown.pop() if len(shown) == 1 else None
+
+
+def value_of(cell: Cell, column: Column, mark: str | None) -> Any:
+    """None for unknown. Not for columns of text."""
+    if column.kind is Kind.RATIO and (ratio := read_stress_ratio(cell)) is not None:
+        return -ratio if math.isinf(ratio) and cell_text(cell)[0] in "-−–" else ratio
+    if column.kind is Kind.CHOICE and (chosen := _choice(cell, column)):
+        return chosen
+    if column.kind is Kind.YES_NO:
+        flag = read_runout_flag(cell) if column.name == "runout" else read_yes_no(cell)
+        if flag is not None:
+            return flag
+    if column.name == "runout" and cell not in BLANKS:
+        raise BadCellError("is not yes or no.")
+    if is_unknown(cell):
+        return None
+    if column.kind is Kind.DETAIL:
+        return _detail(cell, column)
+    if column.kind in (Kind.NUMBER, Kind.COUNT):
+        return _number(cell, column, mark)
+    if column.kind is Kind.RATIO:
+        raise BadCellError("is not a stress ratio: a number other than 1, or inf.")
+    allowed = [value for value, _ in column.choices] or ["yes", "no"]
+    raise BadCellError(f"is not {listed(allowed, 'or', most=30)}.")
+
+
+def _choice(cell: Cell, column: Column) -> str | None:
+    text = cell_text(cell)
+    if text in (values := dict(column.choices)):
+        return text
+    if word := letters(text):
+        for value, label in column.choices:
+            # A label such as "none (as welded)" names it in two ways.
+            if word in map(letters, (value, label, *label.split("("))):
+                return value
+    synonym = SYNONYMS[column.name](cell) if column.name in SYNONYMS else None
+    return synonym if synonym in values else None
+
+
+def _detail(cell: Cell, column: Column) -> str:
+    text = cell_text(cell).replace("–", "-").casefold()
+    for code, name in column.choices:
+        if text.replace(",", ".") == code.casefold() or text == f"{code} {name}".casefold():
+            return code
+    raise BadCellError(
+        "is no detail of the catalogue, such as 8.5-1. If a spreadsheet has made a date of it, "
+        "format the column as text and type it again."
+    )
+
+
+def _number(cell: Cell, column: Column, mark: str | None) -> float | int:
+    readings = {name: read_number(cell, name) for name in DECIMAL_MARKS}
+    found = {value for value in readings.values() if value is not None}
+    if not found:
+        raise BadCellError("is not a number.")
+    number = max(found, key=abs)
+    if len(found) > 1:
+        settled = readings[mark] if mark else None
+        # Other cells may make 42,000 cycles of "42.000", but never 42, nor 42,000 MPa.
+        if settled is None or (settled == number) != (column.kind is Kind.COUNT):
+            meanings = listed(map(number_text, sorted(found)), "or")
+            raise BadCellError(f"may mean {meanings}. Write it so that only one fits.")
+        number = settled
+    if column.kind is not Kind.COUNT:
+        return number
+    # A formula such as =1.077*10^6 misses the whole number by its last binary digit.
+    if abs(number) > LARGEST_COUNT or not math.isclose(number, round(number), rel_tol=1e-15):
+        raise BadCellError("is not a whole number of a possible size.")
+    return round(number)

@@ -1,0 +1,301 @@
+"""Reads back what we write: exports as CSV, xlsx and JSON, and the filled template."""
+
+import codecs
+import json
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from evaluation.wording import counted, listed
+from fatigue_db.catalogue.models import Property
+from fatigue_db.exchange.errors import UnreadableFileError
+from fatigue_db.exchange.formats import columns
+from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
+from fatigue_db.exchange.formats.columns import FIELDS, LISTS, Column
+from fatigue_db.exchange.formats.read_json import JsonReader, is_storable
+from fatigue_db.exchange.formats.tables import Row, TableReader, settle_cycles, unused_columns
+from fatigue_db.exchange.formats.workbook import LONG_VALUES
+from fatigue_db.exchange.reading import Sheet, cell_text
+from fatigue_db.exchange.reading import own_layout as layout
+from fatigue_db.exchange.reading.choices import CYCLE_ROLES
+from fatigue_db.exchange.reading.exported_csv import is_exported_csv
+from fatigue_db.exchange.reading.headings import read_heading
+from fatigue_db.exchange.reading.roles import STRESS_SOURCES
+from fatigue_db.exchange.reading.workbooks import SIGNATURES
+from fatigue_db.records.models.parts import MOST_PARTS
+
+Draft = TypeVar("Draft", SeriesDraft, SourceDraft)
+
+
+def _known(values: Values) -> Values:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _taken(values: Values, prefix: str) -> Values:
+    return {n.removeprefix(prefix): values.pop(n) for n in list(values) if n.startswith(prefix)}
+
+
+class Assembly:
+    """Takes sources first, then series, then the rest. The case of a key does not count."""
+
+    def __init__(self, reader: TableReader) -> None:
+        self.reader, self.bundle = reader, reader.bundle
+        self.sources: dict[str, SourceDraft] = {}
+        self.series: dict[str, SeriesDraft] = {}
+        self.missed: set[tuple[str, str]] = set()
+        self.without_picture: list[str] = []
+
+    def add_source(self, row: Row) -> None:
+        values = _known(row.values)
+        key = values.pop("source", None) or row.place
+        origin = values.pop("origin", None)
+        draft = SourceDraft(key, values, row.place, origin)
+        first = self.sources.setdefault(key.casefold(), draft)
+        if first is draft:
+            self.bundle.sources.append(draft)
+        elif (first.values, first.origin) != (values, origin):
+            self.reader.complain(row, "source", key, f"is another source's key ({first.place}).")
+
+    def add_series(self, row: Row) -> None:
+        values = row.values
+        key = values.pop("series", None) or (values.get("name") or "").strip()
+        draft = SeriesDraft({}, row.place, detail=values.pop("detail", None))
+        draft.origin = values.pop("origin", None)
+        draft.sources = self._cited(row, values.pop("sources", None) or "")
+        draft.parts = {relation: self._parts(values, relation) for relation in columns.PART_FIELDS}
+        draft.properties = _known(_taken(values, columns.PROPERTY_PREFIX))
+        values.pop(layout.DETAIL_SLOPE, None)
+        if isinstance(picture := values.pop("picture", None), bytes):
+            draft.picture = picture
+        elif picture:
+            self.without_picture.append(key)
+        extra = self._extra(row, values.pop("extra", None))
+        extra |= _known(_taken(values, columns.EXTRA_PREFIX))
+        draft.values = {"name": key, **_known(values), **({"extra": extra} if extra else {})}
+        first = self.series.setdefault(key.casefold(), draft)
+        if not key:
+            self.reader.complain(row, "series", "", "needs a key or a name for the series.")
+        elif first is draft:
+            self.bundle.series.append(draft)
+        else:
+            self.reader.complain(row, "series", key, f"is another series' key ({first.place}).")
+
+    def add_test(self, row: Row) -> None:
+        series = self._owner(row)
+        if row.is_sound and not row.values.get("stress_range"):
+            self.reader.complain(row, "stress_range", "", "needs a stress range above 0, in MPa.")
+        if row.is_sound:
+            settle_cycles(row, self.reader)
+        if series and row.is_sound:
+            series.tests.append(_known(row.values))
+            series.test_lines.append(row.line)
+            series.test_sheet = row.sheet
+
+    def add_previous_evaluation(self, row: Row) -> None:
+        series, values = self._owner(row), _known(row.values)
+        if "source" in values:
+            source = self._found(self.sources, row, "source", values["source"], "source")
+            values["source"] = source and source.key
+        if series:
+            series.previous_evaluations.append(values)
+
+    def finish(self) -> None:
+        if self.without_picture:
+            self.bundle.warnings.append(
+                f"The file lacks the picture of {listed(self.without_picture)}. Exports as xlsx "
+                "and JSON hold pictures."
+            )
+
+    def _owner(self, row: Row) -> SeriesDraft | None:
+        if key := row.values.pop("series", None):
+            return self._found(self.series, row, "series", key, "series")
+        if len(self.series) == 1:
+            return next(iter(self.series.values()))
+        self.reader.complain(row, "series", "", "needs the key of a series.")
+        return None
+
+    def _found(
+        self, drafts: dict[str, Draft], row: Row, column: str, key: str, kind: str
+    ) -> Draft | None:
+        draft = drafts.get(key.casefold())
+        if draft is None and (kind, key) not in self.missed:
+            self.missed.add((kind, key))
+            self.reader.complain(
+                row, column, key, f"is the key of no {kind} that the file describes."
+            )
+        return draft
+
+    def _cited(self, row: Row, text: str) -> list[str]:
+        keys = []
+        for named in [text] if text.casefold() in self.sources else re.split("[;\n]", text):
+            is_key = named.strip().casefold() in self.sources
+            keys += [key.strip() for key in ([named] if is_key else named.split(","))]
+        found = (self._found(self.sources, row, "sources", key, "source") for key in keys if key)
+        cited = list(dict.fromkeys(source.key for source in found if source))
+        if not text and not self.reader.exact and len(self.sources) == 1:
+            return [source.key for source in self.sources.values()]
+        return cited
+
+    def _parts(self, values: Values, relation: str) -> list[Values]:
+        prefixes = (columns.part_prefix(relation, n) for n in range(1, MOST_PARTS + 1))
+        parts = [_taken(values, prefix) for prefix in prefixes]
+        # Only in an export does a part that says "unknown" stand for a stored one.
+        return [_known(part) for part in parts if (part if self.reader.exact else _known(part))]
+
+    def _extra(self, row: Row, text: str | None) -> dict[str, Any]:
+        try:
+            extra = json.loads(text or "{}")
+        except (ValueError, RecursionError):
+            extra = None
+        if isinstance(extra, dict) and all(map(is_storable, [*extra, *extra.values()])):
+            return extra
+        self.reader.complain(row, "extra", text, 'is not JSON such as {"name": "text"}.')
+        return {}
+
+
+def read_tables(sheets: list[Sheet], kind: str) -> Bundle:
+    bundle = Bundle("")
+    reader = TableReader(sheets, bundle, exact=kind == layout.EXPORT)
+    tables = columns.table_columns(list(Property.objects.all()), [])
+    is_flat = bool(sheets[0].separator)
+    rows = _of_csv(sheets[0], tables, reader) if is_flat else _of_workbook(sheets, tables, reader)
+    assembly = Assembly(reader)
+    for row in rows[layout.SOURCES]:
+        assembly.add_source(row)
+    for row in rows[layout.SERIES]:
+        assembly.add_series(row)
+    for row in rows[layout.TESTS]:
+        assembly.add_test(row)
+    for row in rows[columns.PREVIOUS]:
+        assembly.add_previous_evaluation(row)
+    assembly.finish()
+    return bundle
+
+
+def _of_csv(
+    sheet: Sheet, tables: dict[str, list[Column]], reader: TableReader
+) -> dict[str, Iterator[Row]]:
+    headings = [cell_text(cell) for cell in sheet.rows[0]]
+    used = {}
+    for table, known in tables.items():
+        names = {columns.flat_name(table, column.name): column for column in known}
+        for heading in headings if table == layout.SERIES else ():
+            if heading.startswith(columns.EXTRA_PREFIX):
+                names[heading] = columns.extra_column(heading.removeprefix(columns.EXTRA_PREFIX))
+        used[table] = {place: names[h] for place, h in enumerate(headings) if h in names}
+    if unused := unused_columns(sheet, 0, {place for own in used.values() for place in own}):
+        reader.bundle.warnings.append(f"Columns not imported: {listed(unused.values())}.")
+    _refuse_other_measures(sheet, unused, reader)
+    # Every row of a series has its key, whichever tables the row fills.
+    return {
+        table: (r for r in reader.rows(sheet, 0, own) if r.values.keys() != {"series"})
+        for table, own in used.items()
+    }
+
+
+def _of_workbook(
+    sheets: list[Sheet], tables: dict[str, list[Column]], reader: TableReader
+) -> dict[str, Iterator[Row]]:
+    names = (*tables, layout.ABOUT, FIELDS, LISTS, LONG_VALUES)
+    ours = {sheet.name for name in names if (sheet := layout.sheet_named(sheets, name))}
+    if others := [repr(s.name) for s in sheets if s.rows and s.name not in ours]:
+        reader.bundle.warnings.append(f"Sheets not imported: {listed(others)}.")
+        if layout.sheet_named(sheets, layout.TESTS) is None:
+            reader.bundle.problems.append(
+                f"There is no sheet {layout.TESTS!r}. If the tests stand in "
+                f"{listed(others, 'or')}, give that sheet its name back."
+            )
+    return {
+        table: _of_sheet(sheet, table, known, reader) if sheet else iter(())
+        for table, known in tables.items()
+        for sheet in [layout.sheet_named(sheets, table)]
+    }
+
+
+def _of_sheet(sheet: Sheet, table: str, known: list[Column], reader: TableReader) -> Iterator[Row]:
+    header, used = reader.header(sheet, known)
+    if not used:
+        reader.bundle.problems.append(
+            f"Sheet {sheet.name!r} has lost its headings. Copy them from a new template."
+        )
+        return iter(())
+    if header:
+        lines = listed(sheet.lines[:header])
+        reader.bundle.warnings.append(
+            f"Sheet {sheet.name!r}: skipped line {lines}, above the headings."
+        )
+    unused = unused_columns(sheet, header, set(used))
+    if table == layout.TESTS:
+        _refuse_other_measures(sheet, unused, reader)
+    if unused:
+        fate = "kept as extra values" if table == layout.SERIES else "not imported"
+        reader.bundle.warnings.append(
+            f"Sheet {sheet.name!r}: unknown columns, {fate}: {listed(unused.values())}."
+        )
+        if table == layout.SERIES:
+            used |= {place: columns.extra_column(name) for place, name in unused.items()}
+    return reader.rows(sheet, header, used)
+
+
+def _refuse_other_measures(sheet: Sheet, unused: dict[int, str], reader: TableReader) -> None:
+    """To pass over a column such as "Failed" would turn its run-outs into failures."""
+    for heading in unused.values():
+        if read_heading(heading).role in ("runout", "criterion", *STRESS_SOURCES, *CYCLE_ROLES):
+            place = f"Sheet {sheet.name!r}, column" if sheet.name else "Column"
+            reader.bundle.problems.append(
+                f"{place} {heading}: the template has no such column, and it may change what the "
+                "tests mean. Put its values under stress_range [MPa], cycles or runout, and "
+                "delete it."
+            )
+
+
+IS_AN_EVALUATION = (
+    "This is an exported evaluation, which holds no whole records. Export its series from the "
+    "search instead."
+)
+
+
+def read_own(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
+    """None for any other file. Raises UnreadableFileError if ours cannot be read at all."""
+    if content.removeprefix(codecs.BOM_UTF8)[:1000].lstrip().startswith(b"{"):
+        bundle, name = _read_json(content), "a JSON export"
+    elif content.startswith(SIGNATURES) or is_exported_csv(content):
+        found = sheets()
+        kind = layout.kind_of(found)
+        if kind == layout.EVALUATION:
+            raise UnreadableFileError(IS_AN_EVALUATION)
+        bundle = read_tables(found, kind) if kind else None
+        name = "the template" if kind == layout.TEMPLATE else "an export"
+    else:
+        return None
+    if bundle is not None:
+        bundle.reading = f"Read {name} of Fatigue DB: {_counts(bundle)}."
+        if not (bundle.sources or bundle.series or bundle.problems):
+            bundle.problems.append("The file holds no source and no series.")
+    return bundle
+
+
+def _read_json(content: bytes) -> Bundle | None:
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        if b'"format_version"' not in content:
+            return None
+        raise UnreadableFileError(f"This JSON is damaged or cut short: {error}.") from None
+    if document.get("format") == layout.EVALUATION:
+        raise UnreadableFileError(IS_AN_EVALUATION)
+    if document.get("format") != layout.EXPORT:
+        raise UnreadableFileError(
+            f'This JSON is no export of Fatigue DB: it lacks "format": "{layout.EXPORT}".'
+        )
+    layout.require_known_version(document.get("format_version", ""))
+    return JsonReader().read(document)
+
+
+def _counts(bundle: Bundle) -> str:
+    flags = [bool(test.get("runout")) for series in bundle.series for test in series.tests]
+    tests = listed([counted(flags.count(False), "failure"), counted(flags.count(True), "run-out")])
+    return (
+        f"{tests} as stress ranges in MPa, in {counted(len(bundle.series), 'series', 'series')} "
+        f"with {counted(len(bundle.sources), 'source')}"
+    )

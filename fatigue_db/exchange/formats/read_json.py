@@ -1,0 +1,137 @@
+"""Reads a JSON export. Programs write it, so every value must have its proper type."""
+
+import base64
+import json
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from evaluation.wording import listed
+from fatigue_db.exchange.formats import columns
+from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
+from fatigue_db.exchange.formats.cells import LARGEST_COUNT
+from fatigue_db.exchange.formats.columns import Column, Kind
+
+UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+KEY = Column("key", "", "")
+DETAIL = Column("detail", "", "")
+HEAD = ("format", "format_version", "software_version", "selection")
+TYPE_WORDS: dict[type, str] = {list: "a list", dict: "an object", str: "text"}
+
+
+def is_storable(text: object) -> bool:
+    return isinstance(text, str) and not UNSTORABLE.search(text)
+
+
+class JsonReader:
+    def __init__(self) -> None:
+        self.bundle = Bundle("")
+        self.keys: set[str] = set()
+
+    def read(self, document: Values) -> Bundle:
+        for name in HEAD:
+            document.pop(name, None)
+        for place, entry in self._objects(document, "sources", ""):
+            self._add_source(place, entry)
+        for place, entry in self._objects(document, "series", ""):
+            self._add_series(place, entry)
+        self._values("The file", document, [])
+        return self.bundle
+
+    def _add_source(self, place: str, entry: Values) -> None:
+        values = self._values(place, entry, [KEY, *columns.SOURCE_FIELDS, columns.ORIGIN])
+        key, origin = values.pop("key", place), values.pop("origin", None)
+        if key in self.keys:
+            self._complain(place, "key", key, "is another source's key.")
+        self.keys.add(key)
+        self.bundle.sources.append(SourceDraft(key, values, place, origin))
+
+    def _add_series(self, place: str, entry: Values) -> None:
+        draft = SeriesDraft({}, place)
+        cited = self._taken(place, entry, "sources", list)
+        draft.sources = [key for key in cited if self._is_key(place, "sources", key)]
+        for relation, fields in columns.PART_FIELDS.items():
+            found = self._objects(entry, relation, place)
+            draft.parts[relation] = [self._values(*part, fields) for part in found]
+        properties = self._taken(place, entry, "properties", dict)
+        numbers = [Column(key, "", "", Kind.NUMBER) for key in properties if is_storable(key)]
+        draft.properties = self._values(f"{place}.properties", properties, numbers)
+        for where, previous in self._objects(entry, "previous_evaluations", place):
+            values = self._values(where, previous, columns.PREVIOUS_FIELDS)
+            if "source" not in values or self._is_key(where, "source", values["source"]):
+                draft.previous_evaluations.append(values)
+        tests = self._objects(entry, "tests", place)
+        draft.tests = [self._values(*test, columns.TEST_FIELDS) for test in tests]
+        draft.picture = self._picture(place, self._taken(place, entry, "picture", str))
+        extra = self._taken(place, entry, "extra", dict)
+        if not all(map(is_storable, [*extra, *extra.values()])):
+            self._complain(place, "extra", extra, "holds something other than named texts.")
+        values = self._values(place, entry, [*columns.SERIES_FIELDS, DETAIL, columns.ORIGIN])
+        draft.detail, draft.origin = values.pop("detail", None), values.pop("origin", None)
+        draft.values = {**values, **({"extra": extra} if extra else {})}
+        self.bundle.series.append(draft)
+
+    def _picture(self, place: str, text: str) -> bytes | None:
+        try:
+            return base64.b64decode(text, validate=True) or None
+        except ValueError:
+            self._complain(place, "picture", text, "is not base64.")
+            return None
+
+    def _is_key(self, place: str, name: str, key: Any) -> bool:
+        if isinstance(key, str) and key in self.keys:
+            return True
+        self._complain(place, name, key, "is the key of no source that the file describes.")
+        return False
+
+    def _taken(self, place: str, entry: Values, name: str, kind: type) -> Any:
+        value = entry.pop(name, None)
+        if value is not None and not isinstance(value, kind):
+            self._complain(place or "The file", name, value, f"is not {TYPE_WORDS[kind]}.")
+        return value if isinstance(value, kind) else kind()
+
+    def _objects(self, entry: Values, name: str, place: str) -> Iterator[tuple[str, Values]]:
+        for index, item in enumerate(self._taken(place, entry, name, list)):
+            if isinstance(item, dict):
+                yield f"{place}.{name}[{index}]".lstrip("."), item
+            else:
+                self._complain(place or "The file", name, item, "is not an object.")
+
+    def _values(self, place: str, entry: Values, known: list[Column]) -> Values:
+        values = {}
+        for column in known:
+            given = entry.pop(column.name, None)
+            if given is not None and given != "":
+                if (value := _typed(given, column)) is None:
+                    wanted = listed((value for value, _ in column.choices), "or", most=30)
+                    if column.kind is Kind.YES_NO:
+                        wanted = "true or false"
+                    complaint = f"is not {wanted or column.kind.value}."
+                    self._complain(place, column.name, given, complaint)
+                else:
+                    values[column.name] = value
+        if entry:
+            self.bundle.problems.append(f"{place}: there is no key {listed(map(ascii, entry))}.")
+        return values
+
+    def _complain(self, place: str, name: str, value: Any, complaint: str) -> None:
+        self.bundle.problems.append(f"{place}, key {name}: {json.dumps(value)[:60]} {complaint}")
+
+
+def _typed(value: Any, column: Column) -> Any:
+    """None if it is not of the column's kind."""
+    if column.kind is Kind.YES_NO:
+        return value if isinstance(value, bool) else None
+    if column.kind is Kind.RATIO and value in ("inf", "-inf"):
+        return float(value)
+    if column.kind not in (Kind.NUMBER, Kind.RATIO, Kind.COUNT):
+        is_allowed = is_storable(value) and (not column.choices or value in dict(column.choices))
+        return value if is_allowed else None
+    if type(value) is int and abs(value) > LARGEST_COUNT:
+        return None
+    if type(value) not in (int, float) or not math.isfinite(value):
+        return None
+    if column.kind is Kind.COUNT:
+        return int(value) if value == int(value) else None
+    return float(value)

@@ -1,0 +1,47 @@
+"""Records as rows of our tables: values by the name of their column."""
+
+import json
+from collections.abc import Collection
+
+from evaluation.sample import LIFE_ORDER
+from fatigue_db.exchange.formats import columns
+from fatigue_db.exchange.formats.bundle import Values
+from fatigue_db.exchange.formats.contents import ExportedSeries
+from fatigue_db.records.models import CYCLE_FIELDS
+
+LIFE_FIELDS = [CYCLE_FIELDS[criterion] for criterion in LIFE_ORDER]
+
+
+def row_of_source(key: str, source: Values) -> Values:
+    return {columns.SOURCE_KEY.name: key, **source}
+
+
+def row_of_series(series: ExportedSeries, column_names: Collection[str]) -> Values:
+    row = {columns.SERIES_KEY.name: series.key, **series.values}
+    row[columns.CITED.name] = "; ".join(series.sources)
+    for relation, parts in series.parts.items():
+        for position, part in enumerate(parts, start=1):
+            if all(value in (None, "") for value in part.values()):
+                part = {_first_without_text(relation): columns.UNKNOWN_PART}
+            row |= {columns.part_prefix(relation, position) + n: v for n, v in part.items()}
+    row |= {columns.PROPERTY_PREFIX + key: value for key, value in series.properties.items()}
+    rest = {}
+    for name, text in series.values["extra"].items():
+        if text and columns.EXTRA_PREFIX + name in column_names:
+            row[columns.EXTRA_PREFIX + name] = text
+        else:
+            rest[name] = text
+    row[columns.EXTRA.name] = json.dumps(rest, ensure_ascii=False) if rest else ""
+    return row
+
+
+def life_of(test: Values) -> int:
+    return int(next(filter(None, map(test.get, LIFE_FIELDS))))
+
+
+def row_of_test(series_key: str, test: Values) -> Values:
+    return {columns.SERIES_KEY.name: series_key, columns.CYCLES.name: life_of(test), **test}
+
+
+def _first_without_text(relation: str) -> str:
+    return next(c.name for c in columns.PART_FIELDS[relation] if c.kind is not columns.Kind.TEXT)

@@ -1,0 +1,145 @@
+"""Writes xlsx row by row. Text is never a formula, and numbers keep all their digits."""
+
+import base64
+import math
+import re
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+
+from fatigue_db import __version__
+from fatigue_db.exchange.formats.bundle import Values
+from fatigue_db.exchange.formats.columns import Column, Kind
+from fatigue_db.exchange.reading import own_layout as layout
+
+MOST_ROWS = 1_048_576
+# A cell holds 32,767 units of UTF-16, and some letters take two.
+LONGEST_CELL = 16_000
+LONG_VALUES = "Long values"
+LONG_VALUE_COLUMNS = [
+    Column("value", "Value", "The number that a cell refers to.", Kind.COUNT),
+    Column("part", "Part", "The place of this piece.", Kind.COUNT),
+    Column("base64", "Base64", "A piece of a picture, or of a text in UTF-8."),
+]
+REFERENCE = re.compile(rf"\[{LONG_VALUES} (\d{{1,9}})\]\s*\Z")
+# The library takes the first for its own markup, and does not always escape the second.
+MISTAKEN = re.compile(r"\A<r>|_x[0-9A-Fa-f]{4}")
+SHOWN = 200
+ABOUT_WIDTH = 100
+LINE_HEIGHT, TALLEST_ROW = 15, 409
+CHUNK = 1_000_000
+
+
+class TooManyRowsError(ValueError):
+    """More than a sheet can hold."""
+
+
+class _Exact(float):
+    """The library writes 16 digits, and a float may need 17."""
+
+    def __format__(self, _: str) -> str:
+        return float.__repr__(self).upper().removesuffix(".0")
+
+
+class Table:
+    """A sheet with one row of headings. Rows can only be added at its end."""
+
+    def __init__(self, book: "Book", name: str, columns: Sequence[Column]) -> None:
+        self.book, self.columns, self.size = book, columns, 1
+        self.sheet = book.file.add_worksheet(name)
+        self.places = {column.name: place for place, column in enumerate(columns)}
+        for place, column in enumerate(columns):
+            is_text = column.kind in (Kind.TEXT, Kind.KEY, Kind.DETAIL, Kind.CHOICE)
+            style = book.text if is_text else book.whole if column.kind is Kind.COUNT else None
+            width = max(len(column.heading) + 4, 22 if is_text else 13)
+            self.sheet.set_column(place, place, width, style)
+            self.sheet.write_string(0, place, column.heading, book.heading)
+            if column.meaning:
+                note = f"{column.label}: {column.meaning}"
+                self.sheet.write_comment(0, place, note, {"x_scale": 2.5, "y_scale": 1.6})
+        self.sheet.freeze_panes(1, 1)
+
+    def add(self, row: Values) -> None:
+        if self.size == MOST_ROWS:
+            raise TooManyRowsError(
+                f"The sheet {self.sheet.name} would have more than {MOST_ROWS:,} rows, the limit "
+                "of xlsx. Choose another format, or a narrower search."
+            )
+        for name, value in row.items():
+            if value is not None and value != "":
+                self.book.write(self.sheet, self.size, self.places[name], value)
+        self.size += 1
+
+
+class Book:
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / "book.xlsx"
+        options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
+        self.file = Workbook(self.path, options)
+        self.text = self.file.add_format({"num_format": "@"})
+        self.quoted = self.file.add_format({"num_format": "@", "quote_prefix": True})
+        self.whole = self.file.add_format({"num_format": "0"})
+        self.heading = self.file.add_format({"bold": True, "bg_color": "#E8EBEE", "bottom": 1})
+        self._long_values: Table | None = None
+        self._long_count = 0
+
+    def add_about(self, kind: str, facts: Sequence[tuple[str, Any]]) -> None:
+        sheet = self.file.add_worksheet(layout.ABOUT)
+        label = self.file.add_format({"bold": True, "valign": "top"})
+        wrapped = self.file.add_format({"text_wrap": True, "valign": "top", "align": "left"})
+        sheet.set_column(0, 0, 26, label)
+        sheet.set_column(1, 1, ABOUT_WIDTH, wrapped)
+        marks = [(layout.FORMAT_LABEL, kind), (layout.VERSION_LABEL, layout.FORMAT_VERSION)]
+        for line, (name, value) in enumerate([*marks, ("Written by", __version__), *facts]):
+            sheet.write_string(line, 0, name)
+            if isinstance(value, str):
+                value = MISTAKEN.sub(lambda found: f"{found[0][0]} {found[0][1:]}", value)
+                value = value if len(value) < LONGEST_CELL else f"{value[: LONGEST_CELL - 2]} …"
+                # LibreOffice lets wrapped text run into the next row.
+                height = LINE_HEIGHT * (1 + len(value) // ABOUT_WIDTH)
+                sheet.set_row(line, min(height, TALLEST_ROW))
+            if value is not None:
+                self.write(sheet, line, 1, value)
+
+    def write(self, sheet: Any, line: int, place: int, value: Any) -> None:
+        if isinstance(value, bool):
+            value = "yes" if value else "no"
+        elif isinstance(value, float) and math.isinf(value):
+            value = str(value)
+        if isinstance(value, bytes):
+            value = self._set_aside(value)
+        elif not isinstance(value, str):
+            sheet.write_number(line, place, _Exact(value))
+            return
+        elif len(value) > LONGEST_CELL or MISTAKEN.search(value) or REFERENCE.search(value):
+            start = MISTAKEN.split(value[:SHOWN])[0]
+            value = f"{start} … {self._set_aside(value.encode())}"
+        # The prefix keeps it text when the cell is edited, too.
+        sheet.write_string(line, place, value, self.quoted if value[:1] in "=+-@'\t" else None)
+
+    def _set_aside(self, content: bytes) -> str:
+        self._long_values = self._long_values or Table(self, LONG_VALUES, LONG_VALUE_COLUMNS)
+        self._long_count += 1
+        text = base64.b64encode(content).decode()
+        for part, start in enumerate(range(0, len(text), LONGEST_CELL), start=1):
+            piece = text[start : start + LONGEST_CELL]
+            self._long_values.add({"value": self._long_count, "part": part, "base64": piece})
+        return f"[{LONG_VALUES} {self._long_count}]"
+
+
+def written(fill: Callable[[Book], None]) -> Iterator[bytes]:
+    """The workbook is finished on disk before its first bytes come."""
+    with tempfile.TemporaryDirectory(prefix="fatigue-db-", ignore_cleanup_errors=True) as folder:
+        book = Book(Path(folder))
+        fill(book)
+        try:
+            book.file.close()
+        except FileCreateError as error:
+            raise OSError(str(error)) from error
+        with book.path.open("rb") as file:
+            while chunk := file.read(CHUNK):
+                yield chunk

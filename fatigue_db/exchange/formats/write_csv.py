@@ -1,0 +1,79 @@
+"""A search as one table with a row for each test.
+
+The first row of a series also describes it, and its first rows each hold one of its sources and
+one of its previous evaluations. What finds no test to stand beside gets a row without one.
+"""
+
+import csv
+import io
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from fatigue_db.exchange.formats import columns, rows
+from fatigue_db.exchange.formats.bundle import Values
+from fatigue_db.exchange.formats.contents import Contents
+from fatigue_db.exchange.reading import own_layout as layout
+from fatigue_db.exchange.reading.exported_csv import check_of, guarded
+
+TABLES = (layout.TESTS, layout.SERIES, layout.SOURCES, columns.PREVIOUS)
+PICTURE_LEFT_OUT = "not held by CSV"
+CHUNK = 100_000
+
+
+def write_csv(contents: Contents) -> Iterator[bytes]:
+    tables = contents.table_columns()
+    names = [{c.name: columns.flat_name(table, c.name) for c in tables[table]} for table in TABLES]
+    headings = list(dict.fromkeys(flat for own in names for flat in own.values()))
+    places = {heading: place for place, heading in enumerate(headings)}
+    buffer = io.StringIO()
+    # Excel takes a file without the byte order mark for Windows-1252.
+    buffer.write("\ufeff")
+    writer = csv.writer(buffer)
+    writer.writerow([*headings, layout.VERSION_COLUMN, layout.CHECK])
+    for records in _side_by_side(contents, {column.name for column in tables[layout.SERIES]}):
+        filled = {
+            own[name]: _cell(name, value)
+            for own, record in zip(names, records, strict=True)
+            for name, value in (record or {}).items()
+            if value is not None and value != ""
+        }
+        row = [""] * len(headings)
+        for heading, cell in filled.items():
+            row[places[heading]] = cell
+        writer.writerow([*row, layout.FORMAT_VERSION, check_of(filled.items())])
+        if buffer.tell() > CHUNK:
+            yield buffer.getvalue().encode()
+            buffer.seek(0)
+            buffer.truncate()
+    yield buffer.getvalue().encode()
+
+
+def _side_by_side(contents: Contents, names: set[str]) -> Iterator[tuple[Values | None, ...]]:
+    """One row of each of TABLES, or None."""
+    unwritten = dict(contents.sources)
+    for series in contents.series():
+        described = rows.row_of_series(series, names)
+        described[columns.PICTURE.name] = PICTURE_LEFT_OUT if series.has_picture else ""
+        published = [row["source"] for row in series.previous_evaluations if row["source"]]
+        cited = dict.fromkeys([*series.sources, *published])
+        for key in cited:
+            unwritten.pop(key, None)
+        owner = {columns.SERIES_KEY.name: series.key}
+        for test, *others in zip_longest(
+            (rows.row_of_test(series.key, test) for test in series.tests),
+            [described],
+            [rows.row_of_source(key, contents.sources[key]) for key in cited],
+            series.previous_evaluations,
+        ):
+            yield test or owner, *others
+    for key, source in unwritten.items():
+        yield None, None, rows.row_of_source(key, source), None
+
+
+def _cell(name: str, value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return value if name == "detail" else guarded(value)
+    text = repr(value).removesuffix(".0")
+    return guarded(text) if text == "-inf" else text

@@ -1,0 +1,65 @@
+"""A search as one JSON document, with a line for each source, series and test."""
+
+import base64
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from fatigue_db import __version__
+from fatigue_db.exchange.formats.bundle import Values
+from fatigue_db.exchange.formats.contents import Contents, ExportedSeries
+from fatigue_db.exchange.reading.own_layout import DETAIL_SLOPE, EXPORT, FORMAT_VERSION
+from fatigue_db.records.samples import stress_ratio_json
+
+CHUNK = 100_000
+
+as_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+
+
+def write_json(contents: Contents) -> Iterator[bytes]:
+    head = {
+        "format": EXPORT,
+        "format_version": FORMAT_VERSION,
+        "software_version": __version__,
+        "selection": contents.description,
+    }
+    sources = ([as_json({"key": key, **source})] for key, source in contents.sources.items())
+    return in_chunks(object_with(head, sources=sources, series=map(_series, contents.series())))
+
+
+def object_with(values: Values, **lists: Iterable[Iterable[str]]) -> Iterator[str]:
+    """A JSON object in pieces. Each item of its lists comes as pieces of JSON, too."""
+    yield as_json(values).removesuffix("}")
+    for name, items in lists.items():
+        yield f",{as_json(name)}:["
+        for place, pieces in enumerate(items):
+            yield ",\n" if place else "\n"
+            yield from pieces
+        yield "]"
+    yield "}"
+
+
+def in_chunks(pieces: Iterable[str]) -> Iterator[bytes]:
+    chunk = bytearray()
+    for piece in pieces:
+        chunk += piece.encode()
+        if len(chunk) > CHUNK:
+            yield bytes(chunk)
+            chunk.clear()
+    yield bytes(chunk + b"\n")
+
+
+def _series(series: ExportedSeries) -> Iterator[str]:
+    values: dict[str, Any] = {
+        **{name: value for name, value in series.values.items() if name != DETAIL_SLOPE},
+        "sources": series.sources,
+        **series.parts,
+        "properties": series.properties,
+        "previous_evaluations": series.previous_evaluations,
+        "picture": base64.b64encode(series.picture()).decode() if series.has_picture else None,
+    }
+    tests = (
+        [as_json({**test, "stress_ratio": stress_ratio_json(test["stress_ratio"])})]
+        for test in series.tests
+    )
+    return object_with(values, tests=tests)

@@ -1,0 +1,207 @@
+"""Rows whose cells may have slipped, and text among the tests that may change their meaning."""
+
+import re
+from bisect import bisect
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from statistics import median
+from typing import Any
+
+from evaluation.wording import counted, listed
+from fatigue_db.common.text import number_text
+from fatigue_db.exchange.reading.cells import looks_numeric
+from fatigue_db.exchange.reading.choices import CYCLE_ROLES, QUANTITY_ROLES
+from fatigue_db.exchange.reading.header import COMMENT
+from fatigue_db.exchange.reading.headings import STRESS_UNITS, read_heading, simplified, take_units
+from fatigue_db.exchange.reading.messages import Findings
+from fatigue_db.exchange.reading.runout_words import speaks_of_runouts
+from fatigue_db.exchange.reading.sheet import cell_text, letters
+from fatigue_db.exchange.reading.table import SUMMARY, Column, Table
+
+NUMBER_ROLES = (*QUANTITY_ROLES, "stress_ratio")
+KIND_HEADING = re.compile(r"(stress|value)?(type|kind|measure)(ofstress)?|spannungsart")
+MOST_ASIDES_READ = 10_000
+
+
+def check_rows(table: Table, roles: dict[str, Column], findings: Findings) -> None:
+    if table.header.headings and table.sheet.separator:
+        _check_lengths(table, roles, findings)
+    if table.sheet.separator == "comma" and "cycles" in roles:
+        _check_split_numbers(table, roles, findings)
+    _check_comments(table, findings)
+    _check_asides(table, findings)
+    _check_summaries(table.columns[0], findings)
+    _check_stated_kinds(table, roles, findings)
+    above = table.sheet.rows[: table.header.first]
+    places = [column.place for role, column in roles.items() if role in NUMBER_ROLES]
+    for line, row in zip(table.sheet.lines, above, strict=False):
+        if len(places) > 1 and all(p < len(row) and looks_numeric(row[p]) for p in places):
+            findings.warnings.append(f"Line {line} looks like a test, but stands above the table.")
+    if table.skipped:
+        findings.notes.append(
+            f"comments or repeated headings skipped in line {listed(table.skipped)}"
+        )
+
+
+def _check_lengths(table: Table, roles: dict[str, Column], findings: Findings) -> None:
+    width, separator = len(table.header.headings), table.sheet.separator
+    last_number = max((c.place for role, c in roles.items() if role in NUMBER_ROLES), default=0)
+    remarks = roles.get("remarks")
+    for row, cells in enumerate(table.rows):
+        if len(cells) > width and any(cells[width:]):
+            if separator == "space" and remarks and remarks.place == width - 1:
+                remarks.cells[row] = " ".join(map(cell_text, cells[width - 1 :]))
+                continue
+            stray = next(cell_text(cell) for cell in cells[width:] if cell)
+            findings.complain_of_row(
+                row,
+                stray,
+                f"has more cells than there are headings ({stray[:60]!r} is left over). Put "
+                f"quotes round a cell that holds {separator}s.",
+            )
+        elif separator == "space" and len(cells) <= last_number:
+            findings.complain_of_row(
+                row, "", "has too few cells, and spaces do not show which is empty. Put - there."
+            )
+
+
+def _check_split_numbers(table: Table, roles: dict[str, Column], findings: Findings) -> None:
+    """A comma inside a number goes unnoticed where an empty column takes the cell left over."""
+    cycles = roles["cycles"]
+    after = next((column for column in table.columns if column.place == cycles.place + 1), None)
+    if after is None or not (after is roles.get("remarks") or "" in after.cells):
+        return
+    if any(after is column for role, column in roles.items() if role in NUMBER_ROLES):
+        return
+    for row, (count, rest) in enumerate(zip(cycles.cells, after.cells, strict=True)):
+        if rest and re.fullmatch(r"\d{1,3},\d{3,}", f"{count},{rest}"):
+            complaint = f"may be part of a number that a comma has split ({count},{rest})."
+            findings.complain("cycles", cycles, row, complaint)
+
+
+def _check_stated_kinds(table: Table, roles: dict[str, Column], findings: Findings) -> None:
+    """A column such as "Stress type" may say, row by row, that a range is an amplitude."""
+    for column in table.columns:
+        if column not in roles.values() and KIND_HEADING.fullmatch(letters(column.heading)):
+            kinds = {cell: read_heading(cell_text(cell)).role for cell in column.filled[:100]}
+            for row, cell in enumerate(column.cells):
+                kind = kinds.get(cell)
+                if kind in ("stress_range", "stress_amplitude", "stress_max") and kind not in roles:
+                    complaint = "is not the kind of stress that is read. Use one kind in all rows."
+                    findings.complain("stress_range", column, row, complaint)
+
+
+def _check_comments(table: Table, findings: Findings) -> None:
+    """Where every test starts with #, that is its label. Where only some do, it may be either."""
+    firsts = (cells[0] for cells in table.rows)
+    marked = {n: c for n, c in enumerate(firsts) if isinstance(c, str) and COMMENT.match(c)}
+    if len(marked) < len(table.rows):
+        for row, cell in marked.items():
+            complaint = (
+                f"may be a label, or a test that was commented out. Remove the {cell[0]} to use "
+                "the test, or start the line with # and a space to skip it."
+            )
+            findings.complain(None, table.columns[0], row, complaint)
+
+
+def _check_asides(table: Table, findings: Findings) -> None:
+    for line, text in islice(table.asides.items(), MOST_ASIDES_READ):
+        next_row = bisect(table.lines, line)
+        if next_row < len(table.lines) and _may_change_the_meaning(text):
+            findings.complain_of_row(
+                next_row,
+                text,
+                f"follows {text[:60]!r} in line {line}, which may change what the rows below it "
+                "mean. Say that in a column, and delete the line.",
+            )
+    if table.asides:
+        shown = (f"{line} ({text[:40]!r})" for line, text in table.asides.items())
+        findings.warnings.append(
+            f"Skipped {counted(len(table.asides), 'row')} without a test: line {listed(shown)}."
+        )
+
+
+def _check_summaries(first: Column, findings: Findings) -> None:
+    """Only the last rows are skipped for such a word: further up, it may as well be a label."""
+    words = (cell for cell in first.filled if isinstance(cell, str) and not cell[-1].isdigit())
+    if suspects := {word for word in words if SUMMARY.fullmatch(letters(word))}:
+        rows = zip(findings.lines, first.cells, strict=True)
+        shown = listed(f"{line} ({cell!r})" for line, cell in rows if cell in suspects)
+        findings.warnings.append(
+            f"Line {shown} is read like the other rows. If it only sums them up, delete it."
+        )
+
+
+def _may_change_the_meaning(text: str) -> bool:
+    simple = simplified(text)
+    return bool(
+        speaks_of_runouts(text)
+        or take_units(simple, STRESS_UNITS)[0] - {"MPa"}
+        or re.search(r"amplitude|thousand|million|tausend|\br ?=", simple)
+    )
+
+
+HIGHEST_USUAL_STRESS = 2000
+LOWEST_USUAL_STRESS = 5
+SHORTEST_USUAL_LIFE = 100
+SHORTEST_USUAL_SERIES = 10_000
+SHORTEST_USUAL_STOP = 1e6
+
+
+def doubts(columns: dict[str, list[Any]], lines: list[int]) -> Iterator[str]:
+    given = [columns[role] for role in CYCLE_ROLES if role in columns]
+    lives = given[0]
+    if len(given) > 1:
+        lives = [max(filter(None, counts), default=None) for counts in zip(*given, strict=True)]
+    tests = zip(lives, columns["runout"], strict=True)
+    failures: list[float] = []
+    runouts: list[float] = []
+    for life, is_runout in tests:
+        if life and is_runout is not None:
+            (runouts if is_runout else failures).append(life)
+
+    yield from _unflagged_runouts(failures, bool(runouts))
+    if failures and runouts and median(runouts) < median(failures):
+        yield (
+            "Most run-outs have fewer cycles than most failures. Check that the flag is not the "
+            "other way round, and that their cycles have the same unit."
+        )
+    if failures and max(failures + runouts) < SHORTEST_USUAL_SERIES:
+        yield (
+            f"No test reaches {SHORTEST_USUAL_SERIES:,} cycles. Check whether the file counts in "
+            "thousands or millions."
+        )
+    elif short := [
+        n for n, life in zip(lines, lives, strict=True) if life and life < SHORTEST_USUAL_LIFE
+    ]:
+        yield f"Line {listed(short)}: fewer than {SHORTEST_USUAL_LIFE} cycles. Check the value."
+    stresses = zip(lines, columns["stress_range"], strict=True)
+    if odd := [
+        n for n, s in stresses if s and not LOWEST_USUAL_STRESS <= s <= HIGHEST_USUAL_STRESS
+    ]:
+        yield (
+            f"Line {listed(odd)}: a stress range outside {LOWEST_USUAL_STRESS} to "
+            f"{HIGHEST_USUAL_STRESS:,} MPa. Check the value and its unit."
+        )
+
+
+def _unflagged_runouts(failures: list[float], some_are_marked: bool) -> Iterator[str]:
+    """Tests are stopped at counts such as 2, 5 or 10 million, and hardly ever fail just there."""
+    counts = Counter(life for life in failures if life >= SHORTEST_USUAL_STOP)
+    longest = max(counts, default=0)
+    enough_at_the_end = 2 if some_are_marked or longest == SHORTEST_USUAL_STOP else 1
+    suspects = [
+        f"{counted(count, 'failure')} at exactly {number_text(life)} cycles"
+        for life, count in counts.most_common()
+        if count >= (enough_at_the_end if life == longest else 3)
+        and (
+            life == float(f"{life:.0e}")
+            or (count > 1 and life == longest and life == float(f"{life:.1e}"))
+        )
+    ]
+    if suspects:
+        yield (
+            f"The file has {listed(suspects, most=3)}. So round a count suggests a run-out that "
+            "is not marked; nothing was changed."
+        )

@@ -1,5 +1,0 @@
-"""The open weld fatigue workbook of Deng et al. (2025). See docs/weld-workbook.md."""
-
-from fatigue_db.formats.wfd.reader import read_wfd
-
-__all__ = ["read_wfd"]

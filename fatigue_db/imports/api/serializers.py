@@ -1,0 +1,172 @@
+"""What a client sends about an import."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from evaluation.wording import listed
+from fatigue_db.common.rest import StrictSerializer
+from fatigue_db.exchange.decoding import LARGEST_FILE
+from fatigue_db.exchange.forms import SETTINGS
+from fatigue_db.exchange.reading import ANSWERS, NO_COLUMN, ROLES, Choices
+from fatigue_db.exchange.reading.choices import COLUMN_KEY
+from fatigue_db.imports.messages import MOST_SENTENCES
+from fatigue_db.imports.models import Import
+from fatigue_db.imports.options import LONGEST_NAME, Options
+from fatigue_db.imports.report import MOST_SERIES_LISTED, Report
+from fatigue_db.imports.tasks import progress_of
+
+PLAIN = "For a plain file of tests"
+
+
+def _text(meaning: str, **more: Any) -> serializers.CharField:
+    return serializers.CharField(
+        help_text=meaning, required=False, allow_blank=True, max_length=LONGEST_NAME, **more
+    )
+
+
+class NewImportSerializer(StrictSerializer):
+    file = serializers.FileField(
+        help_text=f"At most {LARGEST_FILE // 10**6} MB.", allow_empty_file=True
+    )
+    dry_run = serializers.BooleanField(
+        help_text="Only check the file, and say what it would add.", default=False
+    )
+    name = _text(f"{PLAIN}: the name of its series.")
+    detail = _text(f"{PLAIN}: the code of its detail, such as 8.5-1.")
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        fields = super().get_fields()
+        # Every serializer has an attribute of this name.
+        fields["source"] = serializers.IntegerField(
+            help_text=f"{PLAIN}: the ID of its source.",
+            required=False,
+            allow_null=True,
+            min_value=1,
+        )
+        for key, label in SETTINGS.items():
+            values = f": {listed(ANSWERS[key], 'or')}" if key in ANSWERS else ""
+            fields[key] = _text(f"{label}{values}.")
+        for role, label in ROLES.items():
+            meaning = f"The column with the {label}: a heading, a number or `{NO_COLUMN}`."
+            # A dot in the source would nest the value.
+            fields[COLUMN_KEY + role] = _text(meaning, source=f"column_{role}")
+        return fields
+
+    def options(self) -> Options:
+        """Raises UnreadableFileError."""
+        given = self.validated_data
+        columns = {COLUMN_KEY + role: given.get(f"column_{role}") for role in ROLES}
+        choices = Choices.from_dict({key: given.get(key) for key in SETTINGS} | columns)
+        return Options(choices, given.get("name", ""), given.get("source"), given.get("detail", ""))
+
+
+class UndoSerializer(StrictSerializer):
+    discard_edits = serializers.BooleanField(
+        help_text="Also where its records have been edited since.", default=False
+    )
+
+
+class ImportCountsSerializer(serializers.Serializer):
+    sources = serializers.IntegerField()
+    series = serializers.IntegerField()
+    tests = serializers.IntegerField()
+    runouts = serializers.IntegerField(help_text="Of these tests.")
+
+
+class UndoneCountsSerializer(serializers.Serializer):
+    sources = serializers.IntegerField()
+    series = serializers.IntegerField()
+    tests = serializers.IntegerField()
+    kept_sources = serializers.IntegerField(help_text="Not deleted, as other series cite them.")
+
+
+class QuestionSerializer(serializers.Serializer):
+    key = serializers.CharField(help_text="Send the file again, with the answer under this key.")
+    text = serializers.CharField()
+    answers = serializers.DictField(child=serializers.CharField(), help_text="Values, with labels.")
+    free = serializers.BooleanField(help_text="Whether other answers will do too.")
+
+
+class FileColumnSerializer(serializers.Serializer):
+    heading = serializers.CharField()
+    reference = serializers.CharField(help_text="What names it in a `column.ROLE`.")
+    role = serializers.CharField(allow_null=True)
+    conversion = serializers.CharField(allow_blank=True)
+    examples = serializers.ListField(child=serializers.CharField(allow_blank=True))
+
+
+class FileSeriesSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    tests = serializers.IntegerField()
+    runouts = serializers.IntegerField()
+    id = serializers.IntegerField(allow_null=True, help_text="Of the one that was there already.")
+
+
+def _sentences(name: str) -> serializers.ListField:
+    return serializers.ListField(
+        child=serializers.CharField(),
+        source=f"found.{name}",
+        help_text=f"The first {MOST_SENTENCES}.",
+    )
+
+
+class ImportSummarySerializer(serializers.ModelSerializer):
+    url = serializers.HyperlinkedIdentityField("api:import-detail")
+    created_by = serializers.CharField(
+        source="created_by.username", allow_null=True, help_text="Null for a command."
+    )
+    progress = serializers.SerializerMethodField(help_text="From 0 to 1.")
+    summary = serializers.SerializerMethodField(help_text="The counts in words, once it is done.")
+    counts = ImportCountsSerializer(
+        source="found.counts", help_text="The records that it added, or in a dry run would add."
+    )
+    already_there = ImportCountsSerializer(source="found.already_there")
+
+    class Meta:
+        model = Import
+        fields = [
+            *("id", "url", "file_name", "created_by", "created_at", "dry_run", "status"),
+            *("progress", "error", "error_code", "summary", "counts", "already_there"),
+            "undone_at",
+        ]
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        instance.found = Report.from_json(instance.report)
+        return super().to_representation(instance)
+
+    def get_progress(self, job: Import) -> float:
+        return progress_of(job)
+
+    def get_summary(self, job: Import) -> str:
+        is_done = job.finished and not job.error
+        return Report.from_json(job.report).summary(job.is_stored) if is_done else ""
+
+
+class ImportSerializer(ImportSummarySerializer):
+    reading = serializers.CharField(
+        source="found.reading", allow_blank=True, help_text="How the file was read."
+    )
+    columns = FileColumnSerializer(source="found.columns", many=True)
+    questions = QuestionSerializer(source="found.questions", many=True)
+    problems = _sentences("problems")
+    problem_count = serializers.IntegerField(source="found.problem_count")
+    warnings = _sentences("warnings")
+    warning_count = serializers.IntegerField(source="found.warning_count")
+    series = FileSeriesSerializer(
+        source="found.series", many=True, help_text=f"The file's first {MOST_SERIES_LISTED}."
+    )
+    added_series = serializers.SerializerMethodField(help_text="The IDs of those still stored.")
+    undone = UndoneCountsSerializer(
+        source="found.undone", allow_null=True, help_text="What undoing it deleted."
+    )
+
+    class Meta(ImportSummarySerializer.Meta):
+        fields = [
+            *ImportSummarySerializer.Meta.fields,
+            *("reading", "columns", "questions", "problems", "problem_count", "warnings"),
+            *("warning_count", "series", "added_series", "undone"),
+        ]
+
+    def get_added_series(self, job: Import) -> list[int]:
+        return list(job.added_series().values_list("pk", flat=True)) if job.is_stored else []

@@ -1,0 +1,96 @@
+"""From a file's bytes to its records: our own formats, the open weld workbook, or plain tests."""
+
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from typing import Any
+
+from evaluation.wording import listed
+from fatigue_db.exchange.datasets.wfd import read_wfd
+from fatigue_db.exchange.decoding import LARGEST_FILE, TOO_LARGE
+from fatigue_db.exchange.errors import Question, UnreadableFileError
+from fatigue_db.exchange.formats.bundle import Bundle
+from fatigue_db.exchange.formats.read import read_own
+from fatigue_db.exchange.reading import ReadTests, Sheet, cell_text, read_sheets
+from fatigue_db.exchange.reading.reader import inspect_sheets
+from fatigue_db.exchange.reading.sheet import require_within_limits
+from fatigue_db.exchange.reading.table import Table
+from fatigue_db.imports.options import Options
+from fatigue_db.imports.plain import SOURCE_KEY, plain_bundle
+from fatigue_db.records.models import CYCLE_FIELDS
+
+EXAMPLES, LONGEST_EXAMPLE = 4, 30
+
+
+def column_rows(read: ReadTests, table: Table) -> list[dict[str, Any]]:
+    return [
+        {
+            **asdict(mapped),
+            "examples": [cell_text(cell)[:LONGEST_EXAMPLE] for cell in column.cells[:EXAMPLES]],
+        }
+        for mapped, column in zip(read.mapping, table.columns, strict=True)
+    ]
+
+
+FOR_ANY_FILE = {"encoding", "separator", "sheet"}
+
+
+@dataclass
+class Opened:
+    """`tests_are_judged` where the reader has flagged the doubtful tests by rules of its own.
+
+    The rest is for a plain file. `headings` names the column of a test's field.
+    """
+
+    bundle: Bundle
+    tests_are_judged: bool = False
+    plain: bool = False
+    columns: list[dict[str, Any]] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    headings: dict[str, str] = field(default_factory=dict)
+    chosen_sources: dict[str, int] = field(default_factory=dict)
+
+
+def open_file(content: bytes, file_name: str, options: Options) -> Opened:
+    """Raises UnreadableFileError where there is nothing to show."""
+    if len(content) > LARGEST_FILE:
+        raise UnreadableFileError(TOO_LARGE)
+    sheets = cache(lambda: read_sheets(content, options.choices))
+    try:
+        own = read_own(content, sheets)
+        if bundle := own or read_wfd(sheets()):
+            # JSON has no rows, so its records count as such.
+            require_within_limits(sum(1 + len(draft.tests) for draft in bundle.series), 0, 0)
+            bundle.problems[:0] = _needless(options)
+            return Opened(bundle, tests_are_judged=own is None)
+        return _plain(sheets(), file_name, options)
+    finally:
+        sheets.cache_clear()
+
+
+def _plain(sheets: list[Sheet], file_name: str, options: Options) -> Opened:
+    read, table = inspect_sheets(sheets, options.choices)
+    return Opened(
+        plain_bundle(read, table, file_name, options),
+        plain=True,
+        columns=column_rows(read, table),
+        questions=read.questions,
+        headings=_headings(read),
+        chosen_sources={} if options.source is None else {SOURCE_KEY: options.source},
+    )
+
+
+def _headings(read: ReadTests) -> dict[str, str]:
+    headings = {column.role: column.heading for column in read.mapping if column.role}
+    for role in ("stress_amplitude", "stress_max", "stress"):
+        if role in headings:
+            headings.setdefault("stress_range", f"{headings[role]} (as a range)")
+    return dict.fromkeys(CYCLE_FIELDS.values(), headings.get("cycles", "")) | headings
+
+
+def _needless(options: Options) -> list[str]:
+    """Passing over such as "these are amplitudes" would store what the user did not mean."""
+    given = options.as_json()
+    names = [key for key in given.pop("choices") if key not in FOR_ANY_FILE]
+    names += (key for key, value in given.items() if value)
+    cause = "This file describes its own series, sources and units, so it takes no"
+    return [f"{cause} {listed(names, 'or')}."] if names else []

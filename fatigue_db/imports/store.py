@@ -1,0 +1,168 @@
+"""Stores the records of a file, all or none, and never one that is there already."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from django.apps import apps
+from django.db import connection, transaction
+from django.utils import timezone
+
+from fatigue_db.catalogue.models import Detail, Property
+from fatigue_db.common.bulk_insert import insert_bare, insert_numbered
+from fatigue_db.common.database import compress_quickly, refresh_statistics
+from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, Values
+from fatigue_db.history.models import Route
+from fatigue_db.history.recording import acting_as, note_created, recording
+from fatigue_db.imports import matching
+from fatigue_db.imports.batches import Progress, batches, stretch
+from fatigue_db.imports.matching import Matches, match
+from fatigue_db.imports.models import Import, ImportedRecord
+from fatigue_db.imports.pictures import imported_picture
+from fatigue_db.imports.plausibility import found_repeats
+from fatigue_db.imports.report import Report
+from fatigue_db.jobs.status import Status
+from fatigue_db.records import models
+from fatigue_db.records.services import hold_sources
+
+ROWS_AT_ONCE = 2000
+
+
+def insert(matches: Matches, job: Import, progress: Progress) -> None:
+    """All that is new in the bundle. Call it inside recording()."""
+    entry = {"entered_by_id": job.created_by_id}
+    for ids in batches(set(matches.sources.values())):
+        hold_sources(models.Source.objects.in_bulk(ids).values())
+    source_ids = dict(matches.sources)
+    for drafts in batches(matches.new_sources()):
+        ids = _add(models.Source, [{**d.values, "origin": d.origin, **entry} for d in drafts])
+        source_ids |= {draft.key: pk for draft, pk in zip(drafts, ids, strict=True)}
+        prints = (matching.source_fingerprint(draft.values) for draft in drafts)
+        _note(job, "source_id", ids, prints)
+
+    details = dict(Detail.objects.values_list("code", "pk"))
+    properties = dict(Property.objects.values_list("key", "pk"))
+    new = matches.new_series()
+    done, total = 0, sum(len(draft.tests) for draft in new)
+    for batch in batches(new):
+        series = [
+            {**d.values, "detail_id": details.get(d.detail or ""), "origin": d.origin, **entry}
+            for d in batch
+        ]
+        ids = _add(models.Series, series)
+        pairs = list(zip(ids, batch, strict=True))
+        for model, rows in _parts(pairs, source_ids, properties):
+            insert_bare(model, rows)
+        for pk, draft in pairs:
+            if draft.picture:
+                picture = imported_picture(draft.picture)
+                picture.series_id = pk
+                picture.save(force_insert=True)
+        tests = ({**row, "series_id": pk} for pk, draft in pairs for row in draft.tests)
+        for some in batches(tests, ROWS_AT_ONCE):
+            insert_bare(models.FatigueTest, some)
+            done += len(some)
+            progress(done / total)
+        prints = (matching.series_fingerprint(draft, matches.citations) for draft in batch)
+        _note(job, "series_id", ids, prints)
+    if total > ROWS_AT_ONCE:
+        refresh_statistics(m._meta.db_table for m in apps.get_app_config("records").get_models())
+
+
+def _add(model: Any, rows: list[Values]) -> list[int]:
+    ids = insert_numbered(model, rows)
+    note_created(model, ids)
+    return ids
+
+
+def _note(job: Import, column: str, ids: list[int], prints: Iterable[str]) -> None:
+    pairs = zip(ids, prints, strict=True)
+    rows = ({"added_by_id": job.pk, column: pk, "fingerprint": text} for pk, text in pairs)
+    insert_bare(ImportedRecord, rows)
+
+
+def _parts(
+    pairs: list[tuple[int, SeriesDraft]], source_ids: dict[str, int], properties: dict[str, int]
+) -> Iterator[tuple[Any, Iterable[Values]]]:
+    """One model after another, with its rows."""
+    links = (
+        {"series_id": pk, "source_id": source}
+        for pk, draft in pairs
+        # Two sources of the file may be the same stored one.
+        for source in dict.fromkeys(source_ids[key] for key in draft.sources)
+    )
+    yield models.SeriesSource, links
+    for relation, model in models.NUMBERED_PARTS.items():
+        parts = (
+            {**values, "series_id": pk, "position": position}
+            for pk, draft in pairs
+            for position, values in enumerate(draft.parts.get(relation, ()), start=1)
+        )
+        yield model, parts
+    property_values = (
+        {"series_id": pk, "definition_id": properties[key], "value": value}
+        for pk, draft in pairs
+        for key, value in draft.properties.items()
+    )
+    yield models.PropertyValue, property_values
+    previous = (
+        {name: value for name, value in values.items() if name != "source"}
+        | {"series_id": pk, "source_id": source_ids.get(values.get("source", ""))}
+        for pk, draft in pairs
+        for values in draft.previous_evaluations
+    )
+    yield models.PreviousEvaluation, previous
+
+
+# Not that of the search for duplicates, which every edit takes while it holds its record.
+IMPORT_LOCK = 1993_1_9_3
+
+
+def file_digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@contextmanager
+def taking_turns() -> Iterator[None]:
+    """A transaction that no other import or undoing overlaps, so each sees what the last did."""
+    # On SQLite, every transaction begins by taking the one write lock.
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [IMPORT_LOCK])
+        yield
+
+
+def store(
+    job: Import,
+    bundle: Bundle,
+    report: Report,
+    chosen_sources: Mapping[str, int],
+    progress: Progress,
+) -> None:
+    """The bundle has passed its check. Call it while taking turns; the report gets the counts."""
+    with acting_as(job.created_by_id, job.route), recording():
+        compress_quickly()
+        matches = match(bundle, chosen_sources)
+        report.note_matches(matches)
+        # The rest of the time goes to the history, and to the search for duplicates.
+        insert(matches, job, stretch(progress, 0, 0.35))
+    report.warn_of_repeats(found_repeats(job))
+    progress(1)
+
+
+def store_at_once(
+    job: Import,
+    bundle: Bundle,
+    report: Report,
+    chosen_sources: Mapping[str, int],
+    progress: Progress,
+) -> None:
+    """For a command. Its row comes and goes with its records, so no worker ever resumes it."""
+    with taking_turns():
+        job.route, job.status, job.progress = Route.COMMAND, Status.DONE, 1
+        job.save()
+        store(job, bundle, report, chosen_sources, progress)
+        job.report, job.finished_at = report.as_json(), timezone.now()
+        job.save()

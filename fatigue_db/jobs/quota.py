@@ -1,0 +1,33 @@
+"""Keeps one user from filling the queue."""
+
+from typing import Any
+
+from django.conf import settings
+from rest_framework.exceptions import Throttled
+
+from fatigue_db.common.locks import take_turn
+from fatigue_db.jobs.dispatch import kinds
+from fatigue_db.jobs.status import FINISHED
+
+
+class TooManyJobsError(Throttled):
+    """REST answers it with 429 and Retry-After."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__(
+            detail=f"You have reached the limit of unfinished evaluations and imports: {count} of "
+            f"{settings.JOBS_PER_USER}. Wait until one has finished, or cancel one."
+        )
+        self.wait = 5
+
+
+def require_room(user: Any) -> None:
+    """Call it in the transaction that queues the job, so that two cannot take the last place."""
+    take_turn(user)
+    count = sum(
+        kind.model.objects.filter(created_by=user).exclude(status__in=FINISHED).count()
+        for kind in kinds()
+        if hasattr(kind.model, "created_by")
+    )
+    if count >= settings.JOBS_PER_USER:
+        raise TooManyJobsError(count)

@@ -1,0 +1,128 @@
+"""Stores checked records. Forms and REST both end here."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from evaluation.wording import counted, listed
+from fatigue_db.catalogue.models import Detail, Property
+from fatigue_db.common.errors import ConflictError
+from fatigue_db.common.validation import problems_of
+from fatigue_db.history.recording import hold, recording
+from fatigue_db.records.models import (
+    NUMBERED_PARTS,
+    FatigueTest,
+    PropertyValue,
+    Series,
+    SeriesSource,
+    Source,
+)
+
+NEEDS_A_SOURCE = "A series needs at least one source."
+
+
+@dataclass
+class SeriesParts:
+    """What is None or absent stays as it is. `numbered` has the keys of NUMBERED_PARTS."""
+
+    sources: Sequence[Source] | None = None
+    numbered: dict[str, list[Any]] = field(default_factory=dict)
+    properties: Mapping[Property, float] | None = None
+
+
+def property_problems(series: Series, values: Mapping[Property, float]) -> dict[str, list[str]]:
+    """By the property's key."""
+    found = {
+        row.definition.key: [text for texts in problems_of(row).values() for text in texts]
+        for row in _property_rows(series, values)
+    }
+    return {key: texts for key, texts in found.items() if texts}
+
+
+@recording()
+def save_series(series: Series, parts: SeriesParts) -> None:
+    series.save()
+    if parts.sources is not None:
+        _cite(series, parts.sources)
+    for relation, rows in parts.numbered.items():
+        stored = NUMBERED_PARTS[relation].objects.filter(series=series)
+        # Rows are changed in place, so that the history shows only what differs.
+        ids = dict(stored.values_list("position", "pk"))
+        stored.filter(position__gt=len(rows)).delete()
+        for position, row in enumerate(rows, start=1):
+            row.pk, row.series, row.position = ids.get(position), series, position
+            row.save()
+    if parts.properties is not None:
+        PropertyValue.objects.filter(series=series).exclude(
+            definition__in=parts.properties
+        ).delete()
+        for value in _property_rows(series, parts.properties):
+            value.save()
+
+
+@recording()
+def save_tests(series: Series, tests: Sequence[FatigueTest], removed: Collection[int] = ()) -> None:
+    FatigueTest.objects.filter(series=series, pk__in=removed).delete()
+    for test in tests:
+        test.series = series
+        if test.pk:
+            test.save()
+    FatigueTest.objects.bulk_create([test for test in tests if not test.pk], batch_size=500)
+
+
+@recording()
+def assign_detail(ids: Collection[int], detail: Detail | None) -> int:
+    """Property values stay, also those that the new detail does not use."""
+    return Series.objects.filter(pk__in=ids).update(detail=detail)
+
+
+@recording()
+def delete_source(source: Source) -> None:
+    hold(Source, [source.pk])
+    if cause := why_in_use(source):
+        raise ConflictError(cause)
+    source.delete()
+
+
+def why_in_use(source: Source) -> str:
+    uses = [
+        counted(size, *names)
+        for size, names in (
+            (source.series_links.count(), ("series", "series")),
+            (source.previous_evaluations.count(), ("previous evaluation",)),
+        )
+        if size
+    ]
+    return (
+        f"The source “{source}” cannot be deleted: it is cited by {listed(uses)}." if uses else ""
+    )
+
+
+def hold_sources(sources: Collection[Source]) -> None:
+    """Keeps them from being deleted before a new reference to them is stored."""
+    rows = Source.objects.filter(pk__in=[source.pk for source in sources]).order_by("pk")
+    if gone := set(sources) - set(rows.select_for_update(no_key=True)):
+        raise ConflictError(f"The source {listed(gone)} has just been deleted.")
+
+
+def _cite(series: Series, sources: Sequence[Source]) -> None:
+    hold_sources(sources)
+    links = list(SeriesSource.objects.filter(series=series))
+    # The links' IDs hold the order, so all after the first difference are made anew.
+    pairs = zip(links, sources, strict=False)
+    same = next(
+        (place for place, (link, source) in enumerate(pairs) if link.source_id != source.pk),
+        min(len(links), len(sources)),
+    )
+    SeriesSource.objects.filter(pk__in=[link.pk for link in links[same:]]).delete()
+    for source in sources[same:]:
+        SeriesSource.objects.create(series=series, source=source)
+
+
+def _property_rows(series: Series, values: Mapping[Property, float]) -> list[PropertyValue]:
+    held = PropertyValue.objects.filter(series=series) if series.pk else []
+    stored = {row.definition_id: row for row in held}
+    rows = [stored.get(definition.pk) or PropertyValue() for definition in values]
+    for row, (definition, value) in zip(rows, values.items(), strict=True):
+        row.series, row.definition, row.value = series, definition, value
+    return rows

@@ -1,9 +1,0 @@
-import pytest
-
-from tests.formats.support import empty_database, make_records
-
-
-@pytest.fixture
-def made_up(db):
-    empty_database()
-    make_records()
