@@ -14,8 +14,8 @@ from python_calamine import CalamineWorkbook
 from benchmarks import measuring
 from benchmarks.measuring import FATIGUE_DB, Cost, cost_of_call, cost_of_process, typical
 
-MOST_TIMES_THE_READING = 30
-MOST_MEGABYTES = 500
+MAX_TIMES_THE_READING = 30
+MAX_MEGABYTES = 500
 READINGS = 3
 
 
@@ -58,7 +58,7 @@ def main() -> int:
     for name, server in databases.items():
         reading, importing, summary = measure(arguments.workbook, server, arguments.runs)
         ratio = importing.seconds / reading.seconds
-        met = ratio <= MOST_TIMES_THE_READING and importing.megabytes < MOST_MEGABYTES
+        met = ratio <= MAX_TIMES_THE_READING and importing.megabytes < MAX_MEGABYTES
         missed |= not met
         print(
             f"{name}: {summary}\n"
@@ -66,7 +66,7 @@ def main() -> int:
             f"  CPU     {importing.cpu_seconds:.1f} s / {reading.cpu_seconds:.2f} s = "
             f"{importing.cpu_seconds / reading.cpu_seconds:.1f}\n"
             f"  memory  {importing.megabytes:.0f} MB\n"
-            f"  At most {MOST_TIMES_THE_READING} times, under {MOST_MEGABYTES} MB: "
+            f"  At most {MAX_TIMES_THE_READING} times, under {MAX_MEGABYTES} MB: "
             f"{'met' if met else 'MISSED'}",
             flush=True,
         )

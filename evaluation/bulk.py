@@ -15,7 +15,7 @@ from evaluation.least_squares import NEGLIGIBLE, sums_by_group
 from evaluation.methods.prediction import prediction_factor
 from evaluation.options import Options
 from evaluation.sample import Sample
-from evaluation.selection import FEWEST_FAILURES, too_few_failures
+from evaluation.selection import MIN_FAILURES, too_few_failures
 from evaluation.strengths import LARGEST_LOG_STRENGTH, no_meaningful_strength
 
 
@@ -59,7 +59,7 @@ def predict_each(
     labels, group = _groups(series, len(sample))
     beyond = ~lives.runout & (lives.cycles > (options.runout_limit or np.inf))
     used = ~(lives.runout | beyond)
-    enough = np.bincount(group[used], minlength=len(labels)) >= FEWEST_FAILURES
+    enough = np.bincount(group[used], minlength=len(labels)) >= MIN_FAILURES
     refusals = _too_few(labels, group, ~enough, lives.runout, beyond)
 
     failed = Grouping(group, used & enough[group])

@@ -17,7 +17,7 @@ from evaluation.least_squares import NEGLIGIBLE
 from evaluation.observations import Observations
 
 LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
-MOST_STEPS = 100
+MAX_STEPS = 100
 # Twice the rise in log-likelihood that one more step would bring.
 CONVERGED = 1e-12
 ROUNDING = 1e-13
@@ -74,7 +74,7 @@ class CensoredLine:
         theta, row = self._theta, self._row_at(inside)
         error = math.sqrt(row @ np.linalg.solve(self._information, row)) * self.s / self.slope
         trial = inside - root * error
-        for _ in range(MOST_STEPS):
+        for _ in range(MAX_STEPS):
             row = self._row_at(trial)
             theta, value, _ = self._maximise(self._onto(theta, row, -z), row)
             reached = math.sqrt(max(2 * (self._peak - value), 0))
@@ -126,12 +126,12 @@ class CensoredLine:
         """With `held`, only steps that keep held · θ are taken."""
         with np.errstate(all="ignore"):
             value, gradient, information = self._derivatives(theta)
-            for _ in range(MOST_STEPS):
+            for _ in range(MAX_STEPS):
                 step = _newton_step(gradient, information, held)
                 gain = step @ information @ step
                 if 0 <= gain < CONVERGED:
                     return theta, value, information
-                for _ in range(MOST_STEPS):
+                for _ in range(MAX_STEPS):
                     trial = theta + step
                     if trial[0] > 0:
                         there = self._derivatives(trial)
@@ -154,3 +154,7 @@ def _newton_step(gradient: Floats, information: Floats, held: Floats | None) -> 
         across = inverse @ held
         step -= across * (held @ step) / (held @ across)
     return step
+
+
+# Earlier releases used this name.
+MOST_STEPS = MAX_STEPS

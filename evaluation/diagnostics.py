@@ -17,7 +17,7 @@ from evaluation.wording import counted, p_text
 
 SIGNIFICANCE = 0.05
 # Beyond this many values, scipy's p of the Shapiro-Wilk test may be inaccurate.
-MOST_FOR_SHAPIRO = 5000
+MAX_TESTS_FOR_SHAPIRO = 5000
 # A model gives a test far from its curve a probability that rounds to 0 or 1.
 LEAST_PROBABILITY = 1e-15
 
@@ -53,7 +53,7 @@ def diagnose(result: Result, sample: Sample, lives: Lives) -> Diagnosis:
     outlier = np.zeros(len(index), dtype=bool)
     outlier[failed] = _outliers(residual[failed], tests, result.slope_fixed or bool(survival))
     varies = float(np.ptp(residual)) > NEGLIGIBLE
-    can_test = varies and failed.all() and len(residual) <= MOST_FOR_SHAPIRO
+    can_test = varies and failed.all() and len(residual) <= MAX_TESTS_FOR_SHAPIRO
     p = float(shapiro(residual).pvalue) if can_test else None
     findings = (_normality(p, varies, failed), _of_outliers(int(outlier.sum()), tests.failures.n))
     return Diagnosis(
@@ -95,7 +95,7 @@ def _normality(p: float | None, varies: bool, failed: Flags) -> str:
     if not varies:
         return "The tests show no scatter, so its distribution cannot be judged."
     if p is None:
-        cause = f"more than {MOST_FOR_SHAPIRO:,} tests" if failed.all() else "censored tests"
+        cause = f"more than {MAX_TESTS_FOR_SHAPIRO:,} tests" if failed.all() else "censored tests"
         return f"With {cause}, normality is not tested: judge it by the probability plot."
     figure = f"Shapiro-Wilk {p_text(p)}"
     if p < SIGNIFICANCE:
@@ -115,3 +115,7 @@ def _of_outliers(count: int, n: int) -> str:
         "explains. Outliers stay in the result: leave one out only for a reason found in the test "
         "itself."
     )
+
+
+# Earlier releases used this name.
+MOST_FOR_SHAPIRO = MAX_TESTS_FOR_SHAPIRO

@@ -16,7 +16,7 @@ from evaluation.result import Caution, Result
 from evaluation.sample import Sample
 from evaluation.wording import counted
 
-MOST_ROUNDS = 100
+MAX_ROUNDS = 100
 SAME_SLOPE = 1e-7
 AS_GIVEN = "variable_amplitude"
 
@@ -39,7 +39,7 @@ def evaluate_equivalent(
             "leave out the series with a spectrum.",
         )
     slope = options.fixed_slope(default_slope) or default_slope
-    for _ in range(MOST_ROUNDS):
+    for _ in range(MAX_ROUNDS):
         result = evaluate(sample.at_equivalent_range(slope))
         if abs(result.slope - slope) < SAME_SLOPE:
             return replace(result, warnings=_cautions(sample, own, result))
@@ -70,3 +70,7 @@ def _cautions(sample: Sample, own: Flags, result: Result) -> tuple[Caution, ...]
         )
         cautions.append(Caution(AS_GIVEN, message))
     return (*cautions, *(caution for caution in result.warnings if caution.code != AS_GIVEN))
+
+
+# Earlier releases used this name.
+MOST_ROUNDS = MAX_ROUNDS

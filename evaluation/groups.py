@@ -19,7 +19,7 @@ from evaluation.options import Options
 from evaluation.profiles import Profile, profile_columns, traits_of
 from evaluation.result import Excluded, Result
 from evaluation.sample import Sample
-from evaluation.selection import FEWEST_FAILURES, Repeats, select, too_few_failures
+from evaluation.selection import MIN_FAILURES, Repeats, select, too_few_failures
 from evaluation.strengths import checked_strength
 
 Test = TypeVar("Test", bound=Excluded)
@@ -49,7 +49,7 @@ class Groups:
         self._censored = _by_group(selection.censored, group)
         self._sizes = dict(zip(every.groups.tolist(), every.sizes.tolist(), strict=True))
 
-        enough = (np.bincount(group, used) >= FEWEST_FAILURES)[group]
+        enough = (np.bincount(group, used) >= MIN_FAILURES)[group]
         counted = used.copy()
         counted[list(selection.censored)] = True
         failed = Grouping(group, used & enough)

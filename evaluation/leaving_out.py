@@ -14,11 +14,11 @@ from evaluation.methods.prediction import prediction_factor
 from evaluation.options import DEFAULT_SLOPE, Options
 from evaluation.result import Result
 from evaluation.sample import Sample
-from evaluation.selection import FEWEST_FAILURES, Repeats
+from evaluation.selection import MIN_FAILURES, Repeats
 from evaluation.table import counted_tests, own_log_a
 
 Key = TypeVar("Key")
-MOST_REFITS, MOST_REFITS_OF_A_CURVE = 40, 8
+MAX_REFITS, MAX_REFITS_OF_A_CURVE = 40, 8
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def leave_each_out(
         key: abs(_bound(totals - _sums(residual[list(parts[key])])) - _bound(totals))
         for key in sizes
     }
-    most = MOST_REFITS if METHODS[whole.method].straight else MOST_REFITS_OF_A_CURVE
+    most = MAX_REFITS if METHODS[whole.method].straight else MAX_REFITS_OF_A_CURVE
     chosen = sorted(sizes, key=lambda key: -moved[key])[:most]
     found: list[Without[Key]] = []
     for key in chosen:
@@ -87,7 +87,12 @@ def _sums(residual: Floats) -> Floats:
 
 def _bound(sums: Floats) -> float:
     n, total, squares = sums.tolist()
-    if n < FEWEST_FAILURES:
+    if n < MIN_FAILURES:
         return -np.inf
     variance = max(squares - total**2 / n, 0) / (n - 1)
     return float(total / n - prediction_factor(n) * np.sqrt(variance))
+
+
+# Earlier releases used these names.
+MOST_REFITS = MAX_REFITS
+MOST_REFITS_OF_A_CURVE = MAX_REFITS_OF_A_CURVE

@@ -13,7 +13,7 @@ from evaluation.result import Censored, Excluded
 from evaluation.sample import CRITERIA, Lives, Sample
 from evaluation.wording import counted, listed
 
-FEWEST_FAILURES = 3
+MIN_FAILURES = 3
 # What these leave out of least squares is known to have outlasted some cycles.
 CENSORING = ("runout", "beyond_runout_limit", "failed_elsewhere")
 NO_REASON = "Left out on request; no reason was given."
@@ -173,7 +173,7 @@ def _checked_positions(exclude: Mapping[int, str], size: int) -> dict[int, str]:
 def too_few_failures(size: int, tally: Mapping[str, int], censors: bool = False) -> EvaluationError:
     """`tally` counts the tests that are not usable failures, by their code."""
     left = size - sum(tally.values())
-    message = f"At least {FEWEST_FAILURES} failures are needed, but "
+    message = f"At least {MIN_FAILURES} failures are needed, but "
     if tally:
         causes = listed(f"{count} {_TALLY_WORDS[code]}" for code, count in tally.items())
         rest = " as such. Censored or left out" if censors else ". Left out"
@@ -181,3 +181,7 @@ def too_few_failures(size: int, tally: Mapping[str, int], censors: bool = False)
     else:
         message += f"there {'is' if size == 1 else 'are'} {counted(size, 'test')}."
     return EvaluationError("too_few_failures", message)
+
+
+# Earlier releases used this name.
+FEWEST_FAILURES = MIN_FAILURES

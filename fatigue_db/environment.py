@@ -16,7 +16,7 @@ PACKAGE = Path(__file__).resolve().parent
 # A wheel carries templates/, static/ and fixtures/ inside the package; a clone has them beside it.
 ASSETS = PACKAGE if (PACKAGE / "static").is_dir() else PACKAGE.parent
 # As `check --deploy` demands.
-SHORTEST_KEY, FEWEST_KEY_CHARACTERS = 50, 5
+MIN_KEY_LENGTH, MIN_KEY_CHARACTERS = 50, 5
 
 
 def use_settings() -> None:
@@ -61,9 +61,9 @@ def home() -> Path:
 
 def secret_key() -> str:
     if given := text("SECRET_KEY"):
-        if site_url() and (len(given) < SHORTEST_KEY or len(set(given)) < FEWEST_KEY_CHARACTERS):
+        if site_url() and (len(given) < MIN_KEY_LENGTH or len(set(given)) < MIN_KEY_CHARACTERS):
             raise ImproperlyConfigured(
-                f"A public site needs a SECRET_KEY of {SHORTEST_KEY} or more random characters. "
+                f"A public site needs a SECRET_KEY of {MIN_KEY_LENGTH} or more random characters. "
                 "`openssl rand -hex 32` makes one."
             )
         return given

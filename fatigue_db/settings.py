@@ -45,7 +45,7 @@ MIDDLEWARE = [
     "fatigue_db.hosting.logs.request_log",
     "fatigue_db.hosting.headers.protective_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "fatigue_db.common.middleware.AddressMiddleware",
+    "fatigue_db.common.middleware.URLMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -105,7 +105,7 @@ if SITE_URL:
 # The evaluation form posts two fields for each test that it lists.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 # The largest file that can be imported, and the form around it.
-LARGEST_REQUEST = 55_000_000
+MAX_REQUEST_BYTES = 55_000_000
 
 AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = "sign-in"

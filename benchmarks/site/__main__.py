@@ -22,7 +22,7 @@ from benchmarks.site.work import (
 )
 from benchmarks.workbook import WORKBOOK, read_workbook, set_up_django
 
-TIMES, LEAST_TIMES_PYLIFE, MOST_FOR_PAGES, MOST_FOR_WORK, MOST_MEGABYTES = 10, 10, 3, 12, 1000
+TIMES, LEAST_TIMES_PYLIFE, MAX_FOR_PAGES, MAX_FOR_WORK, MAX_MEGABYTES = 10, 10, 3, 12, 1000
 VERDICTS = {True: "met", False: "MISSED", None: "no target"}
 
 
@@ -57,9 +57,9 @@ def report(small: Measured, large: Measured, pylife: float) -> bool:
     for name in (*PAGES, AFTER_EDIT, AFTER_START, POOLED, EXPORT, IMPORT):
         ratio, peak = large.seconds[name] / small.seconds[name], large.megabytes.get(name, 0)
         figures = f"{large.seconds[name]:.3f} s / {small.seconds[name]:.3f} s = {ratio:.1f}"
-        most = MOST_FOR_PAGES if name in PAGES else MOST_FOR_WORK
+        most = MAX_FOR_PAGES if name in PAGES else MAX_FOR_WORK
         memory = f", {peak:.0f} MB" if peak else ""
-        is_met = ratio <= most and peak < MOST_MEGABYTES
+        is_met = ratio <= most and peak < MAX_MEGABYTES
         row(name, figures + memory, None if name in (AFTER_EDIT, AFTER_START) else is_met)
     row("20 readers", large.readers, not large.reader_errors)
     return all(verdicts)

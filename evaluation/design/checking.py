@@ -8,14 +8,14 @@ import numpy as np
 from evaluation.arrays import Flags, Floats, Labels
 from evaluation.categories import ROUNDING_ALLOWANCE
 from evaluation.design.damage import block_damage
-from evaluation.design.design_curve import FEWEST_CYCLES, DesignCurve
+from evaluation.design.design_curve import MIN_CYCLES, DesignCurve
 from evaluation.spectrum import Spectrum
 
 NOT_JUDGED = {
     "other_stress": "under the other kind of stress (direct or shear)",
     "stress_ratio": "at a stress ratio that is unknown or beyond the curve's range",
     "no_spectrum": "at variable amplitude, with no spectrum given",
-    "low_cycle": f"in under {FEWEST_CYCLES:,.0f} cycles, where the curve does not hold",
+    "low_cycle": f"in under {MIN_CYCLES:,.0f} cycles, where the curve does not hold",
 }
 
 
@@ -88,4 +88,4 @@ def _outside(curve: DesignCurve, failures: Failures, has_spectrum: Flags) -> dic
         outside["stress_ratio"] = ~(np.isfinite(ratio) & (ratio <= curve.highest_ratio))
     if failures.variable is not None:
         outside["no_spectrum"] = failures.variable & ~has_spectrum
-    return outside | {"low_cycle": failures.cycles < FEWEST_CYCLES}
+    return outside | {"low_cycle": failures.cycles < MIN_CYCLES}

@@ -9,7 +9,7 @@ import numpy as np
 
 from evaluation.arrays import Floats
 from evaluation.curve import LOG_REFERENCE_CYCLES, Curve
-from evaluation.design.design_curve import FEWEST_CYCLES, DesignCurve
+from evaluation.design.design_curve import MIN_CYCLES, DesignCurve
 from evaluation.errors import EvaluationError, OptionError
 from evaluation.inputs import number
 from evaluation.result import Caution
@@ -125,10 +125,10 @@ def block_damage(spectrum: Spectrum, curve: Curve) -> Floats:
 
 
 def _from_life(log_life: float, spectrum: Spectrum, line: Curve) -> RuleLife:
-    if log_life < math.log10(FEWEST_CYCLES) - 1e-9:
+    if log_life < math.log10(MIN_CYCLES) - 1e-9:
         return RuleLife(
             error_code="low_cycle",
-            error=f"The life is under {FEWEST_CYCLES:,.0f} cycles, where S-N curves do not hold. "
+            error=f"The life is under {MIN_CYCLES:,.0f} cycles, where S-N curves do not hold. "
             "Check the unit of the stresses, or use the low-cycle method.",
         )
     life = 10 ** min(log_life, LONGEST_LOG_LIFE)
@@ -164,11 +164,11 @@ def _cautions(
             f"There is no damage only while no cycle at all reaches {design.limit:.4g} MPa. If one "
             f"does, these blocks count, with a Miner sum of {latent:.3g}.",
         )
-    if largest > line.stress_at(FEWEST_CYCLES):
+    if largest > line.stress_at(MIN_CYCLES):
         yield Caution(
             "peaks_beyond_curve",
-            f"Stress ranges above {line.stress_at(FEWEST_CYCLES):.4g} MPa have lives under "
-            f"{FEWEST_CYCLES:,.0f} cycles, where the curve is extrapolated. Check them against "
+            f"Stress ranges above {line.stress_at(MIN_CYCLES):.4g} MPa have lives under "
+            f"{MIN_CYCLES:,.0f} cycles, where the curve is extrapolated. Check them against "
             "yielding, and by the low-cycle method.",
         )
     if damages and largest < line.strength:

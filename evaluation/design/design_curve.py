@@ -7,7 +7,7 @@ from evaluation.curve import LEVEL, LOG_ALLOWANCE, Curve
 from evaluation.result import Caution
 
 # The codes draw their curves from here on. Shorter lives are low-cycle fatigue.
-FEWEST_CYCLES = 1e4
+MIN_CYCLES = 1e4
 # γ_Mf of EN 1993-1-9, by the method of assessment and the consequence of failure.
 PARTIAL_FACTORS = {
     ("damage tolerant", "low"): 1.0,
@@ -79,7 +79,7 @@ class DesignCurve:
 
 def described(curve: Curve) -> list[dict[str, float | None]]:
     """Each straight part as plain JSON. A level part has neither a slope nor a log a."""
-    starts = (FEWEST_CYCLES, *(knee.cycles for knee in curve.knees))
+    starts = (MIN_CYCLES, *(knee.cycles for knee in curve.knees))
     return [
         {
             "from_cycles": start,
@@ -96,3 +96,7 @@ def described(curve: Curve) -> list[dict[str, float | None]]:
 def _level(curve: Curve) -> float | None:
     is_level = curve.knees and curve.knees[-1].slope == LEVEL
     return curve.stress_at(curve.knees[-1].cycles) if is_level else None
+
+
+# Earlier releases used this name.
+FEWEST_CYCLES = MIN_CYCLES

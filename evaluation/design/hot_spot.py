@@ -16,7 +16,7 @@ from evaluation.wording import counted
 NEAREST, FARTHEST = 0.5, 1.5
 # A model's coordinates are printed rounded.
 DISTANCE_ALLOWANCE = 0.005
-FEWEST_POINTS = 7
+MIN_POINTS = 7
 LEAST_SPAN = 0.6
 LARGEST_VALUE = 1e6
 
@@ -71,10 +71,10 @@ def extrapolate(path: Path, thickness: float) -> HotSpot:
     """A least-squares line for each quantity, through the points from 0.5 t to 1.5 t."""
     used = path.used(thickness)
     distance = path.distance[used]
-    if (places := len(np.unique(distance))) < FEWEST_POINTS:
+    if (places := len(np.unique(distance))) < MIN_POINTS:
         raise EvaluationError(
             "too_few_points",
-            f"The method needs {FEWEST_POINTS} points from 0.5 t to 1.5 t, that is "
+            f"The method needs {MIN_POINTS} points from 0.5 t to 1.5 t, that is "
             f"{NEAREST * thickness:g} to {FARTHEST * thickness:g} mm from the toe. There "
             f"{'is' if places == 1 else 'are'} {places}.",
         )
@@ -110,3 +110,7 @@ def _cautions(path: Path, used: Floats, gradients: Floats) -> Iterator[Caution]:
         )
     if not path.has_mean:
         yield Caution("no_mean_stress", "No mean stress is given, so it is taken as zero.")
+
+
+# Earlier releases used this name.
+FEWEST_POINTS = MIN_POINTS

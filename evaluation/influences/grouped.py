@@ -14,10 +14,10 @@ from evaluation.influences.findings import Effect, Group, Influence, Significanc
 from evaluation.influences.statistics import Estimate, Means, no_scatter, t_test
 from evaluation.influences.verdict import BY_SERIES, BY_TESTS, conclusion_of, verdict_of
 from evaluation.result import Caution
-from evaluation.selection import FEWEST_FAILURES
+from evaluation.selection import MIN_FAILURES
 from evaluation.wording import counted, listed
 
-MOST_GROUPS = 12
+MAX_GROUPS = 12
 
 
 def compare_groups(
@@ -104,28 +104,32 @@ def _members(
     codes, values = codes_of(failures.one_each(labels))
     sizes = dict(zip(values, np.bincount(codes).tolist(), strict=True))
     named = sorted((label for label in values if label is not None), key=lambda x: -sizes[x])
-    large = [label for label in named if sizes[label] >= FEWEST_FAILURES]
+    large = [label for label in named if sizes[label] >= MIN_FAILURES]
     if len(large) < 2:
         held = listed(f"{sizes[label]:,} for “{label}”" for label in named) or "none with a value"
         raise EvaluationError(
             "too_few_groups",
-            f"Two groups of at least {FEWEST_FAILURES} failures each are needed, but there "
+            f"Two groups of at least {MIN_FAILURES} failures each are needed, but there "
             f"are {held}.",
         )
     if reference is not None and reference not in large:
-        choices = listed((f"“{label}”" for label in large), "or", MOST_GROUPS)
+        choices = listed((f"“{label}”" for label in large), "or", MAX_GROUPS)
         raise OptionError(
             "reference", f"No group “{reference}” has enough failures. Choose {choices}."
         )
-    kept = sorted(large, key=lambda label: label != reference)[:MOST_GROUPS]
+    kept = sorted(large, key=lambda label: label != reference)[:MAX_GROUPS]
     notes = []
     if rest := [label for label in named if label not in kept]:
         notes.append(
             Caution(
                 "groups_left_out",
-                f"Only the {MOST_GROUPS} largest groups with at least {FEWEST_FAILURES} failures "
+                f"Only the {MAX_GROUPS} largest groups with at least {MIN_FAILURES} failures "
                 f"are compared. That leaves out {counted(len(rest), 'group')} with "
                 f"{counted(sum(sizes[label] for label in rest), 'failure')}: {listed(rest)}.",
             )
         )
     return {str(label): codes == values.index(label) for label in kept}, notes
+
+
+# Earlier releases used this name.
+MOST_GROUPS = MAX_GROUPS

@@ -10,7 +10,7 @@ from evaluation.influences.failures import Normalised
 from evaluation.influences.findings import Effect, Influence, Trend
 from evaluation.influences.statistics import Line, no_scatter, t_test
 from evaluation.influences.verdict import BY_SERIES, BY_TESTS, conclusion_of, verdict_of
-from evaluation.selection import FEWEST_FAILURES
+from evaluation.selection import MIN_FAILURES
 from evaluation.wording import counted
 
 LINEAR, LOGARITHMIC = "linear", "logarithmic"
@@ -63,11 +63,11 @@ def fit_trend(
 def _require_a_trend(values: Floats, name: str, scale: str) -> None:
     if scale not in (LINEAR, LOGARITHMIC):
         raise OptionError("scale", f"The scale is {LINEAR} or {LOGARITHMIC}, not {scale!r}.")
-    if len(values) < FEWEST_FAILURES or values.min() == values.max():
+    if len(values) < MIN_FAILURES or values.min() == values.max():
         held = f"is {values[0]:g} for" if len(set(values.tolist())) == 1 else "is reported for"
         raise EvaluationError(
             "too_few_values",
-            f"A trend needs {FEWEST_FAILURES} failures and two different values, but {name} "
+            f"A trend needs {MIN_FAILURES} failures and two different values, but {name} "
             f"{held} {counted(len(values), 'failure')}.",
         )
     if scale == LOGARITHMIC and values.min() <= 0:

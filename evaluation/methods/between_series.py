@@ -22,7 +22,7 @@ from evaluation.variance_components import Components, components
 from evaluation.wording import counted
 from evaluation.working import Step, figure, value_figure
 
-FEWEST_SERIES = 3
+MIN_SERIES = 3
 FEW_SERIES = 5
 
 
@@ -73,11 +73,11 @@ def _require_enough_series(tests: Observations, series: Integers) -> None:
             f"This method needs every test's series, and none is given for "
             f"{counted(unknown, 'failure')}.",
         )
-    if count < FEWEST_SERIES:
+    if count < MIN_SERIES:
         found = "no series are named" if unknown else f"the failures come from {count}"
         raise EvaluationError(
             "too_few_series",
-            f"At least {FEWEST_SERIES} series are needed to estimate the scatter between them, "
+            f"At least {MIN_SERIES} series are needed to estimate the scatter between them, "
             f"but {found}.",
         )
     if count == len(series):
@@ -183,3 +183,7 @@ METHOD = Method(
     steps=steps,
     columns=columns,
 )
+
+
+# Earlier releases used this name.
+FEWEST_SERIES = MIN_SERIES

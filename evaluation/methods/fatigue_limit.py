@@ -26,8 +26,8 @@ from evaluation.table import Column
 from evaluation.wording import percent
 from evaluation.working import Step, figure, value_figure
 
-FEWEST_FAILURES = 10
-FEWEST_LEVELS = 3
+MIN_FAILURES = 10
+MIN_LEVELS = 3
 # The gain in log-likelihood over a line that two more parameters need: χ²(0.95, 2) / 2.
 SIGNIFICANT_GAIN = -math.log(0.05)
 # Beyond this standard error of μ_γ, the limit is not known within a factor of two.
@@ -72,14 +72,14 @@ def fit(tests: Observations, assumed: Assumptions) -> Fit:
 
 def _identified(tests: Observations) -> Estimate:
     failures = tests.failures
-    if failures.n < FEWEST_FAILURES:
+    if failures.n < MIN_FAILURES:
         raise EvaluationError(
             "too_few_failures",
-            f"The five parameters of a random fatigue limit need at least {FEWEST_FAILURES} "
+            f"The five parameters of a random fatigue limit need at least {MIN_FAILURES} "
             f"failures, but there are {failures.n}.",
         )
     failures.required_free_slope("Use the method likelihood with a fixed slope.")
-    if len(np.unique(failures.stress_range)) < FEWEST_LEVELS:
+    if len(np.unique(failures.stress_range)) < MIN_LEVELS:
         raise not_identified("failures on two stress levels cannot show a curve")
     line = CensoredLine(tests, None)
     require_positive(line.slope)
@@ -210,3 +210,8 @@ METHOD = Method(
     columns=columns,
     survival=survival_of,
 )
+
+
+# Earlier releases used these names.
+FEWEST_FAILURES = MIN_FAILURES
+FEWEST_LEVELS = MIN_LEVELS

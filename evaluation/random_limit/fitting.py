@@ -19,8 +19,8 @@ LOWER = np.array([-500, -50, math.log(LEAST_SIGMA), math.log(0.02), math.log(0.0
 UPPER = np.array([500, -0.2, math.log(10), math.log(5), math.log(1.5)])
 # The limit as a share of the lowest stress with a failure, and σ_γ.
 STARTS = ((0.4, 0.2), (0.7, 0.04), (0.9, 0.15), (0.97, 0.01))
-MOST_TESTS_FOR_STARTS = 400
-MOST_NEWTON_STEPS = 30
+MAX_TESTS_FOR_STARTS = 400
+MAX_NEWTON_STEPS = 30
 CONVERGED = 1e-8
 DIFFERENCE = 1e-5
 # Log-likelihoods closer than this are taken as equal.
@@ -78,7 +78,7 @@ class _Likelihood:
     def thinned(self) -> "_Likelihood":
         """An even selection, which does not depend on the order of the tests."""
         order = np.lexsort((self.ln_cycles, self.ln_stress, self.failed))
-        kept = order[:: math.ceil(len(order) / MOST_TESTS_FOR_STARTS)]
+        kept = order[:: math.ceil(len(order) / MAX_TESTS_FOR_STARTS)]
         return _Likelihood(self.ln_stress[kept], self.ln_cycles[kept], self.failed[kept])
 
 
@@ -151,7 +151,7 @@ def _starts(tests: _Likelihood) -> Iterator[Floats]:
 def _polish(tests: _Likelihood, point: Floats, free: list[int]) -> tuple[Floats, Floats]:
     """Newton's method proves the maximum, and gives the variances of the free parameters."""
     point = point.copy()
-    for _ in range(MOST_NEWTON_STEPS):
+    for _ in range(MAX_NEWTON_STEPS):
         if ((point <= LOWER) | (point >= UPPER))[free].any():
             raise not_identified("the best fit lies at the edge of plausible values")
         curvature = tests.curvature(point)[np.ix_(free, free)]
@@ -169,3 +169,8 @@ def _polish(tests: _Likelihood, point: Floats, free: list[int]) -> tuple[Floats,
             break
         point = better
     raise not_converged()
+
+
+# Earlier releases used these names.
+MOST_TESTS_FOR_STARTS = MAX_TESTS_FOR_STARTS
+MOST_NEWTON_STEPS = MAX_NEWTON_STEPS

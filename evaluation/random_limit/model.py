@@ -20,7 +20,7 @@ NODES = 48
 # The integral ends where t² or ε² exceeds the smallest t² + ε² by this much.
 REACH = 40.0
 LARGEST_Q = 40.0
-TESTS_AT_ONCE = 2000
+TEST_BATCH_SIZE = 2000
 BISECTIONS = 44
 
 
@@ -43,8 +43,8 @@ class Model(NamedTuple):
         with np.errstate(all="ignore"):
             for censored in (False, True):
                 kind = np.flatnonzero(failed != censored)
-                for start in range(0, len(kind), TESTS_AT_ONCE):
-                    part = kind[start : start + TESTS_AT_ONCE]
+                for start in range(0, len(kind), TEST_BATCH_SIZE):
+                    part = kind[start : start + TEST_BATCH_SIZE]
                     values[part], own = _integrate(
                         self, ln_stress[part, None], ln_cycles[part, None], censored, nodes
                     )
@@ -153,3 +153,7 @@ def _integrate(
         (np.vdot(shift, t) - mass + by_spread) / sigma_gamma,
     ]
     return values[:, 0], np.array(gradient)
+
+
+# Earlier releases used this name.
+TESTS_AT_ONCE = TEST_BATCH_SIZE

@@ -12,7 +12,7 @@ from evaluation.options import DEFAULT_RUNOUT_LIMIT
 from evaluation.sample import FAILURE_CRITERIA
 from fatigue_db.analysis import glossary
 from fatigue_db.analysis.models import Evaluation, Mode
-from fatigue_db.analysis.submission import LONGEST_REASON
+from fatigue_db.analysis.submission import MAX_REASON_LENGTH
 from fatigue_db.common.filters import id_field
 from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.records.choices import FailureLocation
@@ -97,8 +97,8 @@ class EvaluationForm(OptionsForm):
 def reason_problem(reason: str) -> str:
     if not reason:
         return "Say why this test is left out."
-    if len(reason) > LONGEST_REASON or "\0" in reason:
-        return f"Give plain text of at most {LONGEST_REASON} characters."
+    if len(reason) > MAX_REASON_LENGTH or "\0" in reason:
+        return f"Give plain text of at most {MAX_REASON_LENGTH} characters."
     return ""
 
 

@@ -14,7 +14,7 @@ from fatigue_db.records.samples import sample_of
 from fatigue_db.records.search.scope import Scope
 
 # Up to this many tests, the data are simply read again.
-MOST_ALWAYS_READ = 5000
+MAX_TESTS_ALWAYS_READ = 5000
 REMEMBERED_SECONDS = 3600
 
 
@@ -33,7 +33,7 @@ def is_out_of_date(evaluation: Evaluation) -> bool:
 
 def mark_for(data: Snapshot) -> str:
     """Call it in the snapshot in which the data were read."""
-    return _history_mark() if len(data.tests["id"]) > MOST_ALWAYS_READ else ""
+    return _history_mark() if len(data.tests["id"]) > MAX_TESTS_ALWAYS_READ else ""
 
 
 def overlaps_of(evaluation: Evaluation, data: Snapshot) -> Overlaps:

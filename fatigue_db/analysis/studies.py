@@ -35,7 +35,7 @@ def study_of(outcome: Outcome, topic: Topic) -> Study:
         run_study(study.pk)
         study.refresh_from_db()
     elif is_new:
-        transaction.on_commit(lambda: wake_worker(study.pk))
+        transaction.on_commit(lambda: enqueue(study.pk))
     if study.error:
         Study.objects.filter(pk=study.pk).delete()
     return study
@@ -90,4 +90,4 @@ def _without_each_source(outcome: Outcome, progress: Callable[[float], None]) ->
     return {"sources": count, "left_out": entries}
 
 
-wake_worker = JobKind(Study, "fatigue_db.study", run_study).wake_worker
+enqueue = JobKind(Study, "fatigue_db.study", run_study).enqueue

@@ -14,13 +14,13 @@ from evaluation.wording import listed
 from fatigue_db.accounts.models import User
 from fatigue_db.analysis.models import Evaluation, Mode, Status
 from fatigue_db.analysis.outcomes import shared_slope
-from fatigue_db.analysis.tasks import SMALL_JOB_TESTS, lane_for, wake_worker
-from fatigue_db.common.locks import take_turn
-from fatigue_db.jobs.quota import require_room
+from fatigue_db.analysis.tasks import SMALL_JOB_TESTS, enqueue, lane_for
+from fatigue_db.common.locks import lock_user
+from fatigue_db.jobs.quota import check_quota
 from fatigue_db.jobs.status import CANCELLED
 from fatigue_db.records.search.scope import Scope
 
-LONGEST_REASON = 500
+MAX_REASON_LENGTH = 500
 DOUBLE_CLICK = timedelta(seconds=10)
 
 
@@ -61,11 +61,11 @@ def submit(
     with transaction.atomic():
         if from_form and (earlier := _just_sent(user, request)):
             return earlier
-        require_room(user)
+        check_quota(user)
         evaluation = Evaluation.objects.create(
             **request, selection=selection, lane=lane, status=Status.QUEUED
         )
-        transaction.on_commit(lambda: wake_worker(evaluation.pk))
+        transaction.on_commit(lambda: enqueue(evaluation.pk))
     return evaluation
 
 
@@ -75,7 +75,7 @@ def options_from(choices: dict[str, Any]) -> Options:
 
 
 def _just_sent(user: User, request: dict[str, Any]) -> Evaluation | None:
-    take_turn(user)
+    lock_user(user)
     recent = user.evaluations.filter(created_at__gt=timezone.now() - DOUBLE_CLICK).exclude(
         error_code=CANCELLED
     )

@@ -117,4 +117,4 @@ def store(claim: Claim, evaluation: Evaluation, computed: Computed) -> None:
         insert_unsaved(Outcome, computed.outcomes)
 
 
-wake_worker = JobKind(Evaluation, "fatigue_db.evaluate", run_evaluation).wake_worker
+enqueue = JobKind(Evaluation, "fatigue_db.evaluate", run_evaluation).enqueue

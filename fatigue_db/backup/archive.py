@@ -14,7 +14,7 @@ FORMAT = "fatigue-db backup"
 FORMAT_VERSION = 1
 # Every version starts like this, so that an older program can tell a newer backup from no backup.
 OPENING = f'{{"format":"{FORMAT}",'.encode()
-LONGEST_LINE = 2**30
+MAX_LINE_LENGTH = 2**30
 COMPRESSION = 4
 BROKEN_GZIP = (EOFError, gzip.BadGzipFile, zlib.error)
 
@@ -44,8 +44,8 @@ def write(file: IO[bytes], header: Header, entries: Iterable[Heading | Row]) -> 
 
         def put(value: object) -> None:
             line = json.dumps(value, separators=(",", ":"), allow_nan=False).encode() + b"\n"
-            if len(line) > LONGEST_LINE:
-                raise BackupError(f"A row is larger than {LONGEST_LINE:,} bytes, the limit.")
+            if len(line) > MAX_LINE_LENGTH:
+                raise BackupError(f"A row is larger than {MAX_LINE_LENGTH:,} bytes, the limit.")
             digest.update(line)
             packed.write(line)
 
@@ -118,7 +118,7 @@ class Archive:
         self.file.seek(0)
         try:
             with gzip.GzipFile(fileobj=self.file, mode="rb") as packed:
-                while line := packed.readline(LONGEST_LINE):
+                while line := packed.readline(MAX_LINE_LENGTH):
                     yield line
         except BROKEN_GZIP as error:
             cut = isinstance(error, EOFError)

@@ -16,8 +16,8 @@ from fatigue_db.backup.archive import Row
 from fatigue_db.backup.schema import ModelClass, stored_fields
 
 # Fewer rows are fetched at a time where one may be large.
-ROWS_AT_ONCE = {"BinaryField": 1, "JSONField": 10}
-SMALL_ROWS_AT_ONCE = 1000
+ROW_BATCH_SIZE = {"BinaryField": 1, "JSONField": 10}
+SMALL_ROW_BATCH_SIZE = 1000
 STRING_OR_LARGE_FLOAT = re.compile(r'"(?:[^"\\]++|\\.)*+"|(\d++(?:\.\d++)?e\+\d++)')
 
 
@@ -25,7 +25,7 @@ def read_rows(model: ModelClass) -> Iterator[Row]:
     fields = stored_fields(model).values()
     # As text, JSON keeps its key order and its numbers, and its null differs from SQL's.
     columns = [Cast(f.attname, models.TextField()) if _is_json(f) else f.attname for f in fields]
-    at_once = min(ROWS_AT_ONCE.get(f.get_internal_type(), SMALL_ROWS_AT_ONCE) for f in fields)
+    at_once = min(ROW_BATCH_SIZE.get(f.get_internal_type(), SMALL_ROW_BATCH_SIZE) for f in fields)
     for row in model._base_manager.order_by("pk").values_list(*columns).iterator(at_once):
         yield [_plain(value) for value in row]
 

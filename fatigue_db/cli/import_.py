@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from fatigue_db.accounts.models import User
     from fatigue_db.imports.report import Report
 
-MOST_WARNINGS_SHOWN = 20
+MAX_WARNINGS_SHOWN = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -118,8 +118,8 @@ def _progress_bar() -> Iterator[Callable[[float], None]]:
 
 
 def _as_text(report: "Report", pk: int | None) -> str:
-    lines = [report.reading, *(f"Warning: {w}" for w in report.warnings[:MOST_WARNINGS_SHOWN])]
-    if (hidden := report.warning_count - MOST_WARNINGS_SHOWN) > 0:
+    lines = [report.reading, *(f"Warning: {w}" for w in report.warnings[:MAX_WARNINGS_SHOWN])]
+    if (hidden := report.warning_count - MAX_WARNINGS_SHOWN) > 0:
         lines.append(
             f"There are {hidden:,} more warnings; --json lists up to {len(report.warnings)}."
         )

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from evaluation.wording import listed
 from fatigue_db.cli.errors import CommandRefusedError
-from fatigue_db.exchange.decoding import LARGEST_FILE
+from fatigue_db.exchange.decoding import MAX_FILE_BYTES
 from fatigue_db.exchange.reading import ANSWERS, Choices, Question
 from fatigue_db.exchange.reading.choices import COLUMN_KEY
 
@@ -17,7 +17,7 @@ def file_content(path: Path) -> bytes:
     """Of a file past the limit, just enough for the reader to refuse it."""
     try:
         with path.open("rb") as file:
-            return file.read(LARGEST_FILE + 1)
+            return file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise CommandRefusedError(f"Cannot read {path}: {error.strerror}.") from None
 

@@ -10,7 +10,7 @@ from django.db import connection, models
 
 from fatigue_db.common.fields import SearchTextField
 
-MOST_SQLITE_PARAMETERS = 999
+MAX_SQLITE_PARAMETERS = 999
 
 
 def insert_bare(model: Any, rows: Iterable[dict[str, Any]]) -> None:
@@ -55,7 +55,7 @@ def _insert(model: Any, fields: Sequence[Any], rows: Iterable[dict[str, Any]]) -
         else:
             # For each statement, SQLite builds the lists of the CHECK constraints anew.
             places, rest = f"({', '.join(['%s'] * len(fields))})", _whole(fields, rows)
-            groups = iter(lambda: [*islice(rest, MOST_SQLITE_PARAMETERS // len(fields))], [])
+            groups = iter(lambda: [*islice(rest, MAX_SQLITE_PARAMETERS // len(fields))], [])
             for size, alike in groupby(groups, len):
                 statement = f"INSERT INTO {table} VALUES {', '.join([places] * size)}"
                 cursor.executemany(statement, [[*chain(*group)] for group in alike])

@@ -9,13 +9,13 @@ from django.db.models import Q, QuerySet
 from drf_spectacular.utils import extend_schema_field
 
 from evaluation.wording import listed
-from fatigue_db.common.filters import LONGEST_SEARCH, AnyOfFilter, Repeated
+from fatigue_db.common.filters import MAX_SEARCH_LENGTH, AnyOfFilter, Repeated
 from fatigue_db.common.intervals import EXAMPLES, read_interval
-from fatigue_db.common.text import contains_text
+from fatigue_db.common.text_search import contains_text
 
 UNKNOWN = "unknown"
 UNKNOWN_IN_WORDS = "not reported"
-MOST_TEXTS = 20
+MAX_TEXTS = 20
 YES_NO = {"yes": True, "no": False}
 OTHER_SPELLINGS = {"true": "yes", "1": "yes", "false": "no", "0": "no"}
 
@@ -75,7 +75,7 @@ class Condition(AnyOfFilter):
         # "DOI" keeps its capitals.
         name = name if name[:2].isupper() else name[0].lower() + name[1:]
         words = (self.unknown_in_words if v is None else self.value_in_words(v) for v in values)
-        return f"{name}{self.before_values}{listed(dict.fromkeys(words), 'or', MOST_TEXTS)}"
+        return f"{name}{self.before_values}{listed(dict.fromkeys(words), 'or', MAX_TEXTS)}"
 
     def _read(self, text: str) -> Any:
         return None if self.may_be_unknown and text.lower() == UNKNOWN else self.read(text)
@@ -83,7 +83,7 @@ class Condition(AnyOfFilter):
 
 class _Item(forms.CharField):
     def __init__(self, read: Any) -> None:
-        super().__init__(max_length=LONGEST_SEARCH)
+        super().__init__(max_length=MAX_SEARCH_LENGTH)
         self.read = read
 
     def clean(self, value: Any) -> Any:
@@ -177,8 +177,8 @@ class TextCondition(Condition):
 
 
 def _few_texts(values: list[Any]) -> None:
-    if len(values) > MOST_TEXTS:
-        raise forms.ValidationError(f"Give at most {MOST_TEXTS} texts.")
+    if len(values) > MAX_TEXTS:
+        raise forms.ValidationError(f"Give at most {MAX_TEXTS} texts.")
 
 
 def is_exact(text: str) -> bool:

@@ -17,9 +17,9 @@ from django.db import models
 
 from fatigue_db.common.text import spellings
 
-LARGEST_QUANTITY = 1e9
-SMALLEST_POSITIVE = 1e-6
-LONGEST_REMARK = 10_000
+MAX_QUANTITY = 1e9
+MIN_POSITIVE = 1e-6
+MAX_REMARK_LENGTH = 10_000
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -36,8 +36,8 @@ def quantity(
     label: str,
     unit: str,
     meaning: str,
-    low: float = SMALLEST_POSITIVE,
-    high: float = LARGEST_QUANTITY,
+    low: float = MIN_POSITIVE,
+    high: float = MAX_QUANTITY,
     required: bool = False,
 ) -> "models.FloatField[Any, Any]":
     return models.FloatField(
@@ -74,7 +74,7 @@ def line(
 
 
 def paragraph(label: str, meaning: str) -> "models.CharField[str, str]":
-    return line(label, meaning, LONGEST_REMARK)
+    return line(label, meaning, MAX_REMARK_LENGTH)
 
 
 def choice(

@@ -12,10 +12,10 @@ from django.http import QueryDict
 from evaluation.wording import listed
 from fatigue_db.common.text import is_blank, spellings
 
-LARGEST_ID = 2**63 - 1
-MOST_VALUES = 5000
-LONGEST_SEARCH = 300
-MOST_LISTED_PARAMETERS = 12
+MAX_ID = 2**63 - 1
+MAX_VALUES = 5000
+MAX_SEARCH_LENGTH = 300
+MAX_LISTED_PARAMETERS = 12
 
 
 class Repeated(forms.MultipleHiddenInput):
@@ -40,8 +40,8 @@ class ListField(forms.Field):
         self.item = item
 
     def to_python(self, value: Any) -> list[Any]:
-        if len(value) > MOST_VALUES:
-            raise forms.ValidationError(f"Give at most {MOST_VALUES:,} values.")
+        if len(value) > MAX_VALUES:
+            raise forms.ValidationError(f"Give at most {MAX_VALUES:,} values.")
         return [self.item.clean(part) for part in value if part]
 
 
@@ -65,14 +65,14 @@ def id_field() -> forms.IntegerField:
     messages = dict.fromkeys(
         ("invalid", "min_value", "max_value"), "An ID is a positive whole number."
     )
-    return forms.IntegerField(min_value=1, max_value=LARGEST_ID, error_messages=messages)
+    return forms.IntegerField(min_value=1, max_value=MAX_ID, error_messages=messages)
 
 
 class WordsFilter(django_filters.CharFilter):
     """Matches rows whose search text holds every word, in any order, case or accent."""
 
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(field_name="search_text", max_length=LONGEST_SEARCH, **kwargs)
+        super().__init__(field_name="search_text", max_length=MAX_SEARCH_LENGTH, **kwargs)
 
     def holds(self, word: str) -> Q:
         return in_search_text(word)
@@ -139,8 +139,8 @@ class StrictFilterSet(django_filters.FilterSet):
 def _advice(name: str, known: list[str]) -> str:
     if not known:
         return "This address takes none."
-    if len(known) <= MOST_LISTED_PARAMETERS:
-        return f"Use {listed(known, 'or', MOST_LISTED_PARAMETERS)}."
+    if len(known) <= MAX_LISTED_PARAMETERS:
+        return f"Use {listed(known, 'or', MAX_LISTED_PARAMETERS)}."
     close = get_close_matches(name[:100], known)
     guess = f"Did you mean {listed(close, 'or')}? " if close else ""
     return f"{guess}The REST reference lists them all."

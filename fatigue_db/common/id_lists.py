@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import BooleanField, F, Func
 
-MOST_LOOKED_UP = 200
+MAX_LOOKED_UP = 200
 
 
 class IdList:
@@ -18,9 +18,7 @@ class IdList:
 
     def holds(self, field: str, by_index: bool = False) -> Func:
         """A condition for filter(). `by_index` suits a query that filters no other table."""
-        return _Among(
-            F(field), ids=self._text, are_many=self.size > MOST_LOOKED_UP and not by_index
-        )
+        return _Among(F(field), ids=self._text, are_many=self.size > MAX_LOOKED_UP and not by_index)
 
 
 class _Among(Func):

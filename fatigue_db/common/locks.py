@@ -5,7 +5,7 @@ from typing import Any
 from django.contrib.auth import get_user_model
 
 
-def take_turn(user: Any) -> None:
+def lock_user(user: Any) -> None:
     """Until the transaction ends, the user's other submissions wait."""
     # On SQLite the transaction itself is the lock.
     get_user_model().objects.select_for_update(no_key=True).get(pk=user.pk)

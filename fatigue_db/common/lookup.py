@@ -5,10 +5,10 @@ from typing import TypeVar
 from django.db.models import Model, QuerySet
 from django.http import Http404
 
-Record = TypeVar("Record", bound=Model)
+ModelT = TypeVar("ModelT", bound=Model)
 
 
-def record_or_404(records: QuerySet[Record], pk: int) -> Record:
+def record_or_404(records: QuerySet[ModelT], pk: int) -> ModelT:
     found = records.filter(pk=pk).first()
     if found is None:
         raise no_such_record(records.model, pk)

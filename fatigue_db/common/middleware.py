@@ -9,7 +9,7 @@ class MethodKeepingRedirect(HttpResponsePermanentRedirect):
     status_code = 308
 
 
-class AddressMiddleware(CommonMiddleware):
+class URLMiddleware(CommonMiddleware):
     # After a 301, clients repeat a POST that lacked its last slash as a GET, and get a list.
     response_redirect_class = MethodKeepingRedirect
 

@@ -25,17 +25,17 @@ from fatigue_db.common.errors import TOO_LARGE, ConflictError, sentences, too_la
 from fatigue_db.common.filters import StrictFilterSet
 
 PAGE_PARAMETERS = ("page", "page_size", "format")
-LARGEST_PAGE = 1000
+MAX_PAGE_SIZE = 1000
 
 
 class Pages(PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
-    page_size_query_description = f"Results on a page, from 1 to {LARGEST_PAGE:,}; 100 by default."
+    page_size_query_description = f"Results on a page, from 1 to {MAX_PAGE_SIZE:,}; 100 by default."
     invalid_page_message = "There is no page {page_number}: {message}."
 
     def get_page_size(self, request: Request) -> int:
-        return _positive_parameter(request, "page_size", self.page_size, LARGEST_PAGE)
+        return _positive_parameter(request, "page_size", self.page_size, MAX_PAGE_SIZE)
 
     def get_page_number(self, request: Request, paginator: Any) -> int:
         return _positive_parameter(request, "page", 1, 10**9)

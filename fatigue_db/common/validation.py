@@ -24,7 +24,7 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
 ARITHMETIC = {"*": operator.mul}
 
 
-class Ruled(models.Model):
+class ConstraintValidatingModel(models.Model):
     """Reports a broken rule at the field that it ends on, if it is about one or two fields."""
 
     class Meta:
@@ -43,7 +43,7 @@ class Ruled(models.Model):
                 constraint.validate(type(self), self, exclude=exclude)  # type: ignore[attr-defined]
 
 
-def problems_of(record: models.Model, exclude: Collection[str] = ()) -> dict[str, list[str]]:
+def errors_of(record: models.Model, exclude: Collection[str] = ()) -> dict[str, list[str]]:
     """What is wrong with each field. Relations are the caller's, which has looked them up."""
     relations = [field.name for field in record._meta.fields if field.is_relation]
     try:

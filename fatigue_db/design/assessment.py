@@ -11,15 +11,15 @@ from evaluation.wording import counted, listed, percent
 from fatigue_db.design.curves import own_curves
 from fatigue_db.design.subjects import Subject
 
-MOST_CURVES = 12
+MAX_CURVES = 12
 SAME_SLOPE = 0.05
 EVALUATED = ("strength_characteristic", "slope", "survival", "confidence")
 
 
 def curves_named(names: Iterable[str]) -> list[DesignCurve]:
     given = [name for name in dict.fromkeys(names) if name]
-    if len(given) > MOST_CURVES:
-        raise OptionError("curve", f"Choose at most {MOST_CURVES} curves.")
+    if len(given) > MAX_CURVES:
+        raise OptionError("curve", f"Choose at most {MAX_CURVES} curves.")
     return list({curve.name: curve for curve in map(curve_named, given)}.values())
 
 

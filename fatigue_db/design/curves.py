@@ -15,8 +15,8 @@ from fatigue_db.catalogue.categories import Entry, Status, assign, size_factor
 from fatigue_db.catalogue.conditions import Values, typeset
 
 TODAYS = "today’s"
-MOST_OFFERED_CATALOGUE_CURVES = 12
-MOST_PRESELECTED = 4
+MAX_OFFERED_CATALOGUE_CURVES = 12
+MAX_PRESELECTED = 4
 Described = Sequence[tuple[Entry | None, Values]]
 
 
@@ -63,8 +63,8 @@ def own_curves(series: Described) -> list[OwnCurve]:
                 known.preselected or own.preselected,
             )
             uses[name] += count * own.preselected
-    offered = [_titled(found[name]) for name, _ in uses.most_common(MOST_OFFERED_CATALOGUE_CURVES)]
-    room = MOST_PRESELECTED if len(details) == 1 else 0
+    offered = [_titled(found[name]) for name, _ in uses.most_common(MAX_OFFERED_CATALOGUE_CURVES)]
+    room = MAX_PRESELECTED if len(details) == 1 else 0
     return [
         replace(own, preselected=own.preselected and place < room)
         for place, own in enumerate(offered)
@@ -109,7 +109,7 @@ def _of_one(detail: Entry, properties: Values) -> Iterator[OwnCurve]:
                 yield OwnCurve(raised, (f"alternative to {basis}",), notes)
 
 
-MOST_OFFERED_STORED_CURVES = 50
+MAX_OFFERED_STORED_CURVES = 50
 OUT_OF_DATE = Caution("out_of_date", "The evaluation's tests have changed since it was made.")
 
 
@@ -153,7 +153,7 @@ def offered_outcomes(wanted: str) -> list[tuple[str, str]]:
     rows = Outcome.objects.filter(strength__isnull=False).values_list(
         "evaluation", "series_id", "series_name", "evaluation__selection", "strength"
     )
-    found = list(rows.filter(series_id=None).order_by("-evaluation")[:MOST_OFFERED_STORED_CURVES])
+    found = list(rows.filter(series_id=None).order_by("-evaluation")[:MAX_OFFERED_STORED_CURVES])
     if ids := ids_in(wanted):
         found = [*rows.filter(evaluation=ids[0], series_id=ids[1]), *found]
     return [

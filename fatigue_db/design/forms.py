@@ -10,10 +10,10 @@ from evaluation.design import FAMILIES, PARTIAL_FACTORS, DesignCurve, Material, 
 from evaluation.design.low_cycle import FAT_CLASSES, JOINTS, RESIDUAL_STRESS_FACTORS
 from evaluation.design.naming import DEFAULT_FAMILY
 from fatigue_db.design.curves import ids_in, offered_outcomes, stored_curve
-from fatigue_db.exchange.forms import LARGEST_FILE, file_field, pasted_content, text_field
+from fatigue_db.exchange.forms import MAX_FILE_BYTES, file_field, pasted_content, text_field
 
 STORED = "evaluation"
-TOO_LARGE = f"This page takes {LARGEST_FILE // 10**6} MB."
+TOO_LARGE = f"This page takes {MAX_FILE_BYTES // 10**6} MB."
 FAMILY_CHOICES = [(name, family.title) for name, family in FAMILIES.items()]
 
 

@@ -18,7 +18,7 @@ from fatigue_db.records.samples import Columns, spectra_of
 from fatigue_db.records.search import Selection
 
 # Beyond this many details, a search has no curve of its own to speak of.
-MOST_DETAILS = 3
+MAX_DETAILS = 3
 READ_FIELDS = ("series", "stress_range", "stress_ratio", "runout", *CYCLE_FIELDS.values())
 
 
@@ -37,7 +37,7 @@ class Subject:
     def described(self) -> Described:
         return [
             (self.catalogue.get(facts["traits"]["detail"]), facts.get("properties") or {})
-            for facts in (self.series() if 0 < len(self.catalogue) <= MOST_DETAILS else ())
+            for facts in (self.series() if 0 < len(self.catalogue) <= MAX_DETAILS else ())
         ]
 
 
@@ -54,7 +54,7 @@ def of_unsaved_rows(series_id: int, tests: Iterable[FatigueTest]) -> Subject:
 def _of_series(selection: Selection, read: Callable[[], Iterable[tuple]]) -> Subject:
     series = cache(lambda: series_facts(selection.series()))
     details = selection.series().order_by().values("detail").distinct()
-    few = len(details[: MOST_DETAILS + 1]) <= MOST_DETAILS
+    few = len(details[: MAX_DETAILS + 1]) <= MAX_DETAILS
 
     def failures() -> Failures:
         # A series may have come between the two queries.

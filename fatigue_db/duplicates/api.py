@@ -15,7 +15,7 @@ from fatigue_db.accounts.roles import Role
 from fatigue_db.common.rest import RefusalSerializer, StrictSerializer
 from fatigue_db.common.viewsets import Readable
 from fatigue_db.duplicates.filters import PairFilter
-from fatigue_db.duplicates.models import LONGEST_REMARK, Pair, Status, current_pairs
+from fatigue_db.duplicates.models import MAX_REMARK_LENGTH, Pair, Status, current_pairs
 from fatigue_db.duplicates.verdicts import judge
 from fatigue_db.records.models import Series
 
@@ -65,7 +65,7 @@ class VerdictSerializer(StrictSerializer):
         allow_null=True, default=None, help_text="To confirm: the ID of the series that counts."
     )
     remark = serializers.CharField(
-        max_length=LONGEST_REMARK, allow_blank=True, default="", help_text="Why."
+        max_length=MAX_REMARK_LENGTH, allow_blank=True, default="", help_text="Why."
     )
     version = serializers.CharField(
         default="", help_text="The pair's, as you read it. If it differs now, nothing is changed."

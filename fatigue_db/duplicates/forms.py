@@ -4,13 +4,13 @@ from typing import Any
 
 from django import forms
 
-from fatigue_db.duplicates.models import LONGEST_REMARK, Status
+from fatigue_db.duplicates.models import MAX_REMARK_LENGTH, Status
 
 
 class VerdictForm(forms.Form):
     status = forms.ChoiceField(choices=Status.choices)
     original = forms.IntegerField(required=False)
-    remark = forms.CharField(max_length=LONGEST_REMARK, required=False)
+    remark = forms.CharField(max_length=MAX_REMARK_LENGTH, required=False)
     version = forms.CharField()
 
     def clean(self) -> dict[str, Any]:

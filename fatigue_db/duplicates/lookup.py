@@ -16,7 +16,7 @@ from fatigue_db.duplicates.models import Pair, holding
 from fatigue_db.records.models import FatigueTest, Series, Source
 from fatigue_db.records.plausibility import life_field
 
-MOST_NAMED = 5
+MAX_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -113,8 +113,8 @@ def _known_pairs(ids: list[int]) -> set[tuple[int | None, int]]:
 def _sentences(findings: list[Finding], names: dict[int, str]) -> list[str]:
     sentences = [
         f"These tests may repeat {names[found.second]}. {found.evidence[0]}"
-        for found in findings[:MOST_NAMED]
+        for found in findings[:MAX_NAMED]
     ]
-    if more := len(findings[MOST_NAMED:]):
+    if more := len(findings[MAX_NAMED:]):
         sentences.append(f"They also resemble {counted(more, 'more series', 'more series')}.")
     return sentences

@@ -15,7 +15,7 @@ from fatigue_db.common.id_lists import IdList
 from fatigue_db.history.tracked import Tracked, TrackedRows
 from fatigue_db.records.models import Series
 
-LONGEST_REMARK = 1000
+MAX_REMARK_LENGTH = 1000
 
 
 class Status(models.TextChoices):
@@ -69,7 +69,7 @@ class Pair(Tracked):
         verbose_name="Original series",
         help_text="Of a confirmed pair, the series whose tests count in a pooled evaluation.",
     )
-    remark = fields.line("Remark", "Why the curator decided so.", LONGEST_REMARK)
+    remark = fields.line("Remark", "Why the curator decided so.", MAX_REMARK_LENGTH)
     judged_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, "+", null=True)
     judged_at = models.DateTimeField(null=True, help_text="When the status was last set.")
     judged_matches = models.JSONField(default=list, help_text="The matches at that time.")

@@ -10,7 +10,7 @@ from fatigue_db.duplicates.originals import links, same_tests
 from fatigue_db.records.models import Series
 from fatigue_db.records.search import Selection
 
-MOST_NAMED = 5
+MAX_NAMED = 5
 
 
 class Overlaps:
@@ -65,7 +65,7 @@ def pooling_notes(selection: Selection) -> list[str]:
 
 
 def _suspicion(doubled: dict[Pair, int]) -> str:
-    named = sorted(doubled, key=lambda pair: -doubled[pair])[:MOST_NAMED]
+    named = sorted(doubled, key=lambda pair: -doubled[pair])[:MAX_NAMED]
     ids = [pk for pair in named for pk in (pair.first_id, pair.second_id)]
     series = Series.objects.only("name", "subseries").in_bulk(ids)
     phrases = [
@@ -78,7 +78,7 @@ def _suspicion(doubled: dict[Pair, int]) -> str:
         phrases.append(counted(more, "more pair"))
     return (
         "Tests may count twice when pooled, as these series are suspected duplicates: "
-        f"{listed(phrases, most=MOST_NAMED)}. Once a curator confirms a pair, its tests count "
+        f"{listed(phrases, most=MAX_NAMED)}. Once a curator confirms a pair, its tests count "
         "once. Until then, the search condition “Likely duplicate: no” leaves out the likelier "
         "copies."
     )

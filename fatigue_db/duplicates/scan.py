@@ -14,8 +14,8 @@ from fatigue_db.common.id_lists import IdList
 from fatigue_db.duplicates.matching.pairs import Finding, Provenance, find_pairs
 from fatigue_db.duplicates.matching.pool import (
     FACTORS,
-    FEWEST_SHARED,
     LIFE_TOLERANCE,
+    MIN_SHARED_TESTS,
     STRESS_TOLERANCE,
     Pool,
 )
@@ -26,7 +26,7 @@ from fatigue_db.records.search.selection import LIFE
 # A table has a row for each test, with the arguments of Pool as its columns.
 SERIES, ID, STRESS, CYCLES, RUNOUT = range(5)
 # For more tests than this, reading everything is quicker than asking for their surroundings.
-MOST_TO_SURROUND = 60
+MAX_TESTS_FOR_NEARBY_QUERY = 60
 
 
 def joined(tables: Sequence[Floats]) -> Floats:
@@ -45,7 +45,7 @@ def tests_around(table: Floats, read_already: Collection[int]) -> Floats:
 
     Those of the series that were read already may be missing.
     """
-    if len(table) > MOST_TO_SURROUND:
+    if len(table) > MAX_TESTS_FOR_NEARBY_QUERY:
         return joined([_table(_tests().exclude(IdList(read_already).holds("series")))])
     points = table[:, [STRESS, CYCLES]]
     points = np.unique(points[(np.isfinite(points) & (points > 0)).all(axis=1)], axis=0)
@@ -53,7 +53,7 @@ def tests_around(table: Floats, read_already: Collection[int]) -> Floats:
         return joined([])
     near = _table(_tests().filter(_surroundings(points)))
     series, counts = np.unique(near[:, SERIES].astype(int), return_counts=True)
-    return joined([near, tests_of(series[counts >= FEWEST_SHARED].tolist())])
+    return joined([near, tests_of(series[counts >= MIN_SHARED_TESTS].tolist())])
 
 
 def read_provenance(series: Collection[int]) -> dict[int, Provenance]:
@@ -96,7 +96,7 @@ FOUND_FIELDS = ("current", "matches", "factor", "score", "evidence")
 NO_LONGER_SUSPECT = "As the records stand now, the agreement could be chance."
 
 
-def take_turn() -> None:
+def lock_scan() -> None:
     """Until the transaction ends. Two copies that are saved at once would miss each other."""
     # SQLite has one writer at a time anyway.
     if connection.vendor == "postgresql":
@@ -112,7 +112,7 @@ def scan_the_unscanned() -> None:
 
 @transaction.atomic
 def scan_everything() -> None:
-    take_turn()
+    lock_scan()
     ids = {*Series.objects.values_list("pk", flat=True), *Scan.objects.values_list("pk", flat=True)}
     Scan.objects.all().delete()
     scan(ids)
@@ -121,7 +121,7 @@ def scan_everything() -> None:
 @transaction.atomic
 def scan(ids: Collection[int]) -> None:
     """Compare these series with all others, unless their tests and sources are as last time."""
-    take_turn()
+    lock_scan()
     own = tests_of(ids)
     changed = _note_states(ids, own)
     if not changed:

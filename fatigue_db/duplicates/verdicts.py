@@ -6,7 +6,7 @@ from django.utils import timezone
 from fatigue_db.accounts.models import User
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.duplicates.models import Pair, Status, current_pairs
-from fatigue_db.duplicates.scan import take_turn
+from fatigue_db.duplicates.scan import lock_scan
 from fatigue_db.history.recording import recording
 
 
@@ -18,7 +18,7 @@ def judge(
 
     Raises ValidationError, or ConflictError where it would overwrite what they have not seen.
     """
-    take_turn()
+    lock_scan()
     pair = current_pairs().filter(pk=pk).first()
     if pair is None:
         raise ConflictError("The pair is gone: one of its series was changed or deleted.")

@@ -17,7 +17,7 @@ from fatigue_db.common.tables import build_table
 from fatigue_db.duplicates import tables
 from fatigue_db.duplicates.filters import PairFilter
 from fatigue_db.duplicates.forms import VerdictForm
-from fatigue_db.duplicates.models import LONGEST_REMARK, Pair, Status, current_pairs, holding
+from fatigue_db.duplicates.models import MAX_REMARK_LENGTH, Pair, Status, current_pairs, holding
 from fatigue_db.duplicates.originals import suggested_original
 from fatigue_db.duplicates.verdicts import judge, verdict_in_words
 from fatigue_db.plots.pair_diagram import pair_diagram
@@ -62,7 +62,7 @@ def pair_page(request: HttpRequest, pk: int) -> HttpResponse:
         "suggested": suggested,
         "why_suggested": why,
         "halved": {2.0: pair.first, 0.5: pair.second}.get(pair.factor),
-        "longest_remark": LONGEST_REMARK,
+        "longest_remark": MAX_REMARK_LENGTH,
         "next_pair": _next_suspected(pair),
         "figure": pair_diagram(sample, in_first, names, joined) if rows else None,
         "table": build_table(

@@ -16,7 +16,7 @@ from fatigue_db.records.models.source import plain_doi
 # What it cannot read is told to the user, and is nothing for the operator's log.
 logging.getLogger("bibtexparser").setLevel(logging.CRITICAL)
 
-LONGEST_CITATION = 50_000
+MAX_CITATION_LENGTH = 50_000
 TYPES_OF_KIND = {
     SourceKind.ARTICLE: "article jour ejour jfull mgzn",
     SourceKind.CONFERENCE: "inproceedings conference proceedings conf cpaper",
@@ -49,8 +49,8 @@ MACROS.add_context_category(
 
 def read_citation(text: str) -> dict[str, str]:
     """Raises ValidationError unless the text holds exactly one citation."""
-    if len(text) > LONGEST_CITATION:
-        raise ValidationError(f"Paste one citation, of at most {LONGEST_CITATION:,} characters.")
+    if len(text) > MAX_CITATION_LENGTH:
+        raise ValidationError(f"Paste one citation, of at most {MAX_CITATION_LENGTH:,} characters.")
     text = text.replace("\ufeff", "").replace("\u00a0", " ")
     if re.search(r"^\s*TY\s+-", text, re.MULTILINE):
         return _form_values(*_from_ris(text))

@@ -10,20 +10,20 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
 from fatigue_db.accounts.access import signed_in_user
-from fatigue_db.common.locks import take_turn
+from fatigue_db.common.locks import lock_user
 from fatigue_db.entry.models import Receipt
 
 DRAFT_FIELD = "draft"
 # Not in the session, as a tab outlives a sign-in.
 COOKIE = "saved_drafts"
 COOKIE_AGE = timedelta(days=30)
-MOST_KEPT = 100
+MAX_KEPT = 100
 DRAFT_ID = re.compile("[0-9a-z]{1,12}")
 
 
 def with_draft_saved(request: HttpRequest, response: HttpResponse) -> HttpResponse:
     ids = [*request.COOKIES.get(COOKIE, "").split("."), request.POST.get(DRAFT_FIELD, "")]
-    if saved := list(filter(DRAFT_ID.fullmatch, ids))[-MOST_KEPT:]:
+    if saved := list(filter(DRAFT_ID.fullmatch, ids))[-MAX_KEPT:]:
         secure = settings.SESSION_COOKIE_SECURE
         response.set_cookie(COOKIE, ".".join(saved), COOKIE_AGE, secure=secure, samesite="Lax")
     return response
@@ -34,7 +34,7 @@ RECEIPT_AGE = timedelta(days=1)
 
 def earlier_answer(request: HttpRequest) -> str | None:
     """Where this very form led when it was saved. Call it in the transaction that would save."""
-    take_turn(signed_in_user(request))
+    lock_user(signed_in_user(request))
     return Receipt.objects.filter(pk=_digest(request)).values_list("address", flat=True).first()
 
 

@@ -4,8 +4,8 @@ import codecs
 
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 
-LARGEST_FILE = 50_000_000
-TOO_LARGE = f"The file is larger than {LARGEST_FILE // 10**6} MB."
+MAX_FILE_BYTES = 50_000_000
+TOO_LARGE = f"The file is larger than {MAX_FILE_BYTES // 10**6} MB."
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-MOST_PROBLEMS_SHOWN = 20
+MAX_PROBLEMS_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class UnreadableFileError(ValueError):
 
     def worded(self, ask: Callable[[Question], str]) -> str:
         """The message, with each question put in the caller's words."""
-        shown = [*map(ask, self.questions), *self.problems[:MOST_PROBLEMS_SHOWN]]
-        if (hidden := len(self.problems) - MOST_PROBLEMS_SHOWN) > 0:
+        shown = [*map(ask, self.questions), *self.problems[:MAX_PROBLEMS_SHOWN]]
+        if (hidden := len(self.problems) - MAX_PROBLEMS_SHOWN) > 0:
             shown.append(f"There are {hidden:,} more problems.")
         return "\n".join(shown)

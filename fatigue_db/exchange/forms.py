@@ -9,7 +9,7 @@ from django import forms
 from django.http import HttpRequest
 
 from fatigue_db.common.glossary import Term
-from fatigue_db.exchange.errors import MOST_PROBLEMS_SHOWN
+from fatigue_db.exchange.errors import MAX_PROBLEMS_SHOWN
 from fatigue_db.exchange.reading import ANSWERS, NO_COLUMN, ROLES, Choices, UnreadableFileError
 from fatigue_db.exchange.reading.choices import COLUMN_KEY
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES
@@ -99,7 +99,7 @@ def _under(prefix: str, values: Mapping[str, str]) -> dict[str, str]:
 
 
 Context = dict[str, Any]
-LARGEST_FILE = 2_000_000
+MAX_FILE_BYTES = 2_000_000
 
 
 def text_field(label: str, headings: str) -> forms.CharField:
@@ -128,8 +128,8 @@ def pasted_content(given: Context, what: str, too_large: str) -> bytes:
         raise forms.ValidationError(f"Give pasted {what} or a file, but not both.")
     if not file and not text.strip():
         raise forms.ValidationError(f"Paste your {what} or choose a file first.")
-    content: bytes = file.read(LARGEST_FILE + 1) if file else text.encode()
-    if len(content) > LARGEST_FILE:
+    content: bytes = file.read(MAX_FILE_BYTES + 1) if file else text.encode()
+    if len(content) > MAX_FILE_BYTES:
         raise forms.ValidationError(too_large)
     return content
 
@@ -158,8 +158,8 @@ def why_unread(error: UnreadableFileError, choices: Choices, context: Context) -
     asked = {"reading": reading_context(choices, [], list(map(asdict, error.questions)))}
     return {
         **({} if "read" in context else asked),
-        "problems": error.problems[:MOST_PROBLEMS_SHOWN],
-        "more_problems": len(error.problems[MOST_PROBLEMS_SHOWN:]),
+        "problems": error.problems[:MAX_PROBLEMS_SHOWN],
+        "more_problems": len(error.problems[MAX_PROBLEMS_SHOWN:]),
     }
 
 

@@ -15,7 +15,7 @@ from fatigue_db.exchange.formats.workbook import Book, Table, written
 from fatigue_db.exchange.formats.write_json import as_json, in_chunks, object_with
 from fatigue_db.exchange.reading.own_layout import EVALUATION, FORMAT_VERSION
 
-OUTCOMES_AT_ONCE = 100
+OUTCOME_BATCH_SIZE = 100
 
 
 def facts_of(evaluation: Evaluation) -> Values:
@@ -38,7 +38,7 @@ def facts_of(evaluation: Evaluation) -> Values:
 
 
 def outcomes_of(evaluation: Evaluation) -> Iterator[Outcome]:
-    return evaluation.outcomes.iterator(OUTCOMES_AT_ONCE)
+    return evaluation.outcomes.iterator(OUTCOME_BATCH_SIZE)
 
 
 def series_of(outcome: Outcome) -> list[Values]:

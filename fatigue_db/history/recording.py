@@ -18,7 +18,7 @@ from fatigue_db.history.documents import Document, ModelClass, difference, read_
 from fatigue_db.history.models import Action, Change, Route
 
 # Bounds the memory: a large import is never held whole as documents.
-RECORDS_AT_ONCE = 500
+RECORD_BATCH_SIZE = 500
 States = dict[ModelClass, dict[int, Document | None]]
 
 # Sent at the end of a recording, inside its transaction: `sender` is the model, `ids` its records.
@@ -72,7 +72,7 @@ def recording(creation: Action = Action.CREATED) -> Iterator[None]:
         _earlier_states.reset(token)
 
 
-def hold(model: ModelClass, ids: Iterable[int]) -> None:
+def lock_for_change(model: ModelClass, ids: Iterable[int]) -> None:
     """Lock records that are about to change, until the recording ends, and note their state."""
     known = _states_of(model)
     if unheld := sorted(set(ids) - known.keys()):
@@ -138,4 +138,6 @@ def _author() -> dict[str, Any]:
 
 
 def _batches(ids: list[int]) -> Iterator[list[int]]:
-    return (ids[start : start + RECORDS_AT_ONCE] for start in range(0, len(ids), RECORDS_AT_ONCE))
+    return (
+        ids[start : start + RECORD_BATCH_SIZE] for start in range(0, len(ids), RECORD_BATCH_SIZE)
+    )

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, TypeVar
 
 from django.db import models
 
-from fatigue_db.history.recording import hold, note_created, recording
+from fatigue_db.history.recording import lock_for_change, note_created, recording
 
 Row = TypeVar("Row", bound="Tracked", covariant=True)
 
@@ -76,7 +76,7 @@ class Tracked(models.Model):
 
     @classmethod
     def hold_owners(cls, ids: Iterable[int | None]) -> None:
-        hold(cls.owner_model(), filter(None, ids))
+        lock_for_change(cls.owner_model(), filter(None, ids))
 
     def owner_id(self) -> Any:
         return getattr(self, f"{self.history_owner}_id") if self.history_owner else self.pk

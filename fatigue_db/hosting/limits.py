@@ -14,11 +14,9 @@ def bounded_bodies(get_response: Handler) -> Handler:
         if not length and "Transfer-Encoding" in request.headers:
             cause = "Nothing was changed. Send the body with a Content-Length header."
             return error_response(request, 411, "The request has no stated size", cause)
-        if length.isdecimal() and float(length) > settings.LARGEST_REQUEST:
-            cause = (
-                f"Nothing was changed. A request may hold {settings.LARGEST_REQUEST // 10**6} MB, "
-                "with its files."
-            )
+        if length.isdecimal() and float(length) > settings.MAX_REQUEST_BYTES:
+            megabytes = settings.MAX_REQUEST_BYTES // 10**6
+            cause = f"Nothing was changed. A request may hold {megabytes} MB, with its files."
             return error_response(request, 413, "The request is too large", cause)
         return get_response(request)
 

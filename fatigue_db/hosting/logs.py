@@ -12,7 +12,7 @@ from fatigue_db.hosting.headers import Handler
 
 logger = logging.getLogger("fatigue_db.requests")
 
-LONGEST_ADDRESS = 1000
+MAX_URL_LENGTH = 1000
 # A link may also stand, encoded, in the query of another address.
 SLASH, PART = "(?:/|%(?:25)*2F)+", r"[\w-]+"
 ONE_TIME_LINK = re.compile(f"({SLASH}(?:welcome|password{SLASH}{PART}){SLASH}){PART}", re.I)
@@ -39,7 +39,7 @@ def request_log(get_response: Handler) -> Handler:
                 _user_name(request),
                 request.method,
                 # Percent-encoded, so that an address cannot start a line of its own.
-                request.get_full_path()[:LONGEST_ADDRESS],
+                request.get_full_path()[:MAX_URL_LENGTH],
                 response.status_code,
                 1000 * (time.perf_counter() - start),
             )

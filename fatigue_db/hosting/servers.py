@@ -24,7 +24,7 @@ def waitress_server(listener: socket.socket) -> Callable[[], None]:
         sockets=[listener],
         threads=THREADS,
         # It stores a body before the site sees it. Up to here, the site's own refusal answers.
-        max_request_body_size=2 * settings.LARGEST_REQUEST,
+        max_request_body_size=2 * settings.MAX_REQUEST_BYTES,
         # The settings decide whether a proxy's headers are believed.
         clear_untrusted_proxy_headers=False,
     )

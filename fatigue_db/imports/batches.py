@@ -9,7 +9,7 @@ from fatigue_db.exchange.formats.bundle import SeriesDraft
 Item = TypeVar("Item")
 # Takes the share of the work that is done, from 0 to 1.
 Progress = Callable[[float], None]
-RECORDS_AT_ONCE = 500
+RECORD_BATCH_SIZE = 500
 
 
 def unwatched(share: float) -> None:
@@ -20,7 +20,7 @@ def stretch(progress: Progress, start: float, end: float) -> Progress:
     return lambda share: progress(start + share * (end - start))
 
 
-def batches(items: Iterable[Item], size: int = RECORDS_AT_ONCE) -> Iterator[list[Item]]:
+def batches(items: Iterable[Item], size: int = RECORD_BATCH_SIZE) -> Iterator[list[Item]]:
     rest = iter(items)
     while batch := list(islice(rest, size)):
         yield batch

@@ -6,7 +6,7 @@ from django import forms
 
 from fatigue_db.catalogue.forms import detail_choices
 from fatigue_db.exchange.reading import Choices
-from fatigue_db.imports.options import LONGEST_NAME, Options
+from fatigue_db.imports.options import MAX_NAME_LENGTH, Options
 from fatigue_db.records.models import Source
 
 TITLE_SHOWN = 70
@@ -17,7 +17,7 @@ class LabelsForm(forms.Form):
         label="Name of the series",
         help_text="Left empty, the file's name or its series column gives it. With a name, that "
         "column gives the subseries.",
-        max_length=LONGEST_NAME,
+        max_length=MAX_NAME_LENGTH,
         required=False,
     )
     source = forms.TypedChoiceField(

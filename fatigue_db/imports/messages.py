@@ -7,7 +7,7 @@ from django.core.exceptions import NON_FIELD_ERRORS
 from fatigue_db.exchange.formats.bundle import SeriesDraft, Values, place_of_line
 from fatigue_db.exchange.reading.messages import LONGEST_VALUE_SHOWN
 
-MOST_SENTENCES = 200
+MAX_SENTENCES = 200
 
 
 class Sentences:
@@ -21,7 +21,7 @@ class Sentences:
     def extend(self, sentences: Iterable[str]) -> None:
         for sentence in sentences:
             self.count += 1
-            if len(self.first) < MOST_SENTENCES:
+            if len(self.first) < MAX_SENTENCES:
                 self.first.append(sentence)
 
 

@@ -8,7 +8,7 @@ from fatigue_db.exchange.reading import Choices, UnreadableFileError
 from fatigue_db.imports.report import storable_text
 from fatigue_db.records.models import Source
 
-LONGEST_NAME = 200
+MAX_NAME_LENGTH = 200
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class Options:
         if any(text != storable_text(text) for text in texts):
             raise UnreadableFileError("An option holds a NUL character or bytes that are no text.")
         problems = []
-        if len(self.name) > LONGEST_NAME:
-            problems.append(f"The name has more than {LONGEST_NAME} characters.")
+        if len(self.name) > MAX_NAME_LENGTH:
+            problems.append(f"The name has more than {MAX_NAME_LENGTH} characters.")
         if self.source is not None and not Source.objects.filter(pk=self.source).exists():
             problems.append(f"There is no source with the ID {self.source}.")
         if self.detail and not Detail.objects.filter(code=self.detail, retired=False).exists():
@@ -46,4 +46,4 @@ class Options:
 
 
 def storable_file_name(name: str) -> str:
-    return " ".join(storable_text(name).split())[:LONGEST_NAME] or "unnamed file"
+    return " ".join(storable_text(name).split())[:MAX_NAME_LENGTH] or "unnamed file"

@@ -6,7 +6,7 @@ from typing import Any
 
 from evaluation.wording import listed
 from fatigue_db.exchange.datasets.wfd import read_wfd
-from fatigue_db.exchange.decoding import LARGEST_FILE, TOO_LARGE
+from fatigue_db.exchange.decoding import MAX_FILE_BYTES, TOO_LARGE
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.formats.bundle import Bundle
 from fatigue_db.exchange.formats.read import read_own
@@ -18,14 +18,14 @@ from fatigue_db.imports.options import Options
 from fatigue_db.imports.plain import SOURCE_KEY, plain_bundle
 from fatigue_db.records.models import CYCLE_FIELDS
 
-EXAMPLES, LONGEST_EXAMPLE = 4, 30
+EXAMPLES, MAX_EXAMPLE_LENGTH = 4, 30
 
 
 def column_rows(read: ReadTests, table: Table) -> list[dict[str, Any]]:
     return [
         {
             **asdict(mapped),
-            "examples": [cell_text(cell)[:LONGEST_EXAMPLE] for cell in column.cells[:EXAMPLES]],
+            "examples": [cell_text(cell)[:MAX_EXAMPLE_LENGTH] for cell in column.cells[:EXAMPLES]],
         }
         for mapped, column in zip(read.mapping, table.columns, strict=True)
     ]
@@ -52,7 +52,7 @@ class Opened:
 
 def open_file(content: bytes, file_name: str, options: Options) -> Opened:
     """Raises UnreadableFileError where there is nothing to show."""
-    if len(content) > LARGEST_FILE:
+    if len(content) > MAX_FILE_BYTES:
         raise UnreadableFileError(TOO_LARGE)
     sheets = cache(lambda: read_sheets(content, options.choices))
     try:

@@ -6,7 +6,7 @@ from PIL import Image
 
 from fatigue_db.records.models import Picture
 from fatigue_db.records.models.parts import PictureFormat
-from fatigue_db.records.pictures import LARGEST_STORED, LONGEST_SIDE, checked_picture
+from fatigue_db.records.pictures import MAX_SIDE_PIXELS, MAX_STORED_BYTES, checked_picture
 
 END_OF_JPEG = b"\xff\xd9"
 
@@ -25,8 +25,8 @@ def _is_as_we_store_it(content: bytes) -> bool:
     return (
         image.format == "JPEG"
         and image.mode == "RGB"
-        and max(image.size) <= LONGEST_SIDE
-        and len(content) <= LARGEST_STORED
+        and max(image.size) <= MAX_SIDE_PIXELS
+        and len(content) <= MAX_STORED_BYTES
         and [name for name, _ in getattr(image, "applist", ())] == ["APP0"]
         and content.find(END_OF_JPEG) == len(content) - len(END_OF_JPEG)
     )

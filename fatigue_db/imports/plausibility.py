@@ -21,7 +21,7 @@ from fatigue_db.records import plausibility
 from fatigue_db.records.models import FatigueTest, Material, Series, Source
 
 # Each title is compared with every stored one. Past this, origins, DOIs and values must do.
-MOST_TITLES_COMPARED = 25
+MAX_TITLES_COMPARED = 25
 BLANK_TEST = {"pk": None} | {f.name: f.get_default() for f in FatigueTest._meta.concrete_fields}
 BLANK_MATERIAL = dict.fromkeys(plausibility.STRENGTHS)
 
@@ -86,7 +86,7 @@ def _about_tests(draft: SeriesDraft, materials: list[Material]) -> Iterator[str]
 def _about_sources(matches: Matches) -> Iterator[str]:
     # An origin vouches for a source of its own, such as one that stands for a file.
     drafts = [draft for draft in matches.new_sources() if not draft.origin]
-    for draft in drafts if len(drafts) <= MOST_TITLES_COMPARED else ():
+    for draft in drafts if len(drafts) <= MAX_TITLES_COMPARED else ():
         for _, doubt in plausibility.source_doubts(Source(**draft.values), None):
             yield about(draft.place, doubt.message)
 

@@ -9,9 +9,9 @@ from evaluation.wording import counted, listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.formats.bundle import SeriesDraft
 from fatigue_db.imports.matching import Matches
-from fatigue_db.imports.messages import MOST_SENTENCES, Sentences
+from fatigue_db.imports.messages import MAX_SENTENCES, Sentences
 
-MOST_SERIES_LISTED = 50
+MAX_SERIES_LISTED = 50
 REPEATS_PUT_FIRST = 3
 NOUNS = {"sources": ("source",), "series": ("series", "series"), "tests": ("test",)}
 
@@ -52,7 +52,7 @@ class Report:
 
     def warn(self, sentences: Iterable[str]) -> None:
         more = Sentences(sentences)
-        self.warnings = (self.warnings + more.first)[:MOST_SENTENCES]
+        self.warnings = (self.warnings + more.first)[:MAX_SENTENCES]
         self.warning_count += more.count
 
     def warn_of_repeats(self, sentences: Iterable[str]) -> None:
@@ -76,7 +76,7 @@ class Report:
                 "runouts": _runouts(draft),
                 "id": matches.series.get(place),
             }
-            for place, draft in enumerate(series[:MOST_SERIES_LISTED])
+            for place, draft in enumerate(series[:MAX_SERIES_LISTED])
         ]
 
     def refusal(self) -> UnreadableFileError:

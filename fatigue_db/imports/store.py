@@ -26,7 +26,7 @@ from fatigue_db.jobs.status import Status
 from fatigue_db.records import models
 from fatigue_db.records.services import hold_sources
 
-ROWS_AT_ONCE = 2000
+ROW_BATCH_SIZE = 2000
 
 
 def insert(matches: Matches, job: Import, progress: Progress) -> None:
@@ -60,13 +60,13 @@ def insert(matches: Matches, job: Import, progress: Progress) -> None:
                 picture.series_id = pk
                 picture.save(force_insert=True)
         tests = ({**row, "series_id": pk} for pk, draft in pairs for row in draft.tests)
-        for some in batches(tests, ROWS_AT_ONCE):
+        for some in batches(tests, ROW_BATCH_SIZE):
             insert_bare(models.FatigueTest, some)
             done += len(some)
             progress(done / total)
         prints = (matching.series_fingerprint(draft, matches.citations) for draft in batch)
         _note(job, "series_id", ids, prints)
-    if total > ROWS_AT_ONCE:
+    if total > ROW_BATCH_SIZE:
         refresh_statistics(m._meta.db_table for m in apps.get_app_config("records").get_models())
 
 
@@ -124,7 +124,7 @@ def file_digest(content: bytes) -> str:
 
 
 @contextmanager
-def taking_turns() -> Iterator[None]:
+def import_lock() -> Iterator[None]:
     """A transaction that no other import or undoing overlaps, so each sees what the last did."""
     # On SQLite, every transaction begins by taking the one write lock.
     with transaction.atomic():
@@ -160,7 +160,7 @@ def store_at_once(
     progress: Progress,
 ) -> None:
     """For a command. Its row comes and goes with its records, so no worker ever resumes it."""
-    with taking_turns():
+    with import_lock():
         job.route, job.status, job.progress = Route.COMMAND, Status.DONE, 1
         job.save()
         store(job, bundle, report, chosen_sources, progress)

@@ -12,13 +12,13 @@ from django.utils import timezone
 
 from fatigue_db.accounts.models import User
 from fatigue_db.common.errors import ConflictError
-from fatigue_db.exchange.decoding import LARGEST_FILE, TOO_LARGE
+from fatigue_db.exchange.decoding import MAX_FILE_BYTES, TOO_LARGE
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.imports.models import STORED, Import
 from fatigue_db.imports.options import Options, storable_file_name
 from fatigue_db.imports.store import file_digest
-from fatigue_db.imports.tasks import run_import, wake_worker
-from fatigue_db.jobs.quota import require_room
+from fatigue_db.imports.tasks import enqueue, run_import
+from fatigue_db.jobs.quota import check_quota
 from fatigue_db.jobs.status import FINISHED, Lane, Status
 
 # Up to this size a file takes a moment, and its sender need not wait for a worker.
@@ -34,13 +34,13 @@ def submit(user: User, route: str, file: UploadedFile, options: Options, dry_run
 
     Like run_again, it raises TooManyJobsError where the user has too many unfinished jobs.
     """
-    if (file.size or 0) > LARGEST_FILE:
+    if (file.size or 0) > MAX_FILE_BYTES:
         raise UnreadableFileError(TOO_LARGE)
     options.check()
     _forget_unconfirmed()
     content = file.read()
     with transaction.atomic():
-        require_room(user)
+        check_quota(user)
         job = Import.objects.create(
             created_by=user,
             route=route,
@@ -72,7 +72,7 @@ def run_again(user: User, route: str, job: Import, options: Options, dry_run: bo
     size = unchanged.values_list(Length("content"), flat=True).first() or 0
     with transaction.atomic():
         # The records are entered by whoever confirms them.
-        require_room(job.created_by or user if dry_run else user)
+        check_quota(job.created_by or user if dry_run else user)
         won = unchanged.exclude(STORED).update(
             **({} if dry_run else {"created_by": user, "route": route}),
             options=options.as_json(),
@@ -108,7 +108,7 @@ def _start(pk: int, size: int, dry_run: bool) -> Import:
         with suppress(OperationalError):
             run_import(pk)
     else:
-        transaction.on_commit(lambda: wake_worker(pk))
+        transaction.on_commit(lambda: enqueue(pk))
     return Import.objects.defer("content").get(pk=pk)
 
 

@@ -17,7 +17,7 @@ from fatigue_db.imports.dry_run import EXAMINING, examine, preview_diagram
 from fatigue_db.imports.models import Import
 from fatigue_db.imports.options import Options
 from fatigue_db.imports.report import storable_text
-from fatigue_db.imports.store import store, taking_turns
+from fatigue_db.imports.store import import_lock, store
 from fatigue_db.jobs import claims
 from fatigue_db.jobs.claims import Claim
 from fatigue_db.jobs.dispatch import JobKind
@@ -40,10 +40,10 @@ class ImportClaim(Claim):
             with suppress(OSError):
                 _file(self.pk, self.attempt).write_text(f"{progress:.4f}")
 
-    def show_life(self, **changes: Any) -> None:
+    def heartbeat(self, **changes: Any) -> None:
         with self._beating:
             if not self._is_sole_writer:
-                super().show_life(progress=self._progress, **changes)
+                super().heartbeat(progress=self._progress, **changes)
             elif _stop_file(self.pk).exists():
                 self.is_unwanted = True
 
@@ -109,7 +109,7 @@ def claim_import(pk: int) -> ImportClaim | None:
 
 
 def run_import(pk: int) -> None:
-    run_claimed(claim_import(pk), carry_out, _explain)
+    run_claimed(claim_import(pk), run, _explain)
 
 
 def cancel_import(user: User, job: Import) -> None:
@@ -129,7 +129,7 @@ def _explain(error: Exception) -> tuple[str, str]:
     )
 
 
-def carry_out(claim: ImportClaim) -> None:
+def run(claim: ImportClaim) -> None:
     job = Import.objects.get(pk=claim.pk)
     options = Options.from_json(job.options)
     found = examine(bytes(job.content), job.file_name, options, job.dry_run, claim.report_progress)
@@ -142,11 +142,11 @@ def carry_out(claim: ImportClaim) -> None:
             figure=preview_diagram(found.bundle) if found.keeps_the_rules else None,
         )
         return
-    with claim.writing(), taking_turns():
+    with claim.writing(), import_lock():
         progress = stretch(claim.report_progress, EXAMINING, 1)
         store(job, found.bundle, report, found.chosen_sources, progress)
         if not claim.end(report=report.as_json(), content=b"", figure=None):
             transaction.set_rollback(True)
 
 
-wake_worker = JobKind(Import, "fatigue_db.import", run_import).wake_worker
+enqueue = JobKind(Import, "fatigue_db.import", run_import).enqueue

@@ -10,12 +10,12 @@ from fatigue_db.accounts.models import User
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.duplicates.models import Pair, Status
 from fatigue_db.history.models import Action, Change
-from fatigue_db.history.recording import acting_as, hold, recording
+from fatigue_db.history.recording import acting_as, lock_for_change, recording
 from fatigue_db.imports.batches import batches
 from fatigue_db.imports.models import Import
 from fatigue_db.imports.plausibility import pairs_of
 from fatigue_db.imports.report import in_words
-from fatigue_db.imports.store import taking_turns
+from fatigue_db.imports.store import import_lock
 from fatigue_db.records.models import FatigueTest, PreviousEvaluation, Series, SeriesSource, Source
 
 
@@ -82,15 +82,15 @@ def consequences(job: Import) -> Undoing:
 
 def undo(job: Import, user: User, route: str, seen_change: int | None) -> Import:
     """Raises ConflictError if its records were edited after `seen_change`; None takes any edit."""
-    with taking_turns(), acting_as(user.pk, route), recording():
+    with import_lock(), acting_as(user.pk, route), recording():
         job = Import.objects.defer("content").get(pk=job.pk)
         if cause := why_not_undoable(job):
             raise ConflictError(cause)
         series_ids = list(job.added_series().values_list("pk", flat=True))
         source_ids = set(job.added_sources().values_list("pk", flat=True))
         # From here on, nobody can edit or cite them.
-        hold(Series, series_ids)
-        hold(Source, source_ids)
+        lock_for_change(Series, series_ids)
+        lock_for_change(Source, source_ids)
         plan = consequences(job)
         if seen_change is not None and plan.last_change > seen_change:
             raise ConflictError(

@@ -14,13 +14,13 @@ from django.db.models import BigIntegerField, CheckConstraint, FloatField, Q
 from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.common.constraints import field_checks
 from fatigue_db.common.fields import refuse_nan
-from fatigue_db.common.validation import holds, problems_of
+from fatigue_db.common.validation import errors_of, holds
 from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
 from fatigue_db.imports.batches import Progress, unwatched, watched
 from fatigue_db.imports.messages import Sentences, about, about_cell, place_of_test
 from fatigue_db.imports.pictures import imported_picture
 from fatigue_db.records import models
-from fatigue_db.records.models.parts import MOST_PARTS
+from fatigue_db.records.models.parts import MAX_PARTS
 from fatigue_db.records.models.source import plain_doi
 from fatigue_db.records.services import NEEDS_A_SOURCE
 
@@ -30,7 +30,7 @@ NUMBERS = {FloatField: float, BigIntegerField: int}
 Problems = dict[str, list[str]]
 
 
-class Screen:
+class RowValidator:
     """`supplied` are the fields that are filled in when a row is stored."""
 
     def __init__(self, model: Any, supplied: Collection[str] = ()) -> None:
@@ -70,7 +70,7 @@ class Screen:
         if problems:
             return problems | {name: ["It is needed."] for name in self._missing(values)}
         if not self._keeps_the_rules(tuple(values), tuple(map(values.get, self.compared))):
-            return problems_of(self.model(**values), self.supplied)
+            return errors_of(self.model(**values), self.supplied)
         return {}
 
     def _judged(self, given: tuple[str, ...], compared: tuple[Any, ...]) -> bool:
@@ -169,11 +169,14 @@ class _Checker:
         self.source_keys = {source.key for source in bundle.sources}
         self.details = set(Detail.objects.values_list("code", flat=True))
         self.property_keys = set(Property.objects.values_list("key", flat=True))
-        self.sources, self.series = Screen(models.Source), Screen(models.Series)
-        self.tests, self.previous = Screen(models.FatigueTest), Screen(models.PreviousEvaluation)
-        self.properties = Screen(models.PropertyValue)
+        self.sources, self.series = RowValidator(models.Source), RowValidator(models.Series)
+        self.tests, self.previous = (
+            RowValidator(models.FatigueTest),
+            RowValidator(models.PreviousEvaluation),
+        )
+        self.properties = RowValidator(models.PropertyValue)
         self.parts = {
-            relation: Screen(model, supplied=["position"])
+            relation: RowValidator(model, supplied=["position"])
             for relation, model in models.NUMBERED_PARTS.items()
         }
 
@@ -219,8 +222,8 @@ class _Checker:
         for relation, rows in draft.parts.items():
             screen = self.parts[relation]
             kind = screen.model._meta.verbose_name
-            if len(rows) > MOST_PARTS:
-                yield about(draft.place, f"A series has at most {MOST_PARTS} {kind}s.")
+            if len(rows) > MAX_PARTS:
+                yield about(draft.place, f"A series has at most {MAX_PARTS} {kind}s.")
             for position, values in enumerate(rows, start=1):
                 values.pop("position", None)
                 yield from _screened(screen, values, f"{draft.place}, {kind} {position}")
@@ -242,6 +245,6 @@ def cited_keys(draft: SeriesDraft) -> list[str]:
     return list(dict.fromkeys([*draft.sources, *filter(None, of_evaluations)]))
 
 
-def _screened(screen: Screen, values: Values, place: str) -> Iterator[str]:
+def _screened(screen: RowValidator, values: Values, place: str) -> Iterator[str]:
     for name, messages in screen.clean(values).items():
         yield about_cell(place, name, values, " ".join(messages))

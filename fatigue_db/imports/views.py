@@ -21,7 +21,7 @@ from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table
 from fatigue_db.duplicates.models import Status as PairStatus
-from fatigue_db.exchange.decoding import LARGEST_FILE, TOO_LARGE
+from fatigue_db.exchange.decoding import MAX_FILE_BYTES, TOO_LARGE
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.forms import choices_from_post, reading_context
 from fatigue_db.history.models import Route
@@ -179,13 +179,13 @@ def import_list(request: HttpRequest) -> HttpResponse:
             request, imports, import_columns(), empty="No file has been imported."
         ),
         "refusal": refusal,
-        "largest": LARGEST_FILE,
+        "largest": MAX_FILE_BYTES,
         "too_large": TOO_LARGE,
     }
     return render(request, "imports/list.html", context)
 
 
-MOST_LISTED = 50
+MAX_LISTED = 50
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -212,10 +212,10 @@ def undo_import(request: HttpRequest, pk: int) -> HttpResponse:
         "edited": [
             (record._meta.db_table, record)
             for records in (plan.edited_series, plan.edited_sources, plan.judged_pairs)
-            for record in records[:MOST_LISTED]
+            for record in records[:MAX_LISTED]
         ],
-        "kept": plan.kept_sources[:MOST_LISTED],
+        "kept": plan.kept_sources[:MAX_LISTED],
         "kept_count": plan.kept_sources.count(),
-        "most": MOST_LISTED,
+        "most": MAX_LISTED,
     }
     return render(request, "imports/undo.html", context)

@@ -17,11 +17,11 @@ from django.db.models.functions import Now
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.jobs.status import CANCELLED, FINISHED, Status
 
-SILENCE = timedelta(seconds=settings.JOB_SILENCE_SECONDS)
-HEARTBEAT_SECONDS = min(1, SILENCE.total_seconds() / 6)
+HEARTBEAT_TIMEOUT = timedelta(seconds=settings.JOB_SILENCE_SECONDS)
+HEARTBEAT_SECONDS = min(1, HEARTBEAT_TIMEOUT.total_seconds() / 6)
 PROGRESS_SECONDS = 0.3
-MOST_ATTEMPTS = 3
-SILENT = Q(last_sign_of_life__lt=Now() - SILENCE)
+MAX_ATTEMPTS = 3
+SILENT = Q(last_sign_of_life__lt=Now() - HEARTBEAT_TIMEOUT)
 
 
 class Claim:
@@ -54,9 +54,9 @@ class Claim:
 
     @property
     def is_one_too_many(self) -> bool:
-        return self.attempt > MOST_ATTEMPTS
+        return self.attempt > MAX_ATTEMPTS
 
-    def show_life(self, **changes: Any) -> None:
+    def heartbeat(self, **changes: Any) -> None:
         # A heartbeat that waited for the job's own last write finds no running row either.
         if not self._row.update(last_sign_of_life=Now(), **changes) and not self._is_ending:
             self.is_unwanted = True
@@ -67,7 +67,7 @@ class Claim:
             self._last_report = time.monotonic()
 
     def _publish(self, progress: float) -> None:
-        self.show_life(progress=progress)
+        self.heartbeat(progress=progress)
 
     def end(self, error: str = "", error_code: str = "", **stored: Any) -> bool:
         """False where the claim has lapsed."""

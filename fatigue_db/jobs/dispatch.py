@@ -13,13 +13,13 @@ from django.db import OperationalError, connection, transaction
 
 from fatigue_db.celery import JOB_MODULES, app
 from fatigue_db.jobs import queues
-from fatigue_db.jobs.claims import SILENCE, requeue_silent
-from fatigue_db.jobs.running import run_apart
+from fatigue_db.jobs.claims import HEARTBEAT_TIMEOUT, requeue_silent
+from fatigue_db.jobs.running import run_in_thread
 from fatigue_db.jobs.status import Lane, Status
 
 logger = logging.getLogger(__name__)
 
-WATCH_SECONDS = SILENCE.total_seconds() / 6
+WATCH_SECONDS = HEARTBEAT_TIMEOUT.total_seconds() / 6
 
 _kinds: list["JobKind"] = []
 
@@ -32,12 +32,12 @@ class JobKind:
 
         @app.task(name=task_name)
         def task(pk: int) -> None:
-            run_apart(f"{self.name} {pk}", partial(run, pk))
+            run_in_thread(f"{self.name} {pk}", partial(run, pk))
 
         self.task = task
         _kinds.append(self)
 
-    def wake_worker(self, pk: int) -> None:
+    def enqueue(self, pk: int) -> None:
         lane = self.model.objects.filter(pk=pk).values_list("lane", flat=True).first()
         try:
             queues.send(lane or Lane.SMALL, self.task, pk)
@@ -73,7 +73,7 @@ def wake_for_stranded_jobs() -> None:
 
 def _watch() -> None:
     # While nobody could write, living jobs were silent too. They get time to show life.
-    grace = SILENCE.total_seconds() / 2
+    grace = HEARTBEAT_TIMEOUT.total_seconds() / 2
     last_writable, blocked_until = time.monotonic(), 0.0
     while True:
         try:

@@ -5,7 +5,7 @@ from typing import Any
 from django.conf import settings
 from rest_framework.exceptions import Throttled
 
-from fatigue_db.common.locks import take_turn
+from fatigue_db.common.locks import lock_user
 from fatigue_db.jobs.dispatch import kinds
 from fatigue_db.jobs.status import FINISHED
 
@@ -21,9 +21,9 @@ class TooManyJobsError(Throttled):
         self.wait = 5
 
 
-def require_room(user: Any) -> None:
+def check_quota(user: Any) -> None:
     """Call it in the transaction that queues the job, so that two cannot take the last place."""
-    take_turn(user)
+    lock_user(user)
     count = sum(
         kind.model.objects.filter(created_by=user).exclude(status__in=FINISHED).count()
         for kind in kinds()

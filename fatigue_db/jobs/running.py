@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import psycopg
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, OperationalError, connection, connections
 
-from fatigue_db.jobs.claims import HEARTBEAT_SECONDS, MOST_ATTEMPTS, Claim
+from fatigue_db.jobs.claims import HEARTBEAT_SECONDS, MAX_ATTEMPTS, Claim
 
 
 class Stopped(BaseException):
@@ -68,7 +68,7 @@ class JobThread(threading.Thread):
                     session.interrupt()
 
 
-def run_apart(name: str, work: Callable[[], None]) -> None:
+def run_in_thread(name: str, work: Callable[[], None]) -> None:
     thread = JobThread(name, work)
     thread.start()
     thread.join()
@@ -99,7 +99,7 @@ def run_claimed(
 def _attempt(claim: Held, work: Callable[[Held], None], explain: Explain, seconds: float) -> str:
     if claim.is_one_too_many:
         claim.end(
-            f"{claim.subject} was interrupted {MOST_ATTEMPTS} times: its process was stopped or "
+            f"{claim.subject} was interrupted {MAX_ATTEMPTS} times: its process was stopped or "
             "ran out of memory, or the database failed. The log tells the operator which.",
             error_code="interrupted",
         )
@@ -127,7 +127,7 @@ def _heartbeat(claim: Claim, seconds: float) -> Iterator[None]:
     def beat() -> None:
         while not finished.wait(seconds):
             try:
-                claim.show_life()
+                claim.heartbeat()
             except DatabaseError as error:
                 logger.warning("%s missed a heartbeat: %s", claim, error)
                 connection.close()

@@ -9,7 +9,7 @@ import numpy as np
 
 from evaluation import REFERENCE_CYCLES, Curve
 from evaluation.design import DesignCurve, HotSpot, Life, LowCycleLife, Path
-from evaluation.design.design_curve import FEWEST_CYCLES
+from evaluation.design.design_curve import MIN_CYCLES
 from fatigue_db.plots.axes import (
     INK,
     MUTED,
@@ -26,7 +26,7 @@ from fatigue_db.plots.marks import COLOURS, as_text
 CURVE_COLOURS = ("#882255", "#117733", "#332288", "#997700", "#aa4499", "#225555")
 CURVE_DASHES = ("solid", "longdash", "dashdot", "dot")
 LONGEST = 1e12
-MOST_BARS = 60
+MAX_BARS = 60
 
 
 def design_traces(curves: Sequence[DesignCurve]) -> list[Figure]:
@@ -45,7 +45,7 @@ def curves_diagram(curves: Sequence[DesignCurve]) -> Figure:
             name = f"{curve.title}, under a spectrum"
             lower = _curve(name, curve.variable, trace["line"]["color"], "dot", first=parted)
             traces.append({**lower, "showlegend": False})
-    ends = [FEWEST_CYCLES, 1e9]
+    ends = [MIN_CYCLES, 1e9]
     stresses = [curve.variable.stress_at(cycles) for curve in curves for cycles in ends]
     symbol = stress_symbol(curve.stress_kind for curve in curves)
     return figure_of(traces, layout(stresses, [1.2 * ends[0], ends[1]], symbol))
@@ -55,7 +55,7 @@ def spectrum_diagram(life: Life) -> Figure:
     """The spectrum as a staircase: how many cycles reach each stress range."""
     spectrum, curve = life.spectrum, life.curve
     reached = spectrum.cycles.cumsum()
-    first = min(reached[0] / 3, FEWEST_CYCLES)
+    first = min(reached[0] / 3, MIN_CYCLES)
     stairs = _trace("Spectrum, cycles at or above", [first, *reached], [], COLOURS[0])
     stairs["y"] = [spectrum.largest, *spectrum.stress_range.tolist()]
     stairs["line"]["shape"] = "vh"
@@ -68,7 +68,7 @@ def spectrum_diagram(life: Life) -> Figure:
         traces.append(_trace(name, [first, LONGEST], [limit, limit], MUTED, "dot"))
     cycles = [first, max(spectrum.total, 2e8)]
     lowest = max(spectrum.stress_range[-1], spectrum.largest / 100)
-    stresses = [spectrum.largest, lowest, *map(life.applied.stress_at, (FEWEST_CYCLES, 1e8))]
+    stresses = [spectrum.largest, lowest, *map(life.applied.stress_at, (MIN_CYCLES, 1e8))]
     return figure_of(traces, layout(stresses, cycles, stress_symbol([curve.stress_kind])))
 
 
@@ -76,8 +76,8 @@ def share_diagram(life: Life) -> Figure:
     """Each block's share of Miner's sum. Many blocks are gathered in classes of equal width."""
     stress, shares = life.spectrum.stress_range, 100 * life.block_damage / life.block_damage.sum()
     labels = [f"{value:.6g}" for value in stress]
-    if len(stress) > MOST_BARS:
-        shares, edges = np.histogram(stress, MOST_BARS // 2, weights=shares)
+    if len(stress) > MAX_BARS:
+        shares, edges = np.histogram(stress, MAX_BARS // 2, weights=shares)
         labels = [f"{low:.4g}–{high:.4g}" for low, high in pairwise(edges)]
         labels, shares = labels[::-1], shares[::-1]
     bars = {
@@ -133,7 +133,7 @@ def _curve(
     curve: Curve,
     colour: str,
     dash: str = "solid",
-    first: float = FEWEST_CYCLES,
+    first: float = MIN_CYCLES,
     last: float = LONGEST,
 ) -> Figure:
     # Plotly only labels a line at its points, so there is one in each decade too.

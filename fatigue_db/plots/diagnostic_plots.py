@@ -21,7 +21,7 @@ CENSORED = {"color": axes.INK, "size": 7, "symbol": "triangle-up-open"}
 PER_CENT = (0.001, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9, 99.999)
 # The tails decide the result, so thinning keeps them.
 ALWAYS_DRAWN = 150
-MOST_BINS = 60
+MAX_BINS = 60
 
 
 class DiagnosticPlots:
@@ -55,7 +55,7 @@ class DiagnosticPlots:
     def histogram(self) -> Figure:
         failed, spread = self._found.failed, self._found.spread
         values = self._values[failed]
-        bins = min(max(round(2 * len(values) ** (1 / 3)), 3), MOST_BINS)
+        bins = min(max(round(2 * len(values) ** (1 / 3)), 3), MAX_BINS)
         counts, edges = np.histogram(values, bins if np.ptp(values) > NEGLIGIBLE else 1)
         width = float(edges[1] - edges[0])
         traces = [

@@ -13,7 +13,7 @@ from fatigue_db.plots import axes, marks
 from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.thinning import corner_note, even_sample, thinning_note
 
-MOST_GROUPS = len(marks.COLOURS)
+MAX_GROUPS = len(marks.COLOURS)
 OTHERS_STYLE, UNLABELLED_STYLE = ("#6b7684", "hexagon"), ("#b4bcc5", "circle")
 CROWDED = 500
 # In MPa. No metal bears more, and a few mistyped values must not flatten all the others.
@@ -32,7 +32,7 @@ def grouped_diagram(
     thinned: bool = False,
 ) -> Figure:
     """The largest groups get a colour each, and stand in the legend in the given order."""
-    largest = dict(Counter(filter(None, labels)).most_common(MOST_GROUPS))
+    largest = dict(Counter(filter(None, labels)).most_common(MAX_GROUPS))
     array = np.array(labels, dtype=object)
     groups: list[tuple[str, Flags, tuple[str, str]]] = [
         (label, array == label, style)

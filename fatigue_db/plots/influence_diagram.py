@@ -16,7 +16,7 @@ from fatigue_db.plots.thinning import PERIOD, SPREAD, even_sample, thinning_note
 
 CROWDED = 300
 GROUP_WIDTH = 0.5
-MOST_UPRIGHT_LABELS = 4
+MAX_UPRIGHT_LABELS = 4
 
 
 class InfluenceDiagram:
@@ -50,7 +50,7 @@ class InfluenceDiagram:
         xaxis = axes.plain_axis(marks.as_text(title)) | {
             "tickvals": list(range(len(found.groups))),
             "ticktext": [_tick(g.label, g.n, len(found.groups)) for g in found.groups],
-            "tickangle": 0 if len(found.groups) <= MOST_UPRIGHT_LABELS else -35,
+            "tickangle": 0 if len(found.groups) <= MAX_UPRIGHT_LABELS else -35,
             "range": [-0.6, len(found.groups) - 0.4],
             "showgrid": False,
             "zeroline": False,
@@ -87,7 +87,7 @@ class InfluenceDiagram:
 
 
 def _tick(label: str, n: int, groups: int) -> str:
-    if groups > MOST_UPRIGHT_LABELS:
+    if groups > MAX_UPRIGHT_LABELS:
         return f"{marks.legend_name(label)} ({n:,})"
     lines = textwrap.wrap(label, 64 // groups, max_lines=3, placeholder="…")
     return "<br>".join([*map(marks.as_text, lines), f"n = {n:,}"])

@@ -14,7 +14,7 @@ from fatigue_db.plots.axes import INK, Figure
 # Okabe and Ito's colours; the symbols repeat the distinction for print and colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "star")
-LONGEST_LEGEND_NAME = 40
+MAX_LEGEND_NAME_LENGTH = 40
 RUNOUT_ARROWS: dict[str, Any] = {
     "mode": "markers+text",
     "text": "→",
@@ -79,8 +79,8 @@ def line_trace(
 
 
 def legend_name(text: str) -> str:
-    too_long = len(text) > LONGEST_LEGEND_NAME
-    return as_text(text[: LONGEST_LEGEND_NAME - 1] + "…" if too_long else text)
+    too_long = len(text) > MAX_LEGEND_NAME_LENGTH
+    return as_text(text[: MAX_LEGEND_NAME_LENGTH - 1] + "…" if too_long else text)
 
 
 def as_text(text: str) -> str:

@@ -6,13 +6,13 @@ import numpy as np
 
 from evaluation.arrays import Flags
 
-MOST_POINTS = 3000
+MAX_POINTS = 3000
 # Multiples of the golden ratio spread evenly. Every n-th test could always be a series' first.
 SPREAD, PERIOD = 618_034, 1_000_003
 
 
 def even_sample(size: int) -> Flags:
-    chosen: Flags = np.arange(size) * SPREAD % PERIOD < PERIOD * MOST_POINTS / max(size, 1)
+    chosen: Flags = np.arange(size) * SPREAD % PERIOD < PERIOD * MAX_POINTS / max(size, 1)
     return chosen
 
 

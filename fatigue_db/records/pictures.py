@@ -32,23 +32,23 @@ def picture_response(series_id: int) -> HttpResponse:
     return HttpResponse(bytes(picture.content), picture.content_type)
 
 
-LARGEST_UPLOAD = 20_000_000
-MOST_PIXELS = 60_000_000
-LONGEST_SIDE = 1600
+MAX_UPLOAD_BYTES = 20_000_000
+MAX_PIXELS = 60_000_000
+MAX_SIDE_PIXELS = 1600
 # Small enough to travel in a form that is shown again with its errors.
-LARGEST_STORED = 1_000_000
+MAX_STORED_BYTES = 1_000_000
 FORMATS = ("PNG", "JPEG", "WEBP", "GIF", "BMP", "TIFF")
 
 
 def checked_picture(content: bytes) -> Picture:
     """Not yet saved. Raises ValidationError."""
-    if len(content) > LARGEST_UPLOAD:
-        raise ValidationError(f"The picture is larger than {LARGEST_UPLOAD // 10**6} MB.")
-    too_many = ValidationError(f"The picture has more than {MOST_PIXELS // 10**6} million pixels.")
+    if len(content) > MAX_UPLOAD_BYTES:
+        raise ValidationError(f"The picture is larger than {MAX_UPLOAD_BYTES // 10**6} MB.")
+    too_many = ValidationError(f"The picture has more than {MAX_PIXELS // 10**6} million pixels.")
     try:
         with warnings.catch_warnings(action="ignore"):
             image = Image.open(io.BytesIO(content), formats=FORMATS)
-            if image.width * image.height > MOST_PIXELS:
+            if image.width * image.height > MAX_PIXELS:
                 raise too_many
             flat = _on_white(ImageOps.exif_transpose(image))
     except Image.DecompressionBombError:
@@ -57,10 +57,10 @@ def checked_picture(content: bytes) -> Picture:
         raise ValidationError(
             "This is no PNG, JPEG, WebP, GIF, BMP or TIFF picture, or it is damaged."
         ) from None
-    flat.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
-    if image.format != "JPEG" and len(lossless := _saved(flat, "PNG")) <= LARGEST_STORED:
+    flat.thumbnail((MAX_SIDE_PIXELS, MAX_SIDE_PIXELS))
+    if image.format != "JPEG" and len(lossless := _saved(flat, "PNG")) <= MAX_STORED_BYTES:
         return Picture(content_type=PictureFormat.PNG, content=lossless)
-    while len(photo := _saved(flat, "JPEG")) > LARGEST_STORED:
+    while len(photo := _saved(flat, "JPEG")) > MAX_STORED_BYTES:
         flat.thumbnail((max(flat.size) * 3 // 4,) * 2)
     return Picture(content_type=PictureFormat.JPEG, content=photo)
 

@@ -13,7 +13,7 @@ from evaluation.sample import Texts
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
 
 Columns = dict[str, list[Any]]
-ROWS_AT_ONCE = 20_000
+ROW_BATCH_SIZE = 20_000
 TEST_FIELDS = tuple(field.name for field in FatigueTest._meta.fields)
 
 
@@ -26,8 +26,8 @@ def read_columns(tests: QuerySet[FatigueTest], may_be_many: bool = False) -> Col
     columns: Columns = {name: [] for name in TEST_FIELDS}
     found = tests.values_list(*TEST_FIELDS)
     # A cursor saves memory, but costs two more round trips.
-    rows = found.iterator(ROWS_AT_ONCE) if may_be_many else iter(found)
-    while some := list(islice(rows, ROWS_AT_ONCE)):
+    rows = found.iterator(ROW_BATCH_SIZE) if may_be_many else iter(found)
+    while some := list(islice(rows, ROW_BATCH_SIZE)):
         for column, values in zip(columns.values(), zip(*some, strict=True), strict=True):
             column += values
     columns["stress_ratio"] = [stress_ratio_json(ratio) for ratio in columns["stress_ratio"]]

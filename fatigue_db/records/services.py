@@ -7,8 +7,8 @@ from typing import Any
 from evaluation.wording import counted, listed
 from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.common.errors import ConflictError
-from fatigue_db.common.validation import problems_of
-from fatigue_db.history.recording import hold, recording
+from fatigue_db.common.validation import errors_of
+from fatigue_db.history.recording import lock_for_change, recording
 from fatigue_db.records.models import (
     NUMBERED_PARTS,
     FatigueTest,
@@ -30,10 +30,10 @@ class SeriesParts:
     properties: Mapping[Property, float] | None = None
 
 
-def property_problems(series: Series, values: Mapping[Property, float]) -> dict[str, list[str]]:
+def property_errors(series: Series, values: Mapping[Property, float]) -> dict[str, list[str]]:
     """By the property's key."""
     found = {
-        row.definition.key: [text for texts in problems_of(row).values() for text in texts]
+        row.definition.key: [text for texts in errors_of(row).values() for text in texts]
         for row in _property_rows(series, values)
     }
     return {key: texts for key, texts in found.items() if texts}
@@ -78,7 +78,7 @@ def assign_detail(ids: Collection[int], detail: Detail | None) -> int:
 
 @recording()
 def delete_source(source: Source) -> None:
-    hold(Source, [source.pk])
+    lock_for_change(Source, [source.pk])
     if cause := why_in_use(source):
         raise ConflictError(cause)
     source.delete()

@@ -18,7 +18,7 @@ from fatigue_db.records.models import (
 )
 
 Entry = dict[str, Any]
-Record = TypeVar("Record", bound=models.Model)
+ModelT = TypeVar("ModelT", bound=models.Model)
 NESTED = ("detail", "sources", "properties", "tests", "previous_evaluations", *NUMBERED_PARTS)
 
 
@@ -76,7 +76,7 @@ def _add_series(entry: Entry, sources: dict[str, Source]) -> None:
         _stored(PreviousEvaluation(series=series, **values))
 
 
-def _stored(record: Record) -> Record:
+def _stored(record: ModelT) -> ModelT:
     record.full_clean()
     record.save()
     return record

@@ -128,7 +128,7 @@ def test_the_heading_of_a_search_counts_the_series_that_were_evaluated(queued):
 
 
 def test_large_data_are_read_again_only_once_the_history_has_grown(evaluated, monkeypatch):
-    monkeypatch.setattr(freshness, "MOST_ALWAYS_READ", 5)
+    monkeypatch.setattr(freshness, "MAX_TESTS_ALWAYS_READ", 5)
     evaluation = evaluated("Worked example")
 
     def asked():

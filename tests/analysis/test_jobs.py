@@ -13,7 +13,7 @@ from fatigue_db.jobs import claims
 
 
 def let_fall_silent(evaluation):
-    long_ago = timezone.now() - claims.SILENCE - timedelta(seconds=5)
+    long_ago = timezone.now() - claims.HEARTBEAT_TIMEOUT - timedelta(seconds=5)
     Evaluation.objects.filter(pk=evaluation.pk).update(last_sign_of_life=long_ago)
 
 
@@ -51,7 +51,7 @@ def test_a_busy_job_keeps_showing_signs_of_life(queued, monkeypatch):
         return compute(*arguments)
 
     # Another thread cannot see this test's transaction, so its call is only noted.
-    monkeypatch.setattr(tasks.Claim, "show_life", lambda _, **progress: progress or beaten.set())
+    monkeypatch.setattr(tasks.Claim, "heartbeat", lambda _, **progress: progress or beaten.set())
     monkeypatch.setattr(tasks, "HEARTBEAT_SECONDS", 0.01)
     monkeypatch.setattr(tasks, "compute", slow_compute)
     tasks.run_evaluation(evaluation.pk)
@@ -79,7 +79,7 @@ def test_a_finished_job_is_never_queued_again(evaluated):
 
 def test_a_job_that_keeps_killing_its_worker_ends_as_failed(queued):
     evaluation = queued("Worked example")
-    for _ in range(claims.MOST_ATTEMPTS):
+    for _ in range(claims.MAX_ATTEMPTS):
         assert tasks.claim_evaluation(evaluation.pk)
         let_fall_silent(evaluation)
     tasks.run_evaluation(evaluation.pk)

@@ -89,7 +89,7 @@ def test_direct_stress_is_not_held_against_a_shear_curve(api, evaluated):
 
 
 def test_a_search_counts_every_failure_where_its_plot_is_thinned(reader, monkeypatch):
-    monkeypatch.setattr(diagram, "MOST_PLOTTED_TESTS", 20)
+    monkeypatch.setattr(diagram, "MAX_PLOTTED_TESTS", 20)
     address = page_of(reader.get("/series/")).find(id="design-curves")["data-address"]
     (row,) = rows_of(page_of(reader.get(f"{address}&curve=line:100")).table)[-1:]
     failures = [

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from fatigue_db.duplicates.matching.authors import shared_authors
-from fatigue_db.duplicates.matching.neighbours import MOST_PARTNERS
-from fatigue_db.duplicates.matching.pool import LARGEST_SERIES
+from fatigue_db.duplicates.matching.neighbours import MAX_PARTNERS
+from fatigue_db.duplicates.matching.pool import MAX_SERIES_SIZE
 from tests.duplicates.support import CYCLES, STRESS, misread
 from tests.duplicates.trials import (
     invented,
@@ -126,14 +126,14 @@ def test_planted_copies_are_found_among_lookalikes_and_little_else():
 
 def test_many_copies_of_one_series_do_not_give_all_pairs():
     found = scan(dict.fromkeys(range(60), ORIGINAL))
-    assert len(found) <= 60 * MOST_PARTNERS
+    assert len(found) <= 60 * MAX_PARTNERS
     assert {name for pair in found for name in pair} == set(range(60))
 
 
 def test_unusable_tests_and_oversized_series_are_passed_over():
     spoilt = series_of([*STRESS, 0, np.nan, 100], [*CYCLES, 1e5, 1e5, np.inf])
     assert len(compare(ORIGINAL, spoilt).matches) == 9
-    huge = series_of(np.resize(STRESS, LARGEST_SERIES + 1), np.resize(CYCLES, LARGEST_SERIES + 1))
+    huge = series_of(np.resize(STRESS, MAX_SERIES_SIZE + 1), np.resize(CYCLES, MAX_SERIES_SIZE + 1))
     assert compare(ORIGINAL, huge) is None
 
 

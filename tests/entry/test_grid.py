@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from fatigue_db.entry.grid.columns import MOST_ROWS, row_of
+from fatigue_db.entry.grid.columns import MAX_ROWS, row_of
 from fatigue_db.entry.grid.rows import checked_row
 from fatigue_db.history.models import Change
 from fatigue_db.records.models import FatigueTest
@@ -183,7 +183,7 @@ def test_two_editors_of_one_grid_lose_nothing(contributor, curator, grid, own):
 
 
 def test_too_many_rows_are_refused(grid):
-    grid.rows = [SOUND] * (MOST_ROWS + 1)
+    grid.rows = [SOUND] * (MAX_ROWS + 1)
     assert not grid.save()
     assert "takes 1,000 tests, not 1,001" in text_of(grid.page)
 

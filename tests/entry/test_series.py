@@ -149,7 +149,7 @@ def test_a_picture_survives_an_error_elsewhere_and_can_be_removed(contributor, b
     [
         (b"<svg onload='x'/>", "no PNG"),
         (picture_file()[:60], "damaged"),
-        (b"0" * (pictures.LARGEST_UPLOAD + 1), "larger than 20 MB"),
+        (b"0" * (pictures.MAX_UPLOAD_BYTES + 1), "larger than 20 MB"),
     ],
     ids=["svg", "cut off", "large"],
 )

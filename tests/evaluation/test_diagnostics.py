@@ -6,7 +6,7 @@ from scipy import stats
 
 from evaluation import EvaluationError, Options, Sample, evaluate, evaluate_sample
 from evaluation.diagnostics import diagnose
-from evaluation.leaving_out import MOST_REFITS, leave_each_out
+from evaluation.leaving_out import MAX_REFITS, leave_each_out
 from tests.support import CYCLES, STRESS
 
 
@@ -90,5 +90,5 @@ def test_of_many_parts_those_that_move_it_most_are_found():
         key: abs(evaluate(stress[part != key], cycles[part != key]).strength_characteristic - whole)
         for key in parts
     }
-    assert (count, len(found)) == (100, MOST_REFITS)
+    assert (count, len(found)) == (100, MAX_REFITS)
     assert [one.part for one in found[:20]] == sorted(moved, key=moved.get, reverse=True)[:20]

@@ -76,7 +76,7 @@ def test_a_refusal_names_its_cause_and_leaves_no_file(run, tmp_path, arguments, 
 
 
 def test_a_failure_halfway_keeps_the_old_file(run, tmp_path, monkeypatch):
-    monkeypatch.setattr("fatigue_db.exchange.formats.workbook.MOST_ROWS", 300)
+    monkeypatch.setattr("fatigue_db.exchange.formats.workbook.MAX_ROWS", 300)
     (old := tmp_path / "a.xlsx").write_text("old")
     assert run("export", old)[0] == 1
     assert ([*tmp_path.iterdir()], old.read_text()) == ([old], "old")

@@ -62,7 +62,7 @@ def test_an_unknown_format_is_named(api):
 
 
 def test_too_many_rows_for_a_sheet_are_refused(api, reader, monkeypatch):
-    monkeypatch.setattr("fatigue_db.exchange.formats.workbook.MOST_ROWS", 300)
+    monkeypatch.setattr("fatigue_db.exchange.formats.workbook.MAX_ROWS", 300)
     for response in (api.get("/api/v1/exports/search.xlsx"), reader.get("/exports/search.xlsx")):
         assert response.status_code == 409
         assert "more than 300 rows" in response.text

@@ -12,7 +12,7 @@ from PIL import Image
 
 from fatigue_db.accounts.invitations import choose_password_path, new_first_curator_path
 from fatigue_db.accounts.models import ApiToken
-from fatigue_db.exchange.decoding import LARGEST_FILE
+from fatigue_db.exchange.decoding import MAX_FILE_BYTES
 from fatigue_db.hosting.logs import SecretHidingFormatter
 from tests.support import page_of, picture_file, series_named, text_of
 
@@ -67,8 +67,8 @@ def test_a_picture_is_only_pixels_and_only_for_those_who_may_read(
 
 
 def test_a_request_that_is_too_large_is_refused_unread(visitor, api, settings):
-    assert settings.LARGEST_REQUEST > LARGEST_FILE + settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-    size = {"CONTENT_LENGTH": str(settings.LARGEST_REQUEST + 1)}
+    assert settings.MAX_REQUEST_BYTES > MAX_FILE_BYTES + settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    size = {"CONTENT_LENGTH": str(settings.MAX_REQUEST_BYTES + 1)}
     assert "may hold 55 MB" in text_of(page_of(visitor.post("/sign-in/", **size), 413).main)
     assert "may hold 55 MB" in api.post("/api/v1/imports/", **size).json()["detail"]
 

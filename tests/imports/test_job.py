@@ -18,7 +18,7 @@ def waiting(send):
 
 
 def let_fall_silent():
-    Import.objects.update(last_sign_of_life=timezone.now() - 2 * claims.SILENCE)
+    Import.objects.update(last_sign_of_life=timezone.now() - 2 * claims.HEARTBEAT_TIMEOUT)
 
 
 def fail_at_the_last_step(monkeypatch, error):
@@ -61,15 +61,15 @@ def test_a_worker_that_was_taken_for_dead_stores_nothing(waiting):
     assert tasks.claim_import(waiting) is None
     let_fall_silent()
     successor = tasks.claim_import(waiting)
-    tasks.carry_out(slow)
+    tasks.run(slow)
     assert holdings() == before
-    tasks.carry_out(successor)
+    tasks.run(successor)
     tasks.run_import(waiting)
     assert Import.objects.get().report["counts"]["tests"] == len(stresses_of("own")) == 4
 
 
 def test_a_job_that_keeps_killing_its_worker_is_given_up(waiting):
-    for _ in range(claims.MOST_ATTEMPTS):
+    for _ in range(claims.MAX_ATTEMPTS):
         assert tasks.claim_import(waiting)
         let_fall_silent()
     tasks.run_import(waiting)
@@ -82,7 +82,7 @@ def test_progress_rises_and_can_be_seen_while_it_stores(waiting, monkeypatch, co
     def publish_and_look(claim, progress):
         publish(claim, progress)
         # As the heartbeat does, whose own thread cannot see this test's transaction.
-        claim.show_life()
+        claim.heartbeat()
         seen.append(contributor.get(f"/api/v1/imports/{waiting}/").json()["progress"])
 
     monkeypatch.setattr(claims, "PROGRESS_SECONDS", -1)

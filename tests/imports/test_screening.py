@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from fatigue_db.common.validation import problems_of
-from fatigue_db.imports.validation import Screen
+from fatigue_db.common.validation import errors_of
+from fatigue_db.imports.validation import RowValidator
 from fatigue_db.records import models
 
 NUMBERS = (-1, 0, 1, 2, 2, 300, 300, 2000, 10**16)
@@ -27,7 +27,7 @@ SOUND = {
 
 @pytest.mark.parametrize("model", SOUND)
 def test_it_agrees_with_the_model_on_random_rows(db, model):
-    dice, screen, verdicts = random.Random(1993), Screen(model, ["position"]), set()
+    dice, screen, verdicts = random.Random(1993), RowValidator(model, ["position"]), set()
     choices = {
         name: [*dict(field.flatchoices), *SAMPLES.get(field.get_internal_type(), ()), None]
         for name, field in screen.fields.items()
@@ -35,7 +35,7 @@ def test_it_agrees_with_the_model_on_random_rows(db, model):
     for _ in range(600):
         row = SOUND[model] | {n: dice.choice(choices[n]) for n in dice.sample([*choices], 3)}
         row = {name: value for name, value in row.items() if value is not None}
-        is_refused = bool(problems_of(model(**row), ["position"]))
+        is_refused = bool(errors_of(model(**row), ["position"]))
         assert bool(screen.clean(dict(row))) == is_refused, row
         verdicts.add(is_refused)
     assert verdicts == {True, False}

@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from fatigue_db.analysis.own_tests.forms import LARGEST_FILE, MOST_TESTS
+from fatigue_db.analysis.own_tests.forms import MAX_FILE_BYTES, MAX_TESTS
 from fatigue_db.records.models import FatigueTest
 from tests.support import CYCLES, STRESS, errors_at, filled_in, page_of, rows_under, text_of
 
@@ -101,8 +101,8 @@ def test_one_series_of_several_can_be_chosen(reader):
         ({"text": table().replace("107000", "l07000")}, "Line 5, column Cycles: 'l07000'"),
         ({"text": "Dear all"}, "No line has the headings"),
         ({"text": table(), "file": b"x"}, "but not both"),
-        ({"file": b"1 2\n" * LARGEST_FILE}, "This page takes 2 MB"),
-        ({"text": "stress_range,cycles\n" + "90,50001\n" * (MOST_TESTS + 1)}, "takes 5,000 tests"),
+        ({"file": b"1 2\n" * MAX_FILE_BYTES}, "This page takes 2 MB"),
+        ({"text": "stress_range,cycles\n" + "90,50001\n" * (MAX_TESTS + 1)}, "takes 5,000 tests"),
     ],
     ids=["nothing", "bad cell", "prose", "both", "large", "many"],
 )

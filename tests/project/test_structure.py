@@ -86,9 +86,13 @@ def test_no_modules_import_each_other_in_a_circle(package):
     assert len(list(TopologicalSorter(graph).static_order())) >= len(paths)
 
 
-def test_the_library_needs_only_numpy_and_scipy(tmp_path):
+def test_the_library_needs_only_numpy_and_scipy():
     assert outside_packages("evaluation") == {"numpy", "scipy"}
-    script = "import sys, evaluation; print('django' in sys.modules)"
+
+
+@pytest.mark.parametrize("package", ["evaluation", "fatigue_db.exchange.reading"])
+def test_a_public_package_does_not_load_django(package, tmp_path):
+    script = f"import sys, {package}; print('django' in sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
     assert loaded.strip() == "False"
 

@@ -7,7 +7,7 @@ from django.db import IntegrityError, transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fatigue_db.common.validation import problems_of
+from fatigue_db.common.validation import errors_of
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
 
 COUNTS = st.sampled_from([None, None, None, None, 0, 10, 20])
@@ -31,12 +31,12 @@ def test_validation_and_the_database_agree(values):
         with transaction.atomic():
             FatigueTest._base_manager.bulk_create([FatigueTest(series_id=1, **values)])
     except IntegrityError:
-        assert problems_of(test)
+        assert errors_of(test)
     else:
-        assert problems_of(test) == {}
+        assert errors_of(test) == {}
 
 
 def test_validation_needs_no_database():
-    assert problems_of(FatigueTest(stress_range=100, cycles_n2=9, cycles_n6=8, runout=True)) == {
+    assert errors_of(FatigueTest(stress_range=100, cycles_n2=9, cycles_n6=8, runout=True)) == {
         "cycles_n6": ["The cycles at N2 exceed those at which the test was stopped."]
     }

@@ -16,8 +16,8 @@ from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Status
 from fatigue_db.analysis.outcomes import stored_lives, stored_sample
 from fatigue_db.analysis.reports.diagnostics import outliers_of
-from fatigue_db.analysis.submission import LONGEST_REASON
-from fatigue_db.common.filters import LARGEST_ID, MOST_VALUES
+from fatigue_db.analysis.submission import MAX_REASON_LENGTH
+from fatigue_db.common.filters import MAX_ID, MAX_VALUES
 from fatigue_db.common.rest import StrictSerializer
 from fatigue_db.common.text import is_blank
 from fatigue_db.records.api.serializers import TestValuesSerializer
@@ -82,12 +82,12 @@ class SearchParameters(Unchecked):
 
 
 def id_field(**kwargs: Any) -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=1, max_value=LARGEST_ID, **kwargs)
+    return serializers.IntegerField(min_value=1, max_value=MAX_ID, **kwargs)
 
 
 class ExclusionSerializer(StrictSerializer):
     test = id_field(help_text="The test's ID.")
-    reason = serializers.CharField(max_length=LONGEST_REASON, allow_blank=True, default="")
+    reason = serializers.CharField(max_length=MAX_REASON_LENGTH, allow_blank=True, default="")
 
     def to_internal_value(self, data: Any) -> Any:
         return super().to_internal_value(data if isinstance(data, dict) else {"test": data})
@@ -112,7 +112,7 @@ class OptionsSerializer(StrictSerializer):
 class NewEvaluationSerializer(OptionsSerializer):
     series = serializers.ListField(
         child=id_field(),
-        max_length=MOST_VALUES,
+        max_length=MAX_VALUES,
         help_text="IDs of series. Give either this or `filter`.",
         **OPTIONAL,
     )
@@ -120,7 +120,7 @@ class NewEvaluationSerializer(OptionsSerializer):
     mode = Choice(Mode.choices, default=Mode.POOLED.value)
     exclude = serializers.ListField(
         child=ExclusionSerializer(),
-        max_length=MOST_VALUES,
+        max_length=MAX_VALUES,
         default=list,
         help_text="Tests to leave out, each with its reason. A bare ID is also accepted.",
     )

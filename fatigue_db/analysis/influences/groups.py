@@ -9,7 +9,7 @@ from typing import Any
 from evaluation import Caution, OptionError, Sample
 from evaluation.influences.trend import LINEAR, LOGARITHMIC
 from evaluation.wording import counted, listed
-from fatigue_db.analysis.influences.query import CLASSES, LONGEST_NAME, Question
+from fatigue_db.analysis.influences.query import CLASSES, MAX_NAME_LENGTH, Question
 from fatigue_db.analysis.snapshot import Snapshot, take_snapshot
 from fatigue_db.common.field_filters import UNKNOWN_IN_WORDS
 from fatigue_db.common.id_lists import IdList
@@ -172,7 +172,7 @@ def _names(one: Scope, other: Scope, given: tuple[str, str]) -> tuple[list[str],
         words = "; ".join(own[key] for key in differing if key in own) or "the others"
         if differing == ["id"] and "id" in own:
             words = listed(scope.matching_series().only("name", "subseries")[:4])
-        names.append(name or (words if len(words) <= LONGEST_NAME else f"selection {letter}"))
+        names.append(name or (words if len(words) <= MAX_NAME_LENGTH else f"selection {letter}"))
     if names[0] == names[1]:
         names = [f"{name} ({letter})" for name, letter in zip(names, "AB", strict=True)]
     return names, differing[0] if len(differing) == 1 else None

@@ -25,7 +25,7 @@ from fatigue_db.records.views.search import VIEW_PARAMETERS
 CLASSES = "classes"
 SCALES = (LINEAR, LOGARITHMIC, CLASSES)
 OPTIONS = ("slope", "criterion", "runout_limit", "failure_location")
-LONGEST_NAME = 60
+MAX_NAME_LENGTH = 60
 SEARCH_PAGE = re.compile(r"/(?:api/v1/)?(?:series/(\d+)?|tables/[\w-]+)/?")
 
 
@@ -100,9 +100,9 @@ class QuestionForm(forms.Form):
         help_text="Paste the address of another search, or of a series.",
         required=False,
     )
-    name = forms.CharField(label="Name of the first", max_length=LONGEST_NAME, required=False)
+    name = forms.CharField(label="Name of the first", max_length=MAX_NAME_LENGTH, required=False)
     other_name = forms.CharField(
-        label="Name of the second", max_length=LONGEST_NAME, required=False
+        label="Name of the second", max_length=MAX_NAME_LENGTH, required=False
     )
     group = ListField(forms.CharField(), widget=Repeated, required=False)
     reference = forms.CharField(required=False)

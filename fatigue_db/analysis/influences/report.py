@@ -23,7 +23,7 @@ from fatigue_db.plots.grouped_diagram import grouped_diagram
 from fatigue_db.plots.influence_diagram import InfluenceDiagram
 
 # More IDs would make an address too long for common proxies.
-MOST_LINKED_SERIES = 400
+MAX_LINKED_SERIES = 400
 
 
 def finding_report(
@@ -85,7 +85,7 @@ def _effect_text(effect: Effect | None) -> str:
 
 def _group_columns(examined: Examination, search: dict[str, list[str]]) -> dict[str, TermColumn]:
     def series(group: Any) -> str:
-        if group.series > MOST_LINKED_SERIES:
+        if group.series > MAX_LINKED_SERIES:
             return count_text(group.series)
         ids = np.unique(examined.sample.series_ids[examined.rows[examined.values == group.label]])
         query = urlencode({**search, "id": ",".join(map(str, ids))}, doseq=True)

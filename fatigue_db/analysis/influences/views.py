@@ -21,8 +21,8 @@ from fatigue_db.records.search.labels import COLOURS, colour_choices, is_number
 from fatigue_db.records.search.scope import Scope
 
 USUAL_FIELDS = ("plate_thickness", "stress_ratio", "yield_min", "treatment", "year")
-MOST_OFFERED_GROUPS = 40
-MOST_OFFERED_TREATMENTS = 6
+MAX_OFFERED_GROUPS = 40
+MAX_OFFERED_TREATMENTS = 6
 
 
 @viewing
@@ -97,7 +97,7 @@ def _against_the_unreported(request: HttpRequest, offered: dict[str, int]) -> li
             label,
             f"{query.urlencode()}&{urlencode({'group': [label, UNKNOWN_IN_WORDS]}, doseq=True)}",
         )
-        for label in treated[:MOST_OFFERED_TREATMENTS]
+        for label in treated[:MAX_OFFERED_TREATMENTS]
     ]
 
 
@@ -108,7 +108,7 @@ def _answer(request: HttpRequest, question: Question) -> dict[str, Any]:
         offered = [
             (label, count, label in question.groups)
             for place, (label, count) in enumerate(tests.offered.items())
-            if place < MOST_OFFERED_GROUPS or label in question.groups
+            if place < MAX_OFFERED_GROUPS or label in question.groups
         ]
         context |= {"title": tests.title, "offered": offered, "total": len(tests.values)}
         if question.field == "treatment" and not question.same_sources:

@@ -8,11 +8,11 @@ from evaluation import OptionError
 from fatigue_db.analysis.forms import OptionsForm
 from fatigue_db.analysis.submission import options_from
 from fatigue_db.catalogue.forms import detail_choices
-from fatigue_db.exchange.forms import LARGEST_FILE, file_field, pasted_content, text_field
+from fatigue_db.exchange.forms import MAX_FILE_BYTES, file_field, pasted_content, text_field
 
-MOST_TESTS = 5000
+MAX_TESTS = 5000
 BEYOND_THE_PAGE = "For more, use the command fatigue-db evaluate, or import the file."
-TOO_LARGE = f"This page takes {LARGEST_FILE // 10**6} MB. {BEYOND_THE_PAGE}"
+TOO_LARGE = f"This page takes {MAX_FILE_BYTES // 10**6} MB. {BEYOND_THE_PAGE}"
 
 
 class OwnTestsForm(OptionsForm):

@@ -7,7 +7,7 @@ from django.shortcuts import render
 
 from fatigue_db.analysis.outcomes import Inputs
 from fatigue_db.analysis.own_tests.evaluate import over_stored_tests, series_names, unsaved_outcome
-from fatigue_db.analysis.own_tests.forms import BEYOND_THE_PAGE, MOST_TESTS, TOO_LARGE, OwnTestsForm
+from fatigue_db.analysis.own_tests.forms import BEYOND_THE_PAGE, MAX_TESTS, TOO_LARGE, OwnTestsForm
 from fatigue_db.analysis.reports.comparison import comparison_report
 from fatigue_db.analysis.reports.diagnostics import scatter_report
 from fatigue_db.analysis.reports.result import outcome_report
@@ -15,7 +15,7 @@ from fatigue_db.analysis.snapshot import Snapshot, catalogue_entries
 from fatigue_db.analysis.studies import compared_methods
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.exchange.forms import (
-    LARGEST_FILE,
+    MAX_FILE_BYTES,
     digest_of,
     how_read,
     kept_choices,
@@ -32,7 +32,7 @@ def own_tests(request: HttpRequest) -> HttpResponse:
         form = OwnTestsForm(request.POST, request.FILES)
     else:
         form = OwnTestsForm(initial={"detail": request.GET.get("detail")})
-    context: Context = {"form": form, "largest": LARGEST_FILE, "too_large": TOO_LARGE}
+    context: Context = {"form": form, "largest": MAX_FILE_BYTES, "too_large": TOO_LARGE}
     if form.is_valid():
         context |= _answer(request, form.cleaned_data)
     elif form.is_bound:
@@ -46,8 +46,8 @@ def _answer(request: HttpRequest, given: Context) -> Context:
     try:
         choices = posted_choices(request, context)
         tests = inspect_tests(given["content"], choices)
-        if len(tests.lines) > MOST_TESTS:
-            raise UnreadableFileError(f"This page takes {MOST_TESTS:,} tests. {BEYOND_THE_PAGE}")
+        if len(tests.lines) > MAX_TESTS:
+            raise UnreadableFileError(f"This page takes {MAX_TESTS:,} tests. {BEYOND_THE_PAGE}")
         context |= how_read(tests, choices)
         tests.require_certain()
         is_same = request.POST.get("digest") == context["digest"]

@@ -12,18 +12,18 @@ from fatigue_db.analysis.snapshot import NO_SOURCE, sources_of
 from fatigue_db.common.tables import build_table
 
 # About 100 pages. Beyond that, the report points to the spreadsheet.
-MOST_PRINTED_ROWS = 5000
+MAX_PRINTED_ROWS = 5000
 
 
 def printed_outcome(request: HttpRequest, outcome: Outcome) -> dict[str, Any]:
-    report = outcome_report(request, outcome.evaluation.details, outcome, MOST_PRINTED_ROWS)
+    report = outcome_report(request, outcome.evaluation.details, outcome, MAX_PRINTED_ROWS)
     return report | _common([outcome], len(outcome.tests["id"]))
 
 
 def printed_each(request: HttpRequest, evaluation: Evaluation) -> dict[str, Any]:
     outcomes = list(evaluation.outcomes.defer("tests"))
     columns = tables.outcome_columns(evaluation)
-    table = build_table(request, outcomes, columns, per_page=MOST_PRINTED_ROWS)
+    table = build_table(request, outcomes, columns, per_page=MAX_PRINTED_ROWS)
     return {"table": table, **_common(outcomes, len(outcomes))}
 
 
@@ -35,6 +35,6 @@ def _common(outcomes: Iterable[Outcome], rows: int) -> dict[str, Any]:
             series.setdefault(source["citation"], []).extend(names[pk] for pk in source["series"])
     return {
         "references": sorted(series.items(), key=lambda e: (e[0] == NO_SOURCE, e[0].casefold())),
-        "most_printed": MOST_PRINTED_ROWS if rows > MOST_PRINTED_ROWS else None,
+        "most_printed": MAX_PRINTED_ROWS if rows > MAX_PRINTED_ROWS else None,
         "printing": True,
     }

@@ -13,7 +13,7 @@ from fatigue_db.accounts.access import signed_in_user
 from fatigue_db.analysis import glossary
 from fatigue_db.analysis.forms import EvaluationForm, initial_values, reason_problem
 from fatigue_db.analysis.models import Evaluation, Mode
-from fatigue_db.analysis.submission import LONGEST_REASON, submit
+from fatigue_db.analysis.submission import MAX_REASON_LENGTH, submit
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import TermColumn, build_table
 from fatigue_db.duplicates.pooling import pooling_notes
@@ -22,7 +22,7 @@ from fatigue_db.records import columns
 from fatigue_db.records.models import FatigueTest
 from fatigue_db.records.search.scope import Scope, requested_scope
 
-MOST_LISTED_TESTS = 2000
+MAX_LISTED_TESTS = 2000
 
 
 def new_evaluation(request: HttpRequest) -> HttpResponse:
@@ -79,7 +79,7 @@ def _form_page(
 
     tests = scope.matching_tests().select_related("series")
     total, runouts = tests.count(), tests.filter(runout=True).count()
-    listed = list(tests if total <= MOST_LISTED_TESTS else tests.filter(pk__in=reasons))
+    listed = list(tests if total <= MAX_LISTED_TESTS else tests.filter(pk__in=reasons))
     shown = _test_columns(listed, reasons, form.is_bound)
     context = {
         "form": form,
@@ -89,7 +89,7 @@ def _form_page(
         "total": total,
         "failures": total - runouts,
         "runouts": runouts,
-        "most_listed": MOST_LISTED_TESTS,
+        "most_listed": MAX_LISTED_TESTS,
         "table": build_table(request, listed, shown, per_page=None, empty="No tests to list."),
     }
     return render(request, "analysis/new.html", context)
@@ -116,7 +116,7 @@ def _test_columns(tests: list[FatigueTest], reasons: dict[int, str], sent: bool)
     def use_box(test: FatigueTest) -> str:
         used, reason = test.pk not in reasons, reasons.get(test.pk, "")
         problem = reason_problem(reason) if sent and not used else ""
-        values = {"used": used, "reason": reason, "problem": problem, "most": LONGEST_REASON}
+        values = {"used": used, "reason": reason, "problem": problem, "most": MAX_REASON_LENGTH}
         return template.render({"test": test, **values})
 
     fields = columns.fatigue_test_columns(lambda name: any(getattr(test, name) for test in tests))

@@ -9,7 +9,7 @@ from evaluation.design.naming import arguments_in
 from evaluation.inputs import number
 from fatigue_db.design.forms import STORED, TOO_LARGE, LifeForm, family_facts
 from fatigue_db.exchange.forms import (
-    LARGEST_FILE,
+    MAX_FILE_BYTES,
     Context,
     digest_of,
     how_read,
@@ -21,8 +21,8 @@ from fatigue_db.exchange.reading import Choices, UnreadableFileError
 from fatigue_db.exchange.reading.spectra import SPECTRUM_ROLES, inspect_spectrum
 from fatigue_db.plots.design_diagrams import share_diagram, spectrum_diagram
 
-MOST_BLOCKS = 5000
-MOST_BLOCKS_LISTED = 200
+MAX_BLOCKS = 5000
+MAX_BLOCKS_LISTED = 200
 
 
 def life_page(request: HttpRequest) -> HttpResponse:
@@ -32,7 +32,7 @@ def life_page(request: HttpRequest) -> HttpResponse:
         form = LifeForm(initial=_initial(request))
     context: Context = {
         "form": form,
-        "largest": LARGEST_FILE,
+        "largest": MAX_FILE_BYTES,
         "too_large": TOO_LARGE,
         "families": family_facts(),
     }
@@ -65,9 +65,9 @@ def _answer(request: HttpRequest, form: LifeForm) -> Context:
     try:
         choices = posted_choices(request, context)
         read = inspect_spectrum(given["content"], choices)
-        if len(read.stress_range) > MOST_BLOCKS:
+        if len(read.stress_range) > MAX_BLOCKS:
             raise UnreadableFileError(
-                f"This page takes {MOST_BLOCKS:,} blocks. For more, use fatigue-db life."
+                f"This page takes {MAX_BLOCKS:,} blocks. For more, use fatigue-db life."
             )
         context |= how_read(read, choices)
         spectrum = read.spectrum()
@@ -94,7 +94,7 @@ def _report(life: Life) -> Context:
         "rules": [(RULES[name], own) for name, own in life.rules.items()],
         "is_low_cycle": any(own.error for own in life.rules.values())
         or any(caution.code == "peaks_beyond_curve" for caution in life.warnings),
-        "blocks": answer["blocks"][:MOST_BLOCKS_LISTED],
+        "blocks": answer["blocks"][:MAX_BLOCKS_LISTED],
         "spectrum_figure": spectrum_diagram(life),
         "share_figure": share_diagram(life) if has_shares else None,
     }

@@ -10,8 +10,8 @@ from evaluation.design import extrapolate, low_cycle_life
 from fatigue_db.design.forms import TOO_LARGE, LowCycleForm
 from fatigue_db.exchange.forms import (
     ANSWER,
-    LARGEST_FILE,
     LAYOUT,
+    MAX_FILE_BYTES,
     SETTINGS,
     Context,
     digest_of,
@@ -21,7 +21,7 @@ from fatigue_db.exchange.reading import ANSWERS, Choices, UnreadableFileError
 from fatigue_db.exchange.reading.paths import PATH_ANSWERS, QUANTITIES, read_path
 from fatigue_db.plots.design_diagrams import life_curve_diagram, path_diagram
 
-MOST_POINTS = 5000
+MAX_POINTS = 5000
 SETTINGS = {
     "values_are": "Where no heading says, the values are",
     **{f"{quantity}_unit": f"Unit of {quantity}" for quantity in QUANTITIES},
@@ -33,7 +33,7 @@ SETTINGS = {
 def low_cycle_page(request: HttpRequest) -> HttpResponse:
     is_sent = request.method == "POST"
     form = LowCycleForm(request.POST, request.FILES) if is_sent else LowCycleForm()
-    context: Context = {"form": form, "largest": LARGEST_FILE, "too_large": TOO_LARGE}
+    context: Context = {"form": form, "largest": MAX_FILE_BYTES, "too_large": TOO_LARGE}
     answers = {
         key: answer.strip()
         for key in SETTINGS
@@ -54,8 +54,8 @@ def _answer(form: LowCycleForm, answers: dict[str, str]) -> Context:
     thickness, context = given["weld"].thickness, {"reading": _reading(answers)}
     try:
         read = read_path(given["content"], thickness, answers)
-        if len(read.path.distance) > MOST_POINTS:
-            raise UnreadableFileError(f"This page takes {MOST_POINTS:,} points.")
+        if len(read.path.distance) > MAX_POINTS:
+            raise UnreadableFileError(f"This page takes {MAX_POINTS:,} points.")
         context["read"] = asdict(read)
         spot = extrapolate(read.path, thickness)
         found = low_cycle_life(spot, given["material"], given["weld"])

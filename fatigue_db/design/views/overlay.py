@@ -13,7 +13,7 @@ from fatigue_db.accounts.access import require_role, viewing
 from fatigue_db.accounts.roles import Role
 from fatigue_db.common.errors import sentences
 from fatigue_db.design.api.serializers import OwnTestsSerializer
-from fatigue_db.design.assessment import MOST_CURVES, curves_named, judged
+from fatigue_db.design.assessment import MAX_CURVES, curves_named, judged
 from fatigue_db.design.curves import ids_in, stored_outcome
 from fatigue_db.design.forms import family_facts
 from fatigue_db.design.subjects import Subject, of_outcome, of_own_tests, of_search, of_unsaved_rows
@@ -58,13 +58,13 @@ def _readable(names: list[str]) -> tuple[list[DesignCurve], list[str]]:
     """One mistyped name in an address must not hide the other curves."""
     curves: dict[str, DesignCurve] = {}
     problems = []
-    for name in names[:MOST_CURVES]:
+    for name in names[:MAX_CURVES]:
         try:
             curves |= {curve.name: curve for curve in curves_named([name])}
         except EvaluationError as error:
             problems.append(error.message)
-    if names[MOST_CURVES:]:
-        problems.append(f"Only {MOST_CURVES} curves are shown at a time.")
+    if names[MAX_CURVES:]:
+        problems.append(f"Only {MAX_CURVES} curves are shown at a time.")
     return list(curves.values()), problems
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 # The chance that two unrelated papers on fatigue have a given name in common.
 RARE_NAME, COMMON_IN_FULL, COMMON_NAME = 0.01, 0.03, 0.5
-LARGEST_FACTOR = 100
+MAX_FACTOR = 100
 # Reviews and collections republish other people's tests, so strangers are no proof against.
 STRANGERS_FACTOR = 0.3
 
@@ -53,7 +53,7 @@ def shared_authors(one: str, other: str) -> SharedAuthors:
     telling = {name: chance for name, chance in chances.items() if chance < COMMON_NAME}
     common = tuple(name for name in chances if name not in telling)
     if telling:
-        factor = min(1 / math.prod(telling.values()), LARGEST_FACTOR)
+        factor = min(1 / math.prod(telling.values()), MAX_FACTOR)
     else:
         factor = 1 if common else STRANGERS_FACTOR
     return SharedAuthors(tuple(telling), common, math.log(factor))

@@ -10,8 +10,8 @@ import numpy as np
 from evaluation.arrays import Floats
 from fatigue_db.duplicates.matching.pool import (
     FACTORS,
-    FEWEST_SHARED,
     LIFE_TOLERANCE,
+    MIN_SHARED_TESTS,
     STRESS_TOLERANCE,
     Integers,
     Pool,
@@ -62,12 +62,12 @@ class Strips:
 
 
 # Many copies of one series would give pairs by the square of their number.
-MOST_PARTNERS = 20
-TESTS_AT_ONCE = 500
-LEAST_PROMISE = 6.0
+MAX_PARTNERS = 20
+TEST_BATCH_SIZE = 500
+MIN_SHORTLIST_SCORE = 6.0
 COST_OF_AMPLITUDES = 4.0
 # In a denser crowd only nearer lives are looked at, or the work would grow with its square.
-MOST_NEIGHBOURS = 350
+MAX_NEIGHBOURS = 350
 
 
 @dataclass(frozen=True, order=True)
@@ -96,27 +96,27 @@ class Index:
         # Among wanted series, one's half is found as the other's double.
         others = Strips(pool, self.all.rows[~is_wanted[pool.owner[self.all.rows]]])
         found = set()
-        for batch in self._batches(wanted[pool.sizes[wanted] >= FEWEST_SHARED]):
+        for batch in self._batches(wanted[pool.sizes[wanted] >= MIN_SHARED_TESTS]):
             rows = np.concatenate([pool.rows(series) for series in batch])
             for factor in FACTORS:
                 taken: Counter[int] = Counter()
                 for one, other in self._promising(rows, factor, others if factor < 1 else self.all):
                     taken[one] += 1
-                    if taken[one] <= MOST_PARTNERS:
+                    if taken[one] <= MAX_PARTNERS:
                         ordered = (one, other, factor) if one < other else (other, one, 1 / factor)
                         found.add(Lead(*ordered))
         return sorted(found)
 
     def _batches(self, wanted: Integers) -> Iterator[Integers]:
         if len(wanted):
-            number = np.cumsum(self.pool.sizes[wanted]) // TESTS_AT_ONCE
+            number = np.cumsum(self.pool.sizes[wanted]) // TEST_BATCH_SIZE
             yield from np.split(wanted, np.flatnonzero(np.diff(number)) + 1)
 
     def _promising(self, rows: Integers, factor: float, among: Strips) -> Iterator[tuple[int, int]]:
         """A generous and quick form of the weighing, for all near series at once; best first."""
         pool, count = self.pool, len(self.pool.keys)
         x, y = pool.x[rows] + np.log(factor), pool.y[rows]
-        crowding = np.maximum(among.sizes_around(x, y) / MOST_NEIGHBOURS, 1)
+        crowding = np.maximum(among.sizes_around(x, y) / MAX_NEIGHBOURS, 1)
         own, near = self._near(rows, among, *among.near(x, y, of_life=1 / crowding))
         if not len(own):
             return
@@ -134,7 +134,7 @@ class Index:
         promise += shared**2 / (2 * np.maximum(pool.sizes[ones], pool.sizes[others]))
         # So many more series could agree by chance.
         promise -= np.log(np.bincount(pool.owner[rows], crowding)[ones] / pool.sizes[ones])
-        kept = np.flatnonzero((shared >= FEWEST_SHARED) & (promise >= LEAST_PROMISE))
+        kept = np.flatnonzero((shared >= MIN_SHARED_TESTS) & (promise >= MIN_SHORTLIST_SCORE))
         kept = kept[np.argsort(-promise[kept], kind="stable")]
         yield from zip(ones[kept].tolist(), others[kept].tolist(), strict=True)
 
@@ -146,7 +146,7 @@ class Index:
         # Most series come near with a single test, and are dropped before the costly sort.
         slot = (np.unique(pool.owner[rows], return_inverse=True)[1] * len(pool.keys))[i]
         slot += among.owner[j]
-        often = np.flatnonzero(np.bincount(slot)[slot] >= FEWEST_SHARED)
+        often = np.flatnonzero(np.bincount(slot)[slot] >= MIN_SHARED_TESTS)
         own, near, slot = rows[i[often]], among.rows[j[often]], slot[often]
         kept = np.flatnonzero(pool.owner[own] != pool.owner[near])
         kept = kept[np.argsort(slot[kept] * len(pool.x) + own[kept])]
@@ -170,9 +170,9 @@ def _worth_indexing(pool: Pool) -> np.ndarray:
     """Of identical series the first few are enough: each later one is paired with those."""
     seen: Counter[bytes] = Counter()
     kept = np.ones(len(pool.keys), dtype=bool)
-    for series in np.flatnonzero(pool.sizes >= FEWEST_SHARED).tolist():
+    for series in np.flatnonzero(pool.sizes >= MIN_SHARED_TESTS).tolist():
         own = slice(pool.starts[series], pool.starts[series] + pool.sizes[series])
         values = pool.x[own].tobytes() + pool.y[own].tobytes()
         seen[values] += 1
-        kept[series] = seen[values] <= MOST_PARTNERS
+        kept[series] = seen[values] <= MAX_PARTNERS
     return kept

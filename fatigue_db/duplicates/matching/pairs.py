@@ -13,9 +13,9 @@ from fatigue_db.duplicates.matching.pool import FACTORS, Pool
 from fatigue_db.duplicates.matching.score import Agreement, Case, weigh
 
 # Of twelve series on one S-N line, about one has a test within half the tolerance of a point.
-RIVALS_FOR_EACH_NEIGHBOUR, FEWEST_RIVALS = 12, 20
+RIVALS_FOR_EACH_NEIGHBOUR, MIN_RIVALS = 12, 20
 SHARE_REPUBLISHED = 0.1
-LEAST_SCORE = math.log10(2)
+MIN_SCORE = math.log10(2)
 
 
 @dataclass(frozen=True)
@@ -87,16 +87,16 @@ def _finding(
     first, second = int(pool.keys[lead.first]), int(pool.keys[lead.second])
     odds = agreement.log_ratio + math.log(SHARE_REPUBLISHED)
     odds += (authors.log_factor if authors else 0) - COST_OF_AMPLITUDES * (lead.factor != 1)
-    if odds - math.log(FEWEST_RIVALS) < LEAST_SCORE * math.log(10):
+    if odds - math.log(MIN_RIVALS) < MIN_SCORE * math.log(10):
         return None
 
     # Midway between the two readings, the crowd is the same from whichever series one looks.
     a, b, shift = agreement.first, agreement.second, math.log(lead.factor)
     x, y = (pool.x[a] + pool.x[b] - shift) / 2, (pool.y[a] + pool.y[b]) / 2
     crowd = max(index.crowd(x + step, y) for step in {0.0, shift})
-    rivals = FEWEST_RIVALS + RIVALS_FOR_EACH_NEIGHBOUR * max(crowd - 2, 0)
+    rivals = MIN_RIVALS + RIVALS_FOR_EACH_NEIGHBOUR * max(crowd - 2, 0)
     score = (odds - math.log(rivals)) / math.log(10)
-    if score < LEAST_SCORE:
+    if score < MIN_SCORE:
         return None
     matches = np.column_stack([pool.ids[a], pool.ids[b]]).tolist()
     evidence = evidence_in_words(pool, lead, agreement, authors, rivals, score)

@@ -9,14 +9,14 @@ Integers = NDArray[np.int64]
 
 # How far two readings of one test may lie apart.
 STRESS_TOLERANCE, LIFE_TOLERANCE = 0.06, 0.10
-FEWEST_SHARED, LARGEST_SERIES = 3, 2000
+MIN_SHARED_TESTS, MAX_SERIES_SIZE = 3, 2000
 # Of the stresses: the same, or one series holds amplitudes in place of ranges.
 FACTORS = (1.0, 2.0, 0.5)
 
 USUAL_STOPS, NEAR_A_STOP = np.log([2e6, 5e6, 1e7, 1e8, 1e9]), 0.02
 LEVEL_WIDTH = 0.04
 SCATTER_LIMITS = (0.1, 0.5)
-CELLS_AT_ONCE = 500_000
+CELL_BATCH_SIZE = 500_000
 
 
 class Pool:
@@ -37,7 +37,7 @@ class Pool:
         stresses, lives = np.asarray(stress, dtype=float), np.asarray(cycles, dtype=float)
         _, owner, sizes = np.unique(keys, return_inverse=True, return_counts=True)
         usable = (stresses > 0) & (lives > 0) & np.isfinite(stresses) & np.isfinite(lives)
-        rows = np.flatnonzero(usable & (sizes[owner] <= LARGEST_SERIES))
+        rows = np.flatnonzero(usable & (sizes[owner] <= MAX_SERIES_SIZE))
         rows = rows[np.argsort(keys[rows], kind="stable")]
         stresses, lives = stresses[rows], lives[rows]
 
@@ -70,7 +70,7 @@ class Pool:
         density = np.empty(len(self.x))
         for size in np.unique(self.sizes).tolist():
             starts = self.starts[self.sizes == size]
-            step = max(1, CELLS_AT_ONCE // size**2)
+            step = max(1, CELL_BATCH_SIZE // size**2)
             for first in range(0, len(starts), step):
                 rows = starts[first : first + step, None] + np.arange(size)
                 x, y = self.x[rows], self.y[rows]

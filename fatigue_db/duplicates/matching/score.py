@@ -16,9 +16,9 @@ from scipy.special import gammaln, logsumexp
 
 from evaluation.arrays import Flags, Floats
 from fatigue_db.duplicates.matching.pool import (
-    CELLS_AT_ONCE,
-    FEWEST_SHARED,
+    CELL_BATCH_SIZE,
     LIFE_TOLERANCE,
+    MIN_SHARED_TESTS,
     STRESS_TOLERANCE,
     Integers,
     Pool,
@@ -69,7 +69,7 @@ def weigh(pool: Pool, cases: Sequence[Case]) -> list[Agreement | None]:
             by_size[len(matched[0])][place] = matched
     agreements: dict[int, Agreement | None] = {}
     for size, group in by_size.items():
-        waiting, step = list(group), max(1, CELLS_AT_ONCE // (size * max(size, READINGS)))
+        waiting, step = list(group), max(1, CELL_BATCH_SIZE // (size * max(size, READINGS)))
         for places in (waiting[start : start + step] for start in range(0, len(waiting), step)):
             a, b = np.array([group[place] for place in places]).transpose(1, 0, 2)
             weighed = _weighed(pool, [cases[place] for place in places], a, b)
@@ -85,19 +85,19 @@ def _matched(pool: Pool, case: Case) -> tuple[Integers, Integers] | None:
     near = (np.abs(stress) <= STRESS_TOLERANCE) & (np.abs(life) <= LIFE_TOLERANCE)
     i, j = near.nonzero()
     partners = len(set(i.tolist())), len(set(j.tolist()))
-    if min(partners) < FEWEST_SHARED:
+    if min(partners) < MIN_SHARED_TESTS:
         return None
     if min(partners) < len(i):
         # Some test is near two others.
         unlike = pool.runout[others] != pool.runout[ones][:, None]
         i, j = _assign(stress, life, near, unlike)
-        if len(i) < FEWEST_SHARED:
+        if len(i) < MIN_SHARED_TESTS:
             return None
         shifts = median(stress[i, j].tolist()), median(life[i, j].tolist())
         if any(shifts):
             i, j = _assign(stress - shifts[0], life - shifts[1], near, unlike)
     a, b = ones[i], others[j]
-    if len(a) < FEWEST_SHARED or np.count_nonzero(pool.telling[a] & pool.telling[b]) < 2:
+    if len(a) < MIN_SHARED_TESTS or np.count_nonzero(pool.telling[a] & pool.telling[b]) < 2:
         return None
     return a, b
 
@@ -136,7 +136,7 @@ def _weighed(pool: Pool, cases: list[Case], a: Integers, b: Integers) -> Iterato
     is_whole = (fitting.sum(axis=1) >= NEARLY_WHOLE * smaller) & (a.shape[1] == smaller)
     ratios = logsumexp(flat, axis=1).tolist()
     for ones, others, kept, ratio in zip(a, b, fitting | is_whole[:, None], ratios, strict=True):
-        yield Agreement(ones[kept], others[kept], ratio) if kept.sum() >= FEWEST_SHARED else None
+        yield Agreement(ones[kept], others[kept], ratio) if kept.sum() >= MIN_SHARED_TESTS else None
 
 
 def _assign(stress: Floats, life: Floats, near: Flags, unlike: Flags) -> tuple[Integers, Integers]:

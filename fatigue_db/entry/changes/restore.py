@@ -7,7 +7,7 @@ from django.core.exceptions import ObjectDoesNotExist
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.history.documents import Document, ModelClass, children, kept_fields
 from fatigue_db.history.models import Action, Change
-from fatigue_db.history.recording import hold, recording
+from fatigue_db.history.recording import lock_for_change, recording
 from fatigue_db.records.models import Series, Source
 
 RESTORABLE: dict[str, ModelClass] = {model._meta.db_table: model for model in (Series, Source)}
@@ -35,10 +35,10 @@ def restore(change: Change) -> Series | Source:
     if cause := why_not_restorable(change):
         raise ConflictError(cause)
     model, document = RESTORABLE[change.kind], change.before or {}
-    hold(model, [change.record])
+    lock_for_change(model, [change.record])
     rows = {child: document.get(key, []) for key, child in children(model).items()}
     for pk in sorted({row["source"] for own in rows.values() for row in own if "source" in row}):
-        hold(Source, [pk])
+        lock_for_change(Source, [pk])
         if not Source.objects.filter(pk=pk).exists():
             _restore_source(pk)
     record: Series | Source = _rebuilt(model, document)

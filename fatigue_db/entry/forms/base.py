@@ -8,11 +8,11 @@ from django import forms
 from django.db import models
 
 from fatigue_db.common.glossary import model_field
-from fatigue_db.common.validation import problems_of
+from fatigue_db.common.validation import errors_of
 from fatigue_db.entry.conflicts import OtherEdit, Values, merge
 from fatigue_db.entry.numbers import plain_number, typed_count, typed_number
 
-LONGEST_LINE = 500
+MAX_LINE_LENGTH = 500
 FLAGS = {"yes": True, "no": False}
 
 
@@ -40,7 +40,7 @@ def form_field(field: models.Field) -> forms.Field:
         read = str if field.choices else FLAGS.get
         return forms.TypedChoiceField(choices=options, coerce=read, empty_value=None, **words)
     if isinstance(field, models.CharField):
-        is_long = (field.max_length or 0) > LONGEST_LINE
+        is_long = (field.max_length or 0) > MAX_LINE_LENGTH
         return forms.CharField(widget=forms.Textarea({"rows": 2}) if is_long else None, **words)
     return number_field(
         typed_number if isinstance(field, models.FloatField) else typed_count, **words
@@ -111,7 +111,7 @@ class RecordForm(forms.Form):
                 setattr(record, name, self.cleaned_data[prefix + name])
         readable = [name for name in names if prefix + name not in self.errors]
         others = [field.name for field in record._meta.fields if field.name not in readable]
-        for name, causes in problems_of(record, others).items():
+        for name, causes in errors_of(record, others).items():
             self.add_error(prefix + name if name in names else None, forms.ValidationError(causes))
         return record
 

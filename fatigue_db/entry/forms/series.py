@@ -26,8 +26,8 @@ from fatigue_db.exchange.reading import UnreadableFileError
 from fatigue_db.exchange.reading.spectra import inspect_spectrum
 from fatigue_db.records import sections, services
 from fatigue_db.records.models import NUMBERED_PARTS, Picture, Series, Source
-from fatigue_db.records.models.parts import MOST_PARTS
-from fatigue_db.records.pictures import LARGEST_UPLOAD, checked_picture
+from fatigue_db.records.models.parts import MAX_PARTS
+from fatigue_db.records.pictures import MAX_UPLOAD_BYTES, checked_picture
 from fatigue_db.records.plausibility import series_doubts
 
 PASTING = "Or paste a table with the headings stress_range and cycles."
@@ -48,7 +48,7 @@ def spectrum_text(given: str) -> str:
 
 
 PROPERTY_PREFIX = "property-"
-POSITIONS = range(1, MOST_PARTS + 1)
+POSITIONS = range(1, MAX_PARTS + 1)
 
 
 def fields_of(model: Any) -> list[str]:
@@ -143,7 +143,7 @@ class SeriesForm(RecordForm):
             for name, definition in self.properties.items()
             if (value := self.cleaned_data.get(name)) is not None
         }
-        for key, causes in services.property_problems(series, values).items():
+        for key, causes in services.property_errors(series, values).items():
             self.add_error(PROPERTY_PREFIX + key, ValidationError(causes))
         sources = self.cleaned_data.get("sources", [])
         rows = {relation: list(parts.values()) for relation, parts in numbered.items()}
@@ -196,7 +196,7 @@ def stored_picture(series: Series) -> str:
 
 
 def uploaded_picture(file: UploadedFile) -> str:
-    picture = checked_picture(file.read(LARGEST_UPLOAD + 1))
+    picture = checked_picture(file.read(MAX_UPLOAD_BYTES + 1))
     content = base64.b64encode(picture.content).decode()
     # Signed, so that it needs no second check, which would compress a photograph again.
     return Signer(salt=SALT).sign(f"{NEW}{picture.content_type};base64,{content}")

@@ -11,7 +11,7 @@ from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
 from fatigue_db.records.plausibility import life_field
 
 Row = dict[str, str]
-MOST_ROWS = 1000
+MAX_ROWS = 1000
 CRITERION_OF = {name: criterion for criterion, name in CYCLE_FIELDS.items()}
 FURTHER_COUNTS = [CYCLE_FIELDS[criterion] for criterion in FAILURE_CRITERIA]
 

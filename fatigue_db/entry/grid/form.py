@@ -10,7 +10,7 @@ from django.core.exceptions import BadRequest
 from evaluation.wording import counted
 from fatigue_db.entry.conflicts import OtherEdit, Values, merge
 from fatigue_db.entry.forms.base import RecordForm, same_line_ends
-from fatigue_db.entry.grid.columns import LABELS, MOST_ROWS, Row, row_of
+from fatigue_db.entry.grid.columns import LABELS, MAX_ROWS, Row, row_of
 from fatigue_db.entry.grid.rows import cell_of, checked_row
 from fatigue_db.exchange.reading import read_runout_flag
 from fatigue_db.plots.axes import stress_symbol
@@ -70,8 +70,8 @@ class GridForm(RecordForm):
 
     def clean(self) -> None:
         filled = {place: row for place, row in enumerate(self.rows) if not is_empty(row)}
-        if len(filled) > MOST_ROWS:
-            raise forms.ValidationError(f"The grid takes {MOST_ROWS:,} tests, not {len(filled):,}.")
+        if len(filled) > MAX_ROWS:
+            raise forms.ValidationError(f"The grid takes {MAX_ROWS:,} tests, not {len(filled):,}.")
         stored = {str(test.pk): test for test in self.record.tests.all()}
         unseen = dict(stored)
         for place, row in filled.items():

@@ -16,7 +16,7 @@ from typing import Any
 from evaluation.sample import LIFE_ORDER
 from evaluation.wording import counted, listed
 from fatigue_db.entry.forms.base import form_text
-from fatigue_db.entry.grid.columns import COLUMNS, FURTHER_COUNTS, LABELS, MOST_ROWS, Row
+from fatigue_db.entry.grid.columns import COLUMNS, FURTHER_COUNTS, LABELS, MAX_ROWS, Row
 from fatigue_db.entry.grid.rows import checked_row
 from fatigue_db.exchange import reading
 from fatigue_db.exchange.reading.cells import looks_numeric
@@ -39,8 +39,8 @@ class Pasted:
 def read_block(text: str, first_column: str, answers: dict[str, str]) -> Pasted:
     """Raises UnreadableFileError."""
     block = _cells(text)
-    if len(block) > MOST_ROWS + 20:
-        raise reading.UnreadableFileError(f"The grid takes at most {MOST_ROWS:,} tests.")
+    if len(block) > MAX_ROWS + 20:
+        raise reading.UnreadableFileError(f"The grid takes at most {MAX_ROWS:,} tests.")
     if _has_headings(block) or _is_parted_by_commas_or_spaces(block):
         return _through_the_reader(text, answers)
     return _in_place(block, first_column, answers.get(NUMBERS_ARE))

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from evaluation.sample import STOPPED
 from evaluation.wording import listed
-from fatigue_db.common.validation import problems_of
+from fatigue_db.common.validation import errors_of
 from fatigue_db.entry.grid.columns import FURTHER_COUNTS, LABELS, Row
 from fatigue_db.entry.numbers import typed_count, typed_number
 from fatigue_db.exchange import reading
@@ -74,7 +74,7 @@ def checked_row(row: Row) -> tuple[FatigueTest, dict[str, str]]:
     life = _place_life(values, problems)
     test = FatigueTest(**values)
     unchecked = [*problems, *(() if life else (*CYCLE_FIELDS.values(), "runout"))]
-    for name, causes in problems_of(test, unchecked).items():
+    for name, causes in errors_of(test, unchecked).items():
         problems.setdefault(cell_of(name, life), " ".join(causes))
     return test, problems
 

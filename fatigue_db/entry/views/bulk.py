@@ -22,14 +22,14 @@ from fatigue_db.common.tables import build_table
 from fatigue_db.entry.changes.restore import last_deletion
 from fatigue_db.entry.idempotency import earlier_answer, keep_receipt
 from fatigue_db.history.models import Change
-from fatigue_db.history.recording import hold, recording
+from fatigue_db.history.recording import lock_for_change, recording
 from fatigue_db.records import columns
 from fatigue_db.records.models import Series, Source
 from fatigue_db.records.queries import listed_series
 from fatigue_db.records.search.scope import requested_scope
 from fatigue_db.records.services import assign_detail, why_in_use
 
-MOST_LISTED = 200
+MAX_LISTED = 200
 
 
 class AssignmentForm(forms.Form):
@@ -55,7 +55,7 @@ def assign(request: HttpRequest) -> HttpResponse:
         if form.is_bound:
             if address := earlier_answer(request):
                 return redirect(address)
-            hold(Series, scope.matching_series().values_list("pk", flat=True))
+            lock_for_change(Series, scope.matching_series().values_list("pk", flat=True))
         details = dict(scope.matching_series().values_list("pk", "detail"))
         seen = hashlib.sha256(repr(sorted(details.items())).encode()).hexdigest()
         if form.is_valid() and request.POST.get("seen") == seen:
@@ -66,7 +66,7 @@ def assign(request: HttpRequest) -> HttpResponse:
         raise BadRequest(" ".join(error.messages)) from None
     shown = columns.overview_columns()
     del shown["pick"]
-    rows = list(listed_series(scope.matching_series())[:MOST_LISTED])
+    rows = list(listed_series(scope.matching_series())[:MAX_LISTED])
     context = {
         "form": form,
         "seen": seen,
@@ -92,7 +92,7 @@ def delete_record(request: HttpRequest, model: Any, pk: int) -> HttpResponse:
     kind = model._meta.db_table
     with recording():
         if request.method == "POST":
-            hold(model, model.objects.filter(pk=pk).values_list("pk", flat=True))
+            lock_for_change(model, model.objects.filter(pk=pk).values_list("pk", flat=True))
         if record := model.objects.filter(pk=pk).first():
             latest = Change.objects.filter(kind=kind, record=pk).values_list("pk", flat=True)
             seen = str(latest.first() or 0)

@@ -21,7 +21,7 @@ from fatigue_db.records.access import require_change
 from fatigue_db.records.models import PreviousEvaluation, Series, Source
 
 TEMPLATE = "entry/series.html"
-MOST_SIBLINGS = 200
+MAX_SIBLINGS = 200
 
 
 def own_series(request: HttpRequest, pk: int) -> Series:
@@ -43,7 +43,7 @@ def new_series(request: HttpRequest) -> HttpResponse:
     def context(form: SeriesForm) -> Values:
         shown = layout(form)
         siblings = Series.objects.filter(sources__in=shown["cited"]).distinct().order_by("-pk")
-        return shown | {"siblings": siblings[:MOST_SIBLINGS], "copied": preset.get("copied")}
+        return shown | {"siblings": siblings[:MAX_SIBLINGS], "copied": preset.get("copied")}
 
     def load() -> Series:
         return Series(entered_by=signed_in_user(request))

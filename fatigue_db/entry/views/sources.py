@@ -15,7 +15,7 @@ from fatigue_db.records.access import require_change
 from fatigue_db.records.models import Source
 from fatigue_db.records.search import SourceFilter
 
-MOST_MATCHES = 8
+MAX_MATCHES = 8
 RECENT_SOURCES = 3
 TEMPLATE = "entry/source.html"
 
@@ -66,11 +66,11 @@ def matching_sources(request: HttpRequest) -> HttpResponse:
     """The list under a search box. With `tick`, each is a box for the series form."""
     words = request.GET.get("q", "").strip()
     search = SourceFilter.from_parameters({"q": [words]})
-    found = list(search.qs[: MOST_MATCHES + 1]) if words and search.is_valid() else []
+    found = list(search.qs[: MAX_MATCHES + 1]) if words and search.is_valid() else []
     context = {
         "words": words,
-        "sources": found[:MOST_MATCHES],
-        "has_more": len(found) > MOST_MATCHES,
+        "sources": found[:MAX_MATCHES],
+        "has_more": len(found) > MAX_MATCHES,
         "tick": "tick" in request.GET,
     }
     return render(request, "entry/matching_sources.html", context)

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from fatigue_db.accounts.access import role_required
 from fatigue_db.accounts.roles import Role
 from fatigue_db.entry.conflicts import Values
-from fatigue_db.entry.grid.columns import COLUMNS, LABELS, MOST_ROWS
+from fatigue_db.entry.grid.columns import COLUMNS, LABELS, MAX_ROWS
 from fatigue_db.entry.grid.form import GridForm
 from fatigue_db.entry.grid.paste import read_block
 from fatigue_db.entry.views.base import Editing
@@ -22,9 +22,9 @@ from fatigue_db.records.models import Series
 def edit_tests(request: HttpRequest, pk: int) -> HttpResponse:
     def load() -> Series:
         series = own_series(request, pk)
-        if (size := series.tests.count()) > MOST_ROWS:
+        if (size := series.tests.count()) > MAX_ROWS:
             raise BadRequest(
-                f"This series has {size:,} tests, and the grid takes {MOST_ROWS:,}. Change them "
+                f"This series has {size:,} tests, and the grid takes {MAX_ROWS:,}. Change them "
                 "over REST."
             )
         return series

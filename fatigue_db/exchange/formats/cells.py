@@ -23,7 +23,7 @@ from fatigue_db.exchange.reading.runout_words import BLANKS
 from fatigue_db.exchange.reading.sheet import letters
 
 NUMERIC = (Kind.NUMBER, Kind.COUNT, Kind.RATIO)
-LARGEST_COUNT = 10**18
+MAX_COUNT = 10**18
 SYNONYMS: dict[str, Callable[[Cell], str | None]] = {
     "failure_location": read_failure_location,
     "read_from": read_origin,
@@ -107,6 +107,6 @@ def _number(cell: Cell, column: Column, mark: str | None) -> float | int:
     if column.kind is not Kind.COUNT:
         return number
     # A formula such as =1.077*10^6 misses the whole number by its last binary digit.
-    if abs(number) > LARGEST_COUNT or not math.isclose(number, round(number), rel_tol=1e-15):
+    if abs(number) > MAX_COUNT or not math.isclose(number, round(number), rel_tol=1e-15):
         raise BadCellError("is not a whole number of a possible size.")
     return round(number)

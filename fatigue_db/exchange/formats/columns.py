@@ -11,7 +11,7 @@ from fatigue_db.common.glossary import Term, model_field, term_of
 from fatigue_db.exchange.reading.own_layout import DETAIL_SLOPE, SERIES, SOURCES, TESTS
 from fatigue_db.records import sections
 from fatigue_db.records.models import NUMBERED_PARTS, Series
-from fatigue_db.records.models.parts import MOST_PARTS
+from fatigue_db.records.models.parts import MAX_PARTS
 
 # The sheets that `own_layout` has no need to know.
 PREVIOUS, FIELDS, LISTS = "Previous evaluations", "Fields", "Lists"
@@ -133,7 +133,7 @@ def table_columns(properties: list[Property], extra_names: list[str]) -> dict[st
             required=False,
         )
         for relation, columns in PART_FIELDS.items()
-        for position in range(1, MOST_PARTS + 1)
+        for position in range(1, MAX_PARTS + 1)
         for column in columns
     ]
     dimensions = [

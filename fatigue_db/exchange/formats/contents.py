@@ -57,9 +57,9 @@ def series_key(series: Values) -> str:
     return " ".join(printable.split()) or "Series"
 
 
-SERIES_AT_ONCE = 200
-MOST_EXTRA_COLUMNS = 100
-LONGEST_EXTRA_HEADING = 80
+SERIES_BATCH_SIZE = 200
+MAX_EXTRA_COLUMNS = 100
+MAX_EXTRA_HEADING_LENGTH = 80
 
 
 @dataclass
@@ -117,10 +117,10 @@ class Contents:
         fitting = (
             name
             for name, _ in uses.most_common()
-            if 0 < len(name) <= LONGEST_EXTRA_HEADING and name.isprintable()
+            if 0 < len(name) <= MAX_EXTRA_HEADING_LENGTH and name.isprintable()
             if name == plain_text(name).strip() and "_x" not in name
         )
-        return list(islice(fitting, MOST_EXTRA_COLUMNS))
+        return list(islice(fitting, MAX_EXTRA_COLUMNS))
 
     def series(self) -> Iterator[ExportedSeries]:
         keys = Keys("{} ({})")
@@ -133,8 +133,8 @@ class Contents:
             *("pk", *_names(columns.SERIES_FIELDS), "extra", "origin"),
             code=F("detail__code"),
             detail_slope=F("detail__slope"),
-        ).iterator(SERIES_AT_ONCE)
-        while batch := list(islice(found, SERIES_AT_ONCE)):
+        ).iterator(SERIES_BATCH_SIZE)
+        while batch := list(islice(found, SERIES_BATCH_SIZE)):
             for series in self._described(batch, keys):
                 if owner == series.id:
                     series.tests = (dict(zip(names, row[1:], strict=True)) for row in rows)

@@ -22,7 +22,7 @@ from fatigue_db.exchange.reading.exported_csv import is_exported_csv
 from fatigue_db.exchange.reading.headings import read_heading
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES
 from fatigue_db.exchange.reading.workbooks import SIGNATURES
-from fatigue_db.records.models.parts import MOST_PARTS
+from fatigue_db.records.models.parts import MAX_PARTS
 
 Draft = TypeVar("Draft", SeriesDraft, SourceDraft)
 
@@ -137,7 +137,7 @@ class Assembly:
         return cited
 
     def _parts(self, values: Values, relation: str) -> list[Values]:
-        prefixes = (columns.part_prefix(relation, n) for n in range(1, MOST_PARTS + 1))
+        prefixes = (columns.part_prefix(relation, n) for n in range(1, MAX_PARTS + 1))
         parts = [_taken(values, prefix) for prefix in prefixes]
         # Only in an export does a part that says "unknown" stand for a stored one.
         return [_known(part) for part in parts if (part if self.reader.exact else _known(part))]

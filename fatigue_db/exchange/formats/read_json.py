@@ -10,7 +10,7 @@ from typing import Any
 from evaluation.wording import listed
 from fatigue_db.exchange.formats import columns
 from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
-from fatigue_db.exchange.formats.cells import LARGEST_COUNT
+from fatigue_db.exchange.formats.cells import MAX_COUNT
 from fatigue_db.exchange.formats.columns import Column, Kind
 
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
@@ -128,7 +128,7 @@ def _typed(value: Any, column: Column) -> Any:
     if column.kind not in (Kind.NUMBER, Kind.RATIO, Kind.COUNT):
         is_allowed = is_storable(value) and (not column.choices or value in dict(column.choices))
         return value if is_allowed else None
-    if type(value) is int and abs(value) > LARGEST_COUNT:
+    if type(value) is int and abs(value) > MAX_COUNT:
         return None
     if type(value) not in (int, float) or not math.isfinite(value):
         return None

@@ -21,7 +21,7 @@ from fatigue_db.exchange.reading.runout_words import Outcome, read_outcome
 from fatigue_db.exchange.reading.sheet import letters
 from fatigue_db.records.models import CYCLE_FIELDS
 
-MOST_TITLE_ROWS = 20
+MAX_TITLE_ROWS = 20
 ERRORS = {"#N/A", "#NV", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#FORMULA!"}
 
 
@@ -63,7 +63,7 @@ class TableReader:
         names = {letters(text): c for c in known for text in (c.label, c.label.split(" [")[0])}
         names |= {letters(text): c for c in known for text in (c.name, c.heading)}
         found = []
-        for row in sheet.rows[:MOST_TITLE_ROWS]:
+        for row in sheet.rows[:MAX_TITLE_ROWS]:
             own = {}
             for place, heading in enumerate(map(cell_text, row)):
                 if heading.lower().startswith("extra:") and columns.EXTRA in known:

@@ -16,9 +16,9 @@ from fatigue_db.exchange.formats.bundle import Values
 from fatigue_db.exchange.formats.columns import Column, Kind
 from fatigue_db.exchange.reading import own_layout as layout
 
-MOST_ROWS = 1_048_576
+MAX_ROWS = 1_048_576
 # A cell holds 32,767 units of UTF-16, and some letters take two.
-LONGEST_CELL = 16_000
+MAX_CELL_LENGTH = 16_000
 LONG_VALUES = "Long values"
 LONG_VALUE_COLUMNS = [
     Column("value", "Value", "The number that a cell refers to.", Kind.COUNT),
@@ -64,9 +64,9 @@ class Table:
         self.sheet.freeze_panes(1, 1)
 
     def add(self, row: Values) -> None:
-        if self.size == MOST_ROWS:
+        if self.size == MAX_ROWS:
             raise TooManyRowsError(
-                f"The sheet {self.sheet.name} would have more than {MOST_ROWS:,} rows, the limit "
+                f"The sheet {self.sheet.name} would have more than {MAX_ROWS:,} rows, the limit "
                 "of xlsx. Choose another format, or a narrower search."
             )
         for name, value in row.items():
@@ -98,7 +98,9 @@ class Book:
             sheet.write_string(line, 0, name)
             if isinstance(value, str):
                 value = MISTAKEN.sub(lambda found: f"{found[0][0]} {found[0][1:]}", value)
-                value = value if len(value) < LONGEST_CELL else f"{value[: LONGEST_CELL - 2]} …"
+                value = (
+                    value if len(value) < MAX_CELL_LENGTH else f"{value[: MAX_CELL_LENGTH - 2]} …"
+                )
                 # LibreOffice lets wrapped text run into the next row.
                 height = LINE_HEIGHT * (1 + len(value) // ABOUT_WIDTH)
                 sheet.set_row(line, min(height, TALLEST_ROW))
@@ -115,7 +117,7 @@ class Book:
         elif not isinstance(value, str):
             sheet.write_number(line, place, _Exact(value))
             return
-        elif len(value) > LONGEST_CELL or MISTAKEN.search(value) or REFERENCE.search(value):
+        elif len(value) > MAX_CELL_LENGTH or MISTAKEN.search(value) or REFERENCE.search(value):
             start = MISTAKEN.split(value[:SHOWN])[0]
             value = f"{start} … {self._set_aside(value.encode())}"
         # The prefix keeps it text when the cell is edited, too.
@@ -125,8 +127,8 @@ class Book:
         self._long_values = self._long_values or Table(self, LONG_VALUES, LONG_VALUE_COLUMNS)
         self._long_count += 1
         text = base64.b64encode(content).decode()
-        for part, start in enumerate(range(0, len(text), LONGEST_CELL), start=1):
-            piece = text[start : start + LONGEST_CELL]
+        for part, start in enumerate(range(0, len(text), MAX_CELL_LENGTH), start=1):
+            piece = text[start : start + MAX_CELL_LENGTH]
             self._long_values.add({"value": self._long_count, "part": part, "base64": piece})
         return f"[{LONG_VALUES} {self._long_count}]"
 

@@ -9,7 +9,7 @@ from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.exchange.formats import columns, rows
 from fatigue_db.exchange.formats.columns import FIELDS, LISTS, Column, Kind
 from fatigue_db.exchange.formats.contents import Contents
-from fatigue_db.exchange.formats.workbook import MOST_ROWS, Book, Table, written
+from fatigue_db.exchange.formats.workbook import MAX_ROWS, Book, Table, written
 from fatigue_db.exchange.reading import own_layout as layout
 
 FIELD_COLUMNS = [Column(name, "", "") for name in ("sheet", "column", "label", "holds", "meaning")]
@@ -85,7 +85,7 @@ def _add_tables(book: Book, layouts: dict[str, list[Column]]) -> dict[str, Table
                 # Only a warning: the import also takes labels, and a series may cite several keys.
                 rule = {"validate": "list", "source": source, "error_type": "warning"}
                 rule["show_error"] = bool(choices)  # type: ignore[assignment]
-                table.sheet.data_validation(1, place, MOST_ROWS - 1, place, rule)
+                table.sheet.data_validation(1, place, MAX_ROWS - 1, place, rule)
     return tables
 
 

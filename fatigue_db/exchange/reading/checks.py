@@ -21,7 +21,7 @@ from fatigue_db.exchange.reading.table import SUMMARY, Column, Table
 
 NUMBER_ROLES = (*QUANTITY_ROLES, "stress_ratio")
 KIND_HEADING = re.compile(r"(stress|value)?(type|kind|measure)(ofstress)?|spannungsart")
-MOST_ASIDES_READ = 10_000
+MAX_ASIDES_READ = 10_000
 
 
 def check_rows(table: Table, roles: dict[str, Column], findings: Findings) -> None:
@@ -106,7 +106,7 @@ def _check_comments(table: Table, findings: Findings) -> None:
 
 
 def _check_asides(table: Table, findings: Findings) -> None:
-    for line, text in islice(table.asides.items(), MOST_ASIDES_READ):
+    for line, text in islice(table.asides.items(), MAX_ASIDES_READ):
         next_row = bisect(table.lines, line)
         if next_row < len(table.lines) and _may_change_the_meaning(text):
             findings.complain_of_row(

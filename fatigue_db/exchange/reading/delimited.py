@@ -9,7 +9,7 @@ from itertools import islice
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.sheet import (
-    MOST_COLUMNS,
+    MAX_COLUMNS,
     Cell,
     Sheet,
     plain_text,
@@ -20,7 +20,7 @@ from fatigue_db.exchange.reading.sheet import (
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
 SPACES, GAPS = "space", "gap"
 SAMPLED_LINES = 300
-LONGEST_LINE = 200 * MOST_COLUMNS
+LONGEST_LINE = 200 * MAX_COLUMNS
 DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 OPEN_CELL = re.compile(r'(?:^|[,;|\t]) ?"(?:[^"]|"")*+$')
 GAP = re.compile(r"\s{2,}|\t")
@@ -61,7 +61,7 @@ def read_delimited(text: str, encoding: str, separator: str | None = None) -> Sh
             rows.append([*cells])
             lines.append(line)
             cell_count += len(cells)
-            if len(cells) > MOST_COLUMNS or len(rows) % 1000 == 1:
+            if len(cells) > MAX_COLUMNS or len(rows) % 1000 == 1:
                 require_within_limits(len(rows), len(cells), cell_count)
     separator = SPACES if separator == GAPS else separator
     return Sheet("", rows, lines, f"{encoding}, separated by {separator}s", separator)
@@ -133,7 +133,7 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]
         try:
             for cells in reader:
                 cells = [cell.strip() for cell in cells]
-                in_titles = in_titles and sum(map(looks_numeric, cells[:MOST_COLUMNS])) < 2
+                in_titles = in_titles and sum(map(looks_numeric, cells[:MAX_COLUMNS])) < 2
                 yield done + 1, cells
                 done = start + reader.line_num
         except csv.Error as error:

@@ -6,7 +6,7 @@ import re
 import zlib
 from collections.abc import Iterable, Iterator
 
-from fatigue_db.exchange.decoding import LARGEST_FILE, decode
+from fatigue_db.exchange.decoding import MAX_FILE_BYTES, decode
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.reading.own_layout import CHECK, VERSION_COLUMN, require_known_version
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, plain_text, require_within_limits
@@ -26,7 +26,7 @@ ALTERED = (
 )
 
 # The extra values of a series share one cell.
-csv.field_size_limit(LARGEST_FILE)
+csv.field_size_limit(MAX_FILE_BYTES)
 
 
 def guarded(text: str) -> str:

@@ -8,8 +8,8 @@ from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import CYCLE_ROLES, QUANTITY_ROLES, STRESS_ROLES
 from fatigue_db.exchange.reading.headings import is_bare_unit, is_unit, read_heading
 from fatigue_db.exchange.reading.sheet import (
-    MOST_COLUMNS,
-    MOST_ROWS_ABOVE_HEADINGS,
+    MAX_COLUMNS,
+    MAX_ROWS_ABOVE_HEADINGS,
     Cell,
     Sheet,
     cell_text,
@@ -36,9 +36,9 @@ class Header:
 
 def find_header(sheet: Sheet) -> Header | None:
     """None if the sheet has no table of numbers."""
-    rows = [row[:MOST_COLUMNS] for row in sheet.rows[: MOST_ROWS_ABOVE_HEADINGS + SAMPLED_ROWS]]
+    rows = [row[:MAX_COLUMNS] for row in sheet.rows[: MAX_ROWS_ABOVE_HEADINGS + SAMPLED_ROWS]]
     header = None
-    for place, row in enumerate(rows[: MOST_ROWS_ABOVE_HEADINGS + 2]):
+    for place, row in enumerate(rows[: MAX_ROWS_ABOVE_HEADINGS + 2]):
         if header and place < header.end:
             continue
         if _is_test(row):
@@ -165,7 +165,7 @@ def _under(title: Header, header: Header) -> Header:
 def _unnamed_table(rows: list[list[Cell]], separator: str | None) -> Header | None:
     """A block of numbers, with headings that are not all known, or with none."""
     tests = [_is_test(row) for row in rows]
-    for start, row in enumerate(rows[: MOST_ROWS_ABOVE_HEADINGS + 1]):
+    for start, row in enumerate(rows[: MAX_ROWS_ABOVE_HEADINGS + 1]):
         block = [t for t, r in zip(tests[start:], rows[start:], strict=True) if not is_comment(r)]
         is_title = separator == "space" and 2 * sum(map(looks_numeric, row)) < len(row) - 1
         if (

@@ -108,7 +108,7 @@ PATH_ANSWERS = {
 }
 USUAL_UNITS = {"distance": "mm", "stress": "MPa", "strain": "ratio"}
 # 5 % at 500 MPa. A strain in per cent exceeds this even where it is elastic.
-MOST_STRAIN_FOR_EACH_MPA = 1e-4
+MAX_STRAIN_FOR_EACH_MPA = 1e-4
 EMPTY = "There is no table of numbers."
 ADVICE = (
     "Give the columns distance (in mm), stress_amplitude (in MPa), strain_amplitude and, if you "
@@ -145,7 +145,7 @@ def read_path(content: bytes, thickness: float, answers: Mapping[str, str]) -> R
     values = {key: values[key] * (sizes[units[key]] or thickness) for key in found}
     (stress, mean), (strain, _) = (_cycle(q, values, answers, findings) for q in QUANTITIES[1:])
     has_unit = answers.get("strain_unit") or all(h.unit for _, h in _of("strain", found))
-    if not has_unit and np.abs(strain).max() > MOST_STRAIN_FOR_EACH_MPA * np.abs(stress).max():
+    if not has_unit and np.abs(strain).max() > MAX_STRAIN_FOR_EACH_MPA * np.abs(stress).max():
         text = "The strains have no unit, and are large for mm/mm. Which unit is it?"
         findings.ask("strain_unit", text, PATH_ANSWERS["strain_unit"])
     _require_certain(findings)
@@ -267,3 +267,7 @@ def _cycle(
 def _require_certain(findings: Findings) -> None:
     if findings.problems or findings.questions:
         raise UnreadableFileError(*problems_of(findings, "point"), questions=findings.questions)
+
+
+# Earlier releases used this name.
+MOST_STRAIN_FOR_EACH_MPA = MAX_STRAIN_FOR_EACH_MPA

@@ -44,4 +44,4 @@ def _attribute(module_name: str, name: str) -> object:
     module = import_module(module_name)
     if name == "__all__":
         return [public for public in vars(module) if not public.startswith("_")]
-    return getattr(module, name)
+    return getattr(module, name.replace("MOST_", "MAX_"))

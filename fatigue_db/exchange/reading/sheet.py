@@ -49,20 +49,20 @@ def letters(text: str) -> str:
     return "".join(character for character in folded(text) if character.isalnum())
 
 
-MOST_ROWS = 1_000_000
-MOST_CELLS = 10_000_000
-MOST_COLUMNS = 1_000
+MAX_ROWS = 1_000_000
+MAX_CELLS = 10_000_000
+MAX_COLUMNS = 1_000
 LARGEST_UNPACKED = 400_000_000
-MOST_WORKBOOK_MEMORY = 1_000_000_000
-MOST_WORKBOOK_SECONDS = 120
-MOST_ROWS_ABOVE_HEADINGS = 100
+MAX_WORKBOOK_MEMORY = 1_000_000_000
+MAX_WORKBOOK_SECONDS = 120
+MAX_ROWS_ABOVE_HEADINGS = 100
 
 
 def require_within_limits(rows: int, columns: int, cells: int) -> None:
     for count, most, things in (
-        (rows, MOST_ROWS, "rows"),
-        (columns, MOST_COLUMNS, "columns"),
-        (cells, MOST_CELLS, "cells"),
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (cells, MAX_CELLS, "cells"),
     ):
         if count > most:
             raise UnreadableFileError(f"The file has more than {most:,} {things}, the limit.")

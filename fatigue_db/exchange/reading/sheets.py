@@ -1,6 +1,6 @@
 """From a file's bytes to its sheets. The content tells the kind of file, not its name."""
 
-from fatigue_db.exchange.decoding import LARGEST_FILE, TOO_LARGE, decode
+from fatigue_db.exchange.decoding import MAX_FILE_BYTES, TOO_LARGE, decode
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.reading.choices import Choices
 from fatigue_db.exchange.reading.delimited import read_delimited
@@ -23,7 +23,7 @@ OTHER_FORMATS = {
 def read_sheets(content: bytes, choices: Choices | None = None) -> list[Sheet]:
     """Every sheet, or only the chosen one. Of the choices, encoding and separator also count."""
     choices = choices or Choices()
-    if len(content) > LARGEST_FILE:
+    if len(content) > MAX_FILE_BYTES:
         raise UnreadableFileError(TOO_LARGE)
     if content.startswith(SIGNATURES):
         return read_workbook(content, choices.sheet)

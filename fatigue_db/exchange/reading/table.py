@@ -18,7 +18,7 @@ SUMMARY = re.compile(
     r"|mittel(wert)?|summe|gesamt|durchschnitt|standardabweichung|stabw|varianz|anzahl"
 )
 SAMPLED_CELLS = 200
-MOST_NOTES_READ = 500
+MAX_NOTES_READ = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ class Table:
     @property
     def notes(self) -> list[str]:
         """The text round the tests, which may hold a legend or a unit."""
-        return [*self.titles, *self.asides.values(), *self.skipped.values()][:MOST_NOTES_READ]
+        return [*self.titles, *self.asides.values(), *self.skipped.values()][:MAX_NOTES_READ]
 
 
 def read_table(sheet: Sheet, header: Header) -> Table:
@@ -179,3 +179,7 @@ def _trimmed(row: list[Cell]) -> list[Cell]:
 
 def _line_text(row: list[Cell]) -> str:
     return " ".join(cell_text(cell) for cell in row if cell != "")
+
+
+# Earlier releases used this name.
+MOST_NOTES_READ = MAX_NOTES_READ

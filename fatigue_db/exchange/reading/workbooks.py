@@ -18,10 +18,10 @@ from fatigue_db.exchange.reading import sheet
 from fatigue_db.exchange.reading.error_cells import with_ods_errors_as_text, xlsx_errors
 from fatigue_db.exchange.reading.sheet import (
     LARGEST_UNPACKED,
-    MOST_CELLS,
-    MOST_COLUMNS,
-    MOST_WORKBOOK_MEMORY,
-    MOST_WORKBOOK_SECONDS,
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_WORKBOOK_MEMORY,
+    MAX_WORKBOOK_SECONDS,
     Cell,
     Sheet,
     plain_text,
@@ -97,18 +97,18 @@ def _require_small_when_unpacked(content: bytes) -> None:
 
 
 def _run(content: bytes, wanted: str | None) -> subprocess.CompletedProcess[bytes]:
-    order = json.dumps([wanted, MOST_CELLS, MOST_WORKBOOK_MEMORY])
+    order = json.dumps([wanted, MAX_CELLS, MAX_WORKBOOK_MEMORY])
     try:
         # -P keeps this folder's modules from hiding Python's own.
         return subprocess.run(
             [sys.executable, "-P", SCRIPT],
             input=f"{order}\n".encode() + content,
             capture_output=True,
-            timeout=MOST_WORKBOOK_SECONDS,
+            timeout=MAX_WORKBOOK_SECONDS,
         )
     except subprocess.TimeoutExpired:
         raise UnreadableFileError(
-            f"The workbook takes more than {MOST_WORKBOOK_SECONDS} seconds to read."
+            f"The workbook takes more than {MAX_WORKBOOK_SECONDS} seconds to read."
         ) from None
 
 
@@ -124,7 +124,7 @@ def _failure(report: bytes, name: str | None, names: list[str]) -> UnreadableFil
         return UnreadableFileError(DAMAGED)
     place = "The workbook" if name is None else f"Sheet {name!r}"
     cause = (
-        f"{place} is damaged, or spans more than {MOST_CELLS:,} cells. Look for a stray "
+        f"{place} is damaged, or spans more than {MAX_CELLS:,} cells. Look for a stray "
         "cell far from the table, and delete its row and column."
     )
     if others := [other for other in names if other != name]:
@@ -160,7 +160,7 @@ def _restore_errors(content: bytes, sheets: list[Sheet]) -> None:
     for name, line, column, error in xlsx_errors(content, set(by_name)):
         sheet = by_name[name]
         place = bisect_left(sheet.lines, line)
-        if sheet.lines[place : place + 1] == [line] and column < MOST_COLUMNS:
+        if sheet.lines[place : place + 1] == [line] and column < MAX_COLUMNS:
             _put(sheet.rows[place], column, error)
 
 

@@ -6,14 +6,14 @@ from rest_framework import serializers
 
 from evaluation.wording import listed
 from fatigue_db.common.rest import StrictSerializer
-from fatigue_db.exchange.decoding import LARGEST_FILE
+from fatigue_db.exchange.decoding import MAX_FILE_BYTES
 from fatigue_db.exchange.forms import SETTINGS
 from fatigue_db.exchange.reading import ANSWERS, NO_COLUMN, ROLES, Choices
 from fatigue_db.exchange.reading.choices import COLUMN_KEY
-from fatigue_db.imports.messages import MOST_SENTENCES
+from fatigue_db.imports.messages import MAX_SENTENCES
 from fatigue_db.imports.models import Import
-from fatigue_db.imports.options import LONGEST_NAME, Options
-from fatigue_db.imports.report import MOST_SERIES_LISTED, Report
+from fatigue_db.imports.options import MAX_NAME_LENGTH, Options
+from fatigue_db.imports.report import MAX_SERIES_LISTED, Report
 from fatigue_db.imports.tasks import progress_of
 
 PLAIN = "For a plain file of tests"
@@ -21,13 +21,13 @@ PLAIN = "For a plain file of tests"
 
 def _text(meaning: str, **more: Any) -> serializers.CharField:
     return serializers.CharField(
-        help_text=meaning, required=False, allow_blank=True, max_length=LONGEST_NAME, **more
+        help_text=meaning, required=False, allow_blank=True, max_length=MAX_NAME_LENGTH, **more
     )
 
 
 class NewImportSerializer(StrictSerializer):
     file = serializers.FileField(
-        help_text=f"At most {LARGEST_FILE // 10**6} MB.", allow_empty_file=True
+        help_text=f"At most {MAX_FILE_BYTES // 10**6} MB.", allow_empty_file=True
     )
     dry_run = serializers.BooleanField(
         help_text="Only check the file, and say what it would add.", default=False
@@ -107,7 +107,7 @@ def _sentences(name: str) -> serializers.ListField:
     return serializers.ListField(
         child=serializers.CharField(),
         source=f"found.{name}",
-        help_text=f"The first {MOST_SENTENCES}.",
+        help_text=f"The first {MAX_SENTENCES}.",
     )
 
 
@@ -154,7 +154,7 @@ class ImportSerializer(ImportSummarySerializer):
     warnings = _sentences("warnings")
     warning_count = serializers.IntegerField(source="found.warning_count")
     series = FileSeriesSerializer(
-        source="found.series", many=True, help_text=f"The file's first {MOST_SERIES_LISTED}."
+        source="found.series", many=True, help_text=f"The file's first {MAX_SERIES_LISTED}."
     )
     added_series = serializers.SerializerMethodField(help_text="The IDs of those still stored.")
     undone = UndoneCountsSerializer(

@@ -19,7 +19,7 @@ from fatigue_db.plots.sn_diagram import sn_diagram
 from fatigue_db.records.models import FatigueTest, Series, Source
 from fatigue_db.records.samples import read_columns, sample_of
 
-MOST_PLOTTED_TESTS = 1500
+MAX_PLOTTED_TESTS = 1500
 RECENT_EVALUATIONS = 5
 
 
@@ -37,7 +37,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "source_count": Source.objects.count(),
         "series_count": sum(holding.series for holding in held.values()),
         "test_count": sum(holding.tests for holding in held.values()),
-        "most_plotted": MOST_PLOTTED_TESTS,
+        "most_plotted": MAX_PLOTTED_TESTS,
         "figure": _newest_tests_figure(),
         "holdings": build_table(request, holdings, columns, per_page=None),
         "recent": build_table(
@@ -55,7 +55,7 @@ def _table_link(table: str | None) -> str:
 
 def _newest_tests_figure() -> Figure | None:
     with database.snapshot():
-        tests = read_columns(FatigueTest.objects.order_by("-pk")[:MOST_PLOTTED_TESTS])
+        tests = read_columns(FatigueTest.objects.order_by("-pk")[:MAX_PLOTTED_TESTS])
         series = Series.objects.select_related("detail").in_bulk(set(tests["series"]))
     if not tests["id"]:
         return None

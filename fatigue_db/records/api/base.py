@@ -12,16 +12,16 @@ from rest_framework import serializers
 from rest_framework.settings import api_settings
 
 from fatigue_db.common.errors import ConflictError
-from fatigue_db.common.filters import LARGEST_ID
+from fatigue_db.common.filters import MAX_ID
 from fatigue_db.common.rest import StrictSerializer
-from fatigue_db.common.validation import problems_of
+from fatigue_db.common.validation import errors_of
 
 VERSION_MEANING = "Send it back with a change. If the record has changed since, nothing is saved."
 
 
 class RecordId(serializers.PrimaryKeyRelatedField):
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(pk_field=serializers.IntegerField(max_value=LARGEST_ID), **kwargs)
+        super().__init__(pk_field=serializers.IntegerField(max_value=MAX_ID), **kwargs)
 
 
 class RowSerializer(StrictSerializer, serializers.ModelSerializer):
@@ -48,7 +48,7 @@ def changed_copy(record: models.Model, values: Mapping[str, Any], *unchecked: st
     changed = copy.copy(record)
     for name, value in values.items():
         setattr(changed, name, value)
-    if problems := problems_of(changed, unchecked):
+    if problems := errors_of(changed, unchecked):
         general = api_settings.NON_FIELD_ERRORS_KEY
         raise serializers.ValidationError(
             {general if name == NON_FIELD_ERRORS else name: p for name, p in problems.items()}

@@ -9,7 +9,7 @@ from rest_framework.reverse import reverse
 
 from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.catalogue.series_category import series_category
-from fatigue_db.common.filters import LARGEST_ID, MOST_VALUES
+from fatigue_db.common.filters import MAX_ID, MAX_VALUES
 from fatigue_db.common.rest import StrictSerializer
 from fatigue_db.records import models, plausibility, services
 from fatigue_db.records.api.base import (
@@ -24,9 +24,9 @@ from fatigue_db.records.api.serializers import (
     FatigueTestSerializer,
     TestValuesSerializer,
 )
-from fatigue_db.records.models.parts import MOST_PARTS
+from fatigue_db.records.models.parts import MAX_PARTS
 
-MOST_SOURCES = 50
+MAX_SOURCES = 50
 
 
 class PartSerializer(RowSerializer):
@@ -54,7 +54,7 @@ class WeldRunSerializer(PartSerializer):
 class TestInSeriesSerializer(TestValuesSerializer):
     """Without `id` it is added. With `id` and `version`, the keys given are changed."""
 
-    id = serializers.IntegerField(required=False, min_value=1, max_value=LARGEST_ID)
+    id = serializers.IntegerField(required=False, min_value=1, max_value=MAX_ID)
     version = serializers.CharField(required=False, help_text=VERSION_MEANING)
 
     class Meta(TestValuesSerializer.Meta):
@@ -76,8 +76,8 @@ class SourceIds(serializers.ListField):
         return instance.cited_sources
 
     def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, list) and not 0 < len(data) <= MOST_SOURCES:
-            too_many = f"Give at most {MOST_SOURCES} sources."
+        if isinstance(data, list) and not 0 < len(data) <= MAX_SOURCES:
+            too_many = f"Give at most {MAX_SOURCES} sources."
             raise serializers.ValidationError(too_many if data else services.NEEDS_A_SOURCE)
         return list(dict.fromkeys(super().to_internal_value(data)))
 
@@ -99,7 +99,7 @@ class PropertyValues(serializers.DictField):
 
 def _parts(serializer: Any) -> Any:
     meaning = "Replaces the whole list."
-    return serializer(many=True, required=False, max_length=MOST_PARTS, help_text=meaning)
+    return serializer(many=True, required=False, max_length=MAX_PARTS, help_text=meaning)
 
 
 class SeriesSerializer(RecordSerializer):
@@ -119,7 +119,7 @@ class SeriesSerializer(RecordSerializer):
         many=True,
         write_only=True,
         required=False,
-        max_length=MOST_VALUES,  # type: ignore[call-arg]
+        max_length=MAX_VALUES,  # type: ignore[call-arg]
         help_text="Tests to add or change. Those that are not named stay.",
     )
     derived = ("test_count", "category", "picture")
@@ -150,7 +150,7 @@ class SeriesSerializer(RecordSerializer):
                 rows = [(model(), row, "position") for row in values.pop(relation)]
                 parts.numbered[relation] = _each(relation, changed_copy, rows)
         series = super().checked(values)["record"]
-        if problems := services.property_problems(series, parts.properties or {}):
+        if problems := services.property_errors(series, parts.properties or {}):
             raise serializers.ValidationError({"properties": problems})
         stored = series.tests.in_bulk() if series.pk else {}
         tests = _each("tests", _checked_test, [(row, stored) for row in tests])
@@ -201,9 +201,9 @@ def _each(key: str, check: Callable[..., Any], rows: Iterable[tuple[Any, ...]]) 
 
 class AssignmentSerializer(StrictSerializer):
     series = serializers.ListField(
-        child=serializers.IntegerField(min_value=1, max_value=LARGEST_ID),
+        child=serializers.IntegerField(min_value=1, max_value=MAX_ID),
         min_length=1,
-        max_length=MOST_VALUES,
+        max_length=MAX_VALUES,
         help_text="IDs of series.",
     )
     detail = DetailCode(help_text="The detail's code; null takes their detail away.")

@@ -20,7 +20,7 @@ from fatigue_db.records import models, search, services
 from fatigue_db.records.api import serializers
 from fatigue_db.records.api.series import AssignmentSerializer, SeriesSerializer
 from fatigue_db.records.api.writable import Writable
-from fatigue_db.records.pictures import LARGEST_UPLOAD, checked_picture, picture_response
+from fatigue_db.records.pictures import MAX_UPLOAD_BYTES, checked_picture, picture_response
 from fatigue_db.records.published import with_their_tests
 from fatigue_db.records.queries import described_series
 
@@ -41,7 +41,7 @@ class PictureParser(BaseParser):
     media_type = "*/*"
 
     def parse(self, stream: IO[Any], *args: Any, **kwargs: Any) -> Any:
-        return stream.read(LARGEST_UPLOAD + 1)
+        return stream.read(MAX_UPLOAD_BYTES + 1)
 
 
 @with_refusals

@@ -12,9 +12,9 @@ from rest_framework.reverse import reverse
 from fatigue_db.accounts.access import require_role
 from fatigue_db.accounts.roles import Role
 from fatigue_db.common.viewsets import Readable
-from fatigue_db.history.recording import hold, recording
+from fatigue_db.history.recording import lock_for_change, recording
 from fatigue_db.records.access import require_change
-from fatigue_db.records.models.base import Entry
+from fatigue_db.records.models.base import Record
 
 
 class Writable(
@@ -35,7 +35,7 @@ class Writable(
     def held_object(self) -> Any:
         """The addressed record, locked, and read again as another may have had the lock first."""
         found = self.get_object()
-        hold(found.owner_model(), [found.owner_id()])
+        lock_for_change(found.owner_model(), [found.owner_id()])
         record = self.get_object()
         require_change(self.request.user, getattr(record, record.history_owner or "", record))
         return record
@@ -44,7 +44,7 @@ class Writable(
         model = self.get_queryset().model
         serializer = self.get_serializer(data=request.data)
         with recording():
-            if issubclass(model, Entry):
+            if issubclass(model, Record):
                 owner = {"entered_by": request.user}
             else:
                 owner = {}
@@ -74,7 +74,7 @@ class Writable(
         except (ValidationError, KeyError, TypeError):
             # Validation names the problem.
             return
-        hold(type(series), [series.pk])
+        lock_for_change(type(series), [series.pk])
         require_change(self.request.user, series)
 
     def _answer(self, record: Any) -> Any:

@@ -4,11 +4,11 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from fatigue_db.common.validation import Ruled
+from fatigue_db.common.validation import ConstraintValidatingModel
 from fatigue_db.history.tracked import Tracked
 
 
-class Entry(Ruled, Tracked):
+class Record(ConstraintValidatingModel, Tracked):
     """A source or a series."""
 
     entered_by = models.ForeignKey(
@@ -22,7 +22,7 @@ class Entry(Ruled, Tracked):
         abstract = True
 
 
-class SeriesRow(Ruled, Tracked):
+class SeriesRow(ConstraintValidatingModel, Tracked):
     """A row that belongs to a series, and whose changes are that series' changes."""
 
     history_owner = "series"

@@ -15,12 +15,12 @@ from fatigue_db.records.models.base import SeriesRow
 from fatigue_db.records.models.series import Series
 
 CYCLE_FIELDS = {criterion: f"cycles_{criterion.lower()}" for criterion in CRITERIA}
-MOST_CYCLES = 10**15
+MAX_CYCLES = 10**15
 
 
 def cycles_to(criterion: str) -> "models.BigIntegerField[Any, Any]":
     meaning = f"The load cycles at {criterion}: {CRITERIA[criterion]}."
-    return fields.count(f"{criterion} [cycles]", meaning, high=MOST_CYCLES)
+    return fields.count(f"{criterion} [cycles]", meaning, high=MAX_CYCLES)
 
 
 @enforced_in_database

@@ -12,13 +12,13 @@ from fatigue_db.records import choices
 from fatigue_db.records.models.base import SeriesRow
 from fatigue_db.records.models.series import Series
 
-MOST_PARTS = 3
+MAX_PARTS = 3
 
 
 class NumberedPart(SeriesRow):
     """One of up to three rows of its kind in a series."""
 
-    position = fields.count("Position", "1, 2 or 3.", high=MOST_PARTS, required=True)
+    position = fields.count("Position", "1, 2 or 3.", high=MAX_PARTS, required=True)
 
     class Meta:
         abstract = True
@@ -93,7 +93,7 @@ class PropertyValue(SeriesRow):
     definition = models.ForeignKey(Property, models.PROTECT, "values")
     # Gaps may be zero, and eccentricities have a sign.
     value = fields.quantity(
-        "Value", "", "In the property's unit.", low=-fields.LARGEST_QUANTITY, required=True
+        "Value", "", "In the property's unit.", low=-fields.MAX_QUANTITY, required=True
     )
 
     class Meta:

@@ -14,7 +14,7 @@ from fatigue_db.catalogue.models import Detail
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, ordered, rule
 from fatigue_db.records import choices
-from fatigue_db.records.models.base import Entry, SeriesRow
+from fatigue_db.records.models.base import Record, SeriesRow
 from fatigue_db.records.models.source import Source
 
 
@@ -33,7 +33,7 @@ def readable_spectrum(text: str) -> None:
 
 
 @enforced_in_database
-class Series(Entry):
+class Series(Record):
     history_keys = {"detail": "code"}
 
     # General
@@ -78,7 +78,7 @@ class Series(Entry):
         "0.8: 50; 0.5: 900”. Give it only if each test’s stress range is the largest of its "
         "spectrum, and its cycles count all blocks. The tests are then evaluated at their "
         "equivalent range.",
-        max_length=fields.LONGEST_REMARK,
+        max_length=fields.MAX_REMARK_LENGTH,
         blank=True,
         validators=[readable_spectrum],
     )

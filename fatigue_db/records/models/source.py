@@ -11,7 +11,7 @@ from django.urls import reverse
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database
 from fatigue_db.records.choices import SourceKind
-from fatigue_db.records.models.base import Entry
+from fatigue_db.records.models.base import Record
 
 
 def plain_doi(text: str) -> str:
@@ -22,7 +22,7 @@ def plain_doi(text: str) -> str:
 
 
 @enforced_in_database
-class Source(Entry):
+class Source(Record):
     authors = fields.line("Authors", "Family name first; a semicolon parts two authors.", 2000)
     title = fields.line("Title", "The title in its own language.", 1000, required=True)
     year = fields.count("Year", "The year of publication.", low=1800, high=2200)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.plots.axes import Figure, stress_symbol
 from fatigue_db.plots.grouped_diagram import grouped_diagram
-from fatigue_db.plots.thinning import MOST_POINTS, PERIOD, SPREAD
+from fatigue_db.plots.thinning import MAX_POINTS, PERIOD, SPREAD
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.samples import Columns, read_columns, sample_of
 from fatigue_db.records.search.labels import COLOURS, DEFAULT_COLOUR, labelled, with_derived
 from fatigue_db.records.search.matches import Matches
 
-MOST_PLOTTED_TESTS = MOST_POINTS
+MAX_PLOTTED_TESTS = MAX_POINTS
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,8 @@ def tests_to_plot(matches: Matches) -> tuple[Columns, int]:
     """An even sample where there are too many, and how many there are."""
     ids = matches.test_ids()
     total = len(ids)
-    if total > MOST_PLOTTED_TESTS:
-        ids = ids[ids * SPREAD % PERIOD < PERIOD * MOST_PLOTTED_TESTS // total]
+    if total > MAX_PLOTTED_TESTS:
+        ids = ids[ids * SPREAD % PERIOD < PERIOD * MAX_PLOTTED_TESTS // total]
     drawn = FatigueTest.objects.filter(IdList(ids.tolist()).holds("pk", by_index=True))
     return read_columns(drawn), total
 

@@ -11,7 +11,7 @@ from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.common import field_filters
 from fatigue_db.common.field_filters import UNKNOWN, UNKNOWN_IN_WORDS, is_exact
-from fatigue_db.common.filters import LONGEST_SEARCH
+from fatigue_db.common.filters import MAX_SEARCH_LENGTH
 from fatigue_db.common.text import number_text
 from fatigue_db.records.search.filters import SeriesFilter
 from fatigue_db.records.search.index.build import path_of
@@ -25,7 +25,7 @@ from fatigue_db.records.search.parameters import (
     relation_of,
 )
 
-MOST_LISTED_VALUES = 8
+MAX_LISTED_VALUES = 8
 
 
 def count_of(matches: Matches, name: str, *values: Any) -> int:
@@ -56,7 +56,7 @@ def common_texts(matches: Matches, name: str, also: Iterable[str]) -> dict[str, 
     held = np.unique(matches.index.owners[relation][rows] * kinds + column.codes[rows])
     sizes = np.bincount(held % kinds, minlength=len(column.labels)).tolist()
     every = {text: size for text, size in zip(column.labels, sizes, strict=True) if text and size}
-    frequent = sorted(every, key=lambda text: (-every[text], text))[:MOST_LISTED_VALUES]
+    frequent = sorted(every, key=lambda text: (-every[text], text))[:MAX_LISTED_VALUES]
     return {text: every.get(text, 0) for text in (*frequent, *also)}
 
 
@@ -167,7 +167,7 @@ class Facets:
         facet.options[:0] = [
             Option(f'"{text}"', text, count, text in exact)
             for text, count in common_texts(self.matches, facet.name, exact).items()
-            if len(text) + 2 <= LONGEST_SEARCH
+            if len(text) + 2 <= MAX_SEARCH_LENGTH
         ]
 
     def _facet(self, name: str) -> Facet:

@@ -12,7 +12,7 @@ from fatigue_db.catalogue.models import Property
 from fatigue_db.common import field_filters
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.common.text import number_text
-from fatigue_db.plots.grouped_diagram import MOST_GROUPS
+from fatigue_db.plots.grouped_diagram import MAX_GROUPS
 from fatigue_db.records.models import PropertyValue, Series, SeriesSource
 from fatigue_db.records.search.parameters import GROUPS, PARAMETERS, PROPERTY_PARAMETERS, TESTS
 
@@ -111,7 +111,7 @@ def _in_classes(numbers: list[float | None], plain: bool) -> tuple[list[str | No
     distinct = sorted({number for number in numbers if number is not None})
     text = "{:.0f}".format if plain else number_text
     label_of: dict[float | None, str] = {}
-    for members in np.array_split(distinct, min(len(distinct), MOST_GROUPS) or 1):
+    for members in np.array_split(distinct, min(len(distinct), MAX_GROUPS) or 1):
         if values := members.tolist():
             ends = " to ".join(dict.fromkeys((text(values[0]), text(values[-1]))))
             label_of |= dict.fromkeys(values, ends)

@@ -11,7 +11,7 @@ from django.utils.http import urlencode
 
 from evaluation.wording import counted, listed
 from fatigue_db.common.errors import sentences
-from fatigue_db.common.filters import MOST_VALUES, id_field
+from fatigue_db.common.filters import MAX_VALUES, id_field
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.search import Selection, SeriesFilter
 
@@ -79,8 +79,8 @@ class Scope:
     def _check_ids(self, ids: list[int]) -> None:
         if not ids:
             raise ValidationError({"series": "Pick at least one series."})
-        if len(ids) > MOST_VALUES:
-            raise ValidationError({"series": f"Pick at most {MOST_VALUES:,}, or use a filter."})
+        if len(ids) > MAX_VALUES:
+            raise ValidationError({"series": f"Pick at most {MAX_VALUES:,}, or use a filter."})
         if missing := set(ids) - set(self.matching_series().values_list("pk", flat=True)):
             raise ValidationError(
                 {"series": f"There is no series with the ID {listed(sorted(missing), 'or')}."}

@@ -1,7 +1,7 @@
 // The table of cells: its rows as texts, moving by keyboard, and undoing. It judges no value.
 
 const SPARE_ROWS = 3;
-const FEWEST_ROWS = 12;
+const MIN_ROWS = 12;
 
 export class Cells {
   constructor(table, columns, onChange) {
@@ -56,7 +56,7 @@ export class Cells {
   }
 
   grow() {
-    const wanted = Math.max(FEWEST_ROWS, this.rows.length + SPARE_ROWS);
+    const wanted = Math.max(MIN_ROWS, this.rows.length + SPARE_ROWS);
     while (this.body.rows.length < wanted) this.append({});
   }
 

@@ -8,7 +8,7 @@ import { takePastes } from "./paste.js";
 import { ask } from "./server.js";
 
 const CHECK_AFTER_MS = 350;
-const MOST_FINDINGS_LISTED = 30;
+const MAX_FINDINGS_LISTED = 30;
 
 const byId = (id) => document.getElementById(id);
 const form = byId("tests-form");
@@ -65,8 +65,8 @@ function show(report, { everyRow = false } = {}) {
       }
     }
   }
-  const unlisted = findings.length - MOST_FINDINGS_LISTED;
-  byId("findings").replaceChildren(...findings.slice(0, MOST_FINDINGS_LISTED), unlisted > 0 ? element("li", {}, `And ${unlisted} more.`) : "");
+  const unlisted = findings.length - MAX_FINDINGS_LISTED;
+  byId("findings").replaceChildren(...findings.slice(0, MAX_FINDINGS_LISTED), unlisted > 0 ? element("li", {}, `And ${unlisted} more.`) : "");
   byId("counts").textContent = report.counts;
   const confirm = form.elements.confirm;
   if (confirm.value !== report.doubts_key) Object.assign(confirm, { value: report.doubts_key, checked: false });

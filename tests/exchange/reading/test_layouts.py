@@ -178,8 +178,8 @@ def test_the_lowest_layer_needs_no_tests():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"1,2\n" * (sheet.MOST_ROWS + 1), "more than 1,000,000 rows"),
-        (b"1," * (sheet.MOST_COLUMNS + 1), "more than 1,000 columns"),
+        (b"1,2\n" * (sheet.MAX_ROWS + 1), "more than 1,000,000 rows"),
+        (b"1," * (sheet.MAX_COLUMNS + 1), "more than 1,000 columns"),
         (b"1" * 300_000, "Line 1 has more than"),
         (b"%PDF-1.7", "a PDF document"),
     ],

@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from fatigue_db.exchange.decoding import LARGEST_FILE
+from fatigue_db.exchange.decoding import MAX_FILE_BYTES
 from fatigue_db.exchange.errors import UnreadableFileError
 from tests.exchange.reading.support import read
 
@@ -82,7 +82,7 @@ def test_every_bad_cell_is_named():
 
 def test_a_file_past_the_limit_is_refused():
     with pytest.raises(UnreadableFileError, match="larger than 50 MB"):
-        read(b"1" * (LARGEST_FILE + 1))
+        read(b"1" * (MAX_FILE_BYTES + 1))
 
 
 def test_an_option_settles_the_decimal_mark():

@@ -4,7 +4,7 @@ import io
 
 import xlsxwriter
 
-from fatigue_db.common.validation import problems_of
+from fatigue_db.common.validation import errors_of
 from fatigue_db.exchange.datasets.wfd import read_wfd
 from fatigue_db.exchange.datasets.wfd.layout import Column
 from fatigue_db.exchange.reading.sheets import read_sheets
@@ -64,4 +64,4 @@ def broken_rules(bundle):
                 for position, part in enumerate(parts, start=1):
                     yield NUMBERED_PARTS[name](position=position, **part)
 
-    return [problems for record in records() if (problems := problems_of(record))]
+    return [problems for record in records() if (problems := errors_of(record))]

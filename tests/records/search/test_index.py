@@ -171,7 +171,7 @@ def test_raw_sql_shows_once_the_index_has_expired(db, monkeypatch):
     with connection.cursor() as cursor:
         cursor.execute("UPDATE tests SET stress_range = 7 WHERE id = 5")
     assert Matches(selection_of("stress_range=7")).test_count == 0
-    monkeypatch.setattr(cache, "LONGEST_KEPT_SECONDS", 0)
+    monkeypatch.setattr(cache, "MAX_AGE_SECONDS", 0)
     assert agreed_tests("stress_range=7") == 1
 
 

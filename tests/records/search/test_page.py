@@ -157,7 +157,7 @@ def test_every_colouring_shows_every_test_once(db):
 
 
 def test_a_thinned_diagram_says_so(reader, monkeypatch):
-    monkeypatch.setattr(diagram, "MOST_PLOTTED_TESTS", 100)
+    monkeypatch.setattr(diagram, "MAX_PLOTTED_TESTS", 100)
     plotted = sum(legend_and_points(reader).values())
     assert plotted == pytest.approx(100, abs=3)
     assert f"sample of {plotted} of the 312 tests" in text_of(page_of(reader.get("/series/")))

@@ -8,19 +8,19 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from evaluation.wording import listed
-from fatigue_db.common.fields import LARGEST_QUANTITY, SMALLEST_POSITIVE
+from fatigue_db.common.fields import MAX_QUANTITY, MIN_POSITIVE
 from fatigue_db.exchange.datasets.wfd.mapping import number
 from fatigue_db.exchange.formats.bundle import place_of_line
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
-from fatigue_db.records.models.fatigue_test import MOST_CYCLES
+from fatigue_db.records.models.fatigue_test import MAX_CYCLES
 
 ID = "dataset_id"
 PARAMETER_SHEET, TEST_SHEET = "parameter", "S-N"
 LIFE, STRESS, RUNOUT = "Fatigue Life", "Stress Range (MPa)", "Runout"
 TEST_COLUMNS = (ID, LIFE, STRESS, RUNOUT)
 MISSING = ("", "-", "-.")
-MOST_HEADER_ROWS = 5
-LARGEST_ID = 10**12
+MAX_HEADER_ROWS = 5
+MAX_ID = 10**12
 
 
 class Column(StrEnum):
@@ -95,7 +95,7 @@ class Table:
 
 
 def table_of(sheet: Sheet) -> Table | None:
-    tables = (Table(sheet, row) for row in range(min(MOST_HEADER_ROWS, len(sheet.rows))))
+    tables = (Table(sheet, row) for row in range(min(MAX_HEADER_ROWS, len(sheet.rows))))
     return next((table for table in tables if table.has(ID)), None)
 
 
@@ -137,8 +137,8 @@ def read_points(table: Table, problems: list[str]) -> dict[int, list[Point]]:
         life, stress = _number(row.get(LIFE, "")), _number(row.get(STRESS, ""))
         checks = (
             (ID, key is not None, "a whole number"),
-            (LIFE, 1 <= life <= MOST_CYCLES, "a number of cycles"),
-            (STRESS, SMALLEST_POSITIVE <= stress <= LARGEST_QUANTITY, "a stress range above zero"),
+            (LIFE, 1 <= life <= MAX_CYCLES, "a number of cycles"),
+            (STRESS, MIN_POSITIVE <= stress <= MAX_QUANTITY, "a stress range above zero"),
             (RUNOUT, flag in (0, 1), "0 (failure) or 1 (run-out)"),
         )
         bad = [_bad_cell(table, line, row, name, what) for name, good, what in checks if not good]
@@ -159,7 +159,7 @@ def _number(cell: Cell) -> float:
 
 def _whole(cell: Cell) -> int | None:
     value = _number(cell)
-    return int(value) if value.is_integer() and 0 <= value <= LARGEST_ID else None
+    return int(value) if value.is_integer() and 0 <= value <= MAX_ID else None
 
 
 def _bad_cell(table: Table, line: int, row: dict[str, Cell], name: str, what: str) -> str:

@@ -16,19 +16,19 @@ from fatigue_db.records.choices import (
     Treatment,
     WeldShape,
 )
-from fatigue_db.records.models.parts import MOST_PARTS
+from fatigue_db.records.models.parts import MAX_PARTS
 from fatigue_db.records.plausibility import USUAL_STRENGTH
 
 Meaning = TypeVar("Meaning")
 DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | dict.fromkeys("®™", " "))
 # No cell of the workbook is half as long. The limit bounds the time that a pattern can take.
-LONGEST_TEXT = 500
+MAX_TEXT_LENGTH = 500
 
 
 @lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """In lower case, with one kind of dash and no full stop. Empty if it is too long to map."""
-    if len(text) > LONGEST_TEXT:
+    if len(text) > MAX_TEXT_LENGTH:
         return ""
     return " ".join(text.translate(DASHES).lower().split()).rstrip(".,")
 
@@ -210,7 +210,7 @@ def stress_ratio(text: str) -> float | None:
     return number(text)
 
 
-LONGEST_GRADE = 200
+MAX_GRADE_LENGTH = 200
 FAMILIES = {
     MaterialFamily.STEEL: r"s ?(235|275|3[1-5][05]|4[26]0|5[05]0|6[0259]0|7[07]0|890|9[06]0|"
     r"1[13]00)(?!\d)|q ?\d{3}(?!\d)|sma? ?(50|58|[345]\d\d)|sbhs|ss400|[adef]h ?(32|36|40|47)|"
@@ -254,16 +254,16 @@ def materials(text: str, yield_strength: str, tensile_strength: str) -> list[Val
 
 @lru_cache(maxsize=4096)
 def _metals(text: str) -> list[tuple[MaterialFamily | None, str]]:
-    if not text or len(text) > LONGEST_GRADE:
+    if not text or len(text) > MAX_GRADE_LENGTH:
         return []
     grades: dict[MaterialFamily | None, list[str]] = {}
     for name in filter(None, map(str.strip, SEPARATOR.split(text))):
         grades.setdefault(_family(words(name)), []).append(name)
-    if None in grades or not 0 < len(grades) <= MOST_PARTS:
+    if None in grades or not 0 < len(grades) <= MAX_PARTS:
         return [(None, text)]
     if len(grades) == 1:
         return [(next(iter(grades)), text)]
-    return [(family, ", ".join(names)[:LONGEST_GRADE]) for family, names in grades.items()]
+    return [(family, ", ".join(names)[:MAX_GRADE_LENGTH]) for family, names in grades.items()]
 
 
 def _family(name: str) -> MaterialFamily | None:
@@ -321,7 +321,7 @@ def treatments(processing: str) -> tuple[Treatment, ...]:
     # Grinding in a list of the workshop's steps prepares the specimen, not the weld.
     if found == [Treatment.GROUND] and text.endswith(", grinding"):
         return ()
-    return () if has(UNCLEAR, text) or len(found) > MOST_PARTS else tuple(found)
+    return () if has(UNCLEAR, text) or len(found) > MAX_PARTS else tuple(found)
 
 
 LOADINGS = {

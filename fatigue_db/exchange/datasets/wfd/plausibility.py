@@ -11,8 +11,8 @@ from fatigue_db.records import plausibility as entry
 
 # Lives are mostly rounded to three digits, and 1e6 is no more frequent than 1.01e6.
 STOPS = entry.USUAL_STOPS - {1e6}
-FEWEST_FOR_A_TREND = 3
-FEWEST_RUNOUTS_ALONE = 4
+MIN_TESTS_FOR_TREND = 3
+MIN_RUNOUTS_ALONE = 4
 
 
 class Reason(Enum):
@@ -83,13 +83,13 @@ def _about_series(
     points: list[Point], ratio: float | None, constant: bool | None
 ) -> Iterator[tuple[Reason, str]]:
     failures = [point for point in points if not point.runout]
-    if len(failures) >= FEWEST_FOR_A_TREND and _trend(failures) > 0:
+    if len(failures) >= MIN_TESTS_FOR_TREND and _trend(failures) > 0:
         yield Reason.RISING, "In this series, life rises with stress."
     levels = {point.stress for point in failures}
-    if len(levels) >= FEWEST_FOR_A_TREND and len({point.life for point in failures}) == 1:
+    if len(levels) >= MIN_TESTS_FOR_TREND and len({point.life for point in failures}) == 1:
         yield Reason.ONE_LIFE, "All failures of this series have one life: are these strengths?"
     lives = {point.life for point in points}
-    scattered = len(lives) >= FEWEST_RUNOUTS_ALONE and max(lives) > 2 * min(lives)
+    scattered = len(lives) >= MIN_RUNOUTS_ALONE and max(lives) > 2 * min(lives)
     if not failures and scattered and _trend(points) < 0:
         yield Reason.ONLY_RUNOUTS, "The series has only run-outs, but they lie like failures."
     if ratio == 1:

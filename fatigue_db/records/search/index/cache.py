@@ -61,8 +61,8 @@ class Index:
 
 
 # A change by raw SQL leaves no history, so everything is read again after this time.
-LONGEST_KEPT_SECONDS = 3600
-MOST_CHANGES_FOLLOWED = 5000
+MAX_AGE_SECONDS = 3600
+MAX_CHANGES_FOLLOWED = 5000
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class _Kept:
 
     @property
     def has_expired(self) -> bool:
-        return time.monotonic() - self.read_at >= LONGEST_KEPT_SECONDS
+        return time.monotonic() - self.read_at >= MAX_AGE_SECONDS
 
 
 _kept: _Kept | None = None
@@ -95,7 +95,7 @@ def _caught_up(kept: _Kept | None, mark: Mark) -> _Kept:
     if kept and not kept.has_expired:
         if kept.mark == mark:
             return kept
-        if changed := changed_between(kept.mark, mark, MOST_CHANGES_FOLLOWED):
+        if changed := changed_between(kept.mark, mark, MAX_CHANGES_FOLLOWED):
             series, sources = (changed.get(model._meta.db_table, ()) for model in (Series, Source))
             return _Kept(kept.index.updated(series, sources), mark, kept.read_at)
     return _Kept(Index(read_frames()), mark, time.monotonic())

@@ -13,7 +13,7 @@ from django.db.models.functions import Left
 from numpy.typing import NDArray
 
 from evaluation.arrays import Flags
-from fatigue_db.records.samples import ROWS_AT_ONCE
+from fatigue_db.records.samples import ROW_BATCH_SIZE
 
 COMPARISONS = {"gt": operator.gt, "gte": operator.ge, "lt": operator.lt, "lte": operator.le}
 Rows = NDArray[np.intp]
@@ -106,9 +106,9 @@ class Frame:
     def read(cls, rows: QuerySet, series: str, key: str, kinds: Mapping[str, type[Column]]) -> Self:
         """`series`, `key` and those of `kinds` are paths in the query."""
         wanted = (Left(path, 1) if kind is Initials else path for path, kind in kinds.items())
-        found = rows.order_by().values_list(series, key, *wanted).iterator(ROWS_AT_ONCE)
+        found = rows.order_by().values_list(series, key, *wanted).iterator(ROW_BATCH_SIZE)
         parts = [cls._of([[]] * (len(kinds) + 2), kinds)]
-        while some := list(islice(found, ROWS_AT_ONCE)):
+        while some := list(islice(found, ROW_BATCH_SIZE)):
             parts.append(cls._of(list(zip(*some, strict=True)), kinds))
         return cls._joined(parts, np.ones(sum(len(part.keys) for part in parts), bool))
 
