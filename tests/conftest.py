@@ -9,7 +9,7 @@ from django.test import Client
 from fatigue_db.accounts.models import ApiToken, User
 from fatigue_db.analysis.models import Evaluation
 from fatigue_db.analysis.submission import submit
-from fatigue_db.analysis.tasks import run_evaluation
+from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.records.search.scope import Scope
 from fatigue_db.records.starter import offer_starter_data
 from tests.support import PASSWORD, ROOT, ids_of
@@ -93,7 +93,7 @@ def queued(user):
 def evaluated(queued):
     def evaluate_series(*names, **choices):
         pk = queued(*names, **choices).pk
-        run_evaluation(pk)
+        EvaluationJob.execute(pk)
         return Evaluation.objects.get(pk=pk)
 
     return evaluate_series

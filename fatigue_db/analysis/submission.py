@@ -1,4 +1,4 @@
-"""Checks a request for an evaluation, then stores and queues it. Serves the form and REST."""
+"""Checks a request for an evaluation or a study, then stores and queues it."""
 
 from collections import Counter
 from dataclasses import asdict
@@ -9,19 +9,24 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from evaluation import OptionError, Options
+from evaluation import OptionError, Options, __version__
 from evaluation.wording import listed
 from fatigue_db.accounts.models import User
-from fatigue_db.analysis.models import Evaluation, Mode, Status
+from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Status, Study, Topic
 from fatigue_db.analysis.outcomes import shared_slope
-from fatigue_db.analysis.tasks import SMALL_JOB_TESTS, enqueue, lane_for
+from fatigue_db.analysis.tasks import EvaluationJob, StudyJob
 from fatigue_db.common.locks import lock_user
 from fatigue_db.jobs.quota import check_quota
-from fatigue_db.jobs.status import CANCELLED
+from fatigue_db.jobs.status import CANCELLED, Lane
 from fatigue_db.records.search.scope import Scope
 
 MAX_REASON_LENGTH = 500
 DOUBLE_CLICK = timedelta(seconds=10)
+# Up to this many tests, an evaluation takes about a second.
+SMALL_JOB_TESTS = 2000
+SMALL_JOB_TESTS_BY_METHOD = {"fatigue-limit": 300}
+# Up to this many tests a study takes a moment, and no one need wait for a worker.
+MAX_TESTS_FOR_INLINE_STUDY = 300
 
 
 def submit(
@@ -65,8 +70,34 @@ def submit(
         evaluation = Evaluation.objects.create(
             **request, selection=selection, lane=lane, status=Status.QUEUED
         )
-        transaction.on_commit(lambda: enqueue(evaluation.pk))
+        EvaluationJob.enqueue(evaluation.pk)
     return evaluation
+
+
+def study_of(outcome: Outcome, topic: Topic) -> Study:
+    """Starts it where there is none yet. A failed one is shown once, and then tried again."""
+    tests = len(outcome.tests["id"])
+    # Leaving sources out fits the outcome's method many times; a comparison fits each once.
+    method = (outcome.result or {}).get("method", "") if topic == Topic.SOURCES else ""
+    study, is_new = Study.objects.get_or_create(
+        outcome=outcome,
+        topic=topic,
+        software_version=__version__,
+        defaults={"status": Status.QUEUED, "lane": lane_for(tests, method)},
+    )
+    if is_new and tests <= MAX_TESTS_FOR_INLINE_STUDY:
+        StudyJob.execute(study.pk)
+        study.refresh_from_db()
+    elif is_new:
+        StudyJob.enqueue(study.pk)
+    if study.error:
+        Study.objects.filter(pk=study.pk).delete()
+    return study
+
+
+def lane_for(tests: int, method: str = "") -> Lane:
+    is_small = tests <= SMALL_JOB_TESTS_BY_METHOD.get(method, SMALL_JOB_TESTS)
+    return Lane.SMALL if is_small else Lane.LONG
 
 
 def options_from(choices: dict[str, Any]) -> Options:

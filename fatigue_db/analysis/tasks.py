@@ -1,4 +1,4 @@
-"""Takes an evaluation from queued to finished, exactly once however often it is delivered."""
+"""The background jobs of this app: evaluations, and further studies of their outcomes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,18 +7,15 @@ from typing import Any
 from django.db import transaction
 
 from evaluation import EvaluationError, Options, __version__
-from fatigue_db.accounts.models import User
 from fatigue_db.analysis.freshness import fingerprint_of, mark_for, overlaps_of
-from fatigue_db.analysis.models import Evaluation, Mode, Outcome
-from fatigue_db.analysis.outcomes import as_refusal, outcome_of, outcomes_by_series
+from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Study, Topic
+from fatigue_db.analysis.outcomes import Inputs, as_refusal, outcome_of, outcomes_by_series
 from fatigue_db.analysis.snapshot import Snapshot, catalogue_entries, take_snapshot, with_citations
+from fatigue_db.analysis.studies import compared_methods, without_each_source
 from fatigue_db.common import database
 from fatigue_db.common.bulk_insert import insert_unsaved
-from fatigue_db.jobs import claims
-from fatigue_db.jobs.claims import HEARTBEAT_SECONDS
-from fatigue_db.jobs.dispatch import JobKind
-from fatigue_db.jobs.running import run_claimed
-from fatigue_db.jobs.status import Lane
+from fatigue_db.jobs.claims import Claim
+from fatigue_db.jobs.kinds import JobKind
 from fatigue_db.records.search.scope import Scope
 
 READING_SHARE, COMPUTING_SHARE = 0.2, 0.7
@@ -64,42 +61,11 @@ def _require_series(scope: Scope, snapshot: Snapshot) -> None:
         )
 
 
-# Up to this many tests, an evaluation takes about a second.
-SMALL_JOB_TESTS = 2000
-SMALL_JOB_TESTS_BY_METHOD = {"fatigue-limit": 300}
-
-
-class Claim(claims.Claim):
+class EvaluationClaim(Claim):
     subject = "The evaluation"
 
     def end(self, error: str = "", error_code: str = "", **stored: Any) -> bool:
         return super().end(error, error_code, software_version=__version__, **stored)
-
-
-def lane_for(tests: int, method: str = "") -> Lane:
-    is_small = tests <= SMALL_JOB_TESTS_BY_METHOD.get(method, SMALL_JOB_TESTS)
-    return Lane.SMALL if is_small else Lane.LONG
-
-
-def run_evaluation(evaluation_id: int) -> None:
-    def work(claim: Claim) -> None:
-        evaluation = Evaluation.objects.get(pk=evaluation_id)
-        store(claim, evaluation, compute(evaluation, claim.report_progress))
-
-    run_claimed(claim_evaluation(evaluation_id), work, explain, HEARTBEAT_SECONDS)
-
-
-def explain(error: Exception) -> tuple[str, str]:
-    refusal = as_refusal(error)
-    return refusal.code, refusal.message
-
-
-def cancel_evaluation(user: User, evaluation: Evaluation) -> None:
-    claims.cancel(user, evaluation, Claim.subject, software_version=__version__)
-
-
-def claim_evaluation(evaluation_id: int) -> Claim | None:
-    return Claim.take(Evaluation.objects.all(), evaluation_id)
 
 
 @transaction.atomic
@@ -117,4 +83,38 @@ def store(claim: Claim, evaluation: Evaluation, computed: Computed) -> None:
         insert_unsaved(Outcome, computed.outcomes)
 
 
-enqueue = JobKind(Evaluation, "fatigue_db.evaluate", run_evaluation).enqueue
+class EvaluationJob(JobKind):
+    model = Evaluation
+    task_name = "fatigue_db.evaluate"
+    claim_class = EvaluationClaim
+
+    @classmethod
+    def run(cls, claim: Claim) -> None:
+        evaluation = Evaluation.objects.get(pk=claim.pk)
+        store(claim, evaluation, compute(evaluation, claim.report_progress))
+
+    @classmethod
+    def explain(cls, error: Exception) -> tuple[str, str]:
+        refusal = as_refusal(error)
+        return refusal.code, refusal.message
+
+    @classmethod
+    def cancel(cls, user: Any, job: Evaluation, **stored: Any) -> None:
+        super().cancel(user, job, software_version=__version__, **stored)
+
+
+class StudyJob(JobKind):
+    model = Study
+    task_name = "fatigue_db.study"
+
+    @classmethod
+    def run(cls, claim: Claim) -> None:
+        study = Study.objects.select_related("outcome__evaluation").get(pk=claim.pk)
+        if study.topic == Topic.METHODS:
+            claim.end(content=compared_methods(Inputs.of(study.outcome)))
+        else:
+            claim.end(content=without_each_source(study.outcome, claim.report_progress))
+
+    @classmethod
+    def explain(cls, error: Exception) -> tuple[str, str]:
+        return EvaluationJob.explain(error)

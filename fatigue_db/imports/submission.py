@@ -17,7 +17,7 @@ from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.imports.models import STORED, Import
 from fatigue_db.imports.options import Options, storable_file_name
 from fatigue_db.imports.store import file_digest
-from fatigue_db.imports.tasks import enqueue, run_import
+from fatigue_db.imports.tasks import ImportJob
 from fatigue_db.jobs.quota import check_quota
 from fatigue_db.jobs.status import FINISHED, Lane, Status
 
@@ -106,9 +106,9 @@ def _start(pk: int, size: int, dry_run: bool) -> Import:
     if size <= SMALL_FILE and (dry_run or not long_imports.exists()):
         # The job is stored: where the database is busy now, a worker takes it up later.
         with suppress(OperationalError):
-            run_import(pk)
+            ImportJob.execute(pk)
     else:
-        transaction.on_commit(lambda: enqueue(pk))
+        ImportJob.enqueue(pk)
     return Import.objects.defer("content").get(pk=pk)
 
 

@@ -10,7 +10,6 @@ from typing import Any
 from django.db import connection, transaction
 
 from fatigue_db import environment
-from fatigue_db.accounts.models import User
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.imports.batches import stretch
 from fatigue_db.imports.dry_run import EXAMINING, examine, preview_diagram
@@ -20,9 +19,10 @@ from fatigue_db.imports.report import storable_text
 from fatigue_db.imports.store import import_lock, store
 from fatigue_db.jobs import claims
 from fatigue_db.jobs.claims import Claim
-from fatigue_db.jobs.dispatch import JobKind
-from fatigue_db.jobs.running import run_claimed
+from fatigue_db.jobs.kinds import JobKind
 from fatigue_db.jobs.status import Status
+
+logger = logging.getLogger(__name__)
 
 
 class ImportClaim(Claim):
@@ -99,54 +99,52 @@ def _file(pk: int, attempt: int) -> Path:
     return environment.home() / f"import-{pk}-{attempt}.progress"
 
 
-logger = logging.getLogger(__name__)
+class ImportJob(JobKind):
+    model = Import
+    task_name = "fatigue_db.import"
+    claim_class = ImportClaim
 
-
-def claim_import(pk: int) -> ImportClaim | None:
-    # Each new run counts its attempts anew, so a claim holds for one revision only.
-    revision = Import.objects.filter(pk=pk).values_list("revision", flat=True).first()
-    return ImportClaim.take(Import.objects.filter(revision=revision or 0), pk)
-
-
-def run_import(pk: int) -> None:
-    run_claimed(claim_import(pk), run, _explain)
-
-
-def cancel_import(user: User, job: Import) -> None:
-    """Its file is kept like that of a preview, and can be read again."""
-    claims.require_may_cancel(user, job)
-    with asking_to_stop(job):
-        claims.cancel(user, job, ImportClaim.subject)
-
-
-def _explain(error: Exception) -> tuple[str, str]:
-    if isinstance(error, ConflictError):
-        return "conflict", f"Nothing was imported. {error}"
-    logger.error("An import met an unexpected error.", exc_info=error)
-    return "internal_error", (
-        f"Nothing was imported. The software met an unexpected {type(error).__name__}. The log "
-        "holds the details for the operator."
-    )
-
-
-def run(claim: ImportClaim) -> None:
-    job = Import.objects.get(pk=claim.pk)
-    options = Options.from_json(job.options)
-    found = examine(bytes(job.content), job.file_name, options, job.dry_run, claim.report_progress)
-    report = found.report
-    if job.dry_run or not report.is_sound:
-        claim.end(
-            "" if report.is_sound else storable_text(str(report.refusal())),
-            "" if report.is_sound else "file_refused",
-            report=report.as_json(),
-            figure=preview_diagram(found.bundle) if found.keeps_the_rules else None,
+    @classmethod
+    def run(cls, claim: ImportClaim) -> None:
+        job = Import.objects.get(pk=claim.pk)
+        options = Options.from_json(job.options)
+        found = examine(
+            bytes(job.content), job.file_name, options, job.dry_run, claim.report_progress
         )
-        return
-    with claim.writing(), import_lock():
-        progress = stretch(claim.report_progress, EXAMINING, 1)
-        store(job, found.bundle, report, found.chosen_sources, progress)
-        if not claim.end(report=report.as_json(), content=b"", figure=None):
-            transaction.set_rollback(True)
+        report = found.report
+        if job.dry_run or not report.is_sound:
+            claim.end(
+                "" if report.is_sound else storable_text(str(report.refusal())),
+                "" if report.is_sound else "file_refused",
+                report=report.as_json(),
+                figure=preview_diagram(found.bundle) if found.keeps_the_rules else None,
+            )
+            return
+        with claim.writing(), import_lock():
+            progress = stretch(claim.report_progress, EXAMINING, 1)
+            store(job, found.bundle, report, found.chosen_sources, progress)
+            if not claim.end(report=report.as_json(), content=b"", figure=None):
+                transaction.set_rollback(True)
 
+    @classmethod
+    def explain(cls, error: Exception) -> tuple[str, str]:
+        if isinstance(error, ConflictError):
+            return "conflict", f"Nothing was imported. {error}"
+        logger.error("An import met an unexpected error.", exc_info=error)
+        return "internal_error", (
+            f"Nothing was imported. The software met an unexpected {type(error).__name__}. The log "
+            "holds the details for the operator."
+        )
 
-enqueue = JobKind(Import, "fatigue_db.import", run_import).enqueue
+    @classmethod
+    def claim(cls, pk: int) -> ImportClaim | None:
+        # Each new run counts its attempts anew, so a claim holds for one revision only.
+        revision = Import.objects.filter(pk=pk).values_list("revision", flat=True).first()
+        return ImportClaim.take(Import.objects.filter(revision=revision or 0), pk)
+
+    @classmethod
+    def cancel(cls, user: Any, job: Import, **stored: Any) -> None:
+        """The file is kept like that of a preview, and can be read again."""
+        claims.require_may_cancel(user, job)
+        with asking_to_stop(job):
+            super().cancel(user, job, **stored)

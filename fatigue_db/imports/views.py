@@ -33,7 +33,7 @@ from fatigue_db.imports.plausibility import pairs_of
 from fatigue_db.imports.report import Report, in_words
 from fatigue_db.imports.submission import NOT_YOURS, may_continue, run_again, submit
 from fatigue_db.imports.tables import import_columns
-from fatigue_db.imports.tasks import cancel_import, progress_of
+from fatigue_db.imports.tasks import ImportJob, progress_of
 from fatigue_db.imports.undo import consequences, undo, why_not_undoable
 from fatigue_db.jobs.claims import may_cancel
 from fatigue_db.jobs.quota import TooManyJobsError
@@ -72,7 +72,7 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in_user(request)
     job = record_or_404(visible_imports(user), pk)
     try:
-        cancel_import(user, job)
+        ImportJob.cancel(user, job)
     except ConflictError as error:
         messages.warning(request, str(error))
     return redirect(job)

@@ -6,7 +6,7 @@ from django.conf import settings
 from rest_framework.exceptions import Throttled
 
 from fatigue_db.common.locks import lock_user
-from fatigue_db.jobs.dispatch import kinds
+from fatigue_db.jobs.kinds import kinds
 from fatigue_db.jobs.status import FINISHED
 
 

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from typing import Any
 
 import psycopg
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, OperationalError, connection, connections
@@ -76,27 +76,21 @@ def run_in_thread(name: str, work: Callable[[], None]) -> None:
 
 logger = logging.getLogger(__name__)
 
-Held = TypeVar("Held", bound=Claim)
 # Gives the code and the sentence with which an error fails the job.
 Explain = Callable[[Exception], tuple[str, str]]
 
 
-def run_claimed(
-    claim: Held | None,
-    work: Callable[[Held], None],
-    explain: Explain,
-    heartbeat_seconds: float = HEARTBEAT_SECONDS,
-) -> None:
+def run_claimed(claim: Claim | None, work: Callable[[Claim], None], explain: Explain) -> None:
     """`work` ends the claim. Without a claim there is nothing to do."""
     if claim is None:
         return
     logger.info("%s started, attempt %s.", claim, claim.attempt)
     began = time.monotonic()
-    ending = _attempt(claim, work, explain, heartbeat_seconds)
+    ending = _attempt(claim, work, explain)
     logger.info("%s ended after %.2f s: %s", claim, time.monotonic() - began, ending)
 
 
-def _attempt(claim: Held, work: Callable[[Held], None], explain: Explain, seconds: float) -> str:
+def _attempt(claim: Claim, work: Callable[[Claim], None], explain: Explain) -> str:
     if claim.is_one_too_many:
         claim.end(
             f"{claim.subject} was interrupted {MAX_ATTEMPTS} times: its process was stopped or "
@@ -105,7 +99,7 @@ def _attempt(claim: Held, work: Callable[[Held], None], explain: Explain, second
         )
         return claim.ending
     try:
-        with _heartbeat(claim, seconds):
+        with _heartbeat(claim):
             work(claim)
     except Stopped:
         return "stopped in mid-work, as it was cancelled or taken over."
@@ -119,13 +113,13 @@ def _attempt(claim: Held, work: Callable[[Held], None], explain: Explain, second
 
 
 @contextmanager
-def _heartbeat(claim: Claim, seconds: float) -> Iterator[None]:
+def _heartbeat(claim: Claim) -> Iterator[None]:
     """Also stops work that is no longer wanted. What runs inside a request is too short to stop."""
     finished, thread = threading.Event(), threading.current_thread()
     worker = thread if isinstance(thread, JobThread) else None
 
     def beat() -> None:
-        while not finished.wait(seconds):
+        while not finished.wait(HEARTBEAT_SECONDS):
             try:
                 claim.heartbeat()
             except DatabaseError as error:

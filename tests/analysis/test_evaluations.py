@@ -9,7 +9,7 @@ from fatigue_db.analysis import freshness
 from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.snapshot import take_snapshot
-from fatigue_db.analysis.tasks import run_evaluation
+from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.records.models import Series
 from fatigue_db.records.search.scope import Scope
@@ -91,7 +91,7 @@ def test_later_changes_mark_it_out_of_date_and_leave_it_whole(evaluated, change)
     before = list(Outcome.objects.values())
     assert not is_out_of_date(evaluation)
     change(series_named("End plate TC"))
-    run_evaluation(evaluation.pk)
+    EvaluationJob.execute(evaluation.pk)
     assert is_out_of_date(evaluation)
     assert list(Outcome.objects.values()) == before
 
@@ -113,7 +113,7 @@ def test_it_cannot_be_saved_again(evaluated):
 def test_a_series_deleted_while_queued_is_not_silently_missing(queued):
     evaluation = queued("End plate TB", "End plate TC")
     series_named("End plate TB").delete()
-    run_evaluation(evaluation.pk)
+    EvaluationJob.execute(evaluation.pk)
     evaluation.refresh_from_db()
     assert (evaluation.status, evaluation.error_code) == ("failed", "series_deleted")
 
@@ -122,7 +122,7 @@ def test_the_heading_of_a_search_counts_the_series_that_were_evaluated(queued):
     evaluation = queued(search={"q": ["cover plates"]})
     assert evaluation.selection.startswith("3 series")
     series_named("Cover plate end 3").delete()
-    run_evaluation(evaluation.pk)
+    EvaluationJob.execute(evaluation.pk)
     evaluation.refresh_from_db()
     assert evaluation.selection.startswith("2 series")
 

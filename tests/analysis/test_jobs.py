@@ -9,7 +9,7 @@ from django.utils import timezone
 from fatigue_db.analysis import tasks
 from fatigue_db.analysis.models import Evaluation
 from fatigue_db.analysis.tasks import compute
-from fatigue_db.jobs import claims
+from fatigue_db.jobs import claims, running
 
 
 def let_fall_silent(evaluation):
@@ -24,18 +24,18 @@ def state(evaluation):
 
 def test_a_running_job_is_not_taken_by_a_second_delivery(queued):
     evaluation = queued("Worked example")
-    assert tasks.claim_evaluation(evaluation.pk)
-    tasks.run_evaluation(evaluation.pk)
+    assert tasks.EvaluationJob.claim(evaluation.pk)
+    tasks.EvaluationJob.execute(evaluation.pk)
     assert state(evaluation) == ("running", 0)
     assert claims.requeue_silent(Evaluation.objects.all()) == []
 
 
 def test_a_silent_job_is_taken_over_and_its_first_worker_stores_nothing(queued):
     evaluation = queued("Worked example")
-    slow = tasks.claim_evaluation(evaluation.pk)
+    slow = tasks.EvaluationJob.claim(evaluation.pk)
     let_fall_silent(evaluation)
     assert claims.requeue_silent(Evaluation.objects.all()) == [evaluation.pk]
-    successor = tasks.claim_evaluation(evaluation.pk)
+    successor = tasks.EvaluationJob.claim(evaluation.pk)
     tasks.store(slow, evaluation, compute(evaluation, slow.report_progress))
     assert state(evaluation) == ("running", 0)
     for claim in (successor, slow):
@@ -51,10 +51,12 @@ def test_a_busy_job_keeps_showing_signs_of_life(queued, monkeypatch):
         return compute(*arguments)
 
     # Another thread cannot see this test's transaction, so its call is only noted.
-    monkeypatch.setattr(tasks.Claim, "heartbeat", lambda _, **progress: progress or beaten.set())
-    monkeypatch.setattr(tasks, "HEARTBEAT_SECONDS", 0.01)
+    monkeypatch.setattr(
+        tasks.EvaluationClaim, "heartbeat", lambda _, **progress: progress or beaten.set()
+    )
+    monkeypatch.setattr(running, "HEARTBEAT_SECONDS", 0.01)
     monkeypatch.setattr(tasks, "compute", slow_compute)
-    tasks.run_evaluation(evaluation.pk)
+    tasks.EvaluationJob.execute(evaluation.pk)
     assert beaten.is_set()
 
 
@@ -65,10 +67,10 @@ def test_a_job_that_loses_the_database_while_storing_is_run_again(queued, monkey
     evaluation = queued("Worked example")
     with monkeypatch.context() as patch:
         patch.setattr(tasks, "insert_unsaved", fail_to_store)
-        tasks.run_evaluation(evaluation.pk)
+        tasks.EvaluationJob.execute(evaluation.pk)
     assert state(evaluation) == ("running", 0)
     let_fall_silent(evaluation)
-    tasks.run_evaluation(evaluation.pk)
+    tasks.EvaluationJob.execute(evaluation.pk)
     assert state(evaluation) == ("done", 1)
 
 
@@ -80,9 +82,9 @@ def test_a_finished_job_is_never_queued_again(evaluated):
 def test_a_job_that_keeps_killing_its_worker_ends_as_failed(queued):
     evaluation = queued("Worked example")
     for _ in range(claims.MAX_ATTEMPTS):
-        assert tasks.claim_evaluation(evaluation.pk)
+        assert tasks.EvaluationJob.claim(evaluation.pk)
         let_fall_silent(evaluation)
-    tasks.run_evaluation(evaluation.pk)
+    tasks.EvaluationJob.execute(evaluation.pk)
     assert state(evaluation) == ("failed", 0)
     assert "interrupted 3 times" in evaluation.error
 
@@ -90,7 +92,7 @@ def test_a_job_that_keeps_killing_its_worker_ends_as_failed(queued):
 def test_an_unexpected_error_fails_the_job_and_is_logged(queued, caplog):
     evaluation = queued("Worked example")
     Evaluation.objects.update(options={"of_a_later_release": 1})
-    tasks.run_evaluation(evaluation.pk)
+    tasks.EvaluationJob.execute(evaluation.pk)
     assert state(evaluation) == ("failed", 0)
     assert evaluation.error_code == "internal_error"
     assert "of_a_later_release" in caplog.text

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from evaluation import METHODS
-from fatigue_db.analysis import studies
+from fatigue_db.analysis import submission
 from fatigue_db.analysis.models import Evaluation, Outcome, Study
-from fatigue_db.analysis.tasks import run_evaluation
+from fatigue_db.analysis.tasks import EvaluationJob, StudyJob
 from fatigue_db.records.models import FatigueTest, Source
 from tests.duplicates.support import confirm, store
 from tests.support import filled_in, ids_of, page_of, rows_of, rows_under, series_named, text_of
@@ -24,7 +24,7 @@ def sent_form(reader, names, **changes):
     address = "/evaluations/new/?" + "&".join(f"series={pk}" for pk in ids_of(*names))
     response = reader.post(address, filled_in(page_of(reader.get(address))) | changes)
     assert response.status_code == 302, text_of(page_of(response).select_one(".errorlist"))
-    run_evaluation(Evaluation.objects.first().pk)
+    EvaluationJob.execute(Evaluation.objects.first().pk)
     return page_of(reader.get(response["Location"]))
 
 
@@ -119,22 +119,22 @@ def test_a_comparison_rests_on_the_stored_tests_exclusions_and_duplicates(api, e
 
 
 def test_a_large_study_is_a_job(reader, api, evaluated, monkeypatch):
-    monkeypatch.setattr(studies, "FEW_TESTS", 5)
+    monkeypatch.setattr(submission, "MAX_TESTS_FOR_INLINE_STUDY", 5)
     address = evaluated("Worked example").get_absolute_url()
     waiting = page_of(reader.get(f"{address}compare/")).find(id="progress")
     assert api.get(f"/api/v1{address}comparison/").status_code == 202
     assert "Waiting for a worker" in reader.get(waiting["hx-get"]).text
-    studies.run_study(Study.objects.get().pk)
+    StudyJob.execute(Study.objects.get().pk)
     assert reader.get(waiting["hx-get"])["HX-Refresh"] == "true"
     assert api.get(f"/api/v1{address}comparison/").status_code == 200
 
 
 def test_an_interrupted_study_says_so_and_is_tried_again(reader, evaluated, monkeypatch):
-    monkeypatch.setattr(studies, "FEW_TESTS", 5)
+    monkeypatch.setattr(submission, "MAX_TESTS_FOR_INLINE_STUDY", 5)
     address = f"{evaluated('Worked example').get_absolute_url()}compare/"
     reader.get(address)
     Study.objects.update(attempts=3)
-    studies.run_study(Study.objects.get().pk)
+    StudyJob.execute(Study.objects.get().pk)
     assert "interrupted 3 times" in reader.get(address).text
     assert page_of(reader.get(address)).find(id="progress")
 

@@ -20,7 +20,7 @@ from PIL import Image
 from fatigue_db import environment
 from fatigue_db.accounts.models import ApiToken, User, digest_of
 from fatigue_db.analysis.submission import submit
-from fatigue_db.analysis.tasks import run_evaluation
+from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.pages.models import OperatorPage
 from fatigue_db.records.models import FatigueTest, Picture, Series, SeriesSource, Source
@@ -83,7 +83,7 @@ def fill():
         series.tests.create(stress_range=1e-6, cycles_n6=10**15, runout=True, stress_ratio=ratio)
     with mock.patch("django.db.transaction.on_commit"):
         evaluation = submit(user, Scope([series.pk]), "pooled", {}, [])
-    run_evaluation(evaluation.pk)
+    EvaluationJob.execute(evaluation.pk)
     deleted = Series.objects.create(name="Deleted")
     FatigueTest.objects.create(series=deleted, stress_range=100, cycles_n0=123_456)
     deleted.delete()

@@ -32,7 +32,7 @@ def fail_at_the_last_step(monkeypatch, error):
 def test_an_error_at_the_last_step_leaves_nothing(waiting, monkeypatch):
     before = holdings()
     fail_at_the_last_step(monkeypatch, ZeroDivisionError)
-    tasks.run_import(waiting)
+    tasks.ImportJob.execute(waiting)
     assert holdings() == before
     assert "Nothing was imported" in Import.objects.get(status="failed").error
 
@@ -48,31 +48,31 @@ def test_a_job_that_loses_the_database_is_run_again(waiting, monkeypatch):
     before = holdings()
     with monkeypatch.context() as patch:
         fail_at_the_last_step(patch, OperationalError)
-        tasks.run_import(waiting)
+        tasks.ImportJob.execute(waiting)
     assert (holdings(), claims.requeue_silent(Import.objects.all())) == (before, [])
     let_fall_silent()
     assert claims.requeue_silent(Import.objects.all()) == [waiting]
-    tasks.run_import(waiting)
+    tasks.ImportJob.execute(waiting)
     assert (Import.objects.get().status, len(stresses_of("own"))) == ("done", 4)
 
 
 def test_a_worker_that_was_taken_for_dead_stores_nothing(waiting):
-    before, slow = holdings(), tasks.claim_import(waiting)
-    assert tasks.claim_import(waiting) is None
+    before, slow = holdings(), tasks.ImportJob.claim(waiting)
+    assert tasks.ImportJob.claim(waiting) is None
     let_fall_silent()
-    successor = tasks.claim_import(waiting)
-    tasks.run(slow)
+    successor = tasks.ImportJob.claim(waiting)
+    tasks.ImportJob.run(slow)
     assert holdings() == before
-    tasks.run(successor)
-    tasks.run_import(waiting)
+    tasks.ImportJob.run(successor)
+    tasks.ImportJob.execute(waiting)
     assert Import.objects.get().report["counts"]["tests"] == len(stresses_of("own")) == 4
 
 
 def test_a_job_that_keeps_killing_its_worker_is_given_up(waiting):
     for _ in range(claims.MAX_ATTEMPTS):
-        assert tasks.claim_import(waiting)
+        assert tasks.ImportJob.claim(waiting)
         let_fall_silent()
-    tasks.run_import(waiting)
+    tasks.ImportJob.execute(waiting)
     assert "interrupted 3 times" in Import.objects.get(status="failed").error
 
 
@@ -87,7 +87,7 @@ def test_progress_rises_and_can_be_seen_while_it_stores(waiting, monkeypatch, co
 
     monkeypatch.setattr(claims, "PROGRESS_SECONDS", -1)
     monkeypatch.setattr(tasks.ImportClaim, "_publish", publish_and_look)
-    tasks.run_import(waiting)
+    tasks.ImportJob.execute(waiting)
     assert seen == sorted(seen)
     assert any(tasks.EXAMINING + 0.01 < share < 1 for share in seen)
 

@@ -5,7 +5,7 @@ import pytest
 from fatigue_db.accounts.models import User
 from fatigue_db.history.models import Change
 from fatigue_db.imports.models import Import
-from fatigue_db.imports.tasks import run_import
+from fatigue_db.imports.tasks import ImportJob
 from tests.imports.support import (
     ADDS_OWN,
     INPUTS,
@@ -126,7 +126,7 @@ def test_a_large_file_shows_its_progress_until_the_job_ends(preview, contributor
     Import.objects.update(status="running", progress=0.4)
     assert "Checking the file: 40 % done" in text_of(page_of(contributor.get(address)))
     Import.objects.update(status="queued")
-    run_import(Import.objects.get().pk)
+    ImportJob.execute(Import.objects.get().pk)
     assert contributor.get(address)["HX-Refresh"] == "true"
 
 

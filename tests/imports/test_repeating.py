@@ -2,7 +2,7 @@
 
 import pytest
 
-from fatigue_db.imports.tasks import run_import
+from fatigue_db.imports.tasks import ImportJob
 from fatigue_db.records.models import Series
 from tests.exchange.formats.support import ENDINGS, exported
 from tests.imports.support import ADDS_OWN, OWN, holdings, stresses_of
@@ -45,7 +45,7 @@ def test_an_export_adds_only_the_series_that_is_missing(send, ending):
     content, stresses = exported(ending), stresses_of("End plate A")
     Series.objects.filter(name="End plate A").delete()
     answer = send(content, f"all.{ending}")
-    run_import(answer["id"])
+    ImportJob.execute(answer["id"])
     assert (Series.objects.count(), stresses_of("End plate A")) == (38, stresses)
 
 

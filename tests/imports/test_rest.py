@@ -3,7 +3,7 @@
 import pytest
 
 from fatigue_db.imports.models import Import
-from fatigue_db.imports.tasks import run_import
+from fatigue_db.imports.tasks import ImportJob
 from tests.imports.support import ADDS_OWN, INPUTS, LARGE, UNCLEAR, holdings, stresses_of, upload
 from tests.support import WORKED_STRENGTH, ids_of
 
@@ -21,7 +21,7 @@ def test_each_saving_of_the_worked_example_gives_its_strength(send, evaluated, n
 def test_a_large_file_is_a_job(contributor):
     response = contributor.post("/api/v1/imports/", {"file": upload(LARGE)})
     assert (response.status_code, response.json()["status"]) == (202, "queued")
-    run_import(response.json()["id"])
+    ImportJob.execute(response.json()["id"])
     answer = contributor.get(response["Location"]).json()
     assert (answer["status"], answer["progress"]) == ("done", 1)
     assert answer["summary"] == f"Imported {ADDS_OWN}"

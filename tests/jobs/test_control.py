@@ -21,7 +21,7 @@ def send_file(client, padding=SMALL_FILE, route="/api/v1/imports/", **fields):
 
 def test_a_job_that_is_cancelled_at_the_last_moment_stores_nothing(api, queued):
     evaluation = queued("Worked example")
-    claim = tasks.claim_evaluation(evaluation.pk)
+    claim = tasks.EvaluationJob.claim(evaluation.pk)
     computed = compute(evaluation, claim.report_progress)
     for _ in range(2):
         answer = api.post(f"/api/v1/evaluations/{evaluation.pk}/cancel/").json()

@@ -7,7 +7,7 @@ from django.utils import timezone
 from fatigue_db.analysis.models import Evaluation
 from fatigue_db.jobs import queues
 from fatigue_db.jobs.claims import HEARTBEAT_TIMEOUT
-from fatigue_db.jobs.dispatch import wake_for_stranded_jobs
+from fatigue_db.jobs.watchdog import wake_for_stranded_jobs
 from tests.live.faulting import OwnRedis
 from tests.live.processes import Installation
 

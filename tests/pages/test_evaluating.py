@@ -8,7 +8,7 @@ import pytest
 from django.utils import timezone
 
 from fatigue_db.analysis.models import Evaluation
-from fatigue_db.analysis.tasks import run_evaluation
+from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.catalogue.models import Detail, DetailCategory
 from fatigue_db.records.models import FatigueTest, Series
 from tests.support import (
@@ -32,7 +32,7 @@ def form(reader):
 
 
 def result_page(client, response):
-    run_evaluation(Evaluation.objects.first().pk)
+    EvaluationJob.execute(Evaluation.objects.first().pk)
     return page_of(client.get(response["Location"]))
 
 
@@ -116,7 +116,7 @@ def test_the_page_shows_progress_until_the_job_is_done(reader, queued):
     Evaluation.objects.update(status="running", progress=0.4)
     assert "40 % done" in text_of(page_of(reader.get(waiting["hx-get"])))
     Evaluation.objects.update(status="queued")
-    run_evaluation(evaluation.pk)
+    EvaluationJob.execute(evaluation.pk)
     assert reader.get(waiting["hx-get"])["HX-Refresh"] == "true"
 
 

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from fatigue_db.analysis.models import Evaluation
-from fatigue_db.analysis.tasks import run_evaluation
+from fatigue_db.analysis.tasks import EvaluationJob
 from tests.support import WORKED_STRENGTH, ids_of, series_named
 
 ROUTE = "/api/v1/evaluations/"
@@ -17,7 +17,7 @@ JSON = "application/json"
 def finished(api, **body):
     accepted = api.post(ROUTE, body, JSON)
     assert (accepted.status_code, accepted.json().get("status")) == (202, "queued"), accepted.json()
-    run_evaluation(accepted.json()["id"])
+    EvaluationJob.execute(accepted.json()["id"])
     return api.get(accepted["Location"]).json()
 
 
@@ -166,7 +166,7 @@ def test_any_json_is_refused_or_evaluated(api, key, value):
     response = api.post(ROUTE, json.dumps(body), JSON)
     assert response.status_code in (202, 400)
     if response.status_code == 202:
-        run_evaluation(response.json()["id"])
+        EvaluationJob.execute(response.json()["id"])
         assert api.get(response["Location"]).json().get("error_code") != "internal_error"
 
 

@@ -16,9 +16,8 @@ from fatigue_db.analysis.api import serializers
 from fatigue_db.analysis.api.serializers import NewEvaluationSerializer
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Study, Topic
 from fatigue_db.analysis.outcomes import StoredRows, outcome_or_404
-from fatigue_db.analysis.studies import study_of
-from fatigue_db.analysis.submission import submit
-from fatigue_db.analysis.tasks import cancel_evaluation
+from fatigue_db.analysis.submission import study_of, submit
+from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.rest import RefusalSerializer
 from fatigue_db.common.viewsets import Readable
@@ -94,7 +93,7 @@ class EvaluationViewSet(Readable):
     def cancel(self, request: Request, pk: str) -> Response:
         """Stop it: it is then `failed`, with the code `cancelled`. For its owner or a curator."""
         evaluation = self.get_object()
-        cancel_evaluation(signed_in_user(request), evaluation)
+        EvaluationJob.cancel(signed_in_user(request), evaluation)
         return Response(self.get_serializer(evaluation).data)
 
     @extend_schema(

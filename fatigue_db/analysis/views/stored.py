@@ -17,7 +17,7 @@ from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation, Mode, Status
 from fatigue_db.analysis.outcomes import outcome_or_404
 from fatigue_db.analysis.reports.result import chosen_options, outcome_report
-from fatigue_db.analysis.tasks import cancel_evaluation
+from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table
@@ -76,7 +76,7 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     evaluation = record_or_404(Evaluation.objects.all(), pk)
     try:
-        cancel_evaluation(signed_in_user(request), evaluation)
+        EvaluationJob.cancel(signed_in_user(request), evaluation)
     except ConflictError as error:
         messages.warning(request, str(error))
     return redirect(evaluation)

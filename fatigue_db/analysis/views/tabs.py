@@ -16,7 +16,7 @@ from fatigue_db.analysis.outcomes import outcome_or_404
 from fatigue_db.analysis.reports.comparison import comparison_report
 from fatigue_db.analysis.reports.diagnostics import scatter_report, sources_report
 from fatigue_db.analysis.reports.printable import printed_each, printed_outcome
-from fatigue_db.analysis.studies import study_of
+from fatigue_db.analysis.submission import study_of
 from fatigue_db.analysis.views.stored import frame_context, no_outcome_page
 from fatigue_db.common.filters import id_field
 from fatigue_db.common.lookup import record_or_404

@@ -29,7 +29,7 @@ from fatigue_db.imports.api.serializers import (
 )
 from fatigue_db.imports.models import Import, visible_imports
 from fatigue_db.imports.options import Options
-from fatigue_db.imports.tasks import cancel_import
+from fatigue_db.imports.tasks import ImportJob
 
 LOCATION = OpenApiParameter("Location", str, "header", description="Its address.", response=[202])
 
@@ -95,7 +95,7 @@ class ImportViewSet(Readable):
     def cancel(self, request: Request, pk: str) -> Response:
         """Stop it: it is then `failed`, with the code `cancelled`, and has added no record."""
         job = self.get_object()
-        cancel_import(signed_in_user(request), job)
+        ImportJob.cancel(signed_in_user(request), job)
         return Response(self.get_serializer(job).data)
 
     @extend_schema(

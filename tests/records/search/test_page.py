@@ -10,7 +10,7 @@ from django.http import QueryDict
 from scipy import stats
 
 from fatigue_db.analysis.models import Evaluation
-from fatigue_db.analysis.tasks import run_evaluation
+from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.records.models import FatigueTest, Material
 from fatigue_db.records.search import SeriesFilter, diagram
 from fatigue_db.records.search.labels import COLOURS
@@ -106,7 +106,7 @@ def test_the_page_rest_and_an_evaluation_select_the_same_tests(reader, api):
 
     address = page.select_one("a.primary")["href"]
     reader.post(address, filled_in(page_of(reader.get(address))))
-    run_evaluation(Evaluation.objects.get().pk)
+    EvaluationJob.execute(Evaluation.objects.get().pk)
     evaluation = Evaluation.objects.get()
     assert evaluation.selection == (
         f"{len(series)} series with detail 8.5-1; only their tests with stress ratio R > 0 and "
@@ -127,7 +127,7 @@ def test_ticked_series_keep_the_conditions_on_tests(reader):
     form = page_of(reader.get(address))
     assert "lack of matching tests: 1 series" in text_of(form)
     reader.post(address, filled_in(form))
-    run_evaluation(Evaluation.objects.get().pk)
+    EvaluationJob.execute(Evaluation.objects.get().pk)
     result = Evaluation.objects.get().outcomes.get().result
     # As published for these four series at the weld root.
     assert (result["n"], round(result["strength_characteristic"], 1)) == (11, 45.7)

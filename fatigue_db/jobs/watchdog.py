@@ -1,54 +1,21 @@
-"""Gets a job to a worker, and again where its message or its process was lost."""
+"""Finds jobs whose message or process was lost, and queues them again."""
 
 import logging
 import threading
 import time
-from collections.abc import Callable
-from functools import partial
-from importlib import import_module
 from typing import Any
 
 from celery.signals import worker_ready
 from django.db import OperationalError, connection, transaction
 
-from fatigue_db.celery import JOB_MODULES, app
 from fatigue_db.jobs import queues
 from fatigue_db.jobs.claims import HEARTBEAT_TIMEOUT, requeue_silent
-from fatigue_db.jobs.running import run_in_thread
+from fatigue_db.jobs.kinds import kinds
 from fatigue_db.jobs.status import Lane, Status
 
 logger = logging.getLogger(__name__)
 
 WATCH_SECONDS = HEARTBEAT_TIMEOUT.total_seconds() / 6
-
-_kinds: list["JobKind"] = []
-
-
-class JobKind:
-    """`run` takes the ID of a row of `model`. `task` is the Celery task that calls it."""
-
-    def __init__(self, model: Any, task_name: str, run: Callable[[int], None]) -> None:
-        self.model, self.name = model, model.__name__
-
-        @app.task(name=task_name)
-        def task(pk: int) -> None:
-            run_in_thread(f"{self.name} {pk}", partial(run, pk))
-
-        self.task = task
-        _kinds.append(self)
-
-    def enqueue(self, pk: int) -> None:
-        lane = self.model.objects.filter(pk=pk).values_list("lane", flat=True).first()
-        try:
-            queues.send(lane or Lane.SMALL, self.task, pk)
-        except queues.RedisDownError as error:
-            logger.warning("%s %s stays queued until Redis is back: %s", self.name, pk, error)
-
-
-def kinds() -> list[JobKind]:
-    for module in JOB_MODULES:
-        import_module(module)
-    return _kinds
 
 
 @worker_ready.connect
@@ -67,7 +34,7 @@ def wake_for_stranded_jobs() -> None:
         waiting = sum(jobs.filter(status=Status.QUEUED).count() for jobs in rows.values())
         if queues.length(lane) < waiting:
             for kind, pk in silent:
-                logger.info("%s %s showed no sign of life, and is sent again.", kind.name, pk)
+                logger.info("%s showed no sign of life, and is sent again.", kind.label(pk))
                 queues.send(lane, kind.task, pk)
 
 
