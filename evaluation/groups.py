@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache, partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from evaluation.cautions import cautions
 from evaluation.errors import EvaluationError
 from evaluation.grouping import Grouping
 from evaluation.least_squares import Failures, sums_by_group
-from evaluation.methods.base import Assumptions
+from evaluation.methods.base import SURVIVAL, Assumptions, Fit
 from evaluation.observations import observations
 from evaluation.options import Options
 from evaluation.profiles import Profile, profile_columns, traits_of
@@ -101,9 +101,14 @@ class Groups:
             warnings=cautions(
                 fit, strength, failures.n, Profile._make(profile), traits, excluded, censored
             ),
-            extra=fit.extra,
+            extra=self._extra(fit),
             censored=censored,
         )
+
+    def _extra(self, fit: Fit) -> dict[str, Any]:
+        """A result states its survival level where that is not the usual one."""
+        level = self._method.survival_level
+        return fit.extra if level == SURVIVAL else {"survival": level, **fit.extra}
 
     def _too_few(self, group: int) -> EvaluationError:
         others: Sequence[Excluded] = self._excluded.get(group, ()) + self._censored.get(group, ())

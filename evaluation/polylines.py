@@ -53,3 +53,8 @@ def mean_and_characteristic(
         straight(f"Mean line, m = {result.slope:.3g}", "mean", 0.5, result.mean_curve, window),
         straight(name, "characteristic", survival, result.characteristic_curve, window),
     ]
+
+
+def default_curves(result: Result, window: Window) -> list[Polyline]:
+    """Return the mean and the characteristic line, labelled with the result's survival level."""
+    return mean_and_characteristic(result, window, result.extra.get("survival", SURVIVAL))

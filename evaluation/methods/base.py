@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from evaluation.arrays import Floats
 from evaluation.observations import Observations
-from evaluation.polylines import SURVIVAL, Polyline, Window, mean_and_characteristic
+from evaluation.polylines import SURVIVAL, Polyline, Window, default_curves
 from evaluation.result import Caution, Result
 from evaluation.table import Columns, least_squares_columns
 from evaluation.working import Step
@@ -21,6 +21,7 @@ __all__ = [
     "Z_SURVIVAL",
     "Assumptions",
     "Fit",
+    "Formula",
     "Method",
 ]
 
@@ -56,6 +57,12 @@ class Fit(NamedTuple):
     slope_basis: str = ""
 
 
+class Formula(NamedTuple):
+    """A displayed formula in a method's description. Newlines separate its lines."""
+
+    lines: str
+
+
 @dataclass(frozen=True)
 class Method:
     """All that pages, the command line and REST need to know of a method.
@@ -66,6 +73,11 @@ class Method:
     censors: run-outs, lives beyond the limit and failures elsewhere count as censored.
     straight: its curves are lines. If not, a result's slope, log a, s and k describe only the
         tangent at 2 million cycles.
+    description: the paragraphs and formulas of its section on the Background page. Write a
+        subscript as `Δσ_{c}`. `standard` names the standard that defines it, for the heading.
+    survival_level: the probability of survival that its Δσc stands for, unless a fit states
+        another in `extra["survival"]`.
+    tests_per_second: about how many tests it evaluates in a second. More make a long job.
     """
 
     name: str
@@ -80,10 +92,14 @@ class Method:
     fits_slope: bool = False
     censors: bool = False
     straight: bool = True
-    curves: Callable[[Result, Window], list[Polyline]] = mean_and_characteristic
+    curves: Callable[[Result, Window], list[Polyline]] = default_curves
     columns: Columns = least_squares_columns
     # Of a method that is not straight: the probability of outlasting each test's cycles.
     survival: Callable[[Result, Observations], Floats] | None = None
+    description: tuple[str | Formula, ...] = ()
+    standard: str = ""
+    survival_level: float = SURVIVAL
+    tests_per_second: int = 2000
 
     def takes(self, option: str, value: Any = None) -> bool:
         """Whether it runs with this option itself, without handing over to another method."""

@@ -14,7 +14,7 @@ from evaluation.arrays import Integers
 from evaluation.errors import EvaluationError
 from evaluation.grouping import codes_of, means_by_code
 from evaluation.least_squares import NEGLIGIBLE, Failures, slope_within_series, student_t
-from evaluation.methods.base import SURVIVAL, Assumptions, Fit, Method
+from evaluation.methods.base import SURVIVAL, Assumptions, Fit, Formula, Method
 from evaluation.observations import Observations
 from evaluation.result import Caution, Result
 from evaluation.table import Column
@@ -182,6 +182,15 @@ METHOD = Method(
     fit=fit,
     steps=steps,
     columns=columns,
+    description=(
+        "Tests of one series share a laboratory, a welder and a batch. This method gives each of "
+        "at least 3 series its own offset uᵢ, fits both kinds of scatter by REML, and bounds a "
+        "new test from a new series, with Satterthwaite’s degrees of freedom ν:",
+        Formula(
+            "log aᵢⱼ = μ + uᵢ + eᵢⱼ\n"
+            "log aₖ = μ − t(0.95, ν) · √(s²_{between} + s²_{within} + Var μ)"
+        ),
+    ),
 )
 
 

@@ -16,7 +16,15 @@ from evaluation.censored_line import CensoredLine
 from evaluation.curve import LOG_REFERENCE_CYCLES, REFERENCE_CYCLES
 from evaluation.errors import EvaluationError, not_converged
 from evaluation.least_squares import require_positive
-from evaluation.methods.base import COMMON_OPTIONS, SURVIVAL, Z_SURVIVAL, Assumptions, Fit, Method
+from evaluation.methods.base import (
+    COMMON_OPTIONS,
+    SURVIVAL,
+    Z_SURVIVAL,
+    Assumptions,
+    Fit,
+    Formula,
+    Method,
+)
 from evaluation.observations import Observations
 from evaluation.polylines import Polyline, Role, Window
 from evaluation.random_limit.fitting import LEAST_SIGMA, Estimate, estimate, not_identified
@@ -209,6 +217,16 @@ METHOD = Method(
     curves=curves,
     columns=columns,
     survival=survival_of,
+    tests_per_second=300,
+    description=(
+        "In the model of Pascual and Meeker (1999), each specimen has its own fatigue limit γ, "
+        "and ln γ is normal. The curve bends towards it, so there is no slope and no run-out "
+        "limit:",
+        Formula("ln N = β₀ + β₁ · ln(S − γ) + σ · ε"),
+        "Its five parameters need many tests near the limit. Where the tests do not identify one, "
+        "there is no result. Its strengths are best estimates, with no margin for the "
+        "uncertainty of the fit.",
+    ),
 )
 
 

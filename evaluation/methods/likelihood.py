@@ -14,7 +14,15 @@ from evaluation.censored_line import LOG_ROOT_2PI, CensoredLine
 from evaluation.curve import LOG_REFERENCE_CYCLES, Curve
 from evaluation.errors import EvaluationError
 from evaluation.least_squares import NEGLIGIBLE, SLOPE_SIGNIFICANCE, require_positive, student_t
-from evaluation.methods.base import CONFIDENCE, SURVIVAL, Z_SURVIVAL, Assumptions, Fit, Method
+from evaluation.methods.base import (
+    CONFIDENCE,
+    SURVIVAL,
+    Z_SURVIVAL,
+    Assumptions,
+    Fit,
+    Formula,
+    Method,
+)
 from evaluation.observations import Observations
 from evaluation.polylines import Polyline, Window, mean_and_characteristic, straight
 from evaluation.result import Caution, Result
@@ -159,4 +167,13 @@ METHOD = Method(
     censors=True,
     curves=curves,
     columns=columns,
+    description=(
+        "The line and its scatter s are those under which the tests are most probable. A failure "
+        "enters by its density, and a censored test by the probability of outlasting its cycles. "
+        "Lives beyond the run-out limit are censored at the limit. With zᵢ = (log aᵢ − log a) / "
+        "s:",
+        Formula("ln L = Σ_{failures} ln(φ(zᵢ) / s) + Σ_{censored} ln(1 − Φ(zᵢ))"),
+        "Δσ_{c} is the lowest strength at 95 % survival of any fit whose ln L lies within "
+        "z(0.75)² / 2 of the maximum. With few tests this bound is optimistic.",
+    ),
 )

@@ -8,9 +8,18 @@ import math
 from functools import lru_cache
 
 from evaluation import working
+from evaluation.categories import CATEGORIES
 from evaluation.errors import EvaluationError
 from evaluation.least_squares import student_t
-from evaluation.methods.base import LINE_OPTIONS, SURVIVAL, Z_SURVIVAL, Assumptions, Fit, Method
+from evaluation.methods.base import (
+    LINE_OPTIONS,
+    SURVIVAL,
+    Z_SURVIVAL,
+    Assumptions,
+    Fit,
+    Formula,
+    Method,
+)
 from evaluation.observations import Observations
 from evaluation.result import Result
 from evaluation.working import Step, figure
@@ -79,4 +88,23 @@ METHOD = Method(
     steps=steps,
     with_free_slope="regression",
     options=(*LINE_OPTIONS, "known_s"),
+    standard="EN 1990 annex D",
+    description=(
+        "The slope is held fixed. Each of the n failures then gives its own intercept, and these "
+        "have a mean and a standard deviation:",
+        Formula(
+            "log aᵢ = log Nᵢ + m · log Sᵢ\n"
+            "log a = Σ log aᵢ / n\n"
+            "s = √(Σ (log aᵢ − log a)² / (n − 1))"
+        ),
+        "One more test would lie above the characteristic line with a probability of 95 %. The "
+        "factor k uses Student’s t, so few tests cost strength:",
+        Formula(
+            "k = t(0.95, n − 1) · √(1 + 1/n)\n"
+            "log aₖ = log a − k · s\n"
+            "Δσ_{c} = 10^((log aₖ − log 2·10⁶) / m)"
+        ),
+        "Where s is known beforehand, 1.645 takes the place of t. The category is the largest of "
+        f"{', '.join(map(str, CATEGORIES))} that does not exceed Δσ_{{c}}. Below 36 there is none.",
+    ),
 )

@@ -9,7 +9,7 @@ import math
 from evaluation import working
 from evaluation.curve import LOG_REFERENCE_CYCLES, REFERENCE_CYCLES, Curve
 from evaluation.least_squares import require_positive, student_t
-from evaluation.methods.base import SURVIVAL, Assumptions, Fit, Method
+from evaluation.methods.base import SURVIVAL, Assumptions, Fit, Formula, Method
 from evaluation.observations import Observations
 from evaluation.result import Result
 from evaluation.working import Step, figure
@@ -94,4 +94,13 @@ METHOD = Method(
     steps=steps,
     fits_slope=True,
     free_slope_by_default=True,
+    description=(
+        "With “free” as the slope, m is fitted by least squares of log N on x = log S, as in the "
+        "background document to Eurocode 3. The variance then has n − 2 degrees of freedom, and "
+        "the bound widens with the distance of the mean strength, x₅₀, from the centre of the "
+        "tests:",
+        Formula("f = 1 + 1/n + (x₅₀ − x̄)² / Σ (xᵢ − x̄)²\nk = t(0.95, n − 2) · √f"),
+        "Chosen with a fixed slope, this method keeps n − 2 and f, as the tables of the research "
+        "project IGF 18457 N do.",
+    ),
 )

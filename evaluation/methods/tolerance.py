@@ -10,7 +10,15 @@ from scipy.special import nctdtrit, ndtri
 
 from evaluation import working
 from evaluation.errors import EvaluationError
-from evaluation.methods.base import CONFIDENCE, LINE_OPTIONS, SURVIVAL, Assumptions, Fit, Method
+from evaluation.methods.base import (
+    CONFIDENCE,
+    LINE_OPTIONS,
+    SURVIVAL,
+    Assumptions,
+    Fit,
+    Formula,
+    Method,
+)
 from evaluation.observations import Observations
 from evaluation.polylines import Polyline, Window, mean_and_characteristic
 from evaluation.result import Caution, Result
@@ -93,4 +101,9 @@ METHOD = Method(
     steps=steps,
     options=(*LINE_OPTIONS, "survival", "confidence"),
     curves=curves,
+    description=(
+        "This follows the wording of EN 1993-1-9: 95 % survival at 75 % confidence. Both can be "
+        "chosen. It differs from “prediction” only in k, which comes from the noncentral t:",
+        Formula("k = t_{nc}(confidence; n − 1, z(survival) · √n) / √n"),
+    ),
 )

@@ -9,7 +9,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from evaluation import OptionError, Options, __version__
+from evaluation import METHODS, Method, OptionError, Options, __version__
+from evaluation.methods import DEFAULT_METHOD
 from evaluation.wording import listed
 from fatigue_db.accounts.models import User
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Status, Study, Topic
@@ -22,9 +23,6 @@ from fatigue_db.records.search.scope import Scope
 
 MAX_REASON_LENGTH = 500
 DOUBLE_CLICK = timedelta(seconds=10)
-# Up to this many tests, an evaluation takes about a second.
-SMALL_JOB_TESTS = 2000
-SMALL_JOB_TESTS_BY_METHOD = {"fatigue-limit": 300}
 # Up to this many tests a study takes a moment, and no one need wait for a worker.
 MAX_TESTS_FOR_INLINE_STUDY = 300
 
@@ -61,8 +59,9 @@ def submit(
         "exclusions": exclusions,
     }
     selection = scope.in_words()
-    tests = scope.matching_tests().order_by()[: SMALL_JOB_TESTS + 1].count()
-    lane = lane_for(tests, options.method)
+    method = options.applied_method
+    tests = scope.matching_tests().order_by()[: method.tests_per_second + 1].count()
+    lane = lane_for(tests, method)
     with transaction.atomic():
         if from_form and (earlier := _just_sent(user, request)):
             return earlier
@@ -78,12 +77,12 @@ def study_of(outcome: Outcome, topic: Topic) -> Study:
     """Starts it where there is none yet. A failed one is shown once, and then tried again."""
     tests = len(outcome.tests["id"])
     # Leaving sources out fits the outcome's method many times; a comparison fits each once.
-    method = (outcome.result or {}).get("method", "") if topic == Topic.SOURCES else ""
+    name = outcome.result["method"] if outcome.result and topic == Topic.SOURCES else DEFAULT_METHOD
     study, is_new = Study.objects.get_or_create(
         outcome=outcome,
         topic=topic,
         software_version=__version__,
-        defaults={"status": Status.QUEUED, "lane": lane_for(tests, method)},
+        defaults={"status": Status.QUEUED, "lane": lane_for(tests, METHODS[name])},
     )
     if is_new and tests <= MAX_TESTS_FOR_INLINE_STUDY:
         StudyJob.execute(study.pk)
@@ -95,9 +94,9 @@ def study_of(outcome: Outcome, topic: Topic) -> Study:
     return study
 
 
-def lane_for(tests: int, method: str = "") -> Lane:
-    is_small = tests <= SMALL_JOB_TESTS_BY_METHOD.get(method, SMALL_JOB_TESTS)
-    return Lane.SMALL if is_small else Lane.LONG
+def lane_for(tests: int, method: Method) -> Lane:
+    """A job is small if it takes about a second or less."""
+    return Lane.SMALL if tests <= method.tests_per_second else Lane.LONG
 
 
 def options_from(choices: dict[str, Any]) -> Options:

@@ -5,6 +5,7 @@ from urllib.parse import unquote_plus
 
 from django import template
 from django.urls import reverse
+from django.utils.html import escape
 from django.utils.safestring import SafeString
 
 from evaluation.categories import strength_text
@@ -26,6 +27,12 @@ def length_class(cell: str) -> str:
     """Short cells stay on one line and long ones get room, which CSS alone cannot tell apart."""
     length = len(TAG.sub("", cell) if isinstance(cell, SafeString) else cell)
     return "short" if length < 22 else "long" if length > 45 else ""
+
+
+@register.filter
+def subscripts(text: str) -> SafeString:
+    """Escape the text, and turn `Δσ_{c}` into Δσ with a subscript."""
+    return SafeString(re.sub(r"_\{(\w+)\}", r"<sub>\1</sub>", escape(text)))
 
 
 @register.simple_tag

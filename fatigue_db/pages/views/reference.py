@@ -5,7 +5,7 @@ import math
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from evaluation import CATEGORIES, CRITERIA, METHODS, prediction_factor
+from evaluation import CRITERIA, METHODS, prediction_factor
 from fatigue_db.accounts.access import viewing
 from fatigue_db.analysis import glossary
 from fatigue_db.analysis.influences.glossary import ALL_TERMS as INFLUENCE_TERMS
@@ -26,7 +26,6 @@ def background(request: HttpRequest) -> HttpResponse:
     context = {
         "factors": factors,
         "criteria": CRITERIA,
-        "categories": CATEGORIES,
         "methods": METHODS,
     }
     return render(request, "pages/background.html", context)
