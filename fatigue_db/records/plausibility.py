@@ -11,16 +11,17 @@ from django.db.models.functions import Length
 from django.dispatch import Signal
 
 from evaluation.sample import LIFE_ORDER
+from fatigue_db.common.plausibility import (
+    OddLife,
+    exceeds_tensile_strength,
+    is_usual_stress,
+    odd_life,
+)
 from fatigue_db.common.text import folded, number_text
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest, Material, Series, Source
 
 SIMILAR_TITLE = 0.9
-USUAL_STOPS = {1e6, 2e6, 5e6, 1e7, 2e7, 5e7, 1e8, 1e9}
-# Elastic bending stress can exceed the tensile strength somewhat before a section gives way.
-TENSILE_MARGIN = 1.25
-USUAL_STRESS = (5, 2000)
 USUAL_STRENGTH = (20, 3000)
-SHORTEST_LIFE, EARLIEST_STOP = 100, 100_000
 STRENGTHS = ("yield_min", "yield_max", "tensile_min", "tensile_max")
 
 # Apps above this one answer it with sentences. Sent with `series`, `sources` and `tests`.
@@ -134,23 +135,23 @@ def _identity(test: FatigueTest) -> tuple[object, ...]:
 
 
 def _about_stress(test: FatigueTest, tensile: float | None) -> Iterator[tuple[str, str]]:
-    stress, (low, high) = f"{number_text(test.stress_range)} MPa", USUAL_STRESS
-    # At R = −1 the range is twice the peak stress; further from it, the factor falls to 1.
-    swing = -(test.stress_ratio or 0)
-    range_to_peak = 1 + min(swing, 1 / swing) if swing > 0 else 1
-    if tensile and test.stress_range > TENSILE_MARGIN * tensile * range_to_peak:
+    stress = f"{number_text(test.stress_range)} MPa"
+    # Strict about an unknown R, as the person entering the test can look it up.
+    ratio = test.stress_ratio
+    if tensile and exceeds_tensile_strength(test.stress_range, ratio, tensile, assumed_ratio=0):
         strength = f"{number_text(tensile)} MPa"
         yield "stress_range", f"A range of {stress} is far above the tensile strength, {strength}."
-    elif not low <= test.stress_range <= high:
+    elif not is_usual_stress(test.stress_range):
         yield "stress_range", f"{stress} is an unusual stress range. Check the unit and the column."
 
 
 def _about_life(test: FatigueTest) -> Iterator[tuple[str, str]]:
     name = life_field(test)
     cycles = getattr(test, name)
-    if test.runout and cycles < EARLIEST_STOP:
+    cause = odd_life(cycles, test.runout)
+    if cause is OddLife.EARLY_RUNOUT:
         yield name, f"A run-out at only {cycles:,} cycles. Is it a failure, or are these thousands?"
-    elif not test.runout and cycles in USUAL_STOPS:
+    elif cause is OddLife.FAILURE_AT_A_STOP:
         yield name, f"A failure at exactly {cycles:,} cycles. Is it a run-out?"
-    elif cycles < SHORTEST_LIFE:
+    elif cause is OddLife.SHORT:
         yield name, f"A life of only {cycles} cycles. Are these thousands of cycles?"

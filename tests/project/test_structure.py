@@ -69,7 +69,13 @@ def test_every_package_has_its_layer():
 def test_the_reader_imports_no_app():
     names = imported_by("fatigue_db/exchange/reading")
     used = {".".join(name.split(".")[1:3]) for name in names if name.startswith("fatigue_db.")}
-    assert used == {"common.text", "exchange.decoding", "exchange.errors", "exchange.reading"}
+    assert used == {
+        "common.plausibility",
+        "common.text",
+        "exchange.decoding",
+        "exchange.errors",
+        "exchange.reading",
+    }
 
 
 @pytest.mark.parametrize("package", ["evaluation", "fatigue_db"])

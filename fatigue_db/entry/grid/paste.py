@@ -15,13 +15,13 @@ from typing import Any
 
 from evaluation.sample import LIFE_ORDER
 from evaluation.wording import counted, listed
+from fatigue_db.common.plausibility import MAX_USUAL_STRESS
 from fatigue_db.entry.forms.base import form_text
 from fatigue_db.entry.grid.columns import COLUMNS, FURTHER_COUNTS, LABELS, MAX_ROWS, Row
 from fatigue_db.entry.grid.rows import checked_row
 from fatigue_db.exchange import reading
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.numbers import NumberColumn
-from fatigue_db.records.plausibility import USUAL_STRESS
 
 ONLY_SPELLING = re.compile("decimal comma|between thousands|run-outs marked")
 NUMBERS_ARE = "numbers_are"
@@ -120,7 +120,7 @@ def _starts_with_stresses(columns: list[list[str]]) -> bool:
     """Numbers, then numbers that are too large for stresses: the block has no labels."""
     largest = [max(map(NumberColumn(cells).largest, ("point", "comma"))) for cells in columns[:3]]
     stress, cycles, flags = (*largest, 0, 0, 0)[:3]
-    return stress > 0 and cycles > USUAL_STRESS[1] and flags <= 1
+    return stress > 0 and cycles > MAX_USUAL_STRESS and flags <= 1
 
 
 def _under_one_decimal_mark(cells: list[str]) -> list[str]:

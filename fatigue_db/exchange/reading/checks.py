@@ -9,6 +9,13 @@ from statistics import median
 from typing import Any
 
 from evaluation.wording import counted, listed
+from fatigue_db.common.plausibility import (
+    MAX_USUAL_STRESS,
+    MIN_USUAL_LIFE,
+    MIN_USUAL_STRESS,
+    is_short_life,
+    is_usual_stress,
+)
 from fatigue_db.common.text import number_text
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import CYCLE_ROLES, QUANTITY_ROLES
@@ -142,9 +149,6 @@ def _may_change_the_meaning(text: str) -> bool:
     )
 
 
-HIGHEST_USUAL_STRESS = 2000
-LOWEST_USUAL_STRESS = 5
-SHORTEST_USUAL_LIFE = 100
 SHORTEST_USUAL_SERIES = 10_000
 SHORTEST_USUAL_STOP = 1e6
 
@@ -172,17 +176,13 @@ def doubts(columns: dict[str, list[Any]], lines: list[int]) -> Iterator[str]:
             f"No test reaches {SHORTEST_USUAL_SERIES:,} cycles. Check whether the file counts in "
             "thousands or millions."
         )
-    elif short := [
-        n for n, life in zip(lines, lives, strict=True) if life and life < SHORTEST_USUAL_LIFE
-    ]:
-        yield f"Line {listed(short)}: fewer than {SHORTEST_USUAL_LIFE} cycles. Check the value."
+    elif short := [n for n, life in zip(lines, lives, strict=True) if life and is_short_life(life)]:
+        yield f"Line {listed(short)}: fewer than {MIN_USUAL_LIFE} cycles. Check the value."
     stresses = zip(lines, columns["stress_range"], strict=True)
-    if odd := [
-        n for n, s in stresses if s and not LOWEST_USUAL_STRESS <= s <= HIGHEST_USUAL_STRESS
-    ]:
+    if odd := [n for n, s in stresses if s and not is_usual_stress(s)]:
         yield (
-            f"Line {listed(odd)}: a stress range outside {LOWEST_USUAL_STRESS} to "
-            f"{HIGHEST_USUAL_STRESS:,} MPa. Check the value and its unit."
+            f"Line {listed(odd)}: a stress range outside {MIN_USUAL_STRESS} to "
+            f"{MAX_USUAL_STRESS:,} MPa. Check the value and its unit."
         )
 
 

@@ -26,6 +26,12 @@ MOVED = {
     "unnamed": "roles",
     "vocabulary": "headings",
 }
+# Their constants that were renamed, besides those from MOST_ to MAX_.
+RENAMED = {
+    "HIGHEST_USUAL_STRESS": "MAX_USUAL_STRESS",
+    "LOWEST_USUAL_STRESS": "MIN_USUAL_STRESS",
+    "SHORTEST_USUAL_LIFE": "MIN_USUAL_LIFE",
+}
 
 
 def register_released_modules(package: ModuleType) -> None:
@@ -44,4 +50,4 @@ def _attribute(module_name: str, name: str) -> object:
     module = import_module(module_name)
     if name == "__all__":
         return [public for public in vars(module) if not public.startswith("_")]
-    return getattr(module, name.replace("MOST_", "MAX_"))
+    return getattr(module, RENAMED.get(name, name.replace("MOST_", "MAX_")))

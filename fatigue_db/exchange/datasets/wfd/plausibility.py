@@ -5,12 +5,22 @@ from collections.abc import Iterator
 from enum import Enum
 from statistics import covariance
 
+from fatigue_db.common.plausibility import (
+    MAX_USUAL_STRESS,
+    MIN_USUAL_LIFE,
+    MIN_USUAL_RUNOUT,
+    MIN_USUAL_STRESS,
+    USUAL_STOPS,
+    OddLife,
+    exceeds_tensile_strength,
+    is_usual_stress,
+    odd_life,
+)
 from fatigue_db.common.text import number_text
 from fatigue_db.exchange.datasets.wfd.layout import Point
-from fatigue_db.records import plausibility as entry
 
 # Lives are mostly rounded to three digits, and 1e6 is no more frequent than 1.01e6.
-STOPS = entry.USUAL_STOPS - {1e6}
+STOPS = USUAL_STOPS - {1e6}
 MIN_TESTS_FOR_TREND = 3
 MIN_RUNOUTS_ALONE = 4
 
@@ -18,12 +28,12 @@ MIN_RUNOUTS_ALONE = 4
 class Reason(Enum):
     """Each as the import's warning names it."""
 
-    HIGH_STRESS = f"a stress range above {entry.USUAL_STRESS[1]:,} MPa"
-    LOW_STRESS = f"a stress range below {entry.USUAL_STRESS[0]} MPa"
+    HIGH_STRESS = f"a stress range above {MAX_USUAL_STRESS:,} MPa"
+    LOW_STRESS = f"a stress range below {MIN_USUAL_STRESS} MPa"
     ABOVE_STRENGTH = "a stress range far above the tensile strength"
     ROUND_LIFE = "a failure at exactly a usual stop"
-    SHORT_LIFE = f"a life below {entry.SHORTEST_LIFE} cycles"
-    EARLY_RUNOUT = f"a run-out below {entry.EARLIEST_STOP:,} cycles"
+    SHORT_LIFE = f"a life below {MIN_USUAL_LIFE} cycles"
+    EARLY_RUNOUT = f"a run-out below {MIN_USUAL_RUNOUT:,} cycles"
     REPEATED = "a repeated row"
     RISING = "a series whose life rises with stress"
     ONE_LIFE = "a series with one life at several stresses"
@@ -52,30 +62,24 @@ def doubts_of(
 def _about_stress(
     point: Point, ratio: float | None, tensile: float | None
 ) -> Iterator[tuple[Reason, str]]:
-    low, high = entry.USUAL_STRESS
-    if point.stress > high:
-        yield Reason.HIGH_STRESS, f"The stress range is above {high:,} MPa."
-    elif point.stress < low:
-        yield Reason.LOW_STRESS, f"The stress range is below {low} MPa."
-    elif tensile and point.stress > entry.TENSILE_MARGIN * tensile * _range_to_peak(ratio):
+    # R = 1 is stored as unknown. An unknown R may be −1, and nobody is at hand to look it up.
+    ratio = None if ratio == 1 else ratio
+    if point.stress > MAX_USUAL_STRESS:
+        yield Reason.HIGH_STRESS, f"The stress range is above {MAX_USUAL_STRESS:,} MPa."
+    elif not is_usual_stress(point.stress):
+        yield Reason.LOW_STRESS, f"The stress range is below {MIN_USUAL_STRESS} MPa."
+    elif tensile and exceeds_tensile_strength(point.stress, ratio, tensile, assumed_ratio=-1):
         strength = f"{number_text(tensile)} MPa"
         yield Reason.ABOVE_STRENGTH, f"The stress is far above the tensile strength, {strength}."
 
 
-def _range_to_peak(ratio: float | None) -> float:
-    """An unknown R may be −1, where the range is twice the peak stress."""
-    if ratio is None or ratio == 1:
-        return 2
-    return 1 + min(-ratio, -1 / ratio) if ratio < 0 else 1
-
-
 def _about_life(point: Point) -> Iterator[tuple[Reason, str]]:
-    cycles = round(point.life)
-    if point.runout and point.life < entry.EARLIEST_STOP:
+    cycles, cause = round(point.life), odd_life(point.life, point.runout, STOPS)
+    if cause is OddLife.EARLY_RUNOUT:
         yield Reason.EARLY_RUNOUT, f"A run-out at only {cycles:,} cycles may be a failure."
-    elif not point.runout and point.life in STOPS:
+    elif cause is OddLife.FAILURE_AT_A_STOP:
         yield Reason.ROUND_LIFE, f"A failure at exactly {cycles:,} cycles may be a run-out."
-    elif point.life < entry.SHORTEST_LIFE:
+    elif cause is OddLife.SHORT:
         yield Reason.SHORT_LIFE, f"The life is only {cycles} cycles."
 
 
