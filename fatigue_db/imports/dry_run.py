@@ -56,7 +56,7 @@ def examine(
         matches = match(bundle, opened.chosen_sources)
         report.note_matches(matches)
         rest = stretch(progress, 0.9, 1)
-        report.warn(cautions(matches, file_digest(content), opened.tests_are_judged, rest))
+        report.warn(cautions(matches, file_digest(content), rest))
         if dry_run:
             report.warn_of_repeats(foreseen_repeats(matches))
     keeps_the_rules = problems.count == (len(bundle.problems) if opened.plain else 0)

@@ -1,15 +1,16 @@
-"""From a file's bytes to its records: our own formats, the open weld workbook, or plain tests."""
+"""From a file's bytes to its records: our own formats, a published data set, or plain tests."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import cache
 from typing import Any
 
 from evaluation.wording import listed
-from fatigue_db.exchange.datasets.wfd import read_wfd
+from fatigue_db.exchange.datasets import read_dataset
 from fatigue_db.exchange.decoding import MAX_FILE_BYTES, TOO_LARGE
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.formats.bundle import Bundle
-from fatigue_db.exchange.formats.read import read_own
+from fatigue_db.exchange.formats.read import ForeignJSONError, read_own
 from fatigue_db.exchange.reading import ReadTests, Sheet, cell_text, read_sheets
 from fatigue_db.exchange.reading.reader import inspect_sheets
 from fatigue_db.exchange.reading.sheet import require_within_limits
@@ -36,13 +37,12 @@ FOR_ANY_FILE = {"encoding", "separator", "sheet"}
 
 @dataclass
 class Opened:
-    """`tests_are_judged` where the reader has flagged the doubtful tests by rules of its own.
+    """A file's records. The other attributes describe a plain file.
 
-    The rest is for a plain file. `headings` names the column of a test's field.
+    `headings` gives the heading of the column that each field of a test came from.
     """
 
     bundle: Bundle
-    tests_are_judged: bool = False
     plain: bool = False
     columns: list[dict[str, Any]] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
@@ -56,15 +56,23 @@ def open_file(content: bytes, file_name: str, options: Options) -> Opened:
         raise UnreadableFileError(TOO_LARGE)
     sheets = cache(lambda: read_sheets(content, options.choices))
     try:
-        own = read_own(content, sheets)
-        if bundle := own or read_wfd(sheets()):
+        if bundle := _export_or_dataset(content, sheets):
             # JSON has no rows, so its records count as such.
             require_within_limits(sum(1 + len(draft.tests) for draft in bundle.series), 0, 0)
             bundle.problems[:0] = _needless(options)
-            return Opened(bundle, tests_are_judged=own is None)
+            return Opened(bundle)
         return _plain(sheets(), file_name, options)
     finally:
         sheets.cache_clear()
+
+
+def _export_or_dataset(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
+    try:
+        return read_own(content, sheets) or read_dataset(content, sheets)
+    except ForeignJSONError:
+        if bundle := read_dataset(content, sheets):
+            return bundle
+        raise
 
 
 def _plain(sheets: list[Sheet], file_name: str, options: Options) -> Opened:

@@ -26,9 +26,7 @@ BLANK_TEST = {"pk": None} | {f.name: f.get_default() for f in FatigueTest._meta.
 BLANK_MATERIAL = dict.fromkeys(plausibility.STRENGTHS)
 
 
-def cautions(
-    matches: Matches, file_digest: str, tests_are_judged: bool, progress: Progress
-) -> Iterator[str]:
+def cautions(matches: Matches, file_digest: str, progress: Progress) -> Iterator[str]:
     """The gravest first, as only the first are shown."""
     new = matches.new_series()
     if differing := matches.differing_series():
@@ -58,7 +56,7 @@ def cautions(
         ):
             part = "" if doubt.row is None else f", material {doubt.row + 1}"
             yield about(draft.place + part, doubt.message)
-        if not tests_are_judged:
+        if not matches.bundle.tests_are_judged:
             yield from _about_tests(draft, materials)
 
 

@@ -51,6 +51,8 @@ class Bundle:
     series: list[SeriesDraft] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    # True if the reader has flagged the doubtful tests itself, so the import need not warn of them.
+    tests_are_judged: bool = False
 
 
 def place_of_line(sheet: str, line: int) -> str:

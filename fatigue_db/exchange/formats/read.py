@@ -255,6 +255,10 @@ IS_AN_EVALUATION = (
 )
 
 
+class ForeignJSONError(UnreadableFileError):
+    """The file is valid JSON, but not an export of ours."""
+
+
 def read_own(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
     """None for any other file. Raises UnreadableFileError if ours cannot be read at all."""
     if content.removeprefix(codecs.BOM_UTF8)[:1000].lstrip().startswith(b"{"):
@@ -285,7 +289,7 @@ def _read_json(content: bytes) -> Bundle | None:
     if document.get("format") == layout.EVALUATION:
         raise UnreadableFileError(IS_AN_EVALUATION)
     if document.get("format") != layout.EXPORT:
-        raise UnreadableFileError(
+        raise ForeignJSONError(
             f'This JSON is no export of Fatigue DB: it lacks "format": "{layout.EXPORT}".'
         )
     layout.require_known_version(document.get("format_version", ""))

@@ -25,7 +25,7 @@ def read_wfd(sheets: list[Sheet]) -> Bundle | None:
     described = next(filter(_describes_data_sets, tables.values()), None)
     if described is None or len(sheets) == 1:
         return None
-    bundle = Bundle(f"{NAME}, in an edition that cannot be read.")
+    bundle = Bundle(f"{NAME}, in an edition that cannot be read.", tests_are_judged=True)
     tested = tables.get(layout.TEST_SHEET)
     if tested is None:
         bundle.problems.append(
