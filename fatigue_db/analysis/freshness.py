@@ -6,7 +6,8 @@ from evaluation import Options, __version__
 from evaluation.selection import repeated_failures
 from fatigue_db.analysis.models import Evaluation, Mode
 from fatigue_db.analysis.outcomes import Inputs
-from fatigue_db.analysis.snapshot import Snapshot, take_snapshot
+from fatigue_db.analysis.queries import take_snapshot
+from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.common import database
 from fatigue_db.duplicates.pooling import Overlaps
 from fatigue_db.history.marks import present_mark

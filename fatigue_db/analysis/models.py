@@ -8,10 +8,12 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
+from fatigue_db.analysis.snapshot import SeriesFacts, Snapshot
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, rule
 from fatigue_db.jobs.models import Job
 from fatigue_db.jobs.status import Status
+from fatigue_db.records.samples import TestColumns
 
 __all__ = ["Evaluation", "Mode", "Outcome", "Status", "Study", "Topic"]
 
@@ -22,7 +24,7 @@ class Mode(models.TextChoices):
 
 
 class WrittenOnce(models.Model):
-    """Cannot be saved a second time. Only the job itself moves its row on, in jobs.py."""
+    """Cannot be saved a second time. Only the job itself moves its row on, in tasks.py."""
 
     class Meta:
         abstract = True
@@ -95,8 +97,12 @@ class Outcome(WrittenOnce):
     # Not a foreign key: the outcome stays as it is when its series is changed or deleted.
     series_id = models.BigIntegerField(null=True)
     series_name = models.TextField(blank=True)
-    series = models.JSONField(help_text="What was known of each series.")
-    tests = models.JSONField(help_text="The tests as columns, with the life that stood for each.")
+    series: "models.JSONField[list[SeriesFacts], list[SeriesFacts]]" = models.JSONField(
+        help_text="What was known of each series."
+    )
+    tests: "models.JSONField[TestColumns, TestColumns]" = models.JSONField(
+        help_text="The tests as columns, with the life that stood for each."
+    )
     repeats = models.JSONField(default=list, help_text="Rows that are confirmed to be one test.")
     result = models.JSONField(null=True)
     # Repeats the result's Δσc, for listing and sorting without reading the result.
@@ -118,6 +124,11 @@ class Outcome(WrittenOnce):
                 "An outcome is a result or an error.",
             ),
         ]
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """The stored copy of the data that were evaluated."""
+        return Snapshot(self.series, self.tests)
 
 
 class Topic(models.TextChoices):

@@ -27,6 +27,11 @@ from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.duplicates.pooling import Overlaps
 from fatigue_db.plots.axes import stress_symbol
+from fatigue_db.records.samples import TestColumns, by_name
+
+logger = logging.getLogger(__name__)
+
+NO_SOURCE = "Series without a source"
 
 
 def shared_slope(details: Iterable[tuple[str | None, float | None]]) -> float:
@@ -57,7 +62,7 @@ class Inputs:
 
     @classmethod
     def of(cls, outcome: Outcome) -> Self:
-        evaluation, data = outcome.evaluation, Snapshot(outcome.series, outcome.tests)
+        evaluation, data = outcome.evaluation, outcome.snapshot
         reasons = evaluation.reasons_by_test()
         if outcome.result and not outcome.repeats:
             # An older outcome tells of its duplicates only here.
@@ -84,18 +89,15 @@ class Inputs:
         return {"exclude": self.exclude, "default_slope": slope, "repeats": self.repeats}
 
 
-logger = logging.getLogger(__name__)
-
-
 def outcome_of(
     data: Snapshot, options: Options, reasons: dict[int, str], overlaps: Overlaps, **whose: Any
 ) -> Outcome:
     inputs = Inputs(data, options, reasons, overlaps.repeats)
-    outcome = Outcome(series=data.series, tests=dict(data.tests), repeats=overlaps.repeats, **whose)
+    outcome = Outcome(series=data.series, tests=data.tests, repeats=overlaps.repeats, **whose)
 
     def evaluate() -> Result:
         lives = inputs.sample.lives(options.criterion)
-        outcome.tests |= {"life": lives.cycles.tolist(), "life_criterion": lives.criterion.tolist()}
+        outcome.tests = _with_lives(data.tests, lives)
         result = evaluate_sample(inputs.sample, options, **inputs.keywords())
         if inputs.sample.spectra is not None:
             ranges = inputs.sample.at_equivalent_range(result.slope).stress_range
@@ -112,8 +114,7 @@ def outcomes_by_series(
     """The same as outcome_of for each series, but with the work on arrays done once."""
     inputs = Inputs(data, options, reasons)
     each = EachSeries(inputs.sample, options, exclude=inputs.exclude)
-    lives = {"life": each.lives.cycles.tolist(), "life_criterion": each.lives.criterion.tolist()}
-    for part in Snapshot(data.series, data.tests | lives).by_series():
+    for part in Snapshot(data.series, _with_lives(data.tests, each.lives)).by_series():
         facts = part.series[0]
         whose = {"series_id": facts["id"], "series_name": facts["name"], **shared}
         if "spectrum" in facts:
@@ -121,6 +122,10 @@ def outcomes_by_series(
         else:
             evaluate = partial(each.result, facts["id"], facts["slope"] or DEFAULT_SLOPE)
             yield _answered(Outcome(series=part.series, tests=part.tests, **whose), evaluate)
+
+
+def _with_lives(tests: TestColumns, lives: Lives) -> TestColumns:
+    return {**tests, "life": lives.cycles.tolist(), "life_criterion": lives.criterion.tolist()}
 
 
 def as_refusal(error: Exception) -> EvaluationError:
@@ -159,7 +164,8 @@ def outcome_or_404(evaluation: Evaluation, series_id: int | None) -> Outcome:
 
 def stored_rows(outcome: Outcome, start: int = 0, stop: int | None = None) -> list[dict[str, Any]]:
     """One dictionary for each test, which also says whether the result rests on it."""
-    names, columns = list(outcome.tests), (column[start:stop] for column in outcome.tests.values())
+    names = list(outcome.tests)
+    columns = (column[start:stop] for column in by_name(outcome.tests).values())
     left_out = {test["index"] for test in outcome.result["excluded"]} if outcome.result else None
     return [
         {**dict(zip(names, row, strict=True)), "used": left_out is not None and i not in left_out}
@@ -191,7 +197,7 @@ class StoredRows:
 
 def stored_sample(outcome: Outcome) -> Sample:
     """With the stress ranges that the result rests on."""
-    sample = Snapshot(outcome.series, outcome.tests).sample()
+    sample = outcome.snapshot.sample()
     return sample.at_equivalent_range(outcome.result["slope"]) if outcome.result else sample
 
 
@@ -202,3 +208,15 @@ def symbol_of(outcome: Outcome) -> str:
 def stored_lives(outcome: Outcome) -> Lives:
     criteria = np.array(outcome.tests["life_criterion"], dtype=object)
     return Lives(np.array(outcome.tests["life"], dtype=float), criteria, criteria == STOPPED)
+
+
+def sources_of(outcome: Outcome) -> list[dict[str, Any]]:
+    """Each with `id`, `name`, `citation` and its `series`. An older outcome knows only names."""
+    found: dict[Any, dict[str, Any]] = {}
+    for facts in outcome.series:
+        names = facts.get("sources") or [NO_SOURCE]
+        for pk, name in zip(facts.get("source_ids") or [None] * len(names), names, strict=True):
+            known = outcome.evaluation.sources.get(str(pk), {"name": name, "citation": name})
+            found.setdefault(pk or name, {"id": pk, **known, "series": []})
+            found[pk or name]["series"].append(facts["id"])
+    return list(found.values())

@@ -7,8 +7,7 @@ from typing import Any
 from evaluation import EvaluationError, compare
 from evaluation.leaving_out import leave_each_out
 from fatigue_db.analysis.models import Outcome
-from fatigue_db.analysis.outcomes import Inputs
-from fatigue_db.analysis.snapshot import sources_of
+from fatigue_db.analysis.outcomes import Inputs, sources_of
 
 
 def compared_methods(inputs: Inputs) -> list[dict[str, Any]]:

@@ -10,7 +10,8 @@ from evaluation import EvaluationError, Options, __version__
 from fatigue_db.analysis.freshness import fingerprint_of, mark_for, overlaps_of
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Study, Topic
 from fatigue_db.analysis.outcomes import Inputs, as_refusal, outcome_of, outcomes_by_series
-from fatigue_db.analysis.snapshot import Snapshot, catalogue_entries, take_snapshot, with_citations
+from fatigue_db.analysis.queries import catalogue_entries, take_snapshot, with_citations
+from fatigue_db.analysis.snapshot import Snapshot, detail_codes
 from fatigue_db.analysis.studies import compared_methods, without_each_source
 from fatigue_db.common import database
 from fatigue_db.common.bulk_insert import insert_unsaved
@@ -37,7 +38,7 @@ def compute(evaluation: Evaluation, report_progress: Callable[[float], None]) ->
         data, sources = with_citations(take_snapshot(scope), scope)
         _require_series(scope, data)
         overlaps, mark = overlaps_of(evaluation, data), mark_for(data)
-        details = catalogue_entries(data)
+        details = catalogue_entries(detail_codes(data.series))
     options, reasons = Options(**evaluation.options), evaluation.reasons_by_test()
     fingerprint = fingerprint_of(evaluation, data, overlaps)
     report_progress(READING_SHARE)

@@ -8,6 +8,7 @@ from evaluation.design import DesignCurve, Failures, confirms, curve_named, stan
 from evaluation.design.checking import NOT_JUDGED
 from evaluation.methods.base import CONFIDENCE, SURVIVAL
 from evaluation.wording import counted, listed, percent
+from fatigue_db.analysis.snapshot import Trait
 from fatigue_db.design.curves import own_curves
 from fatigue_db.design.subjects import Subject
 
@@ -76,8 +77,8 @@ def _verdict(curve: DesignCurve, failures: Failures, subject: Subject) -> dict[s
 
 
 def _notes(subject: Subject) -> Iterator[str]:
-    def others(trait: str, *usual: str) -> list[str]:
-        return sorted({s["traits"].get(trait) for s in subject.series()} - {None, *usual})
+    def others(trait: Trait, *usual: str) -> list[str]:
+        return sorted(set(filter(None, (s["traits"][trait] for s in subject.series()))) - {*usual})
 
     if concepts := others("stress_concept", "nominal", "modified nominal"):
         yield f"Some tests are in {listed(concepts)} stress; a category must be for the same."

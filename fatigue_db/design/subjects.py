@@ -11,10 +11,12 @@ import numpy as np
 from evaluation.design import Failures
 from evaluation.sample import STOPPED, Sample
 from fatigue_db.analysis.models import Outcome
-from fatigue_db.analysis.snapshot import Facts, Snapshot, catalogue_entries, series_facts
+from fatigue_db.analysis.queries import catalogue_entries, series_facts
+from fatigue_db.analysis.snapshot import SeriesFacts, detail_codes, unsaved_series
+from fatigue_db.catalogue.models import Detail
 from fatigue_db.design.curves import Described
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
-from fatigue_db.records.samples import Columns, spectra_of
+from fatigue_db.records.samples import by_name, spectra_of
 from fatigue_db.records.search import Selection
 
 # Beyond this many details, a search has no curve of its own to speak of.
@@ -30,13 +32,13 @@ class Subject:
     """
 
     failures: Callable[[], Failures]
-    series: Callable[[], list[Facts]]
+    series: Callable[[], list[SeriesFacts]]
     catalogue: Mapping[str, Any]
     result: Mapping[str, Any] = field(default_factory=dict)
 
     def described(self) -> Described:
         return [
-            (self.catalogue.get(facts["traits"]["detail"]), facts.get("properties") or {})
+            (self.catalogue.get(facts["traits"]["detail"] or ""), facts.get("properties") or {})
             for facts in (self.series() if 0 < len(self.catalogue) <= MAX_DETAILS else ())
         ]
 
@@ -65,7 +67,7 @@ def _of_series(selection: Selection, read: Callable[[], Iterable[tuple]]) -> Sub
         lives = Sample(tests["stress_range"], cycles, tests["runout"]).lives(selection.criterion)
         return _failures(tests, lives.cycles, ~lives.runout, series())
 
-    return Subject(failures, series, catalogue_entries(Snapshot(series(), {})) if few else {})
+    return Subject(failures, series, catalogue_entries(detail_codes(series())) if few else {})
 
 
 def of_outcome(outcome: Outcome, catalogue: Mapping[str, Any]) -> Subject:
@@ -73,7 +75,7 @@ def of_outcome(outcome: Outcome, catalogue: Mapping[str, Any]) -> Subject:
     tests = outcome.tests
     failed = [criterion != STOPPED for criterion in tests.get("life_criterion", ())]
     return Subject(
-        lambda: _failures(tests, tests.get("life", ()), failed, outcome.series),
+        lambda: _failures(by_name(tests), tests.get("life", ()), failed, outcome.series),
         lambda: outcome.series,
         catalogue,
         outcome.result or {},
@@ -82,10 +84,7 @@ def of_outcome(outcome: Outcome, catalogue: Mapping[str, Any]) -> Subject:
 
 def of_own_tests(given: Mapping[str, Any]) -> Subject:
     """`given` has passed OwnTestsSerializer."""
-    traits = {"detail": given.get("detail"), "stress_kind": None, "amplitude": None}
-    series = [{"id": 0, "traits": traits}]
-    catalogue = catalogue_entries(Snapshot(series, {}))
-    traits["stress_kind"] = next((entry["stress_kind"] for entry in catalogue.values()), None)
+    series = [unsaved_series(0, "", Detail.objects.filter(code=given.get("detail")).first())]
     names = ("stress_range", "cycles", "runout", "stress_ratio")
     tests = {name: [test.get(name) for test in given["tests"]] for name in names}
     tests["series"] = [0] * len(given["tests"])
@@ -93,12 +92,14 @@ def of_own_tests(given: Mapping[str, Any]) -> Subject:
     return Subject(
         lambda: _failures(tests, tests["cycles"], failed, series),
         lambda: series,
-        catalogue,
+        catalogue_entries(detail_codes(series)),
         given,
     )
 
 
-def _failures(tests: Columns, cycles: Any, failed: Any, series: list[Facts]) -> Failures:
+def _failures(
+    tests: Mapping[str, list[Any]], cycles: Any, failed: Any, series: list[SeriesFacts]
+) -> Failures:
     rows = np.flatnonzero(failed).tolist()
     traits = {facts["id"]: facts["traits"] for facts in series}
     whose = [tests["series"][row] for row in rows]

@@ -12,8 +12,8 @@ from evaluation.options import FREE
 from fatigue_db.common.glossary import Term
 from fatigue_db.common.tables import TermColumn
 from fatigue_db.records.choices import SlopeKind
-from fatigue_db.records.models import FatigueTest, PreviousEvaluation
-from fatigue_db.records.samples import sample_of
+from fatigue_db.records.models import PreviousEvaluation
+from fatigue_db.records.samples import columns_of, sample_of
 
 # Publications round to 0.1 MPa, and often their intermediate values too.
 AGREEMENT = 0.25
@@ -64,11 +64,7 @@ def recomputed(published: PreviousEvaluation) -> Recomputed:
 
 def _evaluate(published: PreviousEvaluation) -> Result:
     series, options = published.series, _options(published)
-    tests = series.tests.all()
-    columns = {
-        field.name: [getattr(test, field.attname) for test in tests]
-        for field in FatigueTest._meta.fields
-    }
+    columns = columns_of(list(series.tests.all()))
     slope = series.usual_slope
     sample = sample_of(columns, {series.pk: str(series)}, spectra={series.pk: series.spectrum})
     return evaluate_sample(sample, options, default_slope=slope)

@@ -1,9 +1,9 @@
 """Stored tests as columns of plain values, and as arrays for the evaluation library."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, NotRequired, TypedDict, cast
 
 from django.db.models import QuerySet
 
@@ -12,9 +12,48 @@ from evaluation.design import Spectrum
 from evaluation.sample import Texts
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
 
-Columns = dict[str, list[Any]]
 ROW_BATCH_SIZE = 20_000
 TEST_FIELDS = tuple(field.name for field in FatigueTest._meta.fields)
+
+
+class TestColumns(TypedDict):
+    """Tests as one list for each field. Outcomes store this as JSON, so the keys never change."""
+
+    id: list[int]
+    series: list[int]
+    specimen: list[str]
+    # "inf" or "-inf" where it is infinite.
+    stress_ratio: list[float | str | None]
+    stress_range: list[float]
+    cycles_n0: list[float | None]
+    cycles_n1: list[float | None]
+    cycles_n2: list[float | None]
+    cycles_n3: list[float | None]
+    cycles_n4: list[float | None]
+    cycles_n5: list[float | None]
+    cycles_n6: list[float | None]
+    runout: list[bool]
+    retested: list[bool | None]
+    failure_location: list[str | None]
+    # A user's pasted tests lack these three, and older outcomes lack `doubt`.
+    read_from: NotRequired[list[str | None]]
+    remarks: NotRequired[list[str]]
+    doubt: NotRequired[list[str]]
+    # An evaluation adds the cycles that stood for each test, and their criterion.
+    life: NotRequired[list[float]]
+    life_criterion: NotRequired[list[str | None]]
+    # Only in an outcome that has tests with a spectrum.
+    equivalent_range: NotRequired[list[float]]
+
+
+def by_name(columns: TestColumns) -> Mapping[str, list[Any]]:
+    """Return the same columns, typed for code that loops over them or computes their names."""
+    return cast(Mapping[str, list[Any]], columns)
+
+
+def map_columns(columns: TestColumns, change: Callable[[str, list[Any]], list[Any]]) -> TestColumns:
+    """Return `change(name, column)` for each column."""
+    return cast(TestColumns, {name: change(name, c) for name, c in by_name(columns).items()})
 
 
 def stress_ratio_json(ratio: float | None) -> float | str | None:
@@ -22,8 +61,8 @@ def stress_ratio_json(ratio: float | None) -> float | str | None:
     return str(ratio) if ratio is not None and math.isinf(ratio) else ratio
 
 
-def read_columns(tests: QuerySet[FatigueTest], may_be_many: bool = False) -> Columns:
-    columns: Columns = {name: [] for name in TEST_FIELDS}
+def read_columns(tests: QuerySet[FatigueTest], may_be_many: bool = False) -> TestColumns:
+    columns: dict[str, list[Any]] = {name: [] for name in TEST_FIELDS}
     found = tests.values_list(*TEST_FIELDS)
     # A cursor saves memory, but costs two more round trips.
     rows = found.iterator(ROW_BATCH_SIZE) if may_be_many else iter(found)
@@ -31,7 +70,15 @@ def read_columns(tests: QuerySet[FatigueTest], may_be_many: bool = False) -> Col
         for column, values in zip(columns.values(), zip(*some, strict=True), strict=True):
             column += values
     columns["stress_ratio"] = [stress_ratio_json(ratio) for ratio in columns["stress_ratio"]]
-    return columns
+    return cast(TestColumns, columns)
+
+
+def columns_of(tests: Collection[FatigueTest]) -> TestColumns:
+    """Return the columns of tests that are in memory, saved or not."""
+    fields = FatigueTest._meta.fields
+    columns = {field.name: [getattr(test, field.attname) for test in tests] for field in fields}
+    columns["stress_ratio"] = [stress_ratio_json(test.stress_ratio) for test in tests]
+    return cast(TestColumns, columns)
 
 
 def spectra_of(series: list[int], texts: Mapping[int, str | None]) -> list[Spectrum | None] | None:
@@ -41,14 +88,14 @@ def spectra_of(series: list[int], texts: Mapping[int, str | None]) -> list[Spect
 
 
 def sample_of(
-    columns: Columns,
+    columns: TestColumns,
     series_names: Mapping[int, str],
     traits: Mapping[str, Texts] | None = None,
     spectra: Mapping[int, str | None] | None = None,
 ) -> Sample:
     return Sample(
         columns["stress_range"],
-        {criterion: columns[field] for criterion, field in CYCLE_FIELDS.items()},
+        {criterion: by_name(columns)[field] for criterion, field in CYCLE_FIELDS.items()},
         columns["runout"],
         retested=[retested is True for retested in columns["retested"]],
         failure_location=columns["failure_location"],

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from fatigue_db.analysis import freshness
 from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Outcome
-from fatigue_db.analysis.snapshot import take_snapshot
+from fatigue_db.analysis.queries import take_snapshot
 from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.records.models import Series

@@ -2,7 +2,7 @@
 
 from django.db import connection, connections
 
-from fatigue_db.analysis.snapshot import take_snapshot
+from fatigue_db.analysis.queries import take_snapshot
 from fatigue_db.common.database import prepare_database
 from fatigue_db.records.search.scope import Scope
 from fatigue_db.records.starter import offer_starter_data

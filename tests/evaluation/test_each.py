@@ -14,7 +14,7 @@ from evaluation import (
     predict_each,
 )
 from evaluation.comparison import answer_of
-from fatigue_db.analysis.snapshot import take_snapshot
+from fatigue_db.analysis.queries import take_snapshot
 from fatigue_db.records.search.scope import Scope
 from tests.support import CYCLES, STRESS, WORKED_STRENGTH
 

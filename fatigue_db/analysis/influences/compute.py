@@ -15,11 +15,12 @@ from evaluation.wording import counted, listed
 from fatigue_db.analysis.influences.groups import Labelled
 from fatigue_db.analysis.influences.query import Question
 from fatigue_db.analysis.outcomes import Inputs
-from fatigue_db.analysis.snapshot import Snapshot
+from fatigue_db.analysis.snapshot import Snapshot, Trait
 from fatigue_db.common.field_filters import UNKNOWN_IN_WORDS
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.duplicates.pooling import Overlaps
 from fatigue_db.records.models import SeriesSource, Source
+from fatigue_db.records.samples import by_name
 from fatigue_db.records.search.labels import labelled
 
 # The warnings of an evaluation that also bear on a comparison of its failures.
@@ -31,7 +32,7 @@ STILL_APPLY = (
     "mixed_stress_kind",
 )
 # By search parameter: the trait of a series that holds it, and what a sentence calls it.
-TRAITS = {
+TRAITS: dict[str, tuple[Trait, str]] = {
     "treatment": ("treatment", "treatment"),
     "family": ("material_family", "material family"),
     "detail": ("detail", "detail"),
@@ -124,7 +125,7 @@ def _companions(failures: Snapshot, topic: str | None) -> dict[str, list[str | N
     for parameter, (trait, words) in TRAITS.items():
         found[parameter] = words, [traits[pk][trait] for pk in tests["series"]]
     for parameter, words in FIELDS.items():
-        found[parameter] = words, labelled(parameter, tests, names)[0]
+        found[parameter] = words, labelled(parameter, by_name(tests), names)[0]
     # An unknown treatment is mostly none, and an unknown ratio may be any.
     for parameter in ("treatment", "stress_ratio"):
         words, labels = found[parameter]

@@ -10,11 +10,13 @@ from evaluation import Caution, OptionError, Sample
 from evaluation.influences.trend import LINEAR, LOGARITHMIC
 from evaluation.wording import counted, listed
 from fatigue_db.analysis.influences.query import CLASSES, MAX_NAME_LENGTH, Question
-from fatigue_db.analysis.snapshot import Snapshot, take_snapshot
+from fatigue_db.analysis.queries import take_snapshot
+from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.common.field_filters import UNKNOWN_IN_WORDS
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.common.text import number_text
 from fatigue_db.records.models import SeriesSource
+from fatigue_db.records.samples import by_name, map_columns
 from fatigue_db.records.search import SeriesFilter
 from fatigue_db.records.search.labels import COLOURS, is_number, labelled, numbers, with_derived
 from fatigue_db.records.search.scope import Scope
@@ -156,7 +158,7 @@ def _two_selections(question: Question, other: Scope) -> Labelled:
     more = second.part([row for row, pk in enumerate(second.tests["id"]) if pk not in in_first])
     data = Snapshot(
         list({facts["id"]: facts for facts in (*first.series, *more.series)}.values()),
-        {name: column + more.tests[name] for name, column in first.tests.items()},
+        map_columns(first.tests, lambda name, column: column + by_name(more.tests)[name]),
     )
     values = [label_of[pk] for pk in data.tests["id"]]
     found = Labelled(data, data.sample(), values, TWO_SELECTIONS, topic, notes=tuple(notes))

@@ -1,7 +1,5 @@
 """From the tests of a file to an outcome like a stored one, by the same computation."""
 
-from typing import Any
-
 from evaluation import Options
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.outcomes import outcome_of
@@ -11,8 +9,8 @@ from fatigue_db.duplicates.pooling import Overlaps
 from fatigue_db.exchange.reading import ReadTests
 from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.sn_diagram import with_backdrop
-from fatigue_db.records.models import CYCLE_FIELDS, Series
-from fatigue_db.records.samples import sample_of, stress_ratio_json
+from fatigue_db.records.models import Series
+from fatigue_db.records.samples import sample_of
 from fatigue_db.records.search import Selection
 from fatigue_db.records.search.diagram import SearchDiagram, tests_to_plot
 from fatigue_db.records.search.matches import Matches
@@ -33,30 +31,15 @@ def unsaved_outcome(
         tests.require_one_row_for_each_specimen()
     names = series_names(tests)
     rows = [row for row, name in enumerate(names) if series in ("", name)]
-    sample = tests.sample(rows)
-    ids = {name: pk for pk, name in enumerate(dict.fromkeys(names[row] for row in rows))}
     ratios = tests.columns.get("stress_ratio", [None] * len(names))
-    columns: dict[str, list[Any]] = {
-        "id": [tests.lines[row] for row in rows],
-        "series": [ids[names[row]] for row in rows],
-        "stress_ratio": [stress_ratio_json(ratios[row]) for row in rows],
-        **{
-            name: getattr(sample, name).tolist()
-            for name in ("stress_range", "runout", "retested", "failure_location", "specimen")
-        },
-        **{
-            field: sample.cycles[name].tolist() if name in sample.cycles else [None] * len(rows)
-            for name, field in CYCLE_FIELDS.items()
-        },
-    }
-    shared: dict[str, Any] = {
-        "slope": detail and detail.slope,
-        "traits": {"detail": detail and detail.code, "stress_kind": detail and detail.stress_kind},
-        "properties": {},
-        "published": [],
-    }
-    facts = [{"id": pk, "name": name, **shared} for name, pk in ids.items()]
-    return outcome_of(Snapshot(facts, columns), options, {}, Overlaps([]))
+    snapshot = Snapshot.from_sample(
+        tests.sample(rows),
+        ids=[tests.lines[row] for row in rows],
+        series_names=[names[row] for row in rows],
+        ratios=[ratios[row] for row in rows],
+        detail=detail,
+    )
+    return outcome_of(snapshot, options, {}, Overlaps([]))
 
 
 def over_stored_tests(figure: Figure, detail: Detail) -> SearchDiagram:

@@ -8,10 +8,11 @@ from django.shortcuts import render
 from fatigue_db.analysis.outcomes import Inputs
 from fatigue_db.analysis.own_tests.evaluate import over_stored_tests, series_names, unsaved_outcome
 from fatigue_db.analysis.own_tests.forms import BEYOND_THE_PAGE, MAX_TESTS, TOO_LARGE, OwnTestsForm
+from fatigue_db.analysis.queries import catalogue_entries
 from fatigue_db.analysis.reports.comparison import comparison_report
 from fatigue_db.analysis.reports.diagnostics import scatter_report
 from fatigue_db.analysis.reports.result import outcome_report
-from fatigue_db.analysis.snapshot import Snapshot, catalogue_entries
+from fatigue_db.analysis.snapshot import detail_codes
 from fatigue_db.analysis.studies import compared_methods
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.exchange.forms import (
@@ -62,12 +63,14 @@ def _result(request: HttpRequest, tests: ReadTests, given: Context, is_same: boo
     chosen = chosen if chosen in names else ""
     detail = Detail.objects.filter(code=given["detail"]).first()
     outcome = unsaved_outcome(tests, chosen, detail, given["options"])
-    data = Snapshot(outcome.series, outcome.tests)
+    data = outcome.snapshot
     if "compare" in request.POST:
         compared = compared_methods(Inputs(data, given["options"], {}))
         report = {"outcome": outcome, **comparison_report(request, outcome, compared)}
     else:
-        report = outcome_report(request, catalogue_entries(data), outcome, per_page=None)
+        report = outcome_report(
+            request, catalogue_entries(detail_codes(data.series)), outcome, per_page=None
+        )
         report |= scatter_report(request, outcome, per_page=None) if outcome.result else {}
     if detail and report["figure"]:
         diagram = over_stored_tests(report["figure"], detail)

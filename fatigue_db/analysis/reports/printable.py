@@ -7,8 +7,8 @@ from django.http import HttpRequest
 
 from fatigue_db.analysis import tables
 from fatigue_db.analysis.models import Evaluation, Outcome
+from fatigue_db.analysis.outcomes import NO_SOURCE, sources_of
 from fatigue_db.analysis.reports.result import outcome_report
-from fatigue_db.analysis.snapshot import NO_SOURCE, sources_of
 from fatigue_db.common.tables import build_table
 
 # About 100 pages. Beyond that, the report points to the spreadsheet.

@@ -23,6 +23,7 @@ from fatigue_db.plots.sn_diagram import sn_diagram
 from fatigue_db.records import sections
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.published import recomputed_columns
+from fatigue_db.records.samples import by_name
 
 Row = dict[str, Any]
 TableMaker = Callable[[Sequence[Any], dict[str, TermColumn], str], Any]
@@ -37,7 +38,7 @@ def identifying_columns(outcome: Outcome) -> dict[str, TermColumn]:
     names, tests = {facts["id"]: facts["name"] for facts in outcome.series}, outcome.tests
 
     def stored(term: Term, key: str, style: str = "") -> TermColumn:
-        return TermColumn(term, lambda row: tests[key][row.index], style=style)
+        return TermColumn(term, lambda row: by_name(tests)[key][row.index], style=style)
 
     stresses = {"stress_range": glossary.STRESS}
     if "equivalent_range" in tests:

@@ -17,7 +17,7 @@ from fatigue_db.plots.axes import stress_symbol
 from fatigue_db.plots.sn_diagram import sn_diagram
 from fatigue_db.records import plausibility
 from fatigue_db.records.models import FatigueTest, Series
-from fatigue_db.records.samples import TEST_FIELDS, sample_of
+from fatigue_db.records.samples import columns_of, sample_of
 from fatigue_db.records.services import save_tests
 
 
@@ -169,8 +169,7 @@ class GridForm(RecordForm):
     def _figure(self) -> Values | None:
         if not self.tests:
             return None
-        tests = self.tests.values()
-        columns = {n: [getattr(test, n) for test in tests] for n in TEST_FIELDS if n != "series"}
+        columns = columns_of(self.tests.values())
         columns["series"] = list(self.tests)
         sample = sample_of(columns, {place: f"Row {place + 1}" for place in self.tests})
         symbol = stress_symbol([self.record.detail and self.record.detail.stress_kind])

@@ -7,7 +7,7 @@ from fatigue_db.plots.axes import Figure, stress_symbol
 from fatigue_db.plots.grouped_diagram import grouped_diagram
 from fatigue_db.plots.thinning import MAX_POINTS, PERIOD, SPREAD
 from fatigue_db.records.models import FatigueTest, Series
-from fatigue_db.records.samples import Columns, read_columns, sample_of
+from fatigue_db.records.samples import TestColumns, read_columns, sample_of
 from fatigue_db.records.search.labels import COLOURS, DEFAULT_COLOUR, labelled, with_derived
 from fatigue_db.records.search.matches import Matches
 
@@ -23,7 +23,7 @@ class SearchDiagram:
     total: int
 
 
-def tests_to_plot(matches: Matches) -> tuple[Columns, int]:
+def tests_to_plot(matches: Matches) -> tuple[TestColumns, int]:
     """An even sample where there are too many, and how many there are."""
     ids = matches.test_ids()
     total = len(ids)

@@ -1,7 +1,7 @@
 """Sorts the tests of a search into the groups that its diagram tells apart."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from fatigue_db.common.id_lists import IdList
 from fatigue_db.common.text import number_text
 from fatigue_db.plots.grouped_diagram import MAX_GROUPS
 from fatigue_db.records.models import PropertyValue, Series, SeriesSource
+from fatigue_db.records.samples import TestColumns, by_name
 from fatigue_db.records.search.parameters import GROUPS, PARAMETERS, PROPERTY_PARAMETERS, TESTS
 
 DEFAULT_COLOUR = "detail"
@@ -52,7 +53,7 @@ def colour_choices(chosen: str) -> dict[str, dict[str, str]]:
 
 
 def labelled(
-    colour: str, tests: dict[str, list[Any]], names: dict[int, str]
+    colour: str, tests: Mapping[str, list[Any]], names: dict[int, str]
 ) -> tuple[list[str | None], list[str]]:
     """A label for each test, None where it is not reported; and the labels in their order."""
     if is_number(colour):
@@ -66,17 +67,20 @@ def is_number(field: str) -> bool:
     return isinstance(PARAMETERS[field], field_filters.NumberCondition)
 
 
-def numbers(field: str, tests: dict[str, list[Any]], names: dict[int, str]) -> list[float | None]:
+def numbers(
+    field: str, tests: Mapping[str, list[Any]], names: dict[int, str]
+) -> list[float | None]:
     """One for each test. Of several materials or sources, the first stands for the series."""
     return [float(own[0]) if own else None for own in _held(field, tests, names)]
 
 
-def with_derived(tests: dict[str, list[Any]], lives: Lives) -> dict[str, list[Any]]:
+def with_derived(tests: TestColumns, lives: Lives) -> dict[str, list[Any]]:
     """The tests' columns, as the fields of a search mean them."""
-    return tests | {"criterion": lives.criterion.tolist(), "doubt": list(map(bool, tests["doubt"]))}
+    doubted = list(map(bool, tests["doubt"]))
+    return {**by_name(tests), "criterion": lives.criterion.tolist(), "doubt": doubted}
 
 
-def _held(field: str, tests: dict[str, list[Any]], names: dict[int, str]) -> list[list[Any]]:
+def _held(field: str, tests: Mapping[str, list[Any]], names: dict[int, str]) -> list[list[Any]]:
     kind = PARAMETERS[field]
     if getattr(kind, "relation", "") == TESTS:
         return [[] if value is None else [value] for value in tests[kind.field_name]]

@@ -19,7 +19,7 @@ from fatigue_db.records.models import Series
 from fatigue_db.records.pictures import picture_response, picture_tag
 from fatigue_db.records.published import with_their_tests
 from fatigue_db.records.queries import described_series
-from fatigue_db.records.samples import read_columns, sample_of
+from fatigue_db.records.samples import by_name, read_columns, sample_of
 
 TESTS_PER_PAGE = 200
 
@@ -46,7 +46,7 @@ def series_page(request: HttpRequest, pk: int) -> HttpResponse:
         "tests": build_table(
             request,
             series.tests.all(),
-            columns.fatigue_test_columns(lambda name: any(tests[name])),
+            columns.fatigue_test_columns(lambda name: any(by_name(tests)[name])),
             per_page=TESTS_PER_PAGE,
             empty="This series has no tests yet.",
         ),

@@ -1,0 +1,113 @@
+"""Reads from the database what an evaluation keeps a copy of."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from django.db.models import QuerySet
+
+from fatigue_db.analysis.snapshot import SeriesFacts, Snapshot
+from fatigue_db.catalogue.models import Detail
+from fatigue_db.catalogue.serializers import DETAIL_RELATIONS, DetailSerializer
+from fatigue_db.common import database
+from fatigue_db.records import sections
+from fatigue_db.records.models import (
+    Material,
+    PostTreatment,
+    PreviousEvaluation,
+    PropertyValue,
+    Series,
+    SeriesSource,
+    Source,
+)
+from fatigue_db.records.published import recomputed, with_their_tests
+from fatigue_db.records.samples import read_columns
+from fatigue_db.records.search.scope import Scope
+
+AMPLITUDES = {True: "constant", False: "variable", None: None}
+UNCITED = ("remarks", "search_text")
+# By the source's ID as text, as in JSON: its short `name` and its full `citation`.
+Cited = dict[str, dict[str, str]]
+
+
+def take_snapshot(scope: Scope) -> Snapshot:
+    with database.snapshot():
+        tests = read_columns(scope.matching_tests(), may_be_many=True)
+        return Snapshot(series_facts(scope.matching_series()), tests)
+
+
+def catalogue_entries(codes: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Return the JSON form of these details, by code."""
+    details = Detail.objects.filter(code__in=codes).prefetch_related(*DETAIL_RELATIONS)
+    return {detail.code: DetailSerializer(detail).data for detail in details}
+
+
+def series_facts(series: QuerySet[Series]) -> list[SeriesFacts]:
+    families = _labels(Material.objects.filter(series__in=series), "family")
+    treatments = _labels(PostTreatment.objects.filter(series__in=series), "treatment")
+    properties = _properties(series)
+    rows = series.order_by("pk").values_list(
+        *("pk", "name", "subseries", "stress_concept", "constant_amplitude", "spectrum"),
+        *("detail__code", "detail__slope", "detail__stress_kind"),
+    )
+    found: list[SeriesFacts] = []
+    for pk, name, subseries, concept, is_constant, spectrum, code, slope, stress_kind in rows:
+        facts: SeriesFacts = {
+            "id": pk,
+            "name": Series.full_name(name, subseries),
+            "slope": slope,
+            "properties": properties[pk],
+            "traits": {
+                "detail": code,
+                "stress_concept": concept,
+                "material_family": families.get(pk),
+                "treatment": treatments.get(pk),
+                "stress_kind": stress_kind,
+                "amplitude": AMPLITUDES[is_constant],
+            },
+        }
+        if spectrum:
+            facts["spectrum"] = spectrum
+        found.append(facts)
+    return found
+
+
+def _properties(series: QuerySet[Series]) -> defaultdict[int, dict[str, float]]:
+    held = PropertyValue.objects.filter(series__in=series)
+    properties: defaultdict[int, dict[str, float]] = defaultdict(dict)
+    for pk, key, value in held.values_list("series", "definition__key", "value"):
+        properties[pk][key] = value
+    return properties
+
+
+def _labels(parts: QuerySet, field: str) -> dict[int, str]:
+    """For each series, the known values of its parts as one label."""
+    values = defaultdict(set)
+    for pk, value in parts.exclude(**{field: None}).values_list("series", field):
+        values[pk].add(value)
+    return {pk: " with ".join(sorted(own)) for pk, own in values.items()}
+
+
+def with_citations(snapshot: Snapshot, scope: Scope) -> tuple[Snapshot, Cited]:
+    """Call it in the database snapshot in which the data were read."""
+    series = scope.matching_series()
+    links = SeriesSource.objects.filter(series__in=series)
+    sources: Cited = {
+        str(source.pk): {"name": str(source), "citation": source.citation}
+        for source in Source.objects.filter(pk__in=links.values("source")).defer(*UNCITED)
+    }
+    cited, published = defaultdict(list), defaultdict(list)
+    for pk, source in links.values_list("series", "source"):
+        cited[pk].append(source)
+    for row in with_their_tests(PreviousEvaluation.objects.filter(series__in=series)):
+        values = {name: getattr(row, name) for _, name in sections.PREVIOUS.fields}
+        values |= {"source": row.source and str(row.source), "recomputed": asdict(recomputed(row))}
+        published[row.series_id].append(values)
+
+    def completed(facts: SeriesFacts) -> SeriesFacts:
+        ids = cited[facts["id"]]
+        names = [sources[str(pk)]["name"] for pk in ids]
+        return {**facts, "sources": names, "source_ids": ids, "published": published[facts["id"]]}
+
+    return Snapshot(list(map(completed, snapshot.series)), snapshot.tests), sources
