@@ -1,0 +1,77 @@
+"""Each recorded release, opened once in each way. The tests then only compare."""
+
+import os
+import secrets
+import subprocess
+import sys
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psycopg
+import pytest
+
+from tests.releases.comparison import answer_losses
+from tests.releases.replay import read_json
+
+FOLDER = Path(__file__).resolve().parent
+
+
+@contextmanager
+def empty_database():
+    """Its URL on the run's PostgreSQL server, or else none, which means SQLite."""
+    if not (server := os.environ.get("DATABASE_URL")):
+        yield ""
+        return
+    name = f"test_release_{secrets.token_hex(6)}"
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+        try:
+            yield urlsplit(server)._replace(path=f"/{name}").geturl()
+        finally:
+            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+class Release:
+    def __init__(self, folder, tmp_path_factory):
+        self.folder, self._tmp_path_factory = folder, tmp_path_factory
+        self.surface = read_json(folder / "surface.json")
+        self.requests = read_json(folder / "answers.json.gz")["requests"]
+
+    @cached_property
+    def database(self):
+        return self._replay("database", database_url="")
+
+    @cached_property
+    def backup(self):
+        with empty_database() as url:
+            return self._replay("backup", url)
+
+    @cached_property
+    def exports(self):
+        with empty_database() as url:
+            return self._replay("exports", url)
+
+    def losses(self, answers, part):
+        return list(answer_losses(self.requests[part], answers[part]))
+
+    def _replay(self, what, database_url):
+        home = self._tmp_path_factory.mktemp(what)
+        variables = {k: v for k, v in os.environ.items() if not k.startswith("FATIGUE_DB_")}
+        variables |= {"FATIGUE_DB_HOME": str(home), "DATABASE_URL": database_url, "REDIS_URL": ""}
+        run = subprocess.run(
+            [sys.executable, "-m", "tests.releases.replay", what, self.folder, home / "out.json"],
+            cwd=FOLDER.parent.parent,
+            env=variables,
+            capture_output=True,
+            timeout=600,
+        )
+        if run.returncode:
+            pytest.fail(run.stderr.decode(errors="replace")[-5000:], pytrace=False)
+        return read_json(home / "out.json")
+
+
+@pytest.fixture(scope="session", params=sorted(path.name for path in FOLDER.glob("[0-9]*")))
+def release(request, tmp_path_factory):
+    return Release(FOLDER / request.param, tmp_path_factory)
