@@ -54,7 +54,7 @@ class Release:
             return self._replay("exports", url)
 
     def losses(self, answers, part):
-        return list(answer_losses(self.requests[part], answers[part]))
+        return answer_losses(self.requests[part], answers[part])
 
     def _replay(self, what, database_url):
         home = self._tmp_path_factory.mktemp(what)
