@@ -55,6 +55,9 @@ def mean_and_characteristic(
     ]
 
 
-def default_curves(result: Result, window: Window) -> list[Polyline]:
-    """Return the mean and the characteristic line, labelled with the result's survival level."""
-    return mean_and_characteristic(result, window, result.extra.get("survival", SURVIVAL))
+def default_curves(
+    result: Result, window: Window, survival: float = SURVIVAL, confidence: float | None = None
+) -> list[Polyline]:
+    """Like mean_and_characteristic, but a survival level that the result states comes first."""
+    survival = result.extra.get("survival", survival)
+    return mean_and_characteristic(result, window, survival, confidence)
