@@ -22,21 +22,24 @@ from django.urls import URLResolver, get_resolver, reverse
 from tests.releases.installation import API, command
 
 PACKAGES = ("evaluation", "fatigue_db")
-READER = "fatigue_db.exchange.reading"
+PUBLIC_PACKAGES = ("evaluation", "fatigue_db.exchange.reading")
 PROTOCOLS = {"__bool__", "__call__", "__contains__", "__getitem__", "__iter__", "__len__"}
 ABSENT = object()
 
 
 def public_names():
     """By module. Names that a module only imports are public where its `__all__` has them."""
-    package = import_module("evaluation")
-    found = pkgutil.walk_packages(package.__path__, "evaluation.")
-    names = {READER: sorted(import_module(READER).__all__)}
-    for name in ("evaluation", *(one.name for one in found if "._" not in one.name)):
+    names = {}
+    for name in (name for package in PUBLIC_PACKAGES for name in _modules_of(package)):
         module = import_module(name)
         defined = {one for one in _defined_in(module) if not one.startswith("_")}
         names[name] = sorted(defined | set(getattr(module, "__all__", ())))
     return names
+
+
+def _modules_of(package):
+    found = pkgutil.walk_packages(import_module(package).__path__, f"{package}.")
+    return [package, *(one.name for one in found if "._" not in one.name)]
 
 
 def _defined_in(module):
