@@ -9,7 +9,7 @@ import pytest
 
 FOUR_THREADS = """
 import ctypes, threading
-from fatigue_db.hosting.memory import share_one_heap
+from fatigue_db.hosting.servers import share_one_heap
 
 share_one_heap()
 together = threading.Barrier(4)

@@ -13,6 +13,7 @@ from fatigue_db.records.models import FatigueTest, Material, PostTreatment, Seri
 from fatigue_db.records.search import SeriesFilter
 from fatigue_db.records.search.facets import Facets, span_of
 from fatigue_db.records.search.index import cache, current_index
+from fatigue_db.records.search.index.build import read_frames
 from fatigue_db.records.search.matches import Matches
 from fatigue_db.records.search.parameters import GROUPS, PARAMETERS
 from tests.duplicates.support import CYCLES, STRESS, misread, store
@@ -137,7 +138,12 @@ CHANGES = {
 @pytest.mark.parametrize("query", CHANGES)
 def test_a_change_shows_at_once_and_only_its_series_are_read(db, monkeypatch, query):
     current_index()
-    monkeypatch.setattr(cache, "read_frames", lambda: pytest.fail("All was read again."))
+
+    def read_some_frames(series=None):
+        assert series is not None, "All was read again."
+        return read_frames(series)
+
+    monkeypatch.setattr(cache, "read_frames", read_some_frames)
     CHANGES[query]()
     assert agreed_tests(query) > 0
     assert agreed_tests("family=steel&stress_ratio=>0") > 0
