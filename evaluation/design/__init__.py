@@ -1,4 +1,4 @@
-"""From tests to design: the codes' curves, life under a spectrum, and low-cycle life.
+"""Design curves of the codes, life under a load spectrum, and low-cycle life of welds.
 
 >>> from evaluation import design
 >>> curve = design.design_curve("en", 71)

@@ -1,4 +1,4 @@
-"""How tests and their evaluation stand against a design curve. No γ_Mf enters here."""
+"""Compare failures and an evaluated strength with a design curve. γ_Mf is not applied."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from evaluation.design.damage import block_damage
 from evaluation.design.design_curve import MIN_CYCLES, DesignCurve
 from evaluation.spectrum import Spectrum
 
+# Why a failure cannot be compared with a curve. Each text completes "Not judged: 3 failures ...".
 NOT_JUDGED = {
     "other_stress": "under the other kind of stress (direct or shear)",
     "stress_ratio": "at a stress ratio that is unknown or beyond the curve's range",
@@ -21,9 +22,33 @@ NOT_JUDGED = {
 
 @dataclass(frozen=True)
 class Failures:
-    """One entry for each failure in every array. None and NaN mean unknown.
+    """Failed tests to compare with a design curve, as arrays with one entry per failure.
 
-    A test at `variable` amplitude needs its entry in `spectra`; its stress range is the largest.
+    The arrays are not validated. Inside the optional ones, None and NaN mean unknown.
+
+    Parameters
+    ----------
+    stress_range : ndarray of float
+        Stress ranges in MPa. For a test under a spectrum, the largest range.
+    cycles : ndarray of float
+        Cycles to failure.
+    stress_ratio : ndarray of float, optional
+        Stress ratios R. Default None: all unknown.
+    stress_kind : ndarray of object, optional
+        "direct" or "shear". Default None: all unknown.
+    variable : ndarray of bool, optional
+        True for a test at variable amplitude, which is judged only if it has an entry in
+        `spectra`. Default None: no test is marked.
+    spectra : sequence of Spectrum or None, optional
+        Each test's spectrum, which is scaled to its `stress_range`. Default None: no spectra.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from evaluation import design
+    >>> failures = design.Failures(np.array([142.0, 142.0]), np.array([2e5, 3e5]))
+    >>> design.standing(design.design_curve("en", 71), failures).judged
+    2
     """
 
     stress_range: Floats
@@ -36,9 +61,28 @@ class Failures:
 
 @dataclass(frozen=True)
 class Standing:
-    """`below` marks the failures that came sooner than the curve allows.
+    """The result of `standing`: which failures lie below a design curve.
 
-    `not_judged` counts those outside the curve's range, by the keys of NOT_JUDGED.
+    Attributes
+    ----------
+    below : ndarray of bool
+        True for each judged failure that came sooner than the curve allows.
+    judged : int
+        The number of failures within the curve's range.
+    not_judged : dict of str to int
+        The number of the other failures, by reason: "other_stress", "stress_ratio",
+        "no_spectrum" or "low_cycle". Each failure counts under the first reason that applies.
+
+    Examples
+    --------
+    A life under 10,000 cycles is outside the curve's range:
+
+    >>> import numpy as np
+    >>> from evaluation import design
+    >>> failures = design.Failures(np.array([142.0, 500.0]), np.array([2e5, 5e3]))
+    >>> result = design.standing(design.design_curve("en", 71), failures)
+    >>> result.judged, result.n_below, result.not_judged
+    (1, 1, {'low_cycle': 1})
     """
 
     below: Flags
@@ -47,41 +91,92 @@ class Standing:
 
     @property
     def n_below(self) -> int:
+        """The number of failures below the curve."""
         return int(self.below.sum())
 
 
 def standing(curve: DesignCurve, failures: Failures) -> Standing:
-    """Under a spectrum, a failure lies below the curve if its Miner sum had not reached 1."""
+    """Find the failures that lie below a design curve.
+
+    A failure under a spectrum lies below the curve if its Miner sum had not reached 1. Failures
+    outside the curve's range raise no error: they are counted in `not_judged`.
+
+    Parameters
+    ----------
+    curve : DesignCurve
+        The curve to compare with. No partial factor is applied.
+    failures : Failures
+        Stress ranges in MPa and cycles to failure. Leave run-outs out.
+
+    Returns
+    -------
+    Standing
+        Which failures lie below the curve, and how many were judged.
+
+    Examples
+    --------
+    At 142 MPa, category 71 allows 2e6 · (71 / 142)³ = 250,000 cycles:
+
+    >>> import numpy as np
+    >>> from evaluation import design
+    >>> failures = design.Failures(np.array([142.0, 142.0]), np.array([2e5, 3e5]))
+    >>> design.standing(design.design_curve("en", 71), failures).below.tolist()
+    [True, False]
+    """
     count = len(failures.cycles)
     spectra = failures.spectra or [None] * count
     has_spectrum = np.array([spectrum is not None for spectrum in spectra], dtype=bool)
     judged, not_judged = np.ones(count, dtype=bool), {}
-    for cause, outside in _outside(curve, failures, has_spectrum).items():
+    for reason, outside in _outside_curve_range(curve, failures, has_spectrum).items():
         if (outside := outside & judged).any():
-            not_judged[cause] = int(outside.sum())
+            not_judged[reason] = int(outside.sum())
             judged &= ~outside
 
     allowed = curve.constant.log_cycles_at(np.log10(failures.stress_range))
     below = np.log10(failures.cycles) < allowed - ROUNDING_ALLOWANCE
-    for place in np.flatnonzero(has_spectrum & judged).tolist():
-        shape, largest = spectra[place], float(failures.stress_range[place])
+    for index in np.flatnonzero(has_spectrum & judged).tolist():
+        shape, largest = spectra[index], float(failures.stress_range[index])
         assert shape is not None
         in_shape_units = curve.for_spectrum(largest).scaled(shape.largest / largest)
-        damage = block_damage(shape, in_shape_units).sum() * failures.cycles[place] / shape.total
-        below[place] = damage < 1 - ROUNDING_ALLOWANCE
+        damage = block_damage(shape, in_shape_units).sum() * failures.cycles[index] / shape.total
+        below[index] = damage < 1 - ROUNDING_ALLOWANCE
     return Standing(below & judged, int(judged.sum()), not_judged)
 
 
 def confirms(strength: float, curve: DesignCurve) -> bool:
-    """Whether an evaluated Δσc reaches the curve at 2 million cycles, size factor included."""
+    """Return whether an evaluated strength Δσc reaches a design curve at 2 million cycles.
+
+    Parameters
+    ----------
+    strength : float
+        The characteristic strength Δσc in MPa.
+    curve : DesignCurve
+        The curve to compare with, including its size factor.
+
+    Returns
+    -------
+    bool
+        True if `strength` is at least the curve's, allowing for floating-point error.
+
+    Examples
+    --------
+    >>> from evaluation import design
+    >>> design.confirms(72.4, design.design_curve("en", 71))
+    True
+    >>> design.confirms(72.4, design.design_curve("en", 80))
+    False
+    """
     return strength + ROUNDING_ALLOWANCE >= curve.strength
 
 
-def _outside(curve: DesignCurve, failures: Failures, has_spectrum: Flags) -> dict[str, Flags]:
+def _outside_curve_range(
+    curve: DesignCurve, failures: Failures, has_spectrum: Flags
+) -> dict[str, Flags]:
+    """Return a mask of the failures outside the curve's range, for keys of NOT_JUDGED."""
     outside = {}
     if curve.stress_kind and failures.stress_kind is not None:
-        other = "shear" if curve.stress_kind == "direct" else "direct"
-        outside["other_stress"] = np.asarray(failures.stress_kind == other, dtype=bool)
+        other_kind = "shear" if curve.stress_kind == "direct" else "direct"
+        outside["other_stress"] = np.asarray(failures.stress_kind == other_kind, dtype=bool)
     if curve.highest_ratio is not None:
         ratio = failures.stress_ratio
         ratio = np.full(len(failures.cycles), np.nan) if ratio is None else ratio

@@ -1,4 +1,4 @@
-"""The released import path of `evaluation.inputs`."""
+"""Re-exports from `evaluation.inputs`, so that this released import path keeps working."""
 
 from evaluation.inputs import columns, number, one_of
 

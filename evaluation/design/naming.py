@@ -1,7 +1,7 @@
-"""From a user's choice to a design curve, and the short names that addresses carry.
+"""Build design curves from options, from a short name or from an evaluation's result.
 
-A name is the family and the category, then any of slope, yield strength and size factor:
-en:71, en:90:m5, hfmi:80:fy355, dnv-air:D:ks0.91.
+Short names appear in URLs. A name is the family and the category, then any of slope, yield
+strength and size factor, separated by colons: en:71, en:90:m5, hfmi:80:fy355, dnv-air:D:ks0.91.
 """
 
 import re
@@ -21,6 +21,7 @@ DEFAULT_FAMILY = "en"
 SLOPE_RANGE = (1, 30)
 SIZE_FACTOR_RANGE = (0.1, 1)
 STRENGTH_RANGE = (1, 2000)
+# The prefix of each optional part of a name, and the argument of `design_curve` that it sets.
 PARTS = {"m": "slope", "fy": "yield_strength", "ks": "size_factor"}
 IIW_PARENT_METAL = ("iiw", "160")
 
@@ -33,62 +34,165 @@ def design_curve(
     size_factor: Any = None,
     yield_strength: Any = None,
 ) -> DesignCurve:
-    """Numbers may be given as text. Raises OptionError with the name of the faulty argument."""
-    kind = FAMILIES[one_of("curve", "design curve", family, FAMILIES)]
-    label, strength = _category(kind, category)
-    usual = 5 if (family, label) == IIW_PARENT_METAL else kind.slopes[0]
-    given = Given(strength, _slope(kind, slope, usual), _yield_strength(kind, yield_strength))
+    """Build the design curve of a code for a detail category.
+
+    Numbers may be given as text.
+
+    Parameters
+    ----------
+    family : str
+        A key of FAMILIES, such as "en", "iiw", "hfmi" or "dnv-air".
+    category : float or str
+        One of the family's categories, as the strength in MPa at 2 million cycles (71) or a DNV
+        class ("D"). For "hfmi", the as-welded class. For "line", any strength from 1 to 2000 MPa.
+    slope : float, optional
+        The first slope m, from 1 to 30. Only "en", "iiw" and "line" accept a slope that is not
+        their code's. Default None: the family's usual slope.
+    size_factor : float, optional
+        Multiplies every stress range of the curve; from 0.1 to 1. Default None, which means 1.
+    yield_strength : float, optional
+        In MPa, from 235 to 960. Required for "hfmi", and not allowed otherwise. Default None.
+
+    Returns
+    -------
+    DesignCurve
+        The curve, with the size factor applied.
+
+    Raises
+    ------
+    OptionError
+        If an argument is invalid. `code` is its name, or "curve" for `family`.
+
+    Examples
+    --------
+    HFMI treatment raises class 80 to 140 for S355:
+
+    >>> from evaluation import design
+    >>> curve = design.design_curve("hfmi", 80, yield_strength=355)
+    >>> curve.name, round(curve.strength, 1)
+    ('hfmi:80:fy355', 140.0)
+    """
+    definition = FAMILIES[one_of("curve", "design curve", family, FAMILIES)]
+    label, strength = _parse_category(definition, category)
+    default_slope = 5 if (family, label) == IIW_PARENT_METAL else definition.slopes[0]
+    inputs = Given(
+        strength,
+        _parse_slope(definition, slope, default_slope),
+        _parse_yield_strength(definition, yield_strength),
+    )
     factor = 1.0
     if size_factor not in (None, ""):
         factor = number("size_factor", "The size factor", size_factor, *SIZE_FACTOR_RANGE)
-    constant, variable = kind.shapes(given)
+    constant, variable = definition.shapes(inputs)
 
-    name, title, warnings = f"{family}:{label}", f"{kind.title}: {label}", kind.warnings
-    if given.yield_strength:
-        name += f":fy{given.yield_strength:.10g}"
-    if kind.needs_yield_strength or family == "en-starred":
+    name, title, warnings = f"{family}:{label}", f"{definition.title}: {label}", definition.warnings
+    if inputs.yield_strength:
+        name += f":fy{inputs.yield_strength:.10g}"
+    if definition.needs_yield_strength or family == "en-starred":
         title += f" raised to {constant.strength:.0f}"
-    if given.slope != usual:
-        name, title = f"{name}:m{given.slope:.10g}", f"{title}, m = {given.slope:g}"
+    if inputs.slope != default_slope:
+        name, title = f"{name}:m{inputs.slope:.10g}", f"{title}, m = {inputs.slope:g}"
     if factor != 1:
         name, title = f"{name}:ks{factor:.10g}", f"{title} × {factor:.3f}"
-    if kind.categories and given.slope not in kind.slopes:
+    if definition.categories and inputs.slope not in definition.slopes:
         warnings += (
-            Caution("slope_not_in_code", f"{kind.title} has no curve with m = {given.slope:g}."),
+            Caution(
+                "slope_not_in_code", f"{definition.title} has no curve with m = {inputs.slope:g}."
+            ),
         )
     return DesignCurve(
         name,
         title,
         constant,
         variable,
-        kind.stress_kind,
-        kind.highest_ratio,
-        kind.takes_partial_factor,
+        definition.stress_kind,
+        definition.highest_ratio,
+        definition.takes_partial_factor,
         warnings,
     ).scaled(factor)
 
 
 def curve_named(name: str) -> DesignCurve:
+    """Build the design curve that a short name describes.
+
+    Parameters
+    ----------
+    name : str
+        The family and the category, then any of "m" (slope), "fy" (yield strength in MPa) and
+        "ks" (size factor), separated by colons: "en:71", "hfmi:80:fy355", "dnv-air:D:ks0.91".
+
+    Returns
+    -------
+    DesignCurve
+        The curve that `design_curve` builds from those arguments.
+
+    Raises
+    ------
+    OptionError
+        If the name is malformed, or `design_curve` rejects one of its parts.
+
+    Examples
+    --------
+    >>> from evaluation import design
+    >>> curve = design.curve_named("en:90:m5:ks0.9")
+    >>> round(curve.strength, 1), curve.constant.slope
+    (81.0, 5.0)
+    """
     return design_curve(**arguments_in(name))
 
 
 def arguments_in(name: str) -> dict[str, str]:
-    """Those of design_curve that a name spells, still unchecked."""
-    family, _, rest = name.strip().partition(":")
-    category, *parts = rest.split(":")
+    """Parse a curve's name into the arguments of `design_curve`, without validating their values.
+
+    Raises OptionError for an unknown or repeated part.
+    """
+    family, _, after_family = name.strip().partition(":")
+    category, *parts = after_family.split(":")
     options: dict[str, str] = {}
     for part in parts:
-        found = re.fullmatch(rf"({'|'.join(PARTS)})(.+)", part)
-        if not found or PARTS[found[1]] in options:
+        match = re.fullmatch(rf"({'|'.join(PARTS)})(.+)", part)
+        if not match or PARTS[match[1]] in options:
             raise OptionError(
                 "curve", f"{name!r} names no curve. Write it like en:71 or hfmi:80:fy355:ks0.9."
             )
-        options[PARTS[found[1]]] = found[2]
+        options[PARTS[match[1]]] = match[2]
     return {"family": family, "category": category, **options}
 
 
 def curve_of_result(result: Result, title: str = "Evaluated curve") -> DesignCurve:
-    """The characteristic line, carried on without a limit: the tests vouch for none."""
+    """Turn the characteristic line of an evaluation into a design curve.
+
+    The curve has no knee, limit or cut-off, because the tests give no evidence for one.
+
+    Parameters
+    ----------
+    result : Result
+        The result of a method that fits a straight line.
+    title : str, optional
+        The start of the curve's title; the strength in MPa, the slope and the survival
+        probability are appended. Default "Evaluated curve".
+
+    Returns
+    -------
+    DesignCurve
+        The line for either kind of stress, with the result's warnings.
+
+    Raises
+    ------
+    EvaluationError
+        If the result's method does not fit a straight line ("not_a_line").
+
+    Examples
+    --------
+    By EN 1990 annex D, these ten tests have Δσc = 72.47 MPa:
+
+    >>> from evaluation import design, evaluate
+    >>> stress = [265, 265, 265, 202, 202, 202, 139, 139, 108, 108]
+    >>> cycles = [42e3, 70e3, 79e3, 107e3, 188e3, 204e3, 537e3, 597e3, 800e3, 1077e3]
+    >>> curve = design.curve_of_result(evaluate(stress, cycles))
+    >>> round(curve.strength, 2), curve.limit
+    (72.47, None)
+    """
     if not METHODS[result.method].straight:
         raise EvaluationError(
             "not_a_line",
@@ -102,36 +206,42 @@ def curve_of_result(result: Result, title: str = "Evaluated curve") -> DesignCur
     return DesignCurve(name, title, line, line, None, warnings=result.warnings)
 
 
-def _category(kind: Family, given: Any) -> tuple[str, float]:
-    if not kind.categories:
-        strength = number("category", "The strength in MPa", given, *STRENGTH_RANGE)
+def _parse_category(family: Family, category: Any) -> tuple[str, float]:
+    """Validate a category, and return its label and its strength in MPa."""
+    if not family.categories:
+        strength = number("category", "The strength in MPa", category, *STRENGTH_RANGE)
         return f"{strength:.10g}", strength
     # A starred category is its plain number, unless the family that raises it is chosen.
-    text = re.sub(r"^FAT ?|\*$|\.0+$", "", str("" if given is None else given).strip().upper())
-    for label, strength in kind.categories.items():
+    text = re.sub(
+        r"^FAT ?|\*$|\.0+$", "", str("" if category is None else category).strip().upper()
+    )
+    for label, strength in family.categories.items():
         if text in (label, f"{strength:g}"):
             return label, strength
-    known = listed(kind.categories, "or", len(kind.categories))
-    fault = f"has no category {given!r}" if text else "needs a category"
+    choices = listed(family.categories, "or", len(family.categories))
+    error = f"has no category {category!r}" if text else "needs a category"
     raise OptionError(
-        "category", f"{kind.title} {fault}: choose {known}. The curve “line” takes any strength."
+        "category",
+        f"{family.title} {error}: choose {choices}. The curve “line” takes any strength.",
     )
 
 
-def _slope(kind: Family, given: Any, usual: float) -> float:
-    if given in (None, ""):
-        return usual
-    slope = number("slope", "The slope", given, *SLOPE_RANGE)
-    if not kind.any_slope and slope not in kind.slopes:
-        own = listed((f"{one:g}" for one in kind.slopes), "or")
-        raise OptionError("slope", f"{kind.title} has the slope {own}, not {slope:g}.")
+def _parse_slope(family: Family, value: Any, default: float) -> float:
+    if value in (None, ""):
+        return default
+    slope = number("slope", "The slope", value, *SLOPE_RANGE)
+    if not family.any_slope and slope not in family.slopes:
+        choices = listed((f"{allowed:g}" for allowed in family.slopes), "or")
+        raise OptionError("slope", f"{family.title} has the slope {choices}, not {slope:g}.")
     return slope
 
 
-def _yield_strength(kind: Family, given: Any) -> float | None:
-    if kind.needs_yield_strength:
-        words = "For HFMI-treated welds, the yield strength in MPa"
-        return number("yield_strength", words, given, *HFMI_YIELD_RANGE)
-    if given not in (None, ""):
-        raise OptionError("yield_strength", f"{kind.title} does not depend on the yield strength.")
+def _parse_yield_strength(family: Family, value: Any) -> float | None:
+    if family.needs_yield_strength:
+        label = "For HFMI-treated welds, the yield strength in MPa"
+        return number("yield_strength", label, value, *HFMI_YIELD_RANGE)
+    if value not in (None, ""):
+        raise OptionError(
+            "yield_strength", f"{family.title} does not depend on the yield strength."
+        )
     return None

@@ -1,4 +1,8 @@
-"""What changes the strength: failures moved to 2 million cycles, in groups or along a number."""
+"""Test whether a property, such as the treatment or the thickness, influences fatigue strength.
+
+`Normalised` moves the failures to 2 million cycles. `compare_groups` then compares groups of
+them, and `fit_trend` fits their strength to a number.
+"""
 
 from evaluation.influences.failures import Normalised, normalised_strengths
 from evaluation.influences.findings import Conclusion, Effect, Group, Influence, Trend
