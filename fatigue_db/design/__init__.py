@@ -1,1 +1,1 @@
-"""From tests to design: code curves on S-N plots, life under a spectrum, low-cycle life."""
+"""Pages and REST routes for design curves, life under a spectrum and low-cycle life."""

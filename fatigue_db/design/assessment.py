@@ -1,4 +1,4 @@
-"""How a subject stands against some design curves, as plain JSON for pages and REST."""
+"""Compare tests and their evaluation with design curves, as JSON data for pages and REST."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -9,44 +9,57 @@ from evaluation.design.checking import NOT_JUDGED
 from evaluation.methods.base import CONFIDENCE, SURVIVAL
 from evaluation.wording import counted, listed, percent
 from fatigue_db.analysis.snapshot import Trait
-from fatigue_db.design.curves import own_curves
+from fatigue_db.design.curves import catalogue_curves
 from fatigue_db.design.subjects import Subject
 
 MAX_CURVES = 12
+# Slopes that differ by no more than this count as equal.
 SAME_SLOPE = 0.05
+# The keys of an evaluation's result that the comparison reads.
 EVALUATED = ("strength_characteristic", "slope", "survival", "confidence")
 
 
 def curves_named(names: Iterable[str]) -> list[DesignCurve]:
-    given = [name for name in dict.fromkeys(names) if name]
-    if len(given) > MAX_CURVES:
+    """Build the named curves, skipping empty names and duplicates.
+
+    Raises OptionError for an invalid name, or for more than MAX_CURVES names.
+    """
+    unique_names = [name for name in dict.fromkeys(names) if name]
+    if len(unique_names) > MAX_CURVES:
         raise OptionError("curve", f"Choose at most {MAX_CURVES} curves.")
-    return list({curve.name: curve for curve in map(curve_named, given)}.values())
+    return list({curve.name: curve for curve in map(curve_named, unique_names)}.values())
 
 
 def judged(
     subject: Subject, chosen: Sequence[DesignCurve] | None
 ) -> tuple[dict[str, Any], Sequence[DesignCurve]]:
-    """With no choice, the series' own curves are taken. Also gives the curves that were."""
-    own = own_curves(subject.described())
-    titled = {one.curve.name: one.curve for one in own}
-    curves = [one.curve for one in own if one.preselected] if chosen is None else chosen
-    curves = [titled.get(curve.name, curve) for curve in curves]
+    """Compare the subject with each curve, and return the JSON data and the curves used.
+
+    If `chosen` is None, the preselected catalogue curves of the subject's series are used.
+    """
+    from_catalogue = catalogue_curves(subject.described())
+    curves_by_name = {entry.curve.name: entry.curve for entry in from_catalogue}
+    curves = (
+        [entry.curve for entry in from_catalogue if entry.preselected] if chosen is None else chosen
+    )
+    # Prefer the catalogue's copy of a curve, whose title marks a proposal.
+    curves = [curves_by_name.get(curve.name, curve) for curve in curves]
     failures = subject.failures() if curves else None
-    answer = {
-        "own": [one.as_dict() for one in own],
+    data = {
+        "own": [entry.as_dict() for entry in from_catalogue],
         "strength_characteristic": subject.result.get("strength_characteristic"),
         "curves": [_verdict(curve, failures, subject) for curve in curves if failures],
         "notes": list(_notes(subject)) if curves else [],
     }
-    return answer, curves
+    return data, curves
 
 
 def _verdict(curve: DesignCurve, failures: Failures, subject: Subject) -> dict[str, Any]:
-    found = standing(curve, failures)
+    """Return how many failures lie below one curve, and whether the evaluated Δσc confirms it."""
+    comparison = standing(curve, failures)
     notes = [
-        f"Not judged: {counted(count, 'failure')} {NOT_JUDGED[cause]}."
-        for cause, count in found.not_judged.items()
+        f"Not judged: {counted(count, 'failure')} {NOT_JUDGED[reason]}."
+        for reason, count in comparison.not_judged.items()
     ]
     strength, slope, survival, confidence = map(subject.result.get, EVALUATED)
     confirmed = None
@@ -57,8 +70,8 @@ def _verdict(curve: DesignCurve, failures: Failures, subject: Subject) -> dict[s
         if level is not None and level < needed
     ]:
         notes += too_low
-    # A Δσc that rests on tests beyond the curve's range says nothing of the curve.
-    elif strength is not None and found.not_judged.keys() <= {"low_cycle"}:
+    # A Δσc based on tests outside the curve's range can neither confirm nor refute the curve.
+    elif strength is not None and comparison.not_judged.keys() <= {"low_cycle"}:
         confirmed = confirms(strength, curve)
         if slope is not None and abs(slope - curve.constant.slope) > SAME_SLOPE:
             notes.append(
@@ -68,21 +81,23 @@ def _verdict(curve: DesignCurve, failures: Failures, subject: Subject) -> dict[s
     return {
         "curve": curve.as_dict(),
         "failures": len(failures.cycles),
-        "judged": found.judged,
-        "below": found.n_below,
-        "not_judged": found.not_judged,
+        "judged": comparison.judged,
+        "below": comparison.n_below,
+        "not_judged": comparison.not_judged,
         "confirmed": confirmed,
         "notes": notes,
     }
 
 
 def _notes(subject: Subject) -> Iterator[str]:
-    def others(trait: Trait, *usual: str) -> list[str]:
+    """Yield notes on stress concepts, materials and spectra, which apply to every curve."""
+
+    def unusual_values(trait: Trait, *usual: str) -> list[str]:
         return sorted(set(filter(None, (s["traits"][trait] for s in subject.series()))) - {*usual})
 
-    if concepts := others("stress_concept", "nominal", "modified nominal"):
+    if concepts := unusual_values("stress_concept", "nominal", "modified nominal"):
         yield f"Some tests are in {listed(concepts)} stress; a category must be for the same."
-    if families := others("material_family", "steel"):
+    if families := unusual_values("material_family", "steel"):
         yield f"Some tests are on {listed(families)}; the curves are for structural steel."
     if any(facts.get("spectrum") for facts in subject.series()):
         yield (

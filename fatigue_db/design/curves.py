@@ -1,4 +1,7 @@
-"""The design curves that the catalogue gives to some series: today's, and the proposed."""
+"""Design curves from stored data: the catalogue's categories and stored evaluations.
+
+The catalogue gives a series both today's curves and the proposed ones.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,13 +19,19 @@ from fatigue_db.catalogue.conditions import Values, typeset
 
 TODAYS = "today’s"
 MAX_OFFERED_CATALOGUE_CURVES = 12
+MAX_OFFERED_STORED_CURVES = 50
 MAX_PRESELECTED = 4
-Described = Sequence[tuple[Entry | None, Values]]
+OUT_OF_DATE = Caution("out_of_date", "The evaluation's tests have changed since it was made.")
+# For each series: the catalogue entry of its detail, if it has one, and its properties by key.
+DetailsAndProperties = Sequence[tuple[Entry | None, Values]]
 
 
 @dataclass(frozen=True)
-class OwnCurve:
-    """`standings` says what it is to the series, such as “today’s category of 8.5-1”."""
+class CatalogueCurve:
+    """A design curve that the catalogue gives to one or more series.
+
+    `standings` lists the reasons why it applies, such as “today’s category of 8.5-1”.
+    """
 
     curve: DesignCurve
     standings: tuple[str, ...]
@@ -31,6 +40,7 @@ class OwnCurve:
 
     @property
     def words(self) -> str:
+        """The first few `standings` as one phrase."""
         return listed(self.standings, most=3)
 
     def as_dict(self) -> dict[str, Any]:
@@ -43,43 +53,54 @@ class OwnCurve:
         }
 
 
-def own_curves(series: Described) -> list[OwnCurve]:
-    """`series` holds each one's detail in its JSON form, if it has one, and its properties by key.
+def catalogue_curves(series: DetailsAndProperties) -> list[CatalogueCurve]:
+    """Return the catalogue's curves for these series.
 
-    The curves that most series have come first. They are preselected if the series share a detail.
+    The curves that are preselected for the most series come first. None stays preselected unless
+    all series share one detail.
     """
-    found: dict[str, OwnCurve] = {}
+    by_name: dict[str, CatalogueCurve] = {}
     uses: Counter[str] = Counter()
-    alike = Counter((d["code"], tuple(sorted(values.items()))) for d, values in series if d)
+    series_counts = Counter(
+        (entry["code"], tuple(sorted(values.items()))) for entry, values in series if entry
+    )
     details = {detail and detail["code"]: detail for detail, _ in series}
-    for (code, values), count in alike.items():
-        for own in _of_one(details[code] or {}, dict(values)):
-            name = own.curve.name
-            known = found.setdefault(name, own)
-            found[name] = OwnCurve(
-                own.curve,
-                tuple(dict.fromkeys(known.standings + own.standings)),
-                tuple(dict.fromkeys(known.notes + own.notes)),
-                known.preselected or own.preselected,
+    for (code, values), count in series_counts.items():
+        for candidate in _curves_of_detail(details[code] or {}, dict(values)):
+            name = candidate.curve.name
+            existing = by_name.setdefault(name, candidate)
+            by_name[name] = CatalogueCurve(
+                candidate.curve,
+                tuple(dict.fromkeys(existing.standings + candidate.standings)),
+                tuple(dict.fromkeys(existing.notes + candidate.notes)),
+                existing.preselected or candidate.preselected,
             )
-            uses[name] += count * own.preselected
-    offered = [_titled(found[name]) for name, _ in uses.most_common(MAX_OFFERED_CATALOGUE_CURVES)]
-    room = MAX_PRESELECTED if len(details) == 1 else 0
+            uses[name] += count * candidate.preselected
+    offered = [
+        _mark_if_proposed(by_name[name])
+        for name, _ in uses.most_common(MAX_OFFERED_CATALOGUE_CURVES)
+    ]
+    max_preselected = MAX_PRESELECTED if len(details) == 1 else 0
     return [
-        replace(own, preselected=own.preselected and place < room)
-        for place, own in enumerate(offered)
+        replace(candidate, preselected=candidate.preselected and index < max_preselected)
+        for index, candidate in enumerate(offered)
     ]
 
 
-def _titled(own: OwnCurve) -> OwnCurve:
-    """A figure that leaves the site must not pass a proposal off as the standard."""
-    if any(TODAYS in standing for standing in own.standings):
-        return own
-    return replace(own, curve=replace(own.curve, title=f"{own.curve.title} (proposed)"))
+def _mark_if_proposed(candidate: CatalogueCurve) -> CatalogueCurve:
+    """Add "(proposed)" to a proposal's title, so that no exported plot shows it as the standard."""
+    if any(TODAYS in standing for standing in candidate.standings):
+        return candidate
+    return replace(
+        candidate, curve=replace(candidate.curve, title=f"{candidate.curve.title} (proposed)")
+    )
 
 
-def _of_one(detail: Entry, properties: Values) -> Iterator[OwnCurve]:
-    """Of many open candidates, the lowest and the highest are preselected."""
+def _curves_of_detail(detail: Entry, properties: Values) -> Iterator[CatalogueCurve]:
+    """Yield today's and the proposed curves for one detail with these properties.
+
+    If several categories may apply, the lowest and the highest are preselected.
+    """
     family = "en-shear" if detail["stress_kind"] == "shear" else "en"
     # The proposals are transcribed without size factors, so they keep today's.
     todays_formula = next((row["size_factor"] for row in detail["categories"]), "")
@@ -91,75 +112,84 @@ def _of_one(detail: Entry, properties: Values) -> Iterator[OwnCurve]:
         basis += f" of {detail['code']}"
         for row in assignment.kept:
             formula = row["size_factor"] or (todays_formula if proposed else "")
-            factor, lacking = size_factor(formula, assignment.values)
+            factor, missing = size_factor(formula, assignment.values)
             notes = tuple(
                 f"Size factor not applied, as a dimension is not reported: {typeset(part)}."
-                for part in lacking
+                for part in missing
             )
             options = {"size_factor": round(factor, 6), "slope": row["slope"]}
             try:
                 curve = design_curve(family, row["category"], **options)
             except OptionError:
-                # Such as a size factor below 0.1, from a dimension in the wrong unit.
+                # For example, a dimension in the wrong unit gave a size factor below 0.1.
                 continue
-            is_end = row["category"] in (min(categories), max(categories))
-            yield OwnCurve(curve, (basis,), notes, is_end)
+            is_lowest_or_highest = row["category"] in (min(categories), max(categories))
+            yield CatalogueCurve(curve, (basis,), notes, is_lowest_or_highest)
             if row["starred"]:
                 raised = design_curve("en-starred", row["category"], **options)
-                yield OwnCurve(raised, (f"alternative to {basis}",), notes)
-
-
-MAX_OFFERED_STORED_CURVES = 50
-OUT_OF_DATE = Caution("out_of_date", "The evaluation's tests have changed since it was made.")
+                yield CatalogueCurve(raised, (f"alternative to {basis}",), notes)
 
 
 def stored_outcome(evaluation_id: int, series_id: int | None) -> Outcome:
-    """Raises OptionError, under "evaluation", where there is none."""
+    """Return an evaluation's outcome for one series, or the pooled one if `series_id` is None.
+
+    Raises OptionError with the code "evaluation" if there is none.
+    """
     evaluation = Evaluation.objects.filter(pk=evaluation_id).first()
     if evaluation is None:
         raise OptionError("evaluation", f"There is no evaluation with the ID {evaluation_id}.")
     if outcome := evaluation.outcomes.filter(series_id=series_id).first():
         return outcome
     if not evaluation.finished or evaluation.error:
-        cause = f"has no result. {evaluation.error or 'It has not finished yet.'}"
+        reason = f"has no result. {evaluation.error or 'It has not finished yet.'}"
     elif evaluation.mode == Mode.EACH and series_id is None:
-        cause = "goes series by series. Name one with series."
+        reason = "goes series by series. Name one with series."
     else:
-        cause = f"has no result of its own for series {series_id}."
-    raise OptionError("evaluation", f"{evaluation} {cause}")
+        reason = f"has no result of its own for series {series_id}."
+    raise OptionError("evaluation", f"{evaluation} {reason}")
 
 
 def stored_curve(evaluation_id: int, series_id: int | None) -> DesignCurve:
+    """Return a stored outcome's characteristic line as a design curve.
+
+    It carries the evaluation's warnings, and one more if the tests have changed since. Raises
+    EvaluationError if there is no result, or the result is not a straight line.
+    """
     outcome = stored_outcome(evaluation_id, series_id)
     if outcome.result is None:
         raise OptionError("evaluation", f"{outcome.evaluation} has no result. {outcome.error}")
     title = ", ".join(filter(None, (str(outcome.evaluation), outcome.series_name)))
     curve = curve_of_result(Result.from_dict(outcome.result), title)
-    warnings = [Caution(one.code, f"Of the evaluation: {one.message}") for one in curve.warnings]
+    warnings = [
+        Caution(warning.code, f"Of the evaluation: {warning.message}") for warning in curve.warnings
+    ]
     warnings += [OUT_OF_DATE] if is_out_of_date(outcome.evaluation) else []
     return replace(curve, warnings=tuple(warnings))
 
 
-def ids_in(reference: str) -> tuple[int, int | None] | None:
-    """A page names an outcome as "12", or as "12-34" for series 34 of evaluation 12."""
+def parse_outcome_reference(reference: str) -> tuple[int, int | None] | None:
+    """Parse "12" or "12-34" into (evaluation ID, series ID or None); return None if malformed.
+
+    Pages refer to an outcome in this form: "12-34" is series 34 of evaluation 12.
+    """
     parts = reference.split("-")
     if len(parts) > 2 or not all(part.isdecimal() and len(part) < 19 for part in parts):
         return None
     return int(parts[0]), int(parts[1]) if parts[1:] else None
 
 
-def offered_outcomes(wanted: str) -> list[tuple[str, str]]:
-    """The latest pooled results, after the one that `wanted` names."""
+def outcome_choices(selected: str) -> list[tuple[str, str]]:
+    """Return select choices: the outcome that `selected` names, then the latest pooled ones."""
     rows = Outcome.objects.filter(strength__isnull=False).values_list(
         "evaluation", "series_id", "series_name", "evaluation__selection", "strength"
     )
-    found = list(rows.filter(series_id=None).order_by("-evaluation")[:MAX_OFFERED_STORED_CURVES])
-    if ids := ids_in(wanted):
-        found = [*rows.filter(evaluation=ids[0], series_id=ids[1]), *found]
+    outcomes = list(rows.filter(series_id=None).order_by("-evaluation")[:MAX_OFFERED_STORED_CURVES])
+    if ids := parse_outcome_reference(selected):
+        outcomes = [*rows.filter(evaluation=ids[0], series_id=ids[1]), *outcomes]
     return [
         (
             f"{pk}-{series_id}" if series_id else str(pk),
             f"{pk}: {(name or selection)[:60]} ({strength_text(strength or 0)} MPa)",
         )
-        for pk, series_id, name, selection, strength in dict.fromkeys(found)
+        for pk, series_id, name, selection, strength in dict.fromkeys(outcomes)
     ]

@@ -1,4 +1,4 @@
-"""The forms of the design pages. The library checks their values, as it does for REST."""
+"""Forms of the design pages. `evaluation.design` validates their values, as it does for REST."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -9,32 +9,38 @@ from evaluation import EvaluationError, OptionError
 from evaluation.design import FAMILIES, PARTIAL_FACTORS, DesignCurve, Material, Weld, design_curve
 from evaluation.design.low_cycle import FAT_CLASSES, JOINTS, RESIDUAL_STRESS_FACTORS
 from evaluation.design.naming import DEFAULT_FAMILY
-from fatigue_db.design.curves import ids_in, offered_outcomes, stored_curve
+from fatigue_db.design.curves import outcome_choices, parse_outcome_reference, stored_curve
 from fatigue_db.exchange.forms import MAX_FILE_BYTES, file_field, pasted_content, text_field
 
+# The curve choice for a stored evaluation, and also the name of the field that selects one.
 STORED = "evaluation"
 TOO_LARGE = f"This page takes {MAX_FILE_BYTES // 10**6} MB."
 FAMILY_CHOICES = [(name, family.title) for name, family in FAMILIES.items()]
 
 
-def _number(label: str, meaning: str = "", placeholder: str = "", **more: Any) -> forms.CharField:
+def _number(
+    label: str, help_text: str = "", placeholder: str = "", **kwargs: Any
+) -> forms.CharField:
+    """Return a text field for a number, which `evaluation.design` parses and validates."""
     widget = forms.TextInput({"inputmode": "decimal", "placeholder": placeholder})
-    return forms.CharField(label=label, help_text=meaning, widget=widget, required=False, **more)
+    return forms.CharField(
+        label=label, help_text=help_text, widget=widget, required=False, **kwargs
+    )
 
 
-def _choice(label: str, choices: Iterable[Any], meaning: str = "", **more: Any) -> forms.Field:
-    return forms.ChoiceField(label=label, help_text=meaning, choices=list(choices), **more)
+def _choice(label: str, choices: Iterable[Any], help_text: str = "", **kwargs: Any) -> forms.Field:
+    return forms.ChoiceField(label=label, help_text=help_text, choices=list(choices), **kwargs)
 
 
-def _partial_factors() -> list[tuple[str, str]]:
+def _partial_factor_choices() -> list[tuple[str, str]]:
     cases: dict[float, list[str]] = {}
     for (method, consequence), factor in PARTIAL_FACTORS.items():
         cases.setdefault(factor, []).append(f"{method}, {consequence}")
-    return [(f"{f:g}", f"{f:.2f}: {'; '.join(own)} consequence") for f, own in cases.items()]
+    return [(f"{f:g}", f"{f:.2f}: {'; '.join(names)} consequence") for f, names in cases.items()]
 
 
-def family_facts() -> dict[str, Any]:
-    """What curve_fields.js needs to show only the fields that the chosen family has."""
+def family_form_data() -> dict[str, Any]:
+    """Return the data with which curve_fields.js shows only the chosen family's fields."""
     return {
         name: {
             "shape": family.shape,
@@ -57,15 +63,19 @@ def family_facts() -> dict[str, Any]:
 
 
 class DesignForm(forms.Form):
+    """A form that can show an EvaluationError."""
+
     def refuse(self, error: EvaluationError) -> None:
-        """Beside the field that it is about, if there is one."""
-        # On a page, stress_ratio is the name of one of the reader's settings.
+        """Add the error to the field that it names, or else to the form as a whole."""
+        # The field is called highest_ratio because a file-reading setting uses stress_ratio.
         name = "highest_ratio" if error.code == "stress_ratio" else error.code
-        is_own = isinstance(error, OptionError) and name in self.fields
-        self.add_error(name if is_own else None, error.message)
+        is_field_error = isinstance(error, OptionError) and name in self.fields
+        self.add_error(name if is_field_error else None, error.message)
 
 
 class CurveForm(DesignForm):
+    """The fields that choose a design curve."""
+
     curve = _choice("Curve", FAMILY_CHOICES, initial=DEFAULT_FAMILY)
     category = forms.CharField(label="Category", initial="71", required=False)
     slope = _number("Slope m", placeholder="the code’s")
@@ -73,19 +83,24 @@ class CurveForm(DesignForm):
     size_factor = _number("Size factor", placeholder="1")
 
     def chosen_curve(self) -> DesignCurve:
-        given = self.cleaned_data
-        needs_yield = FAMILIES[given["curve"]].needs_yield_strength
+        """Build the curve from the cleaned data; raise OptionError if a value is invalid."""
+        data = self.cleaned_data
+        needs_yield = FAMILIES[data["curve"]].needs_yield_strength
         return design_curve(
-            given["curve"],
-            given["category"],
-            slope=given["slope"],
-            size_factor=given["size_factor"],
-            yield_strength=given["yield_strength"] if needs_yield else None,
+            data["curve"],
+            data["category"],
+            slope=data["slope"],
+            size_factor=data["size_factor"],
+            yield_strength=data["yield_strength"] if needs_yield else None,
         )
 
 
 class LifeForm(CurveForm):
-    """Validation leaves the bytes to read under `content`, and the curve under `chosen`."""
+    """The spectrum, curve and options of the life page.
+
+    Validation adds `content` (the pasted or uploaded bytes) and `chosen` (the DesignCurve) to
+    `cleaned_data`.
+    """
 
     text = text_field("Paste the spectrum", "stress_range\tcycles")
     file = file_field()
@@ -99,12 +114,14 @@ class LifeForm(CurveForm):
     )
     evaluation = forms.CharField(label="Evaluation", widget=forms.Select, required=False)
     highest_ratio = _number("Highest stress ratio R", "Of the spectrum’s cycles.")
-    gamma_mf = _choice("Partial factor γ_Mf", _partial_factors(), "It divides the whole curve.")
+    gamma_mf = _choice(
+        "Partial factor γ_Mf", _partial_factor_choices(), "It divides the whole curve."
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         widget: Any = self.fields[STORED].widget
-        widget.choices = offered_outcomes(self[STORED].value() or "") or [("", "None is stored")]
+        widget.choices = outcome_choices(self[STORED].value() or "") or [("", "None is stored")]
 
     @property
     def option_fields(self) -> list[forms.BoundField]:
@@ -112,26 +129,30 @@ class LifeForm(CurveForm):
         return [self[name] for name in (*names.split(), "largest_range")]
 
     def clean(self) -> dict[str, Any]:
-        given = self.cleaned_data
+        data = self.cleaned_data
         if self.errors:
-            return given
+            return data
         try:
-            given["chosen"] = self.chosen_curve()
+            data["chosen"] = self.chosen_curve()
         except EvaluationError as error:
             self.refuse(error)
-        given["content"] = pasted_content(given, "blocks", TOO_LARGE)
-        return given
+        data["content"] = pasted_content(data, "blocks", TOO_LARGE)
+        return data
 
     def chosen_curve(self) -> DesignCurve:
         if self.cleaned_data["curve"] != STORED:
             return super().chosen_curve()
-        if ids := ids_in(self.cleaned_data[STORED]):
+        if ids := parse_outcome_reference(self.cleaned_data[STORED]):
             return stored_curve(*ids)
         raise OptionError(STORED, "Choose a stored evaluation.")
 
 
 class LowCycleForm(DesignForm):
-    """Validation leaves the bytes to read under `content`, a `material` and a `weld`."""
+    """The stress and strain path, material and weld of the low-cycle page.
+
+    Validation adds `content` (the pasted or uploaded bytes), `material` and `weld` to
+    `cleaned_data`.
+    """
 
     text = text_field(
         "Paste stress and strain along the plate",
@@ -164,14 +185,14 @@ class LowCycleForm(DesignForm):
         return [self[name] for name in self.fields if name not in ("text", "file")]
 
     def clean(self) -> dict[str, Any]:
-        given = self.cleaned_data
+        data = self.cleaned_data
         if self.errors:
-            return given
-        given["uniaxial"] = given["load"] == "uniaxial"
-        for name, kind in (("weld", Weld), ("material", Material)):
+            return data
+        data["uniaxial"] = data["load"] == "uniaxial"
+        for name, cls in (("weld", Weld), ("material", Material)):
             try:
-                given[name] = kind(**{key: given[key] for key in kind.__dataclass_fields__})
+                data[name] = cls(**{key: data[key] for key in cls.__dataclass_fields__})
             except EvaluationError as error:
                 self.refuse(error)
-        given["content"] = pasted_content(given, "points", TOO_LARGE)
-        return given
+        data["content"] = pasted_content(data, "points", TOO_LARGE)
+        return data

@@ -1,3 +1,5 @@
+"""URLs of the design pages and their REST routes."""
+
 from django.urls import path
 
 from fatigue_db.design.api import views as api

@@ -1,11 +1,13 @@
-"""The bodies of requests. Their ranges are the library's, which refuses in the pages' words."""
+"""Request and response serializers of the design routes.
+
+Most value ranges are validated by `evaluation.design`, so REST and the pages give the same errors.
+"""
 
 import math
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
-from rest_framework import serializers as kinds
 from rest_framework.serializers import Serializer
 
 from evaluation.design import RULES
@@ -14,12 +16,13 @@ from evaluation.design.low_cycle import JOINTS, RESIDUAL_STRESS_FACTORS
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.common.rest import RefusalSerializer, StrictSerializer
 
-CURVE_NAME = "Such as `en:71`, `en:90:m5`, `hfmi:80:fy355` or `dnv-air:D:ks0.9`."
+CURVE_NAME_HELP = "Such as `en:71`, `en:90:m5`, `hfmi:80:fy355` or `dnv-air:D:ks0.9`."
 
 
+# A finite number. Unlike FloatField, it rejects true and false.
 class Number(serializers.FloatField):
-    def __init__(self, meaning: str, **more: Any) -> None:
-        super().__init__(help_text=meaning, **more)
+    def __init__(self, help_text: str, **kwargs: Any) -> None:
+        super().__init__(help_text=help_text, **kwargs)
 
     def to_internal_value(self, data: Any) -> float:
         value = super().to_internal_value(data)
@@ -28,15 +31,16 @@ class Number(serializers.FloatField):
         return value
 
 
+# A stress ratio: a number, or "inf" or "-inf", which JSON cannot write as numbers.
 @extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string", "enum": ["inf", "-inf"]}]})
 class Ratio(Number):
     def to_internal_value(self, data: Any) -> float:
         return float(data) if data in ("inf", "-inf") else super().to_internal_value(data)
 
 
-def an_id(meaning: str) -> serializers.IntegerField:
+def optional_id_field(help_text: str) -> serializers.IntegerField:
     return serializers.IntegerField(
-        min_value=1, max_value=2**63 - 1, required=False, help_text=meaning
+        min_value=1, max_value=2**63 - 1, required=False, help_text=help_text
     )
 
 
@@ -47,9 +51,11 @@ class SpectrumBlockSerializer(StrictSerializer):
 
 class SpectrumLifeSerializer(StrictSerializer):
     spectrum = SpectrumBlockSerializer(many=True)
-    curve = serializers.CharField(required=False, help_text=CURVE_NAME)
-    evaluation = an_id("A stored evaluation, whose characteristic line replaces `curve`.")
-    series = an_id("With an evaluation in mode `each`: whose line.")
+    curve = serializers.CharField(required=False, help_text=CURVE_NAME_HELP)
+    evaluation = optional_id_field(
+        "A stored evaluation, whose characteristic line replaces `curve`."
+    )
+    series = optional_id_field("With an evaluation in mode `each`: whose line.")
     gamma_mf = Number("The partial factor γ_Mf, which divides the whole curve.", default=1)
     stress_ratio = Ratio("The spectrum's highest R. HFMI curves need it.", required=False)
     largest_range = Number("Scales the spectrum to this largest range, in MPa.", required=False)
@@ -57,12 +63,12 @@ class SpectrumLifeSerializer(StrictSerializer):
         list(RULES), default=DEFAULT_RULE, help_text="Whose figures stand at the answer's top."
     )
 
-    def validate(self, given: dict[str, Any]) -> dict[str, Any]:
-        if ("curve" in given) == ("evaluation" in given):
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("curve" in attrs) == ("evaluation" in attrs):
             raise serializers.ValidationError("Give either curve, such as en:71, or evaluation.")
-        if "series" in given and "evaluation" not in given:
+        if "series" in attrs and "evaluation" not in attrs:
             raise serializers.ValidationError({"series": "It goes with evaluation."})
-        return given
+        return attrs
 
 
 class PathPointSerializer(StrictSerializer):
@@ -116,24 +122,31 @@ class OwnTestsSerializer(StrictSerializer):
 
 
 class StandingQuerySerializer(serializers.Serializer):
-    evaluation = an_id("A stored evaluation, whose tests and Δσc are judged.")
-    series = an_id("With an evaluation in mode `each`: whose result. Alone: this series' tests.")
+    evaluation = optional_id_field("A stored evaluation, whose tests and Δσc are judged.")
+    series = optional_id_field(
+        "With an evaluation in mode `each`: whose result. Alone: this series' tests."
+    )
 
 
-def number(meaning: str, null: bool = False) -> kinds.FloatField:
-    return kinds.FloatField(help_text=meaning, allow_null=null)
+# The rest of this module only describes the responses, for the OpenAPI schema.
 
 
-def text(meaning: str = "", null: bool = False) -> kinds.CharField:
-    return kinds.CharField(help_text=meaning or None, allow_blank=True, allow_null=null)
+def number(help_text: str, null: bool = False) -> serializers.FloatField:
+    return serializers.FloatField(help_text=help_text, allow_null=null)
 
 
-def sentences() -> kinds.ListField:
-    return kinds.ListField(child=kinds.CharField())
+def text(help_text: str = "", null: bool = False) -> serializers.CharField:
+    return serializers.CharField(help_text=help_text or None, allow_blank=True, allow_null=null)
+
+
+def sentences() -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField())
 
 
 class DesignRefusalSerializer(RefusalSerializer):
-    code = kinds.CharField(required=False, help_text="The cause, or the faulty key, for programs.")
+    code = serializers.CharField(
+        required=False, help_text="The cause, or the faulty key, for programs."
+    )
 
 
 class DesignWarningSerializer(Serializer):
@@ -166,7 +179,9 @@ class CurveFamilySerializer(Serializer):
     name = text("The first part of a curve's name.")
     title = text()
     shape = text()
-    categories = kinds.ListField(child=kinds.CharField(), help_text="Empty for any strength.")
+    categories = serializers.ListField(
+        child=serializers.CharField(), help_text="Empty for any strength."
+    )
 
 
 class DesignCurvesSerializer(Serializer):
@@ -193,7 +208,9 @@ class BlockDamageSerializer(Serializer):
 
 
 class LifeAnswerSerializer(RuleLifeSerializer):
-    no_damage = kinds.BooleanField(help_text="The whole spectrum lies below the curve's limit.")
+    no_damage = serializers.BooleanField(
+        help_text="The whole spectrum lies below the curve's limit."
+    )
     fullness = number("v.")
     fullness_corrected = number("Warkenthin's v′.")
     slope = number("m, of the fullness and the equivalent range.")
@@ -209,14 +226,14 @@ class LifeAnswerSerializer(RuleLifeSerializer):
 
 class LowCycleAnswerSerializer(Serializer):
     life = number("In cycles, at 97.5 % survival; null with no damage or an error.", null=True)
-    no_damage = kinds.BooleanField()
+    no_damage = serializers.BooleanField()
     error_code = text()
     error = text("Why the damage parameter gives no life.")
     damage_parameter = number("P in MPa.")
     stress_amplitude = number("At the toe, in MPa.")
     strain_amplitude = number("At the toe.")
     mean_stress = number("At the toe, in MPa.")
-    points_used = kinds.IntegerField()
+    points_used = serializers.IntegerField()
     mean_stress_factor = number("k.")
     stress_at_5_percent = number("σ₅ in MPa.")
     residual_stress_factor = number("K.")
@@ -232,16 +249,18 @@ class OwnCurveSerializer(Serializer):
     title = text()
     basis = text("What the catalogue says of it, such as “today’s category of 8.5-1”.")
     notes = sentences()
-    preselected = kinds.BooleanField(help_text="Judged where no `curve` is given.")
+    preselected = serializers.BooleanField(help_text="Judged where no `curve` is given.")
 
 
 class CurveVerdictSerializer(Serializer):
     curve = DesignCurveSerializer()
-    failures = kinds.IntegerField(help_text="All failures. Run-outs are never judged.")
-    judged = kinds.IntegerField(help_text="Those within the curve's range.")
-    below = kinds.IntegerField(help_text="Those of them that lie below the curve.")
-    not_judged = kinds.DictField(child=kinds.IntegerField(), help_text="The others, by cause.")
-    confirmed = kinds.BooleanField(
+    failures = serializers.IntegerField(help_text="All failures. Run-outs are never judged.")
+    judged = serializers.IntegerField(help_text="Those within the curve's range.")
+    below = serializers.IntegerField(help_text="Those of them that lie below the curve.")
+    not_judged = serializers.DictField(
+        child=serializers.IntegerField(), help_text="The others, by cause."
+    )
+    confirmed = serializers.BooleanField(
         allow_null=True, help_text="Whether Δσc reaches the curve; null if that cannot be said."
     )
     notes = sentences()

@@ -1,4 +1,4 @@
-"""REST routes of the design tools. They answer at once, and store nothing."""
+"""REST routes of the design tools. They respond without a background job and store nothing."""
 
 from typing import Any
 
@@ -18,25 +18,31 @@ from fatigue_db.design.curves import stored_curve, stored_outcome
 from fatigue_db.records.models import Series
 from fatigue_db.records.search import SeriesFilter
 
-CURVES = OpenApiParameter("curve", str, many=True, description=serializers.CURVE_NAME)
+CURVE_PARAMETER = OpenApiParameter("curve", str, many=True, description=serializers.CURVE_NAME_HELP)
 BLOCKS = [{"stress_range": 140, "cycles": 1e5}, {"stress_range": 60, "cycles": 2e6}]
 
 
-def answers(answer: type[Serializer], **more: Any) -> Any:
-    return extend_schema(responses={200: answer, 400: serializers.DesignRefusalSerializer}, **more)
+def answers(response: type[Serializer], **kwargs: Any) -> Any:
+    """Declare a handler's 200 response and the shared 400 response in the OpenAPI schema."""
+    return extend_schema(
+        responses={200: response, 400: serializers.DesignRefusalSerializer}, **kwargs
+    )
 
 
-def valid(kind: type[Serializer], data: Any) -> dict[str, Any]:
-    body = kind(data=data)
-    body.is_valid(raise_exception=True)
-    return dict(body.validated_data)
+def valid(serializer_class: type[Serializer], data: Any) -> dict[str, Any]:
+    """Return the validated data, or raise ValidationError."""
+    serializer = serializer_class(data=data)
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
 
 
-def require_only(request: Request, *known: str) -> None:
-    if unknown := sorted(set(request.query_params) - {"format", *known}):
+def reject_unknown_parameters(request: Request, *allowed: str) -> None:
+    """Raise ValidationError for any query parameter other than `allowed` and "format"."""
+    if unknown := sorted(set(request.query_params) - {"format", *allowed}):
         raise ValidationError({name: ["There is no such parameter here."] for name in unknown})
 
 
+# Turns an EvaluationError into a 400 response. A docstring here would reach the OpenAPI schema.
 class DesignView(APIView):
     def handle_exception(self, exception: Exception) -> Response:
         if isinstance(exception, EvaluationError):
@@ -45,14 +51,19 @@ class DesignView(APIView):
 
 
 class Curves(DesignView):
-    @answers(serializers.DesignCurvesSerializer, parameters=[CURVES])
+    @answers(serializers.DesignCurvesSerializer, parameters=[CURVE_PARAMETER])
     def get(self, request: Request) -> Response:
         """The families of design curves, and the slopes and knees of each named curve."""
-        require_only(request, "curve")
+        reject_unknown_parameters(request, "curve")
         curves = curves_named(request.query_params.getlist("curve"))
         families = [
-            {"name": name, "title": one.title, "shape": one.shape, "categories": [*one.categories]}
-            for name, one in design.FAMILIES.items()
+            {
+                "name": name,
+                "title": family.title,
+                "shape": family.shape,
+                "categories": [*family.categories],
+            }
+            for name, family in design.FAMILIES.items()
         ]
         return Response({"curves": [curve.as_dict() for curve in curves], "families": families})
 
@@ -67,31 +78,31 @@ class Life(DesignView):
     )
     def post(self, request: Request) -> Response:
         """Damage and life under a spectrum, by Miner, Corten-Dolan and Warkenthin."""
-        require_only(request)
-        given = valid(serializers.SpectrumLifeSerializer, request.data)
-        blocks = given["spectrum"]
+        reject_unknown_parameters(request)
+        data = valid(serializers.SpectrumLifeSerializer, request.data)
+        blocks = data["spectrum"]
         spectrum = design.Spectrum(
-            *([b[key] for b in blocks] for key in ("stress_range", "cycles"))
+            *([block[key] for block in blocks] for key in ("stress_range", "cycles"))
         )
-        if "largest_range" in given:
-            spectrum = spectrum.with_largest(given["largest_range"])
-        if "curve" in given:
-            curve = design.curve_named(given["curve"])
+        if "largest_range" in data:
+            spectrum = spectrum.with_largest(data["largest_range"])
+        if "curve" in data:
+            curve = design.curve_named(data["curve"])
         else:
-            curve = stored_curve(given["evaluation"], given.get("series"))
-        life = design.life_under(spectrum, curve, given["gamma_mf"], given.get("stress_ratio"))
-        return Response(life.as_dict(given["rule"]))
+            curve = stored_curve(data["evaluation"], data.get("series"))
+        life = design.life_under(spectrum, curve, data["gamma_mf"], data.get("stress_ratio"))
+        return Response(life.as_dict(data["rule"]))
 
 
 class LowCycle(DesignView):
     @answers(serializers.LowCycleAnswerSerializer, request=serializers.LowCycleSerializer)
     def post(self, request: Request) -> Response:
         """Low-cycle life by Moser's method, from stress and strain along the plate."""
-        require_only(request)
-        given = valid(serializers.LowCycleSerializer, request.data)
-        points = given.pop("points")
-        material = design.Material(**{k: given.pop(k) for k in design.Material.__match_args__})
-        weld = design.Weld(**given)
+        reject_unknown_parameters(request)
+        data = valid(serializers.LowCycleSerializer, request.data)
+        points = data.pop("points")
+        material = design.Material(**{k: data.pop(k) for k in design.Material.__match_args__})
+        weld = design.Weld(**data)
         names = points[0] if points else ("distance", "stress_amplitude", "strain_amplitude")
         path = design.Path(**{name: [point[name] for point in points] for name in names})
         spot = design.extrapolate(path, weld.thickness)
@@ -100,7 +111,8 @@ class LowCycle(DesignView):
 
 class Standing(DesignView):
     @answers(
-        serializers.StandingSerializer, parameters=[CURVES, serializers.StandingQuerySerializer]
+        serializers.StandingSerializer,
+        parameters=[CURVE_PARAMETER, serializers.StandingQuerySerializer],
     )
     def get(self, request: Request) -> Response:
         """How many failures lie below each curve, and whether Δσc confirms it.
@@ -110,9 +122,11 @@ class Standing(DesignView):
         """
         ids = valid(serializers.StandingQuerySerializer, request.query_params)
         if "evaluation" in ids:
-            require_only(request, "curve", *ids)
+            reject_unknown_parameters(request, "curve", *ids)
             outcome = stored_outcome(ids["evaluation"], ids.get("series"))
-            return self._judge(request, subjects.of_outcome(outcome, outcome.evaluation.details))
+            return self._judge(
+                request, subjects.subject_from_outcome(outcome, outcome.evaluation.details)
+            )
         query = request.query_params.copy()
         query.pop("curve", None)
         if "series" in ids:
@@ -122,16 +136,18 @@ class Standing(DesignView):
                 )
             query.setlist("id", [*query.getlist("id"), *query.pop("series")])
         search: Any = checked(SeriesFilter(query))
-        return self._judge(request, subjects.of_search(search.selection))
+        return self._judge(request, subjects.subject_from_search(search.selection))
 
     @answers(
-        serializers.StandingSerializer, parameters=[CURVES], request=serializers.OwnTestsSerializer
+        serializers.StandingSerializer,
+        parameters=[CURVE_PARAMETER],
+        request=serializers.OwnTestsSerializer,
     )
     def post(self, request: Request) -> Response:
         """The same for tests of your own, which are not stored."""
-        require_only(request, "curve")
-        given = valid(serializers.OwnTestsSerializer, request.data)
-        return self._judge(request, subjects.of_own_tests(given))
+        reject_unknown_parameters(request, "curve")
+        data = valid(serializers.OwnTestsSerializer, request.data)
+        return self._judge(request, subjects.subject_from_own_tests(data))
 
     def _judge(self, request: Request, subject: subjects.Subject) -> Response:
         names = request.query_params.getlist("curve")

@@ -1,4 +1,4 @@
-"""Puts design curves on the S-N plot above it."""
+"""Template tags and filters for design curves and spectra."""
 
 from typing import Any
 
@@ -19,11 +19,13 @@ register.filter("rounded", rounded_text)
 
 @register.filter
 def in_percent(share: float | None) -> str:
+    """Format a fraction as a percentage, without the % sign."""
     return NOT_REPORTED if share is None else f"{100 * share:.1f}"
 
 
 @register.inclusion_tag("design/series_spectrum.html")
 def series_spectrum(series: Series) -> dict[str, Any]:
+    """Render the blocks and the fullness of a series' spectrum."""
     spectrum = Spectrum.from_text(series.spectrum)
     slope = series.usual_slope
     blocks = zip(spectrum.ratios.tolist(), spectrum.cycles.tolist(), strict=True)
@@ -34,23 +36,30 @@ def series_spectrum(series: Series) -> dict[str, Any]:
 def design_curves(
     outcome: Outcome | None = None, search: str = "", grid: int | None = None, **conditions: Any
 ) -> dict[str, Any]:
-    """For an outcome, stored or not; for the `grid` of a series; else for a search."""
-    address = reverse("design-overlay")
+    """Render the panel that adds design curves to the S-N plot above it.
+
+    The tests are those of the entry grid of the series with the ID `grid`, else of `outcome`
+    (stored or not), else of a search: the query string `search`, or the filters in `conditions`.
+    """
+    url = reverse("design-overlay")
     if grid:
-        return {"address": f"{address}?grid={grid}"}
+        return {"address": f"{url}?grid={grid}"}
     if outcome is None:
-        return {"address": f"{address}?{urlencode({'search': search or urlencode(conditions)})}"}
+        return {"address": f"{url}?{urlencode({'search': search or urlencode(conditions)})}"}
     if outcome.pk is None:
-        return {"address": address, "own_tests": _own_tests(outcome)}
+        return {"address": url, "own_tests": _own_tests(outcome)}
     reference = "-".join(str(pk) for pk in (outcome.evaluation_id, outcome.series_id) if pk)
     return {
-        "address": f"{address}?evaluation={reference}",
+        "address": f"{url}?evaluation={reference}",
         "reference": outcome.result and reference,
     }
 
 
 def _own_tests(outcome: Outcome) -> dict[str, Any]:
-    """In the form of OwnTestsSerializer. The server keeps none of it, so the page must."""
+    """Return an unsaved outcome's tests in the format of OwnTestsSerializer.
+
+    The server does not store them, so the page must send them with each request.
+    """
     names = ("stress_range", "life", "life_criterion", "stress_ratio")
     result = outcome.result or {}
     return {
@@ -58,10 +67,12 @@ def _own_tests(outcome: Outcome) -> dict[str, Any]:
             {
                 "stress_range": stress,
                 "cycles": life,
-                "runout": end == STOPPED,
+                "runout": criterion == STOPPED,
                 "stress_ratio": ratio,
             }
-            for stress, life, end, ratio in zip(*map(outcome.tests.__getitem__, names), strict=True)
+            for stress, life, criterion, ratio in zip(
+                *map(outcome.tests.__getitem__, names), strict=True
+            )
         ],
         "detail": outcome.series[0]["traits"]["detail"],
         **{name: result.get(name) for name in EVALUATED},

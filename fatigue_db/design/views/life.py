@@ -1,4 +1,4 @@
-"""Life under a spectrum. Each request carries the spectrum anew; nothing is stored."""
+"""The page for life under a spectrum. Each request sends the spectrum; nothing is stored."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -7,7 +7,7 @@ from evaluation import EvaluationError, OptionError
 from evaluation.design import RULES, Life, life_under
 from evaluation.design.naming import arguments_in
 from evaluation.inputs import number
-from fatigue_db.design.forms import STORED, TOO_LARGE, LifeForm, family_facts
+from fatigue_db.design.forms import STORED, TOO_LARGE, LifeForm, family_form_data
 from fatigue_db.exchange.forms import (
     MAX_FILE_BYTES,
     Context,
@@ -34,7 +34,7 @@ def life_page(request: HttpRequest) -> HttpResponse:
         "form": form,
         "largest": MAX_FILE_BYTES,
         "too_large": TOO_LARGE,
-        "families": family_facts(),
+        "families": family_form_data(),
     }
     if form.is_valid():
         context |= _answer(request, form)
@@ -42,59 +42,65 @@ def life_page(request: HttpRequest) -> HttpResponse:
         context |= kept_choices(request)
     if reading := context.get("reading"):
         reading["roles"] = {
-            r: words for r, words in reading["roles"].items() if r in SPECTRUM_ROLES
+            role: label for role, label in reading["roles"].items() if role in SPECTRUM_ROLES
         }
-        reading["settings"] = [one for one in reading["settings"] if one["key"] != "runout_flag"]
+        reading["settings"] = [
+            setting for setting in reading["settings"] if setting["key"] != "runout_flag"
+        ]
     return render(request, "design/life.html", context)
 
 
 def _initial(request: HttpRequest) -> Context:
-    """A link may name the curve, as ?curve=en:71 or ?evaluation=12."""
+    """Return the form's initial values from a link such as ?curve=en:71 or ?evaluation=12."""
     if STORED in request.GET:
         return {"curve": STORED, STORED: request.GET[STORED]}
     try:
-        given = arguments_in(request.GET["curve"])
+        arguments = arguments_in(request.GET["curve"])
     except (KeyError, OptionError):
         return {}
-    return {"curve": given.pop("family"), **given}
+    return {"curve": arguments.pop("family"), **arguments}
 
 
 def _answer(request: HttpRequest, form: LifeForm) -> Context:
-    given, choices = form.cleaned_data, Choices()
-    context: Context = {"digest": digest_of(given["content"])}
+    """Read the spectrum, compute the life, and return the context for the result or the error."""
+    data, choices = form.cleaned_data, Choices()
+    context: Context = {"digest": digest_of(data["content"])}
     try:
         choices = posted_choices(request, context)
-        read = inspect_spectrum(given["content"], choices)
-        if len(read.stress_range) > MAX_BLOCKS:
+        parsed = inspect_spectrum(data["content"], choices)
+        if len(parsed.stress_range) > MAX_BLOCKS:
             raise UnreadableFileError(
                 f"This page takes {MAX_BLOCKS:,} blocks. For more, use fatigue-db life."
             )
-        context |= how_read(read, choices)
-        spectrum = read.spectrum()
-        if given["largest_range"]:
-            spectrum = spectrum.with_largest(given["largest_range"])
-        typed = None
-        if given["highest_ratio"] and given["chosen"].highest_ratio is not None:
-            typed = number("stress_ratio", "R", given["highest_ratio"], -1000, 1000)
-        life = life_under(spectrum, given["chosen"], given["gamma_mf"], read.ratio_with(typed))
+        context |= how_read(parsed, choices)
+        spectrum = parsed.spectrum()
+        if data["largest_range"]:
+            spectrum = spectrum.with_largest(data["largest_range"])
+        entered_ratio = None
+        if data["highest_ratio"] and data["chosen"].highest_ratio is not None:
+            entered_ratio = number("stress_ratio", "R", data["highest_ratio"], -1000, 1000)
+        life = life_under(
+            spectrum, data["chosen"], data["gamma_mf"], parsed.ratio_with(entered_ratio)
+        )
     except UnreadableFileError as error:
         return context | why_unread(error, choices, context)
     except EvaluationError as error:
         form.refuse(error)
         return context
-    return context | _report(life)
+    return context | _life_context(life)
 
 
-def _report(life: Life) -> Context:
-    answer = life.as_dict()
-    has_shares = not (life.no_damage or answer["error"])
+def _life_context(life: Life) -> Context:
+    """Return the context for the result's tables and plots."""
+    data = life.as_dict()
+    has_shares = not (life.no_damage or data["error"])
     return {
         "life": life,
-        "answer": answer,
-        "rules": [(RULES[name], own) for name, own in life.rules.items()],
-        "is_low_cycle": any(own.error for own in life.rules.values())
-        or any(caution.code == "peaks_beyond_curve" for caution in life.warnings),
-        "blocks": answer["blocks"][:MAX_BLOCKS_LISTED],
+        "answer": data,
+        "rules": [(RULES[name], rule_life) for name, rule_life in life.rules.items()],
+        "is_low_cycle": any(rule_life.error for rule_life in life.rules.values())
+        or any(warning.code == "peaks_beyond_curve" for warning in life.warnings),
+        "blocks": data["blocks"][:MAX_BLOCKS_LISTED],
         "spectrum_figure": spectrum_diagram(life),
         "share_figure": share_diagram(life) if has_shares else None,
     }

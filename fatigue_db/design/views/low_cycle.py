@@ -1,4 +1,4 @@
-"""Low-cycle life from pasted stress and strain. Nothing is stored."""
+"""The page for low-cycle life from pasted or uploaded stress and strain. Nothing is stored."""
 
 from dataclasses import asdict
 
@@ -22,6 +22,7 @@ from fatigue_db.exchange.reading.paths import PATH_ANSWERS, QUANTITIES, read_pat
 from fatigue_db.plots.design_diagrams import life_curve_diagram, path_diagram
 
 MAX_POINTS = 5000
+# The labels of this page's file-reading settings. It replaces the imported SETTINGS.
 SETTINGS = {
     "values_are": "Where no heading says, the values are",
     **{f"{quantity}_unit": f"Unit of {quantity}" for quantity in QUANTITIES},
@@ -31,8 +32,8 @@ SETTINGS = {
 
 
 def low_cycle_page(request: HttpRequest) -> HttpResponse:
-    is_sent = request.method == "POST"
-    form = LowCycleForm(request.POST, request.FILES) if is_sent else LowCycleForm()
+    is_post = request.method == "POST"
+    form = LowCycleForm(request.POST, request.FILES) if is_post else LowCycleForm()
     context: Context = {"form": form, "largest": MAX_FILE_BYTES, "too_large": TOO_LARGE}
     answers = {
         key: answer.strip()
@@ -41,6 +42,7 @@ def low_cycle_page(request: HttpRequest) -> HttpResponse:
     }
     if form.is_valid():
         context["digest"] = digest_of(form.cleaned_data["content"])
+        # Drop reading settings that were chosen for different content.
         if request.POST.get("digest") != context["digest"]:
             context["choices_dropped"], answers = bool(answers), {}
         context |= _answer(form, answers)
@@ -50,35 +52,36 @@ def low_cycle_page(request: HttpRequest) -> HttpResponse:
 
 
 def _answer(form: LowCycleForm, answers: dict[str, str]) -> Context:
-    given = form.cleaned_data
-    thickness, context = given["weld"].thickness, {"reading": _reading(answers)}
+    """Read the path, compute the life, and return the context for the result or the error."""
+    data = form.cleaned_data
+    thickness, context = data["weld"].thickness, {"reading": _reading(answers)}
     try:
-        read = read_path(given["content"], thickness, answers)
-        if len(read.path.distance) > MAX_POINTS:
+        parsed = read_path(data["content"], thickness, answers)
+        if len(parsed.path.distance) > MAX_POINTS:
             raise UnreadableFileError(f"This page takes {MAX_POINTS:,} points.")
-        context["read"] = asdict(read)
-        spot = extrapolate(read.path, thickness)
-        found = low_cycle_life(spot, given["material"], given["weld"])
+        context["read"] = asdict(parsed)
+        spot = extrapolate(parsed.path, thickness)
+        life = low_cycle_life(spot, data["material"], data["weld"])
     except UnreadableFileError as error:
-        unread = why_unread(error, Choices(), {})
-        context["reading"]["questions"] = unread["reading"]["questions"]
-        return unread | context
+        error_context = why_unread(error, Choices(), {})
+        context["reading"]["questions"] = error_context["reading"]["questions"]
+        return error_context | context
     except EvaluationError as error:
         form.refuse(error)
         return {**context}
     return {
         **context,
-        "answer": found.as_dict(),
-        "path_figure": path_diagram(read.path, spot, thickness),
-        "curve_figure": life_curve_diagram(found),
+        "answer": life.as_dict(),
+        "path_figure": path_diagram(parsed.path, spot, thickness),
+        "curve_figure": life_curve_diagram(life),
     }
 
 
 def _reading(answers: dict[str, str]) -> Context:
-    """What exchange/reading.html takes."""
-    known = ANSWERS | PATH_ANSWERS
+    """Return the file-reading settings in the form that exchange/reading.html expects."""
+    choices = ANSWERS | PATH_ANSWERS
     settings = [
-        {"key": key, "label": label, "answers": known.get(key), "value": answers.get(key, "")}
+        {"key": key, "label": label, "answers": choices.get(key), "value": answers.get(key, "")}
         for key, label in SETTINGS.items()
     ]
     return {"settings": settings, "has_settings": True}
