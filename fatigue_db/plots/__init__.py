@@ -1,1 +1,1 @@
-"""Plotly figures as plain dictionaries. Needs no database."""
+"""Build Plotly figures as plain dictionaries, without using the database."""

@@ -1,4 +1,4 @@
-"""Design curves, a spectrum against its curve, and the plots of the low-cycle method."""
+"""Plots of design curves, of a spectrum with its curve, and of the low-cycle method."""
 
 import math
 from collections.abc import Sequence
@@ -15,36 +15,40 @@ from fatigue_db.plots.axes import (
     MUTED,
     Figure,
     figure_of,
-    framed,
     layout,
+    layout_with_axes,
     plain_axis,
     stress_symbol,
 )
 from fatigue_db.plots.marks import COLOURS, as_text
 
-# Paul Tol's dark colours, apart from those of the tests; the dashes repeat the distinction.
+# Paul Tol's dark colours, distinct from those of the tests. The dashes also tell curves apart.
 CURVE_COLOURS = ("#882255", "#117733", "#332288", "#997700", "#aa4499", "#225555")
 CURVE_DASHES = ("solid", "longdash", "dashdot", "dot")
-LONGEST = 1e12
+# Curves are drawn up to this many cycles, far beyond the end of the axis.
+MAX_DRAWN_CYCLES = 1e12
 MAX_BARS = 60
 
 
 def design_traces(curves: Sequence[DesignCurve]) -> list[Figure]:
-    """Each at constant amplitude, as tests are made."""
+    """Return a trace for each curve, in its constant-amplitude shape, as tests are usually run."""
     return [
-        _curve(curve.title, curve.constant, colour, dash)
+        _curve_trace(curve.title, curve.constant, colour, dash)
         for curve, colour, dash in zip(curves, cycle(CURVE_COLOURS), cycle(CURVE_DASHES))
     ]
 
 
 def curves_diagram(curves: Sequence[DesignCurve]) -> Figure:
+    """Plot design curves, with a dotted branch where the shape under a spectrum differs."""
     traces = design_traces(curves)
     for curve, trace in zip(curves, list(traces), strict=True):
         if curve.variable != curve.constant:
-            parted = curve.variable.knees[0].cycles
+            knee_cycles = curve.variable.knees[0].cycles
             name = f"{curve.title}, under a spectrum"
-            lower = _curve(name, curve.variable, trace["line"]["color"], "dot", first=parted)
-            traces.append({**lower, "showlegend": False})
+            branch = _curve_trace(
+                name, curve.variable, trace["line"]["color"], "dot", first=knee_cycles
+            )
+            traces.append({**branch, "showlegend": False})
     ends = [MIN_CYCLES, 1e9]
     stresses = [curve.variable.stress_at(cycles) for curve in curves for cycles in ends]
     symbol = stress_symbol(curve.stress_kind for curve in curves)
@@ -52,20 +56,22 @@ def curves_diagram(curves: Sequence[DesignCurve]) -> Figure:
 
 
 def spectrum_diagram(life: Life) -> Figure:
-    """The spectrum as a staircase: how many cycles reach each stress range."""
+    """Plot the design curve and the spectrum, as steps of the cycles at or above each range."""
     spectrum, curve = life.spectrum, life.curve
-    reached = spectrum.cycles.cumsum()
-    first = min(reached[0] / 3, MIN_CYCLES)
-    stairs = _trace("Spectrum, cycles at or above", [first, *reached], [], COLOURS[0])
+    cumulative_cycles = spectrum.cycles.cumsum()
+    first = min(cumulative_cycles[0] / 3, MIN_CYCLES)
+    stairs = _line_trace(
+        "Spectrum, cycles at or above", [first, *cumulative_cycles], [], COLOURS[0]
+    )
     stairs["y"] = [spectrum.largest, *spectrum.stress_range.tolist()]
     stairs["line"]["shape"] = "vh"
     name = curve.title if life.gamma_mf == 1 else f"Over γ_Mf = {life.gamma_mf:g}"
-    traces = [stairs, _curve(name, life.applied, CURVE_COLOURS[0])]
+    traces = [stairs, _curve_trace(name, life.applied, CURVE_COLOURS[0])]
     if life.gamma_mf != 1:
-        traces.append(_curve(curve.title, life.applied.scaled(life.gamma_mf), MUTED, "dash"))
+        traces.append(_curve_trace(curve.title, life.applied.scaled(life.gamma_mf), MUTED, "dash"))
     if (limit := life.design.limit) and limit != life.design.cut_off:
         name = f"Constant-amplitude limit, {limit:.1f} MPa"
-        traces.append(_trace(name, [first, LONGEST], [limit, limit], MUTED, "dot"))
+        traces.append(_line_trace(name, [first, MAX_DRAWN_CYCLES], [limit, limit], MUTED, "dot"))
     cycles = [first, max(spectrum.total, 2e8)]
     lowest = max(spectrum.stress_range[-1], spectrum.largest / 100)
     stresses = [spectrum.largest, lowest, *map(life.applied.stress_at, (MIN_CYCLES, 1e8))]
@@ -73,7 +79,7 @@ def spectrum_diagram(life: Life) -> Figure:
 
 
 def share_diagram(life: Life) -> Figure:
-    """Each block's share of Miner's sum. Many blocks are gathered in classes of equal width."""
+    """Plot each block's share of Miner's sum. Over MAX_BARS blocks are put in equal-width bins."""
     stress, shares = life.spectrum.stress_range, 100 * life.block_damage / life.block_damage.sum()
     labels = [f"{value:.6g}" for value in stress]
     if len(stress) > MAX_BARS:
@@ -88,27 +94,32 @@ def share_diagram(life: Life) -> Figure:
         "marker": {"color": COLOURS[0]},
         "hovertemplate": "%{y} MPa: %{x:.1f} %<extra></extra>",
     }
-    blocks = {**plain_axis("Stress range [MPa]"), "type": "category", "autorange": "reversed"}
-    frame = framed(plain_axis("Share of Miner’s sum [%]"), {**blocks, "showgrid": False})
+    yaxis = {**plain_axis("Stress range [MPa]"), "type": "category", "autorange": "reversed"}
+    frame = layout_with_axes(plain_axis("Share of Miner’s sum [%]"), {**yaxis, "showgrid": False})
     return figure_of([bars], {**frame, "showlegend": False})
 
 
 def path_diagram(path: Path, spot: HotSpot, thickness: float) -> Figure:
-    """Stress on the left axis and strain on the right, each with its line to the toe."""
-    used, reach, traces = path.used(thickness), [0, 1.5 * thickness], []
+    """Plot stress (left axis) and strain (right axis) along the path, with their lines to the toe.
+
+    Points that the extrapolation does not use have open markers.
+    """
+    used, line_ends, traces = path.used(thickness), [0, 1.5 * thickness], []
     for name, values, at_toe, gradient, colour, axis in (
         ("σa", path.stress_amplitude, spot.stress_amplitude, spot.gradients[0], COLOURS[0], "y"),
         ("εa", path.strain_amplitude, spot.strain_amplitude, spot.gradients[1], COLOURS[1], "y2"),
     ):
         shape = "circle" if axis == "y" else "square"
-        symbols = [shape if counts else f"{shape}-open" for counts in used]
-        line = _trace(name, reach, [at_toe + gradient * x for x in reach], colour, "dash")
+        symbols = [shape if is_used else f"{shape}-open" for is_used in used]
+        line = _line_trace(
+            name, line_ends, [at_toe + gradient * x for x in line_ends], colour, "dash"
+        )
         traces += [
-            {**_marks(name, path.distance, values, colour, symbols), "yaxis": axis},
+            {**_marker_trace(name, path.distance, values, colour, symbols), "yaxis": axis},
             {**line, "yaxis": axis, "showlegend": False},
         ]
     from_zero = {"rangemode": "tozero"}
-    frame = framed(
+    frame = layout_with_axes(
         {**plain_axis("Distance from the toe [mm]"), **from_zero},
         {**plain_axis("Stress amplitude σa [MPa]"), **from_zero},
     )
@@ -117,36 +128,39 @@ def path_diagram(path: Path, spot: HotSpot, thickness: float) -> Figure:
     return figure_of(traces, {**frame, "yaxis2": strain})
 
 
-def life_curve_diagram(found: LowCycleLife) -> Figure:
-    curve = found.curve
+def life_curve_diagram(result: LowCycleLife) -> Figure:
+    """Plot the low-cycle life curve, and mark the weld on it if it has a life."""
+    curve = result.curve
     name = f"Life curve, 97.5 % survival, slope {curve.slope:.2f}"
-    traces = [_curve(name, curve, CURVE_COLOURS[0], first=1, last=REFERENCE_CYCLES)]
-    if found.life:
-        traces.append(_marks("This weld", [found.life], [found.damage_parameter], INK, "cross"))
+    traces = [_curve_trace(name, curve, CURVE_COLOURS[0], first=1, last=REFERENCE_CYCLES)]
+    if result.life:
+        traces.append(
+            _marker_trace("This weld", [result.life], [result.damage_parameter], INK, "cross")
+        )
     frame = layout([curve.stress_at(1), curve.strength], [1.2, REFERENCE_CYCLES], "")
     frame["yaxis"]["title"] = {"text": "Damage parameter P [MPa]"}
     return figure_of(traces, frame)
 
 
-def _curve(
+def _curve_trace(
     name: str,
     curve: Curve,
     colour: str,
     dash: str = "solid",
     first: float = MIN_CYCLES,
-    last: float = LONGEST,
+    last: float = MAX_DRAWN_CYCLES,
 ) -> Figure:
-    # Plotly only labels a line at its points, so there is one in each decade too.
+    # Plotly shows hover labels only at a line's points, so add one for each decade.
     decades = (10.0**power for power in range(math.ceil(math.log10(first)), 13))
     points = sorted(
         {*curve.corners(first, last), *((n, curve.stress_at(n)) for n in decades if n < last)}
     )
     cycles, stresses = zip(*points, strict=True)
-    trace = _trace(name, cycles, stresses, colour, dash)
+    trace = _line_trace(name, cycles, stresses, colour, dash)
     return trace | {"hovertemplate": "%{y:.1f} MPa at %{x:.3~e}<extra>%{fullData.name}</extra>"}
 
 
-def _trace(name: str, x: Any, y: Any, colour: str, dash: str = "solid") -> Figure:
+def _line_trace(name: str, x: Any, y: Any, colour: str, dash: str = "solid") -> Figure:
     return {
         "type": "scatter",
         "mode": "lines",
@@ -157,6 +171,6 @@ def _trace(name: str, x: Any, y: Any, colour: str, dash: str = "solid") -> Figur
     }
 
 
-def _marks(name: str, x: Any, y: Any, colour: str, symbol: Any) -> Figure:
+def _marker_trace(name: str, x: Any, y: Any, colour: str, symbol: Any) -> Figure:
     marker = {"color": colour, "symbol": symbol, "size": 9}
-    return {**_trace(name, x, y, colour), "mode": "markers", "marker": marker}
+    return {**_line_trace(name, x, y, colour), "mode": "markers", "marker": marker}

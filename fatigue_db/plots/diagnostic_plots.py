@@ -1,4 +1,4 @@
-"""A probability plot, a histogram and the residuals against stress."""
+"""Plots for checking a fit: a probability plot, a histogram, and residuals against stress."""
 
 import math
 from typing import Any
@@ -16,19 +16,24 @@ from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.thinning import even_sample, thinning_note
 
 FAILURE = {"color": marks.COLOURS[0], "size": 7}
-OUTLIER = {"color": marks.COLOURS[1], "size": 10, "symbol": "diamond"}
-CENSORED = {"color": axes.INK, "size": 7, "symbol": "triangle-up-open"}
-PER_CENT = (0.001, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9, 99.999)
-# The tails decide the result, so thinning keeps them.
-ALWAYS_DRAWN = 150
+OUTLIER_MARKER = {"color": marks.COLOURS[1], "size": 10, "symbol": "diamond"}
+CENSORED_MARKER = {"color": axes.INK, "size": 7, "symbol": "triangle-up-open"}
+PROBABILITY_TICKS = (0.001, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9, 99.999)
+# Thinning keeps this many tests at each end of the residuals, as the tails decide the result.
+TAIL_POINTS = 150
 MAX_BINS = 60
 
 
 class DiagnosticPlots:
+    """Builds the three diagnostic plots of one result.
+
+    They show log aᵢ if the method fits a straight line, else the normal score of each life.
+    """
+
     def __init__(
         self, diagnosis: Diagnosis, result: Result, sample: Sample, lives: Lives, symbol: str
     ) -> None:
-        self._found, self._result, self._symbol = diagnosis, result, symbol
+        self._diagnosis, self._result, self._symbol = diagnosis, result, symbol
         self._sample, self._lives = sample, lives
         straight = METHODS[result.method].straight
         self._centre = result.log_a if straight else 0.0
@@ -37,23 +42,25 @@ class DiagnosticPlots:
         self._values = diagnosis.residual + self._centre
         order = np.argsort(diagnosis.residual)
         self._shown = even_sample(len(order))
-        self._shown[[*order[:ALWAYS_DRAWN], *order[-ALWAYS_DRAWN:]]] = True
+        self._shown[[*order[:TAIL_POINTS], *order[-TAIL_POINTS:]]] = True
 
     def probability(self) -> Figure:
-        expected = self._found.expected
-        reach = max(float(np.nanmax(np.abs(expected))), 1.7) + 0.3
-        ends = np.array([-reach, reach])
-        line = _line("Assumed by the method", self._centre + ends * self._found.spread, ends)
+        """Return the normal probability plot of the failures."""
+        expected = self._diagnosis.expected
+        limit = max(float(np.nanmax(np.abs(expected))), 1.7) + 0.3
+        ends = np.array([-limit, limit])
+        line = _line("Assumed by the method", self._centre + ends * self._diagnosis.spread, ends)
         yaxis = axes.plain_axis("Probability of failure [%]") | {
-            "tickvals": ndtri(np.array(PER_CENT) / 100).tolist(),
-            "ticktext": [f"{share:g}" for share in PER_CENT],
+            "tickvals": ndtri(np.array(PROBABILITY_TICKS) / 100).tolist(),
+            "ticktext": [f"{share:g}" for share in PROBABILITY_TICKS],
             "range": ends.tolist(),
         }
         traces = [*self._tests(self._values, expected, censored=False), line]
         return self._figure(traces, axes.plain_axis(self._name), yaxis)
 
     def histogram(self) -> Figure:
-        failed, spread = self._found.failed, self._found.spread
+        """Return the histogram of the failures, with the density that the method assumes."""
+        failed, spread = self._diagnosis.failed, self._diagnosis.spread
         values = self._values[failed]
         bins = min(max(round(2 * len(values) ** (1 / 3)), 3), MAX_BINS)
         counts, edges = np.histogram(values, bins if np.ptp(values) > NEGLIGIBLE else 1)
@@ -73,40 +80,44 @@ class DiagnosticPlots:
             density = np.exp(-(z**2) / 2) / (spread * math.sqrt(2 * math.pi))
             name = "Assumed by the method" if failed.all() else "Assumed, had all tests failed"
             traces.append(_line(name, self._centre + z * spread, density * width * len(failed)))
-        frame = axes.framed(axes.plain_axis(self._name), axes.plain_axis("Number of failures"))
+        frame = axes.layout_with_axes(
+            axes.plain_axis(self._name), axes.plain_axis("Number of failures")
+        )
         return axes.figure_of(traces, frame)
 
     def residuals(self) -> Figure:
-        stress = self._sample.stress_range[self._found.index]
+        """Return the residuals against the stress range, with the mean and characteristic lines."""
+        stress = self._sample.stress_range[self._diagnosis.index]
         xaxis = axes.log_axis(
             f"Stress range {self._symbol} [MPa]", stress.tolist(), 0.05, upright=False
         )
         ends = 10 ** np.array(xaxis["range"])
-        below = -self._result.k * self._found.spread
+        characteristic = -self._result.k * self._diagnosis.spread
         traces = [
-            *self._tests(stress, self._found.residual, censored=True),
+            *self._tests(stress, self._diagnosis.residual, censored=True),
             _line("Mean", ends, np.zeros(2), "dash"),
-            _line("Characteristic", ends, np.full(2, below)),
+            _line("Characteristic", ends, np.full(2, characteristic)),
         ]
         return self._figure(traces, xaxis, axes.plain_axis(self._residual_name))
 
     def _tests(self, x: Floats, y: Floats, censored: bool) -> list[Figure]:
-        found = self._found
+        """Return traces of the failures, the outliers and, if `censored`, the censored tests."""
+        diagnosis = self._diagnosis
         kinds: list[tuple[str, Flags, dict[str, Any]]] = [
-            ("Failures", found.failed & ~found.outlier, FAILURE),
-            ("Outliers", found.outlier, OUTLIER),
-            ("Censored: at least this", ~found.failed & censored, CENSORED),
+            ("Failures", diagnosis.failed & ~diagnosis.outlier, FAILURE),
+            ("Outliers", diagnosis.outlier, OUTLIER_MARKER),
+            ("Censored: at least this", ~diagnosis.failed & censored, CENSORED_MARKER),
         ]
         return [
             marks.points_at(
-                self._sample, self._lives, name, found.index[own], x[own], y[own], marker
+                self._sample, self._lives, name, diagnosis.index[drawn], x[drawn], y[drawn], marker
             )
             for name, where, marker in kinds
-            if (own := where & self._shown).any()
+            if (drawn := where & self._shown).any()
         ]
 
     def _figure(self, traces: list[Figure], xaxis: Figure, yaxis: Figure) -> Figure:
-        frame = axes.framed(xaxis, yaxis) | thinning_note(self._shown)
+        frame = axes.layout_with_axes(xaxis, yaxis) | thinning_note(self._shown)
         return axes.figure_of(traces, frame)
 
 

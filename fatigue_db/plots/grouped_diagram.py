@@ -1,4 +1,4 @@
-"""An S-N diagram of many tests, failures and run-outs alike coloured by a label."""
+"""An S-N diagram of many tests, in which failures and run-outs are coloured by a label."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -15,9 +15,10 @@ from fatigue_db.plots.thinning import corner_note, even_sample, thinning_note
 
 MAX_GROUPS = len(marks.COLOURS)
 OTHERS_STYLE, UNLABELLED_STYLE = ("#6b7684", "hexagon"), ("#b4bcc5", "circle")
+# With more tests than this, the markers are smaller.
 CROWDED = 500
-# In MPa. No metal bears more, and a few mistyped values must not flatten all the others.
-HIGHEST_ON_THE_AXIS = 5000
+# In MPa. No metal withstands more, and a few mistyped values must not squash the other points.
+MAX_AXIS_STRESS = 5000
 
 
 def grouped_diagram(
@@ -31,11 +32,16 @@ def grouped_diagram(
     symbol: str = "Δσ",
     thinned: bool = False,
 ) -> Figure:
-    """The largest groups get a colour each, and stand in the legend in the given order."""
+    """Plot tests on S-N axes, with a colour for each of the MAX_GROUPS largest groups.
+
+    `labels` gives each test's group, and `order` lists all groups in the order of the legend.
+    Smaller groups share one grey entry. `title` heads the legend, and `unlabelled` names the tests
+    whose label is None. With `thinned`, only an even sample of many tests is drawn.
+    """
     largest = dict(Counter(filter(None, labels)).most_common(MAX_GROUPS))
-    array = np.array(labels, dtype=object)
+    label_array = np.array(labels, dtype=object)
     groups: list[tuple[str, Flags, tuple[str, str]]] = [
-        (label, array == label, style)
+        (label, label_array == label, style)
         for label, style in zip(
             filter(largest.get, order), zip(marks.COLOURS, marks.SYMBOLS, strict=True), strict=False
         )
@@ -74,8 +80,9 @@ def grouped_diagram(
 
 
 def _layout(sample: Sample, lives: Lives, shown: Flags, symbol: str) -> Figure:
+    """Return the layout. If a minority of stresses is implausibly high, the axis omits them."""
     stresses, cycles = sample.stress_range, lives.cycles.tolist()
-    above = stresses > HIGHEST_ON_THE_AXIS
+    above = stresses > MAX_AXIS_STRESS
     if not 0 < above.mean() < 0.5:
         return axes.layout(stresses.tolist(), cycles, symbol) | thinning_note(shown)
     layout = axes.layout(stresses[~above].tolist(), cycles, symbol) | thinning_note(shown)

@@ -1,4 +1,4 @@
-"""What figures are drawn with: points, lines and their labels."""
+"""Traces of points and lines, with their colours, symbols and labels."""
 
 import html
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from evaluation.arrays import Flags, Floats, Integers
 from evaluation.sample import Lives
 from fatigue_db.plots.axes import INK, Figure
 
-# Okabe and Ito's colours; the symbols repeat the distinction for print and colour blindness.
+# Okabe and Ito's colours. The symbols also tell groups apart, for print and colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "star")
 MAX_LEGEND_NAME_LENGTH = 40
@@ -30,14 +30,17 @@ def points(
     reasons: Mapping[int, str] | None = None,
     **style: Any,
 ) -> Figure:
-    """A trace of the tests at `where`. `reasons` says why a test was left out."""
+    """Return a trace of the tests in the mask `where`, on S-N axes.
+
+    `reasons` maps a test's position to why it was left out or censored, for its hover text.
+    """
     return {
         "type": "scatter",
         "mode": "markers",
         "name": name,
         "x": lives.cycles[where].tolist(),
         "y": sample.stress_range[where].tolist(),
-        "hovertext": _hovers(sample, lives, np.flatnonzero(where), reasons or {}),
+        "hovertext": _hover_texts(sample, lives, np.flatnonzero(where), reasons or {}),
         "hoverinfo": "text",
         **style,
     }
@@ -46,14 +49,14 @@ def points(
 def points_at(
     sample: Sample, lives: Lives, name: str, rows: Integers, x: Floats, y: Floats, marker: Figure
 ) -> Figure:
-    """A trace of these tests on other axes than S and N."""
+    """Return a trace of the tests at the positions `rows`, drawn at x and y instead of N and S."""
     return {
         "type": "scatter",
         "mode": "markers",
         "name": name,
         "x": x.tolist(),
         "y": y.tolist(),
-        "hovertext": _hovers(sample, lives, rows, {}),
+        "hovertext": _hover_texts(sample, lives, rows, {}),
         "hoverinfo": "text",
         "marker": marker,
     }
@@ -66,6 +69,7 @@ def line_trace(
     dash: str = "solid",
     colour: str = INK,
 ) -> Figure:
+    """Return a trace of a line. None in x and y leaves a gap."""
     return {
         "type": "scatter",
         "mode": "lines",
@@ -79,16 +83,20 @@ def line_trace(
 
 
 def legend_name(text: str) -> str:
+    """Shorten and escape a name for the legend."""
     too_long = len(text) > MAX_LEGEND_NAME_LENGTH
     return as_text(text[: MAX_LEGEND_NAME_LENGTH - 1] + "…" if too_long else text)
 
 
 def as_text(text: str) -> str:
-    """Plotly reads some HTML tags in its labels, links among them."""
+    """Escape a label, because Plotly interprets some HTML tags, including links."""
     return html.escape(text, quote=False)
 
 
-def _hovers(sample: Sample, lives: Lives, rows: Integers, reasons: Mapping[int, str]) -> list[str]:
+def _hover_texts(
+    sample: Sample, lives: Lives, rows: Integers, reasons: Mapping[int, str]
+) -> list[str]:
+    """Return each test's hover text: its names, its stress and cycles, and how it ended."""
     columns = (sample.series, sample.specimen, sample.stress_range, lives.cycles, lives.criterion)
     ends = np.where(lives.runout[rows], "Run-out", sample.failure_location[rows]).tolist()
     texts = []

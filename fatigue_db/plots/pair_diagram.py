@@ -1,4 +1,4 @@
-"""Two series on one S-N diagram, with a line between each two tests that match."""
+"""An S-N diagram of two series, with a line between each pair of matching tests."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from evaluation import Sample
 from fatigue_db.plots import axes, marks
 from fatigue_db.plots.axes import Figure
 
-# A small mark on a large pale one, so that both show where they coincide.
+# A large pale marker and a small one, so that both stay visible where they coincide.
 MARKERS = (
     {"color": marks.COLOURS[0], "symbol": "circle", "size": 13, "opacity": 0.45},
     {"color": marks.COLOURS[1], "symbol": "diamond", "size": 7},
@@ -18,18 +18,22 @@ MARKERS = (
 def pair_diagram(
     sample: Sample, in_first: Sequence[bool], names: Sequence[str], joined: Sequence[Sequence[int]]
 ) -> Figure:
-    """`joined` holds the positions of the matching tests, two by two."""
+    """Plot two series and connect their matching tests.
+
+    `in_first` is true for each test of the first series, and `names` has the two series' names.
+    `joined` contains the positions in the sample of each matching pair.
+    """
     lives, first = sample.lives(), np.array(in_first, dtype=bool)
     traces = []
-    for name, own, marker in zip(names, (first, ~first), MARKERS, strict=True):
-        failed, label = own & ~lives.runout, marks.legend_name(name)
+    for name, in_series, marker in zip(names, (first, ~first), MARKERS, strict=True):
+        failed, label = in_series & ~lives.runout, marks.legend_name(name)
         traces += [
             marks.points(sample, lives, label, failed, marker=marker, legendgroup=label),
             marks.points(
                 sample,
                 lives,
                 label,
-                own & lives.runout,
+                in_series & lives.runout,
                 marker={**marker, "symbol": f"{marker['symbol']}-open", "opacity": 1},
                 legendgroup=label,
                 showlegend=not failed.any(),
@@ -41,7 +45,7 @@ def pair_diagram(
             "type": "scatter",
             "mode": "lines+markers",
             "name": "Matching tests",
-            # None lifts the pen between two matches.
+            # None breaks the line between two pairs.
             "x": [x for rows in joined for x in (*lives.cycles[list(rows)].tolist(), None)],
             "y": [y for rows in joined for y in (*sample.stress_range[list(rows)].tolist(), None)],
             "line": {"color": axes.INK, "width": 1.5},

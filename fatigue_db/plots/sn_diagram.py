@@ -1,4 +1,4 @@
-"""The S-N diagram: tests and lines on logarithmic axes."""
+"""S-N diagrams: tests with a result's lines, with background tests, or with several methods."""
 
 from collections.abc import Iterator, Sequence
 from itertools import cycle
@@ -16,6 +16,9 @@ from fatigue_db.plots.marks import COLOURS, RUNOUT_ARROWS, SYMBOLS, legend_name,
 from fatigue_db.plots.thinning import even_sample, thinning_note
 
 DASHES = {"mean": "dash", "characteristic": "solid", "quantile": "dot", "limit": "dashdot"}
+# Colour alone would not tell the curves apart in print.
+METHOD_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+BACKDROP_COLOUR = "#a3adb8"
 
 
 def sn_diagram(
@@ -26,20 +29,24 @@ def sn_diagram(
     groups: Sequence[str] | None = None,
     symbol: str = "Δσ",
 ) -> Figure:
-    """Failures are coloured by `groups`, or else by series, while there are few enough."""
+    """Plot tests on log axes, with the result's lines and Δσc if there is a result.
+
+    Failures are coloured by `groups` (one label per test), or else by series, as long as there
+    are enough colours. Of very many tests, only an even sample is drawn.
+    """
     excluded, censored = (result.excluded, result.censored) if result else ((), ())
     reasons = {test.index: test.reason for test in (*excluded, *censored)}
-    left_out, outlasted = np.zeros((2, len(sample)), dtype=bool)
+    left_out, is_censored = np.zeros((2, len(sample)), dtype=bool)
     left_out[[test.index for test in excluded]] = True
-    outlasted[[test.index for test in censored]] = True
-    failed = ~lives.runout & ~left_out & ~outlasted
+    is_censored[[test.index for test in censored]] = True
+    failed = ~lives.runout & ~left_out & ~is_censored
     shown = even_sample(len(sample))
 
-    def drawn(name: str, where: Flags, **style: Any) -> Figure:
+    def trace_of(name: str, where: Flags, **style: Any) -> Figure:
         return points(sample, lives, name, where & shown, reasons, **style)
 
     traces = [
-        drawn(name, where, marker={"color": colour, "symbol": shape, "size": 8})
+        trace_of(name, where, marker={"color": colour, "symbol": shape, "size": 8})
         for (name, where), colour, shape in zip(
             _failure_groups(sample.series.tolist() if groups is None else groups, failed),
             COLOURS,
@@ -48,19 +55,19 @@ def sn_diagram(
         )
     ]
     traces += [
-        drawn(
+        trace_of(
             "Run-outs",
             lives.runout,
             marker={"color": INK, "symbol": "circle-open", "size": 8, "line": {"width": 1.5}},
             **RUNOUT_ARROWS,
         ),
-        drawn(
+        trace_of(
             "Censored failures",
-            outlasted & ~lives.runout,
+            is_censored & ~lives.runout,
             marker={"color": INK, "symbol": "diamond-open", "size": 8, "line": {"width": 1.5}},
             **RUNOUT_ARROWS,
         ),
-        drawn(
+        trace_of(
             "Left out",
             left_out & ~lives.runout,
             marker={"symbol": "x-thin", "size": 8, "line": {"color": MUTED, "width": 1.5}},
@@ -78,6 +85,7 @@ def sn_diagram(
 
 
 def _failure_groups(groups: Sequence[str | None], failed: Flags) -> Iterator[tuple[str, Flags]]:
+    """Yield a name and a mask for each group, or a single entry for one or too many groups."""
     labels = np.array(groups, dtype=object)
     names = list(dict.fromkeys(labels[failed].tolist()))
     if not 1 < len(names) <= len(COLOURS):
@@ -92,15 +100,15 @@ def curve_trace(line: Polyline, name: str | None = None, colour: str = INK) -> F
 
 
 def result_curves(result: Result, sample: Sample, lives: Lives) -> list[Polyline]:
-    """Over the tests that count, and on to 2 million cycles."""
-    counts = np.ones(len(sample), dtype=bool)
-    counts[[test.index for test in result.excluded]] = False
-    stresses = [*sample.stress_range[counts].tolist(), result.strength_characteristic]
+    """Return the result's lines, spanning the included tests and 2 million cycles."""
+    included = np.ones(len(sample), dtype=bool)
+    included[[test.index for test in result.excluded]] = False
+    stresses = [*sample.stress_range[included].tolist(), result.strength_characteristic]
     if METHODS[result.method].straight:
-        counts[[test.index for test in result.censored]] = False
-        longest = max(lives.cycles[counts].max(), REFERENCE_CYCLES)
+        included[[test.index for test in result.censored]] = False
+        longest = max(lives.cycles[included].max(), REFERENCE_CYCLES)
     else:
-        longest = max(lives.cycles[counts].max(), REFERENCE_CYCLES) * 2
+        longest = max(lives.cycles[included].max(), REFERENCE_CYCLES) * 2
     highest = max(*stresses, result.strength_mean)
     return curves(result, min(stresses) / 2, highest * 1.25, float(longest))
 
@@ -121,12 +129,10 @@ def _strength_mark(result: Result, symbol: str) -> Figure:
     }
 
 
-GREY = "#a3adb8"
-
-
 def with_backdrop(figure: Figure, sample: Sample, name: str) -> Figure:
+    """Return a copy of the figure with the sample in grey behind it, and axes that cover both."""
     lives = sample.lives()
-    marker = {"color": GREY, "size": 6}
+    marker = {"color": BACKDROP_COLOUR, "size": 6}
     shared: Figure = {"legendgroup": "backdrop", "legendrank": 2000}
     traces = [
         marks.points(
@@ -138,27 +144,27 @@ def with_backdrop(figure: Figure, sample: Sample, name: str) -> Figure:
             marks.legend_name(name),
             lives.runout,
             marker={**marker, "symbol": "circle-open"},
-            textfont={"color": GREY},
+            textfont={"color": BACKDROP_COLOUR},
             showlegend=bool(lives.runout.all()),
             **marks.RUNOUT_ARROWS,
             **shared,
         ),
     ]
-    layout = dict(figure["layout"])
-    own = axes.layout(sample.stress_range.tolist(), lives.cycles.tolist(), "")
+    frame = dict(figure["layout"])
+    backdrop_frame = axes.layout(sample.stress_range.tolist(), lives.cycles.tolist(), "")
     for axis in ("xaxis", "yaxis"):
-        (low, high), (own_low, own_high) = layout[axis]["range"], own[axis]["range"]
-        layout[axis] = {**layout[axis], "range": [min(low, own_low), max(high, own_high)]}
-    return {**figure, "data": [*(t for t in traces if t["x"]), *figure["data"]], "layout": layout}
-
-
-# Colour alone would not tell the curves apart in print.
-METHOD_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+        (low, high), (backdrop_low, backdrop_high) = (
+            frame[axis]["range"],
+            backdrop_frame[axis]["range"],
+        )
+        frame[axis] = {**frame[axis], "range": [min(low, backdrop_low), max(high, backdrop_high)]}
+    return {**figure, "data": [*(t for t in traces if t["x"]), *figure["data"]], "layout": frame}
 
 
 def comparison_diagram(
     sample: Sample, lives: Lives, results: Sequence[Result], symbol: str
 ) -> Figure:
+    """Plot the tests in grey, with the characteristic line of each method's result."""
     figure = sn_diagram(sample, lives, groups=[""] * len(sample), symbol=symbol)
     for trace in figure["data"]:
         trace["marker"] |= {"color": axes.MUTED, "size": 6}
