@@ -1,4 +1,4 @@
-"""The form for a new evaluation."""
+"""The forms for a new evaluation and its options."""
 
 import json
 from collections.abc import Mapping
@@ -20,45 +20,51 @@ from fatigue_db.records.choices import FailureLocation
 USE_PREFIX, REASON_PREFIX = "use-", "reason-"
 PRESET_LIMIT = f"{DEFAULT_RUNOUT_LIMIT / 1e6:g}e6"
 # For options.js, which shows only what belongs to the chosen method.
-ABOUT_METHODS = {
+METHOD_DESCRIPTIONS = {
     name: {"about": f"{method.title}. {method.when_to_use}", "options": method.options}
     for name, method in METHODS.items()
 }
 
 
-def _worded(term: Term, **more: Any) -> dict[str, Any]:
-    return {"label": term.label, "help_text": term.meaning, "required": False, **more}
+def _field_kwargs(term: Term, **overrides: Any) -> dict[str, Any]:
+    return {"label": term.label, "help_text": term.meaning, "required": False, **overrides}
 
 
 class OptionsForm(forms.Form):
-    """Numbers stay text here: evaluation.Options reads them, as it does for every route."""
+    """The options of an evaluation.
+
+    Numbers stay text here: evaluation.Options validates them, as it does for every other input.
+    """
 
     method = forms.ChoiceField(
         choices=[(name, name) for name in METHODS],
-        widget=forms.Select({"data-methods": json.dumps(ABOUT_METHODS)}),
-        **_worded(glossary.METHOD, initial=DEFAULT_METHOD),
+        widget=forms.Select({"data-methods": json.dumps(METHOD_DESCRIPTIONS)}),
+        **_field_kwargs(glossary.METHOD, initial=DEFAULT_METHOD),
     )
     criterion = forms.ChoiceField(
         choices=[
             ("", glossary.DEFAULT_WORDS["criterion"]),
             *((c, f"{c}: {CRITERIA[c]}") for c in FAILURE_CRITERIA),
         ],
-        **_worded(glossary.CRITERION),
+        **_field_kwargs(glossary.CRITERION),
     )
     runout_limit = forms.CharField(
-        max_length=30, **_worded(glossary.RUNOUT_LIMIT, initial=PRESET_LIMIT)
+        max_length=30, **_field_kwargs(glossary.RUNOUT_LIMIT, initial=PRESET_LIMIT)
     )
-    slope = forms.CharField(max_length=30, **_worded(glossary.SLOPE))
+    slope = forms.CharField(max_length=30, **_field_kwargs(glossary.SLOPE))
     failure_location = forms.ChoiceField(
         choices=[("", glossary.DEFAULT_WORDS["failure_location"]), *FailureLocation.choices],
-        **_worded(glossary.FAILURE_LOCATION),
+        **_field_kwargs(glossary.FAILURE_LOCATION),
     )
-    known_s = forms.CharField(max_length=30, **_worded(glossary.KNOWN_S))
-    survival = forms.CharField(max_length=30, **_worded(glossary.SURVIVAL))
-    confidence = forms.CharField(max_length=30, **_worded(glossary.CONFIDENCE))
+    known_s = forms.CharField(max_length=30, **_field_kwargs(glossary.KNOWN_S))
+    survival = forms.CharField(max_length=30, **_field_kwargs(glossary.SURVIVAL))
+    confidence = forms.CharField(max_length=30, **_field_kwargs(glossary.CONFIDENCE))
 
     def choices(self) -> dict[str, Any]:
-        """For submission.options_from. The preset limit is no wish, where a method has none."""
+        """Return the chosen options, for submission.options_from.
+
+        The preset run-out limit is dropped if the method takes none, as the user did not choose it.
+        """
         chosen = {name: self.cleaned_data[name] for name in OptionsForm.base_fields}
         method = METHODS[chosen["method"] or DEFAULT_METHOD]
         if chosen["runout_limit"] == PRESET_LIMIT and not method.takes("runout_limit"):
@@ -67,6 +73,8 @@ class OptionsForm(forms.Form):
 
 
 class EvaluationForm(OptionsForm):
+    """The options and mode of a new evaluation, and the tests to leave out."""
+
     mode = forms.ChoiceField(
         label="Evaluate",
         choices=Mode,
@@ -76,10 +84,10 @@ class EvaluationForm(OptionsForm):
     field_order = ["mode"]
 
     def unticked(self) -> dict[int, str]:
-        """The typed reasons of the unticked tests.
+        """Return the reason typed for each unticked test, by test ID.
 
         A browser sends nothing for an unticked box, so the reason field shows that a test was
-        listed. One that was added to the series meanwhile is thus not taken as unticked.
+        listed. A test that was added to the series meanwhile is thus not taken as unticked.
         """
         return {
             id_field().clean(name.removeprefix(REASON_PREFIX)): str(self.data[name]).strip()
@@ -89,12 +97,13 @@ class EvaluationForm(OptionsForm):
         }
 
     def clean(self) -> dict[str, Any]:
-        if any(map(reason_problem, self.unticked().values())):
+        if any(map(reason_error, self.unticked().values())):
             raise forms.ValidationError("Give each unticked test a reason; they are marked below.")
         return self.cleaned_data
 
 
-def reason_problem(reason: str) -> str:
+def reason_error(reason: str) -> str:
+    """Return the error message for an invalid reason to leave a test out, or "" if it is valid."""
     if not reason:
         return "Say why this test is left out."
     if len(reason) > MAX_REASON_LENGTH or "\0" in reason:
@@ -103,6 +112,7 @@ def reason_problem(reason: str) -> str:
 
 
 def initial_values(mode: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the form's initial values for a stored evaluation's mode and options."""
     numbers = {name: f"{v:.15g}" for name, v in options.items() if isinstance(v, int | float)}
-    given = {name: value for name, value in options.items() if value is not None}
-    return {"mode": mode, **given, **numbers}
+    set_options = {name: value for name, value in options.items() if value is not None}
+    return {"mode": mode, **set_options, **numbers}

@@ -1,4 +1,4 @@
-"""Whether the data of a stored evaluation have changed since."""
+"""Detects whether the data of a stored evaluation have changed since it was computed."""
 
 from django.core.cache import cache
 
@@ -16,34 +16,43 @@ from fatigue_db.records.search.scope import Scope
 
 # Up to this many tests, the data are simply read again.
 MAX_TESTS_ALWAYS_READ = 5000
-REMEMBERED_SECONDS = 3600
+CACHE_SECONDS = 3600
 
 
 def is_out_of_date(evaluation: Evaluation) -> bool:
-    """Compares the data itself. Large data are read again only once the history has grown."""
+    """Return whether the current data differ from those that were evaluated.
+
+    It compares fingerprints of the data. Large data are read again only if the history has grown.
+    """
     if not evaluation.fingerprint:
         return False
     with database.snapshot():
         if not evaluation.history_mark:
-            return _differs(evaluation)
+            return _fingerprint_differs(evaluation)
         if (mark := _history_mark()) == evaluation.history_mark:
             return False
         key = f"out-of-date:{evaluation.pk}:{evaluation.fingerprint}:{mark}"
-        return bool(cache.get_or_set(key, lambda: _differs(evaluation), REMEMBERED_SECONDS))
+        return bool(cache.get_or_set(key, lambda: _fingerprint_differs(evaluation), CACHE_SECONDS))
 
 
-def mark_for(data: Snapshot) -> str:
-    """Call it in the snapshot in which the data were read."""
+def history_mark_for(data: Snapshot) -> str:
+    """Return the history mark to store with large data, or "" for small data.
+
+    Call it in the database snapshot in which the data were read.
+    """
     return _history_mark() if len(data.tests["id"]) > MAX_TESTS_ALWAYS_READ else ""
 
 
 def overlaps_of(evaluation: Evaluation, data: Snapshot) -> Overlaps:
-    """Series that are evaluated one by one count nothing twice."""
+    """Return the duplicates among the tests. Only a pooled evaluation can count a test twice."""
     return Overlaps(data.tests["id"] if evaluation.mode == Mode.POOLED else [])
 
 
 def fingerprint_of(evaluation: Evaluation, data: Snapshot, overlaps: Overlaps) -> str:
-    """A verdict enters only through the tests that it takes out of this very evaluation."""
+    """Return the fingerprint of the data as this evaluation uses them.
+
+    A confirmed duplicate changes it only if it takes a test out of this evaluation.
+    """
     if not overlaps.repeats:
         return data.fingerprint()
     sample = sample_of(data.tests, dict.fromkeys(data.tests["series"], ""))
@@ -52,12 +61,16 @@ def fingerprint_of(evaluation: Evaluation, data: Snapshot, overlaps: Overlaps) -
     return data.fingerprint([data.tests["id"][row] for row in rows])
 
 
-def _differs(evaluation: Evaluation) -> bool:
-    now = take_snapshot(Scope(**evaluation.scope))
-    return fingerprint_of(evaluation, now, overlaps_of(evaluation, now)) != evaluation.fingerprint
+def _fingerprint_differs(evaluation: Evaluation) -> bool:
+    current = take_snapshot(Scope(**evaluation.scope))
+    return (
+        fingerprint_of(evaluation, current, overlaps_of(evaluation, current))
+        != evaluation.fingerprint
+    )
 
 
 def _history_mark() -> str:
+    """Return a text that changes whenever a record is changed or the software is upgraded."""
     # With the version, as an upgrade may change the catalogue.
     mark = present_mark()
     return f"{mark.size}/{mark.last}/{__version__}"

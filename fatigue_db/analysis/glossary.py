@@ -1,4 +1,4 @@
-"""The words of an evaluation: its options, and the columns of its tables."""
+"""Labels and explanations of an evaluation's options and of the columns of its tables."""
 
 from evaluation import METHODS
 from fatigue_db.analysis.models import Evaluation

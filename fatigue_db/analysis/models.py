@@ -1,4 +1,4 @@
-"""Stored evaluations. The row is the truth about a job; a queue only wakes a worker."""
+"""Stored evaluations, their outcomes, and further studies of an outcome."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ class Mode(models.TextChoices):
 
 
 class WrittenOnce(models.Model):
-    """Cannot be saved a second time. Only the job itself moves its row on, in tasks.py."""
+    """A model that cannot be saved a second time. Jobs change their rows with update()."""
 
     class Meta:
         abstract = True
@@ -37,6 +37,8 @@ class WrittenOnce(models.Model):
 
 @enforced_in_database
 class Evaluation(WrittenOnce, Job):
+    """A request to evaluate some series, and the job that computes its outcomes."""
+
     created_by = models.ForeignKey(
         settings.AUTH_USER_MODEL,
         models.PROTECT,
@@ -87,11 +89,15 @@ class Evaluation(WrittenOnce, Job):
         return reverse("evaluation", args=[self.pk])
 
     def reasons_by_test(self) -> dict[int, str]:
+        """Return the reason for each test that the user left out, by test ID."""
         return {entry["test"]: entry["reason"] for entry in self.exclusions}
 
 
 class Outcome(WrittenOnce):
-    """A result or a refusal, with a copy of its data: one if pooled, else one for each series."""
+    """A result or an error, with a copy of the data that were evaluated.
+
+    A pooled evaluation has one outcome. Otherwise there is one for each series.
+    """
 
     evaluation = models.ForeignKey(Evaluation, models.CASCADE, "outcomes")
     # Not a foreign key: the outcome stays as it is when its series is changed or deleted.
@@ -132,12 +138,14 @@ class Outcome(WrittenOnce):
 
 
 class Topic(models.TextChoices):
+    """What a study computes."""
+
     METHODS = "methods", "every method"
     SOURCES = "sources", "each source left out"
 
 
 class Study(Job):
-    """More work on an outcome's stored tests. It is a job, started when it is first asked for."""
+    """A job that analyses an outcome's stored tests further. It starts when first requested."""
 
     outcome = models.ForeignKey(Outcome, models.CASCADE, "studies")
     topic = models.CharField(max_length=40, choices=Topic.choices)

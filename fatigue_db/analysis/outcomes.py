@@ -1,4 +1,4 @@
-"""From a snapshot to outcomes that are not stored yet: one for all its tests, or one a series."""
+"""Computes outcomes from a snapshot, and reads the tests and sources of stored outcomes."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
@@ -35,25 +35,32 @@ NO_SOURCE = "Series without a source"
 
 
 def shared_slope(details: Iterable[tuple[str | None, float | None]]) -> float:
-    """The one slope of these details, each given as code and slope; 3 for those without."""
+    """Return the slope that these details share, each given as (code, slope).
+
+    A missing slope counts as 3. Raise OptionError if the slopes differ.
+    """
     codes: dict[float, set[str]] = {}
     for code, slope in details:
         codes.setdefault(slope or DEFAULT_SLOPE, set()).add(code or "unassigned series")
     if len(codes) > 1:
-        found = "; ".join(
+        slopes_text = "; ".join(
             f"{slope:g} for {listed(sorted(codes[slope]))}" for slope in sorted(codes)
         )
         raise OptionError(
             "slope",
-            f"These details have different slopes ({found}). Choose a slope, or evaluate series "
-            "by series.",
+            f"These details have different slopes ({slopes_text}). Choose a slope, or evaluate "
+            "series by series.",
         )
     return next(iter(codes), DEFAULT_SLOPE)
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """`reasons` are those for the tests that are left out by hand, by their IDs."""
+    """Everything that the `evaluation` library needs to evaluate a snapshot.
+
+    `reasons` gives the reason for each test that the user left out, by test ID. `repeats` lists the
+    groups of rows that are confirmed to be one test.
+    """
 
     data: Snapshot
     options: Options
@@ -62,10 +69,11 @@ class Inputs:
 
     @classmethod
     def of(cls, outcome: Outcome) -> Self:
+        """Return the inputs from which a stored outcome was computed."""
         evaluation, data = outcome.evaluation, outcome.snapshot
         reasons = evaluation.reasons_by_test()
         if outcome.result and not outcome.repeats:
-            # An older outcome tells of its duplicates only here.
+            # Older outcomes record their duplicates only among the excluded tests.
             left_out = outcome.result["excluded"]
             reasons |= {t["test"]: t["reason"] for t in left_out if t["code"] == "duplicate"}
         return cls(data, Options(**evaluation.options), reasons, outcome.repeats)
@@ -76,24 +84,29 @@ class Inputs:
 
     @property
     def exclude(self) -> dict[int, str]:
+        """The reason for each test that the user left out, by row."""
         ids, reasons = self.data.tests["id"], self.reasons
         return {row: reasons[pk] for row, pk in enumerate(ids) if pk in reasons}
 
     def shared_slope(self) -> float:
-        """Raises OptionError where the details differ."""
+        """Return the slope that the series' details share. Raise OptionError if they differ."""
         return shared_slope((s["traits"]["detail"], s["slope"]) for s in self.data.series)
 
     def keywords(self) -> dict[str, Any]:
-        """For evaluate_sample and its like."""
+        """Return the keyword arguments for evaluate_sample and similar functions."""
         slope = self.shared_slope() if self.options.uses_default_slope else DEFAULT_SLOPE
         return {"exclude": self.exclude, "default_slope": slope, "repeats": self.repeats}
 
 
-def outcome_of(
-    data: Snapshot, options: Options, reasons: dict[int, str], overlaps: Overlaps, **whose: Any
+def compute_outcome(
+    data: Snapshot, options: Options, reasons: dict[int, str], overlaps: Overlaps, **fields: Any
 ) -> Outcome:
+    """Evaluate all tests together, and return an unsaved outcome with a result or an error.
+
+    `fields` are further fields of the outcome.
+    """
     inputs = Inputs(data, options, reasons, overlaps.repeats)
-    outcome = Outcome(series=data.series, tests=data.tests, repeats=overlaps.repeats, **whose)
+    outcome = Outcome(series=data.series, tests=data.tests, repeats=overlaps.repeats, **fields)
 
     def evaluate() -> Result:
         lives = inputs.sample.lives(options.criterion)
@@ -102,34 +115,39 @@ def outcome_of(
         if inputs.sample.spectra is not None:
             ranges = inputs.sample.at_equivalent_range(result.slope).stress_range
             outcome.tests["equivalent_range"] = ranges.tolist()
-        suspicions = overlaps.cautions(left_out={test.index for test in result.excluded})
-        return replace(result, warnings=(*suspicions, *result.warnings))
+        duplicate_warnings = overlaps.cautions(left_out={test.index for test in result.excluded})
+        return replace(result, warnings=(*duplicate_warnings, *result.warnings))
 
-    return _answered(outcome, evaluate)
+    return _with_result_or_error(outcome, evaluate)
 
 
 def outcomes_by_series(
-    data: Snapshot, options: Options, reasons: dict[int, str], **shared: Any
+    data: Snapshot, options: Options, reasons: dict[int, str], **shared_fields: Any
 ) -> Iterator[Outcome]:
-    """The same as outcome_of for each series, but with the work on arrays done once."""
+    """Yield an unsaved outcome for each series.
+
+    Each is the same as from compute_outcome, but the work on arrays is done once for all series.
+    """
     inputs = Inputs(data, options, reasons)
     each = EachSeries(inputs.sample, options, exclude=inputs.exclude)
     for part in Snapshot(data.series, _with_lives(data.tests, each.lives)).by_series():
         facts = part.series[0]
-        whose = {"series_id": facts["id"], "series_name": facts["name"], **shared}
+        fields = {"series_id": facts["id"], "series_name": facts["name"], **shared_fields}
         if "spectrum" in facts:
-            yield outcome_of(part, options, reasons, Overlaps([]), **whose)
+            yield compute_outcome(part, options, reasons, Overlaps([]), **fields)
         else:
             evaluate = partial(each.result, facts["id"], facts["slope"] or DEFAULT_SLOPE)
-            yield _answered(Outcome(series=part.series, tests=part.tests, **whose), evaluate)
+            yield _with_result_or_error(
+                Outcome(series=part.series, tests=part.tests, **fields), evaluate
+            )
 
 
 def _with_lives(tests: TestColumns, lives: Lives) -> TestColumns:
     return {**tests, "life": lives.cycles.tolist(), "life_criterion": lives.criterion.tolist()}
 
 
-def as_refusal(error: Exception) -> EvaluationError:
-    """A refusal stays as it is. Anything else is a fault of ours, and is logged."""
+def as_evaluation_error(error: Exception) -> EvaluationError:
+    """Return an EvaluationError as it is. Log any other error as a bug, and wrap it in one."""
     if isinstance(error, EvaluationError):
         return error
     logger.error("An evaluation met an unexpected error.", exc_info=error)
@@ -140,20 +158,21 @@ def as_refusal(error: Exception) -> EvaluationError:
     )
 
 
-def _answered(outcome: Outcome, evaluate: Callable[[], Result]) -> Outcome:
+def _with_result_or_error(outcome: Outcome, evaluate: Callable[[], Result]) -> Outcome:
+    """Run `evaluate`, put its result or its error on the outcome, and return the outcome."""
     try:
         result = evaluate()
     except Exception as error:
         # Whatever goes wrong with one series, the others must finish.
-        refusal = as_refusal(error)
-        outcome.error_code, outcome.error = refusal.code, refusal.message
+        failure = as_evaluation_error(error)
+        outcome.error_code, outcome.error = failure.code, failure.message
     else:
         outcome.result, outcome.strength = result.as_dict(), result.strength_characteristic
     return outcome
 
 
 def outcome_or_404(evaluation: Evaluation, series_id: int | None) -> Outcome:
-    """The pooled one, or that of one series."""
+    """Return the outcome of one series, or the pooled outcome if `series_id` is None."""
     outcome = evaluation.outcomes.filter(series_id=series_id).first()
     if outcome is not None:
         return outcome
@@ -163,7 +182,7 @@ def outcome_or_404(evaluation: Evaluation, series_id: int | None) -> Outcome:
 
 
 def stored_rows(outcome: Outcome, start: int = 0, stop: int | None = None) -> list[dict[str, Any]]:
-    """One dictionary for each test, which also says whether the result rests on it."""
+    """Return a dictionary for each stored test. Its key `used` says if the result rests on it."""
     names = list(outcome.tests)
     columns = (column[start:stop] for column in by_name(outcome.tests).values())
     left_out = {test["index"] for test in outcome.result["excluded"]} if outcome.result else None
@@ -174,7 +193,10 @@ def stored_rows(outcome: Outcome, start: int = 0, stop: int | None = None) -> li
 
 
 class StoredRows:
-    """Those of all outcomes, for a paginator. Only the outcomes of a page are read whole."""
+    """The stored tests of all outcomes of an evaluation, as a sequence for a paginator.
+
+    Only the outcomes on the requested page are read in full.
+    """
 
     def __init__(self, evaluation: Evaluation) -> None:
         self._outcomes = evaluation.outcomes.defer("series")
@@ -196,27 +218,32 @@ class StoredRows:
 
 
 def stored_sample(outcome: Outcome) -> Sample:
-    """With the stress ranges that the result rests on."""
+    """Return the outcome's tests as a Sample, with the stress ranges that the result rests on."""
     sample = outcome.snapshot.sample()
     return sample.at_equivalent_range(outcome.result["slope"]) if outcome.result else sample
 
 
 def symbol_of(outcome: Outcome) -> str:
+    """Return the symbol for the outcome's kind of stress range, such as Δσ or Δτ."""
     return stress_symbol(facts["traits"]["stress_kind"] for facts in outcome.series)
 
 
 def stored_lives(outcome: Outcome) -> Lives:
+    """Return the life and the failure criterion that were used for each test."""
     criteria = np.array(outcome.tests["life_criterion"], dtype=object)
     return Lives(np.array(outcome.tests["life"], dtype=float), criteria, criteria == STOPPED)
 
 
 def sources_of(outcome: Outcome) -> list[dict[str, Any]]:
-    """Each with `id`, `name`, `citation` and its `series`. An older outcome knows only names."""
-    found: dict[Any, dict[str, Any]] = {}
+    """Return the outcome's sources, each with `id`, `name`, `citation` and its `series` IDs.
+
+    Older outcomes store only the names. `id` is then None.
+    """
+    sources: dict[Any, dict[str, Any]] = {}
     for facts in outcome.series:
         names = facts.get("sources") or [NO_SOURCE]
         for pk, name in zip(facts.get("source_ids") or [None] * len(names), names, strict=True):
-            known = outcome.evaluation.sources.get(str(pk), {"name": name, "citation": name})
-            found.setdefault(pk or name, {"id": pk, **known, "series": []})
-            found[pk or name]["series"].append(facts["id"])
-    return list(found.values())
+            cited = outcome.evaluation.sources.get(str(pk), {"name": name, "citation": name})
+            sources.setdefault(pk or name, {"id": pk, **cited, "series": []})
+            sources[pk or name]["series"].append(facts["id"])
+    return list(sources.values())

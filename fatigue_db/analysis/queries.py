@@ -1,4 +1,4 @@
-"""Reads from the database what an evaluation keeps a copy of."""
+"""Reads from the database the data that an evaluation stores a copy of."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -26,12 +26,13 @@ from fatigue_db.records.samples import read_columns
 from fatigue_db.records.search.scope import Scope
 
 AMPLITUDES = {True: "constant", False: "variable", None: None}
-UNCITED = ("remarks", "search_text")
+FIELDS_NOT_IN_CITATION = ("remarks", "search_text")
 # By the source's ID as text, as in JSON: its short `name` and its full `citation`.
 Cited = dict[str, dict[str, str]]
 
 
 def take_snapshot(scope: Scope) -> Snapshot:
+    """Read the scope's series and tests as they are at one moment."""
     with database.snapshot():
         tests = read_columns(scope.matching_tests(), may_be_many=True)
         return Snapshot(series_facts(scope.matching_series()), tests)
@@ -44,6 +45,7 @@ def catalogue_entries(codes: Iterable[str]) -> dict[str, dict[str, Any]]:
 
 
 def series_facts(series: QuerySet[Series]) -> list[SeriesFacts]:
+    """Return what a snapshot stores of each series, in the order of their IDs."""
     families = _labels(Material.objects.filter(series__in=series), "family")
     treatments = _labels(PostTreatment.objects.filter(series__in=series), "treatment")
     properties = _properties(series)
@@ -51,7 +53,7 @@ def series_facts(series: QuerySet[Series]) -> list[SeriesFacts]:
         *("pk", "name", "subseries", "stress_concept", "constant_amplitude", "spectrum"),
         *("detail__code", "detail__slope", "detail__stress_kind"),
     )
-    found: list[SeriesFacts] = []
+    all_facts: list[SeriesFacts] = []
     for pk, name, subseries, concept, is_constant, spectrum, code, slope, stress_kind in rows:
         facts: SeriesFacts = {
             "id": pk,
@@ -69,33 +71,38 @@ def series_facts(series: QuerySet[Series]) -> list[SeriesFacts]:
         }
         if spectrum:
             facts["spectrum"] = spectrum
-        found.append(facts)
-    return found
+        all_facts.append(facts)
+    return all_facts
 
 
 def _properties(series: QuerySet[Series]) -> defaultdict[int, dict[str, float]]:
-    held = PropertyValue.objects.filter(series__in=series)
+    property_values = PropertyValue.objects.filter(series__in=series)
     properties: defaultdict[int, dict[str, float]] = defaultdict(dict)
-    for pk, key, value in held.values_list("series", "definition__key", "value"):
+    for pk, key, value in property_values.values_list("series", "definition__key", "value"):
         properties[pk][key] = value
     return properties
 
 
 def _labels(parts: QuerySet, field: str) -> dict[int, str]:
-    """For each series, the known values of its parts as one label."""
+    """Return the known values of `field` in each series' parts as one label, by series ID."""
     values = defaultdict(set)
     for pk, value in parts.exclude(**{field: None}).values_list("series", field):
         values[pk].add(value)
-    return {pk: " with ".join(sorted(own)) for pk, own in values.items()}
+    return {pk: " with ".join(sorted(series_values)) for pk, series_values in values.items()}
 
 
 def with_citations(snapshot: Snapshot, scope: Scope) -> tuple[Snapshot, Cited]:
-    """Call it in the database snapshot in which the data were read."""
+    """Return the snapshot with each series' sources and published results, and the citations.
+
+    Call it in the database snapshot in which the data were read.
+    """
     series = scope.matching_series()
     links = SeriesSource.objects.filter(series__in=series)
     sources: Cited = {
         str(source.pk): {"name": str(source), "citation": source.citation}
-        for source in Source.objects.filter(pk__in=links.values("source")).defer(*UNCITED)
+        for source in Source.objects.filter(pk__in=links.values("source")).defer(
+            *FIELDS_NOT_IN_CITATION
+        )
     }
     cited, published = defaultdict(list), defaultdict(list)
     for pk, source in links.values_list("series", "source"):
@@ -105,9 +112,9 @@ def with_citations(snapshot: Snapshot, scope: Scope) -> tuple[Snapshot, Cited]:
         values |= {"source": row.source and str(row.source), "recomputed": asdict(recomputed(row))}
         published[row.series_id].append(values)
 
-    def completed(facts: SeriesFacts) -> SeriesFacts:
+    def with_sources(facts: SeriesFacts) -> SeriesFacts:
         ids = cited[facts["id"]]
         names = [sources[str(pk)]["name"] for pk in ids]
         return {**facts, "sources": names, "source_ids": ids, "published": published[facts["id"]]}
 
-    return Snapshot(list(map(completed, snapshot.series)), snapshot.tests), sources
+    return Snapshot(list(map(with_sources, snapshot.series)), snapshot.tests), sources

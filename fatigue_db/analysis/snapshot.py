@@ -40,7 +40,7 @@ FINGERPRINTED_TRAITS: Final = (
 
 
 class SeriesTraits(TypedDict):
-    """What must be alike in series that are pooled. None is unknown."""
+    """The properties that should be alike in pooled series. None means unknown."""
 
     detail: str | None
     stress_concept: str | None
@@ -60,7 +60,7 @@ class SeriesFacts(TypedDict):
     traits: SeriesTraits
     # Only in a series that has one, as text.
     spectrum: NotRequired[str]
-    # The rest is no part of the fingerprint. Older outcomes lack the properties.
+    # The keys below are not part of the fingerprint. Older outcomes lack the properties.
     properties: NotRequired[dict[str, float]]
     # Added when the snapshot is stored. Older outcomes lack the IDs.
     sources: NotRequired[list[str]]
@@ -137,13 +137,16 @@ class Snapshot:
         )
 
     def by_series(self) -> Iterator["Snapshot"]:
-        """The tests must be in the order of their series, as those of a scope are."""
-        owners = self.tests["series"]
+        """Yield a snapshot of each series. The tests must be sorted by series, as a scope's are."""
+        series_ids = self.tests["series"]
         for facts in self.series:
-            rows = slice(bisect_left(owners, facts["id"]), bisect_right(owners, facts["id"]))
+            rows = slice(
+                bisect_left(series_ids, facts["id"]), bisect_right(series_ids, facts["id"])
+            )
             yield Snapshot([facts], self._sliced(rows))
 
     def part(self, rows: Sequence[int]) -> "Snapshot":
+        """Return a snapshot of the tests in these rows, and of their series."""
         tests = map_columns(self.tests, lambda _, column: [column[row] for row in rows])
         series_ids = set(tests["series"])
         return Snapshot([facts for facts in self.series if facts["id"] in series_ids], tests)
@@ -152,9 +155,10 @@ class Snapshot:
         return map_columns(self.tests, lambda _, column: column[rows])
 
     def fingerprint(self, duplicates: Sequence[int] = ()) -> str:
-        """Changes with the tests, and with whatever else can change a result or its warnings.
+        """Return a hash of the tests and of whatever else can change a result or its warnings.
 
-        `duplicates` are the tests left out as confirmed duplicates. Mere suspicions are no part.
+        `duplicates` are the IDs of the tests left out as confirmed duplicates. Suspected duplicates
+        are not part of it.
         """
         series = [
             (facts["id"], facts["slope"], [facts["traits"][name] for name in FINGERPRINTED_TRAITS])

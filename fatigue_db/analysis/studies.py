@@ -1,4 +1,4 @@
-"""Every method on an outcome's tests, and its result with each source left out."""
+"""Computes the two studies of an outcome: comparing all methods, and leaving out each source."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from fatigue_db.analysis.outcomes import Inputs, sources_of
 
 
 def compared_methods(inputs: Inputs) -> list[dict[str, Any]]:
+    """Run every method on the same tests, and return each one's result or error as JSON values."""
     compared = compare(
         inputs.sample,
         inputs.options,
@@ -22,26 +23,31 @@ def compared_methods(inputs: Inputs) -> list[dict[str, Any]]:
 
 
 def without_each_source(outcome: Outcome, progress: Callable[[float], None]) -> dict[str, Any]:
+    """Evaluate the outcome again with one source left out at a time.
+
+    Return the number of sources under `sources`, and the results under `left_out`. Of many sources,
+    only the most influential are tried. With a single source, `left_out` is empty.
+    """
     inputs, sources = Inputs.of(outcome), sources_of(outcome)
     rows = defaultdict(list)
     for row, pk in enumerate(outcome.tests["series"]):
         rows[pk].append(row)
     parts = {
-        place: [row for pk in source["series"] for row in rows[pk]]
-        for place, source in enumerate(sources)
+        index: [row for pk in source["series"] for row in rows[pk]]
+        for index, source in enumerate(sources)
     }
-    found, count = leave_each_out(
+    refits, count = leave_each_out(
         inputs.sample, inputs.options, parts, progress=progress, **inputs.keywords()
     )
     entries = []
-    for without in found if count > 1 else ():
-        source, rest = sources[without.part], without.outcome
-        entry = {"source": source["id"], "name": source["name"], "tests": without.tests}
-        if isinstance(rest, EvaluationError):
-            entry |= {"error": rest.message, "error_code": rest.code}
+    for refit in refits if count > 1 else ():
+        source, result = sources[refit.part], refit.outcome
+        entry = {"source": source["id"], "name": source["name"], "tests": refit.tests}
+        if isinstance(result, EvaluationError):
+            entry |= {"error": result.message, "error_code": result.code}
         else:
-            strength = rest.strength_characteristic
-            entry |= {"strength_characteristic": strength, "category": rest.category}
+            strength = result.strength_characteristic
+            entry |= {"strength_characteristic": strength, "category": result.category}
             entry["change"] = strength - (outcome.strength or 0)
         entries.append(entry)
     return {"sources": count, "left_out": entries}

@@ -1,4 +1,4 @@
-"""Checks a request for an evaluation or a study, then stores and queues it."""
+"""Validates a request for an evaluation or a study, then stores and queues it."""
 
 from collections import Counter
 from dataclasses import asdict
@@ -22,8 +22,8 @@ from fatigue_db.jobs.status import CANCELLED, Lane
 from fatigue_db.records.search.scope import Scope
 
 MAX_REASON_LENGTH = 500
-DOUBLE_CLICK = timedelta(seconds=10)
-# Up to this many tests a study takes a moment, and no one need wait for a worker.
+DOUBLE_SUBMIT_WINDOW = timedelta(seconds=10)
+# Up to this many tests a study is quick, so it runs in the request and not in a worker.
 MAX_TESTS_FOR_INLINE_STUDY = 300
 
 
@@ -35,10 +35,12 @@ def submit(
     exclusions: list[dict[str, Any]],
     from_form: bool = False,
 ) -> Evaluation:
-    """`choices` are as options_from takes them.
+    """Validate, store and queue an evaluation, and return it.
 
-    A form that is sent twice in a moment gives one evaluation.
-    Raises ValidationError, keyed by the offending option, or TooManyJobsError.
+    `choices` are as options_from takes them. With `from_form`, a request that is sent twice within
+    a few seconds gives one evaluation.
+
+    Raise ValidationError, keyed by the invalid option, or TooManyJobsError.
     """
     scope.check()
     try:
@@ -50,7 +52,7 @@ def submit(
             shared_slope(details.distinct())
     except OptionError as error:
         raise ValidationError({error.code: error.message}) from None
-    _check_exclusions(scope, [entry["test"] for entry in exclusions])
+    _validate_exclusions(scope, [entry["test"] for entry in exclusions])
     request = {
         "created_by": user,
         "mode": mode,
@@ -63,7 +65,7 @@ def submit(
     tests = scope.matching_tests().order_by()[: method.tests_per_second + 1].count()
     lane = lane_for(tests, method)
     with transaction.atomic():
-        if from_form and (earlier := _just_sent(user, request)):
+        if from_form and (earlier := _recent_identical(user, request)):
             return earlier
         check_quota(user)
         evaluation = Evaluation.objects.create(
@@ -73,8 +75,11 @@ def submit(
     return evaluation
 
 
-def study_of(outcome: Outcome, topic: Topic) -> Study:
-    """Starts it where there is none yet. A failed one is shown once, and then tried again."""
+def get_or_start_study(outcome: Outcome, topic: Topic) -> Study:
+    """Return the outcome's study of this topic, and start it if there is none yet.
+
+    A failed study is returned once and deleted, so that the next request tries again.
+    """
     tests = len(outcome.tests["id"])
     # Leaving sources out fits the outcome's method many times; a comparison fits each once.
     name = outcome.result["method"] if outcome.result and topic == Topic.SOURCES else DEFAULT_METHOD
@@ -95,28 +100,29 @@ def study_of(outcome: Outcome, topic: Topic) -> Study:
 
 
 def lane_for(tests: int, method: Method) -> Lane:
-    """A job is small if it takes about a second or less."""
+    """Return the queue for a job with this many tests: small if it takes about a second or less."""
     return Lane.SMALL if tests <= method.tests_per_second else Lane.LONG
 
 
 def options_from(choices: dict[str, Any]) -> Options:
-    """None or "" takes the default. Raises OptionError."""
+    """Return the Options for these choices, or raise OptionError. None or "" takes the default."""
     return Options(**{name: value for name, value in choices.items() if value not in (None, "")})
 
 
-def _just_sent(user: User, request: dict[str, Any]) -> Evaluation | None:
+def _recent_identical(user: User, request: dict[str, Any]) -> Evaluation | None:
+    """Return the evaluation that the user has just made with the same request, if there is one."""
     lock_user(user)
-    recent = user.evaluations.filter(created_at__gt=timezone.now() - DOUBLE_CLICK).exclude(
+    recent = user.evaluations.filter(created_at__gt=timezone.now() - DOUBLE_SUBMIT_WINDOW).exclude(
         error_code=CANCELLED
     )
     return next((e for e in recent if all(getattr(e, k) == v for k, v in request.items())), None)
 
 
-def _check_exclusions(scope: Scope, ids: list[int]) -> None:
+def _validate_exclusions(scope: Scope, ids: list[int]) -> None:
     if repeated := [pk for pk, count in Counter(ids).items() if count > 1]:
         raise ValidationError({"exclude": f"Test {listed(repeated)} is named more than once."})
-    found = scope.matching_tests().filter(pk__in=ids).values_list("pk", flat=True)
-    if strangers := sorted(set(ids) - set(found)):
+    in_scope = scope.matching_tests().filter(pk__in=ids).values_list("pk", flat=True)
+    if unknown := sorted(set(ids) - set(in_scope)):
         raise ValidationError(
-            {"exclude": f"The selected series have no test with the ID {listed(strangers, 'or')}."}
+            {"exclude": f"The selected series have no test with the ID {listed(unknown, 'or')}."}
         )

@@ -18,6 +18,7 @@ from fatigue_db.records.models import Series
 
 
 def listed_evaluations() -> QuerySet[Evaluation]:
+    """Return the evaluations for a list, each annotated with its pooled `strength`, if any."""
     pooled = Outcome.objects.filter(evaluation=OuterRef("pk"), series_id=None)
     evaluations = Evaluation.objects.select_related("created_by").defer("details", "exclusions")
     return evaluations.annotate(strength=Subquery(pooled.values("strength")[:1]))
@@ -50,9 +51,11 @@ def evaluation_columns() -> Columns:
 
 
 def outcome_columns(evaluation: Evaluation) -> Columns:
+    """Return the columns of the table that has a row for each series' outcome."""
+
     def name(outcome: Outcome) -> str:
-        address = reverse("evaluation-series", args=[evaluation.pk, outcome.series_id])
-        return format_html('<a href="{}">{}</a>', address, outcome.series_name)
+        url = reverse("evaluation-series", args=[evaluation.pk, outcome.series_id])
+        return format_html('<a href="{}">{}</a>', url, outcome.series_name)
 
     def code(outcome: Outcome) -> Any:
         return outcome.series[0]["traits"]["detail"]
@@ -65,15 +68,15 @@ def outcome_columns(evaluation: Evaluation) -> Columns:
         notes = " ".join(finding["notes"])
         return format_html('<span title="{}">{}</span>', notes, in_brief(finding))
 
-    def of_result(term: Any, key: str, form: str) -> TermColumn:
-        return TermColumn(term, lambda o: o.result and format(o.result[key], form), style="number")
+    def result_column(term: Any, key: str, spec: str) -> TermColumn:
+        return TermColumn(term, lambda o: o.result and format(o.result[key], spec), style="number")
 
     return {
         "name": TermColumn(term_of(Series, "name"), name, Lower("series_name"), "name"),
         "detail": TermColumn(term_of(Series, "detail"), code, style="code"),
-        "n": of_result(glossary.USED, "n", ",d"),
-        "slope": of_result(glossary.SLOPE, "slope", ".3g"),
-        "s": of_result(glossary.SCATTER, "s", ".3f"),
+        "n": result_column(glossary.USED, "n", ",d"),
+        "slope": result_column(glossary.SLOPE, "slope", ".3g"),
+        "s": result_column(glossary.SCATTER, "s", ".3f"),
         "strength": _strength_column(),
         "category": TermColumn(
             glossary.CATEGORY,

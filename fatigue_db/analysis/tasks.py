@@ -7,9 +7,14 @@ from typing import Any
 from django.db import transaction
 
 from evaluation import EvaluationError, Options, __version__
-from fatigue_db.analysis.freshness import fingerprint_of, mark_for, overlaps_of
+from fatigue_db.analysis.freshness import fingerprint_of, history_mark_for, overlaps_of
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Study, Topic
-from fatigue_db.analysis.outcomes import Inputs, as_refusal, outcome_of, outcomes_by_series
+from fatigue_db.analysis.outcomes import (
+    Inputs,
+    as_evaluation_error,
+    compute_outcome,
+    outcomes_by_series,
+)
 from fatigue_db.analysis.queries import catalogue_entries, take_snapshot, with_citations
 from fatigue_db.analysis.snapshot import Snapshot, detail_codes
 from fatigue_db.analysis.studies import compared_methods, without_each_source
@@ -19,11 +24,14 @@ from fatigue_db.jobs.claims import Claim
 from fatigue_db.jobs.kinds import JobKind
 from fatigue_db.records.search.scope import Scope
 
+# Shares of the progress bar.
 READING_SHARE, COMPUTING_SHARE = 0.2, 0.7
 
 
 @dataclass(frozen=True)
 class Computed:
+    """What an evaluation job has computed and is about to store."""
+
     outcomes: list[Outcome]
     details: dict[str, Any]
     fingerprint: str
@@ -33,18 +41,19 @@ class Computed:
 
 
 def compute(evaluation: Evaluation, report_progress: Callable[[float], None]) -> Computed:
+    """Read the evaluation's data and compute its outcomes, without storing anything."""
     scope = Scope(**evaluation.scope)
     with database.snapshot():
         data, sources = with_citations(take_snapshot(scope), scope)
         _require_series(scope, data)
-        overlaps, mark = overlaps_of(evaluation, data), mark_for(data)
+        overlaps, mark = overlaps_of(evaluation, data), history_mark_for(data)
         details = catalogue_entries(detail_codes(data.series))
     options, reasons = Options(**evaluation.options), evaluation.reasons_by_test()
     fingerprint = fingerprint_of(evaluation, data, overlaps)
     report_progress(READING_SHARE)
 
     if evaluation.mode == Mode.POOLED:
-        outcomes = [outcome_of(data, options, reasons, overlaps, evaluation_id=evaluation.pk)]
+        outcomes = [compute_outcome(data, options, reasons, overlaps, evaluation_id=evaluation.pk)]
     else:
         outcomes = []
         for outcome in outcomes_by_series(data, options, reasons, evaluation_id=evaluation.pk):
@@ -63,6 +72,8 @@ def _require_series(scope: Scope, snapshot: Snapshot) -> None:
 
 
 class EvaluationClaim(Claim):
+    """A claim that also records the software version when the evaluation ends."""
+
     subject = "The evaluation"
 
     def end(self, error: str = "", error_code: str = "", **stored: Any) -> bool:
@@ -71,10 +82,14 @@ class EvaluationClaim(Claim):
 
 @transaction.atomic
 def store(claim: Claim, evaluation: Evaluation, computed: Computed) -> None:
+    """Finish the evaluation and save its outcomes, unless the claim has expired.
+
+    A pooled evaluation fails if its one outcome is an error.
+    """
     first = computed.outcomes[0]
-    refusal = (first.error, first.error_code) if evaluation.mode == Mode.POOLED else ()
+    error_and_code = (first.error, first.error_code) if evaluation.mode == Mode.POOLED else ()
     if claim.end(
-        *refusal,
+        *error_and_code,
         details=computed.details,
         sources=computed.sources,
         history_mark=computed.history_mark,
@@ -96,8 +111,8 @@ class EvaluationJob(JobKind):
 
     @classmethod
     def explain(cls, error: Exception) -> tuple[str, str]:
-        refusal = as_refusal(error)
-        return refusal.code, refusal.message
+        failure = as_evaluation_error(error)
+        return failure.code, failure.message
 
     @classmethod
     def cancel(cls, user: Any, job: Evaluation, **stored: Any) -> None:

@@ -1,3 +1,5 @@
+"""The URLs of the evaluation pages."""
+
 from django.urls import path
 
 from fatigue_db.analysis.views import new, stored, tabs

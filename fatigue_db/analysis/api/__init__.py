@@ -1,1 +1,1 @@
-"""Evaluations over REST."""
+"""The REST API for evaluations."""

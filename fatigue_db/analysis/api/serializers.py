@@ -1,4 +1,4 @@
-"""The body of `POST evaluations/`."""
+"""The request and response bodies of the REST API for evaluations and their studies."""
 
 from typing import Any
 
@@ -28,7 +28,7 @@ OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 
 
 class Choice(serializers.ChoiceField):
-    """Lists the choices when it refuses."""
+    """A choice field whose error message lists the choices."""
 
     def to_internal_value(self, data: Any) -> Any:
         if not isinstance(data, str) or data not in self.choices:
@@ -38,8 +38,11 @@ class Choice(serializers.ChoiceField):
         return data
 
 
-class Unchecked(serializers.Field):
-    """Left to evaluation.Options, so that every route refuses in the same words."""
+class PassThroughField(serializers.Field):
+    """A field that passes its value through unchanged.
+
+    evaluation.Options validates the options, so that every input gives the same error messages.
+    """
 
     def to_internal_value(self, data: Any) -> Any:
         return data
@@ -49,17 +52,19 @@ class Unchecked(serializers.Field):
 
 
 @extend_schema_field({"type": "number"})
-class NumberOption(Unchecked):
+class NumberOption(PassThroughField):
     pass
 
 
 @extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string", "enum": ["free"]}]})
-class SlopeOption(Unchecked):
+class SlopeOption(PassThroughField):
     pass
 
 
 @extend_schema_field({"type": "object", "additionalProperties": {}})
-class SearchParameters(Unchecked):
+class SearchParameters(PassThroughField):
+    """Search parameters as a JSON object. Each value becomes a list of strings."""
+
     def to_internal_value(self, data: Any) -> dict[str, list[str]]:
         if not isinstance(data, dict):
             raise serializers.ValidationError('Give an object, such as {"detail": "8.5-1"}.')
@@ -70,7 +75,7 @@ class SearchParameters(Unchecked):
         values = value if isinstance(value, list) else [value]
         # An empty value would select everything, which is rarely what a program meant.
         if not values or not all(
-            isinstance(one, str | int | float) and not is_blank(str(one)) for one in values
+            isinstance(item, str | int | float) and not is_blank(str(item)) for item in values
         ):
             raise serializers.ValidationError(
                 {name: "Give text, a number or a list of them, and nothing empty."}
@@ -78,7 +83,7 @@ class SearchParameters(Unchecked):
         for number, advice in getattr(PARAMETERS.get(name), "unclear_numbers", {}).items():
             if number in values:
                 raise serializers.ValidationError({name: advice})
-        return [str(one) for one in values]
+        return [str(item) for item in values]
 
 
 def id_field(**kwargs: Any) -> serializers.IntegerField:
@@ -166,8 +171,8 @@ class ResultSerializer(serializers.Serializer):
 
 
 @extend_schema_field(ResultSerializer)
-class StoredResult(Unchecked):
-    """Passes a stored result on whole; ResultSerializer only describes it."""
+class StoredResult(PassThroughField):
+    """Passes a stored result on unchanged; ResultSerializer only describes it in the schema."""
 
 
 class AnswerSerializer(serializers.Serializer):
@@ -249,6 +254,7 @@ class EvaluatedTestSerializer(TestValuesSerializer):
     used = serializers.BooleanField(help_text="Whether a result rests on it.")
 
 
+# The query parameter that says which series' outcome is meant.
 class WhoseSerializer(StrictSerializer):
     series = id_field(required=False, help_text="In mode `each`: the ID of the series.")
 
@@ -299,6 +305,7 @@ class ChecksSerializer(serializers.Serializer):
 
 
 def scatter_checks(outcome: Outcome) -> dict[str, Any]:
+    """Return the part of the `checks` response that needs no study: normality and outliers."""
     result = Result.from_dict(outcome.result or {})
     diagnosis = diagnose(result, stored_sample(outcome), stored_lives(outcome))
     return {

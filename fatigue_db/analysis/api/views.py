@@ -1,4 +1,4 @@
-"""REST routes of evaluations."""
+"""The REST views of evaluations."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ from fatigue_db.analysis.api import serializers
 from fatigue_db.analysis.api.serializers import NewEvaluationSerializer
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Study, Topic
 from fatigue_db.analysis.outcomes import StoredRows, outcome_or_404
-from fatigue_db.analysis.submission import study_of, submit
+from fatigue_db.analysis.submission import get_or_start_study, submit
 from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.rest import RefusalSerializer
@@ -37,7 +37,7 @@ EXAMPLES = [
     ),
 ]
 LOCATION = OpenApiParameter("Location", str, "header", description="Its address.", response=[202])
-UNFINISHED = {
+STUDY_RESPONSES = {
     202: serializers.PendingSerializer,
     **dict.fromkeys((400, 404, 409), RefusalSerializer),
 }
@@ -65,9 +65,9 @@ class EvaluationViewSet(Readable):
     )
     def create(self, request: Request) -> Response:
         """Queue an evaluation. GET its address until `status` is `done` or `failed`."""
-        if given := sorted(set(request.query_params) - {"format"}):
+        if misplaced := sorted(set(request.query_params) - {"format"}):
             raise ValidationError(
-                {name: ["Put it in the JSON body, not the URL."] for name in given}
+                {name: ["Put it in the JSON body, not the URL."] for name in misplaced}
             )
         body = NewEvaluationSerializer(data=request.data)
         body.is_valid(raise_exception=True)
@@ -79,8 +79,8 @@ class EvaluationViewSet(Readable):
             evaluation = submit(signed_in_user(request), scope, mode, choices, exclusions)
         except RuleError as error:
             raise ValidationError(as_serializer_error(error)) from None
-        answer = self.get_serializer(evaluation).data
-        return Response(answer, status.HTTP_202_ACCEPTED, headers={"Location": answer["url"]})
+        data = self.get_serializer(evaluation).data
+        return Response(data, status.HTTP_202_ACCEPTED, headers={"Location": data["url"]})
 
     @extend_schema(
         request=None,
@@ -102,7 +102,7 @@ class EvaluationViewSet(Readable):
     @action(detail=True)
     def results(self, request: Request, pk: str) -> Response:
         """In mode `each`: one entry for each series, with its `result` or its `error`."""
-        evaluation = self._with_outcomes()
+        evaluation = self._evaluation_with_outcomes()
         if evaluation.mode != Mode.EACH:
             raise ConflictError(
                 "This evaluation is pooled: its one result is in the evaluation itself."
@@ -118,22 +118,22 @@ class EvaluationViewSet(Readable):
     @action(detail=True)
     def tests(self, request: Request, pk: str) -> Response:
         """The tests with the values that they had when they were evaluated."""
-        rows: Any = StoredRows(self._with_outcomes())
+        rows: Any = StoredRows(self._evaluation_with_outcomes())
         return self.get_paginated_response(self.paginate_queryset(rows))
 
     @extend_schema(
         parameters=[serializers.WhoseSerializer],
-        responses={200: serializers.ComparisonSerializer, **UNFINISHED},
+        responses={200: serializers.ComparisonSerializer, **STUDY_RESPONSES},
     )
     @action(detail=True, filter_backends=[])
     def comparison(self, request: Request, pk: str) -> Response:
         """Every method on the evaluation's tests, each with its `result` or its `error`."""
-        study = study_of(self._outcome(request), Topic.METHODS)
-        return _unfinished(study) or Response({"methods": study.content})
+        study = get_or_start_study(self._outcome(request), Topic.METHODS)
+        return _pending_response(study) or Response({"methods": study.content})
 
     @extend_schema(
         parameters=[serializers.WhoseSerializer],
-        responses={200: serializers.ChecksSerializer, **UNFINISHED},
+        responses={200: serializers.ChecksSerializer, **STUDY_RESPONSES},
     )
     @action(detail=True, filter_backends=[])
     def checks(self, request: Request, pk: str) -> Response:
@@ -141,17 +141,19 @@ class EvaluationViewSet(Readable):
         outcome = self._outcome(request)
         if outcome.result is None:
             raise ConflictError(f"There is no result to check. {outcome.error}")
-        study = study_of(outcome, Topic.SOURCES)
-        return _unfinished(study) or Response(serializers.scatter_checks(outcome) | study.content)
+        study = get_or_start_study(outcome, Topic.SOURCES)
+        return _pending_response(study) or Response(
+            serializers.scatter_checks(outcome) | study.content
+        )
 
     def _outcome(self, request: Request) -> Outcome:
-        given = {name: text for name, text in request.query_params.items() if name != "format"}
-        whose = serializers.WhoseSerializer(data=given)
-        whose.is_valid(raise_exception=True)
-        return outcome_or_404(self._with_outcomes(), whose.validated_data.get("series"))
+        parameters = {name: text for name, text in request.query_params.items() if name != "format"}
+        query = serializers.WhoseSerializer(data=parameters)
+        query.is_valid(raise_exception=True)
+        return outcome_or_404(self._evaluation_with_outcomes(), query.validated_data.get("series"))
 
-    def _with_outcomes(self) -> Evaluation:
-        # An empty list here could be taken for "no series".
+    def _evaluation_with_outcomes(self) -> Evaluation:
+        # Respond with 409, as an empty list could be taken for "no series".
         evaluation: Evaluation = self.get_object()
         if not evaluation.finished:
             raise ConflictError(
@@ -162,7 +164,8 @@ class EvaluationViewSet(Readable):
         return evaluation
 
 
-def _unfinished(study: Study) -> Response | None:
+def _pending_response(study: Study) -> Response | None:
+    """Return a 202 response while the study runs, else None. Raise ConflictError if it failed."""
     if study.error:
         raise ConflictError(study.error)
     if study.finished:

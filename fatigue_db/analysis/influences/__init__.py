@@ -1,1 +1,1 @@
-"""What changes the strength: a selection against a field, or against another selection."""
+"""What influences the strength: how it varies with a field, or between two selections."""

@@ -1,4 +1,4 @@
-"""Influences over REST."""
+"""The REST API for influences."""
 
 from typing import Any
 
@@ -123,7 +123,7 @@ class InfluenceSerializer(serializers.Serializer):
 
 
 ANSWERS = {200: InfluenceSerializer, 400: RefusalSerializer, 409: RefusalSerializer}
-IN_THE_ADDRESS = [
+QUERY_PARAMETERS = [
     OpenApiParameter(name, str, many=name == "group", description="As in the body of a POST.")
     for name in QuestionForm.base_fields
 ]
@@ -133,7 +133,7 @@ EXAMPLE = OpenApiExample(
 
 
 class InfluenceView(APIView):
-    @extend_schema(parameters=IN_THE_ADDRESS, responses=ANSWERS)
+    @extend_schema(parameters=QUERY_PARAMETERS, responses=ANSWERS)
     def get(self, request: Request) -> Response:
         """As POST, with the parameters of the page: `filter` and `other` are queries as text."""
         query = request.query_params.copy()
@@ -143,8 +143,8 @@ class InfluenceView(APIView):
     @extend_schema(request=QuestionSerializer, responses=ANSWERS, examples=[EXAMPLE])
     def post(self, request: Request) -> Response:
         """The strength against a field, or of two selections. Nothing is stored."""
-        if given := sorted(set(request.query_params) - {"format"}):
-            raise ValidationError({name: ["Put it in the JSON body."] for name in given})
+        if misplaced := sorted(set(request.query_params) - {"format"}):
+            raise ValidationError({name: ["Put it in the JSON body."] for name in misplaced})
         body = QuestionSerializer(data=request.data)
         body.is_valid(raise_exception=True)
         query = QueryDict(mutable=True)
@@ -167,16 +167,16 @@ def _answer(request: Request, query: QueryDict) -> Response:
         examined = examine(question, labelled_tests(question))
     except OptionError as error:
         raise ValidationError({error.code: [error.message]}) from None
-    except EvaluationError as refusal:
-        raise ConflictError(refusal.message, code=refusal.code) from None
+    except EvaluationError as error:
+        raise ConflictError(error.message, code=error.code) from None
     points = {
         "test": examined.sample.ids[examined.rows].tolist(),
         "value": examined.values.tolist(),
         "strength": examined.strengths.tolist(),
     }
-    more = {
+    extra = {
         "points": points,
         "sources": [source.pk for source in examined.sources()],
         "page": f"{reverse('influences', request=request).split('?')[0]}?{query.urlencode()}",
     }
-    return Response(examined.found.as_dict() | more)
+    return Response(examined.found.as_dict() | extra)

@@ -1,4 +1,4 @@
-"""From labelled tests to the finding."""
+"""Computes an influence from labelled tests: a trend or a comparison of groups, with warnings."""
 
 import math
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from evaluation.arrays import Floats, Integers, Labels
 from evaluation.influences import Influence, Normalised, compare_groups, fit_trend
 from evaluation.sample import Lives
 from evaluation.wording import counted, listed
-from fatigue_db.analysis.influences.groups import Labelled
+from fatigue_db.analysis.influences.groups import LabelledTests
 from fatigue_db.analysis.influences.query import Question
 from fatigue_db.analysis.outcomes import Inputs
 from fatigue_db.analysis.snapshot import Snapshot, Trait
@@ -24,14 +24,14 @@ from fatigue_db.records.samples import by_name
 from fatigue_db.records.search.labels import labelled
 
 # The warnings of an evaluation that also bear on a comparison of its failures.
-STILL_APPLY = (
+RELEVANT_WARNINGS = (
     "equivalent_range",
     "low_cycle",
     "mixed_criteria",
     "mixed_stress_concept",
     "mixed_stress_kind",
 )
-# By search parameter: the trait of a series that holds it, and what a sentence calls it.
+# By search parameter: the series' trait with its value, and what a sentence calls it.
 TRAITS: dict[str, tuple[Trait, str]] = {
     "treatment": ("treatment", "treatment"),
     "family": ("material_family", "material family"),
@@ -40,13 +40,16 @@ TRAITS: dict[str, tuple[Trait, str]] = {
     "constant_amplitude": ("amplitude", "constant or variable amplitude"),
 }
 FIELDS = {"joint_type": "joint type", "loading": "kind of loading"}
-MANY_SURVIVORS = 0.1
+# Warn if a larger share of a group is left out as run-outs or as beyond the run-out limit.
+MAX_SURVIVOR_SHARE = 0.1
 
 
 @dataclass(frozen=True)
 class Examination:
-    """`labels` has an entry for each test of the sample. `rows` are the failures compared, and
-    `values` and `strengths` are theirs.
+    """An influence, with the tests that it was computed from.
+
+    `labels` has an entry for each test of the sample. `rows` are the positions of the failures that
+    were compared; `values` and `strengths` have an entry for each of these.
     """
 
     found: Influence
@@ -62,15 +65,18 @@ class Examination:
         return self.labels[self.rows]
 
     def sources(self) -> list[Source]:
-        """Of the failures that were compared."""
+        """Return the sources of the failures that were compared, sorted by citation."""
         series = set(self.sample.series_ids[self.rows].tolist())
         links = SeriesSource.objects.filter(IdList(series).holds("series"))
         cited = Source.objects.filter(pk__in=links.values("source"))
         return sorted(cited, key=lambda source: source.citation.casefold())
 
 
-def examine(question: Question, tests: Labelled) -> Examination:
-    """Raises EvaluationError, with the cause, where there is nothing sound to say."""
+def examine(question: Question, tests: LabelledTests) -> Examination:
+    """Fit a trend to the failures or compare their groups, and gather the warnings.
+
+    Raise EvaluationError if the tests allow no sound conclusion.
+    """
     known = [row for row, value in enumerate(tests.values) if value is not None]
     if not known and question.same_sources:
         raise EvaluationError("too_few_values", "No source has failures in two of these groups.")
@@ -90,60 +96,66 @@ def examine(question: Question, tests: Labelled) -> Examination:
         lives.cycles[rows],
         result.slope,
         series=sample.series_ids[rows].tolist(),
-        companions=_companions(data.part(rows.tolist()), tests.topic),
+        companions=_confounders(data.part(rows.tolist()), tests.topic),
     )
     strengths = failures.strengths
     if tests.scale:
-        found = fit_trend(failures, labels[rows], _in_a_sentence(tests.title), tests.scale)
+        influence = fit_trend(failures, labels[rows], _in_a_sentence(tests.title), tests.scale)
     else:
-        found = compare_groups(failures, labels[rows].tolist(), tests.reference)
-        shown = {group.label for group in found.groups}
+        influence = compare_groups(failures, labels[rows].tolist(), tests.reference)
+        shown = {group.label for group in influence.groups}
         compared = np.array([label in shown for label in labels[rows]])
         rows, strengths = rows[compared], strengths[compared]
     outlasted = [t.index for t in result.excluded if t.code in ("runout", "beyond_runout_limit")]
     warnings = [
-        *found.warnings,
+        *influence.warnings,
         *tests.notes,
         *overlaps.cautions(left_out=set(range(len(sample))) - set(rows.tolist())),
-        *_doubtful([data.tests["doubt"][row] for row in rows.tolist()]),
-        *_survivors(found, labels[outlasted].tolist()),
-        *(caution for caution in result.warnings if caution.code in STILL_APPLY),
+        *_doubt_warnings([data.tests["doubt"][row] for row in rows.tolist()]),
+        *_survivor_warnings(influence, labels[outlasted].tolist()),
+        *(warning for warning in result.warnings if warning.code in RELEVANT_WARNINGS),
     ]
-    found = replace(found, warnings=warnings)
-    return Examination(found, data, sample, lives, labels, rows, strengths)
+    influence = replace(influence, warnings=warnings)
+    return Examination(influence, data, sample, lives, labels, rows, strengths)
 
 
 def _in_a_sentence(title: str) -> str:
+    """Return a field's title as it reads inside a sentence, such as "the plate thickness"."""
     return f"the {title[0].lower()}{title[1:]}" if title[1:2].islower() else title
 
 
-def _companions(failures: Snapshot, topic: str | None) -> dict[str, list[str | None]]:
-    """The other influences in which groups may differ, but for the one that is looked at."""
+def _confounders(failures: Snapshot, topic: str | None) -> dict[str, list[str | None]]:
+    """Return each failure's label for the other influences in which groups may differ.
+
+    `topic`, the influence that is being examined, is left out.
+    """
     tests, names = failures.tests, {facts["id"]: facts["name"] for facts in failures.series}
     traits = {facts["id"]: facts["traits"] for facts in failures.series}
-    found = {"stress_ratio": ("stress ratio", list(map(_ratio_label, tests["stress_ratio"])))}
+    by_parameter = {
+        "stress_ratio": ("stress ratio", list(map(_ratio_label, tests["stress_ratio"])))
+    }
     for parameter, (trait, words) in TRAITS.items():
-        found[parameter] = words, [traits[pk][trait] for pk in tests["series"]]
+        by_parameter[parameter] = words, [traits[pk][trait] for pk in tests["series"]]
     for parameter, words in FIELDS.items():
-        found[parameter] = words, labelled(parameter, by_name(tests), names)[0]
+        by_parameter[parameter] = words, labelled(parameter, by_name(tests), names)[0]
     # An unknown treatment is mostly none, and an unknown ratio may be any.
     for parameter in ("treatment", "stress_ratio"):
-        words, labels = found[parameter]
-        found[parameter] = words, [label or UNKNOWN_IN_WORDS for label in labels]
-    return dict(entry for parameter, entry in found.items() if parameter != topic)
+        words, labels = by_parameter[parameter]
+        by_parameter[parameter] = words, [label or UNKNOWN_IN_WORDS for label in labels]
+    return dict(entry for parameter, entry in by_parameter.items() if parameter != topic)
 
 
 def _ratio_label(ratio: float | str | None) -> str | None:
-    """Ratios that are commonly taken as alike, such as 0 and 0.1, share a label."""
+    """Return the class of a stress ratio. Ratios commonly taken as alike (0 and 0.1) share one."""
     if ratio is None:
         return None
     if math.isinf(float(ratio)) or float(ratio) > 1:
         return "compression only"
     limits = {-0.5: "R ≤ −0.5", -1e-9: "−0.5 < R < 0", 0.15: "0 ≤ R ≤ 0.15", 0.4: "0.15 < R ≤ 0.4"}
-    return next((label for most, label in limits.items() if float(ratio) <= most), "R > 0.4")
+    return next((label for limit, label in limits.items() if float(ratio) <= limit), "R > 0.4")
 
 
-def _doubtful(doubts: list[str]) -> Iterator[Caution]:
+def _doubt_warnings(doubts: list[str]) -> Iterator[Caution]:
     if count := sum(map(bool, doubts)):
         yield Caution(
             "doubtful_tests",
@@ -152,14 +164,18 @@ def _doubtful(doubts: list[str]) -> Iterator[Caution]:
         )
 
 
-def _survivors(found: Influence, labels: list[Any]) -> Iterator[Caution]:
-    """Leaving out the tests that lasted longest makes their group look weaker."""
-    sizes = {f"“{g.label}”": (labels.count(g.label), g.n) for g in found.groups}
+def _survivor_warnings(influence: Influence, labels: list[Any]) -> Iterator[Caution]:
+    """Warn if many tests are left out for lasting too long: their group then looks weaker."""
+    sizes = {f"“{g.label}”": (labels.count(g.label), g.n) for g in influence.groups}
     shares = {
-        name: left / (left + n)
-        for name, (left, n) in (sizes or {"all": (len(labels), found.n)}).items()
+        name: left_out / (left_out + n)
+        for name, (left_out, n) in (sizes or {"all": (len(labels), influence.n)}).items()
     }
-    if many := [f"{x * 100:.0f} % of {name}" for name, x in shares.items() if x > MANY_SURVIVORS]:
+    if many := [
+        f"{share * 100:.0f} % of {name}"
+        for name, share in shares.items()
+        if share > MAX_SURVIVOR_SHARE
+    ]:
         yield Caution(
             "survivors_left_out",
             f"Run-outs and failures beyond the run-out limit are not compared: {listed(many)}. "

@@ -1,4 +1,4 @@
-"""The headings of the tables of an influence."""
+"""Labels and explanations of the columns in the tables of an influence."""
 
 from fatigue_db.common.glossary import Term
 

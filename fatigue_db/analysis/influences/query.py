@@ -1,4 +1,4 @@
-"""What is asked, read from an address. The page and REST share it."""
+"""Reads the question about an influence from a URL's query. The page and the REST API share it."""
 
 import re
 from dataclasses import dataclass
@@ -31,7 +31,10 @@ SEARCH_PAGE = re.compile(r"/(?:api/v1/)?(?:series/(\d+)?|tables/[\w-]+)/?")
 
 @dataclass(frozen=True)
 class Question:
-    """Either `field` or `other` is given. `names` are those of the two selections."""
+    """What to compare: the tests of `scope` by `field`, or with the selection `other`.
+
+    Exactly one of `field` and `other` is set. `names` are the names of the two selections.
+    """
 
     scope: Scope
     field: str | None
@@ -45,7 +48,7 @@ class Question:
 
 
 class SearchField(forms.CharField):
-    """The query of a search, or the whole address of a search or of a series."""
+    """Turns the query of a search, or the whole URL of a search or of a series, into a Scope."""
 
     def to_python(self, value: Any) -> Any:
         text = super().to_python(value) or ""
@@ -61,25 +64,28 @@ class SearchField(forms.CharField):
         return scope
 
     def run_validators(self, value: Any) -> None:
-        """Those of a text do not apply to a scope."""
+        """Skip the validators of CharField, which do not apply to a Scope."""
 
 
 def _parameters(text: str) -> dict[str, list[str]]:
     if not text.startswith(("http://", "https://", "/")):
         return dict(QueryDict(text.removeprefix("?")).lists())
     try:
-        address = urlsplit(text)
+        url = urlsplit(text)
     except ValueError:
-        address = urlsplit("")
-    if not (page := SEARCH_PAGE.fullmatch(address.path)):
+        url = urlsplit("")
+    if not (page := SEARCH_PAGE.fullmatch(url.path)):
         raise forms.ValidationError("This is not the address of a search or of a series.")
     if page[1]:
         return {"id": [page[1]]}
-    return {k: values for k, values in QueryDict(address.query).lists() if k not in VIEW_PARAMETERS}
+    return {k: values for k, values in QueryDict(url.query).lists() if k not in VIEW_PARAMETERS}
 
 
 def _criterion_of(*scopes: Scope | None) -> str | None:
-    """One criterion holds for all tests, whichever selection asks for it."""
+    """Return the failure criterion that a selection asks for, which then applies to all tests.
+
+    Raise OptionError if the selections ask for different ones.
+    """
     named = sorted({scope.criterion for scope in scopes if scope and scope.criterion})
     if len(named) > 1:
         raise OptionError(
@@ -91,7 +97,7 @@ def _criterion_of(*scopes: Scope | None) -> str | None:
 
 
 class QuestionForm(forms.Form):
-    """Validation leaves a Question under `question`, or None if nothing is asked yet."""
+    """Validates a question. `cleaned_data["question"]` is None if nothing is asked yet."""
 
     filter = SearchField(required=False)
     field = forms.CharField(required=False)
@@ -144,31 +150,37 @@ class QuestionForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         self._require_known_parameters()
-        given = self.cleaned_data
+        cleaned = self.cleaned_data
         if self.errors:
-            return given
-        scope = given["filter"] or Scope(filter={})
-        chosen = {name: given[name] for name in OPTIONS}
+            return cleaned
+        scope = cleaned["filter"] or Scope(filter={})
+        chosen = {name: cleaned[name] for name in OPTIONS}
         try:
             chosen["slope"] = fixed_slope(chosen["slope"]) if chosen["slope"] else None
-            chosen["criterion"] = chosen["criterion"] or _criterion_of(scope, given["other"])
+            chosen["criterion"] = chosen["criterion"] or _criterion_of(scope, cleaned["other"])
             options = options_from(chosen)
         except OptionError as error:
             raise forms.ValidationError({error.code: error.message}) from None
-        field, other, names = given["field"], given["other"], (given["name"], given["other_name"])
+        field, other, names = (
+            cleaned["field"],
+            cleaned["other"],
+            (cleaned["name"], cleaned["other_name"]),
+        )
         if field and other:
             raise forms.ValidationError("Give a field or a second selection, but not both.")
-        if given["scale"] and not (field and is_number(field)):
+        if cleaned["scale"] and not (field and is_number(field)):
             raise forms.ValidationError({"scale": "Only a number has a scale."})
-        how = given["group"], given["reference"] or None, given["scale"] or None
-        question = Question(scope, field, other, names, *how, given["same_sources"], options)
-        return given | {"question": question if field or other else None}
+        grouping = cleaned["group"], cleaned["reference"] or None, cleaned["scale"] or None
+        question = Question(scope, field, other, names, *grouping, cleaned["same_sources"], options)
+        return cleaned | {"question": question if field or other else None}
 
     def problems(self) -> dict[str, Any]:
-        general: dict[str, str] = {NON_FIELD_ERRORS: "non_field_errors"}
-        return {general.get(name, name): list(found) for name, found in self.errors.items()}
+        """Return the error messages by field, with the keys that the REST API uses."""
+        renamed: dict[str, str] = {NON_FIELD_ERRORS: "non_field_errors"}
+        return {renamed.get(name, name): list(messages) for name, messages in self.errors.items()}
 
     def causes(self) -> str:
+        """Return all error messages as one text."""
         return sentences(self.problems())
 
     def _require_known_parameters(self) -> None:

@@ -1,4 +1,4 @@
-"""What the page shows of a finding."""
+"""The tables and plots that the page shows of an influence."""
 
 from typing import Any
 
@@ -22,56 +22,60 @@ from fatigue_db.plots.axes import Figure, stress_symbol
 from fatigue_db.plots.grouped_diagram import grouped_diagram
 from fatigue_db.plots.influence_diagram import InfluenceDiagram
 
-# More IDs would make an address too long for common proxies.
+# More IDs would make a URL too long for common proxies.
 MAX_LINKED_SERIES = 400
 
 
-def finding_report(
+def influence_report(
     request: HttpRequest, examined: Examination, title: str, search: dict[str, list[str]]
 ) -> dict[str, Any]:
-    """`search` holds for all groups, and stays in the links to their series."""
-    found = examined.found
+    """Return the template context for an influence.
+
+    `search` applies to all groups, and is kept in the links to their series.
+    """
+    influence = examined.found
     symbol = stress_symbol(facts["traits"]["stress_kind"] for facts in examined.data.series)
     diagram = InfluenceDiagram(
         examined.sample, examined.lives, examined.rows, examined.strengths, symbol
     )
     report = {
-        "found": found,
+        "found": influence,
         "series_count": len(set(examined.sample.series_ids[examined.rows].tolist())),
         "sources": examined.sources(),
-        "tests_table": build_table(request, found.tests, _test_columns(), per_page=None),
+        "tests_table": build_table(request, influence.tests, _test_columns(), per_page=None),
     }
-    if found.trend:
-        figure = diagram.along(found, found.trend, examined.values.astype(float), title)
-        return report | {"figure": figure, "law": _law(found)}
+    if influence.trend:
+        figure = diagram.along(influence, influence.trend, examined.values.astype(float), title)
+        return report | {"figure": figure, "law": _trend_sentence(influence)}
     return report | {
-        "figure": diagram.by_groups(found, examined.values, title),
+        "figure": diagram.by_groups(influence, examined.values, title),
         "sn_figure": _sn_diagram(examined, title, symbol),
         "groups_table": build_table(
-            request, found.groups, _group_columns(examined, search), per_page=None
+            request, influence.groups, _group_columns(examined, search), per_page=None
         ),
     }
 
 
 def _sn_diagram(examined: Examination, title: str, symbol: str) -> Figure:
-    """The failures that were compared, and the run-outs of their groups."""
+    """Return the S-N diagram of the compared failures and the run-outs of their groups."""
     order = [group.label for group in examined.found.groups]
     shown = examined.lives.runout & np.array([label in order for label in examined.labels])
     shown[examined.rows] = True
     sample = examined.sample.part(np.flatnonzero(shown))
-    whole = examined.lives
-    lives = Lives(whole.cycles[shown], whole.criterion[shown], whole.runout[shown])
+    all_lives = examined.lives
+    lives = Lives(all_lives.cycles[shown], all_lives.criterion[shown], all_lives.runout[shown])
     labels = examined.labels[shown].tolist()
     return grouped_diagram(
         sample, lives, labels, order, title=title, unlabelled="", symbol=symbol, thinned=True
     )
 
 
-def _law(found: Influence) -> str:
-    assert found.trend
-    numbers = (found.trend.gradient, *found.trend.gradient_interval)
-    if found.trend.scale == LOGARITHMIC:
-        exponent, low, high = (f"{gradient / found.slope:z.3f}" for gradient in numbers)
+def _trend_sentence(influence: Influence) -> str:
+    """Return a sentence that states the fitted trend, with its 95 % interval."""
+    assert influence.trend
+    numbers = (influence.trend.gradient, *influence.trend.gradient_interval)
+    if influence.trend.scale == LOGARITHMIC:
+        exponent, low, high = (f"{gradient / influence.slope:z.3f}" for gradient in numbers)
         words = f"The strength goes with the value to the power {exponent}"
     else:
         gradient, low, high = (f"{gradient:z.3g}" for gradient in numbers)

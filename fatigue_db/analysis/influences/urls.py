@@ -1,3 +1,5 @@
+"""The URLs of the influences page and its REST API."""
+
 from django.urls import path
 
 from fatigue_db.analysis.influences import api, views

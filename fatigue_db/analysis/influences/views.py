@@ -1,4 +1,4 @@
-"""The page of influences. Its address holds the whole question."""
+"""The influences page. Its URL contains the whole question."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from fatigue_db.accounts.access import viewing
 from fatigue_db.analysis.influences.compute import examine
 from fatigue_db.analysis.influences.groups import labelled_tests
 from fatigue_db.analysis.influences.query import OPTIONS, Question, QuestionForm
-from fatigue_db.analysis.influences.report import finding_report
+from fatigue_db.analysis.influences.report import influence_report
 from fatigue_db.common.field_filters import UNKNOWN_IN_WORDS
 from fatigue_db.exchange.formats.write_bibtex import bibliography
 from fatigue_db.records.choices import Treatment
@@ -28,16 +28,16 @@ MAX_OFFERED_TREATMENTS = 6
 @viewing
 def influences(request: HttpRequest) -> HttpResponse:
     form = QuestionForm(request.GET)
-    is_valid, given = form.is_valid(), form.cleaned_data
-    scope = None if "filter" in form.errors else given.get("filter") or Scope(filter={})
-    field = given.get("field") or ""
+    is_valid, cleaned = form.is_valid(), form.cleaned_data
+    scope = None if "filter" in form.errors else cleaned.get("filter") or Scope(filter={})
+    field = cleaned.get("field") or ""
     context: dict[str, Any] = {
         "form": form,
         "causes": form.causes(),
         "selection": scope and scope.in_words(),
         "search_query": scope and scope.as_search(),
-        "screened_query": scope and _screened(request, scope, given.get("other")),
-        "other": given.get("other"),
+        "screened_query": scope and _screened(request, scope, cleaned.get("other")),
+        "other": cleaned.get("other"),
         "chosen_field": field,
         "is_number": field and is_number(field),
         "field_choices": colour_choices(field),
@@ -45,8 +45,8 @@ def influences(request: HttpRequest) -> HttpResponse:
         "kept": list(_kept(request).items()),
         "option_fields": [form[name] for name in OPTIONS],
     }
-    if is_valid and given["question"]:
-        context |= _answer(request, given["question"])
+    if is_valid and cleaned["question"]:
+        context |= _answer(request, cleaned["question"])
     return render(
         request, "analysis/influences/page.html", context, status=200 if is_valid else 400
     )
@@ -54,14 +54,14 @@ def influences(request: HttpRequest) -> HttpResponse:
 
 @viewing
 def cited_sources(request: HttpRequest) -> HttpResponse:
-    """The sources of the failures that the same question compares, as BibTeX."""
+    """Download the sources of the failures that the question compares, as BibTeX."""
     form = QuestionForm(request.GET)
     if not form.is_valid() or not (question := form.cleaned_data["question"]):
         raise BadRequest(form.causes() or "Give a field or a second selection.")
     try:
         sources = examine(question, labelled_tests(question)).sources()
-    except EvaluationError as refusal:
-        raise BadRequest(refusal.message) from None
+    except EvaluationError as error:
+        raise BadRequest(error.message) from None
     return HttpResponse(
         bibliography(sources),
         content_type="application/x-bibtex; charset=utf-8",
@@ -69,24 +69,29 @@ def cited_sources(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _kept(request: HttpRequest, **more: str) -> QueryDict:
-    """What stays when another field is chosen."""
+def _kept(request: HttpRequest, **extra: str) -> QueryDict:
+    """Return the query parameters that stay when another field is chosen, with `extra` added."""
     query = QueryDict(mutable=True)
-    query.update({k: request.GET[k] for k in ("filter", *OPTIONS) if request.GET.get(k)} | more)
+    query.update({k: request.GET[k] for k in ("filter", *OPTIONS) if request.GET.get(k)} | extra)
     return query
 
 
 def _screened(request: HttpRequest, scope: Scope, other: Scope | None) -> str | None:
-    """The same question without doubtful tests and duplicates, unless that is what was asked."""
+    """Return the same query without doubtful tests and duplicates, or None if nothing changes."""
     query = request.GET.copy()
-    for name, own in {"filter": scope, "other": other}.items():
-        if own and (search := SeriesFilter.from_parameters(own.filter or {}).screened()):
+    for name, selection in {"filter": scope, "other": other}.items():
+        if selection and (
+            search := SeriesFilter.from_parameters(selection.filter or {}).screened()
+        ):
             query[name] = search
     return None if query == request.GET else query.urlencode()
 
 
-def _against_the_unreported(request: HttpRequest, offered: dict[str, int]) -> list[tuple[str, str]]:
-    """A question for each common treatment, where too few series are said to be as welded."""
+def _treatment_questions(request: HttpRequest, offered: dict[str, int]) -> list[tuple[str, str]]:
+    """Return a label and a query that compares each common treatment with "not reported".
+
+    They are offered only if more tests lack a treatment than are reported to be as welded.
+    """
     as_welded = str(Treatment.NONE.label)
     if offered.get(UNKNOWN_IN_WORDS, 0) <= offered.get(as_welded, 0):
         return []
@@ -107,13 +112,13 @@ def _answer(request: HttpRequest, question: Question) -> dict[str, Any]:
         tests = labelled_tests(question)
         offered = [
             (label, count, label in question.groups)
-            for place, (label, count) in enumerate(tests.offered.items())
-            if place < MAX_OFFERED_GROUPS or label in question.groups
+            for rank, (label, count) in enumerate(tests.offered.items())
+            if rank < MAX_OFFERED_GROUPS or label in question.groups
         ]
         context |= {"title": tests.title, "offered": offered, "total": len(tests.values)}
         if question.field == "treatment" and not question.same_sources:
-            context["fair_questions"] = _against_the_unreported(request, tests.offered)
+            context["fair_questions"] = _treatment_questions(request, tests.offered)
         search = {} if question.other else question.scope.filter or {}
-        return context | finding_report(request, examine(question, tests), tests.title, search)
-    except EvaluationError as refusal:
-        return context | {"refusal": refusal.message}
+        return context | influence_report(request, examine(question, tests), tests.title, search)
+    except EvaluationError as error:
+        return context | {"refusal": error.message}

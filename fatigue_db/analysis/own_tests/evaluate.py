@@ -1,8 +1,8 @@
-"""From the tests of a file to an outcome like a stored one, by the same computation."""
+"""Evaluates the tests of a user's file by the same computation as a stored evaluation."""
 
 from evaluation import Options
 from fatigue_db.analysis.models import Outcome
-from fatigue_db.analysis.outcomes import outcome_of
+from fatigue_db.analysis.outcomes import compute_outcome
 from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.duplicates.pooling import Overlaps
@@ -15,18 +15,20 @@ from fatigue_db.records.search import Selection
 from fatigue_db.records.search.diagram import SearchDiagram, tests_to_plot
 from fatigue_db.records.search.matches import Matches
 
-UNNAMED = "Your tests"
+DEFAULT_SERIES_NAME = "Your tests"
 
 
 def series_names(tests: ReadTests) -> list[str]:
-    """One for each test."""
-    return [name or UNNAMED for name in tests.columns.get("series", [""] * len(tests.lines))]
+    """Return the name of each test's series."""
+    return [
+        name or DEFAULT_SERIES_NAME for name in tests.columns.get("series", [""] * len(tests.lines))
+    ]
 
 
 def unsaved_outcome(
     tests: ReadTests, series: str, detail: Detail | None, options: Options
 ) -> Outcome:
-    """Of the named series, or else of all tests. Raises UnreadableFileError."""
+    """Evaluate the named series, or all tests if `series` is "". May raise UnreadableFileError."""
     if options.criterion is None:
         tests.require_one_row_for_each_specimen()
     names = series_names(tests)
@@ -39,10 +41,11 @@ def unsaved_outcome(
         ratios=[ratios[row] for row in rows],
         detail=detail,
     )
-    return outcome_of(snapshot, options, {}, Overlaps([]))
+    return compute_outcome(snapshot, options, {}, Overlaps([]))
 
 
-def over_stored_tests(figure: Figure, detail: Detail) -> SearchDiagram:
+def with_stored_tests(figure: Figure, detail: Detail) -> SearchDiagram:
+    """Return the figure with the detail's stored tests drawn behind the user's own."""
     tests, total = tests_to_plot(Matches(Selection({"detail": [detail.code]})))
     if not tests["id"]:
         return SearchDiagram(figure, 0, total)

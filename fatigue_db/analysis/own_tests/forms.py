@@ -1,4 +1,4 @@
-"""A user's own tests, pasted or as a file, with the options of their evaluation."""
+"""The form for a user's own tests, pasted or uploaded, and the options of their evaluation."""
 
 from typing import Any
 
@@ -11,12 +11,12 @@ from fatigue_db.catalogue.forms import detail_choices
 from fatigue_db.exchange.forms import MAX_FILE_BYTES, file_field, pasted_content, text_field
 
 MAX_TESTS = 5000
-BEYOND_THE_PAGE = "For more, use the command fatigue-db evaluate, or import the file."
-TOO_LARGE = f"This page takes {MAX_FILE_BYTES // 10**6} MB. {BEYOND_THE_PAGE}"
+LARGE_FILE_ADVICE = "For more, use the command fatigue-db evaluate, or import the file."
+TOO_LARGE = f"This page takes {MAX_FILE_BYTES // 10**6} MB. {LARGE_FILE_ADVICE}"
 
 
 class OwnTestsForm(OptionsForm):
-    """Validation leaves the bytes to read under `content`, and an Options under `options`."""
+    """Takes tests and options. `cleaned_data` gains `content` (bytes) and `options` (Options)."""
 
     text = text_field("Paste your tests", "stress_range\tcycles\trunout")
     file = file_field()
@@ -37,12 +37,12 @@ class OwnTestsForm(OptionsForm):
         return [self[name] for name in OptionsForm.base_fields]
 
     def clean(self) -> dict[str, Any]:
-        given = self.cleaned_data
+        cleaned = self.cleaned_data
         if self.errors:
-            return given
+            return cleaned
         try:
-            given["options"] = options_from(self.choices())
+            cleaned["options"] = options_from(self.choices())
         except OptionError as error:
             self.add_error(error.code, error.message)
-        given["content"] = pasted_content(given, "tests", TOO_LARGE)
-        return given
+        cleaned["content"] = pasted_content(cleaned, "tests", TOO_LARGE)
+        return cleaned

@@ -1,4 +1,4 @@
-"""The page that evaluates a user's own tests. Each request carries them anew."""
+"""The page that evaluates a user's own tests. Nothing is stored, so each request sends them."""
 
 from typing import Any
 
@@ -6,8 +6,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from fatigue_db.analysis.outcomes import Inputs
-from fatigue_db.analysis.own_tests.evaluate import over_stored_tests, series_names, unsaved_outcome
-from fatigue_db.analysis.own_tests.forms import BEYOND_THE_PAGE, MAX_TESTS, TOO_LARGE, OwnTestsForm
+from fatigue_db.analysis.own_tests.evaluate import series_names, unsaved_outcome, with_stored_tests
+from fatigue_db.analysis.own_tests.forms import (
+    LARGE_FILE_ADVICE,
+    MAX_TESTS,
+    TOO_LARGE,
+    OwnTestsForm,
+)
 from fatigue_db.analysis.queries import catalogue_entries
 from fatigue_db.analysis.reports.comparison import comparison_report
 from fatigue_db.analysis.reports.diagnostics import scatter_report
@@ -41,31 +46,34 @@ def own_tests(request: HttpRequest) -> HttpResponse:
     return render(request, "analysis/own_tests/page.html", context)
 
 
-def _answer(request: HttpRequest, given: Context) -> Context:
-    context: Context = {"digest": digest_of(given["content"])}
+def _answer(request: HttpRequest, cleaned: Context) -> Context:
+    """Read and evaluate the tests. Return the context for the result, or for why there is none."""
+    context: Context = {"digest": digest_of(cleaned["content"])}
     choices = Choices()
     try:
         choices = posted_choices(request, context)
-        tests = inspect_tests(given["content"], choices)
+        tests = inspect_tests(cleaned["content"], choices)
         if len(tests.lines) > MAX_TESTS:
-            raise UnreadableFileError(f"This page takes {MAX_TESTS:,} tests. {BEYOND_THE_PAGE}")
+            raise UnreadableFileError(f"This page takes {MAX_TESTS:,} tests. {LARGE_FILE_ADVICE}")
         context |= how_read(tests, choices)
         tests.require_certain()
-        is_same = request.POST.get("digest") == context["digest"]
-        return context | _result(request, tests, given, is_same)
+        is_same_file = request.POST.get("digest") == context["digest"]
+        return context | _result(request, tests, cleaned, is_same_file)
     except UnreadableFileError as error:
         return context | why_unread(error, choices, context)
 
 
-def _result(request: HttpRequest, tests: ReadTests, given: Context, is_same: bool) -> Context:
+def _result(
+    request: HttpRequest, tests: ReadTests, cleaned: Context, is_same_file: bool
+) -> Context:
     names = list(dict.fromkeys(series_names(tests)))
-    chosen = request.POST.get("series", "") if is_same else ""
+    chosen = request.POST.get("series", "") if is_same_file else ""
     chosen = chosen if chosen in names else ""
-    detail = Detail.objects.filter(code=given["detail"]).first()
-    outcome = unsaved_outcome(tests, chosen, detail, given["options"])
+    detail = Detail.objects.filter(code=cleaned["detail"]).first()
+    outcome = unsaved_outcome(tests, chosen, detail, cleaned["options"])
     data = outcome.snapshot
     if "compare" in request.POST:
-        compared = compared_methods(Inputs(data, given["options"], {}))
+        compared = compared_methods(Inputs(data, cleaned["options"], {}))
         report = {"outcome": outcome, **comparison_report(request, outcome, compared)}
     else:
         report = outcome_report(
@@ -73,6 +81,6 @@ def _result(request: HttpRequest, tests: ReadTests, given: Context, is_same: boo
         )
         report |= scatter_report(request, outcome, per_page=None) if outcome.result else {}
     if detail and report["figure"]:
-        diagram = over_stored_tests(report["figure"], detail)
+        diagram = with_stored_tests(report["figure"], detail)
         report |= {"figure": diagram.figure, "diagram": diagram, "compared": detail}
     return report | {"series_names": names if len(names) > 1 else [], "chosen_series": chosen}

@@ -1,4 +1,4 @@
-"""What the page shows of every method on the same tests."""
+"""The tab that compares all methods on the same tests."""
 
 from typing import Any
 
@@ -20,28 +20,30 @@ Entry = dict[str, Any]
 
 
 def comparison_report(request: HttpRequest, outcome: Outcome, compared: list[Entry]) -> Entry:
-    """`compared` is what studies.compared_methods gives."""
-    answered = [entry for entry in compared if "result" in entry]
+    """Return the tab's template context. `compared` comes from studies.compared_methods."""
+    succeeded = [entry for entry in compared if "result" in entry]
     symbol = symbol_of(outcome)
-    refused = [(METHODS[e["method"]], e["error"]) for e in compared if "error" in e]
-    if not answered:
-        return {"symbol": symbol, "refused": refused, "figure": None}
-    results = [Result.from_dict(entry["result"]) for entry in answered]
-    # The outcome's own method may have refused, and so left the ranges as they were reported.
+    failed = [(METHODS[e["method"]], e["error"]) for e in compared if "error" in e]
+    if not succeeded:
+        return {"symbol": symbol, "refused": failed, "figure": None}
+    results = [Result.from_dict(entry["result"]) for entry in succeeded]
+    # The outcome's own method may have failed, and so left the ranges as they were reported.
     sample = stored_sample(outcome).at_equivalent_range(results[0].slope)
     strengths = sorted(result.strength_characteristic for result in results)
     shared = [w for w in results[0].warnings if all(w in r.warnings for r in results)]
     remarks = {
         result.method: _not_applied(entry) + [w.message for w in result.warnings if w not in shared]
-        for entry, result in zip(answered, results, strict=True)
+        for entry, result in zip(succeeded, results, strict=True)
     }
     return {
         "symbol": symbol,
-        "comparison": build_table(request, answered, _columns(), per_page=None),
+        "comparison": build_table(request, succeeded, _columns(), per_page=None),
         "span": list(dict.fromkeys(map(strength_text, (strengths[0], strengths[-1])))),
         "shared_warnings": shared,
-        "remarks": [(METHODS[method], own) for method, own in remarks.items() if own],
-        "refused": refused,
+        "remarks": [
+            (METHODS[method], messages) for method, messages in remarks.items() if messages
+        ],
+        "refused": failed,
         "figure": comparison_diagram(sample, stored_lives(outcome), results, symbol),
     }
 
@@ -54,10 +56,10 @@ def _not_applied(entry: Entry) -> list[str]:
 
 
 def _columns() -> dict[str, TermColumn]:
-    def number(term: Term, key: str, form: str, of_a_line: bool = False) -> TermColumn:
+    def number(term: Term, key: str, spec: str, straight_only: bool = False) -> TermColumn:
         def show(entry: Entry) -> str:
-            is_shown = METHODS[entry["method"]].straight or not of_a_line
-            return format(entry["result"][key], form) if is_shown else ""
+            is_shown = METHODS[entry["method"]].straight or not straight_only
+            return format(entry["result"][key], spec) if is_shown else ""
 
         return TermColumn(term, show, style="number")
 
@@ -80,7 +82,7 @@ def _columns() -> dict[str, TermColumn]:
         ),
         "mean": number(glossary.MEAN_STRENGTH, "strength_mean", ".1f"),
         "n": number(glossary.USED, "n", ",d"),
-        "slope": number(glossary.SLOPE, "slope", ".3g", of_a_line=True),
-        "s": number(glossary.SCATTER, "s", ".3f", of_a_line=True),
+        "slope": number(glossary.SLOPE, "slope", ".3g", straight_only=True),
+        "s": number(glossary.SCATTER, "s", ".3f", straight_only=True),
         "claim": TermColumn(glossary.CLAIM, claim, style="prose"),
     }

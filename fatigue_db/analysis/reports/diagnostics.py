@@ -1,4 +1,4 @@
-"""What the page “Can I trust it?” shows of a result."""
+"""The tab “Can I trust it?”: the scatter, the outliers, and the effect of each source."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -25,18 +25,21 @@ Values = dict[str, Any]
 
 @dataclass(frozen=True)
 class Outlier:
+    """A test's row, and its distance from the mean in standard deviations."""
+
     index: int
     distance: float
 
 
 def outliers_of(diagnosis: Diagnosis) -> list[Outlier]:
-    """The furthest first."""
+    """Return the outliers, the furthest first."""
     distances = diagnosis.residual[diagnosis.outlier] / diagnosis.spread
     rows = diagnosis.index[diagnosis.outlier]
     return [Outlier(int(rows[i]), float(distances[i])) for i in np.argsort(-np.abs(distances))]
 
 
 def scatter_report(request: HttpRequest, outcome: Outcome, per_page: int | None = 50) -> Values:
+    """Return the template context for the plots of the scatter and the table of outliers."""
     result = Result.from_dict(outcome.result or {})
     sample, lives, symbol = stored_sample(outcome), stored_lives(outcome), symbol_of(outcome)
     diagnosis = diagnose(result, sample, lives)
@@ -60,12 +63,12 @@ def scatter_report(request: HttpRequest, outcome: Outcome, per_page: int | None 
     }
 
 
-def sources_report(request: HttpRequest, found: Values) -> Values:
-    """`found` is the content of the study of sources."""
-    entries = found["left_out"]
+def sources_report(request: HttpRequest, content: Values) -> Values:
+    """Return the template context for the study that leaves out each source, from its `content`."""
+    entries = content["left_out"]
     strengths = sorted(entry["strength_characteristic"] for entry in entries if "change" in entry)
     return {
-        "source_count": found["sources"],
+        "source_count": content["sources"],
         "without_table": build_table(request, entries, _source_columns(), per_page=None),
         "lowest": strengths and strengths[0],
         "highest": strengths and strengths[-1],
@@ -74,7 +77,7 @@ def sources_report(request: HttpRequest, found: Values) -> Values:
 
 
 def _series_column(outcome: Outcome) -> TermColumn:
-    """An outlier is judged by its series, so the name leads there."""
+    """Return a column that links to each outlier's series, which is needed to judge it."""
     names = {facts["id"]: facts["name"] for facts in outcome.series}
 
     def link(row: Outlier) -> str:
@@ -88,8 +91,8 @@ def _source_columns() -> dict[str, TermColumn]:
     def name(entry: Values) -> str:
         if entry["source"] is None:
             return str(entry["name"])
-        address = reverse("source", args=[entry["source"]])
-        return format_html('<a href="{}">{}</a>', address, entry["name"])
+        url = reverse("source", args=[entry["source"]])
+        return format_html('<a href="{}">{}</a>', url, entry["name"])
 
     def number(term: Any, show: Any) -> TermColumn:
         return TermColumn(term, lambda e: show(e) if "change" in e else "", style="number")

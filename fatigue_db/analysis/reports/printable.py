@@ -1,4 +1,4 @@
-"""What the printed report of an evaluation holds."""
+"""The printable report of an evaluation."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -15,19 +15,21 @@ from fatigue_db.common.tables import build_table
 MAX_PRINTED_ROWS = 5000
 
 
-def printed_outcome(request: HttpRequest, outcome: Outcome) -> dict[str, Any]:
+def printable_outcome(request: HttpRequest, outcome: Outcome) -> dict[str, Any]:
+    """Return the template context for the report of one outcome."""
     report = outcome_report(request, outcome.evaluation.details, outcome, MAX_PRINTED_ROWS)
-    return report | _common([outcome], len(outcome.tests["id"]))
+    return report | _shared_context([outcome], len(outcome.tests["id"]))
 
 
-def printed_each(request: HttpRequest, evaluation: Evaluation) -> dict[str, Any]:
+def printable_by_series(request: HttpRequest, evaluation: Evaluation) -> dict[str, Any]:
+    """Return the template context for the report of a series-by-series evaluation."""
     outcomes = list(evaluation.outcomes.defer("tests"))
     columns = tables.outcome_columns(evaluation)
     table = build_table(request, outcomes, columns, per_page=MAX_PRINTED_ROWS)
-    return {"table": table, **_common(outcomes, len(outcomes))}
+    return {"table": table, **_shared_context(outcomes, len(outcomes))}
 
 
-def _common(outcomes: Iterable[Outcome], rows: int) -> dict[str, Any]:
+def _shared_context(outcomes: Iterable[Outcome], rows: int) -> dict[str, Any]:
     series: dict[str, list[str]] = {}
     for outcome in outcomes:
         names = {facts["id"]: facts["name"] for facts in outcome.series}

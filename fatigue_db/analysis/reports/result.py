@@ -1,4 +1,4 @@
-"""What the result page shows of one outcome. All of it comes from the stored copy."""
+"""The result tab of one outcome, with its tables of working. All comes from the stored copy."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
@@ -25,16 +25,19 @@ from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.published import recomputed_columns
 from fatigue_db.records.samples import by_name
 
+ROWS_PER_PAGE = 500
+
 Row = dict[str, Any]
 TableMaker = Callable[[Sequence[Any], dict[str, TermColumn], str], Any]
 
 
 def cell(term: Term, key: str, style: str = "") -> TermColumn:
+    """Return a column that shows `row[key]`."""
     return TermColumn(term, lambda row: row[key], style=style)
 
 
 def identifying_columns(outcome: Outcome) -> dict[str, TermColumn]:
-    """For rows that have the `index` of a stored test."""
+    """Return the columns that identify a test, for rows that have a stored test's `index`."""
     names, tests = {facts["id"]: facts["name"] for facts in outcome.series}, outcome.tests
 
     def stored(term: Term, key: str, style: str = "") -> TermColumn:
@@ -61,6 +64,7 @@ def identifying_columns(outcome: Outcome) -> dict[str, TermColumn]:
 def working_tables(
     table: TableMaker, outcome: Outcome, result: Result, sample: Sample, lives: Lives
 ) -> Row:
+    """Return the template context for the tables of used, censored and left-out tests."""
     working = working_table(result, sample, lives)
     used = identifying_columns(outcome)
     if result.censored:
@@ -68,15 +72,15 @@ def working_tables(
         used["counts_as"] = TermColumn(
             glossary.COUNTS_AS, lambda row: "censored" if row.censored else "failure"
         )
-    used |= {f"own_{column.key}": _own(column) for column in working.columns}
+    used |= {f"own_{column.key}": _method_column(column) for column in working.columns}
     reason = {"reason": TermColumn(glossary.REASON, lambda test: test.reason)}
-    why = {"reason": TermColumn(glossary.COUNTS_AS, lambda test: test.reason)}
+    censoring_reason = {"reason": TermColumn(glossary.COUNTS_AS, lambda test: test.reason)}
     return {
         "used_table": table(working.rows, used, "used-"),
         "working_columns": working.columns,
         "sums": [(c.heading, _figure(c, c.total)) for c in working.columns if c.total is not None],
         "censored_table": table(
-            list(result.censored), identifying_columns(outcome) | why, "censored-"
+            list(result.censored), identifying_columns(outcome) | censoring_reason, "censored-"
         ),
         "left_out_table": table(
             list(result.excluded), identifying_columns(outcome) | reason, "out-"
@@ -84,7 +88,7 @@ def working_tables(
     }
 
 
-def _own(column: Column) -> TermColumn:
+def _method_column(column: Column) -> TermColumn:
     term = replace(glossary.WORKING, label=column.heading, meaning=column.meaning)
     return TermColumn(term, lambda row: _figure(column, row.values[column.key]), style="number")
 
@@ -93,10 +97,8 @@ def _figure(column: Column, value: float) -> str:
     return f"{value:z.{column.decimals}f}".replace("-", "−")
 
 
-ROWS_PER_PAGE = 500
-
-
 def chosen_options(evaluation: Evaluation) -> list[tuple[Term, Any]]:
+    """Return the term and the value to show for each option that the evaluation's method takes."""
     chosen = dict(evaluation.options)
     if chosen["criterion"]:
         chosen["criterion"] += f": {CRITERIA[chosen['criterion']]}"
@@ -111,7 +113,10 @@ def chosen_options(evaluation: Evaluation) -> list[tuple[Term, Any]]:
 def outcome_report(
     request: HttpRequest, catalogue: Row, outcome: Outcome, per_page: int | None = ROWS_PER_PAGE
 ) -> Row:
-    """`catalogue` holds the entries of the outcome's details, by code."""
+    """Return the template context for an outcome.
+
+    `catalogue` contains the entries of the outcome's details, by code.
+    """
 
     def table(rows: Sequence[Any], shown: dict[str, TermColumn], prefix: str) -> Any:
         return build_table(request, rows, shown, prefix=prefix, per_page=per_page)
@@ -153,23 +158,29 @@ def outcome_report(
 
 
 def _catalogue_report(catalogue: Row, outcome: Outcome) -> Row:
-    """The categories that the series' properties settle. Series that agree share a line."""
+    """Return the context for the categories that the series' properties settle.
+
+    Series that agree share a line.
+    """
     properties = defaultdict(list)
     for facts in outcome.series:
         if code := facts["traits"]["detail"]:
             properties[code].append(facts.get("properties"))
-    found = [
+    findings = [
         (code, leading_finding(catalogue[code], values))
         for code, of_series in properties.items()
         for values in of_series
     ]
-    counts = Counter((code, in_brief(finding)) for code, finding in found)
-    notes = {tuple(finding["notes"]) for _, finding in found}
+    counts = Counter((code, in_brief(finding)) for code, finding in findings)
+    notes = {tuple(finding["notes"]) for _, finding in findings}
     if len(notes) > 1:
-        is_open = any(finding["status"] == Status.OPEN for _, finding in found)
+        is_open = any(finding["status"] == Status.OPEN for _, finding in findings)
         notes = {("For some series, the conditions are open.",) if is_open else ()}
     return {
-        "details": [with_marks(catalogue[code], own) for code, own in properties.items()],
+        "details": [
+            with_marks(catalogue[code], series_properties)
+            for code, series_properties in properties.items()
+        ],
         "findings": [
             {"code": code, "brief": brief, "series_count": count}
             for (code, brief), count in counts.items()
@@ -179,11 +190,11 @@ def _catalogue_report(catalogue: Row, outcome: Outcome) -> Row:
 
 
 def _published_columns() -> dict[str, TermColumn]:
-    words = ("source", "method", "slope_kind")
+    text_fields = ("source", "method", "slope_kind")
     return {
         "series": cell(term_of(Series, "name"), "series", "name"),
         **{
-            term.name: cell(term, term.name, "" if term.name in words else "number")
+            term.name: cell(term, term.name, "" if term.name in text_fields else "number")
             for term in sections.PREVIOUS.terms
         },
         **recomputed_columns(lambda row: row.get("recomputed", {})),

@@ -1,4 +1,4 @@
-"""Choosing the tests and options of a new evaluation."""
+"""The pages for choosing the tests and options of a new evaluation."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from django.template.loader import get_template
 from evaluation import METHODS
 from fatigue_db.accounts.access import signed_in_user
 from fatigue_db.analysis import glossary
-from fatigue_db.analysis.forms import EvaluationForm, initial_values, reason_problem
+from fatigue_db.analysis.forms import EvaluationForm, initial_values, reason_error
 from fatigue_db.analysis.models import Evaluation, Mode
 from fatigue_db.analysis.submission import MAX_REASON_LENGTH, submit
 from fatigue_db.common.lookup import record_or_404
@@ -26,7 +26,7 @@ MAX_LISTED_TESTS = 2000
 
 
 def new_evaluation(request: HttpRequest) -> HttpResponse:
-    """The address names series or a search, as requested_scope reads them."""
+    """Show the form for the series or the search in the URL, as requested_scope reads them."""
     if not {"series", "filter"} & set(request.GET) and set(request.GET) <= {"tests"}:
         messages.info(request, "Tick the series to evaluate first.")
         return redirect("overview")
@@ -40,7 +40,10 @@ def new_evaluation(request: HttpRequest) -> HttpResponse:
 
 
 def evaluate_again(request: HttpRequest, pk: int) -> HttpResponse:
-    """The form, filled in like a stored evaluation, on today's data. `method=` presets another."""
+    """Show the form filled in like a stored evaluation, to run it on the current data.
+
+    The parameter `method` presets another method.
+    """
     earlier = record_or_404(Evaluation.objects.all(), pk)
     scope = Scope(**earlier.scope)
     notice = ""
@@ -51,8 +54,8 @@ def evaluate_again(request: HttpRequest, pk: int) -> HttpResponse:
     reasons = earlier.reasons_by_test()
     options = earlier.options
     if method := METHODS.get(request.GET.get("method", "")):
-        taken = {name: value for name, value in options.items() if method.takes(name, value)}
-        options = {**taken, "method": method.name}
+        applicable = {name: value for name, value in options.items() if method.takes(name, value)}
+        options = {**applicable, "method": method.name}
     initial = initial_values(earlier.mode, options)
     return _form_page(request, scope, initial, reasons, notice)
 
@@ -96,6 +99,7 @@ def _form_page(
 
 
 def _submit(request: HttpRequest, scope: Scope, form: EvaluationForm) -> Evaluation | None:
+    """Queue the evaluation and return it, or add the errors to the form and return None."""
     mode, choices = form.cleaned_data["mode"], form.choices()
     if "compare" in request.POST:
         mode = Mode.POOLED
@@ -103,20 +107,22 @@ def _submit(request: HttpRequest, scope: Scope, form: EvaluationForm) -> Evaluat
     try:
         return submit(signed_in_user(request), scope, mode, choices, exclusions, from_form=True)
     except ValidationError as error:
-        for name, causes in error.update_error_dict({}).items():
-            form.add_error(name if name in form.fields else None, ValidationError(causes))
+        for name, errors in error.update_error_dict({}).items():
+            form.add_error(name if name in form.fields else None, ValidationError(errors))
     except TooManyJobsError as error:
         form.add_error(None, str(error))
     return None
 
 
-def _test_columns(tests: list[FatigueTest], reasons: dict[int, str], sent: bool) -> columns.Columns:
+def _test_columns(
+    tests: list[FatigueTest], reasons: dict[int, str], is_submitted: bool
+) -> columns.Columns:
     template = get_template("analysis/use_box.html")
 
     def use_box(test: FatigueTest) -> str:
         used, reason = test.pk not in reasons, reasons.get(test.pk, "")
-        problem = reason_problem(reason) if sent and not used else ""
-        values = {"used": used, "reason": reason, "problem": problem, "most": MAX_REASON_LENGTH}
+        error = reason_error(reason) if is_submitted and not used else ""
+        values = {"used": used, "reason": reason, "problem": error, "most": MAX_REASON_LENGTH}
         return template.render({"test": test, **values})
 
     fields = columns.fatigue_test_columns(lambda name: any(getattr(test, name) for test in tests))

@@ -41,7 +41,7 @@ def evaluation_list(request: HttpRequest) -> HttpResponse:
 @viewing
 def evaluation_page(request: HttpRequest, pk: int) -> HttpResponse:
     evaluation = record_or_404(Evaluation.objects.all(), pk)
-    context = frame_context(evaluation)
+    context = evaluation_context(evaluation)
     outcomes = evaluation.outcomes.all()
     if not evaluation.finished or not outcomes.exists():
         return no_outcome_page(request, context)
@@ -60,16 +60,17 @@ def evaluation_page(request: HttpRequest, pk: int) -> HttpResponse:
 def series_outcome_page(request: HttpRequest, pk: int, series_id: int) -> HttpResponse:
     evaluation = record_or_404(Evaluation.objects.all(), pk)
     report = outcome_report(request, evaluation.details, outcome_or_404(evaluation, series_id))
-    return render(request, "analysis/outcome.html", frame_context(evaluation) | report)
+    return render(request, "analysis/outcome.html", evaluation_context(evaluation) | report)
 
 
 @viewing
 @never_cache
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
+    """Return the progress fragment for htmx, or reload the page once the evaluation has ended."""
     evaluation = record_or_404(Evaluation.objects.all(), pk)
     if evaluation.finished:
         return HttpResponseClientRefresh()
-    return render(request, "analysis/progress.html", frame_context(evaluation))
+    return render(request, "analysis/progress.html", evaluation_context(evaluation))
 
 
 @require_POST
@@ -82,12 +83,14 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(evaluation)
 
 
-def no_outcome_page(request: HttpRequest, frame: dict[str, Any]) -> HttpResponse:
-    rights = {"may_cancel": may_cancel(request.user, frame["evaluation"])}
-    return render(request, "analysis/no_outcome.html", frame | rights)
+def no_outcome_page(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
+    """Show an evaluation that is unfinished, or that failed without an outcome."""
+    rights = {"may_cancel": may_cancel(request.user, context["evaluation"])}
+    return render(request, "analysis/no_outcome.html", context | rights)
 
 
-def frame_context(evaluation: Evaluation) -> dict[str, Any]:
+def evaluation_context(evaluation: Evaluation) -> dict[str, Any]:
+    """Return the template context that every page of an evaluation shares."""
     waited = timezone.now() - evaluation.created_at
     return {
         "evaluation": evaluation,

@@ -1,4 +1,4 @@
-"""The further pages of a stored outcome: other methods, checks, and the report."""
+"""The further tabs of a stored outcome: other methods, checks, and the printable report."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -15,27 +15,31 @@ from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Study, Topic
 from fatigue_db.analysis.outcomes import outcome_or_404
 from fatigue_db.analysis.reports.comparison import comparison_report
 from fatigue_db.analysis.reports.diagnostics import scatter_report, sources_report
-from fatigue_db.analysis.reports.printable import printed_each, printed_outcome
-from fatigue_db.analysis.submission import study_of
-from fatigue_db.analysis.views.stored import frame_context, no_outcome_page
+from fatigue_db.analysis.reports.printable import printable_by_series, printable_outcome
+from fatigue_db.analysis.submission import get_or_start_study
+from fatigue_db.analysis.views.stored import evaluation_context, no_outcome_page
 from fatigue_db.common.filters import id_field
 from fatigue_db.common.lookup import record_or_404
 
 Context = dict[str, Any]
-OfOutcome = Callable[[HttpRequest, Outcome], Context]
+OutcomeContext = Callable[[HttpRequest, Outcome], Context]
 
 
 def _page(
     template: str, of_all_series: Callable[[HttpRequest, Evaluation], Context] | None = None
-) -> Callable[[OfOutcome], Callable[..., HttpResponse]]:
-    """In mode `each`, the parameter `series` says whose outcome is meant."""
+) -> Callable[[OutcomeContext], Callable[..., HttpResponse]]:
+    """Turn a function that returns an outcome's template context into a view.
 
-    def decorate(context_of: OfOutcome) -> Callable[..., HttpResponse]:
+    In mode `each`, the parameter `series` selects the outcome. Without it, `of_all_series` gives
+    the context, if it is set.
+    """
+
+    def decorate(context_of: OutcomeContext) -> Callable[..., HttpResponse]:
         @viewing
         @wraps(context_of)
         def view(request: HttpRequest, pk: int) -> HttpResponse:
             evaluation = record_or_404(Evaluation.objects.all(), pk)
-            context, series = frame_context(evaluation), _series_id(request)
+            context, series = evaluation_context(evaluation), _series_id(request)
             if not evaluation.finished or not evaluation.outcomes.exists():
                 return no_outcome_page(request, context)
             if of_all_series and evaluation.mode == Mode.EACH and series is None:
@@ -58,28 +62,29 @@ def _series_id(request: HttpRequest) -> int | None:
 
 @_page("analysis/compare.html")
 def compare_methods(request: HttpRequest, outcome: Outcome) -> Context:
-    study = study_of(outcome, Topic.METHODS)
-    found = comparison_report(request, outcome, study.content) if study.content else {}
-    return {"study": study, **found}
+    study = get_or_start_study(outcome, Topic.METHODS)
+    study_context = comparison_report(request, outcome, study.content) if study.content else {}
+    return {"study": study, **study_context}
 
 
 @_page("analysis/checks.html")
 def checks(request: HttpRequest, outcome: Outcome) -> Context:
     if outcome.result is None:
         return {}
-    study = study_of(outcome, Topic.SOURCES)
-    found = sources_report(request, study.content) if study.content else {}
-    return {"study": study, **scatter_report(request, outcome), **found}
+    study = get_or_start_study(outcome, Topic.SOURCES)
+    study_context = sources_report(request, study.content) if study.content else {}
+    return {"study": study, **scatter_report(request, outcome), **study_context}
 
 
-@_page("analysis/report.html", printed_each)
+@_page("analysis/report.html", printable_by_series)
 def report(request: HttpRequest, outcome: Outcome) -> Context:
-    return printed_outcome(request, outcome)
+    return printable_outcome(request, outcome)
 
 
 @viewing
 @never_cache
 def study_progress(request: HttpRequest, pk: int) -> HttpResponse:
+    """Return the progress fragment for htmx, or reload the page once the study has ended."""
     study = Study.objects.defer("content").filter(pk=pk).first()
     if study is None or study.finished:
         return HttpResponseClientRefresh()
