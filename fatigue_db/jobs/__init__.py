@@ -1,1 +1,1 @@
-"""Work that runs off the request. Its row is the truth about a job; a queue only wakes a worker."""
+"""Background jobs. A job's state is in its database row; a queue message only wakes a worker."""

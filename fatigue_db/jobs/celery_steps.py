@@ -1,7 +1,7 @@
-"""Keeps one process of each Celery worker free of long jobs.
+"""Celery boot steps: keep one process of each worker free of long jobs, and fix a reconnect crash.
 
-The worker stops reading the long lane's queue while all its other processes have a long job.
-Those that wait thus stay in Redis, for whichever worker is free first.
+A worker stops reading the queue of long jobs while all its processes but one have a long job.
+Waiting jobs thus stay in Redis, for whichever worker is free first.
 """
 
 from typing import Any
@@ -17,7 +17,7 @@ LOOK_SECONDS = 0.2
 
 
 class ReadLongLane(bootsteps.StartStopStep):
-    """Starts to read that queue whenever there is room."""
+    """Resumes reading the queue of long jobs whenever the worker has room for one."""
 
     requires = ("celery.worker.consumer.tasks:Tasks",)
     _timer: Any = None
@@ -52,8 +52,9 @@ def _read_if_room(consumer: Any) -> None:
 
 
 def _has_room(consumer: Any, *arriving: Any) -> bool:
-    held = {*state.reserved_requests, *state.active_requests, *arriving}
-    return bool(sum(map(_is_long, held)) < max(consumer.pool.num_processes - 1, 1))
+    """Return whether the worker may take another long job. A single process may take one."""
+    requests = {*state.reserved_requests, *state.active_requests, *arriving}
+    return bool(sum(map(_is_long, requests)) < max(consumer.pool.num_processes - 1, 1))
 
 
 def _is_long(request: Any) -> bool:
@@ -61,8 +62,11 @@ def _is_long(request: Any) -> bool:
 
 
 class WatchDeadChildren(bootsteps.StartStopStep):
-    """Celery 5.7 blanks the descriptor of a child that has died, and buries the child later. If it
-    reconnects in between, it watches the blank one and exits. Without any, it makes a new one.
+    """Keeps a worker from exiting when it reconnects just after a child process has died.
+
+    Celery 5.7 sets the file descriptor of a dead child to None, and removes the child later. If it
+    reconnects in between, it polls that None and exits. With the attribute deleted, it makes a new
+    descriptor.
     """
 
     requires = ("celery.worker.consumer.connection:Connection",)

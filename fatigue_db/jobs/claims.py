@@ -1,7 +1,7 @@
-"""Takes a job from queued to finished, exactly once however often it is delivered.
+"""Claiming, finishing and cancelling jobs, so that each finishes once however often it is sent.
 
-A process claims the row, keeps showing signs of life, and may store a result only while the
-claim is still its own. A job whose process has gone silent can be claimed again.
+A process claims the job's row, sends heartbeats, and may store a result only while its claim is
+valid. A job whose heartbeat has timed out can be claimed again.
 """
 
 import logging
@@ -17,17 +17,19 @@ from django.db.models.functions import Now
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.jobs.status import CANCELLED, FINISHED, Status
 
+logger = logging.getLogger(__name__)
+
 HEARTBEAT_TIMEOUT = timedelta(seconds=settings.JOB_SILENCE_SECONDS)
 HEARTBEAT_SECONDS = min(1, HEARTBEAT_TIMEOUT.total_seconds() / 6)
 PROGRESS_SECONDS = 0.3
 MAX_ATTEMPTS = 3
-SILENT = Q(last_sign_of_life__lt=Now() - HEARTBEAT_TIMEOUT)
+HEARTBEAT_EXPIRED = Q(last_sign_of_life__lt=Now() - HEARTBEAT_TIMEOUT)
 
 
 class Claim:
-    """The right to finish a job. It lapses when the job is cancelled or claimed anew."""
+    """The right to finish a job. It expires when the job is cancelled or claimed again."""
 
-    # Begins the sentence that says why the job was given up.
+    # The subject of the message for an interrupted or cancelled job.
     subject = "The work"
 
     def __init__(self, jobs: QuerySet[Any], pk: int, attempt: int) -> None:
@@ -35,6 +37,7 @@ class Claim:
         self._row = jobs.filter(pk=pk, attempts=attempt, status=Status.RUNNING)
         self._last_report = 0.0
         self.is_unwanted = self._is_ending = False
+        # How the job ended, for the log.
         self.ending = "nothing stored, as it was cancelled or taken over."
 
     def __str__(self) -> str:
@@ -42,26 +45,30 @@ class Claim:
 
     @classmethod
     def take(cls, jobs: QuerySet[Any], pk: int) -> Self | None:
-        """None where the job is finished, or in the hands of a living process."""
-        row = jobs.filter(Q(status=Status.QUEUED) | Q(status=Status.RUNNING) & SILENT, pk=pk)
+        """Claim the job, or return None if it is finished or another process is running it."""
+        row = jobs.filter(
+            Q(status=Status.QUEUED) | Q(status=Status.RUNNING) & HEARTBEAT_EXPIRED, pk=pk
+        )
         attempts = row.values_list("attempts", flat=True).first()
         if attempts is None:
             return None
-        won = row.filter(attempts=attempts).update(
+        updated = row.filter(attempts=attempts).update(
             status=Status.RUNNING, attempts=attempts + 1, progress=0, last_sign_of_life=Now()
         )
-        return cls(jobs, pk, attempts + 1) if won else None
+        return cls(jobs, pk, attempts + 1) if updated else None
 
     @property
-    def is_one_too_many(self) -> bool:
+    def exceeds_max_attempts(self) -> bool:
         return self.attempt > MAX_ATTEMPTS
 
     def heartbeat(self, **changes: Any) -> None:
+        """Record a heartbeat and any `changes`. Set `is_unwanted` if the claim has expired."""
         # A heartbeat that waited for the job's own last write finds no running row either.
         if not self._row.update(last_sign_of_life=Now(), **changes) and not self._is_ending:
             self.is_unwanted = True
 
     def report_progress(self, progress: float) -> None:
+        """Store the progress (0 to 1), at most once every PROGRESS_SECONDS."""
         if time.monotonic() - self._last_report > PROGRESS_SECONDS:
             self._publish(progress)
             self._last_report = time.monotonic()
@@ -70,28 +77,31 @@ class Claim:
         self.heartbeat(progress=progress)
 
     def end(self, error: str = "", error_code: str = "", **stored: Any) -> bool:
-        """False where the claim has lapsed."""
+        """Mark the job as done, or as failed if there is an `error`, and write `stored` to its row.
+
+        Return False, and write nothing, if the claim has expired.
+        """
         self._is_ending = True
         status = Status.FAILED if error else Status.DONE
         stored |= {"error": error, "error_code": error_code}
         if not self._row.update(status=status, progress=1, finished_at=Now(), **stored):
             return False
-        # Quoted, as a cause may hold a user's text and its line breaks.
+        # Quoted, as the message may contain a user's text with line breaks.
         self.ending = f"failed, {error_code}: {error[:500]!r}" if error else "done."
         return True
 
 
 def requeue_silent(jobs: QuerySet[Any]) -> list[int]:
-    """Queue again the jobs whose message or process was lost, and give their IDs."""
-    stranded = jobs.filter(SILENT).exclude(status__in=FINISHED)
+    """Mark unfinished jobs whose heartbeat has timed out as queued, and return their IDs.
+
+    Their message or their process may have been lost. This sends no message.
+    """
+    stranded = jobs.filter(HEARTBEAT_EXPIRED).exclude(status__in=FINISHED)
     return [
         pk
         for pk in stranded.order_by("pk").values_list("pk", flat=True)
         if stranded.filter(pk=pk).update(status=Status.QUEUED, last_sign_of_life=Now())
     ]
-
-
-logger = logging.getLogger(__name__)
 
 
 def may_cancel(user: Any, job: Any) -> bool:
@@ -104,10 +114,14 @@ def require_may_cancel(user: Any, job: Any) -> None:
 
 
 def cancel(user: Any, job: Any, subject: str, **stored: Any) -> None:
-    """`job` is read anew. Raises ConflictError where it had ended in another way."""
+    """Mark an unfinished job as cancelled, write `stored` to its row, and refresh `job`.
+
+    Raise PermissionDenied if the user may not cancel it, and ConflictError if it had already ended
+    in another way.
+    """
     require_may_cancel(user, job)
     unfinished = type(job).objects.filter(pk=job.pk).exclude(status__in=FINISHED)
-    # Looking first spares a finished job the wait for SQLite's write lock.
+    # Check first, so that a finished job does not wait for SQLite's write lock.
     if unfinished.exists() and unfinished.update(
         status=Status.FAILED,
         progress=1,

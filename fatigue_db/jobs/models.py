@@ -1,4 +1,4 @@
-"""What the row of every job holds. It is the truth about the job; a queue only wakes a worker."""
+"""The abstract model that the table of every kind of job inherits from."""
 
 from django.db import models
 from django.db.models.functions import Now
@@ -8,7 +8,11 @@ from fatigue_db.jobs.status import FINISHED, Lane, Status
 
 
 class Job(models.Model):
-    """Each kind adds `error`, the cause of its failure in words."""
+    """The state of a background job. A queue message only wakes a worker; this row decides.
+
+    Each subclass adds `error`, the message of a failed job. `lane` says which queue the job goes
+    to, and `last_sign_of_life` is the time of its last heartbeat.
+    """
 
     status = fields.choice("Status", "How far the job has come.", Status, required=True)
     lane = models.CharField(max_length=10, choices=Lane.choices, db_default=Lane.LONG.value)

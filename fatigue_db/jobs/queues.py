@@ -1,4 +1,4 @@
-"""The queue of each lane: in Redis where it is set, else in this process."""
+"""The queues of small and long jobs: in Redis if REDIS_URL is set, else in this process."""
 
 import queue
 import threading
@@ -15,15 +15,15 @@ from fatigue_db.celery import app
 from fatigue_db.jobs.status import Lane
 
 EMBEDDED_THREADS = 2
-# Celery's defaults would hold a request for a long time while Redis is down.
-IMPATIENT = {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 2}
+# Celery's defaults would block a request for a long time while Redis is down.
+FAIL_FAST_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 2}
 
 _embedded: dict[str, queue.SimpleQueue[Any]] = {}
-_starting = threading.Lock()
+_embedded_lock = threading.Lock()
 
 
 class RedisDownError(Exception):
-    pass
+    """Redis cannot be reached."""
 
 
 def queue_name(lane: str) -> str:
@@ -31,6 +31,7 @@ def queue_name(lane: str) -> str:
 
 
 def send(lane: str, task: Any, pk: int) -> None:
+    """Put a message for job `pk` on the queue that `lane` names. May raise RedisDownError."""
     if not settings.REDIS_URL:
         _embedded_queue(lane).put(partial(task, pk))
         return
@@ -39,28 +40,32 @@ def send(lane: str, task: Any, pk: int) -> None:
 
 
 def length(lane: str) -> int:
+    """Return the number of messages waiting in a queue. May raise RedisDownError."""
     if not settings.REDIS_URL:
         return _embedded_queue(lane).qsize()
     with _broker() as broker:
         try:
-            found = broker.default_channel.queue_declare(queue_name(lane), passive=True)
+            declared = broker.default_channel.queue_declare(queue_name(lane), passive=True)
         except ChannelError:
             # Redis keeps no empty list.
             return 0
-        return int(found.message_count)
+        return int(declared.message_count)
 
 
 @contextmanager
 def _broker() -> Iterator[Any]:
     try:
-        with app.connection_for_write(settings.REDIS_URL, transport_options=IMPATIENT) as broker:
+        with app.connection_for_write(
+            settings.REDIS_URL, transport_options=FAIL_FAST_OPTIONS
+        ) as broker:
             yield broker
     except (OperationalError, RedisError) as error:
         raise RedisDownError(error) from error
 
 
 def _embedded_queue(lane: str) -> queue.SimpleQueue[Any]:
-    with _starting:
+    """Return the in-process queue, and start its threads on first use."""
+    with _embedded_lock:
         if lane not in _embedded:
             waiting = _embedded[lane] = queue.SimpleQueue()
             for _ in range(EMBEDDED_THREADS):

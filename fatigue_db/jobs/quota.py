@@ -1,4 +1,4 @@
-"""Keeps one user from filling the queue."""
+"""The limit on each user's unfinished jobs, which keeps one user from filling the queue."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from fatigue_db.jobs.status import FINISHED
 
 
 class TooManyJobsError(Throttled):
-    """REST answers it with 429 and Retry-After."""
+    """The user has reached the limit. The REST API responds with 429 and Retry-After."""
 
     def __init__(self, count: int) -> None:
         super().__init__(
@@ -22,7 +22,11 @@ class TooManyJobsError(Throttled):
 
 
 def check_quota(user: Any) -> None:
-    """Call it in the transaction that queues the job, so that two cannot take the last place."""
+    """Raise TooManyJobsError if the user may not queue another job.
+
+    Call it in the transaction that queues the job, so that two requests cannot both take the last
+    place.
+    """
     lock_user(user)
     count = sum(
         kind.model.objects.filter(created_by=user).exclude(status__in=FINISHED).count()

@@ -1,4 +1,4 @@
-"""Carries out a claimed job: its heartbeat, its log, and each way in which it can end."""
+"""Running a claimed job: its thread, heartbeat and log, and stopping it when it is cancelled."""
 
 import ctypes
 import logging
@@ -14,19 +14,27 @@ from django.db import DEFAULT_DB_ALIAS, DatabaseError, OperationalError, connect
 
 from fatigue_db.jobs.claims import HEARTBEAT_SECONDS, MAX_ATTEMPTS, Claim
 
+logger = logging.getLogger(__name__)
+
+# Turns an exception into the error code and the message that the failed job stores.
+ExplainError = Callable[[Exception], tuple[str, str]]
+
 
 class Stopped(BaseException):
-    """Like KeyboardInterrupt, it passes every `except Exception`."""
+    """Raised in a job's thread to stop it. Like KeyboardInterrupt, it passes `except Exception`."""
 
 
 class JobThread(threading.Thread):
-    """Runs one job. Stopped may strike anywhere, so no later job gets its connection or context."""
+    """A thread that runs one job and can be stopped from outside.
+
+    Stopped may be raised at any line, so no later job reuses its database connection or context.
+    """
 
     def __init__(self, name: str, work: Callable[[], None]) -> None:
         # A daemon, so that a server stops promptly. A job that is cut off is claimed again later.
         super().__init__(name=name, daemon=True)
         self._work = work
-        self._guard = threading.Lock()
+        self._stop_lock = threading.Lock()
         self._may_stop = True
         self._database: Any = None
         self.was_stopped = False
@@ -37,7 +45,7 @@ class JobThread(threading.Thread):
             try:
                 self._work()
             finally:
-                self.shield()
+                self.disable_stop()
         except Stopped:
             pass
         except Exception:
@@ -45,14 +53,14 @@ class JobThread(threading.Thread):
         finally:
             self._database.close()
 
-    def shield(self) -> None:
-        """From here on, stop() does nothing."""
-        with self._guard:
+    def disable_stop(self) -> None:
+        """Make later calls of stop() do nothing."""
+        with self._stop_lock:
             self._may_stop = False
 
     def stop(self) -> None:
-        """Raises Stopped in the thread, once, as soon as it next runs Python code."""
-        with self._guard:
+        """Raise Stopped in the thread, once, as soon as it next runs Python code."""
+        with self._stop_lock:
             if not self._may_stop:
                 return
             self._may_stop, self.was_stopped = False, True
@@ -60,7 +68,7 @@ class JobThread(threading.Thread):
             ctypes.pythonapi.PyThreadState_SetAsyncExc(
                 ctypes.c_ulong(self.ident or 0), ctypes.py_object(Stopped)
             )
-            # It may be inside a long statement, or waiting for its turn to import.
+            # It may be inside a long statement, or waiting for the import lock.
             with suppress(psycopg.Error, sqlite3.Error):
                 if isinstance(session, psycopg.Connection):
                     session.cancel_safe(timeout=5)
@@ -69,19 +77,17 @@ class JobThread(threading.Thread):
 
 
 def run_in_thread(name: str, work: Callable[[], None]) -> None:
+    """Run `work` in a new JobThread, and wait for it to finish."""
     thread = JobThread(name, work)
     thread.start()
     thread.join()
 
 
-logger = logging.getLogger(__name__)
+def run_claimed(claim: Claim | None, work: Callable[[Claim], None], explain: ExplainError) -> None:
+    """Run a claimed job, and log its start and end. Do nothing if `claim` is None.
 
-# Gives the code and the sentence with which an error fails the job.
-Explain = Callable[[Exception], tuple[str, str]]
-
-
-def run_claimed(claim: Claim | None, work: Callable[[Claim], None], explain: Explain) -> None:
-    """`work` ends the claim. Without a claim there is nothing to do."""
+    `work` must call `claim.end`. If it raises, `explain` gives the error to store.
+    """
     if claim is None:
         return
     logger.info("%s started, attempt %s.", claim, claim.attempt)
@@ -90,8 +96,9 @@ def run_claimed(claim: Claim | None, work: Callable[[Claim], None], explain: Exp
     logger.info("%s ended after %.2f s: %s", claim, time.monotonic() - began, ending)
 
 
-def _attempt(claim: Claim, work: Callable[[Claim], None], explain: Explain) -> str:
-    if claim.is_one_too_many:
+def _attempt(claim: Claim, work: Callable[[Claim], None], explain: ExplainError) -> str:
+    """Run the job once, and return how it ended, for the log."""
+    if claim.exceeds_max_attempts:
         claim.end(
             f"{claim.subject} was interrupted {MAX_ATTEMPTS} times: its process was stopped or "
             "ran out of memory, or the database failed. The log tells the operator which.",
@@ -107,14 +114,17 @@ def _attempt(claim: Claim, work: Callable[[Claim], None], explain: Explain) -> s
         logger.exception("%s lost the database, and will be retried.", claim)
         return "it lost the database."
     except Exception as error:
-        code, cause = explain(error)
-        claim.end(cause, error_code=code)
+        code, message = explain(error)
+        claim.end(message, error_code=code)
     return claim.ending
 
 
 @contextmanager
 def _heartbeat(claim: Claim) -> Iterator[None]:
-    """Also stops work that is no longer wanted. What runs inside a request is too short to stop."""
+    """Send heartbeats while the block runs, and stop the job's thread if the claim expires.
+
+    A job that runs inside a request is not stopped, as it is short.
+    """
     finished, thread = threading.Event(), threading.current_thread()
     worker = thread if isinstance(thread, JobThread) else None
 
@@ -135,11 +145,11 @@ def _heartbeat(claim: Claim) -> Iterator[None]:
     try:
         yield
     except Exception:
-        # Cleaning up after Stopped can fail, and hide it.
+        # Cleaning up after Stopped can raise another exception, which would hide it.
         if worker and worker.was_stopped:
             raise Stopped from None
         raise
     finally:
         finished.set()
         if worker:
-            worker.shield()
+            worker.disable_stop()

@@ -1,4 +1,4 @@
-"""How far a job has come."""
+"""The statuses and queues of jobs. Celery's boot steps import this, so it must load no model."""
 
 from django.db import models
 
@@ -11,12 +11,12 @@ class Status(models.TextChoices):
 
 
 FINISHED = (Status.DONE, Status.FAILED)
-# An error code and no status, as clients wait for `done` or `failed`.
+# An error code rather than a status, as clients wait for `done` or `failed`.
 CANCELLED = "cancelled"
 
 
 class Lane(models.TextChoices):
-    """Long jobs wait in a lane of their own, and never take the last free place."""
+    """Which queue a job waits in. Long jobs have their own, so that small ones need not wait."""
 
     SMALL = "small", "small"
     LONG = "long", "long"

@@ -19,27 +19,31 @@ WATCH_SECONDS = HEARTBEAT_TIMEOUT.total_seconds() / 6
 
 
 @worker_ready.connect
-def watch_for_stranded_jobs(**_: Any) -> None:
+def start_watchdog(**_: Any) -> None:
+    """Start the thread that keeps looking for lost jobs."""
     kinds()
     threading.Thread(target=_watch, daemon=True, name="job-watch").start()
 
 
 def wake_for_stranded_jobs() -> None:
-    """A job that only waits gets no second message, as long as its queue has one for each."""
+    """Send a new message for each job whose heartbeat has timed out.
+
+    Nothing is sent while a queue has a message for each of its queued jobs: they are only waiting.
+    """
     for lane in Lane.values:
         rows = {kind: kind.model.objects.filter(lane=lane) for kind in kinds()}
-        silent = [(kind, pk) for kind, jobs in rows.items() for pk in requeue_silent(jobs)]
-        if not silent:
+        timed_out = [(kind, pk) for kind, jobs in rows.items() for pk in requeue_silent(jobs)]
+        if not timed_out:
             continue
         waiting = sum(jobs.filter(status=Status.QUEUED).count() for jobs in rows.values())
         if queues.length(lane) < waiting:
-            for kind, pk in silent:
+            for kind, pk in timed_out:
                 logger.info("%s showed no sign of life, and is sent again.", kind.label(pk))
                 queues.send(lane, kind.task, pk)
 
 
 def _watch() -> None:
-    # While nobody could write, living jobs were silent too. They get time to show life.
+    # While the database is locked, running jobs cannot send heartbeats. Give them time afterwards.
     grace = HEARTBEAT_TIMEOUT.total_seconds() / 2
     last_writable, blocked_until = time.monotonic(), 0.0
     while True:
