@@ -1,1 +1,1 @@
-"""The whole database in one file that any later version restores. See docs/backup.md."""
+"""Backs up the whole database to one file that any later version restores. See docs/backup.md."""

@@ -1,5 +1,8 @@
-"""Why a backup cannot be made or restored."""
+"""The error of backing up and restoring."""
 
 
 class BackupError(Exception):
-    """The message is for the operator. Neither the database nor an older backup was changed."""
+    """A backup cannot be made or restored.
+
+    The message is for the operator. Neither the database nor an older backup was changed.
+    """

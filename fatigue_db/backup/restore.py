@@ -1,4 +1,4 @@
-"""Builds the backup's schema, fills it and migrates it forward, all in one transaction."""
+"""Restores a backup: builds its schema, fills it and migrates it forward, in one transaction."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -26,11 +26,14 @@ from fatigue_db.backup.schema import (
 )
 from fatigue_db.common.database import migrate, raise_last_ids, refresh_statistics, turn_to_migrate
 
-BAD_VALUE = (DatabaseError, ValidationError, ValueError, TypeError, OverflowError)
+BAD_VALUE_ERRORS = (DatabaseError, ValidationError, ValueError, TypeError, OverflowError)
 
 
 def restore(path: Path, overwrite: bool = False) -> tuple[Header, Counter[str]]:
-    """Gives the backup's header, and the number of rows of each table."""
+    """Restore the backup at `path`, and return its header and the number of rows of each table.
+
+    Raise BackupError if that fails, or if the database contains data and `overwrite` is false.
+    """
     if path.exists() and not path.is_file():
         raise BackupError(f"{path} is not a file.")
     try:
@@ -39,10 +42,10 @@ def restore(path: Path, overwrite: bool = False) -> tuple[Header, Counter[str]]:
         raise BackupError(f"{path} cannot be read: {error.strerror}.") from None
     with file:
         archive = Archive(file, str(path))
-        tables, counts = _checked(archive)
+        tables, counts = _validate(archive)
         with turn_to_migrate(), _one_transaction():
             migrations = Migrations(connection)
-            _drop(migrations.present_tables(), overwrite)
+            _drop_tables(migrations.current_tables(), overwrite)
             plan = [(step, False) for step in migrations.in_order(archive.header.migrations)]
             MigrationExecutor(connection).migrate([], plan)
             _fill(archive, tables)
@@ -50,8 +53,8 @@ def restore(path: Path, overwrite: bool = False) -> tuple[Header, Counter[str]]:
     return archive.header, counts
 
 
-def _checked(archive: Archive) -> tuple[dict[str, ModelClass], Counter[str]]:
-    """Reads the whole file, and asks nothing of the database."""
+def _validate(archive: Archive) -> tuple[dict[str, ModelClass], Counter[str]]:
+    """Validate the whole file without using the database. Return its models and row counts."""
     counts: Counter[str] = Counter()
     headings = []
     for heading, rows in _by_table(archive):
@@ -82,30 +85,36 @@ def _by_table(archive: Archive) -> Iterator[tuple[Heading, Iterator[Row]]]:
 
 @contextmanager
 def _one_transaction() -> Iterator[None]:
-    """Both databases roll a change of schema back. SQLite first needs its foreign keys off."""
+    """Run the block, with its schema changes, in one transaction.
+
+    Both databases can roll back schema changes. SQLite first needs its foreign key checks off.
+    """
     try:
         with connection.constraint_checks_disabled(), transaction.atomic():
             yield
     except DatabaseError as error:
-        raise BackupError(f"The backup cannot be restored: {_cause(error)}") from None
+        raise BackupError(f"The backup cannot be restored: {_first_line(error)}") from None
 
 
-def _drop(tables: dict[str, ModelClass], overwrite: bool) -> None:
-    ours = {*tables, MigrationRecorder.Migration._meta.db_table}
+def _drop_tables(tables: dict[str, ModelClass], overwrite: bool) -> None:
+    """Drop the tables. Raise BackupError if they contain data, unless `overwrite` is true."""
+    our_tables = {*tables, MigrationRecorder.Migration._meta.db_table}
     names = [
-        connection.ops.quote_name(n) for n in connection.introspection.table_names() if n in ours
+        connection.ops.quote_name(n)
+        for n in connection.introspection.table_names()
+        if n in our_tables
     ]
-    together = connection.vendor == "postgresql" and ", ".join(names)
+    postgresql_list = connection.vendor == "postgresql" and ", ".join(names)
     with connection.cursor() as cursor:
-        if together:
-            # Nothing may be written between the look and the drop.
-            cursor.execute(f"LOCK TABLE {together} IN EXCLUSIVE MODE")
+        if postgresql_list:
+            # Nothing may be written between the check for data and the drop.
+            cursor.execute(f"LOCK TABLE {postgresql_list} IN EXCLUSIVE MODE")
         if not overwrite and (filled := tables_with_data(tables)):
             raise BackupError(
                 f"The database already holds data (in {listed(filled)}). To replace all of it, "
                 "back it up, stop the server and the workers, and add --overwrite."
             )
-        for name in [together] if together else names:
+        for name in [postgresql_list] if postgresql_list else names:
             cursor.execute(f"DROP TABLE {name}")
 
 
@@ -114,24 +123,28 @@ def _fill(archive: Archive, tables: dict[str, ModelClass]) -> None:
         # A migration may have added rows, which the backup has too.
         for name in tables:
             cursor.execute(f"DELETE FROM {connection.ops.quote_name(name)}")
-    given_out = {}
+    last_ids = {}
     for heading, rows in _by_table(archive):
         model = tables[heading.table]
         try:
             insert_rows(model, heading.columns, rows)
-        except BAD_VALUE as error:
+        except BAD_VALUE_ERRORS as error:
             raise BackupError(
-                f"The table {heading.table} of {archive.name} cannot be restored: {_cause(error)}"
+                f"The table {heading.table} of {archive.name} cannot be restored: "
+                f"{_first_line(error)}"
             ) from None
         if model._meta.auto_field:
             highest = model._base_manager.aggregate(highest=Max("pk", default=0))["highest"]
-            given_out[heading.table] = max(heading.last_id, highest)
+            last_ids[heading.table] = max(heading.last_id, highest)
     # PostgreSQL alters no table whose foreign keys are still to be checked.
     connection.check_constraints()
-    raise_last_ids(given_out)
+    raise_last_ids(last_ids)
     refresh_statistics(connection.introspection.table_names())
 
 
-def _cause(error: Exception) -> str:
-    """Without PostgreSQL's further lines, which quote the row: it may hold a password's hash."""
+def _first_line(error: Exception) -> str:
+    """Return the first line of an error's message.
+
+    PostgreSQL's further lines quote the row, which may contain a password hash.
+    """
     return f"{str(error).strip().partition(chr(10))[0].rstrip('.')}."

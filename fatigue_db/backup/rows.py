@@ -1,4 +1,4 @@
-"""Rows out of a table and into one, with every value exact, and past the models' own logic."""
+"""Reads and inserts the rows of a table with every value exact, bypassing the models' logic."""
 
 import base64
 import math
@@ -22,15 +22,19 @@ STRING_OR_LARGE_FLOAT = re.compile(r'"(?:[^"\\]++|\\.)*+"|(\d++(?:\.\d++)?e\+\d+
 
 
 def read_rows(model: ModelClass) -> Iterator[Row]:
+    """Yield the table's rows in the order of their primary keys, as lists of JSON values."""
     fields = stored_fields(model).values()
     # As text, JSON keeps its key order and its numbers, and its null differs from SQL's.
     columns = [Cast(f.attname, models.TextField()) if _is_json(f) else f.attname for f in fields]
-    at_once = min(ROW_BATCH_SIZE.get(f.get_internal_type(), SMALL_ROW_BATCH_SIZE) for f in fields)
-    for row in model._base_manager.order_by("pk").values_list(*columns).iterator(at_once):
+    batch_size = min(
+        ROW_BATCH_SIZE.get(f.get_internal_type(), SMALL_ROW_BATCH_SIZE) for f in fields
+    )
+    for row in model._base_manager.order_by("pk").values_list(*columns).iterator(batch_size):
         yield [_plain(value) for value in row]
 
 
 def insert_rows(model: ModelClass, columns: list[str], rows: Iterable[Row]) -> None:
+    """Insert rows in the form that read_rows yields."""
     connection: Any = connections[DEFAULT_DB_ALIAS]
     fields = stored_fields(model)
     converters = [_converter(fields[column], connection) for column in columns]
@@ -38,16 +42,16 @@ def insert_rows(model: ModelClass, columns: list[str], rows: Iterable[Row]) -> N
         [v if v is None else convert(v) for convert, v in zip(converters, row, strict=True)]
         for row in rows
     )
-    quoted = connection.ops.quote_name
-    target = f"{quoted(model._meta.db_table)} ({', '.join(map(quoted, columns))})"
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in stored:
                     copy.write_row(row)
         else:
-            places = ", ".join(["%s"] * len(columns))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({places})", stored)
+            placeholders = ", ".join(["%s"] * len(columns))
+            cursor.executemany(f"INSERT INTO {target} VALUES ({placeholders})", stored)
 
 
 def _is_json(field: Any) -> bool:
@@ -55,7 +59,7 @@ def _is_json(field: Any) -> bool:
 
 
 def _plain(value: Any) -> Any:
-    """In a form that JSON holds and the field's to_python reads back."""
+    """Return the value in a form that JSON can store and the field's to_python reads back."""
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, float):
@@ -74,7 +78,10 @@ def _converter(field: Any, connection: Any) -> Callable[[Any], Any]:
 
 
 def _with_decimal_points(text: str) -> str:
-    """PostgreSQL would give 1e+22 back as an integer, but keeps a decimal point."""
+    """Rewrite the floats like 1e+22 in JSON text with all their digits and a decimal point.
+
+    PostgreSQL would return 1e+22 as an integer, but it keeps a decimal point.
+    """
 
     def spelt_out(match: re.Match[str]) -> str:
         if not match[1]:

@@ -1,4 +1,4 @@
-"""Writes a backup from one snapshot, while others go on reading and writing."""
+"""Writes a backup from one database snapshot, while others go on reading and writing."""
 
 import os
 import tempfile
@@ -27,13 +27,16 @@ from fatigue_db.common.database import last_ids, snapshot
 
 
 def back_up(path: Path) -> Counter[str]:
-    """Gives the number of rows of each table. Replaces an earlier backup, but no other file."""
+    """Write a backup to `path`, and return the number of rows of each table.
+
+    It replaces an earlier backup, but no other file. Raise BackupError if it cannot be written.
+    """
     counts: Counter[str] = Counter()
     try:
-        replacing = _holds_a_backup(path)
-        with _whole_or_nothing(path) as file, snapshot():
+        replacing = _is_existing_backup(path)
+        with _atomic_write(path) as file, snapshot():
             migrations = Migrations(connection)
-            tables = carried(migrations.present_tables())
+            tables = carried(migrations.current_tables())
             # Someone on a new machine who meant `restore` must not lose the only copy.
             if replacing and not tables_with_data(tables):
                 raise BackupError(
@@ -50,16 +53,20 @@ def back_up(path: Path) -> Counter[str]:
 
 
 def _entries(tables: dict[str, ModelClass], counts: Counter[str]) -> Iterator[Heading | Row]:
-    given_out = last_ids()
+    """Yield each table's heading and rows, and count the rows in `counts`."""
+    last_id_by_table = last_ids()
     for name, model in tables.items():
-        yield Heading(name, list(stored_fields(model)), given_out.get(name, 0))
+        yield Heading(name, list(stored_fields(model)), last_id_by_table.get(name, 0))
         for row in read_rows(model):
             counts[name] += 1
             yield row
 
 
-def _holds_a_backup(path: Path) -> bool:
-    """False where there is nothing to lose. Anything else is refused."""
+def _is_existing_backup(path: Path) -> bool:
+    """Return True if `path` is a backup, and False if it is missing or empty.
+
+    Raise BackupError for anything else, which must not be overwritten.
+    """
     if not path.exists() or (path.is_file() and path.stat().st_size == 0):
         return False
     if path.is_file():
@@ -70,7 +77,8 @@ def _holds_a_backup(path: Path) -> bool:
 
 
 @contextmanager
-def _whole_or_nothing(path: Path) -> Iterator[IO[bytes]]:
+def _atomic_write(path: Path) -> Iterator[IO[bytes]]:
+    """Yield a temporary file that replaces `path` only if the block succeeds."""
     target = Path(os.path.realpath(path))
     # Only its owner may read a file from mkstemp.
     handle, partial = tempfile.mkstemp(".partial", ".fatigue-db-", target.parent)

@@ -1,4 +1,4 @@
-"""Which tables a database has after certain migrations, and which of them a backup holds."""
+"""Which tables a database has after given migrations, and which of them a backup contains."""
 
 from collections.abc import Collection
 from typing import Any
@@ -22,7 +22,7 @@ LEFT_OUT = {
         "Wrong passwords count for minutes only, and are stored with network addresses.",
     ),
 }
-# Migrating or starting fills these apps and models, so their rows are nobody's work.
+# Migrating or starting fills these apps and models, so their rows do not count as users' data.
 FILLED_BY_INSTALLING = {
     *("axes", "catalogue", "contenttypes", "sessions"),
     *("auth.permission", "common.loadedfixture", "accounts.firstcuratorlink"),
@@ -30,10 +30,10 @@ FILLED_BY_INSTALLING = {
 
 
 class Migrations:
-    """Those that this version knows, by names such as "records.0001_initial", in their order."""
+    """The migrations that this version knows, in order, by names such as "records.0001_initial"."""
 
     def __init__(self, database: Any) -> None:
-        """Without a database, none counts as applied."""
+        """Load the migrations. If `database` is None, none counts as applied."""
         loader = MigrationLoader(database)
         graph = self.graph = loader.graph
         keys = (key for leaf in graph.leaf_nodes() for key in graph.forwards_plan(leaf))
@@ -44,7 +44,7 @@ class Migrations:
         return [name for name in names if name not in self.known]
 
     def complete(self, names: Collection[str]) -> bool:
-        """Whether each comes with those that it builds on."""
+        """Return whether `names` includes every migration that one of them depends on."""
         nodes = (self.graph.node_map[m.app_label, m.name] for m in self.in_order(names))
         return all(".".join(parent.key) in names for node in nodes for parent in node.parents)
 
@@ -52,14 +52,21 @@ class Migrations:
         return [migration for name, migration in self.known.items() if name in names]
 
     def tables_after(self, names: Collection[str]) -> dict[str, ModelClass]:
-        """From the app registry as it was then. Its models have no methods and keep no history."""
+        """Return the models as they are after these migrations, by table name.
+
+        These historical models have no custom methods and record no history.
+        """
         state = ProjectState()
         for migration in self.in_order(names):
             migration.mutate_state(state, preserve=False)
         models = state.apps.get_models(include_auto_created=True)
         return {m._meta.db_table: m for m in models if m._meta.managed and not m._meta.proxy}
 
-    def present_tables(self) -> dict[str, ModelClass]:
+    def current_tables(self) -> dict[str, ModelClass]:
+        """Return the models of the database as it is migrated now, by table name.
+
+        Raise BackupError if a newer version has migrated it.
+        """
         if unknown := self.unknown(self.applied):
             raise BackupError(
                 f"A newer Fatigue DB has migrated this database ({listed(unknown)}), so some of "
@@ -69,15 +76,17 @@ class Migrations:
 
 
 def carried(tables: dict[str, ModelClass]) -> dict[str, ModelClass]:
+    """Return the tables that a backup contains, sorted by name."""
     return {name: tables[name] for name in sorted(tables) if name not in LEFT_OUT}
 
 
 def stored_fields(model: ModelClass) -> dict[str, Any]:
-    """By column."""
+    """Return the model's fields by column name, without generated fields."""
     return {f.column: f for f in model._meta.local_concrete_fields if not f.generated}
 
 
 def tables_with_data(tables: dict[str, ModelClass]) -> list[str]:
+    """Return the names of the tables that contain users' data."""
     existing = connection.introspection.table_names()
     return [
         name

@@ -1,4 +1,4 @@
-"""What a backup holds, in words."""
+"""Describes in words what a backup contains."""
 
 from collections import Counter
 
@@ -14,5 +14,6 @@ NAMED_TABLES = {
 
 
 def contents(counts: Counter[str]) -> str:
+    """Return a phrase with the row counts of the main tables, and the total."""
     named = listed(counted(counts[table], *words) for table, words in NAMED_TABLES.items())
     return f"{named}; {counted(counts.total(), 'row')} in all"
