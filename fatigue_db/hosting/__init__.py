@@ -1,1 +1,1 @@
-"""What a public site needs around its pages: headers, limits, logs and a health report."""
+"""What a hosted site needs: web servers, headers, size limits, logs and health checks."""

@@ -1,4 +1,4 @@
-"""Headers that tell browsers and caches what they may do with an answer."""
+"""Headers that tell browsers and caches what they may do with a response."""
 
 import base64
 import hashlib
@@ -13,7 +13,8 @@ def _hash_of(style: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()}'"
 
 
-# An empty style element, which it fills through the object model; and <sub>, <b> and <i> in labels.
+# Plotly's inline styles: an empty style element that it fills by script, and those of <sub>, <b>
+# and <i> in labels.
 PLOTLY_STYLES = ("", "font-size:70%", "font-weight:bold", "font-style:italic")
 POLICY = {
     "default-src": ["'none'"],
@@ -29,12 +30,14 @@ POLICY = {
 HEADERS = {
     "Content-Security-Policy": "; ".join(" ".join([k, *v]) for k, v in POLICY.items()),
     "Cross-Origin-Resource-Policy": "same-origin",
-    # No shared cache may keep a page or a picture, and a browser asks whether it may still see it.
+    # Shared caches must store nothing, and browsers must revalidate, as access may have ended.
     "Cache-Control": "private, no-cache",
 }
 
 
 def protective_headers(get_response: Handler) -> Handler:
+    """Middleware that adds each of HEADERS to a response that does not set it itself."""
+
     def add_headers(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)
         for name, value in HEADERS.items():

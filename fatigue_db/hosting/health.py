@@ -1,11 +1,11 @@
-"""The state of the database, Redis and the workers, for monitors. The causes go to the log."""
+"""The health check for monitors: database, Redis and workers. Error details go only to the log."""
 
 import logging
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.db import Error as DatabaseFault
+from django.db import Error as DatabaseError
 from django.db import connection
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
@@ -21,8 +21,11 @@ logger = logging.getLogger(__name__)
 @require_safe
 @never_cache
 def health(request: HttpRequest, with_jobs: bool = False) -> JsonResponse:
-    """Browsing needs only the database, so Redis and the workers count only `with_jobs`."""
-    parts = {"database": _database(), **_queue()}
+    """Report the state as JSON, with status 200 if the site is healthy and 503 if not.
+
+    Browsing needs only the database, so Redis and the workers cause a 503 only if `with_jobs`.
+    """
+    parts = {"database": _database_state(), **_queue_state()}
     if parts["database"] == "down":
         status = "down"
     else:
@@ -31,17 +34,17 @@ def health(request: HttpRequest, with_jobs: bool = False) -> JsonResponse:
     return JsonResponse({"status": status, **parts}, status=200 if is_healthy else 503)
 
 
-def _database() -> str:
+def _database_state() -> str:
     try:
         with connection.cursor() as cursor:
             cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
-    except DatabaseFault as error:
+    except DatabaseError as error:
         logger.error("The database does not answer: %s", error)
         return "down"
     return "up"
 
 
-def _queue() -> dict[str, Any]:
+def _queue_state() -> dict[str, Any]:
     if not settings.REDIS_URL:
         return {"redis": "unused", "workers": None}
     try:

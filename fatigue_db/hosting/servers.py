@@ -12,36 +12,39 @@ from django.conf import settings
 from django.core.servers.basehttp import get_internal_wsgi_application
 from django.db import connections
 
-THREADS = 8
+WAITRESS_THREADS = 8
 # Each thread keeps a connection, and PostgreSQL allows 100 by default.
-THREADS_OF_SEVERAL = 4
-SECONDS_TO_FINISH = 25
+GUNICORN_THREADS = 4
+GRACEFUL_TIMEOUT_SECONDS = 25
+M_ARENA_MAX = -8  # From glibc's malloc.h.
 
 
 def waitress_server(listener: socket.socket) -> Callable[[], None]:
+    """Return a function that serves the site on `listener` with waitress."""
     server = waitress.create_server(
         get_internal_wsgi_application(),
         sockets=[listener],
-        threads=THREADS,
-        # It stores a body before the site sees it. Up to here, the site's own refusal answers.
+        threads=WAITRESS_THREADS,
+        # Waitress buffers a body first. Up to this size, the site sends its own error message.
         max_request_body_size=2 * settings.MAX_REQUEST_BYTES,
-        # The settings decide whether a proxy's headers are believed.
+        # The settings decide whether a proxy's headers are trusted.
         clear_untrusted_proxy_headers=False,
     )
     return server.run  # type: ignore[no-any-return]
 
 
 def gunicorn_server(listener: socket.socket, processes: int) -> Callable[[], None]:
+    """Return a function that serves the site on `listener` with gunicorn."""
     from gunicorn.app.base import BaseApplication
 
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": processes,
         "worker_class": "gthread",
-        "threads": THREADS_OF_SEVERAL,
+        "threads": GUNICORN_THREADS,
         "timeout": 120,
-        "graceful_timeout": SECONDS_TO_FINISH,
-        # An address lists the series that were ticked, and the highest limit holds about 600.
+        "graceful_timeout": GRACEFUL_TIMEOUT_SECONDS,
+        # No limit: a URL lists the ticked series, and gunicorn's highest limit fits about 600.
         "limit_request_line": 0,
         "forwarded_allow_ips": "",
         "control_socket_disable": True,
@@ -61,7 +64,7 @@ def gunicorn_server(listener: socket.socket, processes: int) -> Callable[[], Non
                 self.cfg.set(name, value)
 
         def load(self) -> Any:
-            # After the fork, which the threads that run jobs without Redis would not survive.
+            # Load after the fork: the threads that run jobs without Redis would not survive it.
             return get_internal_wsgi_application()
 
     # Forked children must not share this process's connection.
@@ -69,10 +72,10 @@ def gunicorn_server(listener: socket.socket, processes: int) -> Callable[[], Non
     return Server().run  # type: ignore[no-any-return]
 
 
-M_ARENA_MAX = -8  # From glibc's malloc.h.
-
-
 def share_one_heap() -> None:
-    """glibc gives each thread a heap, and each would keep room for a search index of its own."""
+    """Make all threads share one malloc heap, to save memory.
+
+    glibc gives each thread its own heap, and each would keep the memory of a whole search index.
+    """
     if platform.libc_ver()[0] == "glibc" and "MALLOC_ARENA_MAX" not in os.environ:
         ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)

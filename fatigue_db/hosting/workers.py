@@ -1,4 +1,4 @@
-"""Which workers are alive. Each renews its entry in Redis every few seconds."""
+"""Tracks which Celery workers are alive. Each renews its entry in Redis every few seconds."""
 
 import os
 import socket
@@ -12,16 +12,16 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 RENEW_SECONDS = 5
-LAPSE_SECONDS = 30
+EXPIRY_SECONDS = 30
 PATIENCE_SECONDS = 2
 
-_leaving = threading.Event()
+_shutting_down = threading.Event()
 
 
 def living_workers() -> list[str]:
-    """As HOST:PID. Raises RedisError."""
+    """Return the workers that are alive, each as HOST:PID. May raise RedisError."""
     with _redis() as redis:
-        names = redis.zrangebyscore(_key(), _now(redis) - LAPSE_SECONDS, "+inf")
+        names = redis.zrangebyscore(_key(), _now(redis) - EXPIRY_SECONDS, "+inf")
     return [name.decode() for name in names]
 
 
@@ -30,23 +30,25 @@ def is_on_this_host(worker: str) -> bool:
 
 
 def announce_this_worker(**_: Any) -> None:
+    """Start the thread that keeps renewing this worker's entry."""
     threading.Thread(target=_keep_renewing, daemon=True, name="worker-presence").start()
 
 
 def withdraw_this_worker(**_: Any) -> None:
-    _leaving.set()
+    """Stop renewing this worker's entry, and remove it."""
+    _shutting_down.set()
     with suppress(RedisError), _redis() as redis:
-        redis.zrem(_key(), _own_name())
+        redis.zrem(_key(), _worker_name())
 
 
 def _keep_renewing() -> None:
-    while not _leaving.is_set():
-        # Celery already logs that Redis is away.
+    while not _shutting_down.is_set():
+        # Celery already logs that Redis is down.
         with suppress(RedisError), _redis() as redis:
             now = _now(redis)
-            redis.zadd(_key(), {_own_name(): now})
-            redis.zremrangebyscore(_key(), "-inf", now - LAPSE_SECONDS)
-        _leaving.wait(RENEW_SECONDS)
+            redis.zadd(_key(), {_worker_name(): now})
+            redis.zremrangebyscore(_key(), "-inf", now - EXPIRY_SECONDS)
+        _shutting_down.wait(RENEW_SECONDS)
 
 
 def _redis() -> Any:
@@ -65,7 +67,7 @@ def _redis() -> Any:
 
 
 def _now(redis: Any) -> int:
-    """By one clock, as the hosts' own may differ."""
+    """Return the time by Redis's clock, as the clocks of the hosts may differ."""
     return int(redis.time()[0])
 
 
@@ -73,5 +75,5 @@ def _key() -> str:
     return f"fatigue-db.{settings.DATABASES['default']['NAME']}.living-workers"
 
 
-def _own_name() -> str:
+def _worker_name() -> str:
     return f"{socket.gethostname()}:{os.getpid()}"
