@@ -1,4 +1,4 @@
-"""What the environment says about this installation, with defaults that need no configuration."""
+"""Reads the settings from environment variables, with defaults that need no configuration."""
 
 import os
 import re
@@ -16,18 +16,21 @@ PACKAGE = Path(__file__).resolve().parent
 # A wheel carries templates/, static/ and fixtures/ inside the package; a clone has them beside it.
 ASSETS = PACKAGE if (PACKAGE / "static").is_dir() else PACKAGE.parent
 # As `check --deploy` demands.
-MIN_KEY_LENGTH, MIN_KEY_CHARACTERS = 50, 5
+MIN_KEY_LENGTH, MIN_KEY_UNIQUE_CHARACTERS = 50, 5
 
 
 def use_settings() -> None:
+    """Point Django at this project's settings, unless DJANGO_SETTINGS_MODULE is already set."""
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fatigue_db.settings")
 
 
 def text(name: str) -> str:
+    """Return an environment variable without surrounding spaces, or "" if it is unset."""
     return os.environ.get(name, "").strip()
 
 
 def switch(name: str) -> bool:
+    """Return an environment variable as a boolean, False if it is unset."""
     value = text(name).lower()
     if value in ("1", "true", "yes", "on"):
         return True
@@ -37,6 +40,7 @@ def switch(name: str) -> bool:
 
 
 def whole_number(name: str, default: int) -> int:
+    """Return an environment variable as an integer from 1 to 1,000,000."""
     value = text(name) or str(default)
     if not (value.isdecimal() and len(value) < 10 and 1 <= int(value) <= 1_000_000):
         raise ImproperlyConfigured(
@@ -46,7 +50,7 @@ def whole_number(name: str, default: int) -> int:
 
 
 def home() -> Path:
-    """The data folder, created where it is missing."""
+    """Return the data folder, and create it if it is missing."""
     folder = Path(text("FATIGUE_DB_HOME") or user_data_path("fatigue-db", appauthor=False))
     folder = folder.expanduser().resolve()
     try:
@@ -60,13 +64,14 @@ def home() -> Path:
 
 
 def secret_key() -> str:
-    if given := text("SECRET_KEY"):
-        if site_url() and (len(given) < MIN_KEY_LENGTH or len(set(given)) < MIN_KEY_CHARACTERS):
+    """Return SECRET_KEY, or else a key that is generated once and kept in the data folder."""
+    if key := text("SECRET_KEY"):
+        if site_url() and (len(key) < MIN_KEY_LENGTH or len(set(key)) < MIN_KEY_UNIQUE_CHARACTERS):
             raise ImproperlyConfigured(
                 f"A public site needs a SECRET_KEY of {MIN_KEY_LENGTH} or more random characters. "
                 "`openssl rand -hex 32` makes one."
             )
-        return given
+        return key
     path = home() / "secret-key"
     # A server and a worker that start together must end up with the same key.
     with FileLock(path.with_suffix(".lock")):
@@ -77,6 +82,7 @@ def secret_key() -> str:
 
 
 def database() -> dict[str, Any]:
+    """Return the database settings: PostgreSQL if DATABASE_URL is set, else SQLite."""
     if url := text("DATABASE_URL"):
         if not url.startswith(("postgres://", "postgresql://")):
             raise ImproperlyConfigured(
@@ -112,13 +118,13 @@ def redis_url() -> str:
 
 
 def allowed_hosts() -> list[str]:
-    named = [host.strip() for host in text("FATIGUE_DB_ALLOWED_HOSTS").split(",")]
-    public = urlsplit(site_url()).hostname
-    return ["localhost", "127.0.0.1", "[::1]", *filter(None, [public, *named])]
+    extra_hosts = [host.strip() for host in text("FATIGUE_DB_ALLOWED_HOSTS").split(",")]
+    public_host = urlsplit(site_url()).hostname
+    return ["localhost", "127.0.0.1", "[::1]", *filter(None, [public_host, *extra_hosts])]
 
 
 def site_url() -> str:
-    """The address at which a TLS proxy offers the site, or else empty."""
+    """Return the public URL at which a TLS proxy serves the site, or "" if there is none."""
     url = text("FATIGUE_DB_URL").lower().removesuffix("/")
     if url and not re.fullmatch(r"https://[a-z0-9.-]+(:[0-9]{1,5})?", url):
         raise ImproperlyConfigured(
@@ -129,7 +135,7 @@ def site_url() -> str:
 
 
 def proxies() -> int:
-    """How many proxies a request passes on its way here."""
+    """Return the number of proxies in front of the site."""
     count = text("FATIGUE_DB_PROXIES") or ("1" if site_url() else "0")
     if not re.fullmatch("[0-9]", count):
         raise ImproperlyConfigured(f"FATIGUE_DB_PROXIES must be from 0 to 9, not {count!r}.")

@@ -88,7 +88,7 @@ STATICFILES_DIRS = [environment.ASSETS / "static"]
 WHITENOISE_USE_FINDERS = not SITE_URL
 
 if SITE_URL:
-    # `serve` collects them here at each start, compressed and named by their content.
+    # `serve` collects static files here at each start, compressed and named by their content.
     STATIC_ROOT = environment.home() / "static"
     STORAGES = {
         "staticfiles": {"BACKEND": "whitenoise.storage.CompressedManifestStaticFilesStorage"}

@@ -9,6 +9,6 @@ use_settings()
 application = get_wsgi_application()
 
 if not settings.REDIS_URL:
-    from fatigue_db.jobs.watchdog import watch_for_stranded_jobs
+    from fatigue_db.jobs.watchdog import start_watchdog
 
-    watch_for_stranded_jobs()
+    start_watchdog()
