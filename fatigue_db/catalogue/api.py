@@ -1,4 +1,4 @@
-"""REST routes of the catalogue."""
+"""REST views of the catalogue's details and k-values."""
 
 from rest_framework import mixins, viewsets
 

@@ -1,3 +1,5 @@
+"""App configuration: updates the catalogue from its fixtures after each migration."""
+
 from typing import Any
 
 from django.apps import AppConfig

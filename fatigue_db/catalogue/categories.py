@@ -1,4 +1,7 @@
-"""Which of a detail's categories a series has. Details come in their JSON form."""
+"""Choose the detail category that applies to a series, and compute its size factor.
+
+Details are passed in their JSON form, and a "row" is one category with its condition.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -10,8 +13,17 @@ from fatigue_db.catalogue.conditions import Doubt, Judgement, Truth, Values, jud
 
 Entry = Mapping[str, Any]
 
+POWER_LAW = re.compile(r"\((\d+)/(\w+)\)\^([\d.]+) for \2 > \1")
+ECCENTRICITY = "with eccentricity divide by (1 + (6*e/t) * t^1.5/(t^1.5 + t2^1.5))"
+
 
 class Status(StrEnum):
+    """Whether a series' properties decide its category.
+
+    SETTLED: one row applies. OPEN: an undecided condition could change the result. NOT_COVERED:
+    every row's condition is false. NOT_LISTED: the detail has no rows.
+    """
+
     SETTLED = "settled"
     OPEN = "open"
     NOT_COVERED = "not covered"
@@ -20,13 +32,17 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Assignment:
-    """`kept` are the rows that can apply; `outranked` are those met beside a higher one."""
+    """The result of comparing a series' properties with a detail's category rows.
+
+    `kept` are the rows that can apply. `outranked` are rows whose condition is met, but which lose
+    to a higher category. `reasons` say why the status is OPEN.
+    """
 
     status: Status
     rows: Sequence[Entry]
     kept: list[Entry]
     outranked: list[Entry]
-    doubts: list[Doubt]
+    reasons: list[Doubt]
     values: Values
 
     @property
@@ -37,7 +53,11 @@ class Assignment:
 
 
 def assign(detail: Entry, properties: Values, *, proposed: bool = False) -> Assignment:
-    """`properties` go by key. Only the detail's own count, since a symbol has several meanings."""
+    """Decide which of a detail's current or proposed categories apply to these properties.
+
+    `properties` maps property keys to values. Only the detail's own properties are used, because a
+    symbol can mean different things in different details.
+    """
     rows = detail["proposed_categories" if proposed else "categories"]
     values = {
         entry["symbol"]: properties[entry["key"]]
@@ -45,9 +65,9 @@ def assign(detail: Entry, properties: Values, *, proposed: bool = False) -> Assi
         if entry["key"] in properties
     }
     judged: list[tuple[Entry, Judgement]] = [(r, judge(r["condition"], values)) for r in rows]
-    met = [row for row, judgement in judged if judgement.truth is Truth.HOLDS]
-    # Where rows overlap, the higher one is the special case and would otherwise be void.
-    best = max(met, key=lambda row: row["category"], default=None)
+    met_rows = [row for row, judgement in judged if judgement.truth is Truth.HOLDS]
+    # Where rows overlap, the higher one is the special case; otherwise it could never apply.
+    best = max(met_rows, key=lambda row: row["category"], default=None)
     undecided = [
         (row, judgement)
         for row, judgement in judged
@@ -63,38 +83,43 @@ def assign(detail: Entry, properties: Values, *, proposed: bool = False) -> Assi
         status,
         rows,
         kept=[row for row, _ in undecided] + ([best] if best else []),
-        outranked=[row for row in met if row is not best],
-        doubts=list(dict.fromkeys(d for _, judgement in undecided for d in judgement.doubts)),
+        outranked=[row for row in met_rows if row is not best],
+        reasons=list(dict.fromkeys(d for _, judgement in undecided for d in judgement.reasons)),
         values=values,
     )
 
 
 def size_factor_conditions(size_factor: str) -> list[str]:
-    """Each part reads "FORMULA for CONDITION", or else is wholly in words."""
+    """Return the condition of each part of a size factor.
+
+    Parts are separated by semicolons. Each reads "FORMULA for CONDITION", or is only words and is
+    returned whole.
+    """
     return [part.split(" for ")[-1].strip() for part in size_factor.split(";") if part.strip()]
 
 
 def size_factor_truth(size_factor: str, values: Values) -> Truth:
+    """Return whether any part of the size factor applies to these values."""
     conditions = size_factor_conditions(size_factor)
     return judge(" or ".join(conditions), values).truth if conditions else Truth.FAILS
 
 
-POWER_LAW = re.compile(r"\((\d+)/(\w+)\)\^([\d.]+) for \2 > \1")
-ECCENTRICITY = "with eccentricity divide by (1 + (6*e/t) * t^1.5/(t^1.5 + t2^1.5))"
-
-
 def size_factor(formula: str, values: Values) -> tuple[float, list[str]]:
-    """The product of the parts that can be computed, and the parts that lack a dimension."""
-    factor, lacking = 1.0, []
+    """Return the product of a size factor's computable parts, and the other parts.
+
+    A part cannot be computed if a dimension is missing or its formula is not a known one.
+    """
+    factor, uncomputed = 1.0, []
     for part in filter(None, map(str.strip, formula.split(";"))):
-        if (own := _value(part, values)) is None:
-            lacking.append(part)
+        if (part_factor := _size_factor_part(part, values)) is None:
+            uncomputed.append(part)
         else:
-            factor *= own
-    return factor, lacking
+            factor *= part_factor
+    return factor, uncomputed
 
 
-def _value(part: str, values: Values) -> float | None:
+def _size_factor_part(part: str, values: Values) -> float | None:
+    """Compute one part of a size factor, or return None if that is not possible."""
     if law := POWER_LAW.fullmatch(part):
         size = values.get(law[2], 0)
         return min(float(law[1]) / size, 1) ** float(law[3]) if size > 0 else None

@@ -1,4 +1,4 @@
-"""The fixed vocabularies of the catalogue."""
+"""Choices for the catalogue's fields."""
 
 from django.db.models import TextChoices
 

@@ -1,4 +1,7 @@
-"""Reads the condition of a category, such as "l > 200 and 20 < t <= 30", into its clauses."""
+"""Parse and evaluate a category's condition, such as "l > 200 and 20 < t <= 30".
+
+A condition is true, false or unknown. An unknown result includes the reasons.
+"""
 
 import operator
 import re
@@ -21,11 +24,13 @@ QUANTITY = re.compile(rf"({OPERAND})(?:\s*([*/])\s*({OPERAND}))?")
 
 # A number, or the symbol of a property.
 Operand = Fraction | str
+# Property values, by symbol or by key.
+Values = Mapping[str, float]
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """An operand, times or over a second one."""
+    """One side of a comparison: an operand multiplied or divided by a second one."""
 
     first: Operand
     second: Operand = Fraction(1)
@@ -45,62 +50,64 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Worded:
-    """A clause that no property settles, such as "no restarts"."""
+    """A clause in words, such as "no restarts", which no property can decide."""
 
     text: str
 
 
 Clause = Comparison | Worded
-# Alternatives, each made of clauses that must all hold: "and" binds more tightly than "or".
+# Alternatives, each made of clauses that must all be true: "and" binds more tightly than "or".
 Condition = tuple[tuple[Clause, ...], ...]
 
 
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Condition:
-    """An empty text has no clause, and so always holds.
+    """Split a condition into its "or" alternatives, and each of those into its "and" clauses.
 
-    A comparison that cannot be read stays as words, which leaves its row open.
+    An empty text has no clauses, so it is always true. A comparison that cannot be parsed becomes a
+    `Worded` clause, which evaluates to unknown.
     """
     return tuple(
-        tuple(clause for part in option.split(" and ") for clause in _clauses(part.strip()))
-        for option in text.split(" or ")
+        tuple(
+            clause for part in alternative.split(" and ") for clause in _parse_clauses(part.strip())
+        )
+        for alternative in text.split(" or ")
     )
 
 
 def symbols_in(text: str) -> list[str]:
+    """Return the distinct property symbols in a condition's comparisons, in order."""
     comparisons = [c for option in parse(text) for c in option if isinstance(c, Comparison)]
     return list(dict.fromkeys(s for c in comparisons for s in c.left.symbols + c.right.symbols))
 
 
 def typeset(text: str) -> str:
+    """Replace ASCII operators with their mathematical signs, for display."""
     return text.replace("<=", "≤").replace(">=", "≥").replace("*", "·")
 
 
-def _clauses(text: str) -> list[Clause]:
-    """A chain gives one comparison for each of its links."""
+def _parse_clauses(text: str) -> list[Clause]:
+    """Parse the text between two "and"s. A chain such as "20 < t <= 30" gives two clauses."""
     if not text:
         return []
     pieces = RELATION.split(text)
     relations = pieces[1::2]
-    sides = [side for piece in pieces[::2] if (side := _quantity(piece.strip()))]
+    sides = [side for piece in pieces[::2] if (side := _parse_quantity(piece.strip()))]
     if not relations or len(sides) <= len(relations):
         return [Worded(text)]
     return [Comparison(*link) for link in zip(sides, relations, sides[1:], strict=False)]
 
 
-def _quantity(text: str) -> Quantity | None:
-    found = QUANTITY.fullmatch(text)
-    if found is None:
+def _parse_quantity(text: str) -> Quantity | None:
+    match = QUANTITY.fullmatch(text)
+    if match is None:
         return None
-    first, sign, second = found.groups()
-    return Quantity(_operand(first), _operand(second or "1"), divides=sign == "/")
+    first, sign, second = match.groups()
+    return Quantity(_parse_operand(first), _parse_operand(second or "1"), divides=sign == "/")
 
 
-def _operand(text: str) -> Operand:
+def _parse_operand(text: str) -> Operand:
     return Fraction(text) if text[0].isdigit() else text
-
-
-Values = Mapping[str, float]
 
 
 class Truth(StrEnum):
@@ -110,6 +117,8 @@ class Truth(StrEnum):
 
 
 class Cause(StrEnum):
+    """The kinds of reason why a condition cannot be decided."""
+
     MISSING = "missing"
     NEGATIVE = "negative"
     ZERO_DIVISOR = "zero divisor"
@@ -118,7 +127,10 @@ class Cause(StrEnum):
 
 @dataclass(frozen=True)
 class Doubt:
-    """Why a condition stays open. `subject` is a symbol, or the words of a clause."""
+    """One reason why a condition cannot be decided.
+
+    `subject` is a property's symbol, or the text of a clause in words.
+    """
 
     cause: Cause
     subject: str
@@ -126,57 +138,67 @@ class Doubt:
 
 @dataclass(frozen=True)
 class Judgement:
+    """The result of evaluating a condition, with the reasons if it is unknown."""
+
     truth: Truth
-    doubts: tuple[Doubt, ...] = ()
+    reasons: tuple[Doubt, ...] = ()
 
 
 def judge(condition: str, values: Values) -> Judgement:
-    options = (
-        _combined((_judge_clause(clause, values) for clause in option), decisive=Truth.FAILS)
-        for option in parse(condition)
+    """Evaluate a condition for property values that are keyed by symbol."""
+    alternatives = (
+        _combine((_judge_clause(clause, values) for clause in alternative), decisive=Truth.FAILS)
+        for alternative in parse(condition)
     )
-    return _combined(options, decisive=Truth.HOLDS)
+    return _combine(alternatives, decisive=Truth.HOLDS)
 
 
-def _combined(parts: Iterable[Judgement], decisive: Truth) -> Judgement:
-    """One failure decides an "and", and one success an "or", however many parts are open."""
-    doubts: list[Doubt] = []
+def _combine(parts: Iterable[Judgement], decisive: Truth) -> Judgement:
+    """Combine the parts of an "and" or an "or".
+
+    One `decisive` part (false for "and", true for "or") decides the result, however many other
+    parts are unknown.
+    """
+    reasons: list[Doubt] = []
     for part in parts:
         if part.truth is decisive:
             return part
-        doubts += part.doubts
-    if doubts:
-        return Judgement(Truth.UNKNOWN, tuple(dict.fromkeys(doubts)))
+        reasons += part.reasons
+    if reasons:
+        return Judgement(Truth.UNKNOWN, tuple(dict.fromkeys(reasons)))
     return Judgement(Truth.HOLDS if decisive is Truth.FAILS else Truth.FAILS)
 
 
 def _judge_clause(clause: Clause, values: Values) -> Judgement:
     if isinstance(clause, Worded):
         return Judgement(Truth.UNKNOWN, (Doubt(Cause.WORDED, clause.text),))
-    if doubts := _doubts(clause.left, values) + _doubts(clause.right, values):
-        return Judgement(Truth.UNKNOWN, tuple(doubts))
-    holds = RELATIONS[clause.relation](_size(clause.left, values), _size(clause.right, values))
-    return Judgement(Truth.HOLDS if holds else Truth.FAILS)
+    if reasons := _obstacles(clause.left, values) + _obstacles(clause.right, values):
+        return Judgement(Truth.UNKNOWN, tuple(reasons))
+    is_true = RELATIONS[clause.relation](
+        _compute(clause.left, values), _compute(clause.right, values)
+    )
+    return Judgement(Truth.HOLDS if is_true else Truth.FAILS)
 
 
-def _doubts(quantity: Quantity, values: Values) -> list[Doubt]:
-    doubts = []
+def _obstacles(quantity: Quantity, values: Values) -> list[Doubt]:
+    """Return the reasons why a quantity cannot be computed, if there are any."""
+    reasons = []
     for symbol in quantity.symbols:
         if symbol not in values:
-            doubts.append(Doubt(Cause.MISSING, symbol))
+            reasons.append(Doubt(Cause.MISSING, symbol))
         elif values[symbol] < 0:
-            # Conditions name only sizes. A slip of the sign must not earn the best category.
-            doubts.append(Doubt(Cause.NEGATIVE, symbol))
-    if not doubts and quantity.divides and _exact(quantity.second, values) == 0:
-        doubts.append(Doubt(Cause.ZERO_DIVISOR, str(quantity.second)))
-    return doubts
+            # Conditions name only sizes. A sign error must not earn the best category.
+            reasons.append(Doubt(Cause.NEGATIVE, symbol))
+    if not reasons and quantity.divides and _exact_value(quantity.second, values) == 0:
+        reasons.append(Doubt(Cause.ZERO_DIVISOR, str(quantity.second)))
+    return reasons
 
 
-def _size(quantity: Quantity, values: Values) -> Fraction:
-    first, second = _exact(quantity.first, values), _exact(quantity.second, values)
+def _compute(quantity: Quantity, values: Values) -> Fraction:
+    first, second = _exact_value(quantity.first, values), _exact_value(quantity.second, values)
     return first / second if quantity.divides else first * second
 
 
-def _exact(operand: Operand, values: Values) -> Fraction:
-    # The decimal that was typed, not its binary neighbour: 4.2 / 6 must equal 0.7.
+def _exact_value(operand: Operand, values: Values) -> Fraction:
+    # Use the decimal that was typed, not the nearest float: 4.2 / 6 must equal 0.7.
     return Fraction(str(values[operand])) if isinstance(operand, str) else operand

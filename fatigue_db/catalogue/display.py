@@ -1,4 +1,4 @@
-"""A series' category in words and as plain JSON, the same for pages and for REST."""
+"""Describe a series' detail category in words and as JSON, for both pages and REST."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,33 +8,11 @@ from fatigue_db.catalogue.categories import Assignment, Entry, Status, assign
 from fatigue_db.catalogue.conditions import Cause, Truth, Values, symbols_in, typeset
 from fatigue_db.common.text import number_text
 
-
-def row_label(row: Entry) -> str:
-    return f"{row['category']}{'*' if row['starred'] else ''}"
-
-
-def labels(rows: Iterable[Entry]) -> list[str]:
-    """The distinct categories, rising."""
-    rising = sorted(rows, key=lambda row: (row["category"], row["starred"]))
-    return list(dict.fromkeys(map(row_label, rising)))
-
-
-def span(rows: Iterable[Entry]) -> str:
-    """Such as "36*", "71 or 80" or "40 to 80"; empty without rows."""
-    steps = labels(rows)
-    return f"{steps[0]} to {steps[-1]}" if len(steps) > 2 else " or ".join(steps)
-
-
-def open_span(rows: list[Entry]) -> str:
-    """The span of rows whose conditions are undecided. A lone number would look settled."""
-    is_lone = len(labels(rows)) == 1 and all(row["condition"] for row in rows)
-    return f"{span(rows)} (conditional)" if is_lone else span(rows)
-
-
+# A series' category as JSON: its status, summary, candidate rows and notes.
 Finding = dict[str, Any]
 ROW_FIELDS = ("category", "starred", "condition", "wording", "slope", "size_factor")
 SIZE_FACTOR_STATES = {Truth.HOLDS: "applies", Truth.UNKNOWN: "may apply", Truth.FAILS: None}
-PROPERTY_FAULTS = {
+UNUSABLE_PROPERTY_LABELS = {
     Cause.MISSING: "Not reported",
     Cause.NEGATIVE: "Negative, and so not used",
     Cause.ZERO_DIVISOR: "Zero, so that the ratio is undefined",
@@ -42,41 +20,88 @@ PROPERTY_FAULTS = {
 NOT_STORED = "The series’ properties were not stored with this evaluation."
 
 
+def row_label(row: Entry) -> str:
+    """Return a row's category as text, such as "80" or "36*"."""
+    return f"{row['category']}{'*' if row['starred'] else ''}"
+
+
+def labels(rows: Iterable[Entry]) -> list[str]:
+    """Return the rows' distinct category labels in ascending order."""
+    ascending = sorted(rows, key=lambda row: (row["category"], row["starred"]))
+    return list(dict.fromkeys(map(row_label, ascending)))
+
+
+def span(rows: Iterable[Entry]) -> str:
+    """Summarise the rows' categories as "36*", "71 or 80" or "40 to 80"; empty without rows."""
+    steps = labels(rows)
+    return f"{steps[0]} to {steps[-1]}" if len(steps) > 2 else " or ".join(steps)
+
+
+def open_span(rows: list[Entry]) -> str:
+    """Summarise the categories of rows whose conditions are undecided.
+
+    A single category is marked "(conditional)", because a bare number would look settled.
+    """
+    is_single = len(labels(rows)) == 1 and all(row["condition"] for row in rows)
+    return f"{span(rows)} (conditional)" if is_single else span(rows)
+
+
 def findings(detail: Entry, properties: Values | None) -> dict[str, Finding]:
-    """Today's category and the proposed one. `properties` is None where they were not kept."""
+    """Return the category results under the keys `current` and `proposed`.
+
+    `properties` is None if they were not stored with an evaluation.
+    """
     return {
-        name: _finding(detail, assign(detail, properties or {}, proposed=proposed), properties)
+        name: _category_result(
+            detail, assign(detail, properties or {}, proposed=proposed), properties
+        )
         for name, proposed in (("current", False), ("proposed", True))
     }
 
 
 def leading_finding(detail: Entry, properties: Values | None) -> Finding:
-    """Today's category; for a detail that the standard lacks, the proposal, marked as such."""
+    """Return the current category result, or the proposed one if the standard lacks the detail.
+
+    A proposed category is marked "(proposed)" in its summary.
+    """
     proposed = not detail["categories"]
-    finding = _finding(detail, assign(detail, properties or {}, proposed=proposed), properties)
-    if proposed and finding["status"] != Status.NOT_LISTED:
-        finding["summary"] += " (proposed)"
-    return finding
+    result = _category_result(
+        detail, assign(detail, properties or {}, proposed=proposed), properties
+    )
+    if proposed and result["status"] != Status.NOT_LISTED:
+        result["summary"] += " (proposed)"
+    return result
 
 
-def in_brief(finding: Finding) -> str:
-    size_factor = finding["size_factor"]
-    return f"{finding['summary']}{f'; size factor {size_factor}' if size_factor else ''}"
+def in_brief(result: Finding) -> str:
+    """Return a category result in one line, with whether a size factor applies."""
+    size_factor = result["size_factor"]
+    return f"{result['summary']}{f'; size factor {size_factor}' if size_factor else ''}"
 
 
 def with_marks(detail: Entry, property_sets: Iterable[Values | None] = ()) -> dict[str, Any]:
-    """The detail for showing, each row marked if it applies, or may apply, to these series."""
-    marked, known = dict(detail), [properties or {} for properties in property_sets]
+    """Return a copy of the detail for display, with a mark on each category row.
+
+    `property_sets` has the properties of each series. The mark says whether the row applies to all
+    of them, applies to some, or is only a candidate.
+    """
+    marked, series_properties = dict(detail), [properties or {} for properties in property_sets]
     for name, proposed in (("categories", False), ("proposed_categories", True)):
-        assignments = [assign(detail, properties, proposed=proposed) for properties in known]
+        assignments = [
+            assign(detail, properties, proposed=proposed) for properties in series_properties
+        ]
         marked[name] = [
-            {**row, "shown_condition": typeset(row["condition"]), "mark": _mark(row, assignments)}
+            {
+                **row,
+                "shown_condition": typeset(row["condition"]),
+                "mark": _row_mark(row, assignments),
+            }
             for row in detail[name]
         ]
     return marked
 
 
-def _mark(row: Entry, assignments: list[Assignment]) -> str:
+def _row_mark(row: Entry, assignments: list[Assignment]) -> str:
     statuses = [assignment.status for assignment in assignments if row in assignment.kept]
     settled = statuses.count(Status.SETTLED)
     if settled:
@@ -84,7 +109,7 @@ def _mark(row: Entry, assignments: list[Assignment]) -> str:
     return "candidate" if statuses else ""
 
 
-def _finding(detail: Entry, assignment: Assignment, properties: Values | None) -> Finding:
+def _category_result(detail: Entry, assignment: Assignment, properties: Values | None) -> Finding:
     status, kept = assignment.status, assignment.kept
     summaries = {
         Status.SETTLED: span(kept),
@@ -99,25 +124,25 @@ def _finding(detail: Entry, assignment: Assignment, properties: Values | None) -
         "summary": summaries[status],
         "candidates": [{name: row[name] for name in ROW_FIELDS} for row in kept],
         "open_properties": [
-            keys.get(doubt.subject, doubt.subject)
-            for doubt in assignment.doubts
-            if doubt.cause is not Cause.WORDED
+            keys.get(reason.subject, reason.subject)
+            for reason in assignment.reasons
+            if reason.cause is not Cause.WORDED
         ],
         "open_conditions": _subjects(assignment, Cause.WORDED),
         "size_factor": SIZE_FACTOR_STATES[assignment.size_factor],
-        "notes": _verdict_notes(assignment)
-        + _doubt_notes(detail, assignment, stored=properties is not None)
+        "notes": _status_notes(assignment)
+        + _undecided_notes(detail, assignment, stored=properties is not None)
         + _size_factor_notes(assignment),
     }
 
 
-def _verdict_notes(assignment: Assignment) -> list[str]:
+def _status_notes(assignment: Assignment) -> list[str]:
     kept, notes = assignment.kept, []
     if assignment.status is Status.NOT_COVERED:
-        notes.append(f"No row covers {_given(assignment.rows, assignment.values)}.")
+        notes.append(f"No row covers {_values_text(assignment.rows, assignment.values)}.")
     elif assignment.status is Status.SETTLED and kept[0]["condition"]:
         condition = typeset(kept[0]["condition"])
-        notes.append(f"Settled by {_given(kept, assignment.values)}: {condition}.")
+        notes.append(f"Settled by {_values_text(kept, assignment.values)}: {condition}.")
     elif len(labels(kept)) > 2:
         notes.append(f"Candidates: {listed(labels(kept), 'or')}.")
     elif assignment.status is Status.OPEN:
@@ -134,13 +159,13 @@ def _verdict_notes(assignment: Assignment) -> list[str]:
     return notes
 
 
-def _doubt_notes(detail: Entry, assignment: Assignment, stored: bool) -> list[str]:
+def _undecided_notes(detail: Entry, assignment: Assignment, stored: bool) -> list[str]:
     names = {p["symbol"]: f"{p['symbol']} ({p['label'].lower()})" for p in detail["properties"]}
     notes = [
-        f"{fault}: {listed(names.get(symbol, symbol) for symbol in symbols)}."
+        f"{label}: {listed(names.get(symbol, symbol) for symbol in symbols)}."
         if stored
         else NOT_STORED
-        for cause, fault in PROPERTY_FAULTS.items()
+        for cause, label in UNUSABLE_PROPERTY_LABELS.items()
         if (symbols := _subjects(assignment, cause))
     ]
     if worded := _subjects(assignment, Cause.WORDED):
@@ -157,9 +182,10 @@ def _size_factor_notes(assignment: Assignment) -> list[str]:
 
 
 def _subjects(assignment: Assignment, cause: Cause) -> list[str]:
-    return [doubt.subject for doubt in assignment.doubts if doubt.cause is cause]
+    return [reason.subject for reason in assignment.reasons if reason.cause is cause]
 
 
-def _given(rows: Iterable[Entry], values: Values) -> str:
+def _values_text(rows: Iterable[Entry], values: Values) -> str:
+    """List the values that the rows' conditions use, such as "l = 60 and t = 12"."""
     symbols = dict.fromkeys(symbol for row in rows for symbol in symbols_in(row["condition"]))
     return listed(f"{s} = {number_text(values[s])}" for s in symbols if s in values)

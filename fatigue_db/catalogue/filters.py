@@ -1,4 +1,4 @@
-"""Filters on the catalogue."""
+"""Filters by catalogue table and by detail code."""
 
 from typing import Any
 
@@ -33,17 +33,19 @@ class DetailCondition(Condition):
 
     def __init__(self, field_name: str, **kwargs: Any) -> None:
         meaning = "Details of the catalogue."
-        super().__init__(field_name, "Detail", meaning, validators=[_in_catalogue], **kwargs)
+        super().__init__(
+            field_name, "Detail", meaning, validators=[_validate_detail_codes], **kwargs
+        )
 
     def read(self, text: str) -> str:
         return text
 
 
-def _in_catalogue(codes: list[str | None]) -> None:
-    known = {None, *Detail.objects.values_list("code", flat=True)}
-    if stranger := next((code for code in codes if code not in known), None):
+def _validate_detail_codes(codes: list[str | None]) -> None:
+    valid_codes = {None, *Detail.objects.values_list("code", flat=True)}
+    if unknown_code := next((code for code in codes if code not in valid_codes), None):
         raise forms.ValidationError(
-            f"The catalogue has no detail “{stranger}”. A code looks like 8.5-1."
+            f"The catalogue has no detail “{unknown_code}”. A code looks like 8.5-1."
         )
 
 

@@ -1,4 +1,4 @@
-"""Brings the catalogue's tables in line with the fixtures, and touches no user's record.
+"""Update the catalogue's tables from the fixtures, without changing any user's record.
 
 Details and properties are matched by code and key, so references to them survive a correction.
 """
@@ -29,6 +29,7 @@ def update_from_fixtures() -> None:
 
 @transaction.atomic
 def update_catalogue(catalogue: Entry, k_values: list[Entry]) -> None:
+    """Make the tables match this data. Do nothing if the same data was loaded last time."""
     fingerprint = hashlib.sha256(json.dumps([catalogue, k_values]).encode()).hexdigest()
     if LoadedFixture.objects.filter(name="catalogue", fingerprint=fingerprint).exists():
         return
@@ -48,8 +49,8 @@ def update_catalogue(catalogue: Entry, k_values: list[Entry]) -> None:
         values = {name: value for name, value in entry.items() if name != "details"}
         Reevaluation.objects.create(**values).details.set(details[c] for c in entry["details"])
 
-    kept = [KValue.objects.update_or_create(entry, n=entry["n"])[0].pk for entry in k_values]
-    KValue.objects.exclude(pk__in=kept).delete()
+    kept_ids = [KValue.objects.update_or_create(entry, n=entry["n"])[0].pk for entry in k_values]
+    KValue.objects.exclude(pk__in=kept_ids).delete()
     LoadedFixture.objects.update_or_create({"fingerprint": fingerprint}, name="catalogue")
 
 
@@ -80,6 +81,7 @@ def _update_detail(entry: Entry, position: int, properties: dict[str, Property])
 
 
 def _remove_or_retire(dropped: QuerySet) -> None:
+    """Delete these rows, or mark them as retired if a record still refers to them."""
     for row in dropped:
         try:
             row.delete()

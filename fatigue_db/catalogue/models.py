@@ -1,4 +1,4 @@
-"""The catalogue. Its rows come from fixtures/catalogue.json, and users do not edit them."""
+"""Models of the catalogue. Rows come from the fixtures, and users do not edit them."""
 
 from django.db import models
 from django.db.models import Q
@@ -45,6 +45,8 @@ class Property(models.Model):
 
 @enforced_in_database
 class Detail(models.Model):
+    """A constructional detail of EN 1993-1-9, or a newly proposed one."""
+
     code = fields.line("Detail", "Table and number, such as 8.5-1.", 20, required=True)
     table = fields.choice("Table", "Its table in EN 1993-1-9:2005.", CatalogueTable, required=True)
     number = fields.line("Number", "Its number in the table.", 10, required=True)
@@ -110,7 +112,7 @@ class DetailCategory(models.Model):
 
 
 class DetailProperty(models.Model):
-    """Says that a detail is described by a property."""
+    """Links a detail to a property that describes it."""
 
     detail = models.ForeignKey(Detail, models.CASCADE, related_name="property_links")
     definition = models.ForeignKey(Property, models.CASCADE, related_name="detail_links")

@@ -1,4 +1,4 @@
-"""The catalogue as JSON."""
+"""REST serializers of the catalogue."""
 
 from rest_framework import serializers
 

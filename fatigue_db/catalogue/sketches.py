@@ -1,4 +1,4 @@
-"""Which schematic shows a detail, or a family of joints."""
+"""Image tags for the schematic sketches of details and joint families."""
 
 from django.templatetags.static import static
 from django.utils.html import format_html
@@ -43,21 +43,22 @@ SKETCH_OF_DETAIL = {code: name for name, codes in VARIANTS.items() for code in c
 
 
 def detail_sketch(detail: Detail) -> str:
+    """Return the <img> tag of a detail's own sketch, or else of its joint family's."""
     name = SKETCH_OF_DETAIL.get(detail.code)
-    return _tag(name, f"detail {detail.code}") if name else family_sketch(detail.joint_type)
+    return _sketch_tag(name, f"detail {detail.code}") if name else family_sketch(detail.joint_type)
 
 
 def family_sketch(family: str | None) -> str:
-    """Empty where there is nothing to show."""
+    """Return the <img> tag of a joint family's sketch, or "" if it has none."""
     if not family or family == JointType.OTHER:
         return ""
-    return _tag(slugify(family), f"the family “{JointType(family).label}”")
+    return _sketch_tag(slugify(family), f"the family “{JointType(family).label}”")
 
 
-def _tag(name: str, subject: str) -> str:
-    words = f"Schematic of {subject}, with the load and typical crack sites"
-    return image_tag(static(f"sketches/{name}.svg"), words)
+def _sketch_tag(name: str, subject: str) -> str:
+    alt_text = f"Schematic of {subject}, with the load and typical crack sites"
+    return image_tag(static(f"sketches/{name}.svg"), alt_text)
 
 
-def image_tag(address: str, words: str) -> str:
-    return format_html('<img class="picture" src="{0}" alt="{1}" title="{1}">', address, words)
+def image_tag(url: str, alt_text: str) -> str:
+    return format_html('<img class="picture" src="{0}" alt="{1}" title="{1}">', url, alt_text)
