@@ -1,4 +1,7 @@
-"""A record with all its child rows, as plain JSON values. Unknown values are left out."""
+"""Read and compare documents: a record and all its child rows as plain JSON values.
+
+A document leaves out null and empty values.
+"""
 
 import base64
 import math
@@ -12,11 +15,11 @@ from fatigue_db.common.id_lists import IdList
 
 Document = dict[str, Any]
 ModelClass = Any
-PLAIN_ALREADY = {str, int, bool}
+JSON_SAFE_TYPES = {str, int, bool}
 
 
 def kept_fields(model: ModelClass) -> dict[str, models.Field]:
-    """The fields that the history follows, by name."""
+    """Return the fields that the history tracks, by name."""
     return {
         field.name: field
         for field in model._meta.concrete_fields
@@ -27,7 +30,7 @@ def kept_fields(model: ModelClass) -> dict[str, models.Field]:
 
 
 def children(model: ModelClass) -> dict[str, ModelClass]:
-    """The models whose rows belong to a record, by their key in its document."""
+    """Return the models whose rows belong to a record, by their key in its document."""
     return {
         relation.get_accessor_name(): relation.related_model
         for relation in model._meta.related_objects
@@ -36,24 +39,28 @@ def children(model: ModelClass) -> dict[str, ModelClass]:
 
 
 def read_documents(model: ModelClass, ids: Collection[int]) -> dict[int, Document]:
-    documents = dict(_rows(model, "pk", ids))
+    """Return the documents of those records that exist, by ID."""
+    documents = dict(_read_rows(model, "pk", ids))
     for key, child in children(model).items() if documents else ():
-        for owner, row in _rows(child, child.history_owner, documents):
-            documents[owner].setdefault(key, []).append(row)
+        for owner_id, row in _read_rows(child, child.history_owner, documents):
+            documents[owner_id].setdefault(key, []).append(row)
     return documents
 
 
 def difference(model: ModelClass, before: Document, after: Document) -> tuple[Document, Document]:
-    """Each without what the other holds too. A child row that differs is kept whole."""
+    """Return `before` and `after` without the values that they share.
+
+    A child row that differs is included whole.
+    """
     old: Document = {}
     new: Document = {}
-    lists = children(model)
+    child_models = children(model)
     for key in dict.fromkeys([*before, *after]):
-        if key in lists:
-            one, other = (_by_id(side.get(key, [])) for side in (before, after))
-            if one != other:
-                old[key] = [row for pk, row in one.items() if other.get(pk) != row]
-                new[key] = [row for pk, row in other.items() if one.get(pk) != row]
+        if key in child_models:
+            old_rows, new_rows = (_by_id(side.get(key, [])) for side in (before, after))
+            if old_rows != new_rows:
+                old[key] = [row for pk, row in old_rows.items() if new_rows.get(pk) != row]
+                new[key] = [row for pk, row in new_rows.items() if old_rows.get(pk) != row]
         elif before.get(key) != after.get(key):
             old[key], new[key] = before.get(key), after.get(key)
     return old, new
@@ -63,20 +70,23 @@ def _by_id(rows: list[Document]) -> dict[int | None, Document]:
     return {row.get("id"): row for row in rows}
 
 
-def _rows(model: ModelClass, owner: str, ids: Collection[int]) -> Iterator[tuple[int, Document]]:
+def _read_rows(
+    model: ModelClass, owner_field: str, ids: Collection[int]
+) -> Iterator[tuple[int, Document]]:
+    """Yield the owner's ID and the document of each row whose `owner_field` is in `ids`."""
     names = list(kept_fields(model))
     paths = [f"{n}__{model.history_keys[n]}" if n in model.history_keys else n for n in names]
-    rows = model._base_manager.filter(IdList(ids).holds(owner, by_index=True)).order_by("pk")
-    for values in rows.values_list(*paths, owner):
-        known = {n: v for n, v in zip(names, values, strict=False) if v is not None and v != ""}
-        for name, value in known.items():
-            if type(value) not in PLAIN_ALREADY:
-                known[name] = _plain(value)
-        yield values[-1], known
+    rows = model._base_manager.filter(IdList(ids).holds(owner_field, by_index=True)).order_by("pk")
+    for values in rows.values_list(*paths, owner_field):
+        document = {n: v for n, v in zip(names, values, strict=False) if v is not None and v != ""}
+        for name, value in document.items():
+            if type(value) not in JSON_SAFE_TYPES:
+                document[name] = _to_json(value)
+        yield values[-1], document
 
 
-def _plain(value: Any) -> Any:
-    """In a form that the field's to_python reads back."""
+def _to_json(value: Any) -> Any:
+    """Convert a value to a JSON form that its field's to_python() can read back."""
     if isinstance(value, float) and math.isinf(value):
         return str(value)
     if isinstance(value, datetime):

@@ -1,4 +1,4 @@
-"""How far the history has come, for whatever keeps a copy of the records."""
+"""Positions in the history, so that a cache can tell which records have changed since."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -11,9 +11,10 @@ from fatigue_db.history.models import Change
 
 @dataclass(frozen=True)
 class Mark:
-    """With the number of changes, as one with a lower ID can be committed later.
+    """A position in the history: the number of changes, and the last one's ID and time.
 
-    The time of the last tells it from another with its ID, after a restore or a rollback.
+    The number is needed because a change with a lower ID can be committed later. The time is needed
+    because an ID can be reused after a restore or a rollback.
     """
 
     size: int
@@ -22,14 +23,18 @@ class Mark:
 
 
 def present_mark() -> Mark:
-    found = Change.objects.aggregate(size=Count("*"), last=Max("pk"))
-    return Mark(found["size"], found["last"], _time_of(found["last"]))
+    """Return the current position in the history."""
+    totals = Change.objects.aggregate(size=Count("*"), last=Max("pk"))
+    return Mark(totals["size"], totals["last"], _time_of(totals["last"]))
 
 
-def changed_between(earlier: Mark, later: Mark, most: int) -> dict[str, set[int]] | None:
-    """The IDs of the records, by their table. None if they cannot be told, or are too many."""
+def changed_between(earlier: Mark, later: Mark, max_changes: int) -> dict[str, set[int]] | None:
+    """Return the IDs of the records that changed between two marks, by table name.
+
+    Return None if they cannot be determined, or if there are more than `max_changes` changes.
+    """
     added = later.size - earlier.size
-    if not 0 < added <= most or _time_of(earlier.last) != earlier.at:
+    if not 0 < added <= max_changes or _time_of(earlier.last) != earlier.at:
         return None
     changes = Change.objects.filter(pk__gt=earlier.last or 0).values_list("kind", "record")
     if len(changes) != added:
@@ -40,5 +45,5 @@ def changed_between(earlier: Mark, later: Mark, most: int) -> dict[str, set[int]
     return records
 
 
-def _time_of(change: int | None) -> datetime | None:
-    return Change.objects.filter(pk=change or 0).values_list("at", flat=True).first()
+def _time_of(change_id: int | None) -> datetime | None:
+    return Change.objects.filter(pk=change_id or 0).values_list("at", flat=True).first()

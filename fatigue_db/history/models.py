@@ -1,4 +1,4 @@
-"""One change of one record."""
+"""The Change model: one row for each change to a record."""
 
 from typing import Any
 
@@ -24,7 +24,10 @@ class Route(models.TextChoices):
 
 
 class Change(models.Model):
-    """`before` and `after` hold what differs, so a deletion's `before` is the whole record."""
+    """One change to one record. It cannot be saved again once it is stored.
+
+    `before` and `after` contain only what differs, so a deletion's `before` is the whole record.
+    """
 
     at = models.DateTimeField(
         "When [UTC]", help_text="When the change was saved.", default=timezone.now

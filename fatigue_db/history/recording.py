@@ -1,4 +1,4 @@
-"""Collects the writes of one piece of work, and stores one change for each record they altered."""
+"""Record the writes of a transaction, and store one Change for each record that they altered."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -17,12 +17,13 @@ from fatigue_db.common.id_lists import IdList
 from fatigue_db.history.documents import Document, ModelClass, difference, read_documents
 from fatigue_db.history.models import Action, Change, Route
 
-# Bounds the memory: a large import is never held whole as documents.
+# Limits memory use: a large import is never loaded as documents all at once.
 RECORD_BATCH_SIZE = 500
+# Each record's document before the recording, by model and ID; None if it did not exist.
 States = dict[ModelClass, dict[int, Document | None]]
 
-# Sent at the end of a recording, inside its transaction: `sender` is the model, `ids` its records.
-# `new` has those among them that did not exist before.
+# Sent at the end of a recording, inside its transaction: `sender` is the model, `ids` are the
+# changed records, and `new` are those among them that did not exist before.
 records_changed = Signal()
 
 _earlier_states: ContextVar[States | None] = ContextVar("earlier_states", default=None)
@@ -33,7 +34,10 @@ _named_author: ContextVar[dict[str, Any] | None] = ContextVar("named_author", de
 def remember_request(
     get_response: Callable[[HttpRequest], HttpResponse],
 ) -> Callable[[HttpRequest], HttpResponse]:
-    """Middleware. The user is read only at the end, as REST authenticates inside the view."""
+    """Middleware that makes the request available to recordings, as their author.
+
+    The user is read only when a recording ends, because REST authenticates inside the view.
+    """
 
     def respond(request: HttpRequest) -> HttpResponse:
         token = _request.set(request)
@@ -47,7 +51,7 @@ def remember_request(
 
 @contextmanager
 def acting_as(user_id: int | None, route: str) -> Iterator[None]:
-    """Names the author of the recordings that end inside it, as a job has no request."""
+    """Set the author of the recordings that end inside this block, for jobs without a request."""
     token = _named_author.set({"user_id": user_id, "route": route})
     try:
         yield
@@ -57,7 +61,11 @@ def acting_as(user_id: int | None, route: str) -> Iterator[None]:
 
 @contextmanager
 def recording(creation: Action = Action.CREATED) -> Iterator[None]:
-    """One transaction. Inside another recording, it becomes part of that."""
+    """Run a block in one transaction, and store its changes in the history at the end.
+
+    A nested recording becomes part of the outer one. `creation` is the action that is stored for
+    new records.
+    """
     if _earlier_states.get() is not None:
         yield
         return
@@ -73,55 +81,64 @@ def recording(creation: Action = Action.CREATED) -> Iterator[None]:
 
 
 def lock_for_change(model: ModelClass, ids: Iterable[int]) -> None:
-    """Lock records that are about to change, until the recording ends, and note their state."""
-    known = _states_of(model)
-    if unheld := sorted(set(ids) - known.keys()):
-        rows = model._base_manager.filter(IdList(unheld).holds("pk", by_index=True)).order_by("pk")
+    """Lock records until the recording ends, and remember their state before the change."""
+    states = _earlier_states_of(model)
+    if unlocked_ids := sorted(set(ids) - states.keys()):
+        rows = model._base_manager.filter(IdList(unlocked_ids).holds("pk", by_index=True)).order_by(
+            "pk"
+        )
         list(rows.select_for_update().values_list("pk"))
-        known |= dict.fromkeys(unheld) | read_documents(model, unheld)
+        states |= dict.fromkeys(unlocked_ids) | read_documents(model, unlocked_ids)
 
 
 def note_created(model: ModelClass, ids: Iterable[int]) -> None:
-    known = _states_of(model)
+    """Register records as new in this recording, unless their earlier state is already known."""
+    states = _earlier_states_of(model)
     for pk in ids:
-        known.setdefault(pk, None)
+        states.setdefault(pk, None)
 
 
-def _states_of(model: ModelClass) -> dict[int, Document | None]:
+def _earlier_states_of(model: ModelClass) -> dict[int, Document | None]:
     states = _earlier_states.get()
     assert states is not None, "Records are held inside recording()."
     return states[model]
 
 
 def _store_changes(states: States, creation: Action) -> None:
-    circumstances = {**_author(), "at": timezone.now()}
+    """Store a Change for each record that differs from its earlier state, and send the signal."""
+    author_and_time = {**_author(), "at": timezone.now()}
     for model, earlier in states.items():
         changed = []
         for batch in _batches(list(earlier)):
-            now = read_documents(model, batch)
-            differing = [pk for pk in batch if earlier[pk] != now.get(pk)]
-            rows = [_what(model, earlier[pk], now.get(pk), creation) for pk in differing]
+            current = read_documents(model, batch)
+            differing = [pk for pk in batch if earlier[pk] != current.get(pk)]
+            rows = [
+                _change_values(model, earlier[pk], current.get(pk), creation) for pk in differing
+            ]
             if rows:
-                insert_bare(Change, (row | circumstances for row in rows))
+                insert_bare(Change, (row | author_and_time for row in rows))
             changed += differing
         if changed:
             records_changed.send(model, ids=changed, new={pk for pk in changed if not earlier[pk]})
 
 
-def _what(
+def _change_values(
     model: ModelClass, before: Document | None, after: Document | None, creation: Action
 ) -> dict[str, Any]:
-    whole = after or before or {}
+    """Return the field values of one Change, except for its author and time."""
+    document = after or before or {}
     action = creation if before is None else Action.DELETED if after is None else Action.CHANGED
     if before and after:
         before, after = difference(model, before, after)
-    plain = {
-        f.name: whole[f.name] for f in model._meta.fields if f.name in whole and not f.is_relation
+    field_values = {
+        f.name: document[f.name]
+        for f in model._meta.fields
+        if f.name in document and not f.is_relation
     }
     return {
         "kind": model._meta.db_table,
-        "record": whole["id"],
-        "name": str(model(**plain)),
+        "record": document["id"],
+        "name": str(model(**field_values)),
         "action": action,
         "before": before,
         "after": after,
@@ -129,8 +146,9 @@ def _what(
 
 
 def _author() -> dict[str, Any]:
-    if named := _named_author.get():
-        return named
+    """Return the route and user of the current change, as field values of a Change."""
+    if author := _named_author.get():
+        return author
     request = _request.get()
     if request is None:
         return {"route": Route.COMMAND}

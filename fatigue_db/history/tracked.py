@@ -1,4 +1,7 @@
-"""Models whose every write through Django reaches the history: in a request or not, bulk or not."""
+"""Base model and queryset that record every ORM write in the history.
+
+This includes bulk writes, and writes outside a request.
+"""
 
 from collections.abc import Iterable
 from typing import Any, ClassVar, TypeVar
@@ -11,6 +14,8 @@ Row = TypeVar("Row", bound="Tracked", covariant=True)
 
 
 class TrackedRows(models.QuerySet[Row]):
+    """A queryset whose bulk updates, deletions and insertions are recorded in the history."""
+
     def update(self, **values: Any) -> int:
         with recording():
             ids = self._owner_ids()
@@ -41,17 +46,25 @@ class TrackedRows(models.QuerySet[Row]):
 
 
 def _ids_after_moving(rows: models.QuerySet, owner: Any) -> Iterable[int]:
+    """Return the IDs of the records that an update moves these rows to."""
     if hasattr(owner, "resolve_expression"):
         return list(rows.annotate(new_owner=owner).values_list("new_owner", flat=True))
     return [getattr(owner, "pk", owner)]
 
 
 class Tracked(models.Model):
+    """A model whose changes are recorded in the history.
+
+    Changes are recorded for a row's owner: the record that it is part of, or else the row itself.
+    """
+
     # The foreign key to the record that a row is part of; None for a record in its own right.
     history_owner: ClassVar[str | None] = None
-    # Catalogue rows are noted by these keys, as their IDs differ between installations.
+    # Foreign keys to the catalogue are stored by these fields, as IDs differ between installations.
     history_keys: ClassVar[dict[str, str]] = {}
+    # Fields that are not tracked.
     history_ignores: ClassVar[tuple[str, ...]] = ("search_text",)
+    # If set, only these fields and the ID are tracked.
     history_only: ClassVar[tuple[str, ...] | None] = None
 
     objects = TrackedRows.as_manager()
@@ -61,13 +74,13 @@ class Tracked(models.Model):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         with recording():
-            self._hold()
+            self._lock_own_records()
             super().save(*args, **kwargs)
             note_created(self.owner_model(), [self.owner_id()])
 
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
         with recording():
-            self._hold()
+            self._lock_own_records()
             return super().delete(*args, **kwargs)
 
     @classmethod
@@ -76,15 +89,16 @@ class Tracked(models.Model):
 
     @classmethod
     def hold_owners(cls, ids: Iterable[int | None]) -> None:
+        """Lock the owner records with these IDs for a change, skipping any None."""
         lock_for_change(cls.owner_model(), filter(None, ids))
 
     def owner_id(self) -> Any:
         return getattr(self, f"{self.history_owner}_id") if self.history_owner else self.pk
 
-    def _hold(self) -> None:
-        owners = [self.owner_id()]
+    def _lock_own_records(self) -> None:
+        owner_ids = [self.owner_id()]
         if self.history_owner and self.pk:
             # The row may be moving from one record to another.
             stored = type(self)._base_manager.filter(pk=self.pk)
-            owners += stored.values_list(self.history_owner, flat=True)
-        self.hold_owners(owners)
+            owner_ids += stored.values_list(self.history_owner, flat=True)
+        self.hold_owners(owner_ids)
