@@ -1,4 +1,4 @@
-"""Who may change a record: a curator any, a contributor their own."""
+"""Permissions: a curator may change any record, a contributor only those they entered."""
 
 from typing import Any
 
@@ -15,6 +15,7 @@ def may_change(user: Any, record: Series | Source) -> bool:
 
 
 def require_change(user: Any, record: Series | Source) -> None:
+    """Raise PermissionDenied unless the user may change the record."""
     if not may_change(user, record):
         raise PermissionDenied(
             f"Only a curator, or the contributor who entered it, may change the "

@@ -1,4 +1,4 @@
-"""The fixed vocabularies of the records. The first of each pair is stored and sent over REST."""
+"""Choices for the records' fields. The first of each pair is stored and sent over REST."""
 
 from django.db.models import TextChoices
 

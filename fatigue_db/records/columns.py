@@ -1,4 +1,4 @@
-"""The columns that show the records, in tables and on a record's own page."""
+"""Column definitions that display records, in tables and on a record's own page."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
@@ -31,12 +31,14 @@ Columns = dict[str, TermColumn]
 
 
 def link(record: Any, text: object = None) -> str:
+    """Return an HTML link to a record's page, or "" for None."""
     if record is None:
         return ""
     return format_html('<a href="{}">{}</a>', record.get_absolute_url(), text or record)
 
 
 def lines(texts: Iterable[str]) -> str:
+    """Return HTML with one line for each text, or "" if none of them is reported."""
     rows = [(text,) for text in texts]
     if all(text == NOT_REPORTED for (text,) in rows):
         return ""
@@ -48,6 +50,7 @@ def id_column() -> TermColumn:
 
 
 def series_column(of_child: bool = False) -> TermColumn:
+    """Return the column that links to a series. Set `of_child` if the rows belong to a series."""
     return TermColumn(
         term_of(Series, "name"),
         lambda record: link(record.series if of_child else record),
@@ -69,7 +72,7 @@ def overview_columns() -> Columns:
 
 
 def matching_tests_column() -> TermColumn:
-    """For series that carry `matching_count`."""
+    """Return the "4 of 10" tests column, for series annotated with `matching_count`."""
     return TermColumn(
         sections.TEST_COUNT,
         lambda series: f"{series.matching_count:,} of {series.test_count:,}",
@@ -83,13 +86,19 @@ def section_columns(section: sections.Section) -> Columns:
 
 
 def published_columns() -> Columns:
-    """For previous evaluations that come with their tests."""
-    ours = cache(lambda row: asdict(recomputed(row)))
-    return section_columns(sections.PREVIOUS) | recomputed_columns(ours)
+    """Return the columns of previous evaluations, including our recomputed values.
+
+    Fetch the rows with `with_their_tests`.
+    """
+    recomputed_values = cache(lambda row: asdict(recomputed(row)))
+    return section_columns(sections.PREVIOUS) | recomputed_columns(recomputed_values)
 
 
 def fatigue_test_columns(is_given: Callable[[str], bool]) -> Columns:
-    """The tests' columns, without those of criteria and doubts that no test has."""
+    """Return the columns of a table of tests.
+
+    The cycle and doubt columns are included only if `is_given(name)`: some test has a value there.
+    """
     return {
         name: column
         for name, column in section_columns(sections.TESTS).items()
@@ -98,13 +107,14 @@ def fatigue_test_columns(is_given: Callable[[str], bool]) -> Columns:
 
 
 def column_of(model: type[models.Model], name: str) -> TermColumn:
+    """Return the column that displays a model field."""
     term = term_of(model, name)
     if issubclass(model, NumberedPart):
         return _part_column(model, name)
     if (model, name) == (Series, "name"):
         return series_column()
     if (model, name) == (Series, "detail"):
-        return TermColumn(term, _detail, F("detail__position"), "code")
+        return TermColumn(term, _detail_link, F("detail__position"), "code")
     if (model, name) == (Series, "sources"):
         return TermColumn(term, lambda s: lines(map(link, s.cited_sources)), style="name")
     if (model, name) == (PreviousEvaluation, "source"):
@@ -112,13 +122,15 @@ def column_of(model: type[models.Model], name: str) -> TermColumn:
     if (model, name) == (Source, "title"):
         return TermColumn(term, lambda source: link(source, source.title), Lower("title"), "prose")
     if (model, name) == (Source, "doi"):
-        return TermColumn(term, _doi, style="prose")
+        return TermColumn(term, _doi_link, style="prose")
     if (model, name) == (Source, "url"):
-        return TermColumn(term, _url, style="prose")
+        return TermColumn(term, _url_link, style="prose")
     return field_column(model, name)
 
 
 def property_column(definition: Property) -> TermColumn:
+    """Return the column with each series' value of a property."""
+
     def value(series: Series) -> float | None:
         values = series.property_values.all()
         return next((row.value for row in values if row.definition_id == definition.pk), None)
@@ -128,7 +140,7 @@ def property_column(definition: Property) -> TermColumn:
 
 
 def _part_column(model: Any, name: str) -> TermColumn:
-    """One line for each part of a series; sorts by the first part."""
+    """Return a column with one line for each part of a series. It sorts by the first part."""
     relation = model.series.field.remote_field.related_name
     field = model_field(model, name)
     first = Subquery(model.objects.filter(series=OuterRef("pk")).values(name)[:1])
@@ -149,7 +161,7 @@ def _checkbox(series: Series) -> str:
     )
 
 
-def _detail(series: Series) -> str:
+def _detail_link(series: Series) -> str:
     if series.detail is None:
         return "unassigned"
     return format_html(
@@ -160,15 +172,15 @@ def _detail(series: Series) -> str:
     )
 
 
-def _doi(source: Source) -> str:
-    return _outside_link(f"https://doi.org/{quote(source.doi)}", source.doi)
+def _doi_link(source: Source) -> str:
+    return _external_link(f"https://doi.org/{quote(source.doi)}", source.doi)
 
 
-def _url(source: Source) -> str:
-    # A row written past validation must still not become a javascript: link.
+def _url_link(source: Source) -> str:
+    # Even a row that bypassed validation must not become a javascript: link.
     is_web = source.url.lower().startswith(("http://", "https://"))
-    return _outside_link(source.url, source.url) if is_web else source.url
+    return _external_link(source.url, source.url) if is_web else source.url
 
 
-def _outside_link(address: str, text: str) -> str:
-    return format_html('<a href="{}" rel="noreferrer">{}</a>', address, text) if text else ""
+def _external_link(url: str, text: str) -> str:
+    return format_html('<a href="{}" rel="noreferrer">{}</a>', url, text) if text else ""

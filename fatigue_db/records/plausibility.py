@@ -1,6 +1,7 @@
-"""Values that break no rule but are probably mistakes. Whoever enters them may confirm them.
+"""Warnings about entered values that are valid but are probably mistakes.
 
-What is already stored has been confirmed, and is not doubted again.
+The user can confirm them and save anyway. Stored values count as confirmed, and give no new
+warning.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,17 +21,21 @@ from fatigue_db.common.plausibility import (
 from fatigue_db.common.text import folded, number_text
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest, Material, Series, Source
 
-SIMILAR_TITLE = 0.9
+MIN_TITLE_SIMILARITY = 0.9
 USUAL_STRENGTH = (20, 3000)
 STRENGTHS = ("yield_min", "yield_max", "tensile_min", "tensile_max")
 
-# Apps above this one answer it with sentences. Sent with `series`, `sources` and `tests`.
+# Lets higher-level apps add warnings: receivers get `series`, `sources` and `tests`, and return
+# a list of messages.
 checking_whole_series = Signal()
 
 
 @dataclass(frozen=True)
 class Doubt:
-    """`row` is the position, from 0, of the test or material that it is about."""
+    """A warning about an entered value. It is not stored, unlike `FatigueTest.doubt`.
+
+    `row` is the position, from 0, of the test or material that it is about.
+    """
 
     field: str
     message: str
@@ -38,75 +43,83 @@ class Doubt:
 
 
 def source_doubts(source: Source, stored: Source | None) -> list[tuple[Source, Doubt]]:
-    """The other sources with its DOI, or with nearly its title."""
+    """Return each other source with the same DOI or nearly the same title, with a warning."""
     if stored and (stored.doi, stored.title) == (source.doi, source.title):
         return []
     others = Source.objects.exclude(pk=source.pk)
-    found = dict.fromkeys(
+    similar = dict.fromkeys(
         others.filter(doi__iexact=source.doi) if source.doi else (), ("doi", "the same DOI")
     )
-    title = _letters(source.title)
+    title = _normalise_title(source.title)
     matcher = SequenceMatcher(b=title, autojunk=False)
     candidates = others.alias(size=Length("title")).filter(size__gte=len(title) * 0.8)
     for pk, other_title in candidates.values_list("pk", "title") if title else ():
-        matcher.set_seq1(_letters(other_title))
-        # Each is a cheaper upper bound of the next.
+        matcher.set_seq1(_normalise_title(other_title))
+        # Each ratio is a cheaper upper bound of the next.
         ratios = (matcher.real_quick_ratio, matcher.quick_ratio, matcher.ratio)
-        if all(ratio() >= SIMILAR_TITLE for ratio in ratios):
-            found.setdefault(others.get(pk=pk), ("title", "the same or nearly the same title"))
+        if all(ratio() >= MIN_TITLE_SIMILARITY for ratio in ratios):
+            similar.setdefault(others.get(pk=pk), ("title", "the same or nearly the same title"))
     return [
-        (other, Doubt(name, f"Source {other.pk}, {other}, has {what}: “{other.title}”."))
-        for other, (name, what) in found.items()
+        (other, Doubt(name, f"Source {other.pk}, {other}, has {similarity}: “{other.title}”."))
+        for other, (name, similarity) in similar.items()
     ]
 
 
-def _letters(text: str) -> str:
+def _normalise_title(text: str) -> str:
     return "".join(filter(str.isalnum, folded(text)))
 
 
 def series_doubts(
     series: Series, sources: Sequence[Source], materials: Sequence[Material], stored: Series | None
 ) -> Iterator[Doubt]:
-    same = Series.objects.filter(name=series.name, subseries=series.subseries, sources__in=sources)
-    if (stored is None or str(stored) != str(series)) and (twin := same.first()):
-        yield Doubt("name", f"Series {twin.pk} of the same source has this name already.")
+    """Yield warnings about a name that the source already uses, and about the materials."""
+    same_name = Series.objects.filter(
+        name=series.name, subseries=series.subseries, sources__in=sources
+    )
+    if (stored is None or str(stored) != str(series)) and (existing := same_name.first()):
+        yield Doubt("name", f"Series {existing.pk} of the same source has this name already.")
     confirmed = set(material_doubts(list(stored.materials.all()))) if stored else set()
-    yield from (doubt for doubt in material_doubts(materials) if doubt not in confirmed)
+    yield from (warning for warning in material_doubts(materials) if warning not in confirmed)
 
 
 def material_doubts(materials: Sequence[Material]) -> Iterator[Doubt]:
+    """Yield warnings about unusual strengths, and a yield strength above the tensile strength."""
     low, high = USUAL_STRENGTH
     for row, material in enumerate(materials):
         for name in STRENGTHS:
             if (value := getattr(material, name)) and not low <= value <= high:
                 yield Doubt(name, f"{number_text(value)} MPa is an unusual strength.", row)
-        proof = material.yield_min or material.yield_max
+        yield_strength = material.yield_min or material.yield_max
         tensile = material.tensile_max or material.tensile_min
-        if proof and tensile and proof > tensile:
+        if yield_strength and tensile and yield_strength > tensile:
             name = "yield_min" if material.yield_min else "yield_max"
             yield Doubt(name, "The yield strength exceeds the tensile strength.", row)
 
 
 def tensile_strength(materials: Iterable[Material]) -> float | None:
-    """The highest that is reported."""
+    """Return the highest tensile strength that is reported, or None."""
     return max(filter(None, (m.tensile_max or m.tensile_min for m in materials)), default=None)
 
 
 def fatigue_test_doubts(
     tests: Sequence[FatigueTest], tensile: float | None, stored: Iterable[FatigueTest] = ()
 ) -> Iterator[Doubt]:
-    """`tests` are new or changed; `stored` are those of their series that stay or will change."""
-    before = {test.pk: _identity(test) for test in stored}
-    changed = {test.pk for test in tests if before.get(test.pk) != _identity(test)}
-    seen = {identity for pk, identity in before.items() if pk not in changed}
+    """Yield warnings about the stress and life of each test, and about repeated failures.
+
+    `tests` are the submitted tests; those with their stored label, stress and cycles are skipped.
+    `stored` are the series' saved tests, except any that are being deleted.
+    """
+    before = {test.pk: _test_signature(test) for test in stored}
+    changed_ids = {test.pk for test in tests if before.get(test.pk) != _test_signature(test)}
+    seen = {signature for pk, signature in before.items() if pk not in changed_ids}
     for row, test in enumerate(tests):
-        if test.pk not in changed:
+        if test.pk not in changed_ids:
             continue
-        for name, message in (*_about_stress(test, tensile), *_about_life(test)):
+        for name, message in (*_stress_warnings(test, tensile), *_life_warnings(test)):
             yield Doubt(name, message, row)
-        if _identity(test) in seen and not test.runout:
+        if _test_signature(test) in seen and not test.runout:
             yield Doubt("stress_range", "Another test has the same label, stress and cycles.", row)
-        seen.add(_identity(test))
+        seen.add(_test_signature(test))
 
 
 def whole_series_doubts(
@@ -115,26 +128,27 @@ def whole_series_doubts(
     changed: Sequence[FatigueTest],
     stored: Iterable[FatigueTest],
 ) -> list[str]:
-    """About the tests taken together, such as that another series has them already."""
+    """Return warnings about the tests as a whole, such as that another series already has them."""
     if not changed:
         return []
-    replaced = {test.pk for test in changed}
-    tests = [*(test for test in stored if test.pk not in replaced), *changed]
-    answers = checking_whole_series.send(Series, series=series, sources=sources, tests=tests)
-    return [sentence for _, sentences in answers for sentence in sentences or ()]
+    replaced_ids = {test.pk for test in changed}
+    tests = [*(test for test in stored if test.pk not in replaced_ids), *changed]
+    responses = checking_whole_series.send(Series, series=series, sources=sources, tests=tests)
+    return [message for _, messages in responses for message in messages or ()]
 
 
 def life_field(test: FatigueTest) -> str:
-    """The field with the cycles at the stop, or else at the first preferred criterion."""
+    """Return the name of the field with the test's life: the first in LIFE_ORDER with a value."""
     names = (CYCLE_FIELDS[criterion] for criterion in LIFE_ORDER)
     return next(name for name in names if getattr(test, name))
 
 
-def _identity(test: FatigueTest) -> tuple[object, ...]:
+def _test_signature(test: FatigueTest) -> tuple[object, ...]:
+    """Return the label, stress range and cycles, by which two tests count as the same."""
     return test.specimen, test.stress_range, *(getattr(test, n) for n in CYCLE_FIELDS.values())
 
 
-def _about_stress(test: FatigueTest, tensile: float | None) -> Iterator[tuple[str, str]]:
+def _stress_warnings(test: FatigueTest, tensile: float | None) -> Iterator[tuple[str, str]]:
     stress = f"{number_text(test.stress_range)} MPa"
     # Strict about an unknown R, as the person entering the test can look it up.
     ratio = test.stress_ratio
@@ -145,13 +159,13 @@ def _about_stress(test: FatigueTest, tensile: float | None) -> Iterator[tuple[st
         yield "stress_range", f"{stress} is an unusual stress range. Check the unit and the column."
 
 
-def _about_life(test: FatigueTest) -> Iterator[tuple[str, str]]:
+def _life_warnings(test: FatigueTest) -> Iterator[tuple[str, str]]:
     name = life_field(test)
     cycles = getattr(test, name)
-    cause = odd_life(cycles, test.runout)
-    if cause is OddLife.EARLY_RUNOUT:
+    oddity = odd_life(cycles, test.runout)
+    if oddity is OddLife.EARLY_RUNOUT:
         yield name, f"A run-out at only {cycles:,} cycles. Is it a failure, or are these thousands?"
-    elif cause is OddLife.FAILURE_AT_A_STOP:
+    elif oddity is OddLife.FAILURE_AT_A_STOP:
         yield name, f"A failure at exactly {cycles:,} cycles. Is it a run-out?"
-    elif cause is OddLife.SHORT:
+    elif oddity is OddLife.SHORT:
         yield name, f"A life of only {cycles} cycles. Are these thousands of cycles?"

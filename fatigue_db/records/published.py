@@ -1,4 +1,4 @@
-"""A published evaluation, computed again from the stored tests by the same method."""
+"""Recompute a published evaluation from the stored tests, and show the comparison in columns."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -15,14 +15,37 @@ from fatigue_db.records.choices import SlopeKind
 from fatigue_db.records.models import PreviousEvaluation
 from fatigue_db.records.samples import columns_of, sample_of
 
-# Publications round to 0.1 MPa, and often their intermediate values too.
+# Tolerance in MPa. Publications round to 0.1 MPa, and often their intermediate values too.
 AGREEMENT = 0.25
-DIFFERS = "Does not follow from the stored tests."
+DIFFERS_NOTE = "Does not follow from the stored tests."
+
+RECOMPUTED_MEANING = (
+    "From all stored tests of the series, by the same method and the same kind of slope."
+)
+SLOPE = Term("recomputed-slope", "Our m", f"The slope. {RECOMPUTED_MEANING}")
+MEAN = Term(
+    "recomputed-50",
+    "Our Δσ 50 % [MPa]",
+    f"{RECOMPUTED_MEANING} In brackets: ours minus the published value.",
+)
+CHARACTERISTIC = Term("recomputed-95", "Our Δσ 95 % [MPa]", MEAN.meaning)
+CHECK = Term(
+    "recomputed-check",
+    "Check",
+    f"It reproduces if each published strength is within {AGREEMENT} MPa of ours. Published values "
+    "are kept as printed either way.",
+    "recomputed",
+)
+ALL_TERMS = (SLOPE, MEAN, CHARACTERISTIC, CHECK)
 
 
 @dataclass(frozen=True)
 class Recomputed:
-    """Differences are ours minus the published. `reproduces` is None with nothing to compare."""
+    """Our result for a published evaluation, and how it compares.
+
+    Differences are ours minus the published value. `reproduces` is None if there is nothing to
+    compare.
+    """
 
     note: str
     reproduces: bool | None = None
@@ -35,27 +58,29 @@ class Recomputed:
 
 
 def with_their_tests(rows: QuerySet[PreviousEvaluation]) -> QuerySet[PreviousEvaluation]:
+    """Prefetch the series, sources and tests that recomputing and display need."""
     return rows.select_related("series__detail", "source").prefetch_related("series__tests")
 
 
 def recomputed(published: PreviousEvaluation) -> Recomputed:
+    """Evaluate the series by the published method, and compare with the published strengths."""
     try:
         ours = _evaluate(published)
-    except OptionError as refusal:
-        return Recomputed(f"Not recomputed. {refusal.message}")
-    except EvaluationError as refusal:
-        return Recomputed(f"{DIFFERS} They give no result. {refusal.message}", reproduces=False)
+    except OptionError as error:
+        return Recomputed(f"Not recomputed. {error.message}")
+    except EvaluationError as error:
+        return Recomputed(f"{DIFFERS_NOTE} They give no result. {error.message}", reproduces=False)
     pairs = (
         (ours.strength_mean, published.strength_50),
         (ours.strength_characteristic, published.strength_95),
     )
-    differences = [None if theirs is None else own - theirs for own, theirs in pairs]
-    apart = [abs(difference) for difference in differences if difference is not None]
-    reproduces = max(apart) <= AGREEMENT if apart else None
+    differences = [None if theirs is None else value - theirs for value, theirs in pairs]
+    deviations = [abs(difference) for difference in differences if difference is not None]
+    reproduces = max(deviations) <= AGREEMENT if deviations else None
     note = {
         None: "No strength was published.",
         True: "Reproduces.",
-        False: DIFFERS,
+        False: DIFFERS_NOTE,
     }[reproduces]
     if published.test_count not in (None, ours.n):
         note += f" It used {published.test_count:,} tests, and we use {ours.n:,}."
@@ -71,6 +96,7 @@ def _evaluate(published: PreviousEvaluation) -> Result:
 
 
 def _options(published: PreviousEvaluation) -> Options:
+    """Return the options that match a published evaluation, or raise OptionError."""
     method = METHODS.get(published.method.strip().lower())
     if method is None:
         raise OptionError("method", "It names none of our methods.")
@@ -83,43 +109,30 @@ def _options(published: PreviousEvaluation) -> Options:
     return Options(method.name, published.slope)
 
 
-OURS = "From all stored tests of the series, by the same method and the same kind of slope."
-SLOPE = Term("recomputed-slope", "Our m", f"The slope. {OURS}")
-MEAN = Term(
-    "recomputed-50",
-    "Our Δσ 50 % [MPa]",
-    f"{OURS} In brackets: ours minus the published value.",
-)
-CHARACTERISTIC = Term("recomputed-95", "Our Δσ 95 % [MPa]", MEAN.meaning)
-CHECK = Term(
-    "recomputed-check",
-    "Check",
-    f"It reproduces if each published strength is within {AGREEMENT} MPa of ours. Published values "
-    "are kept as printed either way.",
-    "recomputed",
-)
-ALL_TERMS = (SLOPE, MEAN, CHARACTERISTIC, CHECK)
+def recomputed_columns(values_of: Callable[[Any], Mapping[str, Any]]) -> dict[str, TermColumn]:
+    """Return the columns with our slope, our strengths and whether they reproduce the published.
 
-
-def recomputed_columns(ours: Callable[[Any], Mapping[str, Any]]) -> dict[str, TermColumn]:
-    """`ours` gives a row's Recomputed as a dictionary; an empty one where there is none."""
+    `values_of(row)` returns the row's Recomputed as a dictionary, or an empty one if it has none.
+    """
 
     def strength(term: Term, level: str) -> TermColumn:
         def show(row: Any) -> str:
-            own, apart = (ours(row).get(f"{key}_{level}") for key in ("strength", "difference"))
-            difference = "" if apart is None else f" ({apart:+z.1f})".replace("-", "−")
-            return "" if own is None else f"{own:.1f}{difference}"
+            value, deviation = (
+                values_of(row).get(f"{key}_{level}") for key in ("strength", "difference")
+            )
+            difference = "" if deviation is None else f" ({deviation:+z.1f})".replace("-", "−")
+            return "" if value is None else f"{value:.1f}{difference}"
 
         return TermColumn(term, show, style="number")
 
     def check(row: Any) -> str:
-        style = "refused" if ours(row).get("reproduces") is False else ""
-        note = ours(row).get("note")
+        style = "refused" if values_of(row).get("reproduces") is False else ""
+        note = values_of(row).get("note")
         return format_html('<span class="{}">{}</span>', style, note) if note else ""
 
     return {
         "our_slope": TermColumn(
-            SLOPE, lambda row: (m := ours(row).get("slope")) and f"{m:.3g}", style="number"
+            SLOPE, lambda row: (m := values_of(row).get("slope")) and f"{m:.3g}", style="number"
         ),
         "our_50": strength(MEAN, "50"),
         "our_95": strength(CHARACTERISTIC, "95"),

@@ -1,4 +1,4 @@
-"""Querysets that fetch what a list shows, in a number of queries that does not grow with it."""
+"""Querysets that fetch what a list of series shows, in a fixed number of queries."""
 
 from django.db.models import Count, Exists, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
@@ -14,18 +14,21 @@ SERIES_PARTS = (
 )
 
 
-def counted_for_series(tests: QuerySet[FatigueTest]) -> Coalesce:
+def test_count_subquery(tests: QuerySet[FatigueTest]) -> Coalesce:
+    """Return an expression that counts how many of these tests belong to each series."""
     # A subquery counts only for the rows of a page, and no join elsewhere can inflate it.
-    own = tests.filter(series=OuterRef("pk")).order_by().values("series")
-    return Coalesce(Subquery(own.annotate(total=Count("pk")).values("total")), 0)
+    series_tests = tests.filter(series=OuterRef("pk")).order_by().values("series")
+    return Coalesce(Subquery(series_tests.annotate(total=Count("pk")).values("total")), 0)
 
 
 def listed_series(series: QuerySet[Series]) -> QuerySet[Series]:
+    """Add what a list of series shows: the detail, `test_count` and `has_picture`."""
     return series.select_related("detail").annotate(  # type: ignore[no-redef]
-        test_count=counted_for_series(FatigueTest.objects.all()),
+        test_count=test_count_subquery(FatigueTest.objects.all()),
         has_picture=Exists(Picture.objects.filter(series=OuterRef("pk"))),
     )
 
 
-def described_series(series: QuerySet[Series]) -> QuerySet[Series]:
+def series_with_parts(series: QuerySet[Series]) -> QuerySet[Series]:
+    """Add what `listed_series` does, and prefetch the sources, parts and property values."""
     return listed_series(series).prefetch_related(*SERIES_PARTS)

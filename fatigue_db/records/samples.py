@@ -1,4 +1,4 @@
-"""Stored tests as columns of plain values, and as arrays for the evaluation library."""
+"""Convert stored tests to columns of plain values, and to a Sample for `evaluation`."""
 
 import math
 from collections.abc import Callable, Collection, Mapping
@@ -39,7 +39,7 @@ class TestColumns(TypedDict):
     read_from: NotRequired[list[str | None]]
     remarks: NotRequired[list[str]]
     doubt: NotRequired[list[str]]
-    # An evaluation adds the cycles that stood for each test, and their criterion.
+    # An evaluation adds the cycles that it used for each test, and their criterion.
     life: NotRequired[list[float]]
     life_criterion: NotRequired[list[str | None]]
     # Only in an outcome that has tests with a spectrum.
@@ -57,17 +57,18 @@ def map_columns(columns: TestColumns, change: Callable[[str, list[Any]], list[An
 
 
 def stress_ratio_json(ratio: float | None) -> float | str | None:
-    """JSON has no infinity, so it is carried as "inf" or "-inf"."""
+    """Return a stress ratio for JSON, which has no infinity: that becomes "inf" or "-inf"."""
     return str(ratio) if ratio is not None and math.isinf(ratio) else ratio
 
 
 def read_columns(tests: QuerySet[FatigueTest], may_be_many: bool = False) -> TestColumns:
+    """Read tests from the database as columns. Set `may_be_many` to fetch them in batches."""
     columns: dict[str, list[Any]] = {name: [] for name in TEST_FIELDS}
-    found = tests.values_list(*TEST_FIELDS)
+    query = tests.values_list(*TEST_FIELDS)
     # A cursor saves memory, but costs two more round trips.
-    rows = found.iterator(ROW_BATCH_SIZE) if may_be_many else iter(found)
-    while some := list(islice(rows, ROW_BATCH_SIZE)):
-        for column, values in zip(columns.values(), zip(*some, strict=True), strict=True):
+    rows = query.iterator(ROW_BATCH_SIZE) if may_be_many else iter(query)
+    while batch := list(islice(rows, ROW_BATCH_SIZE)):
+        for column, values in zip(columns.values(), zip(*batch, strict=True), strict=True):
             column += values
     columns["stress_ratio"] = [stress_ratio_json(ratio) for ratio in columns["stress_ratio"]]
     return cast(TestColumns, columns)
@@ -82,7 +83,10 @@ def columns_of(tests: Collection[FatigueTest]) -> TestColumns:
 
 
 def spectra_of(series: list[int], texts: Mapping[int, str | None]) -> list[Spectrum | None] | None:
-    """One for each entry of `series`, from the texts by series; None if no series has one."""
+    """Return the spectrum of each series ID in `series`, or None if no series has one.
+
+    `texts` maps series IDs to their spectrum as text.
+    """
     spectra = {pk: Spectrum.from_text(text) for pk, text in texts.items() if text}
     return list(map(spectra.get, series)) if spectra else None
 
@@ -93,6 +97,7 @@ def sample_of(
     traits: Mapping[str, Texts] | None = None,
     spectra: Mapping[int, str | None] | None = None,
 ) -> Sample:
+    """Build a Sample from columns. `series_names` and `spectra` are keyed by series ID."""
     return Sample(
         columns["stress_range"],
         {criterion: by_name(columns)[field] for criterion, field in CYCLE_FIELDS.items()},

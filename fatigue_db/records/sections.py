@@ -1,4 +1,7 @@
-"""The categories of fields. Tables, the series page and the explanation page all follow them."""
+"""The sections that group the records' fields.
+
+Tables, the series page and the page that explains the fields all use the same sections.
+"""
 
 from dataclasses import dataclass
 
@@ -21,7 +24,7 @@ FieldName = tuple[type[models.Model], str]
 
 @dataclass(frozen=True)
 class Section:
-    """`row_model` is what one row of its table stands for."""
+    """A titled group of fields. `row_model` is the model of one row in the section's table."""
 
     slug: str
     title: str
@@ -33,67 +36,72 @@ class Section:
         return [term_of(model, name) for model, name in self.fields]
 
 
-def _of(model: type[models.Model], names: str) -> tuple[FieldName, ...]:
+def _fields(model: type[models.Model], names: str) -> tuple[FieldName, ...]:
     return tuple((model, name) for name in names.split())
 
 
 GENERAL = Section(
     "general",
     "General",
-    _of(Series, "name subseries description detail joint_type scale sources place_in_source")
-    + _of(Series, "primary in_background_document remarks"),
+    _fields(Series, "name subseries description detail joint_type scale sources place_in_source")
+    + _fields(Series, "primary in_background_document remarks"),
 )
 LOADING = Section(
     "loading",
     "Loading",
-    _of(Series, "loading constant_amplitude spectrum frequency_min frequency_max")
-    + _of(Series, "stress_location stress_concept"),
+    _fields(Series, "loading constant_amplitude spectrum frequency_min frequency_max")
+    + _fields(Series, "stress_location stress_concept"),
 )
 MATERIAL = Section(
     "material",
     "Material",
-    _of(Material, "family grade yield_min yield_max tensile_min tensile_max pretreatment"),
+    _fields(Material, "family grade yield_min yield_max tensile_min tensile_max pretreatment"),
 )
 WELD = Section(
     "weld",
     "Weld",
-    _of(Series, "weld_shape")
-    + _of(PostTreatment, "treatment")
-    + _of(WeldRun, "process passes continuous")
-    + _of(Series, "quality_level welding_position weld_symbols welding_sequence filler")
-    + _of(Series, "filler_yield_min filler_yield_max filler_tensile_min filler_tensile_max")
-    + _of(Series, "weld_remarks"),
+    _fields(Series, "weld_shape")
+    + _fields(PostTreatment, "treatment")
+    + _fields(WeldRun, "process passes continuous")
+    + _fields(Series, "quality_level welding_position weld_symbols welding_sequence filler")
+    + _fields(Series, "filler_yield_min filler_yield_max filler_tensile_min filler_tensile_max")
+    + _fields(Series, "weld_remarks"),
 )
 ENVIRONMENT = Section(
     "environment",
     "Environment",
-    _of(Series, "temperature humidity corrosive radioactive environment"),
+    _fields(Series, "temperature humidity corrosive radioactive environment"),
 )
-PROPERTIES = Section("properties", "Detail properties", _of(Series, "imperfections"))
+PROPERTIES = Section("properties", "Detail properties", _fields(Series, "imperfections"))
 PREVIOUS = Section(
     "previous-evaluations",
     "Previous evaluations",
-    _of(PreviousEvaluation, "source method test_count slope_kind slope strength_50 strength_95"),
+    _fields(
+        PreviousEvaluation, "source method test_count slope_kind slope strength_50 strength_95"
+    ),
     PreviousEvaluation,
 )
 TESTS = Section(
     "tests",
     "Tests",
-    _of(FatigueTest, "specimen stress_ratio stress_range")
-    + _of(FatigueTest, " ".join(CYCLE_FIELDS.values()))
-    + _of(FatigueTest, "runout retested failure_location read_from remarks doubt"),
+    _fields(FatigueTest, "specimen stress_ratio stress_range")
+    + _fields(FatigueTest, " ".join(CYCLE_FIELDS.values()))
+    + _fields(FatigueTest, "runout retested failure_location read_from remarks doubt"),
     FatigueTest,
 )
-EXTRA = Section("extra", "Extra values", _of(Series, "extra"))
+EXTRA = Section("extra", "Extra values", _fields(Series, "extra"))
 SOURCES = Section(
-    "sources", "Sources", _of(Source, "authors title year kind publisher doi url remarks"), Source
+    "sources",
+    "Sources",
+    _fields(Source, "authors title year kind publisher doi url remarks"),
+    Source,
 )
 
 SERIES_SECTIONS = (GENERAL, LOADING, MATERIAL, WELD, ENVIRONMENT, PROPERTIES)
 TABLE_SECTIONS = {section.slug: section for section in (*SERIES_SECTIONS, PREVIOUS, TESTS)}
 ALL_SECTIONS = (*TABLE_SECTIONS.values(), EXTRA, SOURCES)
 
-# Columns that show no single field.
+# Glossary terms of the columns that are not model fields.
 RECORD_ID = Term("id", "ID", "The record's number. It never changes and is not reused.", "id")
 TEST_COUNT = Term(
     "test-count",

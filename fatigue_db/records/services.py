@@ -1,4 +1,4 @@
-"""Stores checked records. Forms and REST both end here."""
+"""Save and delete validated records. Both forms and REST use these functions."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -23,7 +23,10 @@ NEEDS_A_SOURCE = "A series needs at least one source."
 
 @dataclass
 class SeriesParts:
-    """What is None or absent stays as it is. `numbered` has the keys of NUMBERED_PARTS."""
+    """The related rows to save with a series. A part that is None or absent stays as it is.
+
+    `numbered` has the keys of NUMBERED_PARTS.
+    """
 
     sources: Sequence[Source] | None = None
     numbered: dict[str, list[Any]] = field(default_factory=dict)
@@ -31,19 +34,20 @@ class SeriesParts:
 
 
 def property_errors(series: Series, values: Mapping[Property, float]) -> dict[str, list[str]]:
-    """By the property's key."""
-    found = {
+    """Validate a series' property values, and return the error messages by property key."""
+    errors = {
         row.definition.key: [text for texts in errors_of(row).values() for text in texts]
         for row in _property_rows(series, values)
     }
-    return {key: texts for key, texts in found.items() if texts}
+    return {key: texts for key, texts in errors.items() if texts}
 
 
 @recording()
 def save_series(series: Series, parts: SeriesParts) -> None:
+    """Save a series, and replace those of its parts that are given."""
     series.save()
     if parts.sources is not None:
-        _cite(series, parts.sources)
+        _set_sources(series, parts.sources)
     for relation, rows in parts.numbered.items():
         stored = NUMBERED_PARTS[relation].objects.filter(series=series)
         # Rows are changed in place, so that the history shows only what differs.
@@ -62,6 +66,7 @@ def save_series(series: Series, parts: SeriesParts) -> None:
 
 @recording()
 def save_tests(series: Series, tests: Sequence[FatigueTest], removed: Collection[int] = ()) -> None:
+    """Save new and changed tests of a series, and delete those with the IDs in `removed`."""
     FatigueTest.objects.filter(series=series, pk__in=removed).delete()
     for test in tests:
         test.series = series
@@ -72,19 +77,24 @@ def save_tests(series: Series, tests: Sequence[FatigueTest], removed: Collection
 
 @recording()
 def assign_detail(ids: Collection[int], detail: Detail | None) -> int:
-    """Property values stay, also those that the new detail does not use."""
+    """Set the detail of these series, and return how many were updated.
+
+    Property values are kept, even those that the new detail does not use.
+    """
     return Series.objects.filter(pk__in=ids).update(detail=detail)
 
 
 @recording()
 def delete_source(source: Source) -> None:
+    """Delete a source, or raise ConflictError if it is cited."""
     lock_for_change(Source, [source.pk])
-    if cause := why_in_use(source):
-        raise ConflictError(cause)
+    if reason := why_in_use(source):
+        raise ConflictError(reason)
     source.delete()
 
 
 def why_in_use(source: Source) -> str:
+    """Return a message that says why the source cannot be deleted, or "" if it can be."""
     uses = [
         counted(size, *names)
         for size, names in (
@@ -99,29 +109,33 @@ def why_in_use(source: Source) -> str:
 
 
 def hold_sources(sources: Collection[Source]) -> None:
-    """Keeps them from being deleted before a new reference to them is stored."""
+    """Lock sources, so that they cannot be deleted before a new reference to them is saved.
+
+    Raise ConflictError if one has already been deleted.
+    """
     rows = Source.objects.filter(pk__in=[source.pk for source in sources]).order_by("pk")
-    if gone := set(sources) - set(rows.select_for_update(no_key=True)):
-        raise ConflictError(f"The source {listed(gone)} has just been deleted.")
+    if deleted := set(sources) - set(rows.select_for_update(no_key=True)):
+        raise ConflictError(f"The source {listed(deleted)} has just been deleted.")
 
 
-def _cite(series: Series, sources: Sequence[Source]) -> None:
+def _set_sources(series: Series, sources: Sequence[Source]) -> None:
     hold_sources(sources)
     links = list(SeriesSource.objects.filter(series=series))
-    # The links' IDs hold the order, so all after the first difference are made anew.
+    # Links are ordered by ID, so all from the first difference onwards are created again.
     pairs = zip(links, sources, strict=False)
-    same = next(
-        (place for place, (link, source) in enumerate(pairs) if link.source_id != source.pk),
+    unchanged_count = next(
+        (index for index, (link, source) in enumerate(pairs) if link.source_id != source.pk),
         min(len(links), len(sources)),
     )
-    SeriesSource.objects.filter(pk__in=[link.pk for link in links[same:]]).delete()
-    for source in sources[same:]:
+    SeriesSource.objects.filter(pk__in=[link.pk for link in links[unchanged_count:]]).delete()
+    for source in sources[unchanged_count:]:
         SeriesSource.objects.create(series=series, source=source)
 
 
 def _property_rows(series: Series, values: Mapping[Property, float]) -> list[PropertyValue]:
-    held = PropertyValue.objects.filter(series=series) if series.pk else []
-    stored = {row.definition_id: row for row in held}
+    """Return the series' stored or new PropertyValue rows with these values set, unsaved."""
+    stored_rows = PropertyValue.objects.filter(series=series) if series.pk else []
+    stored = {row.definition_id: row for row in stored_rows}
     rows = [stored.get(definition.pk) or PropertyValue() for definition in values]
     for row, (definition, value) in zip(rows, values.items(), strict=True):
         row.series, row.definition, row.value = series, definition, value

@@ -1,4 +1,4 @@
-"""Loads the starter data: published series that show what the site does."""
+"""Load the starter data: published series that show what the site does."""
 
 from typing import Any, TypeVar
 
@@ -19,21 +19,24 @@ from fatigue_db.records.models import (
 
 Entry = dict[str, Any]
 ModelT = TypeVar("ModelT", bound=models.Model)
-NESTED = ("detail", "sources", "properties", "tests", "previous_evaluations", *NUMBERED_PARTS)
+RELATED_KEYS = ("detail", "sources", "properties", "tests", "previous_evaluations", *NUMBERED_PARTS)
 
 
 @transaction.atomic
 def offer_starter_data(wanted: bool) -> int:
-    """Decide once for each database, so that deleted or declined series never come back."""
+    """Load the starter data if it is wanted, and return how many series were added.
+
+    Only the first call on a database counts, so deleted or declined series never come back.
+    """
     _, first_time = LoadedFixture.objects.get_or_create(name="starter")
     return load_starter_data() if first_time and wanted else 0
 
 
 @recording()
 def load_starter_data() -> int:
-    """Add the starter series that are missing, and say how many. Present ones stay as they are."""
+    """Add the missing starter series and return how many. Existing ones stay as they are."""
     starter = read_fixture("starter")
-    sources = {entry["key"]: _source(entry) for entry in starter["sources"]}
+    sources = {entry["key"]: _get_or_create_source(entry) for entry in starter["sources"]}
     missing = [
         entry
         for entry in starter["series"]
@@ -48,35 +51,39 @@ def _origin(key: str) -> str:
     return f"starter:{key}"
 
 
-def _source(entry: Entry) -> Source:
+def _get_or_create_source(entry: Entry) -> Source:
     values = dict(entry)
     origin = _origin(values.pop("key"))
-    return Source.objects.filter(origin=origin).first() or _stored(Source(origin=origin, **values))
+    return Source.objects.filter(origin=origin).first() or _validate_and_save(
+        Source(origin=origin, **values)
+    )
 
 
 def _add_series(entry: Entry, sources: dict[str, Source]) -> None:
-    series = _stored(
+    series = _validate_and_save(
         Series(
             origin=_origin(entry["name"]),
             detail=Detail.objects.get(code=entry["detail"]) if "detail" in entry else None,
-            **{name: value for name, value in entry.items() if name not in NESTED},
+            **{name: value for name, value in entry.items() if name not in RELATED_KEYS},
         )
     )
     for key in entry["sources"]:
-        _stored(SeriesSource(series=series, source=sources[key]))
+        _validate_and_save(SeriesSource(series=series, source=sources[key]))
     for relation, model in NUMBERED_PARTS.items():
         for position, part in enumerate(entry.get(relation, []), start=1):
-            _stored(model(series=series, position=position, **part))
+            _validate_and_save(model(series=series, position=position, **part))
     for key, value in entry.get("properties", {}).items():
-        _stored(PropertyValue(series=series, definition=Property.objects.get(key=key), value=value))
+        _validate_and_save(
+            PropertyValue(series=series, definition=Property.objects.get(key=key), value=value)
+        )
     for test in entry["tests"]:
-        _stored(FatigueTest(series=series, **test))
+        _validate_and_save(FatigueTest(series=series, **test))
     for previous in entry.get("previous_evaluations", []):
         values = {**previous, "source": sources[previous["source"]]}
-        _stored(PreviousEvaluation(series=series, **values))
+        _validate_and_save(PreviousEvaluation(series=series, **values))
 
 
-def _stored(record: ModelT) -> ModelT:
+def _validate_and_save(record: ModelT) -> ModelT:
     record.full_clean()
     record.save()
     return record

@@ -1,3 +1,5 @@
+"""URLs of the search, series and source pages."""
+
 from django.urls import path
 
 from fatigue_db.records.views import search, series, sources

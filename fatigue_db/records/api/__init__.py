@@ -1,4 +1,4 @@
-"""The records over REST."""
+"""The REST API of the records."""
 
 from fatigue_db.records.api.views import (
     FatigueTestViewSet,

@@ -1,4 +1,4 @@
-"""What the records' serializers share: strict input, the model's rules, versions and doubts."""
+"""Base serializers of the records: strict input, model validation, versions and warnings."""
 
 import copy
 import hashlib
@@ -16,7 +16,7 @@ from fatigue_db.common.filters import MAX_ID
 from fatigue_db.common.rest import StrictSerializer
 from fatigue_db.common.validation import errors_of
 
-VERSION_MEANING = "Send it back with a change. If the record has changed since, nothing is saved."
+VERSION_HELP = "Send it back with a change. If the record has changed since, nothing is saved."
 
 
 class RecordId(serializers.PrimaryKeyRelatedField):
@@ -29,11 +29,11 @@ class RowSerializer(StrictSerializer, serializers.ModelSerializer):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
-            data = {key: self._as_stored(key, value) for key, value in data.items()}
+            data = {key: self._normalise_value(key, value) for key, value in data.items()}
         return super().to_internal_value(data)
 
-    def _as_stored(self, key: str, value: Any) -> Any:
-        """Null and empty text both mean unknown."""
+    def _normalise_value(self, key: str, value: Any) -> Any:
+        """Convert null or empty text to the field's own empty value; reject booleans as numbers."""
         field = self.fields.get(key)
         if isinstance(field, serializers.FloatField) and isinstance(value, bool):
             raise serializers.ValidationError({key: ["A valid number is required."]})
@@ -43,15 +43,21 @@ class RowSerializer(StrictSerializer, serializers.ModelSerializer):
         return "" if is_text and value is None else value
 
 
-def changed_copy(record: models.Model, values: Mapping[str, Any], *unchecked: str) -> Any:
-    """The record with these values, if it then keeps the model's rules."""
+def validated_copy(record: models.Model, values: Mapping[str, Any], *excluded: str) -> Any:
+    """Return a copy of the record with these values, or raise ValidationError if it is invalid.
+
+    The fields in `excluded` are not validated.
+    """
     changed = copy.copy(record)
     for name, value in values.items():
         setattr(changed, name, value)
-    if problems := errors_of(changed, unchecked):
-        general = api_settings.NON_FIELD_ERRORS_KEY
+    if errors := errors_of(changed, excluded):
+        non_field_key = api_settings.NON_FIELD_ERRORS_KEY
         raise serializers.ValidationError(
-            {general if name == NON_FIELD_ERRORS else name: p for name, p in problems.items()}
+            {
+                non_field_key if name == NON_FIELD_ERRORS else name: messages
+                for name, messages in errors.items()
+            }
         )
     return changed
 
@@ -59,34 +65,37 @@ def changed_copy(record: models.Model, values: Mapping[str, Any], *unchecked: st
 class RecordSerializer(RowSerializer):
     """Validation leaves the checked, unsaved record under the key `record`."""
 
-    version = serializers.CharField(required=False, help_text=VERSION_MEANING)
+    version = serializers.CharField(required=False, help_text=VERSION_HELP)
     confirm = serializers.BooleanField(
         write_only=True, required=False, help_text="True saves in spite of warnings."
     )
-    # Keys of the answer that say nothing about the record's own values.
+    # Response keys that are computed from other data, and so do not count towards the version.
     derived: tuple[str, ...] = ()
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
+        """Return the record's values with `version`, a hash of them."""
         values = super().to_representation(instance)
-        own = {key: value for key, value in values.items() if key not in self.derived}
-        digest = hashlib.sha256(json.dumps(own, sort_keys=True).encode()).hexdigest()
+        versioned = {key: value for key, value in values.items() if key not in self.derived}
+        digest = hashlib.sha256(json.dumps(versioned, sort_keys=True).encode()).hexdigest()
         return {**values, "version": digest[:16]}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        """Check the version and the values. Warnings raise ConflictError unless confirmed."""
         values = dict(attrs)
         version, confirm = values.pop("version", None), values.pop("confirm", False)
         if self.instance is not None:
             self.require_version(self.instance, version)
-        checked = self.checked(values)
-        if not confirm and (warnings := list(self.doubts(checked))):
+        validated = self.checked(values)
+        if not confirm and (warnings := list(self.doubts(validated))):
             raise ConflictError(
                 f'{" ".join(warnings)} Nothing was saved. To save as it is, add "confirm": true.',
                 code="unconfirmed",
                 warnings=warnings,
             )
-        return checked
+        return validated
 
     def require_version(self, record: Any, version: str | None) -> None:
+        """Raise an error unless `version` is the record's current version."""
         current = self.to_representation(record)
         if version is None:
             raise serializers.ValidationError(
@@ -101,18 +110,21 @@ class RecordSerializer(RowSerializer):
             )
 
     def checked(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Validate the values and return the validated data, with the unsaved `record`."""
         model: Any = self.Meta.model
-        return {"record": changed_copy(self.instance or model(), values)}
+        return {"record": validated_copy(self.instance or model(), values)}
 
-    def doubts(self, checked: dict[str, Any]) -> Iterable[str]:
+    def doubts(self, validated: dict[str, Any]) -> Iterable[str]:
+        """Return the warnings that the client must confirm before the record is saved."""
         return ()
 
-    def save(self, **more: Any) -> Any:
+    def save(self, **extra_values: Any) -> Any:
         record = self.validated_data["record"]
-        for name, value in more.items():
+        for name, value in extra_values.items():
             setattr(record, name, value)
         self.store(record)
         return record
 
     def store(self, record: Any) -> None:
+        """Write the validated record. Subclasses add their related rows or locks."""
         record.save()

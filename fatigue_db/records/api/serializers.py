@@ -1,4 +1,4 @@
-"""Sources, tests and previous evaluations as JSON."""
+"""REST serializers of sources, tests and previous evaluations."""
 
 import math
 from collections.abc import Iterable
@@ -15,26 +15,27 @@ from fatigue_db.records.published import recomputed
 from fatigue_db.records.samples import stress_ratio_json
 from fatigue_db.records.services import hold_sources
 
-INTERNAL = ["origin", "search_text", "entered_by"]
+INTERNAL_FIELDS = ["origin", "search_text", "entered_by"]
 
 
-def _checked_by_the_model(name: str) -> serializers.CharField:
+def _plain_source_field(name: str) -> serializers.CharField:
+    """Return a text field for a Source field, leaving its validation to the model."""
     meaning = term_of(models.Source, name).meaning
     return serializers.CharField(required=False, allow_blank=True, help_text=meaning)
 
 
 class SourceSerializer(RecordSerializer):
-    # Schema validators trip over "a URI or empty", and a DOI may come with its address.
-    url = _checked_by_the_model("url")
-    doi = _checked_by_the_model("doi")
+    # Schema validators mishandle "a URI or empty", and a DOI may be sent as a URL.
+    url = _plain_source_field("url")
+    doi = _plain_source_field("doi")
 
     class Meta:
         model = models.Source
-        exclude = INTERNAL
+        exclude = INTERNAL_FIELDS
 
-    def doubts(self, checked: dict[str, Any]) -> Iterable[str]:
-        found = plausibility.source_doubts(checked["record"], self.instance)
-        return (doubt.message for _, doubt in found)
+    def doubts(self, validated: dict[str, Any]) -> Iterable[str]:
+        similar = plausibility.source_doubts(validated["record"], self.instance)
+        return (warning.message for _, warning in similar)
 
 
 @extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string", "enum": ["inf", "-inf"]}]})
@@ -63,20 +64,20 @@ class TestValuesSerializer(RowSerializer):
         fields = "__all__"
 
 
-class OfOneSeries(RecordSerializer):
+class SeriesChildSerializer(RecordSerializer):
     def validate_series(self, series: models.Series) -> models.Series:
         if self.instance is not None and series.pk != self.instance.series_id:
             raise serializers.ValidationError("It cannot move to another series.")
         return series
 
 
-class FatigueTestSerializer(TestValuesSerializer, OfOneSeries):
-    def doubts(self, checked: dict[str, Any]) -> Iterable[str]:
-        test = checked["record"]
+class FatigueTestSerializer(TestValuesSerializer, SeriesChildSerializer):
+    def doubts(self, validated: dict[str, Any]) -> Iterable[str]:
+        test = validated["record"]
         tensile = plausibility.tensile_strength(test.series.materials.all())
         stored = test.series.tests.all()
         yield from (
-            doubt.message for doubt in plausibility.fatigue_test_doubts([test], tensile, stored)
+            warning.message for warning in plausibility.fatigue_test_doubts([test], tensile, stored)
         )
         yield from plausibility.whole_series_doubts(
             test.series, test.series.cited_sources, [test], stored
@@ -94,7 +95,7 @@ class RecomputedValues(TypedDict):
     difference_95: float | None
 
 
-class PreviousEvaluationSerializer(OfOneSeries):
+class PreviousEvaluationSerializer(SeriesChildSerializer):
     recomputed = serializers.SerializerMethodField(
         help_text="Ours, from the series' stored tests by the same method. Differences are ours "
         "minus the published, in MPa."

@@ -1,4 +1,4 @@
-"""A series as JSON, with its parts and, on the way in, its tests."""
+"""REST serializers of a series and its parts. Requests can also include its tests."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -13,14 +13,14 @@ from fatigue_db.common.filters import MAX_ID, MAX_VALUES
 from fatigue_db.common.rest import StrictSerializer
 from fatigue_db.records import models, plausibility, services
 from fatigue_db.records.api.base import (
-    VERSION_MEANING,
+    VERSION_HELP,
     RecordId,
     RecordSerializer,
     RowSerializer,
-    changed_copy,
+    validated_copy,
 )
 from fatigue_db.records.api.serializers import (
-    INTERNAL,
+    INTERNAL_FIELDS,
     FatigueTestSerializer,
     TestValuesSerializer,
 )
@@ -55,7 +55,7 @@ class TestInSeriesSerializer(TestValuesSerializer):
     """Without `id` it is added. With `id` and `version`, the keys given are changed."""
 
     id = serializers.IntegerField(required=False, min_value=1, max_value=MAX_ID)
-    version = serializers.CharField(required=False, help_text=VERSION_MEANING)
+    version = serializers.CharField(required=False, help_text=VERSION_HELP)
 
     class Meta(TestValuesSerializer.Meta):
         read_only_fields = ["series"]
@@ -89,15 +89,18 @@ class PropertyValues(serializers.DictField):
         return {entry.definition.key: entry.value for entry in instance.property_values.all()}
 
     def to_internal_value(self, data: Any) -> Any:
-        values, known = super().to_internal_value(data), {p.key: p for p in Property.objects.all()}
-        problems = {key: ["There is no such property."] for key in values if key not in known}
-        problems |= {key: ["Give a number."] for key in data if isinstance(data[key], bool)}
-        if problems:
-            raise serializers.ValidationError(problems)
-        return {known[key]: value for key, value in values.items() if value is not None}
+        values, definitions = (
+            super().to_internal_value(data),
+            {p.key: p for p in Property.objects.all()},
+        )
+        errors = {key: ["There is no such property."] for key in values if key not in definitions}
+        errors |= {key: ["Give a number."] for key in data if isinstance(data[key], bool)}
+        if errors:
+            raise serializers.ValidationError(errors)
+        return {definitions[key]: value for key, value in values.items() if value is not None}
 
 
-def _parts(serializer: Any) -> Any:
+def _parts_field(serializer: Any) -> Any:
     meaning = "Replaces the whole list."
     return serializer(many=True, required=False, max_length=MAX_PARTS, help_text=meaning)
 
@@ -106,9 +109,9 @@ class SeriesSerializer(RecordSerializer):
     detail = DetailCode(required=False, help_text="The detail's code.")
     sources = SourceIds(help_text="IDs, the original source first.")
     test_count = serializers.IntegerField(read_only=True, help_text="Run-outs included.")
-    materials = _parts(MaterialSerializer)
-    post_treatments = _parts(PostTreatmentSerializer)
-    weld_runs = _parts(WeldRunSerializer)
+    materials = _parts_field(MaterialSerializer)
+    post_treatments = _parts_field(PostTreatmentSerializer)
+    weld_runs = _parts_field(WeldRunSerializer)
     properties = PropertyValues(required=False, help_text="All values, by the property's key.")
     category = serializers.SerializerMethodField(
         help_text="Under `current` and `proposed`: the detail's category for these properties, "
@@ -126,7 +129,7 @@ class SeriesSerializer(RecordSerializer):
 
     class Meta:
         model = models.Series
-        exclude = INTERNAL
+        exclude = INTERNAL_FIELDS
 
     def get_field_names(self, declared_fields: Any, info: Any) -> list[str]:
         return list(dict.fromkeys(["id", "name", *super().get_field_names(declared_fields, info)]))
@@ -148,55 +151,67 @@ class SeriesSerializer(RecordSerializer):
         for relation, model in models.NUMBERED_PARTS.items():
             if relation in values:
                 rows = [(model(), row, "position") for row in values.pop(relation)]
-                parts.numbered[relation] = _each(relation, changed_copy, rows)
+                parts.numbered[relation] = _validate_rows(relation, validated_copy, rows)
         series = super().checked(values)["record"]
-        if problems := services.property_errors(series, parts.properties or {}):
-            raise serializers.ValidationError({"properties": problems})
+        if errors := services.property_errors(series, parts.properties or {}):
+            raise serializers.ValidationError({"properties": errors})
         stored = series.tests.in_bulk() if series.pk else {}
-        tests = _each("tests", _checked_test, [(row, stored) for row in tests])
+        tests = _validate_rows("tests", _validate_test, [(row, stored) for row in tests])
         return {"record": series, "parts": parts, "tests": tests}
 
-    def doubts(self, checked: dict[str, Any]) -> Iterator[str]:
-        series, parts, stored = checked["record"], checked["parts"], self.instance
-        held = list(stored.materials.all()) if stored else []
-        materials = parts.numbered.get("materials", held)
+    def doubts(self, validated: dict[str, Any]) -> Iterator[str]:
+        series, parts, stored = validated["record"], validated["parts"], self.instance
+        stored_materials = list(stored.materials.all()) if stored else []
+        materials = parts.numbered.get("materials", stored_materials)
         sources = parts.sources or series.cited_sources
-        for doubt in plausibility.series_doubts(series, sources, materials, stored):
-            yield doubt.message if doubt.row is None else f"materials[{doubt.row}]: {doubt.message}"
+        for warning in plausibility.series_doubts(series, sources, materials, stored):
+            yield (
+                warning.message
+                if warning.row is None
+                else f"materials[{warning.row}]: {warning.message}"
+            )
         tensile = plausibility.tensile_strength(materials)
-        others = stored.tests.all() if stored and checked["tests"] else ()
-        for doubt in plausibility.fatigue_test_doubts(checked["tests"], tensile, others):
-            yield f"tests[{doubt.row}]: {doubt.message}"
-        yield from plausibility.whole_series_doubts(series, sources, checked["tests"], others)
+        stored_tests = stored.tests.all() if stored and validated["tests"] else ()
+        for warning in plausibility.fatigue_test_doubts(validated["tests"], tensile, stored_tests):
+            yield f"tests[{warning.row}]: {warning.message}"
+        yield from plausibility.whole_series_doubts(
+            series, sources, validated["tests"], stored_tests
+        )
 
     def store(self, record: models.Series) -> None:
         services.save_series(record, self.validated_data["parts"])
         services.save_tests(record, self.validated_data["tests"])
 
 
-def _checked_test(values: dict[str, Any], unchanged: dict[int, models.FatigueTest]) -> Any:
+def _validate_test(values: dict[str, Any], unchanged: dict[int, models.FatigueTest]) -> Any:
+    """Return a validated new test, or a validated copy of the stored test that `id` names.
+
+    That test is removed from `unchanged`, so naming it twice is an error.
+    """
     pk, version = values.pop("id", None), values.pop("version", None)
     if pk is None:
-        return changed_copy(models.FatigueTest(), values)
+        return validated_copy(models.FatigueTest(), values)
     if pk not in unchanged:
         raise serializers.ValidationError(
             {"id": [f"The series has no test {pk}, or it is named twice."]}
         )
     FatigueTestSerializer().require_version(unchanged[pk], version)
-    return changed_copy(unchanged.pop(pk), values)
+    return validated_copy(unchanged.pop(pk), values)
 
 
-def _each(key: str, check: Callable[..., Any], rows: Iterable[tuple[Any, ...]]) -> list[Any]:
-    """Checks every row, so that one answer names all the problems."""
-    checked, problems = [], {}
+def _validate_rows(
+    key: str, validate: Callable[..., Any], rows: Iterable[tuple[Any, ...]]
+) -> list[Any]:
+    """Validate every row before raising, so that one response lists all the errors."""
+    validated, errors = [], {}
     for index, arguments in enumerate(rows):
         try:
-            checked.append(check(*arguments))
+            validated.append(validate(*arguments))
         except serializers.ValidationError as error:
-            problems[index] = error.detail
-    if problems:
-        raise serializers.ValidationError({key: problems})  # type: ignore[dict-item]
-    return checked
+            errors[index] = error.detail
+    if errors:
+        raise serializers.ValidationError({key: errors})  # type: ignore[dict-item]
+    return validated
 
 
 class AssignmentSerializer(StrictSerializer):
@@ -209,7 +224,7 @@ class AssignmentSerializer(StrictSerializer):
     detail = DetailCode(help_text="The detail's code; null takes their detail away.")
 
     def validate_series(self, ids: list[int]) -> list[int]:
-        found = models.Series.objects.filter(pk__in=ids).values_list("pk", flat=True)
-        if missing := set(ids) - set(found):
+        existing = models.Series.objects.filter(pk__in=ids).values_list("pk", flat=True)
+        if missing := set(ids) - set(existing):
             raise serializers.ValidationError(f"There is no series with the ID {min(missing)}.")
         return ids

@@ -1,8 +1,8 @@
-"""REST routes of the records."""
+"""REST views of the records."""
 
 from typing import IO, Any
 
-from django.core.exceptions import ValidationError as RuleError
+from django.core.exceptions import ValidationError as DjangoValidationError
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_view
@@ -19,33 +19,36 @@ from fatigue_db.history.recording import recording
 from fatigue_db.records import models, search, services
 from fatigue_db.records.api import serializers
 from fatigue_db.records.api.series import AssignmentSerializer, SeriesSerializer
-from fatigue_db.records.api.writable import Writable
+from fatigue_db.records.api.writable import WritableViewSet
 from fatigue_db.records.pictures import MAX_UPLOAD_BYTES, checked_picture, picture_response
 from fatigue_db.records.published import with_their_tests
-from fatigue_db.records.queries import described_series
+from fatigue_db.records.queries import series_with_parts
 
-REFUSALS = dict.fromkeys((400, 403, 409), RefusalSerializer)
+ERROR_RESPONSES = dict.fromkeys((400, 403, 409), RefusalSerializer)
 
 
-def with_refusals(view: Any) -> Any:
-    saved = view.serializer_class
+def with_error_responses(view: Any) -> Any:
+    """Add the error responses to the OpenAPI schema of a viewset's writing actions."""
+    serializer = view.serializer_class
     return extend_schema_view(
-        create=extend_schema(responses={201: saved, **REFUSALS}),
-        update=extend_schema(responses={200: saved, **REFUSALS}),
-        partial_update=extend_schema(responses={200: saved, **REFUSALS}),
-        destroy=extend_schema(responses={204: None, **REFUSALS}),
+        create=extend_schema(responses={201: serializer, **ERROR_RESPONSES}),
+        update=extend_schema(responses={200: serializer, **ERROR_RESPONSES}),
+        partial_update=extend_schema(responses={200: serializer, **ERROR_RESPONSES}),
+        destroy=extend_schema(responses={204: None, **ERROR_RESPONSES}),
     )(view)
 
 
 class PictureParser(BaseParser):
+    """Reads the request body as bytes, up to one byte more than the upload limit."""
+
     media_type = "*/*"
 
     def parse(self, stream: IO[Any], *args: Any, **kwargs: Any) -> Any:
         return stream.read(MAX_UPLOAD_BYTES + 1)
 
 
-@with_refusals
-class SourceViewSet(Writable):
+@with_error_responses
+class SourceViewSet(WritableViewSet):
     """Publications that report tests. One that is cited cannot be deleted."""
 
     queryset = models.Source.objects.all()
@@ -57,11 +60,11 @@ class SourceViewSet(Writable):
         services.delete_source(instance)
 
 
-@with_refusals
-class SeriesViewSet(Writable):
+@with_error_responses
+class SeriesViewSet(WritableViewSet):
     """Series of tests. The same filters select series and tests for an evaluation."""
 
-    queryset = described_series(models.Series.objects.all()).prefetch_related(*CATEGORY_RELATIONS)
+    queryset = series_with_parts(models.Series.objects.all()).prefetch_related(*CATEGORY_RELATIONS)
     serializer_class = SeriesSerializer
     filterset_class = search.SeriesFilter
     curators_only = ("destroy", "assign_detail")
@@ -72,30 +75,32 @@ class SeriesViewSet(Writable):
         """The picture of a series, where it has one."""
         return picture_response(self.get_object().pk)
 
-    @extend_schema(request={"image/*": OpenApiTypes.BINARY}, responses={204: None, **REFUSALS})
+    @extend_schema(
+        request={"image/*": OpenApiTypes.BINARY}, responses={204: None, **ERROR_RESPONSES}
+    )
     @picture.mapping.put
     def replace_picture(self, request: Request, pk: str) -> Response:
         """Send the image file itself as the body."""
         content = request.data if isinstance(request.data, bytes) else b""
         with recording():
-            series = self.held_object()
+            series = self.get_locked_object()
             try:
                 picture = checked_picture(content)
-            except RuleError as error:
+            except DjangoValidationError as error:
                 raise ValidationError({"picture": error.messages}) from None
             picture.series = series
             picture.save()
         return Response(status=status.HTTP_204_NO_CONTENT)
 
-    @extend_schema(responses={204: None, **REFUSALS})
+    @extend_schema(responses={204: None, **ERROR_RESPONSES})
     @picture.mapping.delete
     def remove_picture(self, request: Request, pk: str) -> Response:
         """Remove the picture. The history keeps it."""
         with recording():
-            models.Picture.objects.filter(series=self.held_object()).delete()
+            models.Picture.objects.filter(series=self.get_locked_object()).delete()
         return Response(status=status.HTTP_204_NO_CONTENT)
 
-    @extend_schema(request=AssignmentSerializer, responses={204: None, **REFUSALS})
+    @extend_schema(request=AssignmentSerializer, responses={204: None, **ERROR_RESPONSES})
     @action(["post"], detail=False, url_path="assign-detail")
     def assign_detail(self, request: Request) -> Response:
         """Give many series one detail. For curators."""
@@ -105,8 +110,8 @@ class SeriesViewSet(Writable):
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 
-@with_refusals
-class FatigueTestViewSet(Writable):
+@with_error_responses
+class FatigueTestViewSet(WritableViewSet):
     """Single tests. Their cycles stand under the criteria N0 to N6."""
 
     queryset = models.FatigueTest.objects.all()
@@ -114,8 +119,8 @@ class FatigueTestViewSet(Writable):
     filterset_class = search.FatigueTestFilter
 
 
-@with_refusals
-class PreviousEvaluationViewSet(Writable):
+@with_error_responses
+class PreviousEvaluationViewSet(WritableViewSet):
     """Strengths that publications derived from a series, as they were printed."""
 
     queryset = with_their_tests(models.PreviousEvaluation.objects.all())

@@ -1,4 +1,4 @@
-"""Creating, changing and deleting over REST: who may, and in one transaction."""
+"""Base viewset that creates, updates and deletes records, with permissions and history."""
 
 from typing import Any
 
@@ -17,9 +17,10 @@ from fatigue_db.records.access import require_change
 from fatigue_db.records.models.base import Record
 
 
-class Writable(
+class WritableViewSet(
     mixins.CreateModelMixin, mixins.UpdateModelMixin, mixins.DestroyModelMixin, Readable
 ):
+    # Actions that need a curator. All other writes need a contributor.
     curators_only: tuple[str, ...] = ()
 
     def check_permissions(self, request: Request) -> None:
@@ -29,13 +30,18 @@ class Writable(
         require_role(
             request, Role.CURATOR if self.action in self.curators_only else Role.CONTRIBUTOR
         )
-        if given := sorted(set(request.query_params) - {"format"}):
-            raise ValidationError({name: ["This request takes no parameters."] for name in given})
+        if unexpected := sorted(set(request.query_params) - {"format"}):
+            raise ValidationError(
+                {name: ["This request takes no parameters."] for name in unexpected}
+            )
 
-    def held_object(self) -> Any:
-        """The addressed record, locked, and read again as another may have had the lock first."""
-        found = self.get_object()
-        lock_for_change(found.owner_model(), [found.owner_id()])
+    def get_locked_object(self) -> Any:
+        """Lock and return the record in the URL, if the user may change it.
+
+        It is read again after locking, because another request may have changed it meanwhile.
+        """
+        unlocked = self.get_object()
+        lock_for_change(unlocked.owner_model(), [unlocked.owner_id()])
         record = self.get_object()
         require_change(self.request.user, getattr(record, record.history_owner or "", record))
         return record
@@ -48,34 +54,36 @@ class Writable(
                 owner = {"entered_by": request.user}
             else:
                 owner = {}
-                self._hold_named_series(serializer)
+                self._lock_parent_series(serializer)
             serializer.is_valid(raise_exception=True)
-            answer = self._answer(serializer.save(**owner))
-        address = reverse(f"api:{self.basename}-detail", [answer["id"]], request=request)
-        return Response(answer, status.HTTP_201_CREATED, headers={"Location": address})
+            data = self._response_data(serializer.save(**owner))
+        url = reverse(f"api:{self.basename}-detail", [data["id"]], request=request)
+        return Response(data, status.HTTP_201_CREATED, headers={"Location": url})
 
     def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         body = request.data
         with recording():
             partial = kwargs.get("partial", False)
-            serializer = self.get_serializer(self.held_object(), data=body, partial=partial)
+            serializer = self.get_serializer(self.get_locked_object(), data=body, partial=partial)
             serializer.is_valid(raise_exception=True)
-            return Response(self._answer(serializer.save()))
+            return Response(self._response_data(serializer.save()))
 
     def destroy(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         with recording():
-            self.perform_destroy(self.held_object())
+            self.perform_destroy(self.get_locked_object())
         return Response(status=status.HTTP_204_NO_CONTENT)
 
-    def _hold_named_series(self, serializer: Any) -> None:
+    def _lock_parent_series(self, serializer: Any) -> None:
+        """Lock the series that a new row belongs to, and check that the user may change it."""
         field = serializer.fields["series"]
         try:
             series = field.run_validation(serializer.initial_data["series"])
         except (ValidationError, KeyError, TypeError):
-            # Validation names the problem.
+            # The serializer's validation reports this error.
             return
         lock_for_change(type(series), [series.pk])
         require_change(self.request.user, series)
 
-    def _answer(self, record: Any) -> Any:
+    def _response_data(self, record: Any) -> Any:
+        """Serialize a saved record, read again with the queryset's annotations."""
         return self.get_serializer(self.get_queryset().get(pk=record.pk)).data

@@ -1,4 +1,4 @@
-"""The records that users enter."""
+"""Models of the records that users enter."""
 
 from fatigue_db.records.models.fatigue_test import CYCLE_FIELDS, FatigueTest
 from fatigue_db.records.models.parts import (

@@ -1,4 +1,4 @@
-"""What the records share: they keep their rules, and their history."""
+"""Abstract base models of the records, with constraint validation and history."""
 
 from django.conf import settings
 from django.db import models
@@ -9,7 +9,7 @@ from fatigue_db.history.tracked import Tracked
 
 
 class Record(ConstraintValidatingModel, Tracked):
-    """A source or a series."""
+    """A top-level record: a source or a series."""
 
     entered_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, "+", null=True, blank=True, editable=False
@@ -23,7 +23,7 @@ class Record(ConstraintValidatingModel, Tracked):
 
 
 class SeriesRow(ConstraintValidatingModel, Tracked):
-    """A row that belongs to a series, and whose changes are that series' changes."""
+    """A row that belongs to a series. The history records its changes under that series."""
 
     history_owner = "series"
 

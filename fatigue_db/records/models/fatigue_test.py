@@ -1,4 +1,4 @@
-"""One specimen's test."""
+"""The FatigueTest model: the test of one specimen."""
 
 import operator
 from functools import reduce
@@ -18,7 +18,7 @@ CYCLE_FIELDS = {criterion: f"cycles_{criterion.lower()}" for criterion in CRITER
 MAX_CYCLES = 10**15
 
 
-def cycles_to(criterion: str) -> "models.BigIntegerField[Any, Any]":
+def cycles_field(criterion: str) -> "models.BigIntegerField[Any, Any]":
     meaning = f"The load cycles at {criterion}: {CRITERIA[criterion]}."
     return fields.count(f"{criterion} [cycles]", meaning, high=MAX_CYCLES)
 
@@ -41,13 +41,13 @@ class FatigueTest(SeriesRow):
     stress_range = fields.quantity(
         "Stress range", "MPa", "Maximum minus minimum stress: twice the amplitude.", required=True
     )
-    cycles_n0 = cycles_to("N0")
-    cycles_n1 = cycles_to("N1")
-    cycles_n2 = cycles_to("N2")
-    cycles_n3 = cycles_to("N3")
-    cycles_n4 = cycles_to("N4")
-    cycles_n5 = cycles_to("N5")
-    cycles_n6 = cycles_to("N6")
+    cycles_n0 = cycles_field("N0")
+    cycles_n1 = cycles_field("N1")
+    cycles_n2 = cycles_field("N2")
+    cycles_n3 = cycles_field("N3")
+    cycles_n4 = cycles_field("N4")
+    cycles_n5 = cycles_field("N5")
+    cycles_n6 = cycles_field("N6")
     runout = models.BooleanField(
         "Run-out",
         help_text="Yes if the test was stopped without failure; its cycles then stand under N6.",

@@ -1,4 +1,4 @@
-"""The repeating groups of a series, and its picture."""
+"""Models of a series' materials, post-treatments, weld runs, property values and picture."""
 
 from typing import Any, ClassVar
 
@@ -87,6 +87,8 @@ NUMBERED_PARTS: dict[str, Any] = {
 
 @enforced_in_database
 class PropertyValue(SeriesRow):
+    """A series' value of one catalogue property, such as its plate thickness."""
+
     history_keys = {"definition": "key"}
 
     series = models.ForeignKey(Series, models.CASCADE, "property_values")
@@ -120,7 +122,7 @@ class PictureFormat(models.TextChoices):
 
 @enforced_in_database
 class Picture(SeriesRow):
-    """Kept in the database, so that it shares its series' transactions and backups."""
+    """A series' image, stored in the database so that transactions and backups include it."""
 
     series = models.OneToOneField(Series, models.CASCADE, primary_key=True, related_name="picture")
     content_type = fields.choice("Format", "The kind of image.", PictureFormat, required=True)

@@ -1,4 +1,4 @@
-"""What a publication derived from a series."""
+"""The PreviousEvaluation model: the slope and strengths that were published for a series."""
 
 from django.db import models
 

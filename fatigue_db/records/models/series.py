@@ -1,4 +1,4 @@
-"""A series: specimens made and tested alike."""
+"""The Series model (specimens that were made and tested alike) and its links to sources."""
 
 from typing import Any
 
@@ -19,6 +19,7 @@ from fatigue_db.records.models.source import Source
 
 
 def named_texts(value: Any) -> None:
+    """Raise ValidationError unless the value is a dictionary of strings without NUL characters."""
     if not isinstance(value, dict) or not all(
         isinstance(text, str) and "\0" not in text for pair in value.items() for text in pair
     ):
@@ -26,6 +27,7 @@ def named_texts(value: Any) -> None:
 
 
 def readable_spectrum(text: str) -> None:
+    """Raise ValidationError unless the text can be parsed as a load spectrum."""
     try:
         Spectrum.from_text(text)
     except EvaluationError as error:
@@ -117,7 +119,7 @@ class Series(Record):
     radioactive = fields.yes_no("Radioactive", "Whether the specimens were exposed to radiation.")
     environment = fields.line("Environment", "The surroundings, in words.", 1000)
 
-    # Detail-specific, beside the property values
+    # Detail properties, in addition to the PropertyValue rows
     imperfections = fields.line("Imperfections", "Misalignment, flaws and the like.", 1000)
 
     extra = models.JSONField(
@@ -172,6 +174,7 @@ class Series(Record):
 
     @property
     def usual_slope(self) -> float:
+        """The slope of the detail's S-N curve, or else the default slope."""
         return (self.detail and self.detail.slope) or DEFAULT_SLOPE
 
     @property
@@ -181,6 +184,8 @@ class Series(Record):
 
 
 class SeriesSource(SeriesRow):
+    """Links a series to a source. The links' IDs give the order of the sources."""
+
     series = models.ForeignKey(Series, models.CASCADE, "source_links")
     source = models.ForeignKey(Source, models.PROTECT, "series_links")
 

@@ -1,4 +1,4 @@
-"""Publications that report tests."""
+"""The Source model: a publication that reports tests."""
 
 import re
 from collections.abc import Collection
@@ -15,7 +15,7 @@ from fatigue_db.records.models.base import Record
 
 
 def plain_doi(text: str) -> str:
-    """Without the address or the "doi:" that it is usually copied with."""
+    """Return a DOI without the doi.org URL or the "doi:" prefix that it is often copied with."""
     if match := re.match(r"(?:https?://)?(?:dx\.|www\.)?doi\.org/(.+)", text, re.IGNORECASE):
         return unquote(match[1])
     return re.sub(r"(?i)^doi:?\s*", "", text)
@@ -52,18 +52,18 @@ class Source(Record):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        """A short citation, such as “Moser (2023)”."""
+        """Return a short citation, such as “Moser (2023)”."""
         names = [name.split(",")[0].strip() for name in self.authors.split(";") if name.strip()]
-        who = f"{names[0]} et al." if len(names) > 2 else " and ".join(names) or self.title[:60]
-        return f"{who} ({self.year or 'no year'})"
+        authors = f"{names[0]} et al." if len(names) > 2 else " and ".join(names) or self.title[:60]
+        return f"{authors} ({self.year or 'no year'})"
 
     @property
     def citation(self) -> str:
-        """In full, for a list of references."""
-        who = f"{self.authors} ({self.year or 'no year'})".strip()
-        where = f"doi:{self.doi}" if self.doi else self.url
-        parts = (f"{who}: {self.title}", self.publisher)
-        return " ".join([*(f"{part.rstrip('.')}." for part in parts if part), where]).strip()
+        """The full citation, for a list of references."""
+        authors_and_year = f"{self.authors} ({self.year or 'no year'})".strip()
+        link = f"doi:{self.doi}" if self.doi else self.url
+        parts = (f"{authors_and_year}: {self.title}", self.publisher)
+        return " ".join([*(f"{part.rstrip('.')}." for part in parts if part), link]).strip()
 
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
         self.doi = plain_doi(self.doi)

@@ -1,4 +1,4 @@
-"""All the tests of a search on one S-N diagram."""
+"""Draw the tests of a search on one S-N diagram."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ MAX_PLOTTED_TESTS = MAX_POINTS
 
 @dataclass(frozen=True)
 class SearchDiagram:
-    """`plotted` is less than `total` where the diagram is thinned."""
+    """A search's figure and test counts. `plotted` is less than `total` if it was thinned."""
 
     figure: Figure | None
     plotted: int
@@ -24,7 +24,7 @@ class SearchDiagram:
 
 
 def tests_to_plot(matches: Matches) -> tuple[TestColumns, int]:
-    """An even sample where there are too many, and how many there are."""
+    """Return the tests to plot and the number that match. Too many are thinned evenly."""
     ids = matches.test_ids()
     total = len(ids)
     if total > MAX_PLOTTED_TESTS:
@@ -34,6 +34,7 @@ def tests_to_plot(matches: Matches) -> tuple[TestColumns, int]:
 
 
 def search_diagram(matches: Matches, colour: str = DEFAULT_COLOUR) -> SearchDiagram:
+    """Draw the matching tests, coloured by the search parameter `colour`."""
     tests, total = tests_to_plot(matches)
     plotted = Series.objects.filter(IdList(set(tests["series"])).holds("pk", by_index=True))
     series = list(plotted.values_list("pk", "name", "subseries", "detail__stress_kind"))

@@ -1,4 +1,4 @@
-"""The controls of the search page: for each parameter its box, its choices and their counts."""
+"""The search page's facets: each parameter's text boxes, options and counts."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -29,13 +29,19 @@ MAX_LISTED_VALUES = 8
 
 
 def count_of(matches: Matches, name: str, *values: Any) -> int:
-    """With these values in place of the parameter's own. None is not reported."""
-    chosen = matches.replacing(name, list(values))
-    return chosen.test_count if relation_of(name) == TESTS else chosen.series_count
+    """Count the matches if the parameter had these values instead. None means not reported.
+
+    Count tests for a parameter of tests, and otherwise series.
+    """
+    replaced = matches.replacing(name, list(values))
+    return replaced.test_count if relation_of(name) == TESTS else replaced.series_count
 
 
 def span_of(matches: Matches, name: str) -> tuple[float, float] | None:
-    """The lowest and highest value of a number, if any is reported."""
+    """Return the lowest and highest value of a numeric parameter, or None if none is reported.
+
+    The search's own condition on that parameter is ignored.
+    """
     relation = relation_of(name)
     column = matches.index.frames[relation].columns[path_of(name)]
     assert isinstance(column, Numbers)
@@ -46,22 +52,28 @@ def span_of(matches: Matches, name: str) -> tuple[float, float] | None:
     return float(np.nanmin(values)), float(np.nanmax(values))
 
 
-def common_texts(matches: Matches, name: str, also: Iterable[str]) -> dict[str, int]:
-    """The most frequent values of a text field, and those of `also`."""
+def common_texts(matches: Matches, name: str, selected: Iterable[str]) -> dict[str, int]:
+    """Return the series counts of a text field's most frequent values, and of those `selected`."""
     relation = relation_of(name)
     column = matches.index.frames[relation].columns[path_of(name)]
     assert isinstance(column, Labels)
-    rows, kinds = matches.without(name).rows(relation), max(len(column.labels), 1)
+    rows, label_count = matches.without(name).rows(relation), max(len(column.labels), 1)
     # A series counts once, though two of its parts may have the same text.
-    held = np.unique(matches.index.owners[relation][rows] * kinds + column.codes[rows])
-    sizes = np.bincount(held % kinds, minlength=len(column.labels)).tolist()
-    every = {text: size for text, size in zip(column.labels, sizes, strict=True) if text and size}
-    frequent = sorted(every, key=lambda text: (-every[text], text))[:MAX_LISTED_VALUES]
-    return {text: every.get(text, 0) for text in (*frequent, *also)}
+    pairs = np.unique(matches.index.owners[relation][rows] * label_count + column.codes[rows])
+    counts = np.bincount(pairs % label_count, minlength=len(column.labels)).tolist()
+    count_by_text = {
+        text: count for text, count in zip(column.labels, counts, strict=True) if text and count
+    }
+    frequent = sorted(count_by_text, key=lambda text: (-count_by_text[text], text))[
+        :MAX_LISTED_VALUES
+    ]
+    return {text: count_by_text.get(text, 0) for text in (*frequent, *selected)}
 
 
 @dataclass(frozen=True)
 class Option:
+    """One choice in a facet, with the number of matches that it would give."""
+
     value: str
     label: str
     count: int
@@ -70,7 +82,11 @@ class Option:
 
 @dataclass
 class Facet:
-    """`boxes` holds the text of each box to type in; `hint` is shown in an empty one."""
+    """The controls of one search parameter.
+
+    `boxes` contains the text of each input box, `hint` is their placeholder, and `problems` are the
+    parameter's validation errors.
+    """
 
     name: str
     label: str
@@ -82,13 +98,16 @@ class Facet:
 
 
 class Facets:
+    """Builds the facets of one search."""
+
     def __init__(self, search: SeriesFilter) -> None:
         self.search, self.problems = search, search.problems()
         self.matches = Matches(search.selection)
-        self._given = self.matches.selection.conditions
+        self._conditions = self.matches.selection.conditions
 
     def tables(self) -> list[Option]:
-        others, chosen = self.matches.without("detail"), self._given.get("table", [])
+        """Return an option for each catalogue table, counted without the condition on details."""
+        others, chosen = self.matches.without("detail"), self._conditions.get("table", [])
         labels = dict([*CatalogueTable.choices, (None, "No detail assigned")])
         options = [
             Option(
@@ -97,14 +116,14 @@ class Facets:
             for table, label in labels.items()
         ]
         if len(chosen) > 1:
-            several = ",".join(table or UNKNOWN for table in chosen)
-            options.append(Option(several, several, count_of(others, "table", *chosen), True))
+            combined = ",".join(table or UNKNOWN for table in chosen)
+            options.append(Option(combined, combined, count_of(others, "table", *chosen), True))
         return options
 
     def details(self) -> Facet:
-        """Those of the chosen table, and any other that the address names."""
-        facet = self._facet("detail")
-        tables, chosen = self._given.get("table", []), self._given.get("detail", [])
+        """Return the facet with the chosen tables' details, and any other that the URL names."""
+        facet = self._empty_facet("detail")
+        tables, chosen = self._conditions.get("table", []), self._conditions.get("detail", [])
         if tables or chosen:
             details = Detail.objects.filter(Q(table__in=tables) | Q(code__in=chosen))
             labels: dict[str | None, str] = {detail.code: str(detail) for detail in details}
@@ -119,49 +138,70 @@ class Facets:
         return facet
 
     def of_group(self, group: Group) -> list[Facet]:
+        """Return the facets of a group of parameters."""
         return [
-            self._with_choices(name)
-            if isinstance(kind, field_filters.ChoiceCondition)
-            else self._with_box(name)
-            for name, kind in group.parameters.items()
+            self._choice_facet(name)
+            if isinstance(parameter, field_filters.ChoiceCondition)
+            else self._text_box_facet(name)
+            for name, parameter in group.parameters.items()
             if self._is_offered(name)
         ]
 
     def _is_offered(self, name: str) -> bool:
-        """Of the properties only those that a match reports, as the catalogue has some sixty."""
-        is_always = name not in PROPERTY_PARAMETERS or name in self.search.data
-        return is_always or span_of(self.matches, name) is not None
+        """Return whether to show a parameter.
 
-    def _with_choices(self, name: str) -> Facet:
-        facet, kind, chosen = self._facet(name), PARAMETERS[name], self._given.get(name, [])
-        labels = {**kind.options, **({None: UNKNOWN_IN_WORDS} if kind.may_be_unknown else {})}
+        The catalogue has about sixty properties, so one is shown only if a match reports it or the
+        search uses it.
+        """
+        always_offered = name not in PROPERTY_PARAMETERS or name in self.search.data
+        return always_offered or span_of(self.matches, name) is not None
+
+    def _choice_facet(self, name: str) -> Facet:
+        facet, parameter, chosen = (
+            self._empty_facet(name),
+            PARAMETERS[name],
+            self._conditions.get(name, []),
+        )
+        labels = {
+            **parameter.options,
+            **({None: UNKNOWN_IN_WORDS} if parameter.may_be_unknown else {}),
+        }
         options = (
             Option(
-                kind.parameter(value), label, count_of(self.matches, name, value), value in chosen
+                parameter.parameter(value),
+                label,
+                count_of(self.matches, name, value),
+                value in chosen,
             )
             for value, label in labels.items()
         )
         facet.options = [option for option in options if option.count or option.chosen]
         return facet
 
-    def _with_box(self, name: str) -> Facet:
-        facet, kind, given = self._facet(name), PARAMETERS[name], self.search.data.getlist(name)
-        may_be_unknown = getattr(kind, "may_be_unknown", False)
-        typed = [text for text in given if text.strip().lower() != UNKNOWN or not may_be_unknown]
+    def _text_box_facet(self, name: str) -> Facet:
+        facet, parameter, submitted = (
+            self._empty_facet(name),
+            PARAMETERS[name],
+            self.search.data.getlist(name),
+        )
+        may_be_unknown = getattr(parameter, "may_be_unknown", False)
+        typed = [
+            text for text in submitted if text.strip().lower() != UNKNOWN or not may_be_unknown
+        ]
         facet.boxes = typed or [""]
-        if isinstance(kind, field_filters.NumberCondition) and (
+        if isinstance(parameter, field_filters.NumberCondition) and (
             span := span_of(self.matches, name)
         ):
             ends = (number_text(end).replace(",", "") for end in span)
             facet.hint = "..".join(dict.fromkeys(ends))
-        unknown = count_of(self.matches, name, None) if may_be_unknown else 0
-        if unknown or typed != given:
-            facet.options = [Option(UNKNOWN, UNKNOWN_IN_WORDS, unknown, typed != given)]
-        if getattr(kind, "lists_values", False):
-            self._offer_texts(facet)
+        unknown_count = count_of(self.matches, name, None) if may_be_unknown else 0
+        if unknown_count or typed != submitted:
+            facet.options = [Option(UNKNOWN, UNKNOWN_IN_WORDS, unknown_count, typed != submitted)]
+        if getattr(parameter, "lists_values", False):
+            self._add_common_texts(facet)
         return facet
 
-    def _offer_texts(self, facet: Facet) -> None:
+    def _add_common_texts(self, facet: Facet) -> None:
         exact = [text[1:-1] for text in facet.boxes if is_exact(text)]
         facet.boxes = [text for text in facet.boxes if not is_exact(text)] or [""]
         facet.options[:0] = [
@@ -170,6 +210,6 @@ class Facets:
             if len(text) + 2 <= MAX_SEARCH_LENGTH
         ]
 
-    def _facet(self, name: str) -> Facet:
-        kind = PARAMETERS[name]
-        return Facet(name, kind.label, kind.meaning, self.problems.get(name, []))
+    def _empty_facet(self, name: str) -> Facet:
+        parameter = PARAMETERS[name]
+        return Facet(name, parameter.label, parameter.meaning, self.problems.get(name, []))

@@ -1,4 +1,4 @@
-"""The filter sets, which read and check the parameters of a search."""
+"""Filter sets that parse and validate the parameters of a search."""
 
 from typing import Any
 
@@ -45,20 +45,26 @@ class SeriesFilter(StrictFilterSet):
         return self.selection.series(queryset)
 
     def screened(self) -> str | None:
-        """The query that also leaves out doubtful tests and duplicates, unless both are decided."""
+        """Return this search's query string with doubtful tests and duplicates excluded.
+
+        A parameter that is already set is left as it is. Return None if both are set.
+        """
         query = self.data.copy()
         missing = {name: "no" for name in ("doubtful", "duplicate") if name not in query}
         query.update(missing)
         return query.urlencode() if missing else None
 
     def described(self, subject: str) -> str:
-        """Such as "3 series with detail 8.5-1; only their tests with stress ratio R > 0"."""
+        """Describe the search in words, starting with `subject`.
+
+        For example: "3 series with detail 8.5-1; only their tests with stress ratio R > 0".
+        """
         phrases = self.phrases()
-        of_tests = [phrases.pop(name) for name in self.selection.without("min_tests").on(TESTS)]
+        test_phrases = [phrases.pop(name) for name in self.selection.without("min_tests").on(TESTS)]
         words = f"{subject} with {'; '.join(phrases.values())}" if phrases else subject
         return (
-            f"{words}; only their tests with {listed(of_tests, most=len(of_tests))}"
-            if of_tests
+            f"{words}; only their tests with {listed(test_phrases, most=len(test_phrases))}"
+            if test_phrases
             else words
         )
 
@@ -72,11 +78,13 @@ class FatigueTestFilter(StrictFilterSet):
 
     @classmethod
     def get_filters(cls) -> dict[str, Any]:
-        return {"series" if name == "id" else name: kind for name, kind in PARAMETERS.items()}
+        return {
+            "series" if name == "id" else name: parameter for name, parameter in PARAMETERS.items()
+        }
 
     def filter_queryset(self, queryset: QuerySet) -> QuerySet:
-        given = {"id" if name == "series" else name: v for name, v in self.given().items()}
-        return Selection(given).tests(queryset)
+        conditions = {"id" if name == "series" else name: v for name, v in self.given().items()}
+        return Selection(conditions).tests(queryset)
 
 
 class PreviousEvaluationFilter(StrictFilterSet):
@@ -88,11 +96,11 @@ class PreviousEvaluationFilter(StrictFilterSet):
 
 
 def page_search(request: HttpRequest, filter_class: type[StrictFilterSet]) -> StrictFilterSet:
-    """The search in a page's address. One that cannot be understood is refused."""
+    """Return the filter set for a page's URL, or raise BadRequest if a parameter is invalid."""
     parameters = request.GET.copy()
     search = filter_class(parameters)
-    if problems := search.problems(ignoring=TABLE_PARAMETERS):
-        raise BadRequest(sentences(problems))
+    if errors := search.problems(ignoring=TABLE_PARAMETERS):
+        raise BadRequest(sentences(errors))
     for name in TABLE_PARAMETERS:
         parameters.pop(name, None)
     return search

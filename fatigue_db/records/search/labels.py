@@ -1,4 +1,4 @@
-"""Sorts the tests of a search into the groups that its diagram tells apart."""
+"""Label tests by a search parameter, to colour a diagram or to compare groups."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -18,35 +18,46 @@ from fatigue_db.records.samples import TestColumns, by_name
 from fatigue_db.records.search.parameters import GROUPS, PARAMETERS, PROPERTY_PARAMETERS, TESTS
 
 DEFAULT_COLOUR = "detail"
-OF_RECORDS = {"detail": "Detail", "table": "Catalogue table", "name": "Series", "source": "Source"}
+RECORD_COLOURS = {
+    "detail": "Detail",
+    "table": "Catalogue table",
+    "name": "Series",
+    "source": "Source",
+}
 ON_THE_AXES = ("stress_range", "cycles", "runout")
 NOT_STORED = ("duplicate",)
 
 
 def _can_colour(name: str) -> bool:
-    kind = PARAMETERS[name]
-    is_sortable = isinstance(kind, field_filters.ChoiceCondition | field_filters.NumberCondition)
-    return (is_sortable or getattr(kind, "lists_values", False)) and name not in (
+    parameter = PARAMETERS[name]
+    is_groupable = isinstance(
+        parameter, field_filters.ChoiceCondition | field_filters.NumberCondition
+    )
+    return (is_groupable or getattr(parameter, "lists_values", False)) and name not in (
         *ON_THE_AXES,
         *NOT_STORED,
     )
 
 
-COLOURS = OF_RECORDS | {
-    name: kind.label
+# The parameters that a diagram can be coloured by, with their labels.
+COLOURS = RECORD_COLOURS | {
+    name: parameter.label
     for group in GROUPS
-    for name, kind in group.parameters.items()
+    for name, parameter in group.parameters.items()
     if _can_colour(name)
 }
 
 
 def colour_choices(chosen: str) -> dict[str, dict[str, str]]:
-    """By group. Of the properties, only those that some series reports."""
+    """Return the parameters to colour by and their labels, by group title.
+
+    A property is included only if some series reports it, or if it is the `chosen` one.
+    """
     reported = Property.objects.filter(
         Exists(PropertyValue.objects.filter(definition=OuterRef("pk")))
     )
     hidden = set(PROPERTY_PARAMETERS) - {chosen, *reported.values_list("key", flat=True)}
-    return {"Record": OF_RECORDS} | {
+    return {"Record": RECORD_COLOURS} | {
         group.title: {n: COLOURS[n] for n in group.parameters if n in COLOURS and n not in hidden}
         for group in GROUPS
     }
@@ -55,11 +66,20 @@ def colour_choices(chosen: str) -> dict[str, dict[str, str]]:
 def labelled(
     colour: str, tests: Mapping[str, list[Any]], names: dict[int, str]
 ) -> tuple[list[str | None], list[str]]:
-    """A label for each test, None where it is not reported; and the labels in their order."""
+    """Return a label for each test (None if not reported), and the distinct labels in order.
+
+    `colour` is the parameter to label by. `names` maps series IDs to their names.
+    """
     if is_number(colour):
-        return _in_classes(numbers(colour, tests, names), colour == "year")
-    held, words = _held(colour, tests, names), getattr(PARAMETERS[colour], "options", {})
-    labels = [" + ".join(dict.fromkeys(words.get(v, v) for v in own)) or None for own in held]
+        return _bin_numbers(numbers(colour, tests, names), colour == "year")
+    test_values, option_labels = (
+        _values_per_test(colour, tests, names),
+        getattr(PARAMETERS[colour], "options", {}),
+    )
+    labels = [
+        " + ".join(dict.fromkeys(option_labels.get(v, v) for v in values)) or None
+        for values in test_values
+    ]
     return labels, sorted({label for label in labels if label})
 
 
@@ -70,20 +90,28 @@ def is_number(field: str) -> bool:
 def numbers(
     field: str, tests: Mapping[str, list[Any]], names: dict[int, str]
 ) -> list[float | None]:
-    """One for each test. Of several materials or sources, the first stands for the series."""
-    return [float(own[0]) if own else None for own in _held(field, tests, names)]
+    """Return each test's value of a numeric parameter, or None if it is not reported.
+
+    If a series has several materials or sources, the first reported value is used.
+    """
+    return [
+        float(values[0]) if values else None for values in _values_per_test(field, tests, names)
+    ]
 
 
 def with_derived(tests: TestColumns, lives: Lives) -> dict[str, list[Any]]:
-    """The tests' columns, as the fields of a search mean them."""
+    """Return the columns as search parameters expect them: with `criterion`, `doubt` as a flag."""
     doubted = list(map(bool, tests["doubt"]))
     return {**by_name(tests), "criterion": lives.criterion.tolist(), "doubt": doubted}
 
 
-def _held(field: str, tests: Mapping[str, list[Any]], names: dict[int, str]) -> list[list[Any]]:
-    kind = PARAMETERS[field]
-    if getattr(kind, "relation", "") == TESTS:
-        return [[] if value is None else [value] for value in tests[kind.field_name]]
+def _values_per_test(
+    field: str, tests: Mapping[str, list[Any]], names: dict[int, str]
+) -> list[list[Any]]:
+    """Return each test's reported values of a parameter. A series' parts can give several."""
+    parameter = PARAMETERS[field]
+    if getattr(parameter, "relation", "") == TESTS:
+        return [[] if value is None else [value] for value in tests[parameter.field_name]]
     by_series = defaultdict(list)
     for pk, value in _series_values(field, names):
         if value not in (None, ""):
@@ -92,7 +120,8 @@ def _held(field: str, tests: Mapping[str, list[Any]], names: dict[int, str]) -> 
 
 
 def _series_values(colour: str, names: dict[int, str]) -> Iterable[tuple[int, Any]]:
-    kind = PARAMETERS[colour]
+    """Return (series ID, value) pairs of a parameter, in the order of the series' parts."""
+    parameter = PARAMETERS[colour]
     if colour == "name":
         return names.items()
     ids = IdList(names)
@@ -101,22 +130,27 @@ def _series_values(colour: str, names: dict[int, str]) -> Iterable[tuple[int, An
         return ((link.series_id, str(link.source)) for link in links)
     if colour in PROPERTY_PARAMETERS:
         values: Iterable[tuple[int, Any]] = (
-            kind.rows().filter(ids.holds("series")).values_list("series", "value")
+            parameter.rows().filter(ids.holds("series")).values_list("series", "value")
         )
         return values
-    first = {"": "pk", "sources": "source_links__pk"}.get(kind.relation, f"{kind.relation}__pk")
-    path = kind.path.replace("sources__", "source_links__source__")
+    ordering = {"": "pk", "sources": "source_links__pk"}.get(
+        parameter.relation, f"{parameter.relation}__pk"
+    )
+    path = parameter.path.replace("sources__", "source_links__source__")
     series = Series.objects.filter(ids.holds("pk", by_index=True))
-    return series.order_by(first).values_list("pk", path)
+    return series.order_by(ordering).values_list("pk", path)
 
 
-def _in_classes(numbers: list[float | None], plain: bool) -> tuple[list[str | None], list[str]]:
-    """Each value on its own while they are few, else in classes of about as many values each."""
+def _bin_numbers(numbers: list[float | None], is_year: bool) -> tuple[list[str | None], list[str]]:
+    """Label each number by its value, or by its bin if there are too many distinct values.
+
+    The bins contain about equally many distinct values. Also return the labels in order.
+    """
     distinct = sorted({number for number in numbers if number is not None})
-    text = "{:.0f}".format if plain else number_text
+    format_number = "{:.0f}".format if is_year else number_text
     label_of: dict[float | None, str] = {}
     for members in np.array_split(distinct, min(len(distinct), MAX_GROUPS) or 1):
         if values := members.tolist():
-            ends = " to ".join(dict.fromkeys((text(values[0]), text(values[-1]))))
+            ends = " to ".join(dict.fromkeys((format_number(values[0]), format_number(values[-1]))))
             label_of |= dict.fromkeys(values, ends)
     return [label_of.get(number) for number in numbers], list(dict.fromkeys(label_of.values()))

@@ -1,4 +1,4 @@
-"""What a search finds in the index. Pages count with this, and then fetch the rows they show."""
+"""The matches of a search in the index. Pages count with it, then fetch the rows they show."""
 
 import operator
 from functools import cached_property, reduce
@@ -13,25 +13,28 @@ from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.search.copies import copy_condition
 from fatigue_db.records.search.index import current_index
 from fatigue_db.records.search.index.columns import Ids, Rows
-from fatigue_db.records.search.index.query import Finder
+from fatigue_db.records.search.index.query import IndexQuery
 from fatigue_db.records.search.parameters import TESTS, relation_of
 from fatigue_db.records.search.selection import Selection, all_tests
 
 
 class Matches:
-    """Finds the same series and tests as its selection does in the database."""
+    """The series and tests that a Selection matches, found in the in-memory index.
 
-    def __init__(self, selection: Selection, finder: Finder | None = None) -> None:
-        self.selection, self._finder = selection, finder or Finder(current_index())
-        self.index = self._finder.index
-        self._flags = set(selection.conditions.get("duplicate", ()))
-        self._on_tests = selection.without("duplicate", "min_tests").on(TESTS)
+    They are the same as those that the Selection finds in the database.
+    """
+
+    def __init__(self, selection: Selection, query: IndexQuery | None = None) -> None:
+        self.selection, self._query = selection, query or IndexQuery(current_index())
+        self.index = self._query.index
+        self._duplicate_flags = set(selection.conditions.get("duplicate", ()))
+        self._test_conditions = selection.without("duplicate", "min_tests").on(TESTS)
 
     def without(self, *names: str) -> Self:
-        return type(self)(self.selection.without(*names), self._finder)
+        return type(self)(self.selection.without(*names), self._query)
 
     def replacing(self, name: str, value: Any) -> Self:
-        return type(self)(self.selection.replacing(name, value), self._finder)
+        return type(self)(self.selection.replacing(name, value), self._query)
 
     @property
     def series_count(self) -> int:
@@ -39,18 +42,18 @@ class Matches:
 
     @property
     def test_count(self) -> int:
-        return int(self._sizes @ self._series)
+        return int(self._test_counts @ self._series)
 
     def rows(self, relation: str) -> Flags:
-        """Those of the series found that meet the relation's own conditions."""
+        """Return a mask of the relation's rows that meet its conditions, in matching series."""
         if relation != TESTS:
-            meeting = self._finder.rows(relation, self.selection.on(relation))
+            mask = self._query.rows(relation, self.selection.on(relation))
         else:
-            meeting = self._finder.tests(self._on_tests)[0]
-            if self._flags:
-                meeting = meeting & (False in self._flags)
-                meeting[self._copies] = True in self._flags
-        return meeting & self._series[self.index.owners[relation]]
+            mask = self._query.tests(self._test_conditions)[0]
+            if self._duplicate_flags:
+                mask = mask & (False in self._duplicate_flags)
+                mask[self._copies] = True in self._duplicate_flags
+        return mask & self._series[self.index.owners[relation]]
 
     def test_ids(self) -> Ids:
         return self.index.frames[TESTS].keys[self.rows(TESTS)]
@@ -62,12 +65,12 @@ class Matches:
         return all_tests().filter(self.test_condition(), self._among_series("series"))
 
     def test_condition(self) -> Q:
-        """For all_tests(), within the series found."""
-        condition = Selection(self._on_tests).test_condition()
-        if not self._flags:
+        """Return the condition on `all_tests()`. It is valid only within the matching series."""
+        condition = Selection(self._test_conditions).test_condition()
+        if not self._duplicate_flags:
             return condition
         copies = IdList(self.index.frames[TESTS].keys[self._copies].tolist())
-        return condition & copy_condition(self._flags, copies)
+        return condition & copy_condition(self._duplicate_flags, copies)
 
     def _among_series(self, field: str) -> Q:
         if not self.selection.conditions:
@@ -76,32 +79,33 @@ class Matches:
 
     @cached_property
     def _series(self) -> Flags:
+        """A mask of the series that meet all conditions."""
         if not self.selection.on(TESTS):
-            return self._described
-        least: int = self.selection.conditions.get("min_tests", 1)
-        return self._described & (self._sizes >= least)
+            return self._series_ignoring_tests
+        min_tests: int = self.selection.conditions.get("min_tests", 1)
+        return self._series_ignoring_tests & (self._test_counts >= min_tests)
 
     @cached_property
-    def _described(self) -> Flags:
-        """The series that meet all conditions but those on tests."""
+    def _series_ignoring_tests(self) -> Flags:
+        """A mask of the series that meet all conditions except those on tests."""
         relations = {"", *map(relation_of, self.selection.conditions)} - {TESTS}
-        found = (self._finder.series(name, self.selection.on(name)) for name in relations)
-        return reduce(operator.and_, found)
+        masks = (self._query.series(name, self.selection.on(name)) for name in relations)
+        return reduce(operator.and_, masks)
 
     @cached_property
-    def _sizes(self) -> Rows:
+    def _test_counts(self) -> Rows:
         """How many tests of each series meet the conditions on tests."""
-        sizes: Rows = self._finder.tests(self._on_tests)[1]
-        if len(self._flags) != 1:
-            return sizes
-        copies = np.bincount(self.index.owners[TESTS][self._copies], minlength=len(sizes))
-        return copies if True in self._flags else sizes - copies
+        counts: Rows = self._query.tests(self._test_conditions)[1]
+        if len(self._duplicate_flags) != 1:
+            return counts
+        copies = np.bincount(self.index.owners[TESTS][self._copies], minlength=len(counts))
+        return copies if True in self._duplicate_flags else counts - copies
 
     @cached_property
     def _copies(self) -> Rows:
-        """Of each group's tests that meet the other conditions, all but the first."""
+        """The rows of the copies: in each group, all but the first that meet the other filters."""
         rows, groups = self.index.repeats
-        meeting = self._finder.tests(self._on_tests)[0]
-        selected = meeting[rows] & self._described[self.index.owners[TESTS][rows]]
+        mask = self._query.tests(self._test_conditions)[0]
+        selected = mask[rows] & self._series_ignoring_tests[self.index.owners[TESTS][rows]]
         copies: Rows = rows[selected][np.diff(groups[selected], prepend=-1) == 0]
         return copies

@@ -1,4 +1,4 @@
-"""The parameters of a search for series, made from the fields' own definitions."""
+"""The parameters of a series search, mostly generated from the model fields."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -33,6 +33,7 @@ from fatigue_db.records.models import (
 )
 
 TESTS = "tests"
+# The relation from Series to each searchable model; "" is the series itself.
 RELATIONS: dict[type[models.Model], str] = {
     Series: "",
     Source: "sources",
@@ -41,7 +42,7 @@ RELATIONS: dict[type[models.Model], str] = {
     WeldRun: "weld_runs",
     FatigueTest: TESTS,
 }
-# Parameter and label, where a field's own would be unclear or taken outside its table.
+# Parameter name and label for fields whose own would be unclear, or clash, outside their table.
 RENAMED: dict[sections.FieldName, tuple[str, str]] = {
     (Source, "authors"): ("author", "Author"),
     (Source, "kind"): ("source_kind", "Kind of source"),
@@ -50,8 +51,9 @@ RENAMED: dict[sections.FieldName, tuple[str, str]] = {
     (WeldRun, "process"): ("process", "Welding process"),
     (FatigueTest, "remarks"): ("test_remarks", "Remarks on the test"),
 }
+# Text fields whose facets list their most frequent values.
 RECURRING_TEXTS = ("grade", "process", "filler", "welding_position", "stress_location")
-SERVED_BY_OTHERS = ("name", "detail", "sources", "doubt", *CYCLE_FIELDS.values())
+FIELDS_WITH_CUSTOM_FILTERS = ("name", "detail", "sources", "doubt", *CYCLE_FIELDS.values())
 
 
 @extend_schema_field(int)
@@ -61,7 +63,7 @@ class IdsFilter(AnyOfFilter):
 
 
 class FreeTextFilter(WordsFilter):
-    """Each word may stand in the series, or in its sources, grades or detail."""
+    """Searches for words, each of which may be in the series or its sources, grades or detail."""
 
     def holds(self, word: str) -> Q:
         sources = Source.objects.filter(in_search_text(word))
@@ -75,14 +77,17 @@ class FreeTextFilter(WordsFilter):
 
 
 class PropertyCondition(NumberCondition):
+    """Filters series by their value of one catalogue property."""
+
     def __init__(self, definition: Property) -> None:
-        about = (definition.key, definition.term.label, definition.term.meaning)
-        super().__init__(*about)
+        arguments = (definition.key, definition.term.label, definition.term.meaning)
+        super().__init__(*arguments)
         # For the index, where each property is a column of the series.
-        self.as_a_field = NumberCondition(*about)
+        self.as_a_field = NumberCondition(*arguments)
 
     def rows(self) -> models.QuerySet[PropertyValue]:
-        # By its ID: over a join, the planner takes every property for as rare as the average one.
+        """Return the stored values of this property."""
+        # Filter by ID: with a join, the query planner assumes that all properties are equally rare.
         definition = Property.objects.filter(key=self.field_name).values_list("pk", flat=True)
         return PropertyValue.objects.filter(definition__in=list(definition))
 
@@ -94,7 +99,7 @@ class PropertyCondition(NumberCondition):
 
 
 class FlagCondition(field_filters.YesNoCondition):
-    """`flagged` names the tests that have the flag, in a sentence."""
+    """Filters tests by a yes/no flag. `flagged` is the phrase for the tests that have it."""
 
     def __init__(self, field_name: str, label: str, meaning: str, flagged: str) -> None:
         self.flagged = flagged
@@ -116,7 +121,7 @@ class DoubtfulCondition(FlagCondition):
 
 
 @extend_schema_field(int)
-class LeastTestsFilter(django_filters.Filter):
+class MinTestsFilter(django_filters.Filter):
     field_class = forms.IntegerField
     relation = TESTS
     meaning = "Series with at least this many tests that meet the other conditions on tests."
@@ -125,38 +130,41 @@ class LeastTestsFilter(django_filters.Filter):
         label = "Least number of tests"
         super().__init__(label=label, help_text=self.meaning, min_value=1, max_value=10**9)
 
-    def in_words(self, least: int) -> str:
-        return f"at least {counted(least, 'matching test')} each"
+    def in_words(self, minimum: int) -> str:
+        return f"at least {counted(minimum, 'matching test')} each"
 
 
-def _of_field(model: type[models.Model], name: str) -> tuple[str, Condition]:
+def _field_parameter(model: type[models.Model], name: str) -> tuple[str, Condition]:
+    """Return the parameter name and the filter for a model field."""
     field = model_field(model, name)
     parameter, label = RENAMED.get((model, name), (name, str(field.verbose_name)))
-    about = (name, label, str(field.help_text))
+    arguments = (name, label, str(field.help_text))
     # A series may have no part at all, but a test always has its required fields.
-    where: dict[str, Any] = {
+    keywords: dict[str, Any] = {
         "relation": RELATIONS[model],
         "may_be_unknown": field.blank or model is PostTreatment,
     }
     if field.choices:
         options = {value: str(words) for value, words in field.flatchoices}
-        return parameter, field_filters.ChoiceCondition(*about, options=options, **where)
+        return parameter, field_filters.ChoiceCondition(*arguments, options=options, **keywords)
     if isinstance(field, models.BooleanField):
-        where["may_be_unknown"] = field.null
-        return parameter, field_filters.YesNoCondition(*about, **where)
+        keywords["may_be_unknown"] = field.null
+        return parameter, field_filters.YesNoCondition(*arguments, **keywords)
     if isinstance(field, models.CharField):
         recurs = name in RECURRING_TEXTS
-        return parameter, field_filters.TextCondition(*about, lists_values=recurs, **where)
-    return parameter, NumberCondition(*about, may_be_infinite=name == "stress_ratio", **where)
+        return parameter, field_filters.TextCondition(*arguments, lists_values=recurs, **keywords)
+    return parameter, NumberCondition(
+        *arguments, may_be_infinite=name == "stress_ratio", **keywords
+    )
 
 
-def _of_section(section: sections.Section) -> dict[str, Any]:
-    fields = (entry for entry in section.fields if entry[1] not in SERVED_BY_OTHERS)
-    return dict(_of_field(*entry) for entry in fields)
+def _section_parameters(section: sections.Section) -> dict[str, Any]:
+    fields = (entry for entry in section.fields if entry[1] not in FIELDS_WITH_CUSTOM_FILTERS)
+    return dict(_field_parameter(*entry) for entry in fields)
 
 
-def _of_tests() -> dict[str, Any]:
-    fields = _of_section(sections.TESTS)
+def _test_parameters() -> dict[str, Any]:
+    fields = _section_parameters(sections.TESTS)
     cycles = NumberCondition(
         "life",
         "Cycles",
@@ -182,7 +190,7 @@ def _of_tests() -> dict[str, Any]:
         "likely duplicates",
     )
     flags = {"doubtful": DoubtfulCondition(), "duplicate": duplicate}
-    lives = {"cycles": cycles, "min_tests": LeastTestsFilter(), "criterion": criterion}
+    lives = {"cycles": cycles, "min_tests": MinTestsFilter(), "criterion": criterion}
     return {**flags, **first, **lives, **fields, **specimen}
 
 
@@ -196,7 +204,7 @@ class Group:
 
 
 def _group(section: sections.Section, **more: Any) -> Group:
-    return Group(section.slug, section.title, more | _of_section(section))
+    return Group(section.slug, section.title, more | _section_parameters(section))
 
 
 PROPERTY_PARAMETERS = {
@@ -207,7 +215,7 @@ GROUPS = (
     *map(_group, (sections.GENERAL, sections.SOURCES, sections.LOADING, sections.MATERIAL)),
     *map(_group, (sections.WELD, sections.ENVIRONMENT)),
     _group(sections.PROPERTIES, **PROPERTY_PARAMETERS),
-    Group(sections.TESTS.slug, sections.TESTS.title, _of_tests()),
+    Group(sections.TESTS.slug, sections.TESTS.title, _test_parameters()),
 )
 PARAMETERS: dict[str, Any] = {
     "id": IdsFilter("pk", "ID", "series"),

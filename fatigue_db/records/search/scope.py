@@ -1,4 +1,4 @@
-"""Which series and tests an evaluation covers."""
+"""The scope of an evaluation: which series and tests it covers."""
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -18,7 +18,7 @@ from fatigue_db.records.search import Selection, SeriesFilter
 
 @dataclass(frozen=True)
 class Scope:
-    """Either the IDs of series, or the parameters of a search; an empty search is everything."""
+    """Either a list of series IDs or the parameters of a search. An empty search selects all."""
 
     series: list[int] | None = None
     filter: dict[str, list[str]] | None = None
@@ -27,7 +27,7 @@ class Scope:
         return {name: value for name, value in asdict(self).items() if value is not None}
 
     def as_search(self) -> str:
-        """As the query of a search page."""
+        """Return the scope as the query string of the search page."""
         ids = {"id": ",".join(map(str, self.series or ()))}
         return urlencode(ids if self.filter is None else self.filter, doseq=True)
 
@@ -38,7 +38,10 @@ class Scope:
 
     @cached_property
     def selection(self) -> Selection | None:
-        """None selects nothing: a filter that has lost its meaning must not widen."""
+        """The scope's conditions, or None if it selects nothing.
+
+        A stored filter that is no longer valid selects nothing, so that it cannot match too much.
+        """
         if self.filter is None:
             return Selection({"id": self.series}) if self.series else None
         return None if self._search.problems() else self._search.selection
@@ -56,14 +59,18 @@ class Scope:
         return tests.order_by("series_id", "pk")
 
     def in_words(self, names: list[str] | None = None) -> str:
-        """`names` are those of the series that were read; by default, those that match now."""
+        """Describe the scope in words.
+
+        `names` are the names of the series that were evaluated; by default, of those that match
+        now.
+        """
         if self.filter is None:
             return listed(names or self.matching_series().only("name", "subseries"))
         size = counted(len(names) if names else self.matching_series().count(), "series", "series")
         return self._search.described(size) if self._search.given() else f"All {size}"
 
     def check(self) -> None:
-        """Raise ValidationError unless this names at least one series, and nothing unknown."""
+        """Raise ValidationError unless the scope is valid and selects at least one series."""
         if (self.series is None) == (self.filter is None):
             raise ValidationError(
                 "Give either series (a list of IDs) or filter (search parameters; {} is "
@@ -71,8 +78,8 @@ class Scope:
             )
         if self.filter is None:
             self._check_ids(self.series or [])
-        elif problems := self._search.problems():
-            raise ValidationError({"filter": sentences(problems)})
+        elif errors := self._search.problems():
+            raise ValidationError({"filter": sentences(errors)})
         elif not self.matching_series().exists():
             raise ValidationError({"filter": "No series matches, so there is nothing to evaluate."})
 
@@ -88,7 +95,11 @@ class Scope:
 
 
 def requested_scope(query: QueryDict) -> Scope:
-    """From `series=1&series=2`, or `filter=` and a search. `tests=` narrows the series' tests."""
+    """Parse a scope from a query string, or raise BadRequest.
+
+    The query has either `series=1&series=2`, or `filter=` with an encoded search. `tests=`, also an
+    encoded search, narrows the tests of the given series.
+    """
     try:
         if unknown := sorted(set(query) - {"series", "filter", "tests"}):
             raise ValidationError(f"There is no parameter “{unknown[0]}”. Use series or filter.")

@@ -1,4 +1,4 @@
-"""From the conditions of a search to the series and the tests that meet them."""
+"""Turn the conditions of a search into database queries for series and tests."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,13 +17,16 @@ LIFE = Coalesce(*(CYCLE_FIELDS[name] for name in LIFE_ORDER))
 
 
 def all_tests() -> QuerySet[FatigueTest]:
-    """With the name `life`, which conditions on cycles use."""
+    """Return all tests with the alias `life`, which conditions on cycles use."""
     return FatigueTest.objects.alias(life=LIFE)
 
 
 @dataclass(frozen=True)
 class Selection:
-    """Checked values by parameter. Conditions on one relation must hold for the same row."""
+    """The validated conditions of a search, by parameter name.
+
+    All conditions on one relation, such as materials, must be met by the same row.
+    """
 
     conditions: dict[str, Any] = field(default_factory=dict)
 
@@ -34,64 +37,70 @@ class Selection:
         return type(self)({**self.conditions, name: value})
 
     def on(self, relation: str) -> dict[str, Any]:
+        """Return the conditions on one relation; "" is the series itself."""
         return {k: value for k, value in self.conditions.items() if relation_of(k) == relation}
 
     @property
     def selects_tests(self) -> bool:
+        """Whether a condition can exclude single tests from a matching series."""
         return bool(self.without("min_tests").on(TESTS))
 
     @property
     def criterion(self) -> str | None:
-        """The one failure criterion that the search asks for, if it does."""
+        """The failure criterion that the search asks for, or None unless there is exactly one."""
         named = set(self.conditions.get("criterion", ())) - {STOPPED}
         return named.pop() if len(named) == 1 else None
 
     def part_condition(self, relation: str) -> Q:
-        """For a single filter() on series, which joins the relation once."""
+        """Return the conditions on a relation as one Q, so that filter() joins it only once."""
         return Q(*(PARAMETERS[name].condition(value) for name, value in self.on(relation).items()))
 
     def test_condition(self) -> Q:
-        """For all_tests()."""
-        given = self.without("min_tests").on(TESTS)
-        if counts := [CYCLE_FIELDS[name] for name in given.pop("criterion", ())]:
-            cycles = given.pop("cycles", None)
+        """Return the conditions on tests as one Q, to apply to `all_tests()`."""
+        conditions = self.without("min_tests").on(TESTS)
+        if cycle_fields := [CYCLE_FIELDS[name] for name in conditions.pop("criterion", ())]:
+            cycles = conditions.pop("cycles", None)
             reached = [
                 PARAMETERS["cycles"].condition(cycles, name)
                 if cycles
                 else Q((f"{name}__isnull", False))
-                for name in counts
+                for name in cycle_fields
             ]
         else:
             reached = []
         condition = Q(*reached, _connector=Q.OR)
-        if flags := given.pop("duplicate", None):
+        if flags := conditions.pop("duplicate", None):
             condition &= copy_condition(flags, self._copies)
-        for name, value in given.items():
+        for name, value in conditions.items():
             condition &= PARAMETERS[name].condition(value, PARAMETERS[name].field_name)
         return condition
 
     def series(self, among: QuerySet[Series] | None = None) -> QuerySet[Series]:
-        series = self._by_their_own_fields(Series.objects.all() if among is None else among)
+        """Return the matching series, out of `among` or out of all."""
+        series = self._filter_ignoring_tests(Series.objects.all() if among is None else among)
         if not self.on(TESTS):
             return series
-        holders: Any = all_tests().filter(self.test_condition()).order_by().values("series")
-        if least := self.conditions.get("min_tests"):
-            holders = holders.annotate(size=Count("pk")).filter(size__gte=least).values("series")
-        return series.filter(pk__in=holders)
+        series_ids: Any = all_tests().filter(self.test_condition()).order_by().values("series")
+        if min_tests := self.conditions.get("min_tests"):
+            series_ids = (
+                series_ids.annotate(size=Count("pk")).filter(size__gte=min_tests).values("series")
+            )
+        return series.filter(pk__in=series_ids)
 
     def tests(self, among: QuerySet[FatigueTest] | None = None) -> QuerySet[FatigueTest]:
+        """Return the matching tests, out of `among` or out of all."""
         tests = all_tests() if among is None else among.alias(life=LIFE)
-        # Any matching test makes its series match, unless a least number is asked for.
-        holding = self if "min_tests" in self.conditions else self.without(*self.on(TESTS))
-        if holding.conditions:
-            tests = tests.filter(series__in=holding.series().values("pk"))
+        # Any matching test makes its series match, unless a minimum number is asked for.
+        series_selection = self if "min_tests" in self.conditions else self.without(*self.on(TESTS))
+        if series_selection.conditions:
+            tests = tests.filter(series__in=series_selection.series().values("pk"))
         return tests.filter(self.test_condition())
 
     @cached_property
     def _copies(self) -> IdList:
         return copies_among(self.without("duplicate", "min_tests").tests())
 
-    def _by_their_own_fields(self, series: QuerySet[Series]) -> QuerySet[Series]:
+    def _filter_ignoring_tests(self, series: QuerySet[Series]) -> QuerySet[Series]:
         for name, value in self.on("").items():
             series = PARAMETERS[name].filter(series, value)
         for relation in RELATIONS.values():

@@ -1,4 +1,4 @@
-"""The search page: facets beside a diagram and a table. Its address holds the whole search."""
+"""The search page: facets beside a diagram and a table. The URL contains the whole search."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ from fatigue_db.records.search.parameters import GROUPS, TESTS
 from fatigue_db.records.views.tables import overview_rows, section_rows
 
 VIEW_PARAMETERS = ("page", "sort", "colour")
-# Sent by search.js. Which groups are unfolded is no part of the search, or of its address.
+# Sent by search.js. Which groups are unfolded is not part of the search or of its URL.
 OPEN_GROUPS_HEADER = "Open-Groups"
 ANY_TABLE = "any"
 ALWAYS_SHOWN = ("q", "table", "detail")
@@ -30,67 +30,69 @@ ALWAYS_SHOWN = ("q", "table", "detail")
 
 @viewing
 def overview(request: HttpRequest) -> HttpResponse:
-    return _page(request, None)
+    """Show the search page with the diagram and the list of series."""
+    return _render_search(request, None)
 
 
 @viewing
 def section_table(request: HttpRequest, slug: str) -> HttpResponse:
-    return _page(request, _section(slug))
+    """Show the search page with the table of one section's fields."""
+    return _render_search(request, _section_or_404(slug))
 
 
 @viewing
 def facet_group(request: HttpRequest, slug: str) -> HttpResponse:
-    """One group's controls, fetched when it is unfolded, as counting takes time."""
+    """Render one group's facets. They are fetched when it is unfolded, as counting is slow."""
     group = next((group for group in GROUPS if group.slug == slug), None)
     if group is None:
         raise Http404(f"There is no such group: choose {listed((g.slug for g in GROUPS), 'or')}.")
-    facets = Facets(_search(request)).of_group(group)
+    facets = Facets(_search_filter(request)).of_group(group)
     return render(request, "records/facets.html", {"facets": facets, "group": group})
 
 
 @viewing
 def narrow(request: HttpRequest) -> HttpResponse:
-    """Turns the search form, empty boxes and all, into the address of its search."""
-    given = {
-        name: kept
+    """Redirect the submitted search form to the URL of its search, without the empty fields."""
+    parameters = {
+        name: filled
         for name, values in request.GET.lists()
-        if (kept := [text.strip() for text in values if text.strip()])
+        if (filled := [text.strip() for text in values if text.strip()])
     }
-    tab = given.pop("tab", [""])[0]
-    if given.get("colour") == [DEFAULT_COLOUR]:
-        del given["colour"]
-    # Choosing another table leaves the ticked details of the last one behind.
-    tables = given.get("table", [ANY_TABLE])
-    if given.pop("last_table", tables) != tables:
-        given.pop("detail", None)
-    address = reverse("section", args=[_section(tab).slug]) if tab else reverse("overview")
-    return redirect(f"{address}?{urlencode(given, doseq=True)}" if given else address)
+    tab = parameters.pop("tab", [""])[0]
+    if parameters.get("colour") == [DEFAULT_COLOUR]:
+        del parameters["colour"]
+    # Choosing another table clears the details that were ticked in the previous one.
+    tables = parameters.get("table", [ANY_TABLE])
+    if parameters.pop("last_table", tables) != tables:
+        parameters.pop("detail", None)
+    url = reverse("section", args=[_section_or_404(tab).slug]) if tab else reverse("overview")
+    return redirect(f"{url}?{urlencode(parameters, doseq=True)}" if parameters else url)
 
 
-def _section(slug: str) -> sections.Section:
+def _section_or_404(slug: str) -> sections.Section:
     if slug not in sections.TABLE_SECTIONS:
         raise Http404(f"There is no such table: choose {listed(sections.TABLE_SECTIONS, 'or')}.")
     return sections.TABLE_SECTIONS[slug]
 
 
-def _search(request: HttpRequest) -> SeriesFilter:
+def _search_filter(request: HttpRequest) -> SeriesFilter:
     return SeriesFilter(_without(request.GET, *VIEW_PARAMETERS))
 
 
 def _without(query: QueryDict, *names: str) -> QueryDict:
-    rest = query.copy()
+    remaining = query.copy()
     for name in names:
-        rest.pop(name, None)
-    return rest
+        remaining.pop(name, None)
+    return remaining
 
 
-def _page(request: HttpRequest, section: sections.Section | None) -> HttpResponse:
-    search = _search(request)
+def _render_search(request: HttpRequest, section: sections.Section | None) -> HttpResponse:
+    search = _search_filter(request)
     colour = request.GET.get("colour") or DEFAULT_COLOUR
     if colour not in COLOURS:
         raise BadRequest(f"colour: The diagram cannot be coloured by “{colour}”.")
-    problems, facets = search.problems(), Facets(search)
-    rest = _without(request.GET, "page")
+    errors, facets = search.problems(), Facets(search)
+    query = _without(request.GET, "page")
     context = {
         "section": section,
         "sections": sections.TABLE_SECTIONS.values(),
@@ -98,20 +100,23 @@ def _page(request: HttpRequest, section: sections.Section | None) -> HttpRespons
         "search_query": search.data.urlencode(),
         "tab_query": _without(request.GET, "page", "sort").urlencode(),
         "problems": [
-            (sentences({name: found}), _without(rest, name).urlencode())
-            for name, found in problems.items()
+            (sentences({name: messages}), _without(query, name).urlencode())
+            for name, messages in errors.items()
         ],
-        "chips": [(words, _without(rest, n).urlencode()) for n, words in search.phrases().items()],
-        **_panel(request, facets),
+        "chips": [(words, _without(query, n).urlencode()) for n, words in search.phrases().items()],
+        **_panel_context(request, facets),
     }
-    if problems:
+    if errors:
         # Browsers log every 400 that a script fetches, though here a user has only mistyped.
         status = 200 if OPEN_GROUPS_HEADER in request.headers else 400
         return render(request, "records/search.html", context, status=status)
-    return render(request, "records/search.html", context | _results(request, facets, context))
+    return render(
+        request, "records/search.html", context | _results_context(request, facets, context)
+    )
 
 
-def _panel(request: HttpRequest, facets: Facets) -> dict[str, Any]:
+def _panel_context(request: HttpRequest, facets: Facets) -> dict[str, Any]:
+    """Return the template context of the panel with the facets."""
     search = facets.search
     unfolded = request.headers.get(OPEN_GROUPS_HEADER)
     groups, in_form = [], set(ALWAYS_SHOWN) - {"table", "detail"}.intersection(facets.problems)
@@ -119,10 +124,12 @@ def _panel(request: HttpRequest, facets: Facets) -> dict[str, Any]:
         active = [name for name in group.parameters if name in search.data]
         is_open = bool(active) if unfolded is None else group.slug in unfolded.split(",")
         is_open |= any(name in facets.problems for name in active)
-        shown = facets.of_group(group) if is_open or active else None
-        groups.append({"group": group, "active": len(active), "open": is_open, "facets": shown})
-        # A choice that is not understood has no box to tick, and must not vanish unnoticed.
-        in_form |= {facet.name for facet in shown or () if facet.boxes or not facet.problems}
+        group_facets = facets.of_group(group) if is_open or active else None
+        groups.append(
+            {"group": group, "active": len(active), "open": is_open, "facets": group_facets}
+        )
+        # An invalid choice has no checkbox, so it goes to `other_conditions` and is not lost.
+        in_form |= {facet.name for facet in group_facets or () if facet.boxes or not facet.problems}
     tables = facets.tables()
     return {
         "groups": groups,
@@ -139,21 +146,24 @@ def _panel(request: HttpRequest, facets: Facets) -> dict[str, Any]:
     }
 
 
-def _results(request: HttpRequest, facets: Facets, view: dict[str, Any]) -> dict[str, Any]:
-    search, matches, section = facets.search, facets.matches, view["section"]
-    rows, shown = section_rows(matches, section) if section else overview_rows(matches)
+def _results_context(
+    request: HttpRequest, facets: Facets, context: dict[str, Any]
+) -> dict[str, Any]:
+    """Return the template context of the counts, the diagram and the table."""
+    search, matches, section = facets.search, facets.matches, context["section"]
+    rows, table_columns = section_rows(matches, section) if section else overview_rows(matches)
     empty = "Nothing matches this search." if search.given() else "The database holds none yet."
-    table = build_table(request, rows, shown, empty=empty)
+    table = build_table(request, rows, table_columns, empty=empty)
     series_count, test_count = matches.series_count, matches.test_count
-    diagram = None if section else search_diagram(matches, view["colour"])
-    of_tests = {name: search.data.getlist(name) for name in matches.selection.on(TESTS)}
+    diagram = None if section else search_diagram(matches, context["colour"])
+    test_parameters = {name: search.data.getlist(name) for name in matches.selection.on(TESTS)}
     return {
         "table": table,
         "series_count": series_count,
         "found": f"{counted(test_count, 'test')} in {counted(series_count, 'series', 'series')}",
         "diagram": diagram,
         "figure": diagram and diagram.figure,
-        "colour_choices": diagram and colour_choices(view["colour"]),
+        "colour_choices": diagram and colour_choices(context["colour"]),
         "screened_query": SeriesFilter(_without(request.GET, "page")).screened(),
-        "test_query": urlencode(of_tests, doseq=True),
+        "test_query": urlencode(test_parameters, doseq=True),
     }

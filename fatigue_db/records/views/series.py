@@ -18,7 +18,7 @@ from fatigue_db.records.access import may_change
 from fatigue_db.records.models import Series
 from fatigue_db.records.pictures import picture_response, picture_tag
 from fatigue_db.records.published import with_their_tests
-from fatigue_db.records.queries import described_series
+from fatigue_db.records.queries import series_with_parts
 from fatigue_db.records.samples import by_name, read_columns, sample_of
 
 TESTS_PER_PAGE = 200
@@ -26,8 +26,8 @@ TESTS_PER_PAGE = 200
 
 @viewing
 def series_page(request: HttpRequest, pk: int) -> HttpResponse:
-    described = described_series(Series.objects.all()).prefetch_related(*CATEGORY_RELATIONS)
-    series = record_or_404(described, pk)
+    queryset = series_with_parts(Series.objects.all()).prefetch_related(*CATEGORY_RELATIONS)
+    series = record_or_404(queryset, pk)
     tests = read_columns(series.tests.all())
     sample = sample_of(tests, {series.pk: str(series)}, spectra={series.pk: series.spectrum})
     sample = sample.at_equivalent_range(series.usual_slope)
@@ -72,12 +72,14 @@ def _marked_detail(series: Series) -> dict[str, Any] | None:
 
 
 def _section_facts(series: Series, section: sections.Section) -> dict[str, Any]:
-    shown = columns.section_columns(section)
+    fact_columns = columns.section_columns(section)
     if section is sections.PROPERTIES:
         defined = series.detail.properties if series.detail else []
-        held = [value.definition for value in series.property_values.all()]
-        shown = {p.key: columns.property_column(p) for p in defined + held} | shown
+        reported = [value.definition for value in series.property_values.all()]
+        fact_columns = {
+            p.key: columns.property_column(p) for p in defined + reported
+        } | fact_columns
     if section is sections.GENERAL:
-        # These two head the page.
-        del shown["name"], shown["description"]
-    return {"title": section.title, **facts(series, shown.values())}
+        # These two are already in the page's heading.
+        del fact_columns["name"], fact_columns["description"]
+    return {"title": section.title, **facts(series, fact_columns.values())}

@@ -1,4 +1,4 @@
-"""The list of sources, and the page of one."""
+"""The list of sources, and the page of one source."""
 
 from django.db.models import Count, F
 from django.http import HttpRequest, HttpResponse
@@ -17,29 +17,32 @@ from fatigue_db.records.search import SourceFilter, page_search
 @viewing
 def source_list(request: HttpRequest) -> HttpResponse:
     search = page_search(request, SourceFilter)
-    shown = {"id": columns.id_column(), **columns.section_columns(sections.SOURCES)}
-    del shown["url"], shown["remarks"]
-    shown["series"] = TermColumn(
+    table_columns = {"id": columns.id_column(), **columns.section_columns(sections.SOURCES)}
+    del table_columns["url"], table_columns["remarks"]
+    table_columns["series"] = TermColumn(
         sections.SERIES_COUNT, lambda source: source.series_count, F("series_count"), "number"
     )
     sources = search.qs.annotate(series_count=Count("series_links")).order_by("pk")
     empty = "No source has all these words." if search.in_words() else "There are no sources yet."
-    table = build_table(request, sources, shown, empty=empty)
+    table = build_table(request, sources, table_columns, empty=empty)
     return render(request, "records/sources.html", {"table": table})
 
 
 @viewing
 def source_page(request: HttpRequest, pk: int) -> HttpResponse:
     source = record_or_404(Source.objects.all(), pk)
-    described = columns.section_columns(sections.SOURCES)
-    shown = columns.overview_columns()
-    del described["title"], shown["pick"]
+    fact_columns = columns.section_columns(sections.SOURCES)
+    table_columns = columns.overview_columns()
+    del fact_columns["title"], table_columns["pick"]
     context = {
         "source": source,
         "may_change": may_change(request.user, source),
-        "facts": facts(source, described.values()),
+        "facts": facts(source, fact_columns.values()),
         "table": build_table(
-            request, listed_series(source.series.all()), shown, empty="No series cites it yet."
+            request,
+            listed_series(source.series.all()),
+            table_columns,
+            empty="No series cites it yet.",
         ),
     }
     return render(request, "records/source.html", context)

@@ -1,6 +1,6 @@
-"""The searchable values of all records as arrays, so that a page can count many searches at once.
+"""An in-memory index of all searchable values, so that a page can count many searches quickly.
 
-The database stays the truth: REST, exports and evaluations ask it, and never this copy.
+The database remains the source of truth: REST, exports and evaluations never use the index.
 """
 
 from fatigue_db.records.search.index.cache import Index, current_index

@@ -1,4 +1,4 @@
-"""Which rows and columns the index holds of each relation. The parameters decide the columns."""
+"""Read the index from the database. The search parameters determine its columns."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -21,7 +21,10 @@ from fatigue_db.records.search.selection import LIFE, all_tests
 
 
 class Origin(NamedTuple):
-    """The query that a relation's conditions are written for, and two paths in it."""
+    """The queryset that a relation's conditions apply to, with its paths to two IDs.
+
+    `series` is the path to the series' ID, and `key` is the path to the row's own ID.
+    """
 
     rows: QuerySet
     series: str
@@ -29,6 +32,7 @@ class Origin(NamedTuple):
 
 
 def origin_of(relation: str) -> Origin:
+    """Return the queryset and paths from which a relation's frame is read."""
     if relation == TESTS:
         return Origin(all_tests().annotate(life=LIFE), "series", "pk")
     # A series without such parts keeps one empty row, which is what `unknown` finds.
@@ -36,50 +40,56 @@ def origin_of(relation: str) -> Origin:
 
 
 def path_of(name: str) -> str:
-    """The column of a parameter."""
-    kind = PARAMETERS[name]
-    return str(kind.field_name if relation_of(name) == TESTS else kind.path)
+    """Return the name of a parameter's column in its frame."""
+    parameter = PARAMETERS[name]
+    return str(parameter.field_name if relation_of(name) == TESTS else parameter.path)
 
 
 def read_frames(series: IdList | None = None) -> dict[str, Frame]:
-    """By relation; of all series, or of these. Call it in one snapshot of the database."""
+    """Read one frame for each relation, for these series or for all.
+
+    Call it inside one database snapshot, so that the frames are consistent.
+    """
 
     def only(path: str) -> Any:
         return series.holds(path, by_index=True) if series else Q()
 
     frames = {}
     for relation in RELATIONS.values():
-        rows, owner, key = origin_of(relation)
-        frames[relation] = Frame.read(rows.filter(only(owner)), owner, key, _kinds(relation))
+        rows, series_path, key = origin_of(relation)
+        frames[relation] = Frame.read(
+            rows.filter(only(series_path)), series_path, key, _column_types(relation)
+        )
     return frames | {"": _with_properties(frames[""], PropertyValue.objects.filter(only("series")))}
 
 
-def _kinds(relation: str) -> dict[str, type[Column]]:
-    kinds = {
-        path_of(name): _kind_of_column(kind)
-        for name, kind in PARAMETERS.items()
-        if isinstance(kind, field_filters.Condition)
-        and kind.relation == relation
+def _column_types(relation: str) -> dict[str, type[Column]]:
+    types = {
+        path_of(name): _column_type(parameter)
+        for name, parameter in PARAMETERS.items()
+        if isinstance(parameter, field_filters.Condition)
+        and parameter.relation == relation
         and name not in (*PROPERTY_PARAMETERS, "criterion", "duplicate")
     }
-    return kinds | dict.fromkeys(CYCLE_FIELDS.values() if relation == TESTS else (), Numbers)
+    return types | dict.fromkeys(CYCLE_FIELDS.values() if relation == TESTS else (), Numbers)
 
 
-def _kind_of_column(kind: field_filters.Condition) -> type[Column]:
-    if isinstance(kind, field_filters.NumberCondition):
+def _column_type(parameter: field_filters.Condition) -> type[Column]:
+    if isinstance(parameter, field_filters.NumberCondition):
         return Numbers
-    is_free_text = isinstance(kind, field_filters.TextCondition) and not kind.lists_values
+    is_free_text = isinstance(parameter, field_filters.TextCondition) and not parameter.lists_values
     return Initials if is_free_text else Labels
 
 
-def _with_properties(series: Frame, held: QuerySet[PropertyValue]) -> Frame:
-    kinds: Any = {"definition__key": Labels, "value": Numbers}
-    found = Frame.read(held, "series", "pk", kinds)
-    keys, values = (found.columns[path] for path in kinds)
+def _with_properties(series: Frame, property_values: QuerySet[PropertyValue]) -> Frame:
+    """Add a column for each catalogue property to the frame of the series."""
+    types: Any = {"definition__key": Labels, "value": Numbers}
+    frame = Frame.read(property_values, "series", "pk", types)
+    keys, values = (frame.columns[path] for path in types)
     assert isinstance(values, Numbers)
-    places, columns = np.searchsorted(series.series, found.series), dict(series.columns)
+    positions, columns = np.searchsorted(series.series, frame.series), dict(series.columns)
     for name in PROPERTY_PARAMETERS:
-        own, column = keys.where("exact", name), np.full(len(series.keys), np.nan)
-        column[places[own]] = values.values[own]
+        mask, column = keys.where("exact", name), np.full(len(series.keys), np.nan)
+        column[positions[mask]] = values.values[mask]
         columns[name] = Numbers(column)
     return replace(series, columns=columns)

@@ -1,4 +1,4 @@
-"""Each process keeps one index, and brings it up to date before every use."""
+"""The search index and its cache. Each process has one, and updates it before every use."""
 
 import threading
 import time
@@ -20,16 +20,24 @@ from fatigue_db.records.search.index.build import read_frames
 from fatigue_db.records.search.index.columns import Frame, Rows
 from fatigue_db.records.search.parameters import RELATIONS, TESTS
 
+# A change by raw SQL leaves no history, so everything is read again after this time.
+MAX_AGE_SECONDS = 3600
+MAX_INCREMENTAL_CHANGES = 5000
+
 
 class Index:
-    """`series` are the IDs in rising order. `owners` has, for each row, its series' place there."""
+    """One frame for each relation.
+
+    `series` are the series IDs in ascending order. `owners[relation]` gives, for each row, the
+    position of its series in `series`.
+    """
 
     def __init__(self, frames: dict[str, Frame]) -> None:
         self.frames, self.series = frames, frames[""].series
         self.owners = {name: np.searchsorted(self.series, f.series) for name, f in frames.items()}
 
     def updated(self, series: Collection[int], sources: Collection[int]) -> Self:
-        """After these records were added, changed or deleted."""
+        """Return a new index in which these added, changed or deleted records are up to date."""
         cited = self.frames[RELATIONS[Source]]
         ids = list({*series, *cited.series[np.isin(cited.keys, list(sources))].tolist()})
         if not ids:
@@ -38,35 +46,31 @@ class Index:
         return type(self)({n: frame.replacing(ids, fresh[n]) for n, frame in self.frames.items()})
 
     def having(self, relation: str, rows: Flags) -> Flags:
-        """The series that have any of these rows."""
+        """Return a mask of the series that have any of these rows."""
         flags = np.zeros(len(self.series), bool)
         flags[self.owners[relation][rows]] = True
         return flags
 
     def sizes(self, tests: Flags) -> Rows:
-        """How many of these tests each series has."""
+        """Return how many of these tests each series has."""
         return np.bincount(self.owners[TESTS][tests], minlength=len(self.series))
 
     @cached_property
     def repeats(self) -> tuple[Rows, Rows]:
-        """The rows of the tests that are reported twice or more, and the number of each one's
-        group. A group stands together, its original first.
+        """The rows of the tests that are reported more than once, and each row's group number.
+
+        The rows of a group are adjacent, with the original first.
         """
         groups, keys = repeated_tests(), self.frames[TESTS].keys
         ids = np.fromiter(chain.from_iterable(groups), np.int64)
-        numbers = np.repeat(np.arange(len(groups)), np.fromiter(map(len, groups), np.intp))
+        group_numbers = np.repeat(np.arange(len(groups)), np.fromiter(map(len, groups), np.intp))
         # The groups are read later than the tests, and may name newer ones.
-        known, order = np.isin(ids, keys), np.argsort(keys, kind="stable")
-        return order[np.searchsorted(keys, ids[known], sorter=order)], numbers[known]
-
-
-# A change by raw SQL leaves no history, so everything is read again after this time.
-MAX_AGE_SECONDS = 3600
-MAX_CHANGES_FOLLOWED = 5000
+        indexed, order = np.isin(ids, keys), np.argsort(keys, kind="stable")
+        return order[np.searchsorted(keys, ids[indexed], sorter=order)], group_numbers[indexed]
 
 
 @dataclass(frozen=True)
-class _Kept:
+class _CachedIndex:
     index: Index
     mark: Mark
     read_at: float
@@ -76,26 +80,27 @@ class _Kept:
         return time.monotonic() - self.read_at >= MAX_AGE_SECONDS
 
 
-_kept: _Kept | None = None
-_turn = threading.Lock()
+_kept: _CachedIndex | None = None
+_refresh_lock = threading.Lock()
 
 
 def current_index() -> Index:
-    """It holds every change that was saved before the call."""
+    """Return the index, including every change that the history recorded before the call."""
     global _kept
-    kept = _kept
-    if kept and not kept.has_expired and kept.mark == present_mark():
-        return kept.index
-    with _turn, database.snapshot():
-        _kept = _caught_up(_kept, present_mark())
+    cached = _kept
+    if cached and not cached.has_expired and cached.mark == present_mark():
+        return cached.index
+    with _refresh_lock, database.snapshot():
+        _kept = _refresh(_kept, present_mark())
         return _kept.index
 
 
-def _caught_up(kept: _Kept | None, mark: Mark) -> _Kept:
-    if kept and not kept.has_expired:
-        if kept.mark == mark:
-            return kept
-        if changed := changed_between(kept.mark, mark, MAX_CHANGES_FOLLOWED):
+def _refresh(cached: _CachedIndex | None, mark: Mark) -> _CachedIndex:
+    """Read only the changed records if the history identifies them, and otherwise everything."""
+    if cached and not cached.has_expired:
+        if cached.mark == mark:
+            return cached
+        if changed := changed_between(cached.mark, mark, MAX_INCREMENTAL_CHANGES):
             series, sources = (changed.get(model._meta.db_table, ()) for model in (Series, Source))
-            return _Kept(kept.index.updated(series, sources), mark, kept.read_at)
-    return _Kept(Index(read_frames()), mark, time.monotonic())
+            return _CachedIndex(cached.index.updated(series, sources), mark, cached.read_at)
+    return _CachedIndex(Index(read_frames()), mark, time.monotonic())

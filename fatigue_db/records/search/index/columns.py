@@ -1,4 +1,7 @@
-"""One field of many rows. `where` answers one of Django's lookups, or None if it cannot."""
+"""The index's data structures: columns of values, and frames of columns.
+
+A column's `where` returns the mask for a Django lookup, or None if it cannot evaluate it.
+"""
 
 import operator
 import re
@@ -17,11 +20,12 @@ from fatigue_db.records.samples import ROW_BATCH_SIZE
 
 COMPARISONS = {"gt": operator.gt, "gte": operator.ge, "lt": operator.lt, "lte": operator.le}
 Rows = NDArray[np.intp]
+Ids = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """NaN is not reported. Like SQL's NULL, it meets no comparison."""
+    """A column of numbers. NaN means not reported and, like SQL's NULL, fails any comparison."""
 
     values: NDArray[np.float64]
 
@@ -31,6 +35,7 @@ class Numbers:
 
     @classmethod
     def joined(cls, parts: Sequence[Self], rows: Rows) -> Self:
+        """Concatenate columns and keep these rows."""
         return cls(np.concatenate([part.values for part in parts])[rows])
 
     def where(self, lookup: str, value: Any) -> Flags | None:
@@ -43,22 +48,23 @@ class Numbers:
 
 @dataclass(frozen=True)
 class Labels:
-    """Values that recur. Each row holds the place of its own in `labels`; None is not reported."""
+    """A column of recurring values, stored as indexes into `labels`. None means not reported."""
 
     codes: NDArray[np.int32]
     labels: list[Any]
 
     @classmethod
     def of(cls, values: Sequence[Any]) -> Self:
-        places = {label: place for place, label in enumerate(dict.fromkeys(values))}
-        return cls(np.fromiter(map(places.get, values), np.int32, len(values)), list(places))
+        code_of = {label: code for code, label in enumerate(dict.fromkeys(values))}
+        return cls(np.fromiter(map(code_of.get, values), np.int32, len(values)), list(code_of))
 
     @classmethod
     def joined(cls, parts: Sequence[Self], rows: Rows) -> Self:
+        """Concatenate columns and keep these rows."""
         labels = list(dict.fromkeys(label for part in parts for label in part.labels))
-        places = {label: place for place, label in enumerate(labels)}
+        code_of = {label: code for code, label in enumerate(labels)}
         codes = [
-            np.array([places[label] for label in part.labels], np.int32)[part.codes]
+            np.array([code_of[label] for label in part.labels], np.int32)[part.codes]
             for part in parts
         ]
         return cls(np.concatenate(codes)[rows], labels)
@@ -69,8 +75,8 @@ class Labels:
         if lookup in ("exact", "in"):
             return self._among(value if lookup == "in" else [value])
         if lookup == "regex":
-            found = [label is not None and re.search(value, label) for label in self.labels]
-            return np.array(list(map(bool, found)), bool)[self.codes]
+            matched = [label is not None and re.search(value, label) for label in self.labels]
+            return np.array(list(map(bool, matched)), bool)[self.codes]
         return None
 
     def _among(self, wanted: Sequence[Any]) -> Flags:
@@ -81,49 +87,63 @@ class Labels:
 
 
 class Initials(Labels):
-    """Of free text, only the first letter is kept. That tells whether there is any."""
+    """A column of free text that keeps only the first letter: enough to tell if it is empty."""
 
     def where(self, lookup: str, value: Any) -> Flags | None:
-        is_told = lookup == "isnull" or (lookup, value) == ("exact", "")
-        return super().where(lookup, value) if is_told else None
+        is_supported = lookup == "isnull" or (lookup, value) == ("exact", "")
+        return super().where(lookup, value) if is_supported else None
 
 
 Column = Numbers | Labels
 
 
-Ids = NDArray[np.int64]
-
-
 @dataclass(frozen=True)
 class Frame:
-    """Each row has the ID of its series, and a key: its own ID, or 0 if it stands for no row."""
+    """The indexed rows of one relation, sorted by series.
+
+    Each row has its series' ID and a key. The key is the row's own ID, or 0 for the placeholder row
+    of a series that has no such part.
+    """
 
     series: Ids
     keys: Ids
     columns: dict[str, Column]
 
     @classmethod
-    def read(cls, rows: QuerySet, series: str, key: str, kinds: Mapping[str, type[Column]]) -> Self:
-        """`series`, `key` and those of `kinds` are paths in the query."""
-        wanted = (Left(path, 1) if kind is Initials else path for path, kind in kinds.items())
-        found = rows.order_by().values_list(series, key, *wanted).iterator(ROW_BATCH_SIZE)
-        parts = [cls._of([[]] * (len(kinds) + 2), kinds)]
-        while some := list(islice(found, ROW_BATCH_SIZE)):
-            parts.append(cls._of(list(zip(*some, strict=True)), kinds))
+    def read(
+        cls, rows: QuerySet, series: str, key: str, column_types: Mapping[str, type[Column]]
+    ) -> Self:
+        """Read a frame from a queryset.
+
+        `series`, `key` and the keys of `column_types` are field paths in the queryset.
+        """
+        expressions = (
+            Left(path, 1) if column_type is Initials else path
+            for path, column_type in column_types.items()
+        )
+        tuples = rows.order_by().values_list(series, key, *expressions).iterator(ROW_BATCH_SIZE)
+        parts = [cls._of([[]] * (len(column_types) + 2), column_types)]
+        while batch := list(islice(tuples, ROW_BATCH_SIZE)):
+            parts.append(cls._of(list(zip(*batch, strict=True)), column_types))
         return cls._joined(parts, np.ones(sum(len(part.keys) for part in parts), bool))
 
     def replacing(self, series: Sequence[int], fresh: Self) -> Self:
-        """With the rows of `fresh` in place of those of these series."""
+        """Return a frame in which the rows of `fresh` replace those of these series."""
         kept = np.append(~np.isin(self.series, series), np.ones(len(fresh.keys), bool))
         return self._joined([self, fresh], kept)
 
     @classmethod
-    def _of(cls, values: Sequence[Sequence[Any]], kinds: Mapping[str, type[Column]]) -> Self:
-        series, keys, *rest = values
+    def _of(cls, values: Sequence[Sequence[Any]], column_types: Mapping[str, type[Column]]) -> Self:
+        series, keys, *column_values = values
         return cls(
             np.array(series, np.int64),
             np.array([key or 0 for key in keys], np.int64),
-            {path: kind.of(own) for (path, kind), own in zip(kinds.items(), rest, strict=True)},
+            {
+                path: column_type.of(cells)
+                for (path, column_type), cells in zip(
+                    column_types.items(), column_values, strict=True
+                )
+            },
         )
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Applies conditions to the index, from the same Q objects that the database is given."""
+"""Evaluate conditions on the index, using the same Q objects as the database queries."""
 
 import operator
 from collections.abc import Callable
@@ -21,54 +21,64 @@ LOOKUPS = (*COMPARISONS, "in", "isnull", "regex")
 Answer = TypeVar("Answer")
 
 
-class Finder:
-    """For one page, whose many searches differ in one condition each. No answer is sought twice.
+class IndexQuery:
+    """Evaluates conditions on the index and caches the results.
 
-    `conditions` are always those of one relation, without `duplicate` and `min_tests`.
+    One instance serves one page, whose many searches differ in one condition each. `conditions`
+    always belong to one relation, and exclude `duplicate` and `min_tests`.
     """
 
     def __init__(self, index: Index) -> None:
         self.index = index
-        self._known: dict[str, Any] = {}
+        self._results: dict[str, Any] = {}
 
     def rows(self, relation: str, conditions: dict[str, Any]) -> Flags:
+        """Return a mask of the relation's rows that meet the conditions."""
         if not relation:
-            own = (self._series_with(name, value) for name, value in conditions.items())
-            return reduce(operator.and_, own, self._where("", Q()))
-        part = Selection(conditions)
-        return self._where(
-            relation, part.test_condition() if relation == TESTS else part.part_condition(relation)
+            masks = (self._parameter_mask(name, value) for name, value in conditions.items())
+            return reduce(operator.and_, masks, self._condition_mask("", Q()))
+        selection = Selection(conditions)
+        return self._condition_mask(
+            relation,
+            selection.test_condition() if relation == TESTS else selection.part_condition(relation),
         )
 
     def series(self, relation: str, conditions: dict[str, Any]) -> Flags:
+        """Return a mask of the series that have a row that meets the conditions."""
+
         def having() -> Flags:
             rows = self.rows(relation, conditions)
             return self.index.having(relation, rows) if relation else rows
 
-        return self._once(having, "series", relation, conditions)
+        return self._memoised(having, "series", relation, conditions)
 
     def tests(self, conditions: dict[str, Any]) -> tuple[Flags, Rows]:
-        """With how many of them each series has."""
+        """Return a mask of the tests that meet the conditions, and their number in each series."""
 
         def with_sizes() -> tuple[Flags, Rows]:
             rows = self.rows(TESTS, conditions)
             return rows, self.index.sizes(rows)
 
-        return self._once(with_sizes, "tests", conditions)
+        return self._memoised(with_sizes, "tests", conditions)
 
-    def _series_with(self, name: str, value: Any) -> Flags:
-        kind = PARAMETERS[name]
-        if isinstance(kind, PropertyCondition):
-            return self._where("", kind.as_a_field.condition(value))
-        if isinstance(kind, Condition):
-            return self._where("", kind.condition(value))
-        return self._once(
-            lambda: self._asked("", kind.filter(Series.objects.all(), value)), "own", name, value
+    def _parameter_mask(self, name: str, value: Any) -> Flags:
+        parameter = PARAMETERS[name]
+        if isinstance(parameter, PropertyCondition):
+            return self._condition_mask("", parameter.as_a_field.condition(value))
+        if isinstance(parameter, Condition):
+            return self._condition_mask("", parameter.condition(value))
+        return self._memoised(
+            lambda: self._mask_from_database("", parameter.filter(Series.objects.all(), value)),
+            "own",
+            name,
+            value,
         )
 
-    def _where(self, relation: str, condition: Q) -> Flags:
+    def _condition_mask(self, relation: str, condition: Q) -> Flags:
         parts = [
-            self._where(relation, part) if isinstance(part, Q) else self._meeting(relation, part)
+            self._condition_mask(relation, part)
+            if isinstance(part, Q)
+            else self._lookup_mask(relation, part)
             for part in condition.children
         ]
         if not parts:
@@ -76,7 +86,7 @@ class Finder:
         flags = reduce(operator.or_ if condition.connector == Q.OR else operator.and_, parts)
         return ~flags if condition.negated else flags
 
-    def _meeting(self, relation: str, term: Any) -> Flags:
+    def _lookup_mask(self, relation: str, term: Any) -> Flags:
         keyword, value = term
         path, _, lookup = keyword.rpartition("__")
         if lookup not in LOOKUPS:
@@ -84,21 +94,21 @@ class Finder:
         flags = self.index.frames[relation].columns[path].where(lookup, value)
         if flags is not None:
             return flags
-        # Only the database holds whole texts.
-        return self._once(
-            lambda: self._asked(relation, origin_of(relation).rows.filter(term)),
+        # Only the database has the full texts.
+        return self._memoised(
+            lambda: self._mask_from_database(relation, origin_of(relation).rows.filter(term)),
             "text",
             relation,
             term,
         )
 
-    def _asked(self, relation: str, rows: QuerySet) -> Flags:
+    def _mask_from_database(self, relation: str, rows: QuerySet) -> Flags:
         keys = rows.order_by().values_list(origin_of(relation).key, flat=True)
         return np.isin(self.index.frames[relation].keys, np.fromiter(keys, np.int64))
 
-    def _once(self, seek: Callable[[], Answer], *question: Any) -> Answer:
-        key = repr(question)
-        if key not in self._known:
-            self._known[key] = seek()
-        answer: Answer = self._known[key]
-        return answer
+    def _memoised(self, compute: Callable[[], Answer], *key_parts: Any) -> Answer:
+        key = repr(key_parts)
+        if key not in self._results:
+            self._results[key] = compute()
+        result: Answer = self._results[key]
+        return result
