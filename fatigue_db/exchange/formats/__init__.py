@@ -1,1 +1,1 @@
-"""File formats that hold whole records, and the form that they are all read into."""
+"""Our own file formats (CSV, xlsx, JSON, BibTeX), and the Bundle that imports are read into."""

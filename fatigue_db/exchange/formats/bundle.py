@@ -1,16 +1,17 @@
-"""Records read from a file, not yet checked against the models' rules or stored."""
+"""Records read from a file, before they are validated and stored."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
-# By the name of a model's field, in its Python type. A field that is left out is unknown.
+# Values by model field name, each in the field's Python type. A missing field is unknown.
 Values = dict[str, Any]
 
 
 @dataclass
 class SourceDraft:
-    """`key` is what series of the same bundle cite it by. `place` is where it stands in the file.
+    """A source read from a file, not yet stored.
 
+    Series in the same bundle cite it by `key`. `place` is its location in the file, for messages.
     `origin` identifies the record across editions of a published collection.
     """
 
@@ -22,10 +23,12 @@ class SourceDraft:
 
 @dataclass
 class SeriesDraft:
-    """`parts` has the keys of NUMBERED_PARTS, and `properties` those of the catalogue.
+    """A series with its tests, read from a file and not yet stored.
 
-    A previous evaluation's "source" is a key. Test i stands in line `test_lines[i]` of
-    `test_sheet`, which is empty for a file without sheets. JSON has neither.
+    `parts` has the keys of NUMBERED_PARTS, and `properties` the catalogue's property keys.
+    `sources` and a previous evaluation's "source" are keys of SourceDrafts. Test i is on line
+    `test_lines[i]` of `test_sheet`, which is empty for a file without sheets. JSON has neither
+    lines nor sheets.
     """
 
     values: Values
@@ -44,16 +47,21 @@ class SeriesDraft:
 
 @dataclass
 class Bundle:
-    """`reading` says how the file was read. With any of `problems`, nothing may be imported."""
+    """All the records read from one file.
+
+    `reading` describes how the file was read. `problems` are errors: if there is one, nothing may
+    be imported.
+    """
 
     reading: str
     sources: list[SourceDraft] = field(default_factory=list)
     series: list[SeriesDraft] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
-    # True if the reader has flagged the doubtful tests itself, so the import need not warn of them.
+    # True if the reader has flagged doubtful tests itself, so the import need not warn about them.
     tests_are_judged: bool = False
 
 
 def place_of_line(sheet: str, line: int) -> str:
+    """Return a location for messages, such as "Sheet 'Tests', line 7"."""
     return f"Sheet {sheet!r}, line {line}" if sheet else f"Line {line}"

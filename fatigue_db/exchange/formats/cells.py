@@ -1,4 +1,4 @@
-"""From the cells of our tables, however sloppily they were filled in, to values."""
+"""Converts the cells of our tables to values, accepting loosely typed input."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -22,7 +22,7 @@ from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS
 from fatigue_db.exchange.reading.runout_words import BLANKS
 from fatigue_db.exchange.reading.sheet import letters
 
-NUMERIC = (Kind.NUMBER, Kind.COUNT, Kind.RATIO)
+NUMERIC_KINDS = (Kind.NUMBER, Kind.COUNT, Kind.RATIO)
 MAX_COUNT = 10**18
 SYNONYMS: dict[str, Callable[[Cell], str | None]] = {
     "failure_location": read_failure_location,
@@ -31,20 +31,24 @@ SYNONYMS: dict[str, Callable[[Cell], str | None]] = {
 
 
 class BadCellError(ValueError):
-    """Its message follows the cell's value."""
+    """A cell cannot be read. The message continues a sentence that starts with the cell's value."""
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that the numbers typed as text show, if they all show the same."""
-    shown: set[str] = set()
+    """Return the decimal mark that numbers typed as text use, or None if it is not clear."""
+    marks: set[str] = set()
     for cell in cells:
         fitting = [mark for mark in DECIMAL_MARKS if read_number(cell, mark) is not None]
-        shown.update(fitting if len(fitting) == 1 else ())
-    return shown.pop() if len(shown) == 1 else None
+        marks.update(fitting if len(fitting) == 1 else ())
+    return marks.pop() if len(marks) == 1 else None
 
 
-def value_of(cell: Cell, column: Column, mark: str | None) -> Any:
-    """None for unknown. Not for columns of text."""
+def parse_cell(cell: Cell, column: Column, mark: str | None) -> Any:
+    """Return the value of a cell, or None if it means "unknown".
+
+    Raise BadCellError if it cannot be read. `mark` is the table's decimal mark, if known. Do not
+    use this for text columns.
+    """
     if column.kind is Kind.RATIO and (ratio := read_stress_ratio(cell)) is not None:
         return -ratio if math.isinf(ratio) and cell_text(cell)[0] in "-−–" else ratio
     if column.kind is Kind.CHOICE and (chosen := _choice(cell, column)):
@@ -68,12 +72,13 @@ def value_of(cell: Cell, column: Column, mark: str | None) -> Any:
 
 
 def _choice(cell: Cell, column: Column) -> str | None:
+    """Return the choice that the cell names by value, label or synonym, or None."""
     text = cell_text(cell)
     if text in (values := dict(column.choices)):
         return text
     if word := letters(text):
         for value, label in column.choices:
-            # A label such as "none (as welded)" names it in two ways.
+            # Either half of a label such as "none (as welded)" is accepted.
             if word in map(letters, (value, label, *label.split("("))):
                 return value
     synonym = SYNONYMS[column.name](cell) if column.name in SYNONYMS else None
@@ -93,20 +98,21 @@ def _detail(cell: Cell, column: Column) -> str:
 
 def _number(cell: Cell, column: Column, mark: str | None) -> float | int:
     readings = {name: read_number(cell, name) for name in DECIMAL_MARKS}
-    found = {value for value in readings.values() if value is not None}
-    if not found:
+    candidates = {value for value in readings.values() if value is not None}
+    if not candidates:
         raise BadCellError("is not a number.")
-    number = max(found, key=abs)
-    if len(found) > 1:
-        settled = readings[mark] if mark else None
-        # Other cells may make 42,000 cycles of "42.000", but never 42, nor 42,000 MPa.
-        if settled is None or (settled == number) != (column.kind is Kind.COUNT):
-            meanings = listed(map(number_text, sorted(found)), "or")
+    number = max(candidates, key=abs)
+    if len(candidates) > 1:
+        by_mark = readings[mark] if mark else None
+        # The decimal mark of other cells may resolve "42.000" to 42,000 cycles or 42 MPa,
+        # but never to 42 cycles or 42,000 MPa.
+        if by_mark is None or (by_mark == number) != (column.kind is Kind.COUNT):
+            meanings = listed(map(number_text, sorted(candidates)), "or")
             raise BadCellError(f"may mean {meanings}. Write it so that only one fits.")
-        number = settled
+        number = by_mark
     if column.kind is not Kind.COUNT:
         return number
-    # A formula such as =1.077*10^6 misses the whole number by its last binary digit.
+    # A formula such as =1.077*10^6 differs from a whole number in its last bit.
     if abs(number) > MAX_COUNT or not math.isclose(number, round(number), rel_tol=1e-15):
         raise BadCellError("is not a whole number of a possible size.")
     return round(number)

@@ -1,4 +1,4 @@
-"""The columns of our tables, made from the field definitions."""
+"""The columns of our exports and import template, derived from the model fields."""
 
 import re
 from dataclasses import dataclass, replace
@@ -13,15 +13,17 @@ from fatigue_db.records import sections
 from fatigue_db.records.models import NUMBERED_PARTS, Series
 from fatigue_db.records.models.parts import MAX_PARTS
 
-# The sheets that `own_layout` has no need to know.
+# Sheet names that `own_layout` does not need.
 PREVIOUS, FIELDS, LISTS = "Previous evaluations", "Fields", "Lists"
 EXTRA_PREFIX = "extra: "
 PROPERTY_PREFIX = "property_"
-# In the first column of a part of which nothing is known, so that the part is not lost.
+# Written in the first non-text column of a part with no known values, so that it is not lost.
 UNKNOWN_PART = "unknown"
 
 
 class Kind(Enum):
+    """The type of a column's values. Each member's value describes the type to users."""
+
     TEXT = "text"
     KEY = "a short name"
     NUMBER = "a number"
@@ -34,7 +36,7 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Column:
-    """`choices` maps each stored value to its label."""
+    """One column of a table. `choices` are pairs of a stored value and its label."""
 
     name: str
     label: str
@@ -45,7 +47,7 @@ class Column:
 
     @property
     def heading(self) -> str:
-        """In a workbook: the name, which stays, and the unit."""
+        """The heading in a workbook: the stable column name, followed by the unit."""
         unit = re.search(r" \[(?!cycles)[^\]]*\]$", self.label)
         return self.name + (unit[0] if unit else "")
 
@@ -67,6 +69,7 @@ def _column(term: Term, field: models.Field) -> Column:
 
 
 def field_columns(model: type[models.Model]) -> list[Column]:
+    """Return a column for each of the model's fields that `sections` lists, in that order."""
     return [
         _column(term_of(model, name), model_field(model, name))
         for section in sections.ALL_SECTIONS
@@ -76,6 +79,7 @@ def field_columns(model: type[models.Model]) -> list[Column]:
 
 
 def part_prefix(relation: str, position: int) -> str:
+    """Return the prefix of a numbered part's columns, such as "material_1_"."""
     return f"{relation.removesuffix('s')}_{position}_"
 
 
@@ -122,7 +126,7 @@ def extra_column(name: str) -> Column:
 
 
 def table_columns(properties: list[Property], extra_names: list[str]) -> dict[str, list[Column]]:
-    """By sheet."""
+    """Return the columns of each table, by sheet name."""
     detail = next(column for column in field_columns(Series) if column.name == "detail")
     details = tuple(Detail.objects.values_list("code", "name"))
     parts = [
@@ -140,7 +144,7 @@ def table_columns(properties: list[Property], extra_names: list[str]) -> dict[st
         Column(PROPERTY_PREFIX + p.key, p.term.label, p.term.meaning, Kind.NUMBER)
         for p in properties
     ]
-    stress = [column.name for column in TEST_FIELDS].index("stress_range") + 1
+    after_stress = [column.name for column in TEST_FIELDS].index("stress_range") + 1
     return {
         SOURCES: [SOURCE_KEY, *SOURCE_FIELDS, ORIGIN],
         SERIES: [
@@ -148,13 +152,13 @@ def table_columns(properties: list[Property], extra_names: list[str]) -> dict[st
             *(*SERIES_FIELDS, *parts, *dimensions, *map(extra_column, extra_names)),
             *(EXTRA, SLOPE, PICTURE, ORIGIN),
         ],
-        TESTS: [SERIES_KEY, *TEST_FIELDS[:stress], CYCLES, *TEST_FIELDS[stress:]],
+        TESTS: [SERIES_KEY, *TEST_FIELDS[:after_stress], CYCLES, *TEST_FIELDS[after_stress:]],
         PREVIOUS: [SERIES_KEY, *PREVIOUS_FIELDS],
     }
 
 
 def flat_name(table: str, name: str) -> str:
-    """In a CSV file, which has the columns of all tables side by side."""
+    """Return a column's name in a CSV file, where all tables are side by side."""
     if name in (SERIES_KEY.name, SOURCE_KEY.name) and table != PREVIOUS:
         return name
     if table == SERIES:

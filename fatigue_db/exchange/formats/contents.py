@@ -1,4 +1,4 @@
-"""What an export holds, read from the database a few hundred series at a time."""
+"""Reads the records of an export from the database in batches, and gives each a unique key."""
 
 import re
 from collections import Counter, defaultdict
@@ -26,9 +26,13 @@ from fatigue_db.records.models import (
 )
 from fatigue_db.records.search import Selection
 
+SERIES_BATCH_SIZE = 200
+MAX_EXTRA_COLUMNS = 100
+MAX_EXTRA_HEADING_LENGTH = 80
+
 
 class Keys:
-    """Hands out each name once. BibTeX and people both overlook a difference in case."""
+    """Makes keys unique by numbering repeats. Case is ignored, as BibTeX and people ignore it."""
 
     def __init__(self, pattern: str) -> None:
         self._pattern = pattern
@@ -44,7 +48,7 @@ class Keys:
 
 
 def source_key(source: Values) -> str:
-    """Such as Moser2023."""
+    """Return a citation key such as Moser2023. It may not be unique."""
     for words in (re.split("[,;]", source["authors"])[0], source["title"].split(" ")[0], "Source"):
         if name := re.sub("[^a-z]", "", spellings(words)[-1])[:30]:
             break
@@ -52,19 +56,19 @@ def source_key(source: Values) -> str:
 
 
 def series_key(series: Values) -> str:
+    """Return the series' name and subseries as one printable line. It may not be unique."""
     name = " / ".join(filter(None, (series["name"], series["subseries"])))
     printable = "".join(letter if letter.isprintable() else " " for letter in plain_text(name))
     return " ".join(printable.split()) or "Series"
 
 
-SERIES_BATCH_SIZE = 200
-MAX_EXTRA_COLUMNS = 100
-MAX_EXTRA_HEADING_LENGTH = 80
-
-
 @dataclass
 class ExportedSeries:
-    """`values` also has its detail, slope, extra values and origin. `tests` can be read once."""
+    """One series with everything that an export writes about it.
+
+    `values` also contains its detail, the detail's slope, its extra values and its origin. `tests`
+    can be iterated only once, and only before the next series is read.
+    """
 
     id: int
     key: str
@@ -81,7 +85,10 @@ class ExportedSeries:
 
 
 class Contents:
-    """Its queries must all see one state of the database."""
+    """The sources, series and tests of a search, as the writers need them.
+
+    Use it inside `snapshot()`: all its queries must see the same state of the database.
+    """
 
     def __init__(self, selection: Selection, description: str) -> None:
         self.selection, self.description = selection, description
@@ -101,16 +108,19 @@ class Contents:
 
     @cached_property
     def sources(self) -> dict[str, Values]:
-        """By key. An export of everything also has those that nothing cites."""
+        """The sources by key. An export of everything includes those that nothing cites."""
         return dict(self._sources_by_id.values())
 
     def table_columns(self) -> dict[str, list[columns.Column]]:
-        held = PropertyValue.objects.filter(series__in=self.selection.series().values("pk"))
-        properties = Property.objects.filter(pk__in=held.values("definition"))
+        """Return the columns by sheet, with the properties and extra values that are in use."""
+        property_values = PropertyValue.objects.filter(
+            series__in=self.selection.series().values("pk")
+        )
+        properties = Property.objects.filter(pk__in=property_values.values("definition"))
         return columns.table_columns(list(properties), self._extra_names())
 
     def _extra_names(self) -> list[str]:
-        """The commonest of those that a heading can hold exactly."""
+        """Return the most common names of extra values that can be written exactly as headings."""
         uses: Counter[str] = Counter()
         for extra in self.selection.series().values_list("extra", flat=True).iterator(200):
             uses.update(extra.keys())
@@ -123,24 +133,25 @@ class Contents:
         return list(islice(fitting, MAX_EXTRA_COLUMNS))
 
     def series(self) -> Iterator[ExportedSeries]:
+        """Yield the selected series in order of ID, each with its selected tests."""
         keys = Keys("{} ({})")
         names = _names(columns.TEST_FIELDS)
         tests = self.selection.tests().order_by("series_id", "pk").values_list("series", *names)
         groups = groupby(tests.iterator(2000), itemgetter(0))
-        owner, rows = next(groups, (None, iter(())))
-        listed: Any = self.selection.series().order_by("pk")
-        found = listed.values(
+        group_series_id, rows = next(groups, (None, iter(())))
+        selected: Any = self.selection.series().order_by("pk")
+        series_rows = selected.values(
             *("pk", *_names(columns.SERIES_FIELDS), "extra", "origin"),
             code=F("detail__code"),
             detail_slope=F("detail__slope"),
         ).iterator(SERIES_BATCH_SIZE)
-        while batch := list(islice(found, SERIES_BATCH_SIZE)):
+        while batch := list(islice(series_rows, SERIES_BATCH_SIZE)):
             for series in self._described(batch, keys):
-                if owner == series.id:
+                if group_series_id == series.id:
                     series.tests = (dict(zip(names, row[1:], strict=True)) for row in rows)
                 yield series
-                if owner == series.id:
-                    owner, rows = next(groups, (None, iter(())))
+                if group_series_id == series.id:
+                    group_series_id, rows = next(groups, (None, iter(())))
 
     def _described(self, batch: list[Values], keys: Keys) -> Iterator[ExportedSeries]:
         ids = [values["pk"] for values in batch]
@@ -151,7 +162,7 @@ class Contents:
             relation: _rows(model.objects.all(), ids, _names(columns.PART_FIELDS[relation]))
             for relation, model in NUMBERED_PARTS.items()
         }
-        pictured = set(Picture.objects.filter(pk__in=ids).values_list("pk", flat=True))
+        with_picture = set(Picture.objects.filter(pk__in=ids).values_list("pk", flat=True))
         for values in batch:
             pk, values["detail"] = values.pop("pk"), values.pop("code")
             yield ExportedSeries(
@@ -165,7 +176,7 @@ class Contents:
                     {**row, "source": row["source"] and self._sources_by_id[row["source"]][0]}
                     for row in previous[pk]
                 ],
-                pk in pictured,
+                pk in with_picture,
                 iter(()),
             )
 

@@ -1,4 +1,4 @@
-"""Reads back what we write: exports as CSV, xlsx and JSON, and the filled template."""
+"""Reads our own files into a Bundle: CSV, xlsx and JSON exports, and the filled-in template."""
 
 import codecs
 import json
@@ -13,7 +13,7 @@ from fatigue_db.exchange.formats import columns
 from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
 from fatigue_db.exchange.formats.columns import FIELDS, LISTS, Column
 from fatigue_db.exchange.formats.read_json import JsonReader, is_storable
-from fatigue_db.exchange.formats.tables import Row, TableReader, settle_cycles, unused_columns
+from fatigue_db.exchange.formats.tables import Row, TableReader, resolve_cycles, unused_columns
 from fatigue_db.exchange.formats.workbook import LONG_VALUES
 from fatigue_db.exchange.reading import Sheet, cell_text
 from fatigue_db.exchange.reading import own_layout as layout
@@ -25,24 +25,73 @@ from fatigue_db.exchange.reading.workbooks import SIGNATURES
 from fatigue_db.records.models.parts import MAX_PARTS
 
 Draft = TypeVar("Draft", SeriesDraft, SourceDraft)
+IS_AN_EVALUATION = (
+    "This is an exported evaluation, which holds no whole records. Export its series from the "
+    "search instead."
+)
 
 
-def _known(values: Values) -> Values:
-    return {name: value for name, value in values.items() if value is not None}
+class ForeignJSONError(UnreadableFileError):
+    """The file is valid JSON, but not an export of ours."""
 
 
-def _taken(values: Values, prefix: str) -> Values:
-    return {n.removeprefix(prefix): values.pop(n) for n in list(values) if n.startswith(prefix)}
+def read_own(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
+    """Read one of our exports or a filled-in template. Return None for any other file.
+
+    Raise UnreadableFileError if the file is ours but cannot be read at all, and ForeignJSONError
+    for a JSON object that is not ours.
+    """
+    if content.removeprefix(codecs.BOM_UTF8)[:1000].lstrip().startswith(b"{"):
+        bundle, name = _read_json(content), "a JSON export"
+    elif content.startswith(SIGNATURES) or is_exported_csv(content):
+        file_sheets = sheets()
+        kind = layout.kind_of(file_sheets)
+        if kind == layout.EVALUATION:
+            raise UnreadableFileError(IS_AN_EVALUATION)
+        bundle = read_tables(file_sheets, kind) if kind else None
+        name = "the template" if kind == layout.TEMPLATE else "an export"
+    else:
+        return None
+    if bundle is not None:
+        bundle.reading = f"Read {name} of Fatigue DB: {_counts(bundle)}."
+        if not (bundle.sources or bundle.series or bundle.problems):
+            bundle.problems.append("The file holds no source and no series.")
+    return bundle
 
 
-class Assembly:
-    """Takes sources first, then series, then the rest. The case of a key does not count."""
+def read_tables(sheets: list[Sheet], kind: str) -> Bundle:
+    """Read the sheets of an export or a template into a bundle. `kind` says which it is."""
+    bundle = Bundle("")
+    reader = TableReader(sheets, bundle, exact=kind == layout.EXPORT)
+    tables = columns.table_columns(list(Property.objects.all()), [])
+    is_csv = bool(sheets[0].separator)
+    rows = (
+        _csv_rows(sheets[0], tables, reader) if is_csv else _workbook_rows(sheets, tables, reader)
+    )
+    builder = BundleBuilder(reader)
+    for row in rows[layout.SOURCES]:
+        builder.add_source(row)
+    for row in rows[layout.SERIES]:
+        builder.add_series(row)
+    for row in rows[layout.TESTS]:
+        builder.add_test(row)
+    for row in rows[columns.PREVIOUS]:
+        builder.add_previous_evaluation(row)
+    builder.finish()
+    return bundle
+
+
+class BundleBuilder:
+    """Adds table rows to the reader's bundle, and resolves the keys that link them.
+
+    Add sources first, then series, then tests and previous evaluations. Keys are case-insensitive.
+    """
 
     def __init__(self, reader: TableReader) -> None:
         self.reader, self.bundle = reader, reader.bundle
         self.sources: dict[str, SourceDraft] = {}
         self.series: dict[str, SeriesDraft] = {}
-        self.missed: set[tuple[str, str]] = set()
+        self.reported_keys: set[tuple[str, str]] = set()
         self.without_picture: list[str] = []
 
     def add_source(self, row: Row) -> None:
@@ -61,16 +110,16 @@ class Assembly:
         key = values.pop("series", None) or (values.get("name") or "").strip()
         draft = SeriesDraft({}, row.place, detail=values.pop("detail", None))
         draft.origin = values.pop("origin", None)
-        draft.sources = self._cited(row, values.pop("sources", None) or "")
+        draft.sources = self._cited_keys(row, values.pop("sources", None) or "")
         draft.parts = {relation: self._parts(values, relation) for relation in columns.PART_FIELDS}
-        draft.properties = _known(_taken(values, columns.PROPERTY_PREFIX))
+        draft.properties = _known(_pop_prefixed(values, columns.PROPERTY_PREFIX))
         values.pop(layout.DETAIL_SLOPE, None)
         if isinstance(picture := values.pop("picture", None), bytes):
             draft.picture = picture
         elif picture:
             self.without_picture.append(key)
         extra = self._extra(row, values.pop("extra", None))
-        extra |= _known(_taken(values, columns.EXTRA_PREFIX))
+        extra |= _known(_pop_prefixed(values, columns.EXTRA_PREFIX))
         draft.values = {"name": key, **_known(values), **({"extra": extra} if extra else {})}
         first = self.series.setdefault(key.casefold(), draft)
         if not key:
@@ -81,18 +130,18 @@ class Assembly:
             self.reader.complain(row, "series", key, f"is another series' key ({first.place}).")
 
     def add_test(self, row: Row) -> None:
-        series = self._owner(row)
+        series = self._series_of_row(row)
         if row.is_sound and not row.values.get("stress_range"):
             self.reader.complain(row, "stress_range", "", "needs a stress range above 0, in MPa.")
         if row.is_sound:
-            settle_cycles(row, self.reader)
+            resolve_cycles(row, self.reader)
         if series and row.is_sound:
             series.tests.append(_known(row.values))
             series.test_lines.append(row.line)
             series.test_sheet = row.sheet
 
     def add_previous_evaluation(self, row: Row) -> None:
-        series, values = self._owner(row), _known(row.values)
+        series, values = self._series_of_row(row), _known(row.values)
         if "source" in values:
             source = self._found(self.sources, row, "source", values["source"], "source")
             values["source"] = source and source.key
@@ -100,13 +149,15 @@ class Assembly:
             series.previous_evaluations.append(values)
 
     def finish(self) -> None:
+        """Warn about pictures that the file mentions but does not contain."""
         if self.without_picture:
             self.bundle.warnings.append(
                 f"The file lacks the picture of {listed(self.without_picture)}. Exports as xlsx "
                 "and JSON hold pictures."
             )
 
-    def _owner(self, row: Row) -> SeriesDraft | None:
+    def _series_of_row(self, row: Row) -> SeriesDraft | None:
+        """Return the series that the row belongs to. The key is optional if there is only one."""
         if key := row.values.pop("series", None):
             return self._found(self.series, row, "series", key, "series")
         if len(self.series) == 1:
@@ -117,29 +168,34 @@ class Assembly:
     def _found(
         self, drafts: dict[str, Draft], row: Row, column: str, key: str, kind: str
     ) -> Draft | None:
+        """Return the draft with this key, or None. Each unknown key is reported once."""
         draft = drafts.get(key.casefold())
-        if draft is None and (kind, key) not in self.missed:
-            self.missed.add((kind, key))
+        if draft is None and (kind, key) not in self.reported_keys:
+            self.reported_keys.add((kind, key))
             self.reader.complain(
                 row, column, key, f"is the key of no {kind} that the file describes."
             )
         return draft
 
-    def _cited(self, row: Row, text: str) -> list[str]:
+    def _cited_keys(self, row: Row, text: str) -> list[str]:
+        """Return the keys of the sources that a "sources" cell names.
+
+        In a template with only one source, an empty cell means that source.
+        """
         keys = []
-        for named in [text] if text.casefold() in self.sources else re.split("[;\n]", text):
-            is_key = named.strip().casefold() in self.sources
-            keys += [key.strip() for key in ([named] if is_key else named.split(","))]
-        found = (self._found(self.sources, row, "sources", key, "source") for key in keys if key)
-        cited = list(dict.fromkeys(source.key for source in found if source))
+        for piece in [text] if text.casefold() in self.sources else re.split("[;\n]", text):
+            is_key = piece.strip().casefold() in self.sources
+            keys += [key.strip() for key in ([piece] if is_key else piece.split(","))]
+        sources = (self._found(self.sources, row, "sources", key, "source") for key in keys if key)
+        cited = list(dict.fromkeys(source.key for source in sources if source))
         if not text and not self.reader.exact and len(self.sources) == 1:
             return [source.key for source in self.sources.values()]
         return cited
 
     def _parts(self, values: Values, relation: str) -> list[Values]:
         prefixes = (columns.part_prefix(relation, n) for n in range(1, MAX_PARTS + 1))
-        parts = [_taken(values, prefix) for prefix in prefixes]
-        # Only in an export does a part that says "unknown" stand for a stored one.
+        parts = [_pop_prefixed(values, prefix) for prefix in prefixes]
+        # A part that says only "unknown" is kept in an export, and dropped in a template.
         return [_known(part) for part in parts if (part if self.reader.exact else _known(part))]
 
     def _extra(self, row: Row, text: str | None) -> dict[str, Any]:
@@ -153,52 +209,46 @@ class Assembly:
         return {}
 
 
-def read_tables(sheets: list[Sheet], kind: str) -> Bundle:
-    bundle = Bundle("")
-    reader = TableReader(sheets, bundle, exact=kind == layout.EXPORT)
-    tables = columns.table_columns(list(Property.objects.all()), [])
-    is_flat = bool(sheets[0].separator)
-    rows = _of_csv(sheets[0], tables, reader) if is_flat else _of_workbook(sheets, tables, reader)
-    assembly = Assembly(reader)
-    for row in rows[layout.SOURCES]:
-        assembly.add_source(row)
-    for row in rows[layout.SERIES]:
-        assembly.add_series(row)
-    for row in rows[layout.TESTS]:
-        assembly.add_test(row)
-    for row in rows[columns.PREVIOUS]:
-        assembly.add_previous_evaluation(row)
-    assembly.finish()
-    return bundle
+def _known(values: Values) -> Values:
+    return {name: value for name, value in values.items() if value is not None}
 
 
-def _of_csv(
+def _pop_prefixed(values: Values, prefix: str) -> Values:
+    """Remove the values whose names start with `prefix`, and return them without the prefix."""
+    return {n.removeprefix(prefix): values.pop(n) for n in list(values) if n.startswith(prefix)}
+
+
+def _csv_rows(
     sheet: Sheet, tables: dict[str, list[Column]], reader: TableReader
 ) -> dict[str, Iterator[Row]]:
+    """Return the rows of each table from a CSV export, where the tables are side by side."""
     headings = [cell_text(cell) for cell in sheet.rows[0]]
     used = {}
-    for table, known in tables.items():
-        names = {columns.flat_name(table, column.name): column for column in known}
+    for table, known_columns in tables.items():
+        names = {columns.flat_name(table, column.name): column for column in known_columns}
         for heading in headings if table == layout.SERIES else ():
             if heading.startswith(columns.EXTRA_PREFIX):
                 names[heading] = columns.extra_column(heading.removeprefix(columns.EXTRA_PREFIX))
-        used[table] = {place: names[h] for place, h in enumerate(headings) if h in names}
-    if unused := unused_columns(sheet, 0, {place for own in used.values() for place in own}):
+        used[table] = {index: names[h] for index, h in enumerate(headings) if h in names}
+    if unused := unused_columns(
+        sheet, 0, {index for by_index in used.values() for index in by_index}
+    ):
         reader.bundle.warnings.append(f"Columns not imported: {listed(unused.values())}.")
-    _refuse_other_measures(sheet, unused, reader)
-    # Every row of a series has its key, whichever tables the row fills.
+    _reject_unknown_test_columns(sheet, unused, reader)
+    # Every row of a series has its key, so the key alone is not a record.
     return {
-        table: (r for r in reader.rows(sheet, 0, own) if r.values.keys() != {"series"})
-        for table, own in used.items()
+        table: (r for r in reader.rows(sheet, 0, by_index) if r.values.keys() != {"series"})
+        for table, by_index in used.items()
     }
 
 
-def _of_workbook(
+def _workbook_rows(
     sheets: list[Sheet], tables: dict[str, list[Column]], reader: TableReader
 ) -> dict[str, Iterator[Row]]:
+    """Return the rows of each table from its sheet, and warn about unknown sheets."""
     names = (*tables, layout.ABOUT, FIELDS, LISTS, LONG_VALUES)
-    ours = {sheet.name for name in names if (sheet := layout.sheet_named(sheets, name))}
-    if others := [repr(s.name) for s in sheets if s.rows and s.name not in ours]:
+    known_sheets = {sheet.name for name in names if (sheet := layout.sheet_named(sheets, name))}
+    if others := [repr(s.name) for s in sheets if s.rows and s.name not in known_sheets]:
         reader.bundle.warnings.append(f"Sheets not imported: {listed(others)}.")
         if layout.sheet_named(sheets, layout.TESTS) is None:
             reader.bundle.problems.append(
@@ -206,14 +256,16 @@ def _of_workbook(
                 f"{listed(others, 'or')}, give that sheet its name back."
             )
     return {
-        table: _of_sheet(sheet, table, known, reader) if sheet else iter(())
-        for table, known in tables.items()
+        table: _sheet_rows(sheet, table, known_columns, reader) if sheet else iter(())
+        for table, known_columns in tables.items()
         for sheet in [layout.sheet_named(sheets, table)]
     }
 
 
-def _of_sheet(sheet: Sheet, table: str, known: list[Column], reader: TableReader) -> Iterator[Row]:
-    header, used = reader.header(sheet, known)
+def _sheet_rows(
+    sheet: Sheet, table: str, known_columns: list[Column], reader: TableReader
+) -> Iterator[Row]:
+    header, used = reader.header(sheet, known_columns)
     if not used:
         reader.bundle.problems.append(
             f"Sheet {sheet.name!r} has lost its headings. Copy them from a new template."
@@ -226,19 +278,22 @@ def _of_sheet(sheet: Sheet, table: str, known: list[Column], reader: TableReader
         )
     unused = unused_columns(sheet, header, set(used))
     if table == layout.TESTS:
-        _refuse_other_measures(sheet, unused, reader)
+        _reject_unknown_test_columns(sheet, unused, reader)
     if unused:
-        fate = "kept as extra values" if table == layout.SERIES else "not imported"
+        handling = "kept as extra values" if table == layout.SERIES else "not imported"
         reader.bundle.warnings.append(
-            f"Sheet {sheet.name!r}: unknown columns, {fate}: {listed(unused.values())}."
+            f"Sheet {sheet.name!r}: unknown columns, {handling}: {listed(unused.values())}."
         )
         if table == layout.SERIES:
-            used |= {place: columns.extra_column(name) for place, name in unused.items()}
+            used |= {index: columns.extra_column(name) for index, name in unused.items()}
     return reader.rows(sheet, header, used)
 
 
-def _refuse_other_measures(sheet: Sheet, unused: dict[int, str], reader: TableReader) -> None:
-    """To pass over a column such as "Failed" would turn its run-outs into failures."""
+def _reject_unknown_test_columns(sheet: Sheet, unused: dict[int, str], reader: TableReader) -> None:
+    """Report an error for each unused column that looks like stress, cycles or outcome.
+
+    Ignoring a column such as "Failed" would turn its run-outs into failures.
+    """
     for heading in unused.values():
         if read_heading(heading).role in ("runout", "criterion", *STRESS_SOURCES, *CYCLE_ROLES):
             place = f"Sheet {sheet.name!r}, column" if sheet.name else "Column"
@@ -247,36 +302,6 @@ def _refuse_other_measures(sheet: Sheet, unused: dict[int, str], reader: TableRe
                 "tests mean. Put its values under stress_range [MPa], cycles or runout, and "
                 "delete it."
             )
-
-
-IS_AN_EVALUATION = (
-    "This is an exported evaluation, which holds no whole records. Export its series from the "
-    "search instead."
-)
-
-
-class ForeignJSONError(UnreadableFileError):
-    """The file is valid JSON, but not an export of ours."""
-
-
-def read_own(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
-    """None for any other file. Raises UnreadableFileError if ours cannot be read at all."""
-    if content.removeprefix(codecs.BOM_UTF8)[:1000].lstrip().startswith(b"{"):
-        bundle, name = _read_json(content), "a JSON export"
-    elif content.startswith(SIGNATURES) or is_exported_csv(content):
-        found = sheets()
-        kind = layout.kind_of(found)
-        if kind == layout.EVALUATION:
-            raise UnreadableFileError(IS_AN_EVALUATION)
-        bundle = read_tables(found, kind) if kind else None
-        name = "the template" if kind == layout.TEMPLATE else "an export"
-    else:
-        return None
-    if bundle is not None:
-        bundle.reading = f"Read {name} of Fatigue DB: {_counts(bundle)}."
-        if not (bundle.sources or bundle.series or bundle.problems):
-            bundle.problems.append("The file holds no source and no series.")
-    return bundle
 
 
 def _read_json(content: bytes) -> Bundle | None:

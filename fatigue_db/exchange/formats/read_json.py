@@ -1,4 +1,4 @@
-"""Reads a JSON export. Programs write it, so every value must have its proper type."""
+"""Reads a JSON export. Types are strict, because programs write these files."""
 
 import base64
 import json
@@ -21,10 +21,16 @@ TYPE_WORDS: dict[type, str] = {list: "a list", dict: "an object", str: "text"}
 
 
 def is_storable(text: object) -> bool:
+    """Return whether this is a string without NUL or surrogates, which PostgreSQL rejects."""
     return isinstance(text, str) and not UNSTORABLE.search(text)
 
 
 class JsonReader:
+    """Reads one parsed JSON export into a bundle.
+
+    It removes each key that it reads from the document, and reports those left as errors.
+    """
+
     def __init__(self) -> None:
         self.bundle = Bundle("")
         self.keys: set[str] = set()
@@ -43,30 +49,32 @@ class JsonReader:
         values = self._values(place, entry, [KEY, *columns.SOURCE_FIELDS, columns.ORIGIN])
         key, origin = values.pop("key", place), values.pop("origin", None)
         if key in self.keys:
-            self._complain(place, "key", key, "is another source's key.")
+            self._add_error(place, "key", key, "is another source's key.")
         self.keys.add(key)
         self.bundle.sources.append(SourceDraft(key, values, place, origin))
 
     def _add_series(self, place: str, entry: Values) -> None:
         draft = SeriesDraft({}, place)
-        cited = self._taken(place, entry, "sources", list)
-        draft.sources = [key for key in cited if self._is_key(place, "sources", key)]
+        cited = self._pop_typed(place, entry, "sources", list)
+        draft.sources = [key for key in cited if self._validate_source_key(place, "sources", key)]
         for relation, fields in columns.PART_FIELDS.items():
-            found = self._objects(entry, relation, place)
-            draft.parts[relation] = [self._values(*part, fields) for part in found]
-        properties = self._taken(place, entry, "properties", dict)
+            parts = self._objects(entry, relation, place)
+            draft.parts[relation] = [self._values(*part, fields) for part in parts]
+        properties = self._pop_typed(place, entry, "properties", dict)
         numbers = [Column(key, "", "", Kind.NUMBER) for key in properties if is_storable(key)]
         draft.properties = self._values(f"{place}.properties", properties, numbers)
-        for where, previous in self._objects(entry, "previous_evaluations", place):
-            values = self._values(where, previous, columns.PREVIOUS_FIELDS)
-            if "source" not in values or self._is_key(where, "source", values["source"]):
+        for previous_place, previous in self._objects(entry, "previous_evaluations", place):
+            values = self._values(previous_place, previous, columns.PREVIOUS_FIELDS)
+            if "source" not in values or self._validate_source_key(
+                previous_place, "source", values["source"]
+            ):
                 draft.previous_evaluations.append(values)
         tests = self._objects(entry, "tests", place)
         draft.tests = [self._values(*test, columns.TEST_FIELDS) for test in tests]
-        draft.picture = self._picture(place, self._taken(place, entry, "picture", str))
-        extra = self._taken(place, entry, "extra", dict)
+        draft.picture = self._picture(place, self._pop_typed(place, entry, "picture", str))
+        extra = self._pop_typed(place, entry, "extra", dict)
         if not all(map(is_storable, [*extra, *extra.values()])):
-            self._complain(place, "extra", extra, "holds something other than named texts.")
+            self._add_error(place, "extra", extra, "holds something other than named texts.")
         values = self._values(place, entry, [*columns.SERIES_FIELDS, DETAIL, columns.ORIGIN])
         draft.detail, draft.origin = values.pop("detail", None), values.pop("origin", None)
         draft.values = {**values, **({"extra": extra} if extra else {})}
@@ -76,51 +84,54 @@ class JsonReader:
         try:
             return base64.b64decode(text, validate=True) or None
         except ValueError:
-            self._complain(place, "picture", text, "is not base64.")
+            self._add_error(place, "picture", text, "is not base64.")
             return None
 
-    def _is_key(self, place: str, name: str, key: Any) -> bool:
+    def _validate_source_key(self, place: str, name: str, key: Any) -> bool:
         if isinstance(key, str) and key in self.keys:
             return True
-        self._complain(place, name, key, "is the key of no source that the file describes.")
+        self._add_error(place, name, key, "is the key of no source that the file describes.")
         return False
 
-    def _taken(self, place: str, entry: Values, name: str, kind: type) -> Any:
+    def _pop_typed(self, place: str, entry: Values, name: str, kind: type) -> Any:
+        """Remove and return a value of type `kind`, or an empty one if it is missing or wrong."""
         value = entry.pop(name, None)
         if value is not None and not isinstance(value, kind):
-            self._complain(place or "The file", name, value, f"is not {TYPE_WORDS[kind]}.")
+            self._add_error(place or "The file", name, value, f"is not {TYPE_WORDS[kind]}.")
         return value if isinstance(value, kind) else kind()
 
     def _objects(self, entry: Values, name: str, place: str) -> Iterator[tuple[str, Values]]:
-        for index, item in enumerate(self._taken(place, entry, name, list)):
+        """Remove the list `name` from the entry, and yield each object in it with its location."""
+        for index, item in enumerate(self._pop_typed(place, entry, name, list)):
             if isinstance(item, dict):
                 yield f"{place}.{name}[{index}]".lstrip("."), item
             else:
-                self._complain(place or "The file", name, item, "is not an object.")
+                self._add_error(place or "The file", name, item, "is not an object.")
 
-    def _values(self, place: str, entry: Values, known: list[Column]) -> Values:
+    def _values(self, place: str, entry: Values, known_columns: list[Column]) -> Values:
+        """Return the entry's values for the known columns. Any other key is an error."""
         values = {}
-        for column in known:
-            given = entry.pop(column.name, None)
-            if given is not None and given != "":
-                if (value := _typed(given, column)) is None:
-                    wanted = listed((value for value, _ in column.choices), "or", most=30)
+        for column in known_columns:
+            raw_value = entry.pop(column.name, None)
+            if raw_value is not None and raw_value != "":
+                if (value := _typed_value(raw_value, column)) is None:
+                    expected = listed((value for value, _ in column.choices), "or", most=30)
                     if column.kind is Kind.YES_NO:
-                        wanted = "true or false"
-                    complaint = f"is not {wanted or column.kind.value}."
-                    self._complain(place, column.name, given, complaint)
+                        expected = "true or false"
+                    message = f"is not {expected or column.kind.value}."
+                    self._add_error(place, column.name, raw_value, message)
                 else:
                     values[column.name] = value
         if entry:
             self.bundle.problems.append(f"{place}: there is no key {listed(map(ascii, entry))}.")
         return values
 
-    def _complain(self, place: str, name: str, value: Any, complaint: str) -> None:
-        self.bundle.problems.append(f"{place}, key {name}: {json.dumps(value)[:60]} {complaint}")
+    def _add_error(self, place: str, name: str, value: Any, message: str) -> None:
+        self.bundle.problems.append(f"{place}, key {name}: {json.dumps(value)[:60]} {message}")
 
 
-def _typed(value: Any, column: Column) -> Any:
-    """None if it is not of the column's kind."""
+def _typed_value(value: Any, column: Column) -> Any:
+    """Return the value in the column's Python type, or None if it is not of the column's kind."""
     if column.kind is Kind.YES_NO:
         return value if isinstance(value, bool) else None
     if column.kind is Kind.RATIO and value in ("inf", "-inf"):

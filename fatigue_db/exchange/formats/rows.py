@@ -1,4 +1,4 @@
-"""Records as rows of our tables: values by the name of their column."""
+"""Converts records to rows of our tables. A row is a dict of values by column name."""
 
 import json
 from collections.abc import Collection
@@ -17,25 +17,30 @@ def row_of_source(key: str, source: Values) -> Values:
 
 
 def row_of_series(series: ExportedSeries, column_names: Collection[str]) -> Values:
+    """Return the row of a series, with its parts and properties in columns of their own.
+
+    Extra values that have no column in `column_names` go into the column "extra", as JSON.
+    """
     row = {columns.SERIES_KEY.name: series.key, **series.values}
     row[columns.CITED.name] = "; ".join(series.sources)
     for relation, parts in series.parts.items():
         for position, part in enumerate(parts, start=1):
             if all(value in (None, "") for value in part.values()):
-                part = {_first_without_text(relation): columns.UNKNOWN_PART}
+                part = {_first_non_text_column(relation): columns.UNKNOWN_PART}
             row |= {columns.part_prefix(relation, position) + n: v for n, v in part.items()}
     row |= {columns.PROPERTY_PREFIX + key: value for key, value in series.properties.items()}
-    rest = {}
+    other_extra = {}
     for name, text in series.values["extra"].items():
         if text and columns.EXTRA_PREFIX + name in column_names:
             row[columns.EXTRA_PREFIX + name] = text
         else:
-            rest[name] = text
-    row[columns.EXTRA.name] = json.dumps(rest, ensure_ascii=False) if rest else ""
+            other_extra[name] = text
+    row[columns.EXTRA.name] = json.dumps(other_extra, ensure_ascii=False) if other_extra else ""
     return row
 
 
 def life_of(test: Values) -> int:
+    """Return the test's first cycle count in LIFE_ORDER."""
     return int(next(filter(None, map(test.get, LIFE_FIELDS))))
 
 
@@ -43,5 +48,5 @@ def row_of_test(series_key: str, test: Values) -> Values:
     return {columns.SERIES_KEY.name: series_key, columns.CYCLES.name: life_of(test), **test}
 
 
-def _first_without_text(relation: str) -> str:
+def _first_non_text_column(relation: str) -> str:
     return next(c.name for c in columns.PART_FIELDS[relation] if c.kind is not columns.Kind.TEXT)

@@ -1,4 +1,4 @@
-"""Sources as BibTeX, under the keys that the other formats of the same search give them."""
+"""Writes sources as BibTeX, with the same keys as the other exports of the same search."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -11,8 +11,8 @@ from fatigue_db.exchange.reading.own_layout import FORMAT_VERSION
 from fatigue_db.records.choices import SourceKind
 from fatigue_db.records.models import Source
 
-# The type of entry, and its field for the journal or publisher.
-ENTRIES = {
+# For each kind of source: the entry type, and the field that takes the journal or publisher.
+ENTRY_TYPES = {
     SourceKind.ARTICLE: ("article", "journal"),
     SourceKind.CONFERENCE: ("inproceedings", "booktitle"),
     SourceKind.REPORT: ("techreport", "institution"),
@@ -21,7 +21,7 @@ ENTRIES = {
     SourceKind.STANDARD: ("standard", "organization"),
     SourceKind.DATASET: ("dataset", "publisher"),
 }
-# BibTeX counts escaped braces too, so these must not appear singly.
+# BibTeX requires even escaped braces to be balanced, so braces are written as commands.
 ESCAPES = str.maketrans(
     {mark: f"\\{mark}" for mark in "&%$#_"}
     | {"{": r"\textbraceleft{}", "}": r"\textbraceright{}", "\\": r"\textbackslash{}"}
@@ -38,20 +38,22 @@ def write_bibtex(contents: Contents) -> Iterator[bytes]:
 
 
 def bibliography(sources: Iterable[Source]) -> str:
+    """Return the sources as BibTeX text."""
     keys = Keys("{}-{}")
     rows = ({name: getattr(source, name) for name in NAMED_FIELDS} for source in sources)
     return "".join(entry(keys.unique(source_key(row)), row) for row in rows).lstrip() + "\n"
 
 
 def entry(key: str, source: Values) -> str:
-    kind, place = ENTRIES.get(source["kind"], ("misc", "howpublished"))
+    """Return one BibTeX entry, preceded by a blank line."""
+    kind, publisher_field = ENTRY_TYPES.get(source["kind"], ("misc", "howpublished"))
     title = _escaped(source["title"])
     fields = {
         "author": " and ".join(filter(None, map(_author, source["authors"].split(";")))),
         # The inner braces keep a style from turning S355 into s355.
         "title": f"{{{title}}}",
         "year": source["year"],
-        place: _escaped(source["publisher"]),
+        publisher_field: _escaped(source["publisher"]),
         "doi": _verbatim(source["doi"]),
         "url": _verbatim(source["url"]),
         "annote": _escaped(source["remarks"]),
@@ -71,8 +73,14 @@ def _verbatim(text: str) -> str:
 
 
 def _author(name: str) -> str:
-    """Braces keep whole what is not "Family, Given", such as the name of an institute."""
+    """Return an author's name for BibTeX.
+
+    A name not of the form "Family, Given", such as an institute's, is put in braces so that BibTeX
+    does not split it.
+    """
     text = _escaped(name)
-    family, _, given = (part.strip() for part in text.partition(","))
-    is_person = family and given and "," not in given and not re.search(r"\band\b", text, re.I)
-    return f"{family}, {given}" if is_person else text and f"{{{text}}}"
+    family, _, given_name = (part.strip() for part in text.partition(","))
+    is_person = (
+        family and given_name and "," not in given_name and not re.search(r"\band\b", text, re.I)
+    )
+    return f"{family}, {given_name}" if is_person else text and f"{{{text}}}"

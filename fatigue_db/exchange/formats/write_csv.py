@@ -1,7 +1,8 @@
-"""A search as one table with a row for each test.
+"""Writes a search as one CSV table with a row for each test.
 
-The first row of a series also describes it, and its first rows each hold one of its sources and
-one of its previous evaluations. What finds no test to stand beside gets a row without one.
+The first row of a series also describes the series. Its sources and previous evaluations are
+written beside its first tests, one of each per row. If there are too few tests, rows without a test
+are added.
 """
 
 import csv
@@ -23,23 +24,23 @@ CHUNK = 100_000
 def write_csv(contents: Contents) -> Iterator[bytes]:
     tables = contents.table_columns()
     names = [{c.name: columns.flat_name(table, c.name) for c in tables[table]} for table in TABLES]
-    headings = list(dict.fromkeys(flat for own in names for flat in own.values()))
-    places = {heading: place for place, heading in enumerate(headings)}
+    headings = list(dict.fromkeys(flat for flat_names in names for flat in flat_names.values()))
+    indexes = {heading: index for index, heading in enumerate(headings)}
     buffer = io.StringIO()
-    # Excel takes a file without the byte order mark for Windows-1252.
+    # Without a byte order mark, Excel assumes Windows-1252.
     buffer.write("\ufeff")
     writer = csv.writer(buffer)
     writer.writerow([*headings, layout.VERSION_COLUMN, layout.CHECK])
     for records in _side_by_side(contents, {column.name for column in tables[layout.SERIES]}):
         filled = {
-            own[name]: _cell(name, value)
-            for own, record in zip(names, records, strict=True)
+            flat_names[name]: _cell(name, value)
+            for flat_names, record in zip(names, records, strict=True)
             for name, value in (record or {}).items()
             if value is not None and value != ""
         }
         row = [""] * len(headings)
         for heading, cell in filled.items():
-            row[places[heading]] = cell
+            row[indexes[heading]] = cell
         writer.writerow([*row, layout.FORMAT_VERSION, check_of(filled.items())])
         if buffer.tell() > CHUNK:
             yield buffer.getvalue().encode()
@@ -48,24 +49,26 @@ def write_csv(contents: Contents) -> Iterator[bytes]:
     yield buffer.getvalue().encode()
 
 
-def _side_by_side(contents: Contents, names: set[str]) -> Iterator[tuple[Values | None, ...]]:
-    """One row of each of TABLES, or None."""
+def _side_by_side(
+    contents: Contents, series_columns: set[str]
+) -> Iterator[tuple[Values | None, ...]]:
+    """Yield the records of each CSV row: one for each of TABLES, or None."""
     unwritten = dict(contents.sources)
     for series in contents.series():
-        described = rows.row_of_series(series, names)
-        described[columns.PICTURE.name] = PICTURE_LEFT_OUT if series.has_picture else ""
-        published = [row["source"] for row in series.previous_evaluations if row["source"]]
-        cited = dict.fromkeys([*series.sources, *published])
+        series_row = rows.row_of_series(series, series_columns)
+        series_row[columns.PICTURE.name] = PICTURE_LEFT_OUT if series.has_picture else ""
+        evaluation_sources = [row["source"] for row in series.previous_evaluations if row["source"]]
+        cited = dict.fromkeys([*series.sources, *evaluation_sources])
         for key in cited:
             unwritten.pop(key, None)
-        owner = {columns.SERIES_KEY.name: series.key}
+        key_only = {columns.SERIES_KEY.name: series.key}
         for test, *others in zip_longest(
             (rows.row_of_test(series.key, test) for test in series.tests),
-            [described],
+            [series_row],
             [rows.row_of_source(key, contents.sources[key]) for key in cited],
             series.previous_evaluations,
         ):
-            yield test or owner, *others
+            yield test or key_only, *others
     for key, source in unwritten.items():
         yield None, None, rows.row_of_source(key, source), None
 

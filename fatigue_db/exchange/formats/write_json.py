@@ -1,4 +1,4 @@
-"""A search as one JSON document, with a line for each source, series and test."""
+"""Writes a search as one JSON document, with a line for each source, series and test."""
 
 import base64
 import json
@@ -24,22 +24,26 @@ def write_json(contents: Contents) -> Iterator[bytes]:
         "selection": contents.description,
     }
     sources = ([as_json({"key": key, **source})] for key, source in contents.sources.items())
-    return in_chunks(object_with(head, sources=sources, series=map(_series, contents.series())))
+    return in_chunks(stream_object(head, sources=sources, series=map(_series, contents.series())))
 
 
-def object_with(values: Values, **lists: Iterable[Iterable[str]]) -> Iterator[str]:
-    """A JSON object in pieces. Each item of its lists comes as pieces of JSON, too."""
+def stream_object(values: Values, **lists: Iterable[Iterable[str]]) -> Iterator[str]:
+    """Yield a JSON object in pieces: first `values`, which must not be empty, then `lists`.
+
+    Each item of a list is itself given as pieces of JSON.
+    """
     yield as_json(values).removesuffix("}")
     for name, items in lists.items():
         yield f",{as_json(name)}:["
-        for place, pieces in enumerate(items):
-            yield ",\n" if place else "\n"
+        for index, pieces in enumerate(items):
+            yield ",\n" if index else "\n"
             yield from pieces
         yield "]"
     yield "}"
 
 
 def in_chunks(pieces: Iterable[str]) -> Iterator[bytes]:
+    """Join pieces of text into UTF-8 chunks of about CHUNK bytes, and end with a newline."""
     chunk = bytearray()
     for piece in pieces:
         chunk += piece.encode()
@@ -62,4 +66,4 @@ def _series(series: ExportedSeries) -> Iterator[str]:
         [as_json({**test, "stress_ratio": stress_ratio_json(test["stress_ratio"])})]
         for test in series.tests
     )
-    return object_with(values, tests=tests)
+    return stream_object(values, tests=tests)

@@ -1,4 +1,4 @@
-"""A search as a workbook, and the empty workbook of the same layout."""
+"""Writes a search as a workbook, and the empty import template with the same layout."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -45,8 +45,8 @@ def write_template() -> Iterator[bytes]:
 def _fill_template(book: Book) -> None:
     book.add_about(layout.TEMPLATE, GUIDE)
     tables = columns.table_columns(list(Property.objects.filter(retired=False)), [])
-    for name, own in tables.items():
-        tables[name] = [column for column in own if column not in columns.ONLY_IN_EXPORTS]
+    for name, sheet_columns in tables.items():
+        tables[name] = [column for column in sheet_columns if column not in columns.ONLY_IN_EXPORTS]
     _add_tables(book, tables)
 
 
@@ -67,13 +67,14 @@ def _fill(contents: Contents, book: Book) -> None:
 
 
 def _add_tables(book: Book, layouts: dict[str, list[Column]]) -> dict[str, Table]:
-    tables = {name: Table(book, name, own) for name, own in layouts.items()}
-    _add_fields(book, layouts)
+    """Add the empty data sheets with their drop-down lists, and the sheets Fields and Lists."""
+    tables = {name: Table(book, name, sheet_columns) for name, sheet_columns in layouts.items()}
+    _add_fields_sheet(book, layouts)
     lists = Table(book, LISTS, [Column(name, "", "") for name in ("list", "value", "meaning")])
     lists.sheet.set_column(2, 2, 100)
     ranges: dict[object, str] = {}
     for name, table in tables.items():
-        for place, column in enumerate(table.columns):
+        for index, column in enumerate(table.columns):
             choices = YES_NO if column.kind is Kind.YES_NO else column.choices
             if choices and choices not in ranges:
                 cells = xl_range_abs(lists.size, 1, lists.size + len(choices) - 1, 1)
@@ -81,29 +82,30 @@ def _add_tables(book: Book, layouts: dict[str, list[Column]]) -> dict[str, Table
                 title = "yes or no" if choices is YES_NO else column.name
                 for value, label in choices:
                     lists.add({"list": title, "value": value, "meaning": label})
-            if source := ranges.get(choices) or _keys_offered(name, column):
-                # Only a warning: the import also takes labels, and a series may cite several keys.
+            if source := ranges.get(choices) or _key_list_range(name, column):
+                # Only warn: the import also accepts labels, and a series may cite several keys.
                 rule = {"validate": "list", "source": source, "error_type": "warning"}
                 rule["show_error"] = bool(choices)  # type: ignore[assignment]
-                table.sheet.data_validation(1, place, MAX_ROWS - 1, place, rule)
+                table.sheet.data_validation(1, index, MAX_ROWS - 1, index, rule)
     return tables
 
 
-def _keys_offered(table: str, column: Column) -> str | None:
-    owner = layout.SERIES if column is columns.SERIES_KEY else layout.SOURCES
-    return f"={owner}!$A$2:$A$2000" if column.kind is Kind.KEY and owner != table else None
+def _key_list_range(table: str, column: Column) -> str | None:
+    """Return the cell range of the keys that a column refers to, or None if it refers to none."""
+    key_sheet = layout.SERIES if column is columns.SERIES_KEY else layout.SOURCES
+    return f"={key_sheet}!$A$2:$A$2000" if column.kind is Kind.KEY and key_sheet != table else None
 
 
-def _add_fields(book: Book, layouts: dict[str, list[Column]]) -> None:
+def _add_fields_sheet(book: Book, layouts: dict[str, list[Column]]) -> None:
     fields = Table(book, FIELDS, FIELD_COLUMNS)
-    for place, width in enumerate((20, 42, 46, 32, 130)):
-        fields.sheet.set_column(place, place, width)
-    users: dict[str, list[str]] = {}
+    for index, width in enumerate((20, 42, 46, 32, 130)):
+        fields.sheet.set_column(index, index, width)
+    details_by_column: dict[str, list[str]] = {}
     for key, code in Detail.objects.values_list("property_links__definition__key", "code"):
-        users.setdefault(f"{columns.PROPERTY_PREFIX}{key}", []).append(code)
-    for name, own in layouts.items():
-        for column in own:
-            details = users.get(column.name)
+        details_by_column.setdefault(f"{columns.PROPERTY_PREFIX}{key}", []).append(code)
+    for name, sheet_columns in layouts.items():
+        for column in sheet_columns:
+            details = details_by_column.get(column.name)
             fields.add(
                 {
                     "sheet": name,
