@@ -6,8 +6,8 @@ from fatigue_db.exchange.datasets import wfd
 from fatigue_db.exchange.formats.bundle import Bundle
 from fatigue_db.exchange.reading import Sheet
 
-# Takes a file's bytes, and a function that gives its sheets, which a JSON file does not have.
-# Returns None for a file of any other kind.
+# A reader takes a file's bytes and a function that returns its sheets (a JSON file has none).
+# It returns None if it does not recognise the file.
 Reader = Callable[[bytes, Callable[[], list[Sheet]]], Bundle | None]
 
 # Tried in this order, on every file that is not one of our own.

@@ -11,4 +11,5 @@ __all__ = ["read", "read_wfd"]
 
 
 def read(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
+    """Return the workbook's records, or None for any other file."""
     return read_wfd(sheets()) if content.startswith(SIGNATURES) else None

@@ -1,4 +1,4 @@
-"""From one data set's texts and points to a source, a series and its tests."""
+"""Builds a source, a series and its tests from one data set of the workbook."""
 
 import hashlib
 from collections import Counter
@@ -19,14 +19,17 @@ from fatigue_db.records.models.source import plain_doi
 
 COLLECTION = "doi:10.6084/m9.figshare.29254265.v2, CC BY 4.0"
 CREDIT = f"Deng, Luo, Gong, Liu, Zhang and Wang (2025), {COLLECTION}"
-# Remarks are searched. With the authors in them, a search for Wang would find every record.
+# Remarks are searchable, so they omit the authors: a search for Wang would find every record.
 REMARK = f"From the collection {COLLECTION}."
 CREDIT_NAME = "Collection"
-FREQUENCIES = (1e-4, 1e5)
+FREQUENCY_LIMITS = (1e-4, 1e5)
 
 
 def source_key(row: Parameters) -> str:
-    """The same in every edition, whatever the order of its rows."""
+    """Return the paper's DOI, or else a hash of its title, authors and year.
+
+    The key is the same in every edition, whatever the order of the rows.
+    """
     if doi := plain_doi(row[Column.DOI]):
         return doi.lower()[:200]
     citation = "\n".join(row[name] for name in (Column.TITLE, Column.AUTHORS, Column.YEAR))
@@ -48,7 +51,7 @@ def source_draft(row: Parameters, place: str) -> SourceDraft:
 
 
 def series_draft(key: int, row: Parameters, place: str) -> SeriesDraft:
-    """Without its tests."""
+    """Return the series of the data set with the ID `key`, without its tests."""
     process = mapping.process(row[Column.METHOD])
     parts: dict[str, list[Values]] = {
         "materials": materials(row[Column.MATERIAL], row[Column.YIELD], row[Column.TENSILE]),
@@ -64,13 +67,13 @@ def series_draft(key: int, row: Parameters, place: str) -> SeriesDraft:
         sources=[source_key(row)],
         parts={name: rows for name, rows in parts.items() if rows},
         properties=_known(plate_thickness=thickness),
-        # With the paper in it, an edition that renumbers cannot pass one series off as another.
+        # Includes the paper, so that a renumbered edition does not match another paper's series.
         origin=f"wfd:{source_key(row)}#{key}",
     )
 
 
 def add_tests(series: SeriesDraft, row: Parameters, points: list[Point]) -> Counter[Reason]:
-    """Gives the number of tests for each reason of doubt."""
+    """Add the points to the series as tests, and return how many have each kind of doubt."""
     ratio = stress_ratio(row[Column.RATIO])
     location = mapping.failure_location(row[Column.LOCATION])
     tensile = next((part.get("tensile_max") for part in series.parts.get("materials", [])), None)
@@ -99,16 +102,16 @@ def _series_values(row: Parameters) -> Values:
     joint = mapping.joint_type(row[Column.JOINT], row[Column.METHOD])
     shape = mapping.weld_shape(row[Column.JOINT], joint)
     loading = mapping.loading(row[Column.TEST_TYPE])
-    frequencies = span(row[Column.FREQUENCY], "hz", *FREQUENCIES) or (None, None)
-    described = (Column.JOINT, Column.MATERIAL, Column.METHOD, Column.PROCESSING)
+    frequencies = span(row[Column.FREQUENCY], "hz", *FREQUENCY_LIMITS) or (None, None)
+    description_columns = (Column.JOINT, Column.MATERIAL, Column.METHOD, Column.PROCESSING)
     texts = {
-        "description": "; ".join(filter(None, (row[name] for name in described))),
+        "description": "; ".join(filter(None, (row[name] for name in description_columns))),
         "filler": mapping.filler(row[Column.FILLER]) or "",
-        # A stray number there is a temperature in the wrong column.
+        # A number here is a temperature in the wrong column.
         "environment": "" if number(row[Column.ENVIRONMENT]) else row[Column.ENVIRONMENT],
     }
     return _known(
-        **{name: text for name, text in texts.items() if len(text) <= _longest(name)},
+        **{name: text for name, text in texts.items() if len(text) <= _max_length(name)},
         primary=False,
         remarks=REMARK,
         joint_type=joint and joint.value,
@@ -125,7 +128,7 @@ def _series_values(row: Parameters) -> Values:
     )
 
 
-def _longest(name: str) -> int:
+def _max_length(name: str) -> int:
     return int(getattr(Series, name).field.max_length)
 
 

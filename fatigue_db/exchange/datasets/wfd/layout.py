@@ -1,4 +1,4 @@
-"""Finds the workbook's two tables by their headings, and names whatever does not fit them."""
+"""Finds and reads the workbook's two tables, and reports what does not fit their layout."""
 
 import math
 from collections import Counter
@@ -24,7 +24,10 @@ MAX_ID = 10**12
 
 
 class Column(StrEnum):
-    """The parameters that are mapped. A heading holds its unit, so it must match in full."""
+    """The headings of the parameters that are mapped to fields.
+
+    A heading includes its unit, so it must match in full.
+    """
 
     TITLE = "Title"
     DOI = "DOI"
@@ -50,7 +53,7 @@ class Column(StrEnum):
 
 
 class Parameters(dict[str, str]):
-    """The texts of one data set by heading. What is not reported is absent, and reads as ""."""
+    """The texts of one data set, by heading. An unreported value is absent and reads as ""."""
 
     line: int
 
@@ -59,6 +62,8 @@ class Parameters(dict[str, str]):
 
 
 class Point(NamedTuple):
+    """One test from the S-N sheet. `stress` is the stress range in MPa."""
+
     line: int
     life: float
     stress: float
@@ -67,6 +72,8 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
+    """A sheet, and the index of its heading row."""
+
     sheet: Sheet
     header: int
 
@@ -77,16 +84,18 @@ class Table:
     def has(self, heading: str) -> bool:
         return heading.casefold() in map(str.casefold, self.headings)
 
-    def names(self, known: Collection[str]) -> list[str]:
-        """One for each column. Known headings take their usual case."""
-        usual = {name.casefold(): str(name) for name in known}
+    def names(self, known_headings: Collection[str]) -> list[str]:
+        """Return a name for each column. Known headings are returned in their usual case."""
+        usual = {name.casefold(): str(name) for name in known_headings}
         names = [usual.get(name.casefold(), name) for name in self.headings]
         names += [""] * (max(map(len, self.sheet.rows)) - len(names))
-        return [name or f"Column {place}" for place, name in enumerate(names, start=1)]
+        return [name or f"Column {position}" for position, name in enumerate(names, start=1)]
 
-    def records(self, known: Collection[str] = (ID,)) -> Iterator[tuple[int, dict[str, Cell]]]:
-        """Each row with its line."""
-        names, first = self.names(known), self.header + 1
+    def records(
+        self, known_headings: Collection[str] = (ID,)
+    ) -> Iterator[tuple[int, dict[str, Cell]]]:
+        """Yield each row's line number and its cells by column name."""
+        names, first = self.names(known_headings), self.header + 1
         for line, row in zip(self.sheet.lines[first:], self.sheet.rows[first:], strict=True):
             yield line, dict(zip(names, row, strict=False))
 
@@ -95,11 +104,16 @@ class Table:
 
 
 def table_of(sheet: Sheet) -> Table | None:
+    """Return the sheet as a table, or None if none of its first rows has the ID heading."""
     tables = (Table(sheet, row) for row in range(min(MAX_HEADER_ROWS, len(sheet.rows))))
     return next((table for table in tables if table.has(ID)), None)
 
 
-def heading_problems(table: Table, needed: Collection[str], others_allowed: bool) -> Iterator[str]:
+def heading_errors(table: Table, needed: Collection[str], others_allowed: bool) -> Iterator[str]:
+    """Yield an error for each missing or repeated heading.
+
+    Unless `others_allowed`, each further column that is not empty is an error too.
+    """
     place = table.place(table.sheet.lines[table.header])
     counts = Counter(name.casefold() for name in table.headings if name)
     if absent := [repr(str(name)) for name in needed if name.casefold() not in counts]:
@@ -116,22 +130,24 @@ def heading_problems(table: Table, needed: Collection[str], others_allowed: bool
             yield f"{place} has a new column, {name!r}, which may change what the tests mean."
 
 
-def read_parameters(table: Table, problems: list[str]) -> dict[int, Parameters]:
-    found: dict[int, Parameters] = {}
+def read_parameters(table: Table, errors: list[str]) -> dict[int, Parameters]:
+    """Return the parameters by data set ID. Append an error to `errors` for each bad row."""
+    by_id: dict[int, Parameters] = {}
     for line, row in table.records((ID, *Column)):
         if (key := _whole(row.get(ID, ""))) is None:
-            problems.append(_bad_cell(table, line, row, ID, "a whole number"))
-        elif key in found:
-            problems.append(f"{table.place(line)} repeats {ID} {key} of line {found[key].line}.")
+            errors.append(_cell_error(table, line, row, ID, "a whole number"))
+        elif key in by_id:
+            errors.append(f"{table.place(line)} repeats {ID} {key} of line {by_id[key].line}.")
         else:
             texts = ((name, cell_text(cell)) for name, cell in row.items())
-            found[key] = Parameters(pair for pair in texts if pair[1] not in MISSING)
-            found[key].line = line
-    return found
+            by_id[key] = Parameters(pair for pair in texts if pair[1] not in MISSING)
+            by_id[key].line = line
+    return by_id
 
 
-def read_points(table: Table, problems: list[str]) -> dict[int, list[Point]]:
-    found: dict[int, list[Point]] = {}
+def read_points(table: Table, errors: list[str]) -> dict[int, list[Point]]:
+    """Return the tests by data set ID. Append an error to `errors` for each bad cell."""
+    by_id: dict[int, list[Point]] = {}
     for line, row in table.records(TEST_COLUMNS):
         key, flag = _whole(row.get(ID, "")), _whole(row.get(RUNOUT, ""))
         life, stress = _number(row.get(LIFE, "")), _number(row.get(STRESS, ""))
@@ -141,14 +157,18 @@ def read_points(table: Table, problems: list[str]) -> dict[int, list[Point]]:
             (STRESS, MIN_POSITIVE <= stress <= MAX_QUANTITY, "a stress range above zero"),
             (RUNOUT, flag in (0, 1), "0 (failure) or 1 (run-out)"),
         )
-        bad = [_bad_cell(table, line, row, name, what) for name, good, what in checks if not good]
-        problems += bad
-        if key is not None and not bad:
-            found.setdefault(key, []).append(Point(line, life, stress, flag == 1))
-    return found
+        row_errors = [
+            _cell_error(table, line, row, name, expected)
+            for name, is_valid, expected in checks
+            if not is_valid
+        ]
+        errors += row_errors
+        if key is not None and not row_errors:
+            by_id.setdefault(key, []).append(Point(line, life, stress, flag == 1))
+    return by_id
 
 
-def data_sets_in(table: Table) -> set[int | None]:
+def data_set_ids(table: Table) -> set[int | None]:
     return {_whole(row.get(ID, "")) for _, row in table.records()}
 
 
@@ -162,5 +182,7 @@ def _whole(cell: Cell) -> int | None:
     return int(value) if value.is_integer() and 0 <= value <= MAX_ID else None
 
 
-def _bad_cell(table: Table, line: int, row: dict[str, Cell], name: str, what: str) -> str:
-    return f"{table.place(line)}, column {name!r}: {cell_text(row.get(name, ''))!r} is not {what}."
+def _cell_error(table: Table, line: int, row: dict[str, Cell], name: str, expected: str) -> str:
+    return (
+        f"{table.place(line)}, column {name!r}: {cell_text(row.get(name, ''))!r} is not {expected}."
+    )

@@ -1,4 +1,8 @@
-"""The joint, its weld and the place of failure. The patterns are model-labelled."""
+"""Maps the workbook's free text to field values. The patterns are model-labelled.
+
+It covers joints, welding processes, failure locations, materials, treatments, test conditions and
+numbers. Text that is unclear maps to "unknown".
+"""
 
 import math
 import re
@@ -23,42 +27,8 @@ Meaning = TypeVar("Meaning")
 DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | dict.fromkeys("®™", " "))
 # No cell of the workbook is half as long. The limit bounds the time that a pattern can take.
 MAX_TEXT_LENGTH = 500
-
-
-@lru_cache(maxsize=4096)
-def plain(text: str) -> str:
-    """In lower case, with one kind of dash and no full stop. Empty if it is too long to map."""
-    if len(text) > MAX_TEXT_LENGTH:
-        return ""
-    return " ".join(text.translate(DASHES).lower().split()).rstrip(".,")
-
-
-@lru_cache(maxsize=4096)
-def words(text: str) -> str:
-    """Plain, and with hyphens as spaces."""
-    return " ".join(unicodedata.normalize("NFKC", plain(text)).replace("-", " ").split())
-
-
-def has(pattern: str, text: str) -> bool:
-    """Whether the pattern matches from the start of a word."""
-    return _at_a_word(pattern).search(text) is not None
-
-
-def mentioned(patterns: Mapping[Meaning, str], text: str) -> list[Meaning]:
-    """The meanings whose pattern matches from the start of a word, in the order of the text."""
-    found = {meaning: _at_a_word(pattern).search(text) for meaning, pattern in patterns.items()}
-    starts = {meaning: match.start() for meaning, match in found.items() if match}
-    return sorted(starts, key=starts.__getitem__)
-
-
-@cache
-def _at_a_word(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"\b(?:{pattern})")
-
-
-def only(meanings: list[Meaning]) -> Meaning | None:
-    return meanings[0] if len(meanings) == 1 else None
-
+# A number has no comma: in this workbook commas separate list items, as in "315,700".
+UNSIGNED = r"\d{1,16}(?:\.\d{0,20})?(?:e[-+]?\d{1,2})?"
 
 NOT_LOAD_CARRYING = r"non? (load|carrying)|nlc"
 JOINTS = {
@@ -77,7 +47,7 @@ JOINTS = {
     JointType.TUBULAR: r"tubular|hollow section|[cr]hs\b",
     JointType.DECK: r"(rib|trough) (to )?(deck|floorbeam|diaphragm)|deck u rib",
 }
-# The first of each pair says more exactly what the second says.
+# If a text names both joints of a pair, the first is the more specific.
 REFINEMENTS = (
     (JointType.TRANSVERSE_ATTACHMENT, JointType.T_JOINT),
     (JointType.TRANSVERSE_ATTACHMENT, JointType.CRUCIFORM),
@@ -85,6 +55,7 @@ REFINEMENTS = (
     (JointType.SPOT, JointType.LAP),
 )
 UNCLEAR_JOINT = r"bolted|bonded|inferred|implied|peel|t lap|bead on plate|not\b|or\b"
+
 PROCESSES = {
     "111": r"smaw|mmaw?\b|shielded metal arc(?<!gas shielded metal arc)|manual metal arc",
     "12": r"saw\b|submerged",
@@ -105,6 +76,7 @@ UNCLEAR_PROCESS = (
     r"|friction spot|spot friction|for\b"
 )
 CONTRADICTIONS = {"52": "arc", "131": "co2|carbon dioxide"}
+
 LOCATIONS = {
     FailureLocation.WELD_TOE: r"(weld )?toes?",
     FailureLocation.WELD_ROOT: r"(weld )?roots?",
@@ -112,103 +84,9 @@ LOCATIONS = {
     FailureLocation.HEAT_AFFECTED_ZONE: r"heat affected zones?|haz",
     FailureLocation.BASE_METAL: r"(base|parent) (metal|material|plate)|bm",
 }
-# What may follow a place without naming a second one.
-CLOSER_PLACE = r"( (region|area|side))?( \([^(),]*\))?( (at|of|on|in|along) [^,;()]*)?"
-SECOND_PLACE = r"and\b|or\b|not\b|except|some|mostly|mainly|interface|boundary|tmaz"
-
-
-@lru_cache(maxsize=4096)
-def joint_type(joint: str, method: str) -> JointType | None:
-    text = words(joint)
-    found = mentioned(JOINTS, text)
-    for exact, general in REFINEMENTS:
-        if exact in found and general in found:
-            found.remove(general)
-    kind = only(found)
-    if kind is None or has(UNCLEAR_JOINT, text):
-        return None
-    if kind != JointType.LONGITUDINAL_ATTACHMENT and has("longitudinal|parallel", text):
-        return None
-    if kind == JointType.BUTT and has("fillet", text):
-        return None
-    if kind == JointType.LAP and has("spot|rsw", words(method)):
-        return JointType.SPOT
-    # The catalogue keeps "cruciform" and "T-joint" for welds that carry the load.
-    if kind in (JointType.CRUCIFORM, JointType.T_JOINT) and has(NOT_LOAD_CARRYING, text):
-        return JointType.TRANSVERSE_ATTACHMENT
-    return kind
-
-
-@lru_cache(maxsize=4096)
-def weld_shape(joint: str, kind: JointType | None) -> WeldShape | None:
-    text = words(joint)
-    if kind == JointType.SPOT:
-        return WeldShape.SPOT
-    if kind == JointType.BUTT:
-        partial = has("partial|incomplete", text)
-        return WeldShape.PARTIAL_BUTT if partial else WeldShape.BUTT
-    fillet = has("fillet", text) and not has("butt|groove|(?<!non )penetrat|k\\b", text)
-    return WeldShape.FILLET if fillet else None
-
-
-@lru_cache(maxsize=4096)
-def process(method: str) -> str | None:
-    """The number in ISO 4063, where one process is named."""
-    text = words(method)
-    found = mentioned(PROCESSES, text)
-    if "13" in found and {"131", "135"} & set(found):
-        found.remove("13")
-    # A comma outside brackets parts two processes, of which one may not be known here.
-    if has(UNCLEAR_PROCESS, text) or "," in re.sub(r"\(.*\)", "", text):
-        return None
-    code = only(found)
-    return None if code in CONTRADICTIONS and has(CONTRADICTIONS[code], text) else code
-
-
-def filler(material: str) -> str | None:
-    """The column also repeats the base metal, so only what reads as a consumable counts."""
-    text = words(material)
-    consumable = has(r"filler|wire|electrode|aws\b|er ?\d{2,4}|union x|autrod|g ?[34] ?si", text)
-    return material if consumable and not has(r"no\b|none|not\b|without|autogenous", text) else None
-
-
-@lru_cache(maxsize=4096)
-def failure_location(location: str) -> FailureLocation | None:
-    """The text describes a whole series, so it holds for a failure only if it names one place."""
-    text = words(location)
-    named = only(mentioned({place: rf"(?:{name})\b" for place, name in LOCATIONS.items()}, text))
-    if named is None or has(SECOND_PLACE, text):
-        return None
-    return named if re.fullmatch(f"(?:{LOCATIONS[named]}){CLOSER_PLACE}", text) else None
-
-
-# No comma: it parts the items of a list here, as in "315,700".
-UNSIGNED = r"\d{1,16}(?:\.\d{0,20})?(?:e[-+]?\d{1,2})?"
-
-
-def number(text: str, unit: str = "") -> float | None:
-    match = re.fullmatch(rf"(-?{UNSIGNED}) ?(?:{unit})?", plain(text))
-    return float(match[1]) if match else None
-
-
-def span(text: str, unit: str, low: float, high: float) -> tuple[float, float] | None:
-    """The ends of "5–20", or a single value twice, if they are within the limits."""
-    match = re.fullmatch(rf"({UNSIGNED})(?: ?(?:-|to) ?({UNSIGNED}))? ?(?:{unit})?", plain(text))
-    if not match:
-        return None
-    first, last = float(match[1]), float(match[2] or match[1])
-    return (first, last) if low <= first <= last <= high else None
-
-
-def stress_ratio(text: str) -> float | None:
-    """Also 1, which is no valid ratio: the caller doubts it."""
-    text = plain(text)
-    if text == "-∞":
-        return math.inf
-    if re.fullmatch(r"fully reversed( loading)?|-1 \(symmetric[a-z ]*\)", text):
-        return -1.0
-    return number(text)
-
+# Text that may follow a location without naming a second one.
+LOCATION_QUALIFIER = r"( (region|area|side))?( \([^(),]*\))?( (at|of|on|in|along) [^,;()]*)?"
+SECOND_LOCATION = r"and\b|or\b|not\b|except|some|mostly|mainly|interface|boundary|tmaz"
 
 MAX_GRADE_LENGTH = 200
 FAMILIES = {
@@ -227,7 +105,7 @@ FAMILIES = {
     r"superalloy|hastelloy|invar|bronze|brass|(pure )copper|copper alloy|cobalt|zircaloy|"
     r"(cast|ductile) iron|adi\b|gjs|poly[a-z]|nylon|thermoplastic",
 }
-# "Steel" alone says too little beside these, which may belong to a stainless one.
+# With one of these, "steel" may mean a stainless steel, so the family stays unknown.
 MAYBE_STAINLESS = (
     r"austenit|ss\b|3(0[1-9]|1[067]|21|47)[a-z]{0,2}\b|4(09|1[06]|30|4\d)[a-z]?\b|1[1-9] ?%? ?cr"
     r"(?!mo|ni\dmo)|\d*cr ?1[1-9]|\d*cr ?2\d|ph\b|fv520|precipitat|heat resist|nitronic|valve"
@@ -238,54 +116,6 @@ MIXED = r"clad\b|cladd|composite|explos|sic\b|coated with|concrete|cfrp|uhpc"
 SEPARATOR = re.compile(
     r"(?:,(?!\d)|(?<!\d),|;| / | and (?![Tt]emper)| to | with (?=[A-Z]{1,3}\d))(?![^(]*\))"
 )
-
-
-def materials(text: str, yield_strength: str, tensile_strength: str) -> list[Values]:
-    """One for each family. Strengths count only where one metal is named."""
-    metals = _metals(text)
-    found: list[Values] = [
-        {"family": family.value if family else None, "grade": grade} for family, grade in metals
-    ]
-    if len(SEPARATOR.split(text)) == 1:
-        found = [{**(found[0] if found else {}), **_strengths(yield_strength, tensile_strength)}]
-    known = ({name: value for name, value in part.items() if value} for part in found)
-    return [part for part in known if part]
-
-
-@lru_cache(maxsize=4096)
-def _metals(text: str) -> list[tuple[MaterialFamily | None, str]]:
-    if not text or len(text) > MAX_GRADE_LENGTH:
-        return []
-    grades: dict[MaterialFamily | None, list[str]] = {}
-    for name in filter(None, map(str.strip, SEPARATOR.split(text))):
-        grades.setdefault(_family(words(name)), []).append(name)
-    if None in grades or not 0 < len(grades) <= MAX_PARTS:
-        return [(None, text)]
-    if len(grades) == 1:
-        return [(next(iter(grades)), text)]
-    return [(family, ", ".join(names)[:MAX_GRADE_LENGTH]) for family, names in grades.items()]
-
-
-def _family(name: str) -> MaterialFamily | None:
-    found = mentioned(FAMILIES, name)
-    if has(MIXED, name):
-        return None
-    if has(r"steels?\b", name) and MaterialFamily.STAINLESS not in found:
-        if not found:
-            return None if has(MAYBE_STAINLESS, name) else MaterialFamily.STEEL
-        return MaterialFamily.STEEL if found == [MaterialFamily.STEEL] else None
-    return only(found)
-
-
-def _strengths(yield_strength: str, tensile_strength: str) -> Values:
-    proof = span(yield_strength, "mpa", *USUAL_STRENGTH)
-    tensile = span(tensile_strength, "mpa", *USUAL_STRENGTH)
-    # One of the two is wrong, and nothing tells which.
-    if proof and tensile and proof[0] > tensile[1]:
-        return {}
-    values = dict(zip(("yield_min", "yield_max"), proof or (), strict=False))
-    return values | dict(zip(("tensile_min", "tensile_max"), tensile or (), strict=False))
-
 
 TREATMENTS = {
     Treatment.HFMI: r"hfmi|hifit|uit\b|upt\b|hfhp|high frequency ?(mechanical|impact|hammer)|"
@@ -308,22 +138,6 @@ UNCLEAR = (
     r"optional|vs\b|versus|compar|various|either|simulat|substrate|powder"
 )
 
-
-@lru_cache(maxsize=4096)
-def treatments(processing: str) -> tuple[Treatment, ...]:
-    text = words(processing)
-    if re.fullmatch(r"as welded( \(aw\))?( condition| state)?", text):
-        return (Treatment.NONE,)
-    found = mentioned(TREATMENTS, text)
-    # Both then name the same stay in the furnace.
-    if Treatment.STRESS_RELIEVED in found and Treatment.HEAT_TREATED in found:
-        found.remove(Treatment.HEAT_TREATED)
-    # Grinding in a list of the workshop's steps prepares the specimen, not the weld.
-    if found == [Treatment.GROUND] and text.endswith(", grinding"):
-        return ()
-    return () if has(UNCLEAR, text) or len(found) > MAX_PARTS else tuple(found)
-
-
 LOADINGS = {
     Loading.AXIAL: r"(uni)?axial|tension|tensile|pu(sh|ll) pu(sh|ll)",
     Loading.BENDING: r"bend|rotating beam|flexur",
@@ -334,41 +148,269 @@ UNCLEAR_LOADING = r"cross tension|peel|multi ?axial|bi ?axial|combined|pressure|
 CONSTANT = r"constant( (load|stress|strain|force))? (amplitude|range)|constant$|cal?\b"
 VARIABLE = r"variable(?! r\b)|val?\b|spectr|gauss|random|(over|under) ?load|block|two (step|level)"
 CORROSIVE = r"nacl|sea ?water|salt|saline|corrosi"
-THINNEST, THICKEST = 0.05, 200
-COLDEST, HOTTEST = -273.15, 1500
+MIN_THICKNESS, THICKEST = 0.05, 200
+MIN_TEMPERATURE, MAX_TEMPERATURE = -273.15, 1500
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """Return the text in lower case, with one kind of dash and no final full stop or comma.
+
+    Return "" if it is too long to map.
+    """
+    if len(text) > MAX_TEXT_LENGTH:
+        return ""
+    return " ".join(text.translate(DASHES).lower().split()).rstrip(".,")
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> str:
+    """Return the text normalised as by `plain`, and with hyphens as spaces."""
+    return " ".join(unicodedata.normalize("NFKC", plain(text)).replace("-", " ").split())
+
+
+def has(pattern: str, text: str) -> bool:
+    """Return whether the pattern matches at the start of any word."""
+    return _word_start_pattern(pattern).search(text) is not None
+
+
+def mentioned(patterns: Mapping[Meaning, str], text: str) -> list[Meaning]:
+    """Return the meanings whose pattern matches at the start of a word, in text order."""
+    match_by_meaning = {
+        meaning: _word_start_pattern(pattern).search(text) for meaning, pattern in patterns.items()
+    }
+    starts = {meaning: match.start() for meaning, match in match_by_meaning.items() if match}
+    return sorted(starts, key=starts.__getitem__)
+
+
+@cache
+def _word_start_pattern(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{pattern})")
+
+
+def only(meanings: list[Meaning]) -> Meaning | None:
+    """Return the meaning if there is exactly one, or else None."""
+    return meanings[0] if len(meanings) == 1 else None
+
+
+@lru_cache(maxsize=4096)
+def joint_type(joint: str, method: str) -> JointType | None:
+    """Return the one joint type that the text names, or None. `method` is the welding method."""
+    text = words(joint)
+    joints = mentioned(JOINTS, text)
+    for specific, general in REFINEMENTS:
+        if specific in joints and general in joints:
+            joints.remove(general)
+    kind = only(joints)
+    if kind is None or has(UNCLEAR_JOINT, text):
+        return None
+    if kind != JointType.LONGITUDINAL_ATTACHMENT and has("longitudinal|parallel", text):
+        return None
+    if kind == JointType.BUTT and has("fillet", text):
+        return None
+    if kind == JointType.LAP and has("spot|rsw", words(method)):
+        return JointType.SPOT
+    # The catalogue reserves "cruciform" and "T-joint" for welds that carry the load.
+    if kind in (JointType.CRUCIFORM, JointType.T_JOINT) and has(NOT_LOAD_CARRYING, text):
+        return JointType.TRANSVERSE_ATTACHMENT
+    return kind
+
+
+@lru_cache(maxsize=4096)
+def weld_shape(joint: str, kind: JointType | None) -> WeldShape | None:
+    text = words(joint)
+    if kind == JointType.SPOT:
+        return WeldShape.SPOT
+    if kind == JointType.BUTT:
+        partial = has("partial|incomplete", text)
+        return WeldShape.PARTIAL_BUTT if partial else WeldShape.BUTT
+    fillet = has("fillet", text) and not has("butt|groove|(?<!non )penetrat|k\\b", text)
+    return WeldShape.FILLET if fillet else None
+
+
+@lru_cache(maxsize=4096)
+def process(method: str) -> str | None:
+    """Return the ISO 4063 number of the welding process, or None unless exactly one is named."""
+    text = words(method)
+    codes = mentioned(PROCESSES, text)
+    if "13" in codes and {"131", "135"} & set(codes):
+        codes.remove("13")
+    # A comma outside brackets separates two processes, one of which may have no pattern here.
+    if has(UNCLEAR_PROCESS, text) or "," in re.sub(r"\(.*\)", "", text):
+        return None
+    code = only(codes)
+    return None if code in CONTRADICTIONS and has(CONTRADICTIONS[code], text) else code
+
+
+def filler(material: str) -> str | None:
+    """Return the text if it names a welding consumable, or else None.
+
+    The column sometimes repeats the base metal, which is not a filler.
+    """
+    text = words(material)
+    consumable = has(r"filler|wire|electrode|aws\b|er ?\d{2,4}|union x|autrod|g ?[34] ?si", text)
+    return material if consumable and not has(r"no\b|none|not\b|without|autogenous", text) else None
+
+
+@lru_cache(maxsize=4096)
+def failure_location(location: str) -> FailureLocation | None:
+    """Return the failure location, or None unless the text names exactly one.
+
+    The text describes a whole series, so only then does it apply to each failure.
+    """
+    text = words(location)
+    named = only(
+        mentioned(
+            {candidate: rf"(?:{pattern})\b" for candidate, pattern in LOCATIONS.items()}, text
+        )
+    )
+    if named is None or has(SECOND_LOCATION, text):
+        return None
+    return named if re.fullmatch(f"(?:{LOCATIONS[named]}){LOCATION_QUALIFIER}", text) else None
+
+
+def number(text: str, unit: str = "") -> float | None:
+    """Return the text as a number, or None. The number may be followed by `unit`."""
+    match = re.fullmatch(rf"(-?{UNSIGNED}) ?(?:{unit})?", plain(text))
+    return float(match[1]) if match else None
+
+
+def span(text: str, unit: str, low: float, high: float) -> tuple[float, float] | None:
+    """Return the ends of a range such as "5–20", or a single value twice.
+
+    Return None for other text, and for values outside `low` to `high`.
+    """
+    match = re.fullmatch(rf"({UNSIGNED})(?: ?(?:-|to) ?({UNSIGNED}))? ?(?:{unit})?", plain(text))
+    if not match:
+        return None
+    first, last = float(match[1]), float(match[2] or match[1])
+    return (first, last) if low <= first <= last <= high else None
+
+
+def stress_ratio(text: str) -> float | None:
+    """Return the stress ratio, or None.
+
+    The invalid ratio 1 is returned too, so that the caller can flag it as a doubt.
+    """
+    text = plain(text)
+    if text == "-∞":
+        return math.inf
+    if re.fullmatch(r"fully reversed( loading)?|-1 \(symmetric[a-z ]*\)", text):
+        return -1.0
+    return number(text)
+
+
+def materials(text: str, yield_strength: str, tensile_strength: str) -> list[Values]:
+    """Return the values of one material for each family that the text names.
+
+    The strengths are used only if the text names no more than one metal.
+    """
+    metals = _metals(text)
+    parts: list[Values] = [
+        {"family": family.value if family else None, "grade": grade} for family, grade in metals
+    ]
+    if len(SEPARATOR.split(text)) == 1:
+        parts = [{**(parts[0] if parts else {}), **_strengths(yield_strength, tensile_strength)}]
+    non_empty = ({name: value for name, value in part.items() if value} for part in parts)
+    return [part for part in non_empty if part]
+
+
+@lru_cache(maxsize=4096)
+def _metals(text: str) -> list[tuple[MaterialFamily | None, str]]:
+    """Return the family and grades for each family named, or the whole text if that is unclear."""
+    if not text or len(text) > MAX_GRADE_LENGTH:
+        return []
+    grades: dict[MaterialFamily | None, list[str]] = {}
+    for name in filter(None, map(str.strip, SEPARATOR.split(text))):
+        grades.setdefault(_family(words(name)), []).append(name)
+    if None in grades or not 0 < len(grades) <= MAX_PARTS:
+        return [(None, text)]
+    if len(grades) == 1:
+        return [(next(iter(grades)), text)]
+    return [(family, ", ".join(names)[:MAX_GRADE_LENGTH]) for family, names in grades.items()]
+
+
+def _family(name: str) -> MaterialFamily | None:
+    families = mentioned(FAMILIES, name)
+    if has(MIXED, name):
+        return None
+    if has(r"steels?\b", name) and MaterialFamily.STAINLESS not in families:
+        if not families:
+            return None if has(MAYBE_STAINLESS, name) else MaterialFamily.STEEL
+        return MaterialFamily.STEEL if families == [MaterialFamily.STEEL] else None
+    return only(families)
+
+
+def _strengths(yield_strength: str, tensile_strength: str) -> Values:
+    proof = span(yield_strength, "mpa", *USUAL_STRENGTH)
+    tensile = span(tensile_strength, "mpa", *USUAL_STRENGTH)
+    # A yield strength above the tensile strength: one is wrong, but we cannot tell which.
+    if proof and tensile and proof[0] > tensile[1]:
+        return {}
+    values = dict(zip(("yield_min", "yield_max"), proof or (), strict=False))
+    return values | dict(zip(("tensile_min", "tensile_max"), tensile or (), strict=False))
+
+
+@lru_cache(maxsize=4096)
+def treatments(processing: str) -> tuple[Treatment, ...]:
+    """Return the post-weld treatments that the text names, or none if it is unclear."""
+    text = words(processing)
+    if re.fullmatch(r"as welded( \(aw\))?( condition| state)?", text):
+        return (Treatment.NONE,)
+    named = mentioned(TREATMENTS, text)
+    # Both describe the same heat treatment.
+    if Treatment.STRESS_RELIEVED in named and Treatment.HEAT_TREATED in named:
+        named.remove(Treatment.HEAT_TREATED)
+    # Grinding at the end of a list of machining steps prepares the specimen, not the weld.
+    if named == [Treatment.GROUND] and text.endswith(", grinding"):
+        return ()
+    return () if has(UNCLEAR, text) or len(named) > MAX_PARTS else tuple(named)
 
 
 @lru_cache(maxsize=4096)
 def loading(test_type: str) -> Loading | None:
-    """Two kinds in one text may be a combination or a list of separate tests."""
+    """Return the kind of loading, or None unless exactly one is named.
+
+    Two kinds in one text may be a combination or a list of separate tests.
+    """
     text = words(test_type)
     return None if has(UNCLEAR_LOADING, text) else only(mentioned(LOADINGS, text))
 
 
 @lru_cache(maxsize=4096)
 def constant_amplitude(*texts: str) -> bool | None:
-    said = [words(text) for text in texts]
+    """Return True for constant amplitude, False for variable, and None if it is unclear."""
+    phrases = [words(text) for text in texts]
     # "Constant and variable amplitude" names both.
-    constant = any(has(f"{CONSTANT}|constant (and|or)", text) for text in said)
-    variable = any(has(VARIABLE, text) for text in said)
-    return None if constant == variable or any(has(r"non?\b|not\b", t) for t in said) else constant
+    constant = any(has(f"{CONSTANT}|constant (and|or)", text) for text in phrases)
+    variable = any(has(VARIABLE, text) for text in phrases)
+    return (
+        None if constant == variable or any(has(r"non?\b|not\b", t) for t in phrases) else constant
+    )
 
 
 def corrosive(environment: str) -> bool | None:
-    """Air does not give "no": the specimens may have corroded before the test."""
+    """Return True for a corrosive environment, or else None.
+
+    Air does not give False: the specimens may have corroded before the test.
+    """
     text = words(environment)
     return True if has(CORROSIVE, text) and not has(r"non?\b|not\b|without|or\b", text) else None
 
 
 def temperature(text: str) -> float | None:
+    """Return the temperature in °C, or None if the text is not a plausible number."""
     value = number(text, "°c")
-    return value if value is not None and COLDEST <= value <= HOTTEST else None
+    return value if value is not None and MIN_TEMPERATURE <= value <= MAX_TEMPERATURE else None
 
 
 def plate_thickness(text: str, specimen: str, test_type: str) -> float | None:
-    """For a round specimen the column holds a diameter, or the plate that it was cut from."""
+    """Return the plate thickness in mm, or None if it is implausible or the specimen is round.
+
+    For a round specimen the column gives a diameter, or the plate that it was cut from.
+    """
     value = number(text, "mm")
     is_round = has(r"round|cylind|rod\b|(re)?bars?\b|hour ?glass|wire", words(specimen))
     if is_round or has("rota", words(test_type)):
         return None
-    return value if value is not None and THINNEST <= value <= THICKEST else None
+    return value if value is not None and MIN_THICKNESS <= value <= THICKEST else None

@@ -1,4 +1,4 @@
-"""Why a test of the workbook may be wrong. A doubt flags the test, and changes no value."""
+"""Finds implausible tests in the workbook. A doubt flags a test and changes no value."""
 
 import math
 from collections.abc import Iterator
@@ -19,14 +19,14 @@ from fatigue_db.common.plausibility import (
 from fatigue_db.common.text import number_text
 from fatigue_db.exchange.datasets.wfd.layout import Point
 
-# Lives are mostly rounded to three digits, and 1e6 is no more frequent than 1.01e6.
+# 1e6 is left out: lives are mostly rounded to three digits, and it is no commoner than 1.01e6.
 STOPS = USUAL_STOPS - {1e6}
 MIN_TESTS_FOR_TREND = 3
 MIN_RUNOUTS_ALONE = 4
 
 
 class Reason(Enum):
-    """Each as the import's warning names it."""
+    """Why a test is doubted. Each value is the wording in the import's warning."""
 
     HIGH_STRESS = f"a stress range above {MAX_USUAL_STRESS:,} MPa"
     LOW_STRESS = f"a stress range below {MIN_USUAL_STRESS} MPa"
@@ -48,8 +48,11 @@ Doubts = dict[Reason, str]
 def doubts_of(
     points: list[Point], ratio: float | None, tensile: float | None, constant: bool | None
 ) -> Iterator[Doubts]:
-    """For each test of a series, a sentence for each reason."""
-    shared = dict(_about_series(points, ratio, constant))
+    """Yield the doubts of each test in a series, as one sentence for each reason.
+
+    `tensile` is the tensile strength in MPa. `constant` says whether the amplitude is constant.
+    """
+    shared = dict(_series_doubts(points, ratio, constant))
     first_lines: dict[tuple[float, float, bool], int] = {}
     for point in points:
         doubts = dict((*_about_stress(point, ratio, tensile), *_about_life(point)))
@@ -62,7 +65,7 @@ def doubts_of(
 def _about_stress(
     point: Point, ratio: float | None, tensile: float | None
 ) -> Iterator[tuple[Reason, str]]:
-    # R = 1 is stored as unknown. An unknown R may be −1, and nobody is at hand to look it up.
+    # R = 1 is stored as unknown. An unknown R may be −1, and no user is there to look it up.
     ratio = None if ratio == 1 else ratio
     if point.stress > MAX_USUAL_STRESS:
         yield Reason.HIGH_STRESS, f"The stress range is above {MAX_USUAL_STRESS:,} MPa."
@@ -74,16 +77,16 @@ def _about_stress(
 
 
 def _about_life(point: Point) -> Iterator[tuple[Reason, str]]:
-    cycles, cause = round(point.life), odd_life(point.life, point.runout, STOPS)
-    if cause is OddLife.EARLY_RUNOUT:
+    cycles, oddity = round(point.life), odd_life(point.life, point.runout, STOPS)
+    if oddity is OddLife.EARLY_RUNOUT:
         yield Reason.EARLY_RUNOUT, f"A run-out at only {cycles:,} cycles may be a failure."
-    elif cause is OddLife.FAILURE_AT_A_STOP:
+    elif oddity is OddLife.FAILURE_AT_A_STOP:
         yield Reason.ROUND_LIFE, f"A failure at exactly {cycles:,} cycles may be a run-out."
-    elif cause is OddLife.SHORT:
+    elif oddity is OddLife.SHORT:
         yield Reason.SHORT_LIFE, f"The life is only {cycles} cycles."
 
 
-def _about_series(
+def _series_doubts(
     points: list[Point], ratio: float | None, constant: bool | None
 ) -> Iterator[tuple[Reason, str]]:
     failures = [point for point in points if not point.runout]
@@ -103,7 +106,10 @@ def _about_series(
 
 
 def _trend(points: list[Point]) -> float:
-    """Has the sign of the slope of log life on log stress; 0 on a single level."""
+    """Return a number with the sign of the slope of log life against log stress.
+
+    It is 0 if all stresses or all lives are equal.
+    """
     stresses = [math.log(point.stress) for point in points]
     lives = [math.log(point.life) for point in points]
     return covariance(stresses, lives) if len(set(stresses)) > 1 < len(set(lives)) else 0
