@@ -1,4 +1,4 @@
-"""The downloads over REST."""
+"""REST views that download searches, evaluations and the import template."""
 
 from collections.abc import Collection
 from typing import Any
@@ -16,7 +16,10 @@ from fatigue_db.records.models import Series
 from fatigue_db.records.search import SeriesFilter
 
 
-def _schema(name: str, endings: Collection[str], *refusals: int, **more: Any) -> Any:
+def _schema(
+    name: str, endings: Collection[str], *error_statuses: int, **schema_options: Any
+) -> Any:
+    """Return the OpenAPI decorator for a download in the formats `endings`."""
     files = {(200, downloads.MEDIA_TYPES[ending]): OpenApiTypes.BINARY for ending in endings}
     if "json" in endings:
         files[200, downloads.MEDIA_TYPES["json"]] = OpenApiTypes.OBJECT
@@ -24,26 +27,27 @@ def _schema(name: str, endings: Collection[str], *refusals: int, **more: Any) ->
     return extend_schema(
         operation_id=f"exports_{name}",
         parameters=[ending] if len(endings) > 1 else [],
-        responses={**files, **dict.fromkeys((400, *refusals), RefusalSerializer)},
-        **more,
+        responses={**files, **dict.fromkeys((400, *error_statuses), RefusalSerializer)},
+        **schema_options,
     )
 
 
 class Download(GenericAPIView):
     filterset_class: type[StrictFilterSet] = StrictFilterSet
-    # A filter set without a model needs one, even if it only refuses every parameter.
+    # A filter set without a model needs a queryset, even if it only rejects every parameter.
     queryset = Series.objects.none()
     pagination_class = None
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        """The address names the format, whatever the client says it accepts. Refusals are JSON."""
+        """Ignore the Accept header: the URL names the format, and errors are always JSON."""
         renderer = self.get_renderers()[0]
         return renderer, renderer.media_type
 
     def search(self) -> Any:
+        """Return the filter set, or raise ValidationError for a bad or unknown query parameter."""
         search = self.filterset_class(self.request.query_params, self.get_queryset())
-        if problems := search.problems():
-            raise ValidationError(problems)
+        if errors := search.problems():
+            raise ValidationError(errors)
         return search
 
 

@@ -1,4 +1,4 @@
-"""Files as responses, for pages and REST alike."""
+"""Builds export files and their download responses, for both pages and REST."""
 
 from collections.abc import Callable, Collection, Iterator
 
@@ -25,48 +25,6 @@ MEDIA_TYPES = {
     "json": "application/json",
     "bib": "application/x-bibtex",
 }
-
-
-def search_download(search: SeriesFilter, ending: str) -> StreamingHttpResponse:
-    _require_one_of(WRITERS, ending)
-    name = f"fatigue-db-{timezone.now():%Y-%m-%d}"
-    return _download(search_file(search, ending), name, ending)
-
-
-def evaluation_download(pk: int, ending: str) -> StreamingHttpResponse:
-    _require_one_of(evaluations.WRITERS, ending)
-    evaluation = record_or_404(Evaluation.objects.all(), pk)
-    return _download(evaluations.evaluation_file(evaluation, ending), f"evaluation-{pk}", ending)
-
-
-def template_download() -> StreamingHttpResponse:
-    return _download(write_template(), "fatigue-db-template", "xlsx")
-
-
-def _require_one_of(endings: Collection[str], ending: str) -> None:
-    if ending not in endings:
-        raise Http404(f"There is no such format. Use {listed(endings, 'or')}.")
-
-
-def _download(chunks: Iterator[bytes], name: str, ending: str) -> StreamingHttpResponse:
-    media_type = MEDIA_TYPES[ending]
-    if ending == "xlsx":
-        # Built now, so that a refusal can still be the answer.
-        try:
-            chunks = _after(next(chunks), chunks)
-        except TooManyRowsError as error:
-            raise ConflictError(str(error)) from None
-    elif ending != "json":
-        media_type += "; charset=utf-8"
-    headers = {"Content-Disposition": f'attachment; filename="{name}.{ending}"'}
-    return StreamingHttpResponse(chunks, content_type=media_type, headers=headers)
-
-
-def _after(first: bytes, rest: Iterator[bytes]) -> Iterator[bytes]:
-    yield first
-    yield from rest
-
-
 WRITERS: dict[str, Callable[[Contents], Iterator[bytes]]] = {
     "csv": write_csv,
     "xlsx": write_xlsx,
@@ -75,16 +33,60 @@ WRITERS: dict[str, Callable[[Contents], Iterator[bytes]]] = {
 }
 
 
+def search_download(search: SeriesFilter, ending: str) -> StreamingHttpResponse:
+    _require_format(WRITERS, ending)
+    name = f"fatigue-db-{timezone.now():%Y-%m-%d}"
+    return _download(search_file(search, ending), name, ending)
+
+
+def evaluation_download(pk: int, ending: str) -> StreamingHttpResponse:
+    _require_format(evaluations.WRITERS, ending)
+    evaluation = record_or_404(Evaluation.objects.all(), pk)
+    return _download(evaluations.evaluation_file(evaluation, ending), f"evaluation-{pk}", ending)
+
+
+def template_download() -> StreamingHttpResponse:
+    return _download(write_template(), "fatigue-db-template", "xlsx")
+
+
 def search_file(search: SeriesFilter, ending: str) -> Iterator[bytes]:
-    """The search must have no problems. Raises TooManyRowsError before the first bytes."""
+    """Yield the bytes of a search's export, read from one snapshot of the database.
+
+    The search must be valid. Any TooManyRowsError is raised before the first chunk.
+    """
     with snapshot():
         size = counted(search.selection.series().count(), "series", "series")
-        words = search.described(size) if search.given() else f"All {size}"
-        chunks = WRITERS[ending](Contents(search.selection, words))
+        description = search.described(size) if search.given() else f"All {size}"
+        chunks = WRITERS[ending](Contents(search.selection, description))
         if ending != "xlsx":
             yield from chunks
             return
-        # With its first bytes a workbook is complete, and needs the database no longer.
+        # A workbook is complete by its first chunk, so the snapshot can end here.
         first = next(chunks)
+    yield first
+    yield from chunks
+
+
+def _require_format(endings: Collection[str], ending: str) -> None:
+    if ending not in endings:
+        raise Http404(f"There is no such format. Use {listed(endings, 'or')}.")
+
+
+def _download(chunks: Iterator[bytes], name: str, ending: str) -> StreamingHttpResponse:
+    """Return the chunks as an attachment. Raise ConflictError if an xlsx sheet would overflow."""
+    media_type = MEDIA_TYPES[ending]
+    if ending == "xlsx":
+        # Build the workbook before streaming starts, while an error response is still possible.
+        try:
+            chunks = _prepend(next(chunks), chunks)
+        except TooManyRowsError as error:
+            raise ConflictError(str(error)) from None
+    elif ending != "json":
+        media_type += "; charset=utf-8"
+    headers = {"Content-Disposition": f'attachment; filename="{name}.{ending}"'}
+    return StreamingHttpResponse(chunks, content_type=media_type, headers=headers)
+
+
+def _prepend(first: bytes, chunks: Iterator[bytes]) -> Iterator[bytes]:
     yield first
     yield from chunks

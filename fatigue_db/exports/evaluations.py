@@ -1,4 +1,4 @@
-"""A finished evaluation as a file, from its stored copy alone."""
+"""Writes a finished evaluation as xlsx or JSON, from its stored copy of the data alone."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -12,13 +12,49 @@ from fatigue_db.common.glossary import Term
 from fatigue_db.exchange.formats.bundle import Values
 from fatigue_db.exchange.formats.columns import TEST_FIELDS, Column, Kind
 from fatigue_db.exchange.formats.workbook import Book, Table, written
-from fatigue_db.exchange.formats.write_json import as_json, in_chunks, object_with
+from fatigue_db.exchange.formats.write_json import as_json, in_chunks, stream_object
 from fatigue_db.exchange.reading.own_layout import EVALUATION, FORMAT_VERSION
 
 OUTCOME_BATCH_SIZE = 100
+POOLED = "all, pooled"
 
 
-def facts_of(evaluation: Evaluation) -> Values:
+def _term_column(name: str, term: Term, kind: Kind = Kind.NUMBER) -> Column:
+    return Column(name, term.label, term.meaning, kind)
+
+
+SERIES_COLUMNS = [
+    Column("series", "Series", "Its name when it was evaluated."),
+    Column("series_id", "Series ID", "Its number in the database.", Kind.COUNT),
+]
+RESULTS = [
+    *SERIES_COLUMNS,
+    _term_column("strength_characteristic", glossary.STRENGTH),
+    _term_column("category", glossary.CATEGORY),
+    Column("strength_mean", "Mean [MPa]", "At 2 million cycles and 50 % survival.", Kind.NUMBER),
+    Column("method", "Method", "The method that ran."),
+    _term_column("n", glossary.USED),
+    Column("slope", "Slope m", "Of the line log N = log a − m log S.", Kind.NUMBER),
+    Column("log_a", "log a", "Of the mean line.", Kind.NUMBER),
+    _term_column("s", glossary.SCATTER),
+    Column("k", "k", "The characteristic line lies k · s below the mean line.", Kind.NUMBER),
+    Column("warnings", "Warnings", "Their number. See the sheet Warnings.", Kind.COUNT),
+    Column("error", "Error", "Why there is no result."),
+]
+WARNINGS = [*SERIES_COLUMNS, Column("code", "", ""), Column("message", "", "")]
+TESTS = [
+    *SERIES_COLUMNS,
+    Column("id", "Test ID", "Its number in the database.", Kind.COUNT),
+    Column("used", "Used", "Whether the result rests on it.", Kind.YES_NO),
+    _term_column("reason", glossary.REASON, Kind.TEXT),
+    _term_column("life", glossary.LIFE, Kind.COUNT),
+    _term_column("life_criterion", glossary.LIFE_CRITERION, Kind.TEXT),
+    *TEST_FIELDS,
+]
+
+
+def evaluation_metadata(evaluation: Evaluation) -> Values:
+    """Return what was evaluated, how, by whom and when."""
     return {
         "format": EVALUATION,
         "format_version": FORMAT_VERSION,
@@ -42,6 +78,7 @@ def outcomes_of(evaluation: Evaluation) -> Iterator[Outcome]:
 
 
 def series_of(outcome: Outcome) -> list[Values]:
+    """Return the stored description of each series, with its traits merged in."""
     return [
         {**{name: value for name, value in facts.items() if name != "traits"}, **facts["traits"]}
         for facts in outcome.series
@@ -49,55 +86,18 @@ def series_of(outcome: Outcome) -> list[Values]:
 
 
 def tests_of(outcome: Outcome) -> Iterator[Values]:
-    """Each says whether the result rests on it, and else why not."""
+    """Yield the outcome's tests, each with whether it was used and, if not, the reason."""
     names = {facts["id"]: facts["name"] for facts in outcome.series}
     left_out = {test["index"]: test for test in (outcome.result or {}).get("excluded", ())}
-    refused = {"code": outcome.error_code, "reason": f"There is no result. {outcome.error}"}
+    no_result = {"code": outcome.error_code, "reason": f"There is no result. {outcome.error}"}
     for index, test in enumerate(stored_rows(outcome)):
-        cause = {} if test["used"] else left_out.get(index, refused)
+        exclusion = {} if test["used"] else left_out.get(index, no_result)
         yield {
             **test,
             "series_name": names[test["series"]],
-            "reason": cause.get("reason"),
-            "reason_code": cause.get("code"),
+            "reason": exclusion.get("reason"),
+            "reason_code": exclusion.get("code"),
         }
-
-
-POOLED = "all, pooled"
-
-
-def _explained(name: str, term: Term, kind: Kind = Kind.NUMBER) -> Column:
-    return Column(name, term.label, term.meaning, kind)
-
-
-WHOSE = [
-    Column("series", "Series", "Its name when it was evaluated."),
-    Column("series_id", "Series ID", "Its number in the database.", Kind.COUNT),
-]
-RESULTS = [
-    *WHOSE,
-    _explained("strength_characteristic", glossary.STRENGTH),
-    _explained("category", glossary.CATEGORY),
-    Column("strength_mean", "Mean [MPa]", "At 2 million cycles and 50 % survival.", Kind.NUMBER),
-    Column("method", "Method", "The method that ran."),
-    _explained("n", glossary.USED),
-    Column("slope", "Slope m", "Of the line log N = log a − m log S.", Kind.NUMBER),
-    Column("log_a", "log a", "Of the mean line.", Kind.NUMBER),
-    _explained("s", glossary.SCATTER),
-    Column("k", "k", "The characteristic line lies k · s below the mean line.", Kind.NUMBER),
-    Column("warnings", "Warnings", "Their number. See the sheet Warnings.", Kind.COUNT),
-    Column("error", "Error", "Why there is no result."),
-]
-WARNINGS = [*WHOSE, Column("code", "", ""), Column("message", "", "")]
-TESTS = [
-    *WHOSE,
-    Column("id", "Test ID", "Its number in the database.", Kind.COUNT),
-    Column("used", "Used", "Whether the result rests on it.", Kind.YES_NO),
-    _explained("reason", glossary.REASON, Kind.TEXT),
-    _explained("life", glossary.LIFE, Kind.COUNT),
-    _explained("life_criterion", glossary.LIFE_CRITERION, Kind.TEXT),
-    *TEST_FIELDS,
-]
 
 
 def evaluation_workbook(evaluation: Evaluation) -> Iterator[bytes]:
@@ -105,47 +105,57 @@ def evaluation_workbook(evaluation: Evaluation) -> Iterator[bytes]:
 
 
 def _fill(evaluation: Evaluation, book: Book) -> None:
-    book.add_about(EVALUATION, _facts(evaluation))
+    book.add_about(EVALUATION, _about_rows(evaluation))
     result_keys, series_keys = _keys_in_use(evaluation)
     first = evaluation.outcomes.first()
-    results = Table(book, "Results", _with_others(RESULTS, result_keys))
+    results = Table(book, "Results", _with_other_columns(RESULTS, result_keys))
     warnings = Table(book, "Warnings", WARNINGS)
     warnings.sheet.set_column(3, 3, 140)
     tests = Table(
-        book, "Tests", _with_others(TESTS, {**(first.tests if first else {}), "reason_code": 0})
+        book,
+        "Tests",
+        _with_other_columns(TESTS, {**(first.tests if first else {}), "reason_code": 0}),
     )
-    series = Table(book, "Series", _with_others(WHOSE, series_keys, Kind.TEXT))
+    series = Table(book, "Series", _with_other_columns(SERIES_COLUMNS, series_keys, Kind.TEXT))
     del first
     for outcome in outcomes_of(evaluation):
-        whose = {"series": outcome.series_name or POOLED, "series_id": outcome.series_id}
+        series_cells = {"series": outcome.series_name or POOLED, "series_id": outcome.series_id}
         result = {k: v for k, v in (outcome.result or {}).items() if k != "excluded"}
-        cautions = result.pop("warnings", [])
-        results.add(_flat({**whose, **result, "warnings": len(cautions), "error": outcome.error}))
-        for caution in cautions:
-            warnings.add({**whose, **caution})
+        result_warnings = result.pop("warnings", [])
+        results.add(
+            _nested_as_json(
+                {**series_cells, **result, "warnings": len(result_warnings), "error": outcome.error}
+            )
+        )
+        for warning in result_warnings:
+            warnings.add({**series_cells, **warning})
         for test in tests_of(outcome):
             test["series_id"], test["series"] = test["series"], test.pop("series_name")
             tests.add(test)
         for facts in series_of(outcome):
             facts["series_id"], facts["series"] = facts.pop("id"), facts.pop("name")
-            series.add(_flat({**facts, "sources": "; ".join(facts.get("sources", ()))}))
+            series.add(_nested_as_json({**facts, "sources": "; ".join(facts.get("sources", ()))}))
     if results.size > 1:
         results.sheet.activate()
 
 
 def _keys_in_use(evaluation: Evaluation) -> tuple[Values, Values]:
-    """Methods add keys of their own, only some series have a spectrum, and older copies differ."""
-    of_results: Values = {}
-    of_series: Values = {}
+    """Return the keys that occur in the results and in the series, each as an ordered dict.
+
+    They vary: methods add their own keys, only some series have a spectrum, and older stored copies
+    differ.
+    """
+    result_keys: Values = {}
+    series_keys: Values = {}
     for outcome in evaluation.outcomes.defer("tests").iterator():
-        of_results |= dict.fromkeys(key for key in outcome.result or () if key != "excluded")
+        result_keys |= dict.fromkeys(key for key in outcome.result or () if key != "excluded")
         for facts in series_of(outcome):
-            of_series |= dict.fromkeys(key for key in facts if key not in ("id", "name"))
-    return of_results, of_series
+            series_keys |= dict.fromkeys(key for key in facts if key not in ("id", "name"))
+    return result_keys, series_keys
 
 
-def _facts(evaluation: Evaluation) -> list[tuple[str, Any]]:
-    facts = facts_of(evaluation)
+def _about_rows(evaluation: Evaluation) -> list[tuple[str, Any]]:
+    facts = evaluation_metadata(evaluation)
     labels = {term.name: term.label for term in glossary.OPTION_TERMS}
     options = [
         (
@@ -168,12 +178,14 @@ def _facts(evaluation: Evaluation) -> list[tuple[str, Any]]:
     ]
 
 
-def _with_others(known: list[Column], names: Values, kind: Kind = Kind.NUMBER) -> list[Column]:
-    taken = {column.name for column in known}
-    return [*known, *(Column(name, "", "", kind) for name in names if name not in taken)]
+def _with_other_columns(
+    columns: list[Column], names: Values, kind: Kind = Kind.NUMBER
+) -> list[Column]:
+    taken = {column.name for column in columns}
+    return [*columns, *(Column(name, "", "", kind) for name in names if name not in taken)]
 
 
-def _flat(values: Values) -> Values:
+def _nested_as_json(values: Values) -> Values:
     return {
         name: (as_json(value) if value else None) if isinstance(value, list | dict) else value
         for name, value in values.items()
@@ -181,7 +193,7 @@ def _flat(values: Values) -> Values:
 
 
 def evaluation_json(evaluation: Evaluation) -> Iterator[bytes]:
-    def answer(outcome: Outcome) -> Iterator[str]:
+    def outcome_json(outcome: Outcome) -> Iterator[str]:
         values = {
             "series_id": outcome.series_id,
             "series_name": outcome.series_name or None,
@@ -190,17 +202,17 @@ def evaluation_json(evaluation: Evaluation) -> Iterator[bytes]:
             "error_code": outcome.error_code or None,
             "series": series_of(outcome),
         }
-        return object_with(values, tests=([as_json(t)] for t in tests_of(outcome)))
+        return stream_object(values, tests=([as_json(t)] for t in tests_of(outcome)))
 
-    facts = {**facts_of(evaluation), "details": evaluation.details}
-    return in_chunks(object_with(facts, outcomes=map(answer, outcomes_of(evaluation))))
+    facts = {**evaluation_metadata(evaluation), "details": evaluation.details}
+    return in_chunks(stream_object(facts, outcomes=map(outcome_json, outcomes_of(evaluation))))
 
 
 WRITERS = {"xlsx": evaluation_workbook, "json": evaluation_json}
 
 
 def evaluation_file(evaluation: Evaluation, ending: str) -> Iterator[bytes]:
-    """Raises ConflictError unless it has finished."""
+    """Return the file's chunks. Raise ConflictError if the evaluation has not finished."""
     if not evaluation.finished:
         raise ConflictError(
             f"{evaluation} is still {evaluation.status}. Export it when it is done."

@@ -1,3 +1,5 @@
+"""URLs of the downloads, for pages and REST."""
+
 from django.urls import path
 
 from fatigue_db.exports import api, views

@@ -1,4 +1,4 @@
-"""The downloads that pages link to."""
+"""The download views that pages link to."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -14,14 +14,16 @@ from fatigue_db.records.search import SeriesFilter, page_search
 
 
 def _download(view: Callable[..., Any]) -> Callable[..., Any]:
+    """Decorate a download view: check access, allow GET and HEAD, and show conflicts as 409."""
+
     @wraps(view)
-    def answer(request: HttpRequest, **arguments: Any) -> Any:
+    def wrapper(request: HttpRequest, **arguments: Any) -> Any:
         try:
             return view(request, **arguments)
         except ConflictError as error:
             return error_response(request, 409, "This cannot be exported", str(error))
 
-    return viewing(require_safe(answer))
+    return viewing(require_safe(wrapper))
 
 
 @_download
