@@ -1,1 +1,1 @@
-"""Bringing the records of a file into the database, and taking them out again."""
+"""Imports the records of a file into the database, and undoes imports."""

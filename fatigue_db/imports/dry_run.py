@@ -1,4 +1,4 @@
-"""Reads and checks a file, and says what importing it would do. It writes nothing."""
+"""Reads and validates a file, reports what importing it would do, and plots it. Writes nothing."""
 
 from dataclasses import dataclass, field
 from itertools import compress
@@ -10,8 +10,8 @@ from fatigue_db.imports.batches import Progress, stretch, unwatched
 from fatigue_db.imports.matching import match
 from fatigue_db.imports.messages import Sentences
 from fatigue_db.imports.options import Options
-from fatigue_db.imports.parse import open_file
-from fatigue_db.imports.plausibility import cautions, foreseen_repeats
+from fatigue_db.imports.parse import parse_file
+from fatigue_db.imports.plausibility import cautions, predicted_duplicate_warnings
 from fatigue_db.imports.report import Report, draft_name, storable_text
 from fatigue_db.imports.store import file_digest
 from fatigue_db.imports.validation import check_bundle
@@ -20,47 +20,55 @@ from fatigue_db.plots.grouped_diagram import grouped_diagram
 from fatigue_db.plots.thinning import even_sample
 from fatigue_db.records.models import CYCLE_FIELDS
 
-# About these shares of the time pass before storing, or the search for duplicates, begins.
-EXAMINING, EXAMINING_A_DRY_RUN = 0.35, 0.55
+# The approximate share of the time before storing begins or, in a dry run, the duplicate search.
+EXAMINING, DRY_RUN_EXAMINE_SHARE = 0.35, 0.55
 
 
 @dataclass
 class Examined:
-    """`keeps_the_rules` is true where all that could be read may be plotted."""
+    """The result of `examine`.
+
+    `can_be_plotted` is true if all the records that could be read are valid, and no question is
+    open.
+    """
 
     report: Report
     bundle: Bundle = field(default_factory=lambda: Bundle(""))
     chosen_sources: dict[str, int] = field(default_factory=dict)
-    keeps_the_rules: bool = False
+    can_be_plotted: bool = False
 
 
 def examine(
     content: bytes, file_name: str, options: Options, dry_run: bool, progress: Progress = unwatched
 ) -> Examined:
-    """Unless it is a dry run, storing follows, and takes the rest of the progress."""
-    progress = stretch(progress, 0, EXAMINING_A_DRY_RUN if dry_run else EXAMINING)
+    """Read and validate a file, and compare its records with the database.
+
+    Errors go into the report and are not raised. Unless this is a dry run, storing follows and
+    takes the rest of the progress.
+    """
+    progress = stretch(progress, 0, DRY_RUN_EXAMINE_SHARE if dry_run else EXAMINING)
     try:
         options.check()
         progress(0.05)
-        opened = open_file(content, file_name, options)
+        opened = parse_file(content, file_name, options)
     except UnreadableFileError as error:
         report = Report(questions=_as_json(error.questions))
         report.note_problems(Sentences(error.problems))
         return Examined(report)
     bundle = opened.bundle
     report = Report(bundle.reading, opened.plain, opened.columns, _as_json(opened.questions))
-    problems = check_bundle(bundle, stretch(progress, 0.65, 0.9), opened.headings)
-    report.note_problems(problems)
+    errors = check_bundle(bundle, stretch(progress, 0.65, 0.9), opened.headings)
+    report.note_problems(errors)
     report.warn(bundle.warnings)
     if report.is_sound:
         matches = match(bundle, opened.chosen_sources)
-        report.note_matches(matches)
-        rest = stretch(progress, 0.9, 1)
-        report.warn(cautions(matches, file_digest(content), rest))
+        report.set_matches(matches)
+        warning_progress = stretch(progress, 0.9, 1)
+        report.warn(cautions(matches, file_digest(content), warning_progress))
         if dry_run:
-            report.warn_of_repeats(foreseen_repeats(matches))
-    keeps_the_rules = problems.count == (len(bundle.problems) if opened.plain else 0)
-    return Examined(report, bundle, opened.chosen_sources, keeps_the_rules and not opened.questions)
+            report.warn_of_duplicates(predicted_duplicate_warnings(matches))
+    can_be_plotted = errors.count == (len(bundle.problems) if opened.plain else 0)
+    return Examined(report, bundle, opened.chosen_sources, can_be_plotted and not opened.questions)
 
 
 def _as_json(questions: tuple[Question, ...] | list[Question]) -> list[dict[str, object]]:
@@ -68,12 +76,15 @@ def _as_json(questions: tuple[Question, ...] | list[Question]) -> list[dict[str,
 
 
 def preview_diagram(bundle: Bundle) -> dict[str, Figure | int] | None:
-    """The figure, with the numbers of tests that are plotted and in all. The bundle is sound."""
+    """Return the preview figure, the number of tests plotted and their total; None without tests.
+
+    The bundle's records must be valid.
+    """
     total = sum(len(draft.tests) for draft in bundle.series)
     if not total:
         return None
-    every = ((draft, test) for draft in bundle.series for test in draft.tests)
-    picked = list(compress(every, even_sample(total)))
+    all_tests = ((draft, test) for draft in bundle.series for test in draft.tests)
+    picked = list(compress(all_tests, even_sample(total)))
     names = [storable_text(draft_name(draft)) for draft, _ in picked]
     tests = [test for _, test in picked]
     sample = Sample(

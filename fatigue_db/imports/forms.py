@@ -1,4 +1,4 @@
-"""What a user says about the series of a plain file."""
+"""The form for the name, source and detail of the series in a plain file."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from fatigue_db.exchange.reading import Choices
 from fatigue_db.imports.options import MAX_NAME_LENGTH, Options
 from fatigue_db.records.models import Source
 
-TITLE_SHOWN = 70
+MAX_TITLE_SHOWN = 70
 
 
 class LabelsForm(forms.Form):
@@ -41,6 +41,6 @@ class LabelsForm(forms.Form):
 
 def _source_choices() -> list[tuple[int | str, str]]:
     sources = Source.objects.only("authors", "title", "year")
-    named = [(source.pk, f"{source}: {source.title[:TITLE_SHOWN]}") for source in sources]
-    named.sort(key=lambda choice: choice[1].casefold())
-    return [("", "Not known yet"), *named]
+    choices = [(source.pk, f"{source}: {source.title[:MAX_TITLE_SHOWN]}") for source in sources]
+    choices.sort(key=lambda choice: choice[1].casefold())
+    return [("", "Not known yet"), *choices]

@@ -1,4 +1,4 @@
-"""The headings of the tables about imports."""
+"""Column headings and their explanations for the tables of imports."""
 
 from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.exchange.forms import MAPPING_TERMS

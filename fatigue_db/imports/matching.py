@@ -1,4 +1,7 @@
-"""Finds the records of a file that the database has already."""
+"""Finds the records of a file that are already in the database, and computes fingerprints.
+
+Fingerprints and digests are stored, so the way they are computed must not change.
+"""
 
 import hashlib
 import json
@@ -15,8 +18,64 @@ from fatigue_db.imports.models import ImportedRecord
 from fatigue_db.imports.validation import cited_keys
 from fatigue_db.records.models import CYCLE_FIELDS, NUMBERED_PARTS, Series, Source
 
+MEASURED_FIELDS = ("stress_range", "stress_ratio", *CYCLE_FIELDS.values())
+# Fields that the database fills in itself. They are ignored when records are compared.
+BOOKKEEPING_FIELDS = {"id", "entered_by", "entered_at", "origin", "position"}
+
+
+@dataclass
+class Matches:
+    """The records of a bundle that are already stored.
+
+    `sources` maps a source's key to its stored ID, and `series` maps a series' index in the bundle
+    to its stored ID. `citations` maps each source's key to its `citation`.
+    """
+
+    bundle: Bundle
+    citations: dict[str, str]
+    sources: dict[str, int] = field(default_factory=dict)
+    series: dict[int, int] = field(default_factory=dict)
+
+    def new_series(self) -> list[SeriesDraft]:
+        return [draft for index, draft in enumerate(self.bundle.series) if index not in self.series]
+
+    def new_sources(self) -> list[SourceDraft]:
+        """Return the sources to add, leaving out those cited only by series already stored."""
+        cited = {key for draft in self.bundle.series for key in cited_keys(draft)}
+        unneeded = cited - {key for draft in self.new_series() for key in cited_keys(draft)}
+        skipped = unneeded | self.sources.keys()
+        return [source for source in self.bundle.sources if source.key not in skipped]
+
+    def differing_series(self) -> list[SeriesDraft]:
+        """Return the matched series for which the file has values that are not stored."""
+        drafts = {pk: self.bundle.series[index] for index, pk in self.series.items()}
+        return [
+            drafts[pk] for pk, stored in stored_series(drafts) if facts(drafts[pk]) - facts(stored)
+        ]
+
+
+def match(bundle: Bundle, chosen_sources: Mapping[str, int]) -> Matches:
+    """Find the bundle's sources and series in the database.
+
+    The bundle must be valid. `chosen_sources` gives the stored IDs that the user chose for some
+    source keys.
+    """
+    citations = {source.key: citation(source.values) for source in bundle.sources}
+    sources = stored_sources()
+    matches = Matches(bundle, citations, dict(_matching_sources(bundle.sources, sources)))
+    matches.sources |= {key: pk for key, pk in chosen_sources.items() if pk in sources}
+    index_by_origin = {
+        draft.origin: index for index, draft in enumerate(bundle.series) if draft.origin
+    }
+    for batch in batches(index_by_origin):
+        for origin, pk in Series.objects.filter(origin__in=batch).values_list("origin", "pk"):
+            matches.series[index_by_origin[origin or ""]] = pk
+    _match_by_content(matches, {str(pk): citation(v) for pk, v in sources.items()})
+    return matches
+
 
 def stored_sources() -> dict[int, Values]:
+    """Return the values of every stored source, by ID."""
     documents: dict[int, Values] = {}
     for batch in batches(Source.objects.values_list("pk", flat=True)):
         documents |= read_documents(Source, batch)
@@ -24,7 +83,7 @@ def stored_sources() -> dict[int, Values]:
 
 
 def stored_series(ids: Iterable[int]) -> Iterator[tuple[int, SeriesDraft]]:
-    """A source's key is its ID."""
+    """Yield the ID and a draft of each stored series. Its source keys are IDs, as strings."""
     for batch in batches(sorted(ids)):
         for pk, values in read_documents(Series, batch).items():
             values.pop("picture", None)
@@ -45,72 +104,30 @@ def stored_series(ids: Iterable[int]) -> Iterator[tuple[int, SeriesDraft]]:
             )
 
 
-@dataclass
-class Matches:
-    """The stored IDs of a bundle's sources, by key, and of its series, by position.
-
-    `citations` holds the fingerprints' form of each source of the bundle.
-    """
-
-    bundle: Bundle
-    citations: dict[str, str]
-    sources: dict[str, int] = field(default_factory=dict)
-    series: dict[int, int] = field(default_factory=dict)
-
-    def new_series(self) -> list[SeriesDraft]:
-        return [one for place, one in enumerate(self.bundle.series) if place not in self.series]
-
-    def new_sources(self) -> list[SourceDraft]:
-        """Not those that only series which are already there would have cited."""
-        cited = {key for draft in self.bundle.series for key in cited_keys(draft)}
-        needless = cited - {key for draft in self.new_series() for key in cited_keys(draft)}
-        known = needless | self.sources.keys()
-        return [source for source in self.bundle.sources if source.key not in known]
-
-    def differing_series(self) -> list[SeriesDraft]:
-        """Those that are there, but of which the file says something that is not stored."""
-        drafts = {pk: self.bundle.series[place] for place, pk in self.series.items()}
-        return [
-            drafts[pk] for pk, stored in stored_series(drafts) if facts(drafts[pk]) - facts(stored)
-        ]
-
-
-def match(bundle: Bundle, chosen_sources: Mapping[str, int]) -> Matches:
-    """The bundle has passed its check. `chosen_sources` settles the IDs of some keys."""
-    citations = {source.key: citation(source.values) for source in bundle.sources}
-    sources = stored_sources()
-    matches = Matches(bundle, citations, dict(_matching_sources(bundle.sources, sources)))
-    matches.sources |= {key: pk for key, pk in chosen_sources.items() if pk in sources}
-    places = {one.origin: place for place, one in enumerate(bundle.series) if one.origin}
-    for batch in batches(places):
-        for origin, pk in Series.objects.filter(origin__in=batch).values_list("origin", "pk"):
-            matches.series[places[origin or ""]] = pk
-    _match_by_content(matches, {str(pk): citation(v) for pk, v in sources.items()})
-    return matches
-
-
 def _matching_sources(
     drafts: list[SourceDraft], stored: dict[int, Values]
 ) -> Iterator[tuple[str, int]]:
+    """Yield the key and stored ID of each source that matches by origin, values or DOI."""
     by_origin = {values["origin"]: pk for pk, values in stored.items() if "origin" in values}
     by_doi = {v["doi"].lower(): pk for pk, v in reversed(stored.items()) if "doi" in v}
     by_values = defaultdict(list)
     for pk, values in stored.items():
         by_values[source_fingerprint(values)].append(pk)
-    for fingerprint, pk in _noted("source"):
+    for fingerprint, pk in _stored_fingerprints("source"):
         by_values[fingerprint].append(pk)
     for draft in drafts:
-        alike = (
+        same_values = (
             pk
             for pk in by_values.get(source_fingerprint(draft.values), ())
             if pk in stored and _may_be_one(draft.origin, stored[pk].get("origin"))
         )
         doi = draft.values.get("doi", "").lower()
-        if found := by_origin.get(draft.origin) or next(alike, None) or by_doi.get(doi):
-            yield draft.key, found
+        if source_id := by_origin.get(draft.origin) or next(same_values, None) or by_doi.get(doi):
+            yield draft.key, source_id
 
 
-def _noted(kind: str) -> Iterable[tuple[str, int]]:
+def _stored_fingerprints(kind: str) -> Iterable[tuple[str, int]]:
+    """Return the fingerprint and ID of each imported record of a kind, "source" or "series"."""
     records = ImportedRecord.objects.filter(**{f"{kind}__isnull": False})
     return records.values_list("fingerprint", kind)
 
@@ -121,7 +138,7 @@ def _may_be_one(origin: str | None, other: str | None) -> bool:
 
 @dataclass(frozen=True)
 class _Outline:
-    """As much of a series as comparing needs."""
+    """The parts of a series that are needed to compare it with another."""
 
     origin: str | None
     facts: int
@@ -134,54 +151,61 @@ class _Outline:
 
 
 def _match_by_content(matches: Matches, stored_citations: dict[str, str]) -> None:
-    """Each stored series stands for one of the file at most, so that twins both arrive."""
+    """Match the remaining series by equal content, then fingerprint, then a subset of tests.
+
+    Each stored series matches at most one in the file, so that two identical series in a file are
+    both imported.
+    """
     series = matches.bundle.series
-    rest = {place: one for place, one in enumerate(series) if place not in matches.series}
+    unmatched = {index: draft for index, draft in enumerate(series) if index not in matches.series}
     taken = set(matches.series.values())
 
-    def pair(place: int, candidates: Iterable[int]) -> None:
+    def match_first(index: int, candidates: Iterable[int]) -> None:
         if pk := next((pk for pk in candidates if pk not in taken), None):
-            matches.series[place] = pk
+            matches.series[index] = pk
             taken.add(pk)
-            del rest[place]
+            del unmatched[index]
 
-    names = {plain(draft.values["name"]) for draft in rest.values()}
-    stored_names = Series.objects.values_list("pk", "name") if rest else ()
-    named = {pk for pk, name in stored_names if plain(name) in names} - taken
-    namesakes: dict[str, dict[int, _Outline]] = defaultdict(dict)
-    for pk, stored in stored_series(named):
+    names = {plain(draft.values["name"]) for draft in unmatched.values()}
+    stored_names = Series.objects.values_list("pk", "name") if unmatched else ()
+    same_name_ids = {pk for pk, name in stored_names if plain(name) in names} - taken
+    by_label: dict[str, dict[int, _Outline]] = defaultdict(dict)
+    for pk, stored in stored_series(same_name_ids):
         if stored_citations.keys() >= set(stored.sources):
-            namesakes[series_label(stored, stored_citations)][pk] = _Outline.of(stored)
+            by_label[series_label(stored, stored_citations)][pk] = _Outline.of(stored)
 
-    def rivals(draft: SeriesDraft) -> Iterator[tuple[int, _Outline, _Outline]]:
-        if namesakes and (found := namesakes.get(series_label(draft, matches.citations))):
-            own = _Outline.of(draft)
-            for pk, other in found.items():
-                if _may_be_one(own.origin, other.origin):
-                    yield pk, own, other
+    def same_label(draft: SeriesDraft) -> Iterator[tuple[int, _Outline, _Outline]]:
+        if by_label and (summaries := by_label.get(series_label(draft, matches.citations))):
+            in_file = _Outline.of(draft)
+            for pk, in_database in summaries.items():
+                if _may_be_one(in_file.origin, in_database.origin):
+                    yield pk, in_file, in_database
 
-    for place, draft in list(rest.items()):
-        pair(place, (pk for pk, own, other in rivals(draft) if own.facts == other.facts))
-    # As it was imported, and has been edited since. One with an origin was found by that.
-    noted = defaultdict(list)
-    for fingerprint, pk in _noted("series") if rest else ():
-        noted[fingerprint].append(pk)
-    for place, draft in list(rest.items()) if noted else ():
+    for index, draft in list(unmatched.items()):
+        match_first(
+            index,
+            (
+                pk
+                for pk, in_file, in_database in same_label(draft)
+                if in_file.facts == in_database.facts
+            ),
+        )
+    # The stored fingerprint finds series that were edited after their import. A series with an
+    # origin has been looked up by that already.
+    by_fingerprint = defaultdict(list)
+    for fingerprint, pk in _stored_fingerprints("series") if unmatched else ():
+        by_fingerprint[fingerprint].append(pk)
+    for index, draft in list(unmatched.items()) if by_fingerprint else ():
         if not draft.origin:
-            pair(place, noted.get(series_fingerprint(draft, matches.citations), ()))
-    # The export of a search may hold only some of a series' tests. The largest choose first.
-    for place, draft in sorted(rest.items(), key=lambda item: -len(item[1].tests)):
-        within = [
-            (other.measurements.total(), pk)
-            for pk, own, other in rivals(draft)
-            if own.measurements <= other.measurements
+            match_first(index, by_fingerprint.get(series_fingerprint(draft, matches.citations), ()))
+    # The export of a search may contain only some of a series' tests. Match the largest first.
+    for index, draft in sorted(unmatched.items(), key=lambda item: -len(item[1].tests)):
+        supersets = [
+            (in_database.measurements.total(), pk)
+            for pk, in_file, in_database in same_label(draft)
+            if in_file.measurements <= in_database.measurements
         ]
-        pair(place, (pk for _, pk in sorted(within)))
-
-
-MEASURED = ("stress_range", "stress_ratio", *CYCLE_FIELDS.values())
-# What the database itself notes about a record, or about a row of one.
-BOOKKEEPING = {"id", "entered_by", "entered_at", "origin", "position"}
+        match_first(index, (pk for _, pk in sorted(supersets)))
 
 
 def digest(value: object) -> str:
@@ -189,28 +213,34 @@ def digest(value: object) -> str:
 
 
 def plain(value: Any) -> str:
-    """A spreadsheet keeps 15 digits of a number, and may change spaces and line ends."""
+    """Return a value as text that survives a round trip through a spreadsheet.
+
+    A spreadsheet keeps 15 digits of a number, and may change spaces and line ends.
+    """
     if isinstance(value, float):
         return f"{value + 0.0:.12g}"
     return " ".join(value.split()) if isinstance(value, str) else str(value)
 
 
 def row_text(values: Values) -> str:
-    known = (
+    """Return a record's values as comparable text, without the bookkeeping fields."""
+    pairs = (
         f"{name}={plain(value)}"
         for name, value in sorted(values.items())
-        if name not in BOOKKEEPING and (value or name != "runout")
+        if name not in BOOKKEEPING_FIELDS and (value or name != "runout")
     )
-    return "\t".join(known)
+    return "\t".join(pairs)
 
 
 def measurement(test: Values) -> str:
-    """A test without what is merely said about it."""
+    """Return a test's specimen label, stress range, stress ratio and cycles as comparable text."""
     label = plain(test.get("specimen", ""))
     if label.replace(".", "", 1).isdecimal():
         # A spreadsheet turns the labels 01 and 1.10 into numbers.
         label = plain(float(label))
-    return "\t".join([label] + [plain(test[name]) if name in test else "" for name in MEASURED])
+    return "\t".join(
+        [label] + [plain(test[name]) if name in test else "" for name in MEASURED_FIELDS]
+    )
 
 
 def measurements_digest(tests: Iterable[Values]) -> str:
@@ -222,27 +252,32 @@ def source_fingerprint(values: Values) -> str:
 
 
 def citation(values: Values) -> str:
-    """Enough of a source to tell the series of two publications apart."""
+    """Return the DOI, or else the title and year: enough to tell two publications apart."""
     return folded(values.get("doi") or f"{plain(values.get('title'))} {values.get('year')}")
 
 
 def series_label(draft: SeriesDraft, citations: Mapping[str, str]) -> str:
+    """Return a digest of the series' name, subseries and sources."""
     names = (plain(draft.values.get(name, "")) for name in ("name", "subseries"))
     return digest([*names, sorted({citations[key] for key in draft.sources})])
 
 
 def series_fingerprint(draft: SeriesDraft, citations: Mapping[str, str]) -> str:
+    """Return a digest of the series' name, subseries, sources and measurements."""
     return digest([series_label(draft, citations), measurements_digest(draft.tests)])
 
 
 def facts(draft: SeriesDraft) -> Counter[int]:
-    """All that is said of a series, but for its name, sources and picture. Not to be stored."""
+    """Return a hash of each value and row of a series, except its name, sources and picture.
+
+    Do not store the hashes: they differ between processes.
+    """
     values = {**draft.values, "detail": draft.detail}
     texts = [f"extra {name}={plain(text)}" for name, text in values.pop("extra", {}).items()]
     texts += (
         row_text({name: value})
         for name, value in values.items()
-        if value is not None and name not in {"name", "subseries", *BOOKKEEPING}
+        if value is not None and name not in {"name", "subseries", *BOOKKEEPING_FIELDS}
     )
     texts += (f"property {key}={plain(value)}" for key, value in draft.properties.items())
     texts += (f"{kind} {row_text(row)}" for kind, rows in draft.parts.items() for row in rows)

@@ -1,4 +1,4 @@
-"""Sentences that say where in a file something is wrong."""
+"""Builds error and warning messages that name a location in the file."""
 
 from collections.abc import Iterable
 
@@ -7,32 +7,36 @@ from django.core.exceptions import NON_FIELD_ERRORS
 from fatigue_db.exchange.formats.bundle import SeriesDraft, Values, place_of_line
 from fatigue_db.exchange.reading.messages import LONGEST_VALUE_SHOWN
 
-MAX_SENTENCES = 200
+MAX_MESSAGES = 200
 
 
 class Sentences:
-    """Keeps the first few and counts the rest, as a file may have a fault in every row."""
+    """Keeps the first messages and counts them all, as a file may have an error in every row."""
 
-    def __init__(self, sentences: Iterable[str] = ()) -> None:
+    def __init__(self, messages: Iterable[str] = ()) -> None:
         self.first: list[str] = []
         self.count = 0
-        self.extend(sentences)
+        self.extend(messages)
 
-    def extend(self, sentences: Iterable[str]) -> None:
-        for sentence in sentences:
+    def extend(self, messages: Iterable[str]) -> None:
+        for message in messages:
             self.count += 1
-            if len(self.first) < MAX_SENTENCES:
-                self.first.append(sentence)
+            if len(self.first) < MAX_MESSAGES:
+                self.first.append(message)
 
 
 def place_of_test(draft: SeriesDraft, row: int) -> str:
+    """Return the location of a series' test: its line, or its path in a JSON file."""
     if not draft.test_lines:
         return f"{draft.place}.tests[{row}]"
     return place_of_line(draft.test_sheet, draft.test_lines[row])
 
 
-def about_cell(place: str, name: str, values: Values, message: str, heading: str = "") -> str:
-    """`heading` is the column's, where that is not the field's name."""
+def cell_message(place: str, name: str, values: Values, message: str, heading: str = "") -> str:
+    """Return the message, prefixed with the location, column and value of the field `name`.
+
+    Pass `heading` if the file's column is not named after the field.
+    """
     if name == NON_FIELD_ERRORS:
         return about(place, message)
     value = values.get(name)
@@ -46,4 +50,5 @@ def about_cell(place: str, name: str, values: Values, message: str, heading: str
 
 
 def about(place: str, message: str) -> str:
+    """Return the message, prefixed with its location in the file."""
     return f"{place[:1].upper()}{place[1:]}: {message}"

@@ -20,7 +20,10 @@ STORED = Q(status=Status.DONE, dry_run=False)
 
 @enforced_in_database
 class Import(Job):
-    """Also the job that reads the file. A preview is a dry run, and confirming runs it again."""
+    """An uploaded file, and the job that imports it.
+
+    A preview is a dry run. Confirming it runs the same job again, this time storing the records.
+    """
 
     created_by = models.ForeignKey(
         settings.AUTH_USER_MODEL,
@@ -36,7 +39,7 @@ class Import(Job):
     route = fields.choice("Through", "The way by which the file came.", Route, required=True)
     file_name = fields.line("File", "The name of the file as it was sent.", required=True)
     digest = models.CharField(max_length=64, blank=True, help_text="The SHA-256 of the file.")
-    # In the database, as a worker may be on another machine. Emptied once the records are stored.
+    # Kept in the database, as a worker may be on another machine. Emptied after the import.
     content = models.BinaryField(default=b"")
     options = models.JSONField(default=dict, help_text="The reader's choices, and the labels.")
     dry_run = models.BooleanField(default=False, help_text="True while it only checks the file.")
@@ -72,7 +75,10 @@ class Import(Job):
 
 
 class ImportedRecord(models.Model):
-    """A series or a source. `fingerprint` recognises it in a file, however it is edited later."""
+    """A series or source that an import added.
+
+    `fingerprint` identifies the record in a later file, even after the stored one was edited.
+    """
 
     added_by = models.ForeignKey(Import, models.CASCADE, "records")
     series = models.OneToOneField(Series, models.CASCADE, related_name="+", null=True)
@@ -88,7 +94,10 @@ class ImportedRecord(models.Model):
 
 
 def visible_imports(user: Any) -> QuerySet[Import]:
-    """A file that has not been imported is seen only by its sender and by curators."""
+    """Return the imports that the user may see.
+
+    A file that has not been imported is visible only to its sender and to curators.
+    """
     imports = Import.objects.select_related("created_by", "undone_by").defer("content")
     if getattr(user, "is_curator", False):
         return imports

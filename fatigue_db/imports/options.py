@@ -1,4 +1,4 @@
-"""What a user says about a file, beside sending it."""
+"""The options that a user sends with a file."""
 
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -13,7 +13,10 @@ MAX_NAME_LENGTH = 200
 
 @dataclass(frozen=True)
 class Options:
-    """`name`, `source` (an ID) and `detail` (a code) are for the series of a plain file."""
+    """How to read a file, and how to label its series.
+
+    `name`, `source` (an ID) and `detail` (a code) apply only to the series of a plain file.
+    """
 
     choices: Choices = field(default_factory=Choices)
     name: str = ""
@@ -30,19 +33,19 @@ class Options:
         return {"choices": self.choices.as_dict(), **labels}
 
     def check(self) -> None:
-        """Raises UnreadableFileError."""
+        """Raise UnreadableFileError if an option is invalid, or names an unknown record."""
         texts = [self.name, self.detail, *self.choices.as_dict().values()]
         if any(text != storable_text(text) for text in texts):
             raise UnreadableFileError("An option holds a NUL character or bytes that are no text.")
-        problems = []
+        errors = []
         if len(self.name) > MAX_NAME_LENGTH:
-            problems.append(f"The name has more than {MAX_NAME_LENGTH} characters.")
+            errors.append(f"The name has more than {MAX_NAME_LENGTH} characters.")
         if self.source is not None and not Source.objects.filter(pk=self.source).exists():
-            problems.append(f"There is no source with the ID {self.source}.")
+            errors.append(f"There is no source with the ID {self.source}.")
         if self.detail and not Detail.objects.filter(code=self.detail, retired=False).exists():
-            problems.append(f"There is no detail {self.detail!r}. A code looks like 8.5-1.")
-        if problems:
-            raise UnreadableFileError(*problems)
+            errors.append(f"There is no detail {self.detail!r}. A code looks like 8.5-1.")
+        if errors:
+            raise UnreadableFileError(*errors)
 
 
 def storable_file_name(name: str) -> str:

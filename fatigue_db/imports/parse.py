@@ -1,4 +1,4 @@
-"""From a file's bytes to its records: our own formats, a published data set, or plain tests."""
+"""Parses a file into records: one of our formats, a published data set, or a plain table."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
@@ -20,26 +20,14 @@ from fatigue_db.imports.plain import SOURCE_KEY, plain_bundle
 from fatigue_db.records.models import CYCLE_FIELDS
 
 EXAMPLES, MAX_EXAMPLE_LENGTH = 4, 30
-
-
-def column_rows(read: ReadTests, table: Table) -> list[dict[str, Any]]:
-    return [
-        {
-            **asdict(mapped),
-            "examples": [cell_text(cell)[:MAX_EXAMPLE_LENGTH] for cell in column.cells[:EXAMPLES]],
-        }
-        for mapped, column in zip(read.mapping, table.columns, strict=True)
-    ]
-
-
-FOR_ANY_FILE = {"encoding", "separator", "sheet"}
+CHOICES_FOR_ANY_FILE = {"encoding", "separator", "sheet"}
 
 
 @dataclass
-class Opened:
-    """A file's records. The other attributes describe a plain file.
+class ParsedFile:
+    """A file's records, in `bundle`. The other attributes describe a plain file.
 
-    `headings` gives the heading of the column that each field of a test came from.
+    `headings` maps each field of a test to the heading of the column that it came from.
     """
 
     bundle: Bundle
@@ -50,20 +38,34 @@ class Opened:
     chosen_sources: dict[str, int] = field(default_factory=dict)
 
 
-def open_file(content: bytes, file_name: str, options: Options) -> Opened:
-    """Raises UnreadableFileError where there is nothing to show."""
+def parse_file(content: bytes, file_name: str, options: Options) -> ParsedFile:
+    """Parse a file in any supported format.
+
+    Raise UnreadableFileError if nothing can be read. Other errors are in the bundle.
+    """
     if len(content) > MAX_FILE_BYTES:
         raise UnreadableFileError(TOO_LARGE)
     sheets = cache(lambda: read_sheets(content, options.choices))
     try:
         if bundle := _export_or_dataset(content, sheets):
-            # JSON has no rows, so its records count as such.
+            # JSON has no rows, so each series and test counts as one towards the limit.
             require_within_limits(sum(1 + len(draft.tests) for draft in bundle.series), 0, 0)
-            bundle.problems[:0] = _needless(options)
-            return Opened(bundle)
+            bundle.problems[:0] = _unused_option_errors(options)
+            return ParsedFile(bundle)
         return _plain(sheets(), file_name, options)
     finally:
         sheets.cache_clear()
+
+
+def column_rows(read: ReadTests, table: Table) -> list[dict[str, Any]]:
+    """Return how each column of a plain file was read, with its first cells as examples."""
+    return [
+        {
+            **asdict(mapped),
+            "examples": [cell_text(cell)[:MAX_EXAMPLE_LENGTH] for cell in column.cells[:EXAMPLES]],
+        }
+        for mapped, column in zip(read.mapping, table.columns, strict=True)
+    ]
 
 
 def _export_or_dataset(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
@@ -75,9 +77,9 @@ def _export_or_dataset(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bun
         raise
 
 
-def _plain(sheets: list[Sheet], file_name: str, options: Options) -> Opened:
+def _plain(sheets: list[Sheet], file_name: str, options: Options) -> ParsedFile:
     read, table = inspect_sheets(sheets, options.choices)
-    return Opened(
+    return ParsedFile(
         plain_bundle(read, table, file_name, options),
         plain=True,
         columns=column_rows(read, table),
@@ -95,10 +97,13 @@ def _headings(read: ReadTests) -> dict[str, str]:
     return dict.fromkeys(CYCLE_FIELDS.values(), headings.get("cycles", "")) | headings
 
 
-def _needless(options: Options) -> list[str]:
-    """Passing over such as "these are amplitudes" would store what the user did not mean."""
-    given = options.as_json()
-    names = [key for key in given.pop("choices") if key not in FOR_ANY_FILE]
-    names += (key for key, value in given.items() if value)
-    cause = "This file describes its own series, sources and units, so it takes no"
-    return [f"{cause} {listed(names, 'or')}."] if names else []
+def _unused_option_errors(options: Options) -> list[str]:
+    """Return an error if options for a plain file were sent with a self-describing file.
+
+    Ignoring an option such as "these are amplitudes" would store what the user did not mean.
+    """
+    option_values = options.as_json()
+    names = [key for key in option_values.pop("choices") if key not in CHOICES_FOR_ANY_FILE]
+    names += (key for key, value in option_values.items() if value)
+    message_start = "This file describes its own series, sources and units, so it takes no"
+    return [f"{message_start} {listed(names, 'or')}."] if names else []

@@ -1,4 +1,4 @@
-"""A series' picture from a file."""
+"""Validates the picture of a series in an imported file."""
 
 import io
 
@@ -12,15 +12,15 @@ END_OF_JPEG = b"\xff\xd9"
 
 
 def imported_picture(content: bytes) -> Picture:
-    """Not yet saved. Raises ValidationError."""
+    """Return an unsaved Picture. Raise ValidationError if the content is not a valid picture."""
     picture = checked_picture(content)
     # Saving a JPEG again would blur it a little more with each export and import.
-    if picture.content_type == PictureFormat.JPEG and _is_as_we_store_it(content):
+    if picture.content_type == PictureFormat.JPEG and _is_in_stored_form(content):
         picture.content = content
     return picture
 
 
-def _is_as_we_store_it(content: bytes) -> bool:
+def _is_in_stored_form(content: bytes) -> bool:
     image = Image.open(io.BytesIO(content))
     return (
         image.format == "JPEG"

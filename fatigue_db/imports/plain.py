@@ -1,4 +1,4 @@
-"""A plain file of tests as series."""
+"""Converts a plain file (a user's own table of tests) to series, tests and a source."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,17 +21,63 @@ COPIED = (
 )
 LOCATIONS = frozenset(FailureLocation.values)
 COUNTS = frozenset(CYCLE_FIELDS.values())
-# Less than this is left by converting thousands of cycles, and was never in the file.
+# A smaller fraction of a cycle comes from converting thousands of cycles, not from the file.
 ROUNDING_NOISE = 1e-3
+SOURCE_KEY = "source"
+NOTES = "Notes in the file"
+
+
+def plain_bundle(read: ReadTests, table: Table, file_name: str, options: Options) -> Bundle:
+    """Return a bundle of the rows that could be read, with an error for each of the others."""
+    bundle = Bundle(read.reading, warnings=list(read.warnings))
+    bundle.problems = [error.message for error in read.problems]
+    groups = _rows_by_series(read)
+    if "" in groups and len(groups) > 1:
+        heading = next(column.heading for column in read.mapping if column.role == "series")
+        bundle.problems += (
+            f"Line {read.lines[row]}, column {heading}: the empty cell names no series. Fill it "
+            "in, or leave the column unused."
+            for row in groups.pop("")
+        )
+    tests, unused = PlainTests(read), dict(_unused_columns(read, table))
+    shared_notes = {NOTES: "\n".join(table.notes)} if table.notes else {}
+    for label, rows in groups.items():
+        # A column with the same text for all tests of a series becomes an extra value of it.
+        shared = {h: cells[rows[0]] for h, cells in unused.items() if _all_equal(cells, rows)}
+        draft = SeriesDraft(
+            {
+                "name": options.name or label or PurePosixPath(file_name).stem,
+                "subseries": label if options.name else "",
+                "extra": shared_notes | {heading: text for heading, text in shared.items() if text},
+            },
+            f"Line {read.lines[rows[0]]}",
+            sources=[SOURCE_KEY],
+            detail=options.detail or None,
+            test_sheet=table.sheet.name,
+        )
+        tests.fill(draft, rows, {h: cells for h, cells in unused.items() if h not in shared})
+        # Derived from the tests, so that it is recognised under any file name and after any edit.
+        draft.origin = _origin([label, matching.measurements_digest(draft.tests)])
+        bundle.series.append(draft)
+    bundle.sources.append(_source(bundle, file_name, options.source))
+    bundle.warnings += tests.warnings()
+    if unused and not read.questions:
+        bundle.warnings.append(
+            f"No field takes the column {listed(map(repr, unused))}. The text is kept in the "
+            "tests' remarks or, where all tests of a series share it, in its extra values."
+        )
+    return bundle
 
 
 class PlainTests:
-    """Turns rows into tests, and keeps the lines at which it had to change something."""
+    """Converts rows to tests, and records what it had to change, for the warnings."""
 
     def __init__(self, read: ReadTests) -> None:
         self.read = read
         self.copied = {name: read.columns[name] for name in COPIED if name in read.columns}
-        self.counts = {CYCLE_FIELDS[name]: own for name, own in read.cycles_by_criterion().items()}
+        self.counts = {
+            CYCLE_FIELDS[name]: cells for name, cells in read.cycles_by_criterion().items()
+        }
         self.odd_locations: dict[str, None] = {}
         self.rounded: list[int] = []
         self.joined: list[int] = []
@@ -39,16 +85,19 @@ class PlainTests:
     def fill(
         self, draft: SeriesDraft, rows: Sequence[int], unused: Mapping[str, Sequence[str]]
     ) -> None:
-        """`unused` holds the cells, by heading, that belong in the remarks."""
+        """Add the tests in `rows` to the draft.
+
+        `unused` contains the cells, by heading, that go into the tests' remarks.
+        """
         by_specimen: dict[tuple[str, float], Values] = {}
         for row in rows:
             test = self._test(row)
             for heading, cells in unused.items():
                 if cells[row]:
-                    _remark(test, f"{heading}: {cells[row]}")
+                    _add_remark(test, f"{heading}: {cells[row]}")
             if "criterion" in self.read.columns and "specimen" in test:
                 key = test["specimen"], test["stress_range"]
-                if key in by_specimen and _join(by_specimen[key], test):
+                if key in by_specimen and _merge_criterion(by_specimen[key], test):
                     self.joined.append(self.read.lines[row])
                     continue
                 by_specimen[key] = test
@@ -71,7 +120,7 @@ class PlainTests:
         test |= {name: round(count) for name, count in counts.items()}
         if (location := test.get("failure_location")) and location not in LOCATIONS:
             self.odd_locations[test.pop("failure_location")] = None
-            _remark(test, f"Failure location: {location}")
+            _add_remark(test, f"Failure location: {location}")
         return test
 
     def warnings(self) -> Iterator[str]:
@@ -93,91 +142,47 @@ class PlainTests:
             )
 
 
-def _remark(test: Values, text: str) -> None:
+def _add_remark(test: Values, text: str) -> None:
     test["remarks"] = f"{test['remarks']}; {text}" if "remarks" in test else text
 
 
-def _join(test: Values, further: Values) -> bool:
-    """Adds another criterion of the same specimen. False where it must be another test."""
-    if COUNTS & test.keys() & further.keys():
+def _merge_criterion(test: Values, other: Values) -> bool:
+    """Merge into `test` a row with another failure criterion of the same specimen.
+
+    Return False, and change nothing, if the row must be a separate test.
+    """
+    if COUNTS & test.keys() & other.keys():
         return False
-    if (
-        test.get("stress_ratio", ratio := further.get("stress_ratio")) != ratio
-        and ratio is not None
-    ):
+    if test.get("stress_ratio", ratio := other.get("stress_ratio")) != ratio and ratio is not None:
         return False
-    for name, value in further.items():
+    for name, value in other.items():
         if name in ("runout", "retested"):
             test[name] = test.get(name) or value
         elif test.setdefault(name, value) != value:
             label = name.replace("_", " ").capitalize()
-            _remark(test, value if name == "remarks" else f"{label}: {value}")
+            _add_remark(test, value if name == "remarks" else f"{label}: {value}")
     return True
 
 
-SOURCE_KEY = "source"
-NOTES = "Notes in the file"
-
-
-def plain_bundle(read: ReadTests, table: Table, file_name: str, options: Options) -> Bundle:
-    """Of the rows that could be read. The others stand among its problems."""
-    bundle = Bundle(read.reading, warnings=list(read.warnings))
-    bundle.problems = [problem.message for problem in read.problems]
-    groups = _rows_by_series(read)
-    if "" in groups and len(groups) > 1:
-        heading = next(column.heading for column in read.mapping if column.role == "series")
-        bundle.problems += (
-            f"Line {read.lines[row]}, column {heading}: the empty cell names no series. Fill it "
-            "in, or leave the column unused."
-            for row in groups.pop("")
-        )
-    tests, unused = PlainTests(read), dict(_unused_columns(read, table))
-    shared_notes = {NOTES: "\n".join(table.notes)} if table.notes else {}
-    for label, rows in groups.items():
-        # What is the same for all tests of a series describes the series.
-        alike = {h: cells[rows[0]] for h, cells in unused.items() if _are_alike(cells, rows)}
-        draft = SeriesDraft(
-            {
-                "name": options.name or label or PurePosixPath(file_name).stem,
-                "subseries": label if options.name else "",
-                "extra": shared_notes | {heading: text for heading, text in alike.items() if text},
-            },
-            f"Line {read.lines[rows[0]]}",
-            sources=[SOURCE_KEY],
-            detail=options.detail or None,
-            test_sheet=table.sheet.name,
-        )
-        tests.fill(draft, rows, {h: cells for h, cells in unused.items() if h not in alike})
-        # By its tests, so that it is known again under any file name and after any edit.
-        draft.origin = _origin([label, matching.measurements_digest(draft.tests)])
-        bundle.series.append(draft)
-    bundle.sources.append(_source(bundle, file_name, options.source))
-    bundle.warnings += tests.warnings()
-    if unused and not read.questions:
-        bundle.warnings.append(
-            f"No field takes the column {listed(map(repr, unused))}. The text is kept in the "
-            "tests' remarks or, where all tests of a series share it, in its extra values."
-        )
-    return bundle
-
-
 def _rows_by_series(read: ReadTests) -> dict[str, list[int]]:
-    bad = {problem.row for problem in read.problems}
+    """Return the indexes of the usable rows, by series label."""
+    rows_with_errors = {error.row for error in read.problems}
     labels = read.columns.get("series") or [""] * len(read.lines)
     counts = list(read.cycles_by_criterion().values())
     groups: dict[str, list[int]] = {}
     for row, label in enumerate(labels):
-        is_open = read.questions and (
+        awaits_answer = read.questions and (
             read.columns["stress_range"][row] is None
             or read.columns["runout"][row] is None
             or not any(column[row] for column in counts)
         )
-        if row not in bad and not is_open:
+        if row not in rows_with_errors and not awaits_answer:
             groups.setdefault(label, []).append(row)
     return groups
 
 
 def _unused_columns(read: ReadTests, table: Table) -> Iterator[tuple[str, list[str]]]:
+    """Yield the heading and cells of each non-empty column that maps to no field."""
     uses = Counter([NOTES, *(mapped.heading for mapped in read.mapping)])
     for mapped, column in zip(read.mapping, table.columns, strict=True):
         if mapped.role is None and any(cell != "" for cell in column.cells):
@@ -185,7 +190,7 @@ def _unused_columns(read: ReadTests, table: Table) -> Iterator[tuple[str, list[s
             yield mapped.heading + number, [cell_text(cell) for cell in column.cells]
 
 
-def _are_alike(cells: list[str], rows: list[int]) -> bool:
+def _all_equal(cells: list[str], rows: list[int]) -> bool:
     return all(cells[row] == cells[rows[0]] for row in rows)
 
 
@@ -193,11 +198,12 @@ def _origin(content: object) -> str:
     return f"file:{matching.digest(content)[:32]}"
 
 
-def _source(bundle: Bundle, file_name: str, chosen: int | None) -> SourceDraft:
-    if chosen is not None:
-        stored = read_documents(Source, [chosen]).get(chosen, {})
-        values = {name: v for name, v in stored.items() if name not in matching.BOOKKEEPING}
-        return SourceDraft(SOURCE_KEY, values, f"Source {chosen}", stored.get("origin"))
+def _source(bundle: Bundle, file_name: str, chosen_id: int | None) -> SourceDraft:
+    """Return the source that the user chose, or else a placeholder that stands for the file."""
+    if chosen_id is not None:
+        stored = read_documents(Source, [chosen_id]).get(chosen_id, {})
+        values = {name: v for name, v in stored.items() if name not in matching.BOOKKEEPING_FIELDS}
+        return SourceDraft(SOURCE_KEY, values, f"Source {chosen_id}", stored.get("origin"))
     values = {
         "title": f"Imported file {file_name}",
         "kind": SourceKind.DATASET.value,

@@ -1,4 +1,4 @@
-"""What an import found and did. The page, REST and the command all show this."""
+"""The report of an import, which the page, the REST API and the command all show."""
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
@@ -9,21 +9,24 @@ from evaluation.wording import counted, listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.formats.bundle import SeriesDraft
 from fatigue_db.imports.matching import Matches
-from fatigue_db.imports.messages import MAX_SENTENCES, Sentences
+from fatigue_db.imports.messages import MAX_MESSAGES, Sentences
 
 MAX_SERIES_LISTED = 50
-REPEATS_PUT_FIRST = 3
+DUPLICATES_SHOWN_FIRST = 3
 NOUNS = {"sources": ("source",), "series": ("series", "series"), "tests": ("test",)}
 
 
-def _nothing() -> dict[str, int]:
+def _zero_counts() -> dict[str, int]:
     return dict.fromkeys([*NOUNS, "runouts"], 0)
 
 
 @dataclass
 class Report:
-    """`counts` are the new records. `series` lists the first of the file's, with `id` if they
-    were there before. `problems` and `warnings` hold the first of as many as their counts say.
+    """What an import found in a file, and what it added or would add.
+
+    `counts` are the new records. `series` lists the file's first series, each with an `id` if it
+    was already stored. `problems` (the errors) and `warnings` contain only the first messages;
+    `problem_count` and `warning_count` are the totals.
     """
 
     reading: str = ""
@@ -34,8 +37,8 @@ class Report:
     problem_count: int = 0
     warnings: list[str] = field(default_factory=list)
     warning_count: int = 0
-    counts: dict[str, int] = field(default_factory=_nothing)
-    already_there: dict[str, int] = field(default_factory=_nothing)
+    counts: dict[str, int] = field(default_factory=_zero_counts)
+    already_there: dict[str, int] = field(default_factory=_zero_counts)
     series: list[dict[str, Any]] = field(default_factory=list)
     undone: dict[str, int] | None = None
 
@@ -45,27 +48,32 @@ class Report:
 
     @property
     def is_sound(self) -> bool:
+        """Whether the file can be imported: it has no errors and no open questions."""
         return not (self.problem_count or self.questions)
 
-    def note_problems(self, problems: Sentences) -> None:
-        self.problems, self.problem_count = problems.first, problems.count
+    def note_problems(self, errors: Sentences) -> None:
+        self.problems, self.problem_count = errors.first, errors.count
 
-    def warn(self, sentences: Iterable[str]) -> None:
-        more = Sentences(sentences)
-        self.warnings = (self.warnings + more.first)[:MAX_SENTENCES]
-        self.warning_count += more.count
+    def warn(self, messages: Iterable[str]) -> None:
+        added = Sentences(messages)
+        self.warnings = (self.warnings + added.first)[:MAX_MESSAGES]
+        self.warning_count += added.count
 
-    def warn_of_repeats(self, sentences: Iterable[str]) -> None:
-        """A few go first. Hundreds of them there would hide every other warning."""
-        rest = iter(sentences)
-        first, later = list(islice(rest, REPEATS_PUT_FIRST)), list(rest)
+    def warn_of_duplicates(self, messages: Iterable[str]) -> None:
+        """Add warnings about duplicates: a few before the other warnings, and the rest after.
+
+        Hundreds of them at the top would hide every other warning.
+        """
+        iterator = iter(messages)
+        first, later = list(islice(iterator, DUPLICATES_SHOWN_FIRST)), list(iterator)
         if len(later) > 1:
             first.append(f"{len(later):,} more warnings about repeated tests follow the others.")
         self.warnings[:0] = first
         self.warning_count += len(first)
         self.warn(later)
 
-    def note_matches(self, matches: Matches) -> None:
+    def set_matches(self, matches: Matches) -> None:
+        """Set the counts of new and already stored records, and the list of series."""
         series = matches.bundle.series
         self.counts = _counts(len(matches.new_sources()), matches.new_series())
         self.already_there = _counts(len(matches.sources), [series[p] for p in matches.series])
@@ -74,13 +82,14 @@ class Report:
                 "name": draft_name(draft),
                 "tests": len(draft.tests),
                 "runouts": _runouts(draft),
-                "id": matches.series.get(place),
+                "id": matches.series.get(index),
             }
-            for place, draft in enumerate(series[:MAX_SERIES_LISTED])
+            for index, draft in enumerate(series[:MAX_SERIES_LISTED])
         ]
 
     def refusal(self) -> UnreadableFileError:
-        # The error counts the problems beyond those that it shows.
+        """Return the report's errors and questions as an exception."""
+        # Pad to the full count: the exception says how many errors it does not show.
         unseen = [""] * (self.problem_count - len(self.problems))
         questions = [Question(**question) for question in self.questions]
         return UnreadableFileError(*self.problems, *unseen, questions=questions)
@@ -102,6 +111,7 @@ def draft_name(draft: SeriesDraft) -> str:
 
 
 def in_words(counts: dict[str, int]) -> str:
+    """Return counts as text, such as "2 series and 9 tests (8 failures, 1 run-out)"."""
     words = listed(counted(counts[key], *noun) for key, noun in NOUNS.items() if counts.get(key))
     if not counts.get("tests") or "runouts" not in counts:
         return words
@@ -123,7 +133,10 @@ def _runouts(draft: SeriesDraft) -> int:
 
 
 def storable_text(text: str) -> str:
-    """PostgreSQL takes neither NUL nor half of a surrogate pair, and a message may quote either."""
+    """Replace NUL and lone surrogates with "?".
+
+    PostgreSQL accepts neither, and a message may quote them from a file.
+    """
     return text.encode(errors="replace").decode().replace("\0", "?")
 
 

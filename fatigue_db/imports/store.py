@@ -1,4 +1,4 @@
-"""Stores the records of a file, all or none, and never one that is there already."""
+"""Stores the new records of a file in one transaction, under the import lock."""
 
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -27,30 +27,89 @@ from fatigue_db.records import models
 from fatigue_db.records.services import hold_sources
 
 ROW_BATCH_SIZE = 2000
+# Separate from the duplicate search's lock, which every edit takes while its record is locked.
+IMPORT_LOCK = 1993_1_9_3
+
+
+def store(
+    job: Import,
+    bundle: Bundle,
+    report: Report,
+    chosen_sources: Mapping[str, int],
+    progress: Progress,
+) -> None:
+    """Store the bundle's new records, and add counts and duplicate warnings to the report.
+
+    The bundle must be valid. Call it inside import_lock().
+    """
+    with acting_as(job.created_by_id, job.route), recording():
+        compress_quickly()
+        matches = match(bundle, chosen_sources)
+        report.set_matches(matches)
+        # The remaining time goes to writing the history and searching for duplicates.
+        insert(matches, job, stretch(progress, 0, 0.35))
+    report.warn_of_duplicates(found_repeats(job))
+    progress(1)
+
+
+def store_at_once(
+    job: Import,
+    bundle: Bundle,
+    report: Report,
+    chosen_sources: Mapping[str, int],
+    progress: Progress,
+) -> None:
+    """Store the bundle in this process, for the command line.
+
+    The Import row is saved in the same transaction as its records, so no worker ever resumes it.
+    """
+    with import_lock():
+        job.route, job.status, job.progress = Route.COMMAND, Status.DONE, 1
+        job.save()
+        store(job, bundle, report, chosen_sources, progress)
+        job.report, job.finished_at = report.as_json(), timezone.now()
+        job.save()
+
+
+@contextmanager
+def import_lock() -> Iterator[None]:
+    """Open a transaction that overlaps no other import or undo, so each sees the last's result."""
+    # On SQLite, every transaction begins by taking the one write lock.
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [IMPORT_LOCK])
+        yield
+
+
+def file_digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def insert(matches: Matches, job: Import, progress: Progress) -> None:
-    """All that is new in the bundle. Call it inside recording()."""
-    entry = {"entered_by_id": job.created_by_id}
+    """Insert the bundle's new sources and series, with their tests. Call it inside recording()."""
+    entered_by = {"entered_by_id": job.created_by_id}
     for ids in batches(set(matches.sources.values())):
         hold_sources(models.Source.objects.in_bulk(ids).values())
     source_ids = dict(matches.sources)
     for drafts in batches(matches.new_sources()):
-        ids = _add(models.Source, [{**d.values, "origin": d.origin, **entry} for d in drafts])
+        ids = _insert_with_history(
+            models.Source, [{**d.values, "origin": d.origin, **entered_by} for d in drafts]
+        )
         source_ids |= {draft.key: pk for draft, pk in zip(drafts, ids, strict=True)}
-        prints = (matching.source_fingerprint(draft.values) for draft in drafts)
-        _note(job, "source_id", ids, prints)
+        fingerprints = (matching.source_fingerprint(draft.values) for draft in drafts)
+        _insert_fingerprints(job, "source_id", ids, fingerprints)
 
     details = dict(Detail.objects.values_list("code", "pk"))
     properties = dict(Property.objects.values_list("key", "pk"))
-    new = matches.new_series()
-    done, total = 0, sum(len(draft.tests) for draft in new)
-    for batch in batches(new):
+    new_series = matches.new_series()
+    done, total = 0, sum(len(draft.tests) for draft in new_series)
+    for batch in batches(new_series):
         series = [
-            {**d.values, "detail_id": details.get(d.detail or ""), "origin": d.origin, **entry}
+            {**d.values, "detail_id": details.get(d.detail or ""), "origin": d.origin, **entered_by}
             for d in batch
         ]
-        ids = _add(models.Series, series)
+        ids = _insert_with_history(models.Series, series)
         pairs = list(zip(ids, batch, strict=True))
         for model, rows in _parts(pairs, source_ids, properties):
             insert_bare(model, rows)
@@ -60,24 +119,26 @@ def insert(matches: Matches, job: Import, progress: Progress) -> None:
                 picture.series_id = pk
                 picture.save(force_insert=True)
         tests = ({**row, "series_id": pk} for pk, draft in pairs for row in draft.tests)
-        for some in batches(tests, ROW_BATCH_SIZE):
-            insert_bare(models.FatigueTest, some)
-            done += len(some)
+        for test_rows in batches(tests, ROW_BATCH_SIZE):
+            insert_bare(models.FatigueTest, test_rows)
+            done += len(test_rows)
             progress(done / total)
-        prints = (matching.series_fingerprint(draft, matches.citations) for draft in batch)
-        _note(job, "series_id", ids, prints)
+        fingerprints = (matching.series_fingerprint(draft, matches.citations) for draft in batch)
+        _insert_fingerprints(job, "series_id", ids, fingerprints)
     if total > ROW_BATCH_SIZE:
         refresh_statistics(m._meta.db_table for m in apps.get_app_config("records").get_models())
 
 
-def _add(model: Any, rows: list[Values]) -> list[int]:
+def _insert_with_history(model: Any, rows: list[Values]) -> list[int]:
     ids = insert_numbered(model, rows)
     note_created(model, ids)
     return ids
 
 
-def _note(job: Import, column: str, ids: list[int], prints: Iterable[str]) -> None:
-    pairs = zip(ids, prints, strict=True)
+def _insert_fingerprints(
+    job: Import, column: str, ids: list[int], fingerprints: Iterable[str]
+) -> None:
+    pairs = zip(ids, fingerprints, strict=True)
     rows = ({"added_by_id": job.pk, column: pk, "fingerprint": text} for pk, text in pairs)
     insert_bare(ImportedRecord, rows)
 
@@ -85,7 +146,7 @@ def _note(job: Import, column: str, ids: list[int], prints: Iterable[str]) -> No
 def _parts(
     pairs: list[tuple[int, SeriesDraft]], source_ids: dict[str, int], properties: dict[str, int]
 ) -> Iterator[tuple[Any, Iterable[Values]]]:
-    """One model after another, with its rows."""
+    """Yield each model that belongs to a series, except tests and pictures, with its rows."""
     links = (
         {"series_id": pk, "source_id": source}
         for pk, draft in pairs
@@ -113,56 +174,3 @@ def _parts(
         for values in draft.previous_evaluations
     )
     yield models.PreviousEvaluation, previous
-
-
-# Not that of the search for duplicates, which every edit takes while it holds its record.
-IMPORT_LOCK = 1993_1_9_3
-
-
-def file_digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-@contextmanager
-def import_lock() -> Iterator[None]:
-    """A transaction that no other import or undoing overlaps, so each sees what the last did."""
-    # On SQLite, every transaction begins by taking the one write lock.
-    with transaction.atomic():
-        if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [IMPORT_LOCK])
-        yield
-
-
-def store(
-    job: Import,
-    bundle: Bundle,
-    report: Report,
-    chosen_sources: Mapping[str, int],
-    progress: Progress,
-) -> None:
-    """The bundle has passed its check. Call it while taking turns; the report gets the counts."""
-    with acting_as(job.created_by_id, job.route), recording():
-        compress_quickly()
-        matches = match(bundle, chosen_sources)
-        report.note_matches(matches)
-        # The rest of the time goes to the history, and to the search for duplicates.
-        insert(matches, job, stretch(progress, 0, 0.35))
-    report.warn_of_repeats(found_repeats(job))
-    progress(1)
-
-
-def store_at_once(
-    job: Import,
-    bundle: Bundle,
-    report: Report,
-    chosen_sources: Mapping[str, int],
-    progress: Progress,
-) -> None:
-    """For a command. Its row comes and goes with its records, so no worker ever resumes it."""
-    with import_lock():
-        job.route, job.status, job.progress = Route.COMMAND, Status.DONE, 1
-        job.save()
-        store(job, bundle, report, chosen_sources, progress)
-        job.report, job.finished_at = report.as_json(), timezone.now()
-        job.save()

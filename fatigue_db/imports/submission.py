@@ -1,4 +1,4 @@
-"""Stores an uploaded file and starts its job. Serves the pages and REST."""
+"""Saves an uploaded file and starts its job, for both pages and REST."""
 
 from contextlib import suppress
 from datetime import timedelta
@@ -21,23 +21,24 @@ from fatigue_db.imports.tasks import ImportJob
 from fatigue_db.jobs.quota import check_quota
 from fatigue_db.jobs.status import FINISHED, Lane, Status
 
-# Up to this size a file takes a moment, and its sender need not wait for a worker.
+# A file of up to this many bytes is quick enough to run in the request, without a worker.
 SMALL_FILE = 50_000
-# Up to this size, checking a file is a small job.
+# The dry run of a file of up to this many bytes goes to the queue for small jobs.
 SMALL_PREVIEW = 250_000
 UNCONFIRMED_KEPT_FOR = timedelta(days=7)
 NOT_YOURS = "Only a curator, or the contributor who sent the file, may go on with its import."
 
 
 def submit(user: User, route: str, file: UploadedFile, options: Options, dry_run: bool) -> Import:
-    """Raises UnreadableFileError for a file past the limit, or an option that cannot be met.
+    """Save the file as a new Import, and start it.
 
-    Like run_again, it raises TooManyJobsError where the user has too many unfinished jobs.
+    Raise UnreadableFileError if the file is too large or an option is invalid, and TooManyJobsError
+    if the user has too many unfinished jobs.
     """
     if (file.size or 0) > MAX_FILE_BYTES:
         raise UnreadableFileError(TOO_LARGE)
     options.check()
-    _forget_unconfirmed()
+    _delete_old_unconfirmed()
     content = file.read()
     with transaction.atomic():
         check_quota(user)
@@ -56,13 +57,18 @@ def submit(user: User, route: str, file: UploadedFile, options: Options, dry_run
 
 
 def may_continue(user: Any, job: Import) -> bool:
+    """Return whether the user is a curator, or the contributor who sent the file."""
     return isinstance(user, User) and (
         user.is_curator or (user.is_contributor and job.created_by_id == user.pk)
     )
 
 
 def run_again(user: User, route: str, job: Import, options: Options, dry_run: bool) -> Import:
-    """Check the file with other options, or import it. Of two at once, one gets ConflictError."""
+    """Restart a finished job, as a dry run with other options or as the real import.
+
+    Of two simultaneous calls, one raises ConflictError. It also raises the same errors for options
+    and quota as `submit`.
+    """
     if not may_continue(user, job):
         raise PermissionDenied(NOT_YOURS)
     if job.is_stored:
@@ -71,9 +77,9 @@ def run_again(user: User, route: str, job: Import, options: Options, dry_run: bo
     unchanged = Import.objects.filter(pk=job.pk, revision=job.revision, status__in=FINISHED)
     size = unchanged.values_list(Length("content"), flat=True).first() or 0
     with transaction.atomic():
-        # The records are entered by whoever confirms them.
+        # The user who confirms becomes the job's owner, so their quota applies.
         check_quota(job.created_by or user if dry_run else user)
-        won = unchanged.exclude(STORED).update(
+        updated = unchanged.exclude(STORED).update(
             **({} if dry_run else {"created_by": user, "route": route}),
             options=options.as_json(),
             dry_run=dry_run,
@@ -89,22 +95,26 @@ def run_again(user: User, route: str, job: Import, options: Options, dry_run: bo
             report={},
             figure=None,
         )
-    if not won:
+    if not updated:
         raise ConflictError(f"{job} is still running, or has just been started again.")
     return _start(job.pk, size, dry_run)
 
 
 def _lane(size: int, dry_run: bool) -> Lane:
-    """Imports take turns to store, so even a small one may take as long as the one before it."""
+    """Return which queue the job goes to.
+
+    Imports store one at a time, so even a small one may have to wait for a long one.
+    """
     return Lane.SMALL if dry_run and size <= SMALL_PREVIEW else Lane.LONG
 
 
 def _start(pk: int, size: int, dry_run: bool) -> Import:
+    """Run a small job at once if it need not wait for a large import, or else enqueue it."""
     long_imports = Import.objects.alias(size=Length("content")).filter(
         status=Status.RUNNING, dry_run=False, size__gt=SMALL_FILE
     )
     if size <= SMALL_FILE and (dry_run or not long_imports.exists()):
-        # The job is stored: where the database is busy now, a worker takes it up later.
+        # The job is saved, so if the database is busy now, a worker runs it later.
         with suppress(OperationalError):
             ImportJob.execute(pk)
     else:
@@ -112,6 +122,6 @@ def _start(pk: int, size: int, dry_run: bool) -> Import:
     return Import.objects.defer("content").get(pk=pk)
 
 
-def _forget_unconfirmed() -> None:
+def _delete_old_unconfirmed() -> None:
     old = Import.objects.filter(finished_at__lt=timezone.now() - UNCONFIRMED_KEPT_FOR)
     old.exclude(STORED).only("pk").delete()

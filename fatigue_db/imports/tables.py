@@ -1,4 +1,4 @@
-"""The list of imports, and the series of one."""
+"""Table columns for the list of imports, and for the series of one import."""
 
 from typing import Any
 
@@ -50,13 +50,13 @@ def import_columns() -> Columns:
 
 
 def file_series_columns() -> Columns:
-    """For the rows of a report's `series`."""
+    """Return the columns for the rows of `Report.series`."""
 
-    def known(row: dict[str, Any]) -> str:
+    def in_database(row: dict[str, Any]) -> str:
         if row["id"] is None:
             return "new"
-        address = reverse("series", args=[row["id"]])
-        return format_html('already there, as <a href="{}">series {}</a>', address, row["id"])
+        url = reverse("series", args=[row["id"]])
+        return format_html('already there, as <a href="{}">series {}</a>', url, row["id"])
 
     return {
         "name": TermColumn(glossary.SERIES, lambda row: row["name"], style="name"),
@@ -64,12 +64,12 @@ def file_series_columns() -> Columns:
             glossary.FAILURES, lambda r: r["tests"] - r["runouts"], style="number"
         ),
         "runouts": TermColumn(glossary.RUNOUTS, lambda row: row["runouts"], style="number"),
-        "known": TermColumn(glossary.KNOWN, known),
+        "known": TermColumn(glossary.KNOWN, in_database),
     }
 
 
 def added_series_columns() -> Columns:
-    """For series with the annotations `failures` and `runouts`."""
+    """Return the columns for series annotated with `failures` and `runouts`."""
     return {
         "id": id_column(),
         "name": series_column(),

@@ -1,4 +1,7 @@
-"""Runs an import or its dry run. However it is interrupted, its records are whole or absent."""
+"""The job that runs an import or its dry run, with its progress and cancellation.
+
+However the job is interrupted, it stores all of its records or none.
+"""
 
 import logging
 import threading
@@ -26,22 +29,28 @@ logger = logging.getLogger(__name__)
 
 
 class ImportClaim(Claim):
+    """A worker's claim on an import.
+
+    On SQLite, the import's transaction blocks all other writes. While it is open, progress and
+    requests to stop are passed through files instead of the job's row.
+    """
+
     subject = "Nothing was imported. The import"
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._progress, self._is_sole_writer = 0.0, False
-        self._beating = threading.Lock()
+        self._heartbeat_lock = threading.Lock()
 
     def _publish(self, progress: float) -> None:
         self._progress = progress
         if self._is_sole_writer:
-            # Not worth failing an import for.
+            # A failed progress update must not fail the import.
             with suppress(OSError):
-                _file(self.pk, self.attempt).write_text(f"{progress:.4f}")
+                _progress_file(self.pk, self.attempt).write_text(f"{progress:.4f}")
 
     def heartbeat(self, **changes: Any) -> None:
-        with self._beating:
+        with self._heartbeat_lock:
             if not self._is_sole_writer:
                 super().heartbeat(progress=self._progress, **changes)
             elif _stop_file(self.pk).exists():
@@ -49,57 +58,30 @@ class ImportClaim(Claim):
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """Around the transaction. On SQLite, its lock also keeps others from taking the claim."""
-        # A heartbeat that began now would wait for the whole import, and miss a wish to stop.
-        with self._beating:
+        """Wrap the transaction that stores the records.
+
+        On SQLite, the transaction's write lock also keeps other workers from taking the claim.
+        """
+        # A database heartbeat begun now would wait for the whole import, and miss a stop request.
+        with self._heartbeat_lock:
             self._is_sole_writer = connection.vendor == "sqlite"
-        # The first stored rows show at once, however soon they follow the last report.
+        # Report the first stored rows at once, however recent the last progress report was.
         self._last_report = 0.0
         try:
             yield
         finally:
             if self._is_sole_writer:
                 self._is_sole_writer = False
-                # Killed processes may have left theirs.
+                # Killed attempts may have left their files behind.
                 attempts = range(1, self.attempt + 1)
-                _remove(_stop_file(self.pk), *(_file(self.pk, attempt) for attempt in attempts))
-
-
-@contextmanager
-def asking_to_stop(job: Import) -> Iterator[None]:
-    """Makes an import that is storing let go of SQLite's lock, so that its row can be changed."""
-    if job.finished or connection.vendor != "sqlite":
-        yield
-        return
-    _stop_file(job.pk).touch()
-    try:
-        yield
-    finally:
-        _remove(_stop_file(job.pk))
-
-
-def progress_of(job: Import) -> float:
-    if job.status == Status.RUNNING and connection.vendor == "sqlite":
-        with suppress(OSError, ValueError):
-            return max(job.progress, float(_file(job.pk, job.attempts).read_text()))
-    return job.progress
-
-
-def _remove(*files: Path) -> None:
-    for file in files:
-        with suppress(OSError):
-            file.unlink()
-
-
-def _stop_file(pk: int) -> Path:
-    return environment.home() / f"import-{pk}.stop"
-
-
-def _file(pk: int, attempt: int) -> Path:
-    return environment.home() / f"import-{pk}-{attempt}.progress"
+                _remove(
+                    _stop_file(self.pk), *(_progress_file(self.pk, attempt) for attempt in attempts)
+                )
 
 
 class ImportJob(JobKind):
+    """Validates an uploaded file and, unless it is a dry run, stores its records."""
+
     model = Import
     task_name = "fatigue_db.import"
     claim_class = ImportClaim
@@ -108,21 +90,21 @@ class ImportJob(JobKind):
     def run(cls, claim: ImportClaim) -> None:
         job = Import.objects.get(pk=claim.pk)
         options = Options.from_json(job.options)
-        found = examine(
+        examined = examine(
             bytes(job.content), job.file_name, options, job.dry_run, claim.report_progress
         )
-        report = found.report
+        report = examined.report
         if job.dry_run or not report.is_sound:
             claim.end(
                 "" if report.is_sound else storable_text(str(report.refusal())),
                 "" if report.is_sound else "file_refused",
                 report=report.as_json(),
-                figure=preview_diagram(found.bundle) if found.keeps_the_rules else None,
+                figure=preview_diagram(examined.bundle) if examined.can_be_plotted else None,
             )
             return
         with claim.writing(), import_lock():
             progress = stretch(claim.report_progress, EXAMINING, 1)
-            store(job, found.bundle, report, found.chosen_sources, progress)
+            store(job, examined.bundle, report, examined.chosen_sources, progress)
             if not claim.end(report=report.as_json(), content=b"", figure=None):
                 transaction.set_rollback(True)
 
@@ -138,13 +120,48 @@ class ImportJob(JobKind):
 
     @classmethod
     def claim(cls, pk: int) -> ImportClaim | None:
-        # Each new run counts its attempts anew, so a claim holds for one revision only.
+        # Each run restarts the count of attempts, so a claim is valid for one revision only.
         revision = Import.objects.filter(pk=pk).values_list("revision", flat=True).first()
         return ImportClaim.take(Import.objects.filter(revision=revision or 0), pk)
 
     @classmethod
     def cancel(cls, user: Any, job: Import, **stored: Any) -> None:
-        """The file is kept like that of a preview, and can be read again."""
+        """Cancel the job. Its file is kept, as for a preview, and can be read again."""
         claims.require_may_cancel(user, job)
-        with asking_to_stop(job):
+        with request_stop(job):
             super().cancel(user, job, **stored)
+
+
+@contextmanager
+def request_stop(job: Import) -> Iterator[None]:
+    """Ask a storing import to release SQLite's write lock, so that its row can be updated."""
+    if job.finished or connection.vendor != "sqlite":
+        yield
+        return
+    _stop_file(job.pk).touch()
+    try:
+        yield
+    finally:
+        _remove(_stop_file(job.pk))
+
+
+def progress_of(job: Import) -> float:
+    """Return the job's progress from 0 to 1, using the progress file on SQLite."""
+    if job.status == Status.RUNNING and connection.vendor == "sqlite":
+        with suppress(OSError, ValueError):
+            return max(job.progress, float(_progress_file(job.pk, job.attempts).read_text()))
+    return job.progress
+
+
+def _remove(*files: Path) -> None:
+    for file in files:
+        with suppress(OSError):
+            file.unlink()
+
+
+def _stop_file(pk: int) -> Path:
+    return environment.home() / f"import-{pk}.stop"
+
+
+def _progress_file(pk: int, attempt: int) -> Path:
+    return environment.home() / f"import-{pk}-{attempt}.progress"

@@ -1,4 +1,4 @@
-"""Deletes what an import added. The history keeps it all."""
+"""Undoes an import by deleting the records that it added. They remain in the history."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from fatigue_db.history.models import Action, Change
 from fatigue_db.history.recording import acting_as, lock_for_change, recording
 from fatigue_db.imports.batches import batches
 from fatigue_db.imports.models import Import
-from fatigue_db.imports.plausibility import pairs_of
+from fatigue_db.imports.plausibility import duplicate_pairs_of
 from fatigue_db.imports.report import in_words
 from fatigue_db.imports.store import import_lock
 from fatigue_db.records.models import FatigueTest, PreviousEvaluation, Series, SeriesSource, Source
@@ -21,7 +21,10 @@ from fatigue_db.records.models import FatigueTest, PreviousEvaluation, Series, S
 
 @dataclass(frozen=True)
 class Undoing:
-    """What undoing would do. `last_change` is the ID of the latest edit or verdict to be lost."""
+    """What undoing an import would delete and keep.
+
+    `last_change` is the ID of the latest edit or duplicate verdict that would be lost, or 0.
+    """
 
     counts: dict[str, int]
     edited_series: QuerySet[Series]
@@ -45,12 +48,14 @@ class Undoing:
 
 
 def why_not_undoable(job: Import) -> str:
+    """Return why the import cannot be undone, or "" if it can."""
     if job.undone_at:
         return f"{job} has been undone already."
     return "" if job.is_stored else f"{job} has stored nothing, so there is nothing to undo."
 
 
-def consequences(job: Import) -> Undoing:
+def plan_undo(job: Import) -> Undoing:
+    """Return what undoing the import would do. Sources that other series cite are kept."""
     series, sources = job.added_series(), job.added_sources()
     in_use = Q()
     for model in (SeriesSource, PreviousEvaluation):
@@ -59,39 +64,43 @@ def consequences(job: Import) -> Undoing:
             .filter(source__in=sources)
             .values("source")
         )
-    lost = sources.exclude(in_use)
+    deleted_sources = sources.exclude(in_use)
     edits = Change.objects.filter(action=Action.CHANGED)
-    of_series = edits.filter(kind=Series._meta.db_table, record__in=series.values("pk"))
-    of_sources = edits.filter(kind=Source._meta.db_table, record__in=lost.values("pk"))
-    # Imported again, the series have new IDs, and their pairs must be judged anew.
-    judged = pairs_of(job).exclude(status=Status.SUSPECTED)
-    of_pairs = edits.filter(kind=Pair._meta.db_table, record__in=judged.values("pk"))
+    series_edits = edits.filter(kind=Series._meta.db_table, record__in=series.values("pk"))
+    source_edits = edits.filter(kind=Source._meta.db_table, record__in=deleted_sources.values("pk"))
+    # Verdicts are lost too: series imported again get new IDs, so their pairs are new.
+    judged = duplicate_pairs_of(job).exclude(status=Status.SUSPECTED)
+    pair_edits = edits.filter(kind=Pair._meta.db_table, record__in=judged.values("pk"))
     return Undoing(
         {
-            "sources": lost.count(),
+            "sources": deleted_sources.count(),
             "series": series.count(),
             "tests": FatigueTest.objects.filter(series__in=series).count(),
         },
-        series.filter(pk__in=of_series.values("record")),
-        lost.filter(pk__in=of_sources.values("record")),
+        series.filter(pk__in=series_edits.values("record")),
+        deleted_sources.filter(pk__in=source_edits.values("record")),
         judged,
         sources.filter(in_use),
-        (of_series | of_sources | of_pairs).aggregate(last=Max("pk"))["last"] or 0,
+        (series_edits | source_edits | pair_edits).aggregate(last=Max("pk"))["last"] or 0,
     )
 
 
 def undo(job: Import, user: User, route: str, seen_change: int | None) -> Import:
-    """Raises ConflictError if its records were edited after `seen_change`; None takes any edit."""
+    """Delete the import's records, and mark it as undone.
+
+    Raise ConflictError if it cannot be undone, or if its records were edited after the change with
+    the ID `seen_change`. With None, all edits are discarded.
+    """
     with import_lock(), acting_as(user.pk, route), recording():
         job = Import.objects.defer("content").get(pk=job.pk)
-        if cause := why_not_undoable(job):
-            raise ConflictError(cause)
+        if reason := why_not_undoable(job):
+            raise ConflictError(reason)
         series_ids = list(job.added_series().values_list("pk", flat=True))
         source_ids = set(job.added_sources().values_list("pk", flat=True))
         # From here on, nobody can edit or cite them.
         lock_for_change(Series, series_ids)
         lock_for_change(Source, source_ids)
-        plan = consequences(job)
+        plan = plan_undo(job)
         if seen_change is not None and plan.last_change > seen_change:
             raise ConflictError(
                 f"Nothing was deleted: undoing would discard later work on {plan.edits}.",

@@ -1,3 +1,5 @@
+"""URLs of the import pages, and the REST viewset."""
+
 from django.urls import path
 
 from fatigue_db.imports import views

@@ -1,4 +1,4 @@
-"""Checks the records of a file by the models' own rules."""
+"""Validates the records of a file against the models' fields and constraints."""
 
 import json
 from collections import Counter
@@ -16,22 +16,50 @@ from fatigue_db.common.constraints import field_checks
 from fatigue_db.common.fields import refuse_nan
 from fatigue_db.common.validation import errors_of, holds
 from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
-from fatigue_db.imports.batches import Progress, unwatched, watched
-from fatigue_db.imports.messages import Sentences, about, about_cell, place_of_test
+from fatigue_db.imports.batches import Progress, unwatched, with_progress
+from fatigue_db.imports.messages import Sentences, about, cell_message, place_of_test
 from fatigue_db.imports.pictures import imported_picture
 from fatigue_db.records import models
 from fatigue_db.records.models.parts import MAX_PARTS
 from fatigue_db.records.models.source import plain_doi
 from fatigue_db.records.services import NEEDS_A_SOURCE
 
-REMEMBERED = 100_000
+CACHE_SIZE = 100_000
 UNHASHABLE = (dict, list)
 NUMBERS = {FloatField: float, BigIntegerField: int}
 Problems = dict[str, list[str]]
 
 
+def check_bundle(
+    bundle: Bundle, progress: Progress = unwatched, headings: Mapping[str, str] | None = None
+) -> Sentences:
+    """Return all the bundle's errors, and convert its values in place to their stored form.
+
+    `headings` maps a test's field to its column, where the file uses another name.
+    """
+    validator = _BundleValidator(bundle, headings or {})
+    errors = Sentences(bundle.problems)
+    errors.extend(_origin_and_key_errors(bundle))
+    for source in bundle.sources:
+        errors.extend(validator.source_errors(source))
+    for series in with_progress(bundle.series, progress):
+        errors.extend(validator.of_series(series))
+    if not (errors.count or bundle.sources or bundle.series):
+        errors.extend(["The file holds no sources, series or tests."])
+    return errors
+
+
+def cited_keys(draft: SeriesDraft) -> list[str]:
+    """Return the keys of the sources that a series or its previous evaluations cite."""
+    evaluation_keys = (values.get("source") for values in draft.previous_evaluations)
+    return list(dict.fromkeys([*draft.sources, *filter(None, evaluation_keys)]))
+
+
 class RowValidator:
-    """`supplied` are the fields that are filled in when a row is stored."""
+    """Validates dicts of values for one model, without creating an instance for a valid row.
+
+    `supplied` names the fields that are filled in when a row is stored, and so are not validated.
+    """
 
     def __init__(self, model: Any, supplied: Collection[str] = ()) -> None:
         self.model, self.supplied = model, supplied
@@ -43,46 +71,61 @@ class RowValidator:
         }
         self.defaults = {name: field.get_default() for name, field in self.fields.items()}
         self.required = [n for n, f in self.fields.items() if not f.blank and not f.has_default()]
-        # Cleaning a field checks what these repeat.
+        # Skip the constraints that only repeat a field's own validation.
         repeated = {rule.name for rule in field_checks(model)}
         conditions: list[Any] = [
             rule.condition
             for rule in model._meta.constraints
             if isinstance(rule, CheckConstraint) and rule.name not in repeated
         ]
-        self.rules = [one for one in conditions if self.fields.keys() >= one.referenced_base_fields]
-        self.compared = sorted({name for rule in self.rules for name in _compared(rule)})
-        self.ranges = {n: found for n, f in self.fields.items() if (found := _range(f))}
-        self._keeps_the_rules = lru_cache(REMEMBERED)(self._judged)
-        self._remembered = lru_cache(REMEMBERED, typed=True)(self._cleaned)
+        self.rules = [
+            condition
+            for condition in conditions
+            if self.fields.keys() >= condition.referenced_base_fields
+        ]
+        self.compared = sorted({name for rule in self.rules for name in _compared_fields(rule)})
+        self.ranges = {n: limits for n, f in self.fields.items() if (limits := _numeric_limits(f))}
+        self._cached_meets_constraints = lru_cache(CACHE_SIZE)(self._meets_constraints)
+        self._cached_clean_field = lru_cache(CACHE_SIZE, typed=True)(self._clean_field)
 
     def clean(self, values: Values) -> Problems:
-        """Leaves only the known values, in their fields' types."""
-        problems: Problems = {}
+        """Return the error messages by field name.
+
+        `values` is changed in place: empty values are removed, and the others are converted to
+        their fields' types.
+        """
+        errors: Problems = {}
         for name, value in list(values.items()):
             if not value and value in (None, "", {}):
                 del values[name]
                 continue
-            clean = self._cleaned if isinstance(value, UNHASHABLE) else self._remembered
+            clean = self._clean_field if isinstance(value, UNHASHABLE) else self._cached_clean_field
             values[name], messages = clean(name, value)
             if messages:
-                problems[name] = messages
-        if problems:
-            return problems | {name: ["It is needed."] for name in self._missing(values)}
-        if not self._keeps_the_rules(tuple(values), tuple(map(values.get, self.compared))):
+                errors[name] = messages
+        if errors:
+            return errors | {name: ["It is needed."] for name in self._missing(values)}
+        if not self._cached_meets_constraints(tuple(values), tuple(map(values.get, self.compared))):
             return errors_of(self.model(**values), self.supplied)
         return {}
 
-    def _judged(self, given: tuple[str, ...], compared: tuple[Any, ...]) -> bool:
-        """Of most fields, the rules only ask whether they are given."""
-        known = {n: v for n, v in zip(self.compared, compared, strict=True) if v is not None}
-        row: Any = SimpleNamespace(**self.defaults | dict.fromkeys(given, True) | known)
-        return not self._missing(given) and all(holds(r, row) is not False for r in self.rules)
+    def _meets_constraints(self, present: tuple[str, ...], compared: tuple[Any, ...]) -> bool:
+        """Return whether a row has its required fields and meets the check constraints.
 
-    def _missing(self, given: Collection[str]) -> list[str]:
-        return [name for name in self.required if name not in given]
+        For most fields the constraints only ask whether there is a value. So this takes the names
+        that are `present`, and only the values in `self.compared`, which makes it cacheable.
+        """
+        compared_values = {
+            n: v for n, v in zip(self.compared, compared, strict=True) if v is not None
+        }
+        row: Any = SimpleNamespace(**self.defaults | dict.fromkeys(present, True) | compared_values)
+        return not self._missing(present) and all(holds(r, row) is not False for r in self.rules)
 
-    def _cleaned(self, name: str, value: Any) -> tuple[Any, list[str]]:
+    def _missing(self, present: Collection[str]) -> list[str]:
+        return [name for name in self.required if name not in present]
+
+    def _clean_field(self, name: str, value: Any) -> tuple[Any, list[str]]:
+        """Return the value in its field's type, and any error messages."""
         if name not in self.fields:
             return value, ["There is no such field."]
         kind, low, high = self.ranges.get(name, (None, 0, 0))
@@ -103,59 +146,54 @@ class RowValidator:
         return cleaned, []
 
 
-def _range(field: Any) -> tuple[Any, Any, Any] | None:
-    """For a number with no other rule than its limits. Such values rarely repeat."""
+def _numeric_limits(field: Any) -> tuple[Any, Any, Any] | None:
+    """Return the type, minimum and maximum of a number field with no other rule, or else None.
+
+    Such values rarely repeat, so a direct comparison helps where the cache does not.
+    """
     kind = NUMBERS.get(type(field))
-    lows = [one.limit_value for one in field.validators if type(one) is MinValueValidator]
-    highs = [one.limit_value for one in field.validators if type(one) is MaxValueValidator]
-    others = len(field.validators) - len(lows) - len(highs) - (refuse_nan in field.validators)
-    if kind and lows and highs and not (others or field.choices):
+    lows = [
+        validator.limit_value
+        for validator in field.validators
+        if type(validator) is MinValueValidator
+    ]
+    highs = [
+        validator.limit_value
+        for validator in field.validators
+        if type(validator) is MaxValueValidator
+    ]
+    other_validators = (
+        len(field.validators) - len(lows) - len(highs) - (refuse_nan in field.validators)
+    )
+    if kind and lows and highs and not (other_validators or field.choices):
         return kind, max(lows), min(highs)
     return None
 
 
-def _compared(condition: Any) -> Iterator[str]:
-    """The fields whose values matter to it."""
+def _compared_fields(condition: Any) -> Iterator[str]:
+    """Yield the fields whose values the condition uses, other than to test for NULL."""
     for child in condition.children:
         if isinstance(child, Q):
-            yield from _compared(child)
+            yield from _compared_fields(child)
         elif not child[0].endswith("__isnull"):
             yield from Q(child).referenced_base_fields
 
 
-def check_bundle(
-    bundle: Bundle, progress: Progress = unwatched, headings: Mapping[str, str] | None = None
-) -> Sentences:
-    """All its problems. Its values are left in the form in which they would be stored.
-
-    `headings` names the column of a test's field, where the file calls it otherwise.
-    """
-    checker = _Checker(bundle, headings or {})
-    problems = Sentences(bundle.problems)
-    problems.extend(_repeated_identities(bundle))
-    for source in bundle.sources:
-        problems.extend(checker.of_source(source))
-    for series in watched(bundle.series, progress):
-        problems.extend(checker.of_series(series))
-    if not (problems.count or bundle.sources or bundle.series):
-        problems.extend(["The file holds no sources, series or tests."])
-    return problems
-
-
-def _repeated_identities(bundle: Bundle) -> Iterator[str]:
-    longest = models.Series._meta.get_field("origin").max_length or 0
+def _origin_and_key_errors(bundle: Bundle) -> Iterator[str]:
+    """Yield errors for invalid or repeated origins, and for repeated source keys."""
+    max_length = models.Series._meta.get_field("origin").max_length or 0
     for drafts in (bundle.sources, bundle.series):
         first_places: dict[str, str] = {}
         for draft in drafts:
             origin = draft.origin = draft.origin or None
             if origin is None:
                 continue
-            if len(origin) > longest or not origin.isprintable():
-                message = f"An origin has at most {longest} printable characters."
-                yield about_cell(draft.place, "origin", {"origin": origin}, message)
+            if len(origin) > max_length or not origin.isprintable():
+                message = f"An origin has at most {max_length} printable characters."
+                yield cell_message(draft.place, "origin", {"origin": origin}, message)
             elif origin in first_places:
                 message = f"This origin also stands in {first_places[origin]}."
-                yield about_cell(draft.place, "origin", {"origin": origin}, message)
+                yield cell_message(draft.place, "origin", {"origin": origin}, message)
             first_places.setdefault(origin, draft.place)
     uses = Counter(source.key for source in bundle.sources)
     for source in bundle.sources:
@@ -163,7 +201,9 @@ def _repeated_identities(bundle: Bundle) -> Iterator[str]:
             yield about(source.place, f"Another source has the key {source.key!r} too.")
 
 
-class _Checker:
+class _BundleValidator:
+    """Validates and cleans the sources and series of one bundle."""
+
     def __init__(self, bundle: Bundle, headings: Mapping[str, str]) -> None:
         self.headings = headings
         self.source_keys = {source.key for source in bundle.sources}
@@ -180,16 +220,16 @@ class _Checker:
             for relation, model in models.NUMBERED_PARTS.items()
         }
 
-    def of_source(self, draft: SourceDraft) -> Iterator[str]:
+    def source_errors(self, draft: SourceDraft) -> Iterator[str]:
         if isinstance(doi := draft.values.get("doi"), str):
             draft.values["doi"] = plain_doi(doi)
         yield from _screened(self.sources, draft.values, draft.place)
 
     def of_series(self, draft: SeriesDraft) -> Iterator[str]:
         yield from _screened(self.series, draft.values, draft.place)
-        yield from self._of_references(draft)
-        yield from self._of_parts(draft)
-        yield from self._of_properties(draft)
+        yield from self._reference_errors(draft)
+        yield from self._part_errors(draft)
+        yield from self._property_errors(draft)
         for number, values in enumerate(draft.previous_evaluations, start=1):
             key = values.pop("source", None)
             place = f"{draft.place}, previous evaluation {number}"
@@ -204,47 +244,42 @@ class _Checker:
         for row, values in enumerate(draft.tests):
             for name, messages in self.tests.clean(values).items():
                 place, heading = place_of_test(draft, row), self.headings.get(name, "")
-                yield about_cell(place, name, values, " ".join(messages), heading)
+                yield cell_message(place, name, values, " ".join(messages), heading)
 
-    def _of_references(self, draft: SeriesDraft) -> Iterator[str]:
+    def _reference_errors(self, draft: SeriesDraft) -> Iterator[str]:
         draft.sources = list(dict.fromkeys(draft.sources))
         if not draft.sources:
-            yield about_cell(draft.place, "sources", {}, NEEDS_A_SOURCE)
+            yield cell_message(draft.place, "sources", {}, NEEDS_A_SOURCE)
         for key in cited_keys(draft):
             if key not in self.source_keys:
                 message = "The file has no source with this key."
-                yield about_cell(draft.place, "sources", {"sources": key}, message)
+                yield cell_message(draft.place, "sources", {"sources": key}, message)
         if draft.detail and draft.detail not in self.details:
             message = "The catalogue has no such detail. A code looks like 8.5-1."
-            yield about_cell(draft.place, "detail", {"detail": draft.detail}, message)
+            yield cell_message(draft.place, "detail", {"detail": draft.detail}, message)
 
-    def _of_parts(self, draft: SeriesDraft) -> Iterator[str]:
+    def _part_errors(self, draft: SeriesDraft) -> Iterator[str]:
         for relation, rows in draft.parts.items():
-            screen = self.parts[relation]
-            kind = screen.model._meta.verbose_name
+            validator = self.parts[relation]
+            kind = validator.model._meta.verbose_name
             if len(rows) > MAX_PARTS:
                 yield about(draft.place, f"A series has at most {MAX_PARTS} {kind}s.")
             for position, values in enumerate(rows, start=1):
                 values.pop("position", None)
-                yield from _screened(screen, values, f"{draft.place}, {kind} {position}")
+                yield from _screened(validator, values, f"{draft.place}, {kind} {position}")
 
-    def _of_properties(self, draft: SeriesDraft) -> Iterator[str]:
+    def _property_errors(self, draft: SeriesDraft) -> Iterator[str]:
         for key, value in draft.properties.items():
             values = {"value": value}
             messages = self.properties.clean(values).get("value", [])
             if key not in self.property_keys:
                 messages = ["The catalogue has no such property."]
             if messages:
-                yield about_cell(draft.place, key, draft.properties, " ".join(messages))
+                yield cell_message(draft.place, key, draft.properties, " ".join(messages))
             else:
                 draft.properties[key] = values["value"]
 
 
-def cited_keys(draft: SeriesDraft) -> list[str]:
-    of_evaluations = (values.get("source") for values in draft.previous_evaluations)
-    return list(dict.fromkeys([*draft.sources, *filter(None, of_evaluations)]))
-
-
-def _screened(screen: RowValidator, values: Values, place: str) -> Iterator[str]:
-    for name, messages in screen.clean(values).items():
-        yield about_cell(place, name, values, " ".join(messages))
+def _screened(validator: RowValidator, values: Values, place: str) -> Iterator[str]:
+    for name, messages in validator.clean(values).items():
+        yield cell_message(place, name, values, " ".join(messages))

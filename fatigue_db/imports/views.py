@@ -1,4 +1,4 @@
-"""The page of one import: its progress, its preview or its result."""
+"""The import pages: list and upload, progress, preview, result, cancel and undo."""
 
 from contextlib import suppress
 from datetime import timedelta
@@ -29,25 +29,53 @@ from fatigue_db.imports import tables
 from fatigue_db.imports.forms import LabelsForm
 from fatigue_db.imports.models import Import, visible_imports
 from fatigue_db.imports.options import Options
-from fatigue_db.imports.plausibility import pairs_of
+from fatigue_db.imports.plausibility import duplicate_pairs_of
 from fatigue_db.imports.report import Report, in_words
 from fatigue_db.imports.submission import NOT_YOURS, may_continue, run_again, submit
 from fatigue_db.imports.tables import import_columns
 from fatigue_db.imports.tasks import ImportJob, progress_of
-from fatigue_db.imports.undo import consequences, undo, why_not_undoable
+from fatigue_db.imports.undo import plan_undo, undo, why_not_undoable
 from fatigue_db.jobs.claims import may_cancel
 from fatigue_db.jobs.quota import TooManyJobsError
 from fatigue_db.jobs.status import Status
 
 LONG_WAIT = timedelta(seconds=15)
+MAX_LISTED = 50
+
+
+@viewing
+@require_http_methods(["GET", "HEAD", "POST"])
+def import_list(request: HttpRequest) -> HttpResponse:
+    """List the imports. On POST, start a dry run of the uploaded file."""
+    upload_error = ""
+    if request.method == "POST":
+        user = require_role(request, Role.CONTRIBUTOR)
+        file = request.FILES.get("file")
+        try:
+            if not isinstance(file, UploadedFile):
+                raise UnreadableFileError("Choose a file first.")
+            return redirect(submit(user, Route.PAGE, file, Options(), dry_run=True))
+        except (UnreadableFileError, TooManyJobsError) as error:
+            upload_error = str(error)
+    imports = visible_imports(request.user).defer("figure")
+    context = {
+        "table": build_table(
+            request, imports, import_columns(), empty="No file has been imported."
+        ),
+        "refusal": upload_error,
+        "largest": MAX_FILE_BYTES,
+        "too_large": TOO_LARGE,
+    }
+    return render(request, "imports/list.html", context)
 
 
 @viewing
 @never_cache
 @require_http_methods(["GET", "HEAD", "POST"])
 def import_page(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show an import's progress, preview or result. On POST, handle the preview's form."""
     if request.method == "POST":
-        return _continue(request, pk)
+        return _submit_preview(request, pk)
     job = record_or_404(visible_imports(request.user), pk)
     if not job.finished:
         rights = {"may_cancel": may_cancel(request.user, job)}
@@ -61,6 +89,7 @@ def import_page(request: HttpRequest, pk: int) -> HttpResponse:
 @never_cache
 @require_safe
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
+    """Return the progress fragment for htmx, or reload the page once the job has finished."""
     job = record_or_404(visible_imports(request.user), pk)
     if job.finished:
         return HttpResponseClientRefresh()
@@ -78,7 +107,45 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(job)
 
 
-def _continue(request: HttpRequest, pk: int) -> HttpResponse:
+@require_http_methods(["GET", "HEAD", "POST"])
+def undo_import(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show what undoing an import would delete. On POST, undo it."""
+    user = require_role(request, Role.CURATOR)
+    job = record_or_404(visible_imports(user), pk)
+    if request.method == "POST" and not why_not_undoable(job):
+        seen = request.POST.get("seen", "")
+        try:
+            undo(job, user, Route.PAGE, int(seen[:18]) if seen.isdecimal() else 0)
+        except ConflictError as error:
+            job.refresh_from_db(fields=["undone_at"])
+            if not job.undone_at:
+                messages.warning(request, f"{error} Look at them first.")
+                return redirect("undo-import", pk)
+        return redirect(job)
+    if request.method == "POST" and job.undone_at:
+        return redirect(job)
+    plan = plan_undo(job)
+    context = {
+        "job": job,
+        "obstacle": why_not_undoable(job),
+        "plan": plan,
+        "edited": [
+            (record._meta.db_table, record)
+            for records in (plan.edited_series, plan.edited_sources, plan.judged_pairs)
+            for record in records[:MAX_LISTED]
+        ],
+        "kept": plan.kept_sources[:MAX_LISTED],
+        "kept_count": plan.kept_sources.count(),
+        "most": MAX_LISTED,
+    }
+    return render(request, "imports/undo.html", context)
+
+
+def _submit_preview(request: HttpRequest, pk: int) -> HttpResponse:
+    """Confirm the import, or repeat the dry run with the posted options.
+
+    A confirmation with changed reading choices only repeats the dry run.
+    """
     user = require_role(request, Role.CONTRIBUTOR)
     job = record_or_404(visible_imports(user), pk)
     if not may_continue(user, job):
@@ -91,10 +158,10 @@ def _continue(request: HttpRequest, pk: int) -> HttpResponse:
     form = LabelsForm(request.POST)
     if not form.is_valid():
         return _preview(request, job, form)
-    action, previewed = request.POST.get("action"), Options.from_json(job.options).choices
+    action, previewed_choices = request.POST.get("action"), Options.from_json(job.options).choices
     try:
         options = form.options(choices_from_post({} if action == "reset" else request.POST))
-        confirms = action == "confirm" and options.choices == previewed
+        confirms = action == "confirm" and options.choices == previewed_choices
         with suppress(ConflictError):
             run_again(user, Route.PAGE, job, options, dry_run=not confirms)
     except (UnreadableFileError, TooManyJobsError) as error:
@@ -153,69 +220,8 @@ def _result(request: HttpRequest, job: Import) -> HttpResponse:
     context = _report_context(request, job)
     context |= {
         "table": build_table(request, series.order_by("pk"), tables.added_series_columns()),
-        "open_pairs": pairs_of(job).filter(status=PairStatus.SUSPECTED).count(),
+        "open_pairs": duplicate_pairs_of(job).filter(status=PairStatus.SUSPECTED).count(),
         "has_records": job.records.exists(),
         "deleted": in_words(context["report"].undone or {}),
     }
     return render(request, "imports/result.html", context)
-
-
-@viewing
-@require_http_methods(["GET", "HEAD", "POST"])
-def import_list(request: HttpRequest) -> HttpResponse:
-    refusal = ""
-    if request.method == "POST":
-        user = require_role(request, Role.CONTRIBUTOR)
-        file = request.FILES.get("file")
-        try:
-            if not isinstance(file, UploadedFile):
-                raise UnreadableFileError("Choose a file first.")
-            return redirect(submit(user, Route.PAGE, file, Options(), dry_run=True))
-        except (UnreadableFileError, TooManyJobsError) as error:
-            refusal = str(error)
-    imports = visible_imports(request.user).defer("figure")
-    context = {
-        "table": build_table(
-            request, imports, import_columns(), empty="No file has been imported."
-        ),
-        "refusal": refusal,
-        "largest": MAX_FILE_BYTES,
-        "too_large": TOO_LARGE,
-    }
-    return render(request, "imports/list.html", context)
-
-
-MAX_LISTED = 50
-
-
-@require_http_methods(["GET", "HEAD", "POST"])
-def undo_import(request: HttpRequest, pk: int) -> HttpResponse:
-    user = require_role(request, Role.CURATOR)
-    job = record_or_404(visible_imports(user), pk)
-    if request.method == "POST" and not why_not_undoable(job):
-        seen = request.POST.get("seen", "")
-        try:
-            undo(job, user, Route.PAGE, int(seen[:18]) if seen.isdecimal() else 0)
-        except ConflictError as error:
-            job.refresh_from_db(fields=["undone_at"])
-            if not job.undone_at:
-                messages.warning(request, f"{error} Look at them first.")
-                return redirect("undo-import", pk)
-        return redirect(job)
-    if request.method == "POST" and job.undone_at:
-        return redirect(job)
-    plan = consequences(job)
-    context = {
-        "job": job,
-        "obstacle": why_not_undoable(job),
-        "plan": plan,
-        "edited": [
-            (record._meta.db_table, record)
-            for records in (plan.edited_series, plan.edited_sources, plan.judged_pairs)
-            for record in records[:MAX_LISTED]
-        ],
-        "kept": plan.kept_sources[:MAX_LISTED],
-        "kept_count": plan.kept_sources.count(),
-        "most": MAX_LISTED,
-    }
-    return render(request, "imports/undo.html", context)

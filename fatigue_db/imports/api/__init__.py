@@ -1,1 +1,1 @@
-"""Imports over REST."""
+"""The REST API for imports."""

@@ -1,4 +1,4 @@
-"""What a client sends about an import."""
+"""Serializers for the requests and responses of the import API."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from fatigue_db.exchange.decoding import MAX_FILE_BYTES
 from fatigue_db.exchange.forms import SETTINGS
 from fatigue_db.exchange.reading import ANSWERS, NO_COLUMN, ROLES, Choices
 from fatigue_db.exchange.reading.choices import COLUMN_KEY
-from fatigue_db.imports.messages import MAX_SENTENCES
+from fatigue_db.imports.messages import MAX_MESSAGES
 from fatigue_db.imports.models import Import
 from fatigue_db.imports.options import MAX_NAME_LENGTH, Options
 from fatigue_db.imports.report import MAX_SERIES_LISTED, Report
@@ -19,9 +19,9 @@ from fatigue_db.imports.tasks import progress_of
 PLAIN = "For a plain file of tests"
 
 
-def _text(meaning: str, **more: Any) -> serializers.CharField:
+def _text(help_text: str, **options: Any) -> serializers.CharField:
     return serializers.CharField(
-        help_text=meaning, required=False, allow_blank=True, max_length=MAX_NAME_LENGTH, **more
+        help_text=help_text, required=False, allow_blank=True, max_length=MAX_NAME_LENGTH, **options
     )
 
 
@@ -37,7 +37,7 @@ class NewImportSerializer(StrictSerializer):
 
     def get_fields(self) -> dict[str, serializers.Field]:
         fields = super().get_fields()
-        # Every serializer has an attribute of this name.
+        # Not declared on the class: every serializer already has an attribute `source`.
         fields["source"] = serializers.IntegerField(
             help_text=f"{PLAIN}: the ID of its source.",
             required=False,
@@ -49,16 +49,16 @@ class NewImportSerializer(StrictSerializer):
             fields[key] = _text(f"{label}{values}.")
         for role, label in ROLES.items():
             meaning = f"The column with the {label}: a heading, a number or `{NO_COLUMN}`."
-            # A dot in the source would nest the value.
+            # The key contains a dot, which as a `source` would nest the value.
             fields[COLUMN_KEY + role] = _text(meaning, source=f"column_{role}")
         return fields
 
     def options(self) -> Options:
-        """Raises UnreadableFileError."""
-        given = self.validated_data
-        columns = {COLUMN_KEY + role: given.get(f"column_{role}") for role in ROLES}
-        choices = Choices.from_dict({key: given.get(key) for key in SETTINGS} | columns)
-        return Options(choices, given.get("name", ""), given.get("source"), given.get("detail", ""))
+        """Return the import's options. Raise UnreadableFileError for an invalid choice."""
+        data = self.validated_data
+        columns = {COLUMN_KEY + role: data.get(f"column_{role}") for role in ROLES}
+        choices = Choices.from_dict({key: data.get(key) for key in SETTINGS} | columns)
+        return Options(choices, data.get("name", ""), data.get("source"), data.get("detail", ""))
 
 
 class UndoSerializer(StrictSerializer):
@@ -107,7 +107,7 @@ def _sentences(name: str) -> serializers.ListField:
     return serializers.ListField(
         child=serializers.CharField(),
         source=f"found.{name}",
-        help_text=f"The first {MAX_SENTENCES}.",
+        help_text=f"The first {MAX_MESSAGES}.",
     )
 
 

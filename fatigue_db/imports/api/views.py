@@ -1,4 +1,4 @@
-"""REST routes of imports."""
+"""REST views for imports."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -57,7 +57,7 @@ class ImportViewSet(Readable):
         With `problems` or `questions` it fails, and nothing is stored. Needs the role contributor.
         """
         user = require_role(request, Role.CONTRIBUTOR)
-        _refuse_parameters(request)
+        _reject_query_parameters(request)
         if not request.content_type.lower().startswith(MultiPartParser.media_type):
             raise ParseError("Send multipart/form-data, with the file in the field `file`.")
         body = NewImportSerializer(data=request.data)
@@ -79,7 +79,7 @@ class ImportViewSet(Readable):
     def confirm(self, request: Request, pk: str) -> Response:
         """Import the file of a dry run that is done, without sending it again."""
         user = require_role(request, Role.CONTRIBUTOR)
-        _refuse_parameters(request)
+        _reject_query_parameters(request)
         job = self.get_object()
         if job.error:
             raise ConflictError(f"{job} failed, so it cannot be confirmed. {job.error}")
@@ -110,22 +110,25 @@ class ImportViewSet(Readable):
         `judged_pairs`.
         """
         user = require_role(request, Role.CURATOR)
-        _refuse_parameters(request)
+        _reject_query_parameters(request)
         body = UndoSerializer(data=request.data)
         body.is_valid(raise_exception=True)
-        seen = None if body.validated_data["discard_edits"] else 0
-        job = undo.undo(self.get_object(), user, Route.REST, seen)
+        seen_change = None if body.validated_data["discard_edits"] else 0
+        job = undo.undo(self.get_object(), user, Route.REST, seen_change)
         return Response(self.get_serializer(job).data)
 
     def _accepted(self, job: Import) -> Response:
-        answer = self.get_serializer(job).data
-        return Response(answer, status.HTTP_202_ACCEPTED, headers={"Location": answer["url"]})
+        data = self.get_serializer(job).data
+        return Response(data, status.HTTP_202_ACCEPTED, headers={"Location": data["url"]})
 
 
-def _refuse_parameters(request: Request) -> None:
-    """A `dry_run` in the address that was passed over would import the file."""
-    if given := sorted(set(request.query_params) - {"format"}):
-        raise ValidationError({name: ["Put it in the body, not the URL."] for name in given})
+def _reject_query_parameters(request: Request) -> None:
+    """Raise ValidationError for any query parameter except `format`.
+
+    If `?dry_run=true` were silently ignored, the file would be imported.
+    """
+    if names := sorted(set(request.query_params) - {"format"}):
+        raise ValidationError({name: ["Put it in the body, not the URL."] for name in names})
 
 
 @contextmanager
