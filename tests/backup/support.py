@@ -26,7 +26,7 @@ from fatigue_db.pages.models import OperatorPage
 from fatigue_db.records.models import FatigueTest, Picture, Series, SeriesSource, Source
 from fatigue_db.records.search.scope import Scope
 from fatigue_db.records.starter import offer_starter_data
-from tests.live.conftest import postgresql_database
+from tests.databases import postgresql_database
 from tests.support import CYCLES, PASSWORD, STRESS
 
 TOKEN = "made-up-token"

@@ -6,11 +6,11 @@ import shutil
 from contextlib import ExitStack, contextmanager
 from urllib.parse import urlsplit
 
-import psycopg
 import pytest
 import redis
 from playwright.sync_api import expect, sync_playwright
 
+from tests.databases import postgresql_database
 from tests.live.browsing import create_first_curator
 from tests.live.processes import PATIENCE_SECONDS, Installation
 
@@ -37,16 +37,6 @@ def postgresql_url():
     if not server:
         pytest.skip("This needs PostgreSQL: set FATIGUE_DB_TEST_POSTGRESQL to a server's URL.")
     return server
-
-
-@contextmanager
-def postgresql_database(server_url, name):
-    with psycopg.connect(server_url, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
-        try:
-            yield urlsplit(server_url)._replace(path=f"/{name}").geturl()
-        finally:
-            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 def forget_queue(url, database_name):

@@ -7,7 +7,8 @@ from contextlib import suppress
 import pytest
 
 from tests.backup.support import lines_of
-from tests.live.conftest import postgresql_database, postgresql_url
+from tests.databases import postgresql_database
+from tests.live.conftest import postgresql_url
 from tests.live.processes import Installation, RestClient
 from tests.support import END_PLATES
 
