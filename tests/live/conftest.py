@@ -1,5 +1,6 @@
 """Real servers, workers and a browser. Each installation has a database of its own."""
 
+import json
 import os
 import secrets
 import shutil
@@ -46,16 +47,34 @@ def forget_queue(url, database_name):
 
 
 @contextmanager
-def installed(folder, **variables):
+def installed(folder, template=None, **variables):
+    """With a copy of the template's database, or else with none yet."""
     with ExitStack() as cleanup:
         name = str(folder.resolve())
         if server_url := os.environ.get("DATABASE_URL"):
             name = f"test_live_{secrets.token_hex(6)}"
-            variables["DATABASE_URL"] = cleanup.enter_context(postgresql_database(server_url, name))
+            original = template.database_name if template else "DEFAULT"
+            database = postgresql_database(server_url, name, original)
+            variables["DATABASE_URL"] = cleanup.enter_context(database)
+        elif template:
+            shutil.copytree(template.folder / "home", folder / "home")
         if "REDIS_URL" in variables:
             cleanup.callback(forget_queue, variables["REDIS_URL"], name)
         installation = Installation(folder, **variables)
+        installation.database_name = name
+        if template:
+            installation.tokens = dict(template.tokens)
         cleanup.callback(installation.stop_all)
+        yield installation
+
+
+@pytest.fixture(scope="session")
+def template(tmp_path_factory):
+    """Migrated once, with the starter data and a user of each role. It is only ever copied."""
+    with installed(tmp_path_factory.mktemp("template")) as installation:
+        done = installation.run("shell", "-v0", "-c", "from tests.live.seed import seed; seed()")
+        assert done.returncode == 0, done.stderr
+        installation.tokens = json.loads(done.stdout)
         yield installation
 
 
@@ -67,15 +86,22 @@ def fresh(tmp_path):
 
 
 @pytest.fixture
-def fresh_with_redis(tmp_path):
-    with installed(tmp_path, REDIS_URL=redis_url()) as installation:
+def seeded(tmp_path, template):
+    """An installation with a copy of the template's database, and no process yet."""
+    with installed(tmp_path, template) as installation:
+        yield installation
+
+
+@pytest.fixture
+def seeded_with_redis(tmp_path, template):
+    with installed(tmp_path, template, REDIS_URL=redis_url()) as installation:
         yield installation
 
 
 @pytest.fixture(scope="module", params=["inside the server", "by a worker"])
-def site(request, tmp_path_factory):
+def site(request, tmp_path_factory, template):
     variables = {"REDIS_URL": redis_url()} if request.param == "by a worker" else {}
-    with installed(tmp_path_factory.mktemp("site"), **variables) as installation:
+    with installed(tmp_path_factory.mktemp("site"), template, **variables) as installation:
         installation.serve()
         if variables:
             installation.start_worker()
@@ -114,8 +140,8 @@ def page(browser):
 
 
 @pytest.fixture(scope="module")
-def office(tmp_path_factory, browser):
-    with installed(tmp_path_factory.mktemp("office")) as installation:
+def office(tmp_path_factory, template, browser):
+    with installed(tmp_path_factory.mktemp("office"), template) as installation:
         installation.serve()
         with browser.new_context() as context:
             create_first_curator(context.new_page(), installation)

@@ -15,7 +15,7 @@ import requests
 
 from fatigue_db.imports.dry_run import EXAMINING
 from tests.live.conftest import installed
-from tests.live.processes import PATIENCE_SECONDS, RestClient, free_port, wait_for
+from tests.live.processes import PATIENCE_SECONDS, free_port, wait_for
 from tests.support import PASSWORD
 
 SHORT_SILENCE = {"FATIGUE_DB_JOB_SILENCE_SECONDS": "4"}
@@ -56,16 +56,11 @@ class Site:
         self.installation = installation
         self.redis = OwnRedis(installation) if with_worker else None
         installation.serve()
-        self.rest = self.client("keeper", "curator")
+        self.rest = installation.rest_client("curator")
         self.is_sqlite = "DATABASE_URL" not in installation.variables
         self._lay_stalls()
         if with_worker:
             self.start_worker()
-
-    def client(self, name, role):
-        added = self.installation.run("adduser", name, "--role", role)
-        assert added.returncode == 0, added.stderr
-        return RestClient(self.installation, added.stdout.splitlines()[-1])
 
     def restart(self, **variables):
         self.installation.stop(self.installation.server)
@@ -163,8 +158,8 @@ class Site:
 
 
 @contextmanager
-def running_site(folders, with_worker, **variables):
-    with installed(folders.mktemp("faults"), **variables) as installation:
+def running_site(folders, template, with_worker, **variables):
+    with installed(folders.mktemp("faults"), template, **variables) as installation:
         yield Site(installation, with_worker)
 
 

@@ -31,6 +31,7 @@ def free_port():
 class Installation:
     def __init__(self, folder, **variables):
         self.folder, self.command, self.processes = folder, COMMAND, []
+        self.tokens = {}
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(OWN_SETTINGS)}
         self.variables = {**inherited, "FATIGUE_DB_HOME": str(folder / "home"), **variables}
 
@@ -85,10 +86,16 @@ class Installation:
         for process in self.processes:
             self.stop(process)
 
-    def rest_client(self):
-        added = self.run("adduser", f"script-{time.monotonic_ns()}", "--role", "reader")
-        assert added.returncode == 0, added.stderr
-        return RestClient(self, added.stdout.splitlines()[-1])
+    def token(self, role):
+        """Of the user with this role, who is added unless the template has brought one."""
+        if role not in self.tokens:
+            added = self.run("adduser", f"script-{role}", "--role", role)
+            assert added.returncode == 0, added.stderr
+            self.tokens[role] = added.stdout.splitlines()[-1]
+        return self.tokens[role]
+
+    def rest_client(self, role="reader"):
+        return RestClient(self, self.token(role))
 
 
 class RestClient:

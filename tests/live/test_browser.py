@@ -119,8 +119,8 @@ def test_the_rest_docs_can_send_an_evaluation(overview):
     expect(page.locator(".live-responses-table tbody .response-col_status")).to_contain_text("202")
 
 
-def test_a_waiting_page_fills_in_when_a_worker_starts(fresh_with_redis, page):
-    site = fresh_with_redis
+def test_a_waiting_page_fills_in_when_a_worker_starts(seeded_with_redis, page):
+    site = seeded_with_redis
     site.serve()
     create_first_curator(page, site)
     page.goto(f"{site.address}/evaluations/new/?filter=name%3DWorked+example")

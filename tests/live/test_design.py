@@ -10,9 +10,9 @@ from tests.pages.test_own_tests import table
 LABELS = {"modulus": "Young’s modulus", "hardening_coefficient": "K′", "hardening_exponent": "n′"}
 
 
-def test_life_and_low_cycle_life(page, fresh):
-    fresh.serve()
-    create_first_curator(page, fresh)
+def test_life_and_low_cycle_life(page, seeded):
+    seeded.serve()
+    create_first_curator(page, seeded)
     follow(page, "Design")
     expect(page.locator("#plot .legend")).to_contain_text("DNV-RP-C203, in air: F")
     follow(page, "Life under a spectrum")
@@ -40,11 +40,11 @@ def test_life_and_low_cycle_life(page, fresh):
     expect(page.locator("#curve-plot .legend")).to_contain_text("This weld")
 
 
-def test_curves_on_the_plots_of_a_search_own_tests_and_the_grid(page, fresh):
-    fresh.serve()
-    create_first_curator(page, fresh)
+def test_curves_on_the_plots_of_a_search_own_tests_and_the_grid(page, seeded):
+    seeded.serve()
+    create_first_curator(page, seeded)
     legend, panel = page.locator("#plot .legend"), page.locator("#design-curves")
-    page.goto(f"{fresh.address}/series/?detail=8.5-3")
+    page.goto(f"{seeded.address}/series/?detail=8.5-3")
     expect(legend).to_contain_text("EN 1993-1-9: 36")
     panel.get_by_text("Add a design curve").click()
     panel.get_by_label("Curve", exact=True).select_option("dnv-free")
@@ -59,7 +59,7 @@ def test_curves_on_the_plots_of_a_search_own_tests_and_the_grid(page, fresh):
     expect(legend).to_contain_text("free corrosion: W1")
     expect(panel.get_by_label("EN 1993-1-9: 36")).not_to_be_checked()
 
-    page.goto(f"{fresh.address}/evaluations/own/#curves=en:90")
+    page.goto(f"{seeded.address}/evaluations/own/#curves=en:90")
     page.evaluate(DROP, table())
     expect(panel).to_contain_text("6 of 10")
     expect(panel).to_contain_text("does not confirm")
@@ -67,7 +67,7 @@ def test_curves_on_the_plots_of_a_search_own_tests_and_the_grid(page, fresh):
     expect(legend).not_to_contain_text("EN 1993-1-9")
     expect(page.locator("#outcome.stale")).to_have_count(0)
 
-    page.goto(f"{fresh.address}/series/?name=Worked+example")
+    page.goto(f"{seeded.address}/series/?name=Worked+example")
     follow(page, "Worked example")
     page.goto(f"{page.url}tests/#curves=en:90")
     expect(panel).to_contain_text("6 of 10")

@@ -11,7 +11,7 @@ from tests.support import PASSWORD, picture_file
 @pytest.fixture(scope="module")
 def colleague(office):
     """Changes the remarks of a record to "Theirs"."""
-    token = office.run("adduser", "colleague", "--role", "curator").stdout.splitlines()[-1]
+    token = office.token("curator")
     how = {"headers": {"Authorization": f"Token {token}"}, "timeout": 60}
 
     def change(route):

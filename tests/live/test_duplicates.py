@@ -2,17 +2,15 @@
 
 from playwright.sync_api import expect
 
-from tests.live.processes import RestClient
-from tests.live.test_browser import create_first_curator, follow, press
+from tests.live.browsing import create_first_curator, follow, press
 
 NAME = "Cover plate end 1"
 
 
-def test_confirming_a_pair(page, fresh):
-    fresh.serve()
-    create_first_curator(page, fresh)
-    token = fresh.run("adduser", "clerk", "--role", "contributor").stdout.splitlines()[-1]
-    rest = RestClient(fresh, token)
+def test_confirming_a_pair(page, seeded):
+    seeded.serve()
+    create_first_curator(page, seeded)
+    rest = seeded.rest_client("contributor")
     [original] = rest.ids_of(NAME)
     tests = [
         {"stress_range": test["stress_range"] + 2, "cycles_n0": round(cycles, -3)}
@@ -25,7 +23,7 @@ def test_confirming_a_pair(page, fresh):
     both = [original, rest.send("POST", "series/", 201, json=body | {"confirm": True})["id"]]
     before = rest.finished(rest.submit(series=both))
 
-    page.goto(f"{fresh.address}/duplicates/")
+    page.goto(f"{seeded.address}/duplicates/")
     follow(page, f"{NAME} and From a figure")
     expect(page.locator("#plot .scatterlayer .js-line")).to_have_count(6)
     expect(page.get_by_role("radio", name=NAME)).to_be_checked()

@@ -189,8 +189,7 @@ def test_a_form_that_arrives_several_times_at_once_saves_once(desk, office):
 
 
 def test_of_several_who_change_one_record_at_once_only_one_succeeds(office):
-    token = office.run("adduser", "racer", "--role", "curator").stdout.splitlines()[-1]
-    headers, address = {"Authorization": f"Token {token}"}, f"{office.address}/api/v1/series/5/"
+    headers, address = office.rest_client("curator").headers, f"{office.address}/api/v1/series/5/"
     version = requests.get(address, headers=headers, timeout=60).json()["version"]
 
     def change(number):

@@ -11,8 +11,9 @@ STOPPED = r" ended after [\d.]+ s: stopped in mid-work"
 
 
 @pytest.fixture(scope="module", params=["inside the server", "by a worker"])
-def site(request, tmp_path_factory):
-    with running_site(tmp_path_factory, with_worker=request.param == "by a worker") as site:
+def site(request, tmp_path_factory, template):
+    with_worker = request.param == "by a worker"
+    with running_site(tmp_path_factory, template, with_worker) as site:
         assert site.imported(site.send_file("many.csv", made_up_tests(500, 40, 0)))["error"] == ""
         yield site
 

@@ -9,8 +9,8 @@ from tests.live.faulting import SHORT_SILENCE, STALLS_ONCE, made_up_tests, runni
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    with running_site(tmp_path_factory, with_worker=False, **SHORT_SILENCE) as site:
+def site(tmp_path_factory, template):
+    with running_site(tmp_path_factory, template, with_worker=False, **SHORT_SILENCE) as site:
         yield site
 
 
@@ -38,7 +38,7 @@ def test_killed_in_mid_import(site):
 
 def test_a_job_that_sqlite_keeps_from_writing_is_not_taken_for_dead(tmp_path_factory, monkeypatch):
     monkeypatch.delenv("DATABASE_URL", raising=False)
-    with running_site(tmp_path_factory, with_worker=False, **SHORT_SILENCE) as site:
+    with running_site(tmp_path_factory, template=None, with_worker=False, **SHORT_SILENCE) as site:
         site.imported(site.send_file("many.csv", made_up_tests(15, 50, 0)))
         pk = site.rest.submit(filter={}, method="fatigue-limit", mode="each")
         site.await_state("evaluations", pk, "running", 1)

@@ -12,9 +12,9 @@ from tests.live.processes import PATIENCE_SECONDS, wait_for
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def site(tmp_path_factory, template):
     variables = {**SHORT_SILENCE, "FATIGUE_DB_PUBLIC_READ": "1"}
-    with running_site(tmp_path_factory, with_worker=True, **variables) as site:
+    with running_site(tmp_path_factory, template, with_worker=True, **variables) as site:
         yield site
 
 
@@ -100,13 +100,13 @@ def test_redis_is_restarted_empty_while_it_holds_messages(site):
         assert_one_result(site, pk, 71)
 
 
-def test_workers_that_are_told_to_stop_log_no_error(fresh_with_redis):
+def test_workers_that_are_told_to_stop_log_no_error(seeded_with_redis):
     # Several, as only some are stopped in the middle of a look for room in the long lane.
-    workers = [fresh_with_redis.start_worker() for _ in range(5)]
+    workers = [seeded_with_redis.start_worker() for _ in range(5)]
     time.sleep(10 * LOOK_SECONDS)
     for worker in workers:
         worker.terminate()
     assert [worker.wait(PATIENCE_SECONDS) for worker in workers] == [0] * len(workers)
-    logs = fresh_with_redis.logs()
+    logs = seeded_with_redis.logs()
     assert logs.count("Warm shutdown") == len(workers)
     assert "ERROR" not in logs

@@ -13,8 +13,8 @@ CLIENTS = 20
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    with running_site(tmp_path_factory, with_worker=False) as site:
+def site(tmp_path_factory, template):
+    with running_site(tmp_path_factory, template, with_worker=False) as site:
         site.create_curator()
         yield site
 

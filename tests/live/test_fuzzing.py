@@ -7,7 +7,6 @@ import sys
 
 import requests
 
-from tests.live.processes import RestClient
 from tests.support import ROOT, picture_file
 
 SECONDS = int(os.environ.get("FATIGUE_DB_TEST_FUZZ_SECONDS") or 75)
@@ -36,23 +35,23 @@ def fill(client):
     client.send("POST", "imports/", 202, files={"file": (file.name, file.read_bytes())})
 
 
-def test_generated_requests_meet_no_fault(fresh):
-    fresh.variables["FATIGUE_DB_VERBOSE"] = "1"
-    fresh.serve()
-    token = fresh.run("adduser", "fuzzer", "--role", "curator").stdout.splitlines()[-1]
-    fill(RestClient(fresh, token))
-    report = fresh.folder / "report.json"
+def test_generated_requests_meet_no_fault(seeded):
+    seeded.variables["FATIGUE_DB_VERBOSE"] = "1"
+    seeded.serve()
+    token = seeded.token("curator")
+    fill(seeded.rest_client("curator"))
+    report = seeded.folder / "report.json"
     done = subprocess.run(
         [
-            *(sys.executable, "-m", "schemathesis.cli", "run", f"{fresh.address}/api/v1/schema/"),
+            *(sys.executable, "-m", "schemathesis.cli", "run", f"{seeded.address}/api/v1/schema/"),
             *("--header", f"Authorization: Token {token}", "--checks", ",".join(CHECKS)),
             *("--seed", SEED, "--max-time", str(SECONDS), "--generation-database", "none"),
             *("--max-redirects", "0", "--request-timeout", "60", "--no-shrink", "--no-color"),
             *("--suppress-health-check", "all", "--report-json-path", report),
         ],
-        cwd=fresh.folder,
+        cwd=seeded.folder,
         env={
-            **fresh.variables,
+            **seeded.variables,
             "SCHEMATHESIS_HOOKS": str(ROOT / "tests/live/fuzz_hooks.py"),
             "FUZZ_AUTHORIZATION": f"Token {token}",
         },
@@ -63,5 +62,5 @@ def test_generated_requests_meet_no_fault(fresh):
     operations = json.loads(report.read_text())["operations"]
     assert operations["tested"] == operations["total"] > 50
     # The jobs that these requests started must not meet a fault either.
-    log = fresh.logs()
+    log = seeded.logs()
     assert "Traceback" not in log, log[log.find("Traceback") :][:5000]

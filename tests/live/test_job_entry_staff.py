@@ -69,9 +69,9 @@ def results(page, site):
     return {test["specimen"]: tuple(map(test.get, keys)) for test in stored(page, site, "tests")}
 
 
-def test_a_paper_is_entered_and_corrected_the_next_day(page, fresh):
-    fresh.serve()
-    join_as_contributor(page, fresh)
+def test_a_paper_is_entered_and_corrected_the_next_day(page, seeded):
+    seeded.serve()
+    join_as_contributor(page, seeded)
     follow(page, "Enter data")
     page.get_by_label("Authors").fill("Prüfanstalt")
     page.get_by_label("Title").fill("Schweißnahtnachbehandlung an Quersteifen")
@@ -97,12 +97,12 @@ def test_a_paper_is_entered_and_corrected_the_next_day(page, fresh):
     start_sibling(page, "C")
     paste_series(page, "C")
     enter(page, "Control+Enter")
-    assert results(page, fresh) == ENTERED
-    siblings = [(one["detail"], one["properties"]) for one in stored(page, fresh, "series")]
+    assert results(page, seeded) == ENTERED
+    siblings = [(one["detail"], one["properties"]) for one in stored(page, seeded, "series")]
     assert siblings == [("8.4-6", {"plate_thickness": 12.5})] * 3
 
     press(page, "Sign out")
-    page.goto(f"{fresh.address}/sign-in/")
+    page.goto(f"{seeded.address}/sign-in/")
     page.get_by_label("Username").fill("clerk")
     page.get_by_label("Password").fill(PASSWORD)
     press(page, "Sign in")
@@ -114,7 +114,7 @@ def test_a_paper_is_entered_and_corrected_the_next_day(page, fresh):
         page.keyboard.press(key)
     page.keyboard.type("1.520.000")
     enter(page, "Control+Enter")
-    assert results(page, fresh) == ENTERED | {"C2": (180, 1_520_000, None, -1)}
+    assert results(page, seeded) == ENTERED | {"C2": (180, 1_520_000, None, -1)}
     follow(page, "History of this series")
     open_with(page, page.locator("tbody a").first)
     expect(page.locator("tbody td")).to_contain_text(["C2", "1,250,000", "1,520,000"])

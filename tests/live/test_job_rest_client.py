@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 from tests.live.conftest import installed
-from tests.live.processes import RestClient
 from tests.support import CYCLES, STRESS
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "strengths_of_a_detail.py"
@@ -15,14 +14,12 @@ STRENGTH = "strength_characteristic"
 
 
 @pytest.fixture(scope="module")
-def curator(tmp_path_factory):
-    with installed(tmp_path_factory.mktemp("client")) as site:
+def curator(tmp_path_factory, template):
+    with installed(tmp_path_factory.mktemp("client"), template) as site:
         site.serve()
-        token = site.run("adduser", "filler", "--role", "curator").stdout.splitlines()[-1]
-        reader = site.rest_client()
-        site.variables["FATIGUE_DB_TOKEN"] = reader.headers["Authorization"].split()[1]
+        site.variables["FATIGUE_DB_TOKEN"] = site.token("reader")
         site.command = (sys.executable, str(EXAMPLE))
-        yield RestClient(site, token)
+        yield site.rest_client("curator")
 
 
 def table_of(site, detail):

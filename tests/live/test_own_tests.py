@@ -13,9 +13,9 @@ DROP = """text => {
 }"""
 
 
-def test_paste_then_drop_and_answer_a_question(page, fresh):
-    fresh.serve()
-    create_first_curator(page, fresh)
+def test_paste_then_drop_and_answer_a_question(page, seeded):
+    seeded.serve()
+    create_first_curator(page, seeded)
     follow(page, "Evaluations")
     follow(page, "Your own tests")
     evaluate = page.get_by_role("button", name="Evaluate")

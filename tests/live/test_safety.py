@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 
 from tests.live.browsing import create_first_curator, downloaded
 from tests.live.conftest import installed
-from tests.live.processes import RestClient
 from tests.support import CYCLES, STRESS
 
 # Markup that a page would obey, that Plotly would obey, and that Plotly would decode or fill in.
@@ -19,16 +18,15 @@ INTRUDERS = "u, img[src=x], a[href='/x'], .plot a, .plot tspan[style*=bold], [hr
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    with installed(tmp_path_factory.mktemp("safety")) as installation:
+def site(tmp_path_factory, template):
+    with installed(tmp_path_factory.mktemp("safety"), template) as installation:
         installation.serve()
         yield installation
 
 
 def enter_marked_up_records(site):
     """Gives the addresses of the pages that show them."""
-    token = site.run("adduser", "writer", "--role", "curator").stdout.splitlines()[-1]
-    client = RestClient(site, token)
+    client = site.rest_client("curator")
 
     def post(route, **body):
         return client.send("POST", route, 201, json=body)["id"]
