@@ -5,14 +5,29 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes \
 	--no-header --no-annotate pyproject.toml --group build
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest
+# The tests of one file share servers, and some build on each other.
+PARALLEL := --numprocesses auto --dist loadfile
+# ARGS may select nothing in one part of the tests, for which pytest exits with 5.
+OR_NONE := $(if $(ARGS),|| [ $$? = 5 ])
 
-.PHONY: run test lint lock bench
+# Without bytecode, every process that a test starts would compile the project again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test test-live test-all lint lock bench
+.NOTPARALLEL:
 
 run: $(VENV)/.run-installed
 	$(BIN)/fatigue-db serve $(ARGS)
 
 test: $(VENV)/.dev-installed
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(PARALLEL) -m "not live or smoke" $(ARGS) $(OR_NONE)
+
+test-live: $(VENV)/.dev-installed
+	$(PYTEST) $(PARALLEL) -m "live and not smoke and not serial" $(ARGS) $(OR_NONE)
+	$(PYTEST) -m "live and not smoke and serial" $(ARGS) $(OR_NONE)
+
+test-all: test test-live
 
 lint: $(VENV)/.dev-installed
 	$(BIN)/ruff check .

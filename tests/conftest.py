@@ -14,12 +14,41 @@ from fatigue_db.records.search.scope import Scope
 from fatigue_db.records.starter import offer_starter_data
 from tests.support import PASSWORD, ROOT, ids_of
 
+# pytest-django blocks the database for a test that has none of these.
+DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup", "database_url"}
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--second-database",
+        action="store_true",
+        help="leave out the tests that need to run on one kind of database only",
+    )
+
+
+def opens_database(item):
+    return item.get_closest_marker("django_db") or DATABASE_FIXTURES & set(item.fixturenames)
+
+
+# First, so that -m sees these markers.
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if item.path.is_relative_to(ROOT / "tests" / "live"):
+            item.add_marker("live")
+        elif not opens_database(item):
+            item.add_marker("one_database")
+    if config.getoption("--second-database"):
+        done = [item for item in items if item.get_closest_marker("one_database")]
+        items[:] = [item for item in items if not item.get_closest_marker("one_database")]
+        config.hook.pytest_deselected(items=done)
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    # Other people's files are not in the project, so CI cannot provide them.
-    may_skip = "public" in item.fixturenames
+    # Other people's files are not in the project, so they are demanded only where they are named.
+    may_skip = "public" in item.fixturenames and not os.environ.get("FATIGUE_DB_TEST_PUBLIC")
     if report.skipped and not may_skip and os.environ.get("FATIGUE_DB_TEST_NO_SKIPS") == "1":
         report.outcome = "failed"
         report.longrepr = f"No test may skip here. {report.longrepr}"
@@ -30,6 +59,12 @@ def pytest_runtest_makereport(item):
 def django_db_setup(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock():
         offer_starter_data(wanted=True)
+
+
+@pytest.fixture(scope="session")
+def database_url():
+    """For tests that create their own databases. Empty where the run is on SQLite."""
+    return os.environ.get("DATABASE_URL", "")
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,5 @@
 """These tests use the kind of database that the run uses."""
 
-import os
 from types import SimpleNamespace
 
 import pytest
@@ -11,10 +10,10 @@ from tests.backup.support import everything, fill, own_database, using
 
 
 @pytest.fixture(scope="package")
-def original(tmp_path_factory, django_db_blocker):
+def original(tmp_path_factory, database_url, django_db_blocker):
     """A filled database, its backup and its content. No test leaves it changed."""
     folder = tmp_path_factory.mktemp("original")
-    with own_database(folder, os.environ.get("DATABASE_URL")) as database:
+    with own_database(folder, database_url) as database:
         with django_db_blocker.unblock(), using(database):
             prepare_database()
             fill()
@@ -30,8 +29,11 @@ def filled(original, django_db_blocker):
 
 
 @pytest.fixture
-def blank(tmp_path, django_db_blocker):
+def blank(tmp_path, database_url, django_db_blocker):
     """A database without tables."""
-    server = os.environ.get("DATABASE_URL")
-    with own_database(tmp_path / "home", server) as own, django_db_blocker.unblock(), using(own):
+    with (
+        own_database(tmp_path / "home", database_url) as own,
+        django_db_blocker.unblock(),
+        using(own),
+    ):
         yield own

@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 
 from tests.live.browsing import paste, press
 
+pytestmark = pytest.mark.one_database
+
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
 WIDTHS = {"desktop": 1280, "phone": 390}
 RECORDS = ("/series/1/", "/sources/1/", "/catalogue/8.5/", "/catalogue/8.5-1/")

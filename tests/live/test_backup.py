@@ -12,6 +12,9 @@ from tests.live.conftest import postgresql_url
 from tests.live.processes import Installation, RestClient
 from tests.support import END_PLATES
 
+# It uses both kinds in every run.
+pytestmark = pytest.mark.one_database
+
 
 @pytest.fixture
 def installations(tmp_path):

@@ -9,6 +9,7 @@ from tests.live.processes import free_port
 from tests.support import ROOT
 
 
+@pytest.mark.smoke
 def test_a_restart_keeps_everything_and_adds_nothing(fresh):
     fresh.serve()
     assert "Loaded 38 starter series" in fresh.output

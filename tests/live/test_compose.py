@@ -15,6 +15,9 @@ from tests.live.conftest import postgresql_url
 from tests.live.processes import PATIENCE_SECONDS, RestClient, wait_for
 from tests.support import PASSWORD, filled_in, page_of, text_of
 
+# It is on PostgreSQL in every run.
+pytestmark = pytest.mark.one_database
+
 CLIENT = "192.0.2.7"
 HEALTHY = {"status": "ok", "database": "up", "redis": "up", "workers": 1}
 

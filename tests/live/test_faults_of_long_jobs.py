@@ -7,6 +7,8 @@ from tests.live.browsing import press
 from tests.live.faulting import made_up_tests, running_site
 from tests.live.processes import wait_for
 
+pytestmark = pytest.mark.serial
+
 STOPPED = r" ended after [\d.]+ s: stopped in mid-work"
 
 

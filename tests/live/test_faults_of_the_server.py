@@ -7,6 +7,8 @@ import pytest
 
 from tests.live.faulting import SHORT_SILENCE, STALLS_ONCE, made_up_tests, running_site
 
+pytestmark = pytest.mark.serial
+
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory, template):
@@ -36,6 +38,7 @@ def test_killed_in_mid_import(site):
     assert not list((site.installation.folder / "home").glob("import-*"))
 
 
+@pytest.mark.one_database
 def test_a_job_that_sqlite_keeps_from_writing_is_not_taken_for_dead(tmp_path_factory, monkeypatch):
     monkeypatch.delenv("DATABASE_URL", raising=False)
     with running_site(tmp_path_factory, template=None, with_worker=False, **SHORT_SILENCE) as site:

@@ -10,6 +10,8 @@ from fatigue_db.jobs.celery_steps import LOOK_SECONDS
 from tests.live.faulting import SHORT_SILENCE, STALLS_ALWAYS, STALLS_ONCE, running_site
 from tests.live.processes import PATIENCE_SECONDS, wait_for
 
+pytestmark = pytest.mark.serial
+
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory, template):

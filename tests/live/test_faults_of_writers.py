@@ -9,6 +9,8 @@ from tests.live.faulting import OwnRedis, made_up_tests, running_site
 from tests.live.processes import PATIENCE_SECONDS
 from tests.support import CYCLES, STRESS
 
+pytestmark = pytest.mark.serial
+
 CLIENTS = 20
 
 

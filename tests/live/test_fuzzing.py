@@ -5,9 +5,13 @@ import os
 import subprocess
 import sys
 
+import pytest
 import requests
 
 from tests.support import ROOT, picture_file
+
+# Its time is fixed, so a test beside it would cost it requests.
+pytestmark = [pytest.mark.serial, pytest.mark.one_database]
 
 SECONDS = int(os.environ.get("FATIGUE_DB_TEST_FUZZ_SECONDS") or 75)
 SEED = os.environ.get("FATIGUE_DB_TEST_FUZZ_SEED") or "1993"

@@ -9,6 +9,8 @@ import requests
 
 from tests.support import ROOT, page_of
 
+pytestmark = pytest.mark.one_database
+
 # The dependencies are those already installed, so that no index is needed.
 OFFLINE = ("--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir")
 
