@@ -15,10 +15,13 @@ from tests.databases import postgresql_database
 from tests.live.browsing import create_first_curator
 from tests.live.processes import PATIENCE_SECONDS, Installation
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# The headless shell has no window to build for each test.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 QUIET_BROWSER = (
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
     *("--disable-quic", "--no-first-run"),
+    # Not by Playwright's routing, which turns the cache off: every page would compile Plotly anew.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 )
 
 
@@ -119,6 +122,11 @@ def browser():
         yield playwright.chromium.launch(executable_path=program, args=QUIET_BROWSER)
 
 
+def is_foreign(url):
+    parts = urlsplit(url)
+    return parts.scheme not in ("blob", "data", "file") and parts.hostname != "127.0.0.1"
+
+
 @pytest.fixture
 def page(browser):
     """A page that must log no error, and ask no other host for anything."""
@@ -128,10 +136,7 @@ def page(browser):
     page = context.new_page()
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-    context.route(
-        lambda url: urlsplit(url).scheme != "file" and urlsplit(url).hostname != "127.0.0.1",
-        lambda route: (faults.append(route.request.url), route.abort()),
-    )
+    context.on("request", lambda sent: is_foreign(sent.url) and faults.append(sent.url))
     yield page
     # Closing cuts off whatever is still loading, which is no fault of the page.
     seen = list(faults)
