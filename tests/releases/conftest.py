@@ -4,38 +4,30 @@ import os
 import secrets
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import nullcontext
 from functools import cached_property
 from pathlib import Path
-from urllib.parse import urlsplit
 
-import psycopg
 import pytest
 
+from tests.databases import postgresql_database
 from tests.releases.comparison import answer_losses
 from tests.releases.replay import read_json
 
 FOLDER = Path(__file__).resolve().parent
 
 
-@contextmanager
-def empty_database():
-    """Its URL on the run's PostgreSQL server, or else none, which means SQLite."""
-    if not (server := os.environ.get("DATABASE_URL")):
-        yield ""
-        return
-    name = f"test_release_{secrets.token_hex(6)}"
-    with psycopg.connect(server, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
-        try:
-            yield urlsplit(server)._replace(path=f"/{name}").geturl()
-        finally:
-            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+def empty_database(server_url):
+    """Its URL on the PostgreSQL server, or else none, which means SQLite."""
+    if not server_url:
+        return nullcontext("")
+    return postgresql_database(server_url, f"test_release_{secrets.token_hex(6)}")
 
 
 class Release:
-    def __init__(self, folder, tmp_path_factory):
+    def __init__(self, folder, tmp_path_factory, server_url):
         self.folder, self._tmp_path_factory = folder, tmp_path_factory
+        self._server_url = server_url
         self.surface = read_json(folder / "surface.json")
         self.requests = read_json(folder / "answers.json.gz")["requests"]
 
@@ -45,12 +37,12 @@ class Release:
 
     @cached_property
     def backup(self):
-        with empty_database() as url:
+        with empty_database(self._server_url) as url:
             return self._replay("backup", url)
 
     @cached_property
     def exports(self):
-        with empty_database() as url:
+        with empty_database(self._server_url) as url:
             return self._replay("exports", url)
 
     def losses(self, answers, part):
@@ -73,5 +65,5 @@ class Release:
 
 
 @pytest.fixture(scope="session", params=sorted(path.name for path in FOLDER.glob("[0-9]*")))
-def release(request, tmp_path_factory):
-    return Release(FOLDER / request.param, tmp_path_factory)
+def release(request, tmp_path_factory, database_url):
+    return Release(FOLDER / request.param, tmp_path_factory, database_url)
