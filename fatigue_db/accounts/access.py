@@ -1,4 +1,4 @@
-"""Who may do what. Every page needs a sign-in unless it says otherwise."""
+"""Access control for pages and REST routes. Every page needs a sign-in unless it opts out."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -19,28 +19,32 @@ View = TypeVar("View", bound=Callable[..., HttpResponse])
 
 
 def open_to_visitors(method: str | None) -> bool:
+    """Return whether a request with this HTTP method is allowed without a sign-in."""
     return bool(settings.PUBLIC_READ) and method in SAFE_METHODS
 
 
 def viewing(view: View) -> View:
-    """Marks a page that visitors may see where FATIGUE_DB_PUBLIC_READ is set."""
+    """Mark a view as readable without a sign-in when FATIGUE_DB_PUBLIC_READ is set."""
     view.only_shows_data = True  # type: ignore[attr-defined]
     return view
 
 
 class SignInMiddleware(LoginRequiredMiddleware):
-    """REST views exempt themselves from this, and check SignedInOrPublicRead instead."""
+    """Requires a sign-in for every page, except public reading of those marked with `viewing`.
+
+    REST views exempt themselves from this, and check SignedInOrPublicRead instead.
+    """
 
     def process_view(
         self, request: HttpRequest, view_func: Any, view_args: Any, view_kwargs: Any
     ) -> HttpResponseBase | None:
         if getattr(view_func, "only_shows_data", False) and open_to_visitors(request.method):
             return None
-        refusal = super().process_view(request, view_func, view_args, view_kwargs)
-        if refusal and getattr(request, "htmx", False):
+        login_redirect = super().process_view(request, view_func, view_args, view_kwargs)
+        if login_redirect and getattr(request, "htmx", False):
             # A redirect would put the sign-in page inside the part that was being refreshed.
             return HttpResponseClientRefresh()
-        return refusal
+        return login_redirect
 
 
 class SignedInOrPublicRead(BasePermission):
@@ -49,12 +53,14 @@ class SignedInOrPublicRead(BasePermission):
 
 
 def signed_in_user(request: HttpRequest) -> User:
+    """Return the request's user, or raise PermissionDenied if nobody is signed in."""
     if not isinstance(request.user, User):
         raise PermissionDenied("Sign in first.")
     return request.user
 
 
 def require_role(request: HttpRequest, role: Role) -> User:
+    """Return the user if they have this role or a higher one, or raise PermissionDenied."""
     user = signed_in_user(request)
     if not user.has_role(role):
         raise PermissionDenied(f"This needs the role {role}; yours is {user.role}.")
@@ -64,6 +70,8 @@ def require_role(request: HttpRequest, role: Role) -> User:
 def role_required(
     role: Role,
 ) -> Callable[[Callable[..., HttpResponse]], Callable[..., HttpResponse]]:
+    """Return a view decorator that requires this role or a higher one."""
+
     def decorate(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
         @wraps(view)
         def guarded(request: HttpRequest, **arguments: Any) -> HttpResponse:

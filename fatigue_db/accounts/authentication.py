@@ -1,4 +1,4 @@
-"""Recognises `Authorization: Token ...` on REST requests."""
+"""Authentication of REST requests by the header `Authorization: Token ...`."""
 
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed

@@ -8,8 +8,10 @@ from fatigue_db.accounts.roles import Role
 
 
 class UniqueNameForm(forms.ModelForm):
+    """A base form that rejects a username that is taken, ignoring case."""
+
     def clean_username(self) -> str:
-        # Refused here, or else both of the model's rules would say the same.
+        # Checked here, or both of the model's unique constraints would report the same error.
         name: str = self.cleaned_data["username"]
         if User.objects.filter(username__iexact=name).exists():
             raise forms.ValidationError("A user with that username already exists.")
@@ -28,7 +30,7 @@ class FirstCuratorForm(UniqueNameForm, BaseUserCreationForm):
 
 
 class NewUserForm(UniqueNameForm):
-    """The user starts without a password, and chooses one through a one-time link."""
+    """Creates a user without a password. They choose one through a one-time link."""
 
     class Meta:
         model = User

@@ -1,4 +1,4 @@
-"""Users with their role, and their API tokens."""
+"""Users with their role, their API tokens, and the link that sets up the first curator."""
 
 import hashlib
 import secrets
@@ -16,11 +16,14 @@ from fatigue_db.history.tracked import Tracked, TrackedRows
 
 
 def digest_of(secret: str) -> str:
+    """Return the SHA-256 hash under which a token or link secret is stored."""
     # Our secrets are long and random, so a slow password hash would add nothing.
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
 class Users(UserManager["User"]):
+    """The manager of User. Sign-in ignores the case of the username."""
+
     _queryset_class = TrackedRows
 
     def get_by_natural_key(self, username: str | None) -> "User":
@@ -57,7 +60,7 @@ class User(AbstractUser, Tracked):
         ]
 
     def has_role(self, role: Role) -> bool:
-        """Whether the user has this role or a higher one. Django's superusers count as curators."""
+        """Return whether the user has this role or a higher one. Superusers count as curators."""
         return self.is_superuser or Role.values.index(self.role) >= Role.values.index(role)
 
     @property
@@ -70,7 +73,10 @@ class User(AbstractUser, Tracked):
 
 
 class ApiToken(models.Model):
-    """Only a hash is kept, so a copy of the database gives nobody a way in."""
+    """A user's token for the REST API.
+
+    Only its hash and first characters are stored, so a copy of the database grants no access.
+    """
 
     user = models.ForeignKey(User, models.CASCADE, "tokens")
     label = fields.line("Used for", "A reminder of which program holds the token.", 100)
@@ -92,7 +98,7 @@ class ApiToken(models.Model):
 
 
 class FirstCuratorLink(models.Model):
-    """The one link, printed at start, that makes the first curator."""
+    """The hashed secret of the link, printed at server start, that creates the first curator."""
 
     digest = models.CharField(max_length=64)
 

@@ -1,6 +1,6 @@
-"""How django-axes counts wrong passwords.
+"""Callbacks with which django-axes limits wrong passwords, and the logging of sign-ins.
 
-Every count belongs to one address, so nobody can lock a user out from elsewhere.
+Failures are counted for each IP address, so nobody can lock a user out from elsewhere.
 """
 
 import logging
@@ -22,14 +22,15 @@ from fatigue_db.common.errors import error_response
 
 logger = logging.getLogger(__name__)
 
-FAILURES_FOR_A_NAME = 5
-# High enough for an institute behind one address, and low enough to stop a walk through names.
-FAILURES_FOR_AN_ADDRESS = 50
+MAX_FAILURES_PER_USERNAME = 5
+# High enough for an institute behind one IP address, and low enough to stop guessing of usernames.
+MAX_FAILURES_PER_ADDRESS = 50
 
 Credentials = dict[str, Any] | None
 
 
 def counted_address(request: HttpRequest) -> str | None:
+    """Return the IP address under which this request's failures are counted."""
     address = client_address(request)
     if isinstance(address, IPv6Address):
         # One customer gets a whole /64.
@@ -38,27 +39,33 @@ def counted_address(request: HttpRequest) -> str | None:
 
 
 def counted_name(request: HttpRequest, credentials: Credentials) -> str:
-    """The same for every spelling that signs in. A digest, as passwords get typed here too."""
+    """Return the key under which failures for a username are counted.
+
+    It is the same for every spelling that signs in. It is a hash, because people sometimes type
+    their password into the username field.
+    """
     name = (credentials or {}).get("username") or ""
     return salted_hmac(__name__, name.upper().casefold(), algorithm="sha256").hexdigest()
 
 
 def failure_limit(request: HttpRequest, credentials: Credentials) -> int:
+    """Return the failures allowed for a username: 0 once the IP address has had too many."""
     recent = AccessAttempt.objects.filter(
         ip_address=counted_address(request),
         attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME,
     )
     failures = recent.aggregate(all=Sum("failures_since_start", default=0))["all"]
-    return FAILURES_FOR_A_NAME if failures < FAILURES_FOR_AN_ADDRESS else 0
+    return MAX_FAILURES_PER_USERNAME if failures < MAX_FAILURES_PER_ADDRESS else 0
 
 
 def refusal(request: HttpRequest, *_: Any) -> HttpResponse:
+    """Return the 429 response for a client that is locked out."""
     seconds = int(settings.AXES_COOLOFF_TIME.total_seconds())
-    cause = (
+    message = (
         f"Too many wrong passwords came from your network address. Wait {seconds // 60} minutes, "
         "or ask a curator for a password link, which works at once."
     )
-    response = error_response(request, 429, "Sign-in is paused", cause)
+    response = error_response(request, 429, "Sign-in is paused", message)
     response["Retry-After"] = seconds
     return response
 

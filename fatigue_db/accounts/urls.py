@@ -1,3 +1,5 @@
+"""URLs for signing in, the user's own account and user management."""
+
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 

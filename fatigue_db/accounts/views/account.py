@@ -23,6 +23,7 @@ class ChangePassword(SuccessMessageMixin, PasswordChangeView):
 
 @never_cache
 def account(request: HttpRequest) -> HttpResponse:
+    """Show the account page. A POST issues a new API token."""
     user = signed_in_user(request)
     form = TokenForm(request.POST if request.method == "POST" else None)
     secret = None

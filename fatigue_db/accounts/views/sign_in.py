@@ -1,4 +1,4 @@
-"""Ways in: signing in, and the one-time links."""
+"""The sign-in page, and the pages behind the one-time links."""
 
 from typing import Any
 
@@ -46,13 +46,14 @@ class ChoosePassword(auth_views.PasswordResetConfirmView):
 @login_not_required
 @never_cache
 def first_curator(request: HttpRequest, secret: str) -> HttpResponse:
-    if not invitations.opens_first_curator_page(secret):
+    """Create the first curator through the one-time link, and sign them in."""
+    if not invitations.is_valid_first_curator_link(secret):
         raise Http404(USED_LINK)
     form = FirstCuratorForm(request.POST if request.method == "POST" else None)
     if not form.is_valid():
         return render(request, "accounts/first_curator.html", {"form": form})
     with transaction.atomic():
-        if not invitations.use_up_first_curator_link():
+        if not invitations.consume_first_curator_link():
             raise Http404(USED_LINK)
         curator = form.save()
     login(request, curator, settings.PASSWORD_BACKEND)

@@ -20,6 +20,7 @@ from fatigue_db.common.lookup import record_or_404
 @never_cache
 @role_required(Role.CURATOR)
 def user_list(request: HttpRequest) -> HttpResponse:
+    """List the users. A POST adds one and shows their password link."""
     form = NewUserForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         return _show_link(request, form.save())
@@ -30,12 +31,15 @@ def user_list(request: HttpRequest) -> HttpResponse:
 @require_POST
 @role_required(Role.CURATOR)
 def change_access(request: HttpRequest, pk: int) -> HttpResponse:
+    """Set a user's role and active flag, unless that leaves no curator who can sign in."""
     with transaction.atomic():
         # Two curators who demote each other at once must not both succeed.
         list(User.objects.active_curators().select_for_update())
         form = UserAccessForm(request.POST, instance=record_or_404(User.objects.all(), pk))
         if not form.is_valid():
-            raise BadRequest(sentences({name: list(found) for name, found in form.errors.items()}))
+            raise BadRequest(
+                sentences({name: list(errors) for name, errors in form.errors.items()})
+            )
         user = form.save()
         if needs_first_curator():
             transaction.set_rollback(True)
