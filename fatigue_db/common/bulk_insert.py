@@ -1,4 +1,4 @@
-"""Inserts rows without making a model instance of each, which takes most of bulk_create's time."""
+"""Fast bulk inserts that skip model instances, whose creation takes most of bulk_create's time."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,21 +14,21 @@ MAX_SQLITE_PARAMETERS = 999
 
 
 def insert_bare(model: Any, rows: Iterable[dict[str, Any]]) -> None:
-    """The rows hold checked values, by the fields' attribute names.
+    """Insert rows given as dicts of validated values, keyed by the fields' attribute names.
 
-    The history does not see this: note the records that are new.
+    This bypasses the history: the caller must register the new records with it.
     """
     _insert(model, [field for field in model._meta.concrete_fields if not field.primary_key], rows)
 
 
 def insert_unsaved(model: Any, records: Iterable[models.Model]) -> None:
-    """As insert_bare, for instances. They do not get their IDs."""
+    """Insert model instances as insert_bare does. Their IDs are not set."""
     names = [field.attname for field in model._meta.concrete_fields if not field.primary_key]
     insert_bare(model, ({name: vars(record)[name] for name in names} for record in records))
 
 
 def insert_numbered(model: Any, rows: Sequence[dict[str, Any]]) -> list[int]:
-    """As insert_bare, inside a transaction. Gives the rows' IDs."""
+    """Insert rows as insert_bare does, and return their IDs. Call it inside a transaction."""
     if connection.vendor == "sqlite":
         # No other connection can write meanwhile.
         insert_bare(model, rows)
@@ -50,30 +50,35 @@ def _insert(model: Any, fields: Sequence[Any], rows: Iterable[dict[str, Any]]) -
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             with connection.wrap_database_errors, cursor.copy(f"COPY {table} FROM STDIN") as copy:
-                for row in _whole(fields, rows):
+                for row in _complete_rows(fields, rows):
                     copy.write_row(row)
         else:
-            # For each statement, SQLite builds the lists of the CHECK constraints anew.
-            places, rest = f"({', '.join(['%s'] * len(fields))})", _whole(fields, rows)
-            groups = iter(lambda: [*islice(rest, MAX_SQLITE_PARAMETERS // len(fields))], [])
-            for size, alike in groupby(groups, len):
-                statement = f"INSERT INTO {table} VALUES {', '.join([places] * size)}"
-                cursor.executemany(statement, [[*chain(*group)] for group in alike])
+            # Many rows per statement, as SQLite rebuilds the CHECK constraints' lists for each one.
+            placeholders, remaining = (
+                f"({', '.join(['%s'] * len(fields))})",
+                _complete_rows(fields, rows),
+            )
+            groups = iter(lambda: [*islice(remaining, MAX_SQLITE_PARAMETERS // len(fields))], [])
+            for size, same_size in groupby(groups, len):
+                statement = f"INSERT INTO {table} VALUES {', '.join([placeholders] * size)}"
+                cursor.executemany(statement, [[*chain(*group)] for group in same_size])
 
 
-def _whole(fields: Sequence[Any], rows: Iterable[dict[str, Any]]) -> Iterator[tuple[Any, ...]]:
-    """With a value for every field, in a form that the database takes."""
+def _complete_rows(
+    fields: Sequence[Any], rows: Iterable[dict[str, Any]]
+) -> Iterator[tuple[Any, ...]]:
+    """Yield each row with a value for every field, in a form that the database accepts."""
     defaults = {field.attname: field.get_default() for field in fields}
     special = (SearchTextField, models.JSONField, models.DateTimeField)
     converted = [field for field in fields if isinstance(field, special)]
-    for given in rows:
-        row = defaults | given
+    for values in rows:
+        row = defaults | values
         for field in converted:
-            row[field.attname] = _converted(field, row)
+            row[field.attname] = _database_value(field, row)
         yield tuple(row.values())
 
 
-def _converted(field: Any, row: dict[str, Any]) -> Any:
+def _database_value(field: Any, row: dict[str, Any]) -> Any:
     if isinstance(field, SearchTextField):
         record: Any = SimpleNamespace(**row)
         return field.pre_save(record, add=True)

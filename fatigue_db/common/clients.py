@@ -1,4 +1,4 @@
-"""Where a request comes from."""
+"""The IP address from which a request comes."""
 
 from ipaddress import IPv4Address, IPv6Address, ip_address
 
@@ -7,20 +7,23 @@ from django.http import HttpRequest
 
 
 def client_address(request: HttpRequest) -> IPv4Address | IPv6Address | None:
-    """Each proxy appends its peer to X-Forwarded-For. The client may have made up the rest."""
+    """Return the client's IP address, trusting only the configured number of proxies.
+
+    Each proxy appends its peer to X-Forwarded-For. The client may have forged earlier entries.
+    """
     forwarded = request.headers.get("X-Forwarded-For", "").split(",")
     chain = [*forwarded, request.META.get("REMOTE_ADDR", "")]
     for entry in chain[-1 - settings.PROXIES :]:
         try:
-            address = ip_address(_bare(entry.strip()))
+            address = ip_address(_without_port(entry.strip()))
         except ValueError:
             continue
         return getattr(address, "ipv4_mapped", None) or address
     return None
 
 
-def _bare(entry: str) -> str:
-    """Without the port that some proxies add, and without an IPv6 zone."""
+def _without_port(entry: str) -> str:
+    """Remove the port that some proxies add, and any IPv6 zone."""
     if entry.startswith("["):
         entry = entry[1:].partition("]")[0]
     return entry.partition(":" if entry.count(":") == 1 else "%")[0]

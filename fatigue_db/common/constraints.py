@@ -11,17 +11,17 @@ ModelClass = TypeVar("ModelClass", bound=type[models.Model])
 
 
 def rule(name: str, condition: Q, message: str) -> models.CheckConstraint:
-    """A rule that the database enforces, and that validation reports in these words."""
+    """Return a CHECK constraint that validation reports with this message."""
     return models.CheckConstraint(name=name, condition=condition, violation_error_message=message)
 
 
 def ordered(name: str, lower: str, upper: str, message: str) -> models.CheckConstraint:
-    """Where both fields are known, the first does not exceed the second."""
+    """Return a constraint that `lower` does not exceed `upper` where both fields are known."""
     return rule(name, Q(**{f"{lower}__lte": F(upper)}), message)
 
 
 def enforced_in_database(model: ModelClass) -> ModelClass:
-    """Turn each field's choices, limits and being required into a CHECK constraint."""
+    """Add CHECK constraints for each field's choices, limits and required text to the model."""
     options = model._meta
     options.constraints = [*options.constraints, *field_checks(model)]
     # Migrations only see the options that a model is recorded as having declared.
@@ -30,6 +30,7 @@ def enforced_in_database(model: ModelClass) -> ModelClass:
 
 
 def field_checks(model: type[models.Model]) -> Iterator[models.CheckConstraint]:
+    """Yield a CHECK constraint for each field that has choices, limits or required text."""
     for field in model._meta.local_fields:
         if not field.is_relation and (condition := _condition(field)):
             yield models.CheckConstraint(

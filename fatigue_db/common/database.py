@@ -1,4 +1,4 @@
-"""The database as a whole: migrating it, keeping its IDs, and reading one state of it."""
+"""Operations on the whole database: migration, read snapshots, ID sequences and tuning."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
@@ -13,31 +13,37 @@ MIGRATION_LOCK = 1993_1_9
 
 
 def prepare_database() -> None:
-    """Migrate, which also updates the catalogue. Processes that start together take turns."""
+    """Migrate under the migration lock. This also updates the catalogue."""
     with turn_to_migrate():
         migrate()
 
 
 def migrate() -> None:
+    """Run the migrations and preserve the ID sequences. This takes no lock."""
     with keeping_last_ids():
         call_command("migrate", interactive=False, verbosity=0)
 
 
 def is_fully_migrated() -> bool:
-    """After a partial or backward migration, the tables do not match the models."""
+    """Return whether all migrations are applied, so that the tables match the models."""
     executor = MigrationExecutor(connection)
     return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
 
 def turn_to_migrate() -> AbstractContextManager[None]:
-    return _postgresql_turn() if connection.vendor == "postgresql" else _sqlite_turn()
+    """Return the migration lock, with which processes that start together migrate one by one."""
+    return (
+        _postgresql_migration_lock()
+        if connection.vendor == "postgresql"
+        else _sqlite_migration_lock()
+    )
 
 
 @contextmanager
 def snapshot() -> Iterator[None]:
-    """For reading only. All queries see the data of one moment, and no writer is held up.
+    """Make all queries in the block see the data of one moment, without blocking writers.
 
-    Within a transaction, they see what that transaction sees.
+    For reading only. Inside an open transaction, the queries see what that transaction sees.
     """
     database: Any = connection
     if database.in_atomic_block:
@@ -48,21 +54,22 @@ def snapshot() -> Iterator[None]:
                 cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             yield
     else:
-        # Connecting sets the mode, in which every transaction begins by taking the write lock.
+        # Connect first, as that sets the usual mode, in which transactions take the write lock.
         database.ensure_connection()
-        usual, database.transaction_mode = database.transaction_mode, "DEFERRED"
+        usual_mode, database.transaction_mode = database.transaction_mode, "DEFERRED"
         try:
             with transaction.atomic():
                 yield
         finally:
-            database.transaction_mode = usual
+            database.transaction_mode = usual_mode
 
 
 @contextmanager
 def keeping_last_ids() -> Iterator[None]:
-    """SQLite alters a table by copying it, and the copy forgets the IDs of deleted rows.
+    """Restore SQLite's ID sequences after the block, which may alter tables.
 
-    They must not be given out again: the history refers to them, and can bring them back.
+    SQLite alters a table by copying it, and the copy forgets the IDs of deleted rows. These must
+    not be reused: the history refers to them, and can restore the rows.
     """
     before = last_ids() if connection.vendor == "sqlite" else {}
     try:
@@ -73,7 +80,10 @@ def keeping_last_ids() -> Iterator[None]:
 
 
 def compress_quickly() -> None:
-    """Until the transaction ends. PostgreSQL's usual compression is slow over many long rows."""
+    """Use LZ4 compression on PostgreSQL, if available, until the transaction ends.
+
+    The default compression is slow over many long rows.
+    """
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(
@@ -83,7 +93,10 @@ def compress_quickly() -> None:
 
 
 def refresh_statistics(tables: Iterable[str]) -> None:
-    """After many rows were added. Until autovacuum comes by, PostgreSQL would plan for none."""
+    """Update PostgreSQL's planner statistics for tables to which many rows were added.
+
+    Otherwise it plans queries without those rows until autovacuum runs.
+    """
     if connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:
             # A fifth of the usual sample is enough for the time being.
@@ -93,14 +106,14 @@ def refresh_statistics(tables: Iterable[str]) -> None:
 
 
 def last_ids() -> dict[str, int]:
-    """For each table that numbers its rows, the highest ID that it has ever given out."""
+    """Return the highest ID ever issued for each table that has an ID sequence."""
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            found = {}
+            by_table = {}
             for table, sequence in _sequences().items():
                 cursor.execute("SELECT pg_sequence_last_value(%s)", [sequence])
-                found[table] = cursor.fetchone()[0] or 0
-            return found
+                by_table[table] = cursor.fetchone()[0] or 0
+            return by_table
         cursor.execute("SELECT 1 FROM sqlite_master WHERE name = 'sqlite_sequence'")
         if not cursor.fetchone():
             return {}
@@ -108,16 +121,16 @@ def last_ids() -> dict[str, int]:
         return dict(cursor.fetchall())
 
 
-def raise_last_ids(wanted: Mapping[str, int]) -> None:
-    """New rows then get IDs above these. No table's count is lowered."""
-    present, tables = last_ids(), connection.introspection.table_names()
-    behind = {t: last for t, last in wanted.items() if t in tables and last > present.get(t, 0)}
+def raise_last_ids(minimums: Mapping[str, int]) -> None:
+    """Advance the tables' ID sequences so that new rows get IDs above these. None is lowered."""
+    current, tables = last_ids(), connection.introspection.table_names()
+    behind = {t: last for t, last in minimums.items() if t in tables and last > current.get(t, 0)}
     sequences = _sequences() if connection.vendor == "postgresql" else None
     with connection.cursor() as cursor:
         for table, last in behind.items():
             if sequences is not None:
                 cursor.execute("SELECT setval(%s, %s)", [sequences[table], last])
-            elif table in present:
+            elif table in current:
                 cursor.execute(
                     "UPDATE sqlite_sequence SET seq = max(seq, %s) WHERE name = %s", [last, table]
                 )
@@ -126,7 +139,10 @@ def raise_last_ids(wanted: Mapping[str, int]) -> None:
 
 
 def _sequences() -> dict[str, str]:
-    """By table. Asked of PostgreSQL, as the tables may be older than the models."""
+    """Return the name of each table's ID sequence on PostgreSQL.
+
+    The database is queried because the tables may be older than the models.
+    """
     with connection.cursor() as cursor:
         cursor.execute(
             """
@@ -142,7 +158,7 @@ def _sequences() -> dict[str, str]:
 
 
 @contextmanager
-def _postgresql_turn() -> Iterator[None]:
+def _postgresql_migration_lock() -> Iterator[None]:
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
         try:
@@ -152,7 +168,7 @@ def _postgresql_turn() -> Iterator[None]:
 
 
 @contextmanager
-def _sqlite_turn() -> Iterator[None]:
+def _sqlite_migration_lock() -> Iterator[None]:
     with FileLock(f"{connection.settings_dict['NAME']}.lock"):
         # The file keeps this mode, in which readers and a writer do not block each other.
         with connection.cursor() as cursor:

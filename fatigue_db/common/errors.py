@@ -1,4 +1,4 @@
-"""Error responses: a sentence that names the cause, as a page or as JSON."""
+"""Error responses that name the cause in a sentence, as a page or as JSON."""
 
 import sqlite3
 import sys
@@ -14,32 +14,33 @@ TOO_LARGE = (RequestDataTooBig, TooManyFieldsSent)
 
 
 class ConflictError(Exception):
-    """A sound request that the present state of the records does not allow."""
+    """A valid request that the current state of the records does not allow (HTTP 409)."""
 
-    def __init__(self, cause: str, **more: Any) -> None:
-        """`more` are further keys for the answer over REST."""
-        super().__init__(cause)
-        self.more = more
+    def __init__(self, message: str, **extra: Any) -> None:
+        """Store the message, and in `extra` any further keys for the REST response."""
+        super().__init__(message)
+        self.extra = extra
 
 
-def sentences(problems: Any) -> str:
-    """Problems by field, however nested, as one text."""
+def sentences(errors: Any) -> str:
+    """Join errors by field, however deeply nested, into one text that names each field."""
 
-    def flatten(found: Any, place: str) -> Iterator[str]:
-        if isinstance(found, dict):
-            for name, inner in found.items():
+    def flatten(node: Any, path: str) -> Iterator[str]:
+        if isinstance(node, dict):
+            for name, inner in node.items():
                 step = f"[{name}]" if isinstance(name, int) else f".{name}"
-                yield from flatten(inner, place + ("" if name == "non_field_errors" else step))
-        elif isinstance(found, list):
-            for index, inner in enumerate(found):
-                yield from flatten(inner, f"{place}[{index}]" if isinstance(inner, dict) else place)
+                yield from flatten(inner, path + ("" if name == "non_field_errors" else step))
+        elif isinstance(node, list):
+            for index, inner in enumerate(node):
+                yield from flatten(inner, f"{path}[{index}]" if isinstance(inner, dict) else path)
         else:
-            yield f"{place.lstrip('.')}: {found}" if place else str(found)
+            yield f"{path.lstrip('.')}: {node}" if path else str(node)
 
-    return " ".join(flatten(problems, ""))
+    return " ".join(flatten(errors, ""))
 
 
 def too_large() -> str:
+    """Return the message for a request that exceeds the size limits."""
     return (
         f"The request is too large: the limits are {settings.DATA_UPLOAD_MAX_MEMORY_SIZE:,} bytes "
         f"and {settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,} fields."
@@ -51,6 +52,7 @@ def is_rest(request: HttpRequest) -> bool:
 
 
 def error_response(request: HttpRequest, status: int, title: str, cause: str) -> HttpResponse:
+    """Return an error as JSON for a REST route, and as an HTML page otherwise."""
     if is_rest(request):
         return JsonResponse({"detail": cause}, status=status)
     # The page for a server fault must not depend on the session or the database.
@@ -85,13 +87,16 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    named = isinstance(exception, Http404) and exception.args and isinstance(exception.args[0], str)
-    cause = str(exception) if named else "There is nothing at this address."
+    has_message = (
+        isinstance(exception, Http404) and exception.args and isinstance(exception.args[0], str)
+    )
+    cause = str(exception) if has_message else "There is nothing at this address."
     return error_response(request, 404, "Not found", cause)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    # Here and not in a middleware, which would miss what the session's middleware writes.
+    """Respond with 503 if SQLite was busy for too long, and with 500 otherwise."""
+    # Not done in a middleware, which would miss a failed write of the session middleware.
     origin = getattr(sys.exception(), "__cause__", None)
     if getattr(origin, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
         cause = (

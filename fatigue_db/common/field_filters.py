@@ -1,4 +1,7 @@
-"""Filters on one field, by its kind. Each takes alternatives, "unknown" among them."""
+"""Search filters for one field: choice, yes/no, number and text.
+
+Each accepts alternative values, and "unknown" may be one of them.
+"""
 
 import re
 from collections.abc import Mapping
@@ -22,7 +25,11 @@ OTHER_SPELLINGS = {"true": "yes", "1": "yes", "false": "no", "0": "no"}
 
 @extend_schema_field(str)
 class Condition(AnyOfFilter):
-    """`relation` leads to the rows that hold the field; it is empty for the record's own."""
+    """The base of filters on one field. A parsed value of None stands for "unknown".
+
+    `relation` is the lookup path to the model that has the field. It is empty for a field of the
+    record itself.
+    """
 
     unknown_in_words = UNKNOWN_IN_WORDS
     syntax = ""
@@ -42,7 +49,7 @@ class Condition(AnyOfFilter):
         unknown = f" `{UNKNOWN}` means {self.unknown_in_words}." if may_be_unknown else ""
         help_text = f"{meaning} {self.syntax}{unknown}"
         super().__init__(
-            field_name, item=_Item(self._read), label=label, help_text=help_text, **extra
+            field_name, item=_ValueField(self._read), label=label, help_text=help_text, **extra
         )
 
     @property
@@ -50,15 +57,19 @@ class Condition(AnyOfFilter):
         return f"{self.relation}__{self.field_name}" if self.relation else self.field_name
 
     def read(self, text: str) -> Any:
+        """Parse one value from the URL, or raise ValidationError."""
         raise NotImplementedError
 
     def known(self, path: str, values: list[Any]) -> Q:
+        """Return the Q that matches any of these values, none of which is None."""
         return Q((f"{path}__in", values))
 
     def unknown(self, path: str) -> Q:
+        """Return the Q that matches rows where the field is not reported."""
         return Q((f"{path}__isnull", True))
 
     def condition(self, values: list[Any], path: str = "") -> Q:
+        """Return the Q that matches any of the values. `path` overrides the field's lookup path."""
         path = path or self.path
         known = [value for value in values if value is not None]
         matches = self.known(path, known) if known else Q()
@@ -71,6 +82,7 @@ class Condition(AnyOfFilter):
         return str(value)
 
     def in_words(self, values: list[Any]) -> str:
+        """Describe the condition as a phrase, for captions."""
         name = split_unit(self.label)[0]
         # "DOI" keeps its capitals.
         name = name if name[:2].isupper() else name[0].lower() + name[1:]
@@ -81,7 +93,9 @@ class Condition(AnyOfFilter):
         return None if self.may_be_unknown and text.lower() == UNKNOWN else self.read(text)
 
 
-class _Item(forms.CharField):
+class _ValueField(forms.CharField):
+    """A form field that parses one value with `read`."""
+
     def __init__(self, read: Any) -> None:
         super().__init__(max_length=MAX_SEARCH_LENGTH)
         self.read = read
@@ -92,13 +106,13 @@ class _Item(forms.CharField):
 
 class ChoiceCondition(Condition):
     def __init__(self, *args: Any, options: Mapping[Any, str], **kwargs: Any) -> None:
-        """`options` holds each stored value with its label."""
+        """Take the choices as `options`, which maps each stored value to its label."""
         self.options: dict[Any, str] = dict(options)
         self.syntax = f"Any of: {', '.join(map(self.parameter, self.options))}."
         super().__init__(*args, **kwargs)
 
     def parameter(self, value: Any) -> str:
-        """A stored value as an address spells it."""
+        """Return a stored value as it is written in a URL."""
         return UNKNOWN if value is None else str(value)
 
     def read(self, text: str) -> Any:
@@ -126,11 +140,13 @@ class YesNoCondition(ChoiceCondition):
 
 
 class NumberCondition(Condition):
+    """Matches one number or range, in the syntax of `read_interval`."""
+
     syntax = f"Give {EXAMPLES}."
 
     def __init__(self, *args: Any, may_be_infinite: bool = False, **kwargs: Any) -> None:
         self.may_be_infinite = may_be_infinite
-        super().__init__(*args, widget=Repeated, validators=[_one_interval], **kwargs)
+        super().__init__(*args, widget=Repeated, validators=[_validate_one_interval], **kwargs)
 
     def read(self, text: str) -> Any:
         return read_interval(text, self.may_be_infinite)
@@ -143,19 +159,21 @@ class NumberCondition(Condition):
         return f"{value} {split_unit(self.label)[1]}".strip()
 
 
-def _one_interval(values: list[Any]) -> None:
+def _validate_one_interval(values: list[Any]) -> None:
     # Taken as alternatives, ">0" and "<0.5" would match every number.
     if len([value for value in values if value is not None]) > 1:
         raise forms.ValidationError("Give one range. Two bounds go in one value: >0 <=0.5.")
 
 
 class TextCondition(Condition):
+    """Matches text that contains a value, or that equals a value given in double quotes."""
+
     syntax = "Text that it contains, in any case; in double quotes, its exact text."
 
     def __init__(self, *args: Any, lists_values: bool = False, **kwargs: Any) -> None:
-        """`lists_values` marks a field whose values recur, so that a facet can offer them."""
+        """Set `lists_values` for a field whose values recur, so that a facet can offer them."""
         self.lists_values = lists_values
-        super().__init__(*args, widget=Repeated, validators=[_few_texts], **kwargs)
+        super().__init__(*args, widget=Repeated, validators=[_validate_text_count], **kwargs)
 
     def read(self, text: str) -> Any:
         return text
@@ -176,15 +194,17 @@ class TextCondition(Condition):
         return f"“{value[1:-1]}”" if is_exact(value) else f"containing “{value}”"
 
 
-def _few_texts(values: list[Any]) -> None:
+def _validate_text_count(values: list[Any]) -> None:
     if len(values) > MAX_TEXTS:
         raise forms.ValidationError(f"Give at most {MAX_TEXTS} texts.")
 
 
 def is_exact(text: str) -> bool:
+    """Return whether the text is in double quotes, which asks for an exact match."""
     return len(text) > 2 and text[0] == text[-1] == '"'
 
 
 def split_unit(label: str) -> tuple[str, str]:
+    """Split a label such as "Thickness [mm]" into name and unit. The unit may be empty."""
     match = re.fullmatch(r"(.*) \[(.*)\]", label)
     return (match[1], match[2]) if match else (label, "")

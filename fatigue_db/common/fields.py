@@ -1,7 +1,9 @@
-"""Kinds of model field. A field's label, unit, meaning and limits are written here once, and
-feed validation, database constraints, tables, the explanation page and the OpenAPI schema.
+"""Factories for model fields, and the field that stores a record's search text.
 
-Unknown is NULL, or empty text: never zero or "no".
+A field's label, unit, meaning and limits are declared once. They feed validation, database
+constraints, tables, the Fields page and the OpenAPI schema.
+
+An unknown value is NULL or empty text, never zero or "no".
 """
 
 import math
@@ -40,6 +42,7 @@ def quantity(
     high: float = MAX_QUANTITY,
     required: bool = False,
 ) -> "models.FloatField[Any, Any]":
+    """Return a float field with a unit and inclusive limits. By default it must be positive."""
     return models.FloatField(
         with_unit(label, unit),
         help_text=meaning,
@@ -52,6 +55,7 @@ def quantity(
 def count(
     label: str, meaning: str, low: int = 1, high: int = 10**9, required: bool = False
 ) -> "models.BigIntegerField[Any, Any]":
+    """Return an integer field with inclusive limits."""
     return models.BigIntegerField(
         label,
         help_text=meaning,
@@ -64,6 +68,7 @@ def count(
 def line(
     label: str, meaning: str, length: int = 200, required: bool = False
 ) -> "models.CharField[str, str]":
+    """Return a text field of at most `length` characters."""
     return models.CharField(
         label,
         help_text=meaning,
@@ -74,6 +79,7 @@ def line(
 
 
 def paragraph(label: str, meaning: str) -> "models.CharField[str, str]":
+    """Return an optional text field that is long enough for remarks."""
     return line(label, meaning, MAX_REMARK_LENGTH)
 
 
@@ -91,13 +97,15 @@ def choice(
 
 
 def yes_no(label: str, meaning: str) -> "models.BooleanField[Any, bool | None]":
+    """Return a boolean field in which NULL means unknown."""
     return models.BooleanField(label, help_text=meaning, null=True, blank=True)
 
 
 class SearchTextField(models.TextField):
-    """Other fields' text without case or accents, refreshed on every save and bulk_create.
+    """Stores the text of the fields `of` without case or accents, for searching.
 
-    SQLite ignores case in ASCII only, and neither database finds Hölbling by "holbling".
+    It is refreshed on every save and bulk_create. It is needed because SQLite ignores case in ASCII
+    only, and neither database finds Hölbling by "holbling".
     """
 
     def __init__(self, *args: Any, of: tuple[str, ...], **kwargs: Any) -> None:

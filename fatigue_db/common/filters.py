@@ -1,4 +1,4 @@
-"""Filters that refuse what they do not understand, so that a typo never widens a search."""
+"""Filters that reject what they do not understand, so that a typo never widens a search."""
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
@@ -19,7 +19,7 @@ MAX_LISTED_PARAMETERS = 12
 
 
 class Repeated(forms.MultipleHiddenInput):
-    """For values that may hold a comma themselves."""
+    """Reads a repeated parameter without splitting at commas, as its values may contain them."""
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[str]:
         return [value.strip() for value in data.getlist(name)]
@@ -33,6 +33,8 @@ class CommaOrRepeated(forms.MultipleHiddenInput):
 
 
 class ListField(forms.Field):
+    """A list of values, each validated by the form field `item`."""
+
     widget = CommaOrRepeated
 
     def __init__(self, item: forms.Field, **kwargs: Any) -> None:
@@ -46,7 +48,7 @@ class ListField(forms.Field):
 
 
 class AnyOfFilter(django_filters.MultipleChoiceFilter):
-    """Matches any of several values, each checked by the form field `item`."""
+    """Matches any of several values, each validated by the form field `item`."""
 
     field_class = ListField
 
@@ -69,12 +71,13 @@ def id_field() -> forms.IntegerField:
 
 
 class WordsFilter(django_filters.CharFilter):
-    """Matches rows whose search text holds every word, in any order, case or accent."""
+    """Matches rows whose search text contains every word, ignoring order, case and accents."""
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(field_name="search_text", max_length=MAX_SEARCH_LENGTH, **kwargs)
 
     def holds(self, word: str) -> Q:
+        """Return the Q that matches rows containing one word."""
         return in_search_text(word)
 
     def filter(self, qs: QuerySet, value: str) -> QuerySet:
@@ -83,48 +86,54 @@ class WordsFilter(django_filters.CharFilter):
 
 
 def in_search_text(word: str) -> Q:
+    """Return the Q that matches rows whose search text contains any spelling of the word."""
     return Q(*(Q(search_text__contains=form) for form in spellings(word)), _connector=Q.OR)
 
 
 class StrictFilterSet(django_filters.FilterSet):
+    """A filter set that reports unknown, repeated and empty parameters, and describes itself."""
+
     base_filters: dict[str, Any]
 
     def __init__(self, data: QueryDict | None = None, *args: Any, **kwargs: Any) -> None:
-        # Each filter is copied and made a form field, which is slow with over a hundred of them.
+        # Keep only the filters in use: copying over a hundred and making form fields is slow.
         self.base_filters = {
-            name: kind for name, kind in type(self).base_filters.items() if name in (data or ())
+            name: filter_
+            for name, filter_ in type(self).base_filters.items()
+            if name in (data or ())
         }
         super().__init__(data, *args, **kwargs)
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, list[str]]) -> Any:
+        """Build the filter set from a list of values for each parameter."""
         query = QueryDict(mutable=True)
         for name, values in parameters.items():
             query.setlist(name, values)
         return cls(query)
 
     def problems(self, ignoring: Iterable[str] = ()) -> dict[str, list[str]]:
-        """What is wrong with each parameter. `ignoring` names those that are not filters."""
-        found = {name: list(messages) for name, messages in self.errors.items()}
+        """Return the errors by parameter. `ignoring` names those that are not filters."""
+        errors = {name: list(messages) for name, messages in self.errors.items()}
         known = sorted([*type(self).base_filters, *ignoring])
         for name, values in self.data.lists():
-            kind = self.filters.get(name)
+            filter_ = self.filters.get(name)
             if name not in known:
-                found[name] = [f"There is no such parameter. {_advice(name, known)}"]
-            elif len(values) > 1 and not isinstance(kind, AnyOfFilter):
-                found[name] = ["Give this parameter only once."]
+                errors[name] = [f"There is no such parameter. {_advice(name, known)}"]
+            elif len(values) > 1 and not isinstance(filter_, AnyOfFilter):
+                errors[name] = ["Give this parameter only once."]
             # A search box may be sent empty.
-            elif not isinstance(kind, WordsFilter | None) and is_blank("".join(values)):
-                found[name] = ["Give a value, or leave the parameter out."]
-        return found
+            elif not isinstance(filter_, WordsFilter | None) and is_blank("".join(values)):
+                errors[name] = ["Give a value, or leave the parameter out."]
+        return errors
 
     def given(self) -> dict[str, Any]:
-        """The conditions that are set and understood."""
+        """Return the cleaned value of each filter that is set and valid."""
         self.is_valid()
         return {name: v for name, v in self.form.cleaned_data.items() if v} if self.is_bound else {}
 
     def phrases(self) -> dict[str, str]:
-        """Each condition in words."""
+        """Return a phrase that describes each filter that is set, by parameter."""
         return {
             name: kind.in_words(value) if hasattr(kind, "in_words") else f"{kind.label} “{value}”"
             for name, value in self.given().items()
@@ -132,11 +141,12 @@ class StrictFilterSet(django_filters.FilterSet):
         }
 
     def in_words(self) -> str:
-        """The conditions as a phrase, empty where there are none. The filters must be valid."""
+        """Return all conditions as one phrase, empty if there are none. They must be valid."""
         return "; ".join(self.phrases().values())
 
 
 def _advice(name: str, known: list[str]) -> str:
+    """Return a hint on what to use in place of an unknown parameter."""
     if not known:
         return "This address takes none."
     if len(known) <= MAX_LISTED_PARAMETERS:

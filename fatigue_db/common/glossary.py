@@ -1,4 +1,4 @@
-"""Terms: what a column heading says, and the explanation that it leads to."""
+"""Glossary terms: column headings with their explanations on the Fields page."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,10 @@ from django.utils.safestring import SafeString
 
 @dataclass(frozen=True)
 class Term:
-    """`anchor` is its place on the page of fields; `name` is its key over REST, if it has one."""
+    """A label with its explanation.
+
+    `anchor` is its anchor on the Fields page. `name` is its key in the REST API, if it has one.
+    """
 
     anchor: str
     label: str
@@ -39,6 +42,7 @@ def model_field(model: type[models.Model], name: str) -> models.Field:
 
 
 def term_of(model: type[models.Model], name: str) -> Term:
+    """Build a term from a model field's label, help text and choices."""
     field = model_field(model, name)
     return Term(
         anchor=f"{model._meta.db_table}-{name}",

@@ -1,4 +1,4 @@
-"""Ranges of numbers as a search writes them: 20..50, >0, >0 <=0.5, or a single number."""
+"""Ranges of numbers in search parameters: 20..50, >0, >0 <=0.5, or a single number."""
 
 import math
 import re
@@ -14,13 +14,13 @@ BOUND = rf"([<>]=?)\s*({NUMBER})"
 LOOKUPS = {">": "gt", ">=": "gte", "<": "lt", "<=": "lte"}
 SIGNS = {">": ">", ">=": "≥", "<": "<", "<=": "≤"}
 TO_ASCII = str.maketrans({"≥": ">=", "≤": "<=", "−": "-", "–": "-", "…": "..", "∞": "inf"})
-LARGEST = 1e18
+MAX_BOUND = 1e18
 EXAMPLES = "a number, a range such as 20..50, or bounds such as >0 or >0 <=0.5"
 
 
 @dataclass(frozen=True)
 class Interval:
-    """Each bound is an operator of LOOKUPS with its number, the lower bound first."""
+    """A range of numbers. Each bound is an operator of LOOKUPS and a number, the lower first."""
 
     bounds: tuple[tuple[str, float], ...]
 
@@ -34,7 +34,7 @@ class Interval:
 
 
 class Infinite(Interval):
-    """Both signs: as a stress ratio, they are the same cycle."""
+    """Matches both +∞ and −∞, which as stress ratios describe the same cycle."""
 
     def condition(self, path: str) -> Q:
         return Q((f"{path}__in", [-math.inf, math.inf]))
@@ -44,6 +44,7 @@ class Infinite(Interval):
 
 
 def read_interval(text: str, may_be_infinite: bool = False) -> Interval:
+    """Parse a number, a range or bounds. Raise ValidationError if the text is none of these."""
     plain = text.translate(TO_ASCII).strip().lower()
     if may_be_infinite and plain.lstrip("+-") == "inf":
         return Infinite(())
@@ -51,8 +52,8 @@ def read_interval(text: str, may_be_infinite: bool = False) -> Interval:
     if not bounds or len({sign[0] for sign, _ in bounds}) < len(bounds):
         advice = " Write a decimal point, and no thousands separator." if "," in text else ""
         raise ValidationError(f"“{text}” is not understood. Give {EXAMPLES}.{advice}")
-    if any(abs(number) > LARGEST for _, number in bounds):
-        raise ValidationError(f"“{text}” is too large: the limit is {LARGEST:g}.")
+    if any(abs(number) > MAX_BOUND for _, number in bounds):
+        raise ValidationError(f"“{text}” is too large: the limit is {MAX_BOUND:g}.")
     if bounds[0][1] > bounds[-1][1]:
         raise ValidationError(f"“{text}” holds no number: its lower end exceeds its upper.")
     return Interval(tuple(bounds))

@@ -1,4 +1,4 @@
-"""Finding the record that an address names."""
+"""Looking up the record that a URL names, with a helpful 404 message."""
 
 from typing import TypeVar
 
@@ -9,12 +9,13 @@ ModelT = TypeVar("ModelT", bound=Model)
 
 
 def record_or_404(records: QuerySet[ModelT], pk: int) -> ModelT:
-    found = records.filter(pk=pk).first()
-    if found is None:
+    record = records.filter(pk=pk).first()
+    if record is None:
         raise no_such_record(records.model, pk)
-    return found
+    return record
 
 
 def no_such_record(model: type[Model], value: object, field: str = "pk") -> Http404:
+    """Return an Http404 that names the model and the value that was not found."""
     key = "ID" if field == "pk" else field
     return Http404(f"There is no {model._meta.verbose_name} with the {key} {value}.")

@@ -1,4 +1,4 @@
-"""Middleware for addresses that are not quite right."""
+"""Middleware for malformed URLs."""
 
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponsePermanentRedirect
@@ -10,6 +10,8 @@ class MethodKeepingRedirect(HttpResponsePermanentRedirect):
 
 
 class URLMiddleware(CommonMiddleware):
+    """Rejects a URL that contains NUL, and adds a missing final slash with a 308 redirect."""
+
     # After a 301, clients repeat a POST that lacked its last slash as a GET, and get a list.
     response_redirect_class = MethodKeepingRedirect
 

@@ -1,4 +1,4 @@
-"""The record of which fixtures a database has received."""
+"""Reading the bundled fixtures, and recording which of them the database has loaded."""
 
 import json
 from typing import Any
@@ -17,4 +17,5 @@ class LoadedFixture(models.Model):
 
 
 def read_fixture(name: str) -> Any:
+    """Return the parsed JSON of the bundled fixture with this name."""
     return json.loads((ASSETS / "fixtures" / f"{name}.json").read_text(encoding="utf-8"))

@@ -1,4 +1,4 @@
-"""Serves the plotly.js that the plotly package carries, compressed and cached."""
+"""Serves the plotly.js that comes with the plotly package, compressed and cached."""
 
 import gzip
 import re
@@ -12,20 +12,22 @@ from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 from plotly.offline import get_plotlyjs
 
-# Part of the script's address, so that an upgrade reaches browsers that cached the last one.
+# Part of the script's URL, so that an upgrade reaches browsers that cached the last one.
 PLOTLY_VERSION = installed_version("plotly")
 
 
 def _script() -> str:
-    """Plotly adds an inline style for its maps, which the Content-Security-Policy would refuse
-    with an error. It leaves the style out where the page has an element with that style's ID.
+    """Return plotly.js, preceded by code that stops it from adding an inline style.
+
+    Plotly adds that style for its maps, and the Content-Security-Policy would block it with an
+    error. It skips the style if the page already has an element with the style's ID.
     """
     script: str = get_plotlyjs()
-    stand_ins = (
+    placeholders = (
         f'document.head.append(Object.assign(document.createElement("meta"), {{id: "{name}"}}));\n'
         for name in re.findall(r'document\.getElementById\("([0-9a-f]{64})"\)', script)
     )
-    return "".join([*stand_ins, script])
+    return "".join([*placeholders, script])
 
 
 @cache

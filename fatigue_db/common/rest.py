@@ -1,4 +1,4 @@
-"""What all REST routes share: paging, strict parameters, parsing and the form of errors."""
+"""What all REST routes share: pagination, strict parameters, JSON parsing and error format."""
 
 import json
 from collections.abc import Mapping
@@ -29,6 +29,8 @@ MAX_PAGE_SIZE = 1000
 
 
 class Pages(PageNumberPagination):
+    """Page-number pagination that rejects an invalid `page` or `page_size`."""
+
     page_size = 100
     page_size_query_param = "page_size"
     page_size_query_description = f"Results on a page, from 1 to {MAX_PAGE_SIZE:,}; 100 by default."
@@ -41,23 +43,26 @@ class Pages(PageNumberPagination):
         return _positive_parameter(request, "page", 1, 10**9)
 
 
-def _positive_parameter(request: Request, name: str, default: int, most: int) -> int:
-    given = request.query_params.get(name) or default
+def _positive_parameter(request: Request, name: str, default: int, maximum: int) -> int:
+    value = request.query_params.get(name) or default
     try:
-        return int(serializers.IntegerField(min_value=1, max_value=most).run_validation(given))
+        return int(serializers.IntegerField(min_value=1, max_value=maximum).run_validation(value))
     except ValidationError:
         raise ValidationError(
-            {name: [f"Give a whole number from 1 to {most:,}, not {given!r}."]}
+            {name: [f"Give a whole number from 1 to {maximum:,}, not {value!r}."]}
         ) from None
 
 
 def checked(search: StrictFilterSet) -> StrictFilterSet:
-    if problems := search.problems(ignoring=PAGE_PARAMETERS):
-        raise ValidationError(problems)
+    """Return the filter set if its parameters are valid, or raise ValidationError."""
+    if errors := search.problems(ignoring=PAGE_PARAMETERS):
+        raise ValidationError(errors)
     return search
 
 
 class StrictFilterBackend(DjangoFilterBackend):
+    """A filter backend that rejects unknown parameters, even on a route without filters."""
+
     def filter_queryset(self, request: Request, queryset: QuerySet, view: Any) -> QuerySet:
         filter_class = getattr(view, "filterset_class", StrictFilterSet)
         matching: QuerySet = checked(filter_class(request.query_params, queryset)).qs
@@ -65,12 +70,14 @@ class StrictFilterBackend(DjangoFilterBackend):
 
 
 class StrictFilterSchema(DjangoFilterExtension):
+    """Makes drf-spectacular document the filters of StrictFilterBackend."""
+
     target_class = f"{__name__}.StrictFilterBackend"
     priority = 1
 
 
 class StorableJSONParser(JSONParser):
-    """JSON of a bounded size, whose text every database can store."""
+    """Parses JSON of limited size and depth, and rejects values that a database cannot store."""
 
     def parse(
         self,
@@ -118,9 +125,12 @@ class RefusalSerializer(serializers.Serializer):
 
 
 def explain_exception(exception: Exception, context: dict[str, Any]) -> Response | None:
-    """Every refusal has its cause in `detail`; invalid input also lists its problems by key."""
+    """Turn an exception into a REST error response. This is DRF's exception handler.
+
+    Every response has a message in `detail`. For invalid input, `problems` lists the errors by key.
+    """
     if isinstance(exception, ConflictError):
-        return Response({"detail": str(exception), **exception.more}, 409)
+        return Response({"detail": str(exception), **exception.extra}, 409)
     if isinstance(exception, TOO_LARGE):
         exception = ParseError(too_large())
     elif isinstance(exception, UnsupportedMediaType):
@@ -128,7 +138,7 @@ def explain_exception(exception: Exception, context: dict[str, Any]) -> Response
         exception = UnsupportedMediaType("", f"{exception.detail} {advice}")
     elif isinstance(exception, NotAuthenticated):
         exception.detail = ErrorDetail("Send the header “Authorization: Token YOUR-TOKEN”.")
-    # DRF's views import this module's parser as they load.
+    # Imported here to avoid a cycle: DRF's views import this module's parser as they load.
     from rest_framework.views import exception_handler
 
     response = exception_handler(exception, context)

@@ -1,4 +1,4 @@
-"""Sortable, paged tables whose headings lead to their explanations."""
+"""Sortable, paginated tables whose headings link to their explanations."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -17,14 +17,17 @@ ROWS_PER_PAGE = 50
 
 
 class TermColumn(tables.Column):
-    """A column headed by a term. `show` gives a row's cell; `sort_by` is a query expression."""
+    """A column headed by a glossary term.
+
+    `show` returns the cell for a row. `sort_by` is a query expression, and `style` is CSS classes.
+    """
 
     empty_values = ()
 
     def __init__(
         self, term: Term, show: Callable[[Any], object], sort_by: Any = None, style: str = ""
     ) -> None:
-        # Left alone, the table would fetch the attribute named like the column, row by row.
+        # Without an accessor, each row would fetch the attribute named like the column.
         super().__init__(accessor="pk", verbose_name=term.label, orderable=sort_by is not None)
         self.term, self.show, self.sort_by, self.style = term, show, sort_by, style
 
@@ -34,31 +37,33 @@ class TermColumn(tables.Column):
 
     def order(self, queryset: QuerySet, is_descending: bool) -> tuple[QuerySet, bool]:
         direction = self.sort_by.desc if is_descending else self.sort_by.asc
-        # The key breaks ties, so that no row shows on two pages or on none.
+        # The primary key breaks ties, so that no row shows on two pages or on none.
         return queryset.order_by(direction(nulls_last=True), "pk"), True
 
 
 def field_text(record: models.Model, name: str) -> str:
-    """A field's value as a reader sees it."""
+    """Return a field's value as display text, with the label in place of a stored choice."""
     value = getattr(record, name)
     labels = dict(model_field(type(record), name).flatchoices)
     return value_text(labels.get(value, value))
 
 
 def sort_key(field: models.Field, expression: Any) -> Any:
-    """Text sorts without regard to case, and empty text with the unknown values."""
+    """Return the expression to sort by. Text ignores case, and empty text sorts as unknown."""
     if isinstance(field, models.CharField):
         return NullIf(Lower(expression), models.Value(""))
     return expression
 
 
 def cell_style(field: models.Field) -> str:
+    """Return the CSS class for a field's cells."""
     if isinstance(field, models.FloatField | models.IntegerField):
         return "number"
     return "prose" if (field.max_length or 0) > 200 else ""
 
 
 def field_column(model: type[models.Model], name: str) -> TermColumn:
+    """Return a sortable column for a model field."""
     field = model_field(model, name)
     return TermColumn(
         term_of(model, name),
@@ -77,15 +82,16 @@ def build_table(
     per_page: int | None = ROWS_PER_PAGE,
     empty: str = "Nothing to show.",
 ) -> tables.Table:
-    """A table sorted and paged as the address says. `prefix` parts several tables on one page.
+    """Return a table that is sorted and paginated as the URL's parameters say.
 
-    Only a queryset can be sorted; a list keeps its order.
+    `prefix` separates the parameters of several tables on one page. Only a queryset can be sorted;
+    a list keeps its order.
     """
     if not isinstance(rows, QuerySet):
         for column in columns.values():
             column.orderable = False
     table = tables.Table(
-        # Left alone, it would copy a sequence, and so make every row of a lazy one.
+        # django-tables2 would copy a bare sequence, and so compute every row of a lazy one.
         TableListData(rows) if isinstance(rows, Sequence) else rows,
         extra_columns=list(columns.items()),
         prefix=prefix,
@@ -100,7 +106,7 @@ def build_table(
 
 
 def facts(record: Any, columns: Iterable[TermColumn]) -> dict[str, list[Any]]:
-    """One record's cells as a list: the known ones with their terms, then the unknown terms."""
+    """Split one record's cells into "known" (term, cell) pairs and "unknown" terms."""
     cells = [(column.term, column.render(record)) for column in columns]
     known = [(term, cell) for term, cell in cells if cell != NOT_REPORTED]
     return {"known": known, "unknown": [term for term, cell in cells if cell == NOT_REPORTED]}

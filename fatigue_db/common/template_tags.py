@@ -24,7 +24,10 @@ register.filter("unquoted", lambda query: unquote_plus(query))
 
 @register.filter
 def length_class(cell: str) -> str:
-    """Short cells stay on one line and long ones get room, which CSS alone cannot tell apart."""
+    """Return the CSS class for a cell by the length of its text: "short", "long" or none.
+
+    Short cells stay on one line and long ones get more room. CSS alone cannot tell them apart.
+    """
     length = len(TAG.sub("", cell) if isinstance(cell, SafeString) else cell)
     return "short" if length < 22 else "long" if length > 45 else ""
 

@@ -1,4 +1,4 @@
-"""Users' text, prepared for comparing and for showing."""
+"""Normalising text for comparison, and formatting values for display."""
 
 import math
 import unicodedata
@@ -8,7 +8,7 @@ UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
 def folded(text: str) -> str:
-    """The text without case or accents."""
+    """Return the text in lower case and without accents."""
     if text.isascii():
         return text.lower()
     decomposed = unicodedata.normalize("NFKD", text).casefold()
@@ -16,18 +16,18 @@ def folded(text: str) -> str:
 
 
 def is_blank(text: str) -> bool:
-    """Also true of a list with nothing between its commas."""
+    """Return whether the text contains nothing but whitespace and commas."""
     return not text.replace(",", "").strip()
 
 
 def spellings(text: str) -> list[str]:
-    """The folded text and, where it has umlauts, also their two-letter spelling."""
+    """Return the folded text and, if it has umlauts, also its spelling with ae, oe and ue."""
     spelt_out = unicodedata.normalize("NFC", text).casefold().translate(UMLAUTS)
     return list(dict.fromkeys((folded(text), folded(spelt_out))))
 
 
 def number_text(value: float) -> str:
-    """A number as it was entered: no added zeros, thousands grouped from five digits on."""
+    """Format a number as it was entered: no added zeros, thousands grouped from five digits on."""
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     grouping = "," if abs(value) >= 10_000 else ""
@@ -36,11 +36,15 @@ def number_text(value: float) -> str:
 
 
 def count_text(count: int | None) -> str:
-    """Grouped from four digits on, as in sentences. A year, an ID or a stress is no count."""
+    """Format a count with thousands grouped from four digits on, as in sentences.
+
+    Do not use it for a year, an ID or a stress.
+    """
     return f"{count:,}" if isinstance(count, int) else value_text(count)
 
 
 def value_text(value: object) -> str:
+    """Format any value for display: a dash if it is unknown, and yes or no for a boolean."""
     if value is None or value == "":
         return NOT_REPORTED
     if isinstance(value, bool):
@@ -49,7 +53,10 @@ def value_text(value: object) -> str:
 
 
 def rounded_text(value: float | None, digits: int = 3) -> str:
-    """A computed number, to no more digits than it deserves. It never rounds onto 1."""
+    """Format a computed number to `digits` significant digits.
+
+    A value near 1 gets more digits, up to nine, so that it does not read as exactly 1.
+    """
     if value is None:
         return NOT_REPORTED
     while value != 1 and float(f"{value:.{digits}g}") == 1 and digits < 9:

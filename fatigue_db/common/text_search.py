@@ -1,7 +1,7 @@
-"""Finds text in any case and with or without accents, alike on SQLite and PostgreSQL.
+"""Substring search that ignores case and accents, alike on SQLite and PostgreSQL.
 
-Neither database ignores accents, and SQLite ignores case in ASCII only, so the pattern spells
-out every form of each letter.
+Neither database ignores accents, and SQLite ignores case in ASCII only, so a regular expression
+lists every form of each letter.
 """
 
 import re
@@ -20,6 +20,7 @@ PIECES = re.compile(rf"{'|'.join(PAIRS)}|\s+|.", re.S)
 
 
 def contains_text(path: str, text: str) -> Q:
+    """Return the Q that matches rows whose field at `path` contains the text."""
     patterns = ("".join(map(_pattern, PIECES.findall(form))) for form in spellings(text))
     # Text of nothing but accents folds to nothing, which would match every row.
     return Q((f"{path}__regex", "|".join(pattern or re.escape(text) for pattern in patterns)))
@@ -30,12 +31,13 @@ def _pattern(piece: str) -> str:
         return r"\s+"
     if piece in PAIRS:
         return f"(?:{_pattern(piece[0])}{_pattern(piece[1])}|[{PAIRS[piece]}])"
-    forms = _forms().get(piece)
+    forms = _letter_forms().get(piece)
     return f"[{forms}]{LOOSE_ACCENTS}" if forms else re.escape(piece)
 
 
 @cache
-def _forms() -> dict[str, str]:
+def _letter_forms() -> dict[str, str]:
+    """Map each folded letter to all the letters that fold to it."""
     forms: dict[str, str] = defaultdict(str)
     for letter in filter(str.isalpha, map(chr, LETTERS)):
         forms[folded(letter)] += letter

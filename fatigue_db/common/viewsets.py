@@ -1,4 +1,7 @@
-"""The base of REST routes. Apart from rest.py, which the framework loads for its own views."""
+"""The base class of the REST viewsets.
+
+It is separate from rest.py, which DRF imports while it loads its own views.
+"""
 
 from typing import Any
 
