@@ -1,1 +1,1 @@
-"""Series that share their tests: finding them, and what curators decide."""
+"""Finding series that report the same tests, and storing the curators' verdicts on them."""

@@ -1,4 +1,4 @@
-"""Pairs and verdicts over REST."""
+"""REST routes for duplicate pairs and the verdicts on them."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ from fatigue_db.duplicates.verdicts import judge
 from fatigue_db.records.models import Series
 
 
-# Written out, as the generator would name this list like the statuses of evaluations.
+# Named explicitly, or the schema generator would name this enum like the statuses of evaluations.
 @extend_schema_field({"type": "string", "enum": Status.values}, component_name="PairStatus")
 class StatusField(serializers.ChoiceField):
     def __init__(self, **kwargs: Any) -> None:

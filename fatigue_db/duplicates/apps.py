@@ -1,3 +1,5 @@
+"""App configuration: connects duplicate detection to the signals of records and migrations."""
+
 from typing import Any
 
 from django.apps import AppConfig
@@ -11,19 +13,20 @@ class DuplicatesConfig(AppConfig):
     name = "fatigue_db.duplicates"
 
     def ready(self) -> None:
-        from fatigue_db.duplicates.lookup import repeated_series
+        from fatigue_db.duplicates.lookup import duplicate_warnings
         from fatigue_db.duplicates.originals import likely_repeats
         from fatigue_db.history.recording import records_changed
         from fatigue_db.records.plausibility import checking_whole_series
         from fatigue_db.records.search.copies import asking_for_repeats
 
         asking_for_repeats.connect(likely_repeats)
-        checking_whole_series.connect(repeated_series)
+        checking_whole_series.connect(duplicate_warnings)
         records_changed.connect(_scan_after_change)
         post_migrate.connect(_scan_after_migration, sender=self)
 
 
 def _scan_after_change(sender: type, ids: list[int], new: set[int], **_: Any) -> None:
+    """Scan the series that changed, or that cite a source that changed."""
     from fatigue_db.duplicates.scan import scan
     from fatigue_db.records.models import Series, SeriesSource, Source
 
@@ -37,8 +40,11 @@ def _scan_after_change(sender: type, ids: list[int], new: set[int], **_: Any) ->
 
 
 def _scan_after_migration(**_: Any) -> None:
-    """Every start migrates, so series from an older version are scanned before anyone asks."""
-    from fatigue_db.duplicates.scan import scan_the_unscanned
+    """Scan the series that have never been scanned.
+
+    Every start migrates, so series from an older version are scanned before the first request.
+    """
+    from fatigue_db.duplicates.scan import scan_new_series
 
     if is_fully_migrated():
-        scan_the_unscanned()
+        scan_new_series()

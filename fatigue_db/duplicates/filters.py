@@ -1,4 +1,4 @@
-"""Finding pairs, for the page and for REST."""
+"""Filters for the list of pairs, on the page and in the REST API."""
 
 from typing import Any
 
@@ -11,6 +11,8 @@ from fatigue_db.records.search.parameters import IdsFilter
 
 
 class EitherSeriesFilter(IdsFilter):
+    """Matches pairs in which either series is one of the given IDs."""
+
     def filter(self, qs: QuerySet, value: list[Any]) -> QuerySet:
         return qs.filter(holding(value)) if value else qs
 

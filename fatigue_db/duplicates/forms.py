@@ -1,4 +1,4 @@
-"""A curator's verdict, as the page of a pair sends it."""
+"""The form in which a curator gives a verdict on a pair."""
 
 from typing import Any
 

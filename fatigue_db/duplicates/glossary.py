@@ -1,4 +1,4 @@
-"""The headings of the tables of duplicates, for the page of fields."""
+"""The headings of the duplicates tables, with their explanations for the Fields page."""
 
 from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.duplicates.models import Pair

@@ -1,4 +1,4 @@
-"""Warnings for series that are about to be saved: which others they seem to repeat."""
+"""Warnings that a series about to be saved seems to repeat the tests of another."""
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
@@ -21,11 +21,11 @@ MAX_NAMED = 5
 
 @dataclass(frozen=True)
 class Candidate:
-    """An unsaved series. A test without a stress range or cycles (None) is passed over.
+    """An unsaved series to compare. A test whose stress range or cycles is None is skipped.
 
-    `authors` are those of its sources, parted by semicolons. `ignore` is the ID of the stored
-    series that it will replace. `name` stands for it in the sentences of other candidates.
-    `sources` are the IDs of stored sources that it cites, or any other keys for unsaved ones.
+    `authors` are those of its sources, separated by semicolons. `ignore` is the ID of the stored
+    series that it will replace. `name` identifies it in the warnings of other candidates. `sources`
+    are the IDs of stored sources that it cites, or any other keys for unsaved ones.
     """
 
     stresses: Sequence[float | None]
@@ -38,12 +38,12 @@ class Candidate:
 
 
 def resembling(candidates: Sequence[Candidate]) -> list[list[str]]:
-    """For each candidate, a sentence on each stored series or earlier candidate that it repeats.
+    """Return each candidate's warnings about stored series or earlier candidates that it repeats.
 
-    A pair that is on record already is not brought up again.
+    A pair that is already stored gets no warning.
     """
-    own = _table(candidates)
-    stored = scan.tests_around(own, read_already=())
+    new_tests = _test_array(candidates)
+    stored = scan.tests_around(new_tests, skip_series=())
     replaced = [c.ignore for c in candidates if c.ignore is not None]
     stored = stored[~np.isin(stored[:, scan.SERIES], replaced)]
 
@@ -52,26 +52,29 @@ def resembling(candidates: Sequence[Candidate]) -> list[list[str]]:
         return unsaved | scan.read_provenance([key for key in keys if key > 0])
 
     # Candidate i has the key ~i, which is negative: so it is the first of any pair it is in.
-    keys = [~place for place in range(len(candidates))]
-    findings = find_pairs(Pool(*np.concatenate([own, stored]).T), keys, read_provenance)
-    names = _names({found.second for found in findings if found.second > 0})
+    keys = [~index for index in range(len(candidates))]
+    suspects = find_pairs(Pool(*np.concatenate([new_tests, stored]).T), keys, read_provenance)
+    names = _stored_series_names({suspect.second for suspect in suspects if suspect.second > 0})
     names |= {
-        ~place: f"“{c.name}”, which comes with it" if c.name else f"series {place + 1} of these"
-        for place, c in enumerate(candidates)
+        ~index: f"“{c.name}”, which comes with it" if c.name else f"series {index + 1} of these"
+        for index, c in enumerate(candidates)
     }
-    known = _known_pairs(replaced)
+    stored_pairs = _stored_pairs(replaced)
     by_candidate = defaultdict(list)
-    for found in sorted(findings, key=lambda found: -found.score):
+    for suspect in sorted(suspects, key=lambda suspect: -suspect.score):
         # A stored series may have been deleted since its tests were read.
-        if found.second in names and (candidates[~found.first].ignore, found.second) not in known:
-            by_candidate[found.first].append(found)
-    return [_sentences(by_candidate[key], names) for key in keys]
+        if (
+            suspect.second in names
+            and (candidates[~suspect.first].ignore, suspect.second) not in stored_pairs
+        ):
+            by_candidate[suspect.first].append(suspect)
+    return [_warnings(by_candidate[key], names) for key in keys]
 
 
-def repeated_series(
+def duplicate_warnings(
     series: Series, sources: Sequence[Source], tests: Sequence[FatigueTest], **_: object
 ) -> list[str]:
-    """The sentences for one series that is being entered."""
+    """Return the duplicate warnings for one series that is being entered."""
     candidate = Candidate(
         [test.stress_range for test in tests],
         [getattr(test, life_field(test)) for test in tests],
@@ -83,10 +86,11 @@ def repeated_series(
     return resembling([candidate])[0]
 
 
-def _table(candidates: Sequence[Candidate]) -> Floats:
+def _test_array(candidates: Sequence[Candidate]) -> Floats:
+    """Return the candidates' tests as an array with the columns defined in `scan`."""
     rows = [
-        (~place, number, *test)
-        for place, c in enumerate(candidates)
+        (~index, number, *test)
+        for index, c in enumerate(candidates)
         for number, test in enumerate(zip(c.stresses, c.cycles, c.runouts, strict=True))
     ]
     return np.array(rows, dtype=float).reshape(-1, 5)
@@ -98,23 +102,24 @@ def _provenance(candidate: Candidate) -> Provenance:
     return Provenance(candidate.authors, frozenset(sources))
 
 
-def _names(ids: Collection[int]) -> dict[int, str]:
+def _stored_series_names(ids: Collection[int]) -> dict[int, str]:
     if not ids:
         return {}
     stored = Series.objects.filter(IdList(ids).holds("pk", by_index=True)).only("name", "subseries")
     return {series.pk: f"the stored series “{series}” (ID {series.pk})" for series in stored}
 
 
-def _known_pairs(ids: list[int]) -> set[tuple[int | None, int]]:
+def _stored_pairs(ids: list[int]) -> set[tuple[int | None, int]]:
+    """Return the stored pairs that involve these series, each in both orders."""
     pairs = Pair.objects.filter(holding(IdList(ids))).values_list("first", "second") if ids else ()
-    return {both for one, other in pairs for both in ((one, other), (other, one))}
+    return {both for first, second in pairs for both in ((first, second), (second, first))}
 
 
-def _sentences(findings: list[Finding], names: dict[int, str]) -> list[str]:
-    sentences = [
-        f"These tests may repeat {names[found.second]}. {found.evidence[0]}"
-        for found in findings[:MAX_NAMED]
+def _warnings(suspects: list[Finding], names: dict[int, str]) -> list[str]:
+    warnings = [
+        f"These tests may repeat {names[suspect.second]}. {suspect.evidence[0]}"
+        for suspect in suspects[:MAX_NAMED]
     ]
-    if more := len(findings[MAX_NAMED:]):
-        sentences.append(f"They also resemble {counted(more, 'more series', 'more series')}.")
-    return sentences
+    if more := len(suspects[MAX_NAMED:]):
+        warnings.append(f"They also resemble {counted(more, 'more series', 'more series')}.")
+    return warnings

@@ -1,4 +1,4 @@
-"""Pairs of series that share tests, with the curator's verdict; and what has been scanned."""
+"""Pairs of series that share tests, with the curators' verdicts, and the record of scans."""
 
 import hashlib
 import json
@@ -24,18 +24,20 @@ class Status(models.TextChoices):
     DISMISSED = "dismissed", "dismissed"
 
 
-def _series(**more: Any) -> "models.ForeignKey[Any, Any]":
-    # No constraint: a verdict waits for a deleted series, which comes back under its old ID.
+def _series_foreign_key(**more: Any) -> "models.ForeignKey[Any, Any]":
+    # No database constraint: a verdict outlives a deleted series, which keeps its ID if restored.
     return models.ForeignKey(Series, models.DO_NOTHING, "+", db_constraint=False, **more)
 
 
 @enforced_in_database
 class Pair(Tracked):
+    """Two series that seem to report the same tests: the scan's result and the verdict."""
+
     history_only = ("title", "status", "original", "remark")
 
     # What a scan finds
-    first = _series()
-    second = _series()
+    first = _series_foreign_key()
+    second = _series_foreign_key()
     current = models.BooleanField(
         default=True, help_text="False while a series is deleted, or no suspicion is left."
     )
@@ -64,7 +66,7 @@ class Pair(Tracked):
         choices=Status.choices,
         default=Status.SUSPECTED,
     )
-    original = _series(
+    original = _series_foreign_key(
         null=True,
         verbose_name="Original series",
         help_text="Of a confirmed pair, the series whose tests count in a pooled evaluation.",
@@ -109,13 +111,13 @@ class Pair(Tracked):
 
     @property
     def version(self) -> str:
-        """Differs once the verdict or the matches are no longer what a curator was shown."""
+        """A hash that changes whenever the verdict or the matches change."""
         state = [self.status, self.matches, self.judged_at and self.judged_at.timestamp()]
         return hashlib.sha256(json.dumps(state).encode()).hexdigest()[:16]
 
 
 class Scan(models.Model):
-    """A series has been compared with the others, in the state that `digest` stands for."""
+    """Records that a series has been scanned. `digest` hashes its tests and sources then."""
 
     series = models.BigIntegerField(primary_key=True)
     digest = models.CharField(max_length=32)
@@ -125,13 +127,13 @@ class Scan(models.Model):
 
 
 def current_pairs() -> QuerySet[Pair]:
-    """The strongest first."""
+    """Return the current pairs, the highest score first."""
     pairs = Pair.unrecorded.filter(current=True).select_related("first", "second", "judged_by")
     return pairs.order_by(F("score").desc(nulls_last=True), "pk")
 
 
 def holding(series: Any) -> Q:
-    """Pairs with one of these series: a few IDs, a query for IDs, or an IdList."""
+    """Return the Q for pairs that involve one of these series: a few IDs, a query or an IdList."""
     if isinstance(series, IdList):
         return Q(series.holds("first", by_index=True)) | Q(series.holds("second", by_index=True))
     return Q(first__in=series) | Q(second__in=series)

@@ -1,4 +1,4 @@
-"""Which of two series is likelier the original, and so which tests are copies."""
+"""Decides which of two series is likelier the original, and so which tests are copies."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -20,22 +20,29 @@ class Report(NamedTuple):
 
 
 def same_tests(links: Iterable[tuple[Report, Report]]) -> list[list[int]]:
-    """Each link is an original and its copy. In each group, an original precedes its copies."""
+    """Group the IDs of tests that are one and the same test, each original before its copies.
+
+    Each link is a pair of an original and its copy.
+    """
     originals = defaultdict(set)
     groups: dict[Report, frozenset[Report]] = {}
     for original, copy in links:
-        one, other = (groups.get(report, frozenset([report])) for report in (original, copy))
-        # Two tests of one series are two tests, however the matches run round a triangle.
-        if one == other or not {r.series for r in one} & {r.series for r in other}:
+        original_group, copy_group = (
+            groups.get(report, frozenset([report])) for report in (original, copy)
+        )
+        # Never merge two tests of one series, even if a chain of matches connects them.
+        if original_group == copy_group or not {r.series for r in original_group} & {
+            r.series for r in copy_group
+        }:
             originals[copy].add(original)
-            groups |= dict.fromkeys(one | other, one | other)
+            groups |= dict.fromkeys(original_group | copy_group, original_group | copy_group)
 
     def precedence(report: Report) -> tuple[int, Report]:
-        """Fewest forebears first. In a circle all have the same, and the oldest series wins."""
-        forebears = {report}
-        while more := {o for known in forebears for o in originals[known]} - forebears:
-            forebears |= more
-        return len(forebears), report
+        """Sort by fewest ancestors. In a cycle all tie, and the oldest series comes first."""
+        ancestors = {report}
+        while more := {o for known in ancestors for o in originals[known]} - ancestors:
+            ancestors |= more
+        return len(ancestors), report
 
     return [
         [report.test for report in sorted(group, key=precedence)]
@@ -43,7 +50,7 @@ def same_tests(links: Iterable[tuple[Report, Report]]) -> list[list[int]]:
     ]
 
 
-# The first sign in which two series differ decides.
+# The first criterion in which two series differ decides.
 REASONS = (
     "it is primary data",
     "the other is secondary data",
@@ -56,52 +63,52 @@ UNDATED = 10_000
 
 
 def suggested_original(pair: Pair) -> tuple[Series, str]:
-    """The likelier original, and why."""
-    signs = _signs([pair.first_id, pair.second_id])
-    both = zip(REASONS, signs[pair.first_id], signs[pair.second_id], strict=True)
-    reason = next(reason for reason, one, other in both if one != other)
-    return max(pair.series, key=lambda series: signs[series.pk]), reason
+    """Return the series that is likelier the original, and the reason in words."""
+    ranks = _originality_ranks([pair.first_id, pair.second_id])
+    criteria = zip(REASONS, ranks[pair.first_id], ranks[pair.second_id], strict=True)
+    reason = next(reason for reason, first, second in criteria if first != second)
+    return max(pair.series, key=lambda series: ranks[series.pk]), reason
 
 
 def likely_repeats(**_: object) -> list[list[int]]:
-    """Groups of tests that are confirmed or suspected to be one test, the original first."""
+    """Return groups of test IDs confirmed or suspected to be one test, the original first."""
     pairs = Pair.unrecorded.filter(current=True).exclude(status=Status.DISMISSED)
-    # Where matches contradict each other, the earlier hold: verdicts, then strong suspicions.
+    # Where matches contradict each other, the earlier wins: verdicts, then the highest scores.
     ranked = sorted(
         pairs.only("first", "second", "original", "matches", "score"),
         key=lambda pair: (pair.original_id is None, -(pair.score or 0), pair.pk),
     )
-    signs = _signs({pk for pair in ranked for pk in (pair.first_id, pair.second_id)})
+    ranks = _originality_ranks({pk for pair in ranked for pk in (pair.first_id, pair.second_id)})
 
     def original(pair: Pair) -> int:
         both = pair.first_id, pair.second_id
-        return pair.original_id or max(both, key=lambda pk: signs.get(pk, ()))
+        return pair.original_id or max(both, key=lambda pk: ranks.get(pk, ()))
 
     return same_tests(link for pair in ranked for link in links(pair, original(pair)))
 
 
 def links(pair: Pair, original: int) -> Iterator[tuple[Report, Report]]:
-    """Each match, with the test of the series `original` first."""
-    for one, other in pair.matches:
-        first, second = Report(pair.first_id, one), Report(pair.second_id, other)
+    """Yield each match of a pair as (original, copy). `original` is the ID of a series."""
+    for first_test, second_test in pair.matches:
+        first, second = Report(pair.first_id, first_test), Report(pair.second_id, second_test)
         yield (first, second) if original == pair.first_id else (second, first)
 
 
-def _signs(ids: Collection[int]) -> dict[int, tuple[int, ...]]:
-    """For each series a number for each of REASONS, which is higher for an original."""
+def _originality_ranks(ids: Collection[int]) -> dict[int, tuple[int, ...]]:
+    """Return for each series one number for each of REASONS. Higher suggests the original."""
     if not ids:
         return {}
-    wanted = IdList(ids)
-    tests = FatigueTest.objects.filter(wanted.holds("series")).order_by().values_list("series")
+    id_list = IdList(ids)
+    tests = FatigueTest.objects.filter(id_list.holds("series")).order_by().values_list("series")
     counts = tests.annotate(
         size=Count("pk"), tabulated=Count("pk", filter=Q(read_from=ReadFrom.TABLE))
     )
-    of_tests = {pk: (size == tabulated, size) for pk, size, tabulated in counts}
-    series = Series.objects.filter(wanted.holds("pk")).order_by().values_list("pk", "primary")
+    test_ranks = {pk: (size == tabulated, size) for pk, size, tabulated in counts}
+    series = Series.objects.filter(id_list.holds("pk")).order_by().values_list("pk", "primary")
     return {
         pk: (
             *(primary is True, primary is not False),
-            *of_tests.get(pk, (False, 0)),
+            *test_ranks.get(pk, (False, 0)),
             *(-(year or UNDATED), -pk),
         )
         for pk, primary, year in series.annotate(year=Min("sources__year"))

@@ -1,4 +1,4 @@
-"""What duplicates mean for tests that are evaluated together."""
+"""Finds the duplicates among tests that are evaluated together, and warns about them."""
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
@@ -14,7 +14,7 @@ MAX_NAMED = 5
 
 
 class Overlaps:
-    """The duplicates among some tests, given by their IDs. A row is a position among these."""
+    """The duplicates among some tests, given by their IDs. A row is an index into those IDs."""
 
     def __init__(self, tests: Sequence[int]) -> None:
         self.rows = {pk: row for row, pk in enumerate(tests)}
@@ -32,29 +32,33 @@ class Overlaps:
         return [rows for rows in present if len(rows) > 1]
 
     def cautions(self, left_out: Collection[int] = ()) -> list[Caution]:
-        """Of suspected pairs whose matching tests both count, themselves or through a stand-in."""
+        """Return a warning if suspected pairs would make tests count twice.
+
+        `left_out` are rows that are not evaluated. A test that is left out still counts through a
+        confirmed duplicate that is kept.
+        """
         counts_as = {row: row for row in self.rows.values() if row not in left_out}
         for group in self.repeats:
             if (kept := next((row for row in group if row in counts_as), None)) is not None:
                 counts_as |= dict.fromkeys(group, kept)
 
         def counts_twice(match: list[int]) -> bool:
-            one, other = (counts_as.get(self.rows.get(pk, -1)) for pk in match)
-            return None not in (one, other) and one != other
+            first, second = (counts_as.get(self.rows.get(pk, -1)) for pk in match)
+            return None not in (first, second) and first != second
 
         doubled = {
             pair: count
             for pair in self.pairs
             if pair.original_id is None and (count := sum(map(counts_twice, pair.matches)))
         }
-        return [Caution("suspected_duplicates", _suspicion(doubled))] if doubled else []
+        return [Caution("suspected_duplicates", _double_count_message(doubled))] if doubled else []
 
 
 def pooling_notes(selection: Selection) -> list[str]:
-    """The sentences for the form of a new evaluation, where no option is chosen yet."""
+    """Return notes on duplicates for the form of a new evaluation, before options are chosen."""
     failures = selection.tests().filter(runout=False)
     overlaps = Overlaps(list(failures.values_list("pk", flat=True)))
-    notes = [caution.message for caution in overlaps.cautions()]
+    notes = [warning.message for warning in overlaps.cautions()]
     if copies := sum(len(rows) - 1 for rows in overlaps.repeats):
         notes.append(
             f"Confirmed duplicates count once in a pooled evaluation: up to "
@@ -64,7 +68,8 @@ def pooling_notes(selection: Selection) -> list[str]:
     return notes
 
 
-def _suspicion(doubled: dict[Pair, int]) -> str:
+def _double_count_message(doubled: dict[Pair, int]) -> str:
+    """Word the warning. `doubled` maps each pair to the number of its tests that count twice."""
     named = sorted(doubled, key=lambda pair: -doubled[pair])[:MAX_NAMED]
     ids = [pk for pair in named for pk in (pair.first_id, pair.second_id)]
     series = Series.objects.only("name", "subseries").in_bulk(ids)

@@ -1,4 +1,4 @@
-"""Keeps the stored pairs in step with the series. A scan never touches a verdict."""
+"""Scans changed series for duplicates and updates the stored pairs, but never a verdict."""
 
 import hashlib
 from collections import defaultdict
@@ -23,30 +23,35 @@ from fatigue_db.duplicates.models import Pair, Scan, Status, holding
 from fatigue_db.records.models import FatigueTest, Series, SeriesSource
 from fatigue_db.records.search.selection import LIFE
 
-# A table has a row for each test, with the arguments of Pool as its columns.
+# A "table" here is an array with a row for each test, and the arguments of Pool as its columns.
 SERIES, ID, STRESS, CYCLES, RUNOUT = range(5)
-# For more tests than this, reading everything is quicker than asking for their surroundings.
+# For more tests than this, reading everything is quicker than querying their surroundings.
 MAX_TESTS_FOR_NEARBY_QUERY = 60
+SCAN_LOCK = 1993_1_9_2
+SCAN_FIELDS = ("current", "matches", "factor", "score", "evidence")
+NO_LONGER_SUSPECT = "As the records stand now, the agreement could be chance."
 
 
 def joined(tables: Sequence[Floats]) -> Floats:
-    """Each test once, in the order of their IDs."""
+    """Concatenate tables, keeping each test once, in the order of their IDs."""
     table = np.concatenate([np.empty((0, 5)), *tables])
     return table[np.unique(table[:, ID], return_index=True)[1]]
 
 
 def tests_of(series: Collection[int]) -> Floats:
-    own = _tests().filter(IdList(series).holds("series", by_index=True))
-    return joined([_table(own)] if series else [])
+    """Return the table of all tests of these series."""
+    tests = _tests().filter(IdList(series).holds("series", by_index=True))
+    return joined([_table(tests)] if series else [])
 
 
-def tests_around(table: Floats, read_already: Collection[int]) -> Floats:
-    """At least the tests near those given, and all tests of a series that has several there.
+def tests_around(table: Floats, skip_series: Collection[int]) -> Floats:
+    """Return a table of the stored tests that could match those in `table`.
 
-    Those of the series that were read already may be missing.
+    It contains at least the nearby tests, and all tests of any series with MIN_SHARED_TESTS or more
+    nearby. Tests of `skip_series`, which the caller has already read, may be missing.
     """
     if len(table) > MAX_TESTS_FOR_NEARBY_QUERY:
-        return joined([_table(_tests().exclude(IdList(read_already).holds("series")))])
+        return joined([_table(_tests().exclude(IdList(skip_series).holds("series")))])
     points = table[:, [STRESS, CYCLES]]
     points = np.unique(points[(np.isfinite(points) & (points > 0)).all(axis=1)], axis=0)
     if not len(points):
@@ -57,6 +62,7 @@ def tests_around(table: Floats, read_already: Collection[int]) -> Floats:
 
 
 def read_provenance(series: Collection[int]) -> dict[int, Provenance]:
+    """Return the authors and source IDs of each of these series that cites a source."""
     cited: dict[int, dict[int, str]] = defaultdict(dict)
     links = SeriesSource.objects.filter(IdList(series).holds("series"))
     for pk, source, authors in links.values_list("series", "source", "source__authors"):
@@ -67,7 +73,61 @@ def read_provenance(series: Collection[int]) -> dict[int, Provenance]:
     }
 
 
+def lock_scan() -> None:
+    """Lock out other scans until the transaction ends.
+
+    Without the lock, two copies that are saved at the same time would miss each other.
+    """
+    # SQLite has one writer at a time anyway.
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [SCAN_LOCK])
+
+
+def scan_new_series() -> None:
+    """Scan the series that have no record of a scan."""
+    missing = Series.objects.exclude(pk__in=Scan.objects.values("series"))
+    if ids := list(missing.values_list("pk", flat=True)):
+        scan(ids)
+
+
+@transaction.atomic
+def scan_everything() -> None:
+    """Scan all series again, whether or not they have changed."""
+    lock_scan()
+    ids = {*Series.objects.values_list("pk", flat=True), *Scan.objects.values_list("pk", flat=True)}
+    Scan.objects.all().delete()
+    scan(ids)
+
+
+@transaction.atomic
+def scan(ids: Collection[int]) -> None:
+    """Compare these series with all others, unless their tests and sources are unchanged."""
+    lock_scan()
+    tests = tests_of(ids)
+    changed = _update_digests(ids, tests)
+    if not changed:
+        return
+    tests = tests[np.isin(tests[:, SERIES], list(changed))]
+    pairs = {
+        (pair.first_id, pair.second_id): pair
+        for pair in Pair.unrecorded.filter(holding(IdList(changed)))
+    }
+    partners = {pk for both in pairs for pk in both}
+    table = joined([tests, tests_around(tests, changed), tests_of(partners - changed)])
+    suspects = find_pairs(Pool(*table.T), changed, read_provenance, known=pairs)
+
+    rows = [_updated_pair(pairs.pop((f.first, f.second), None), f) for f in suspects]
+    existing = _existing_series(partners)
+    rows += [_lapsed_pair(pair, table, existing) for pair in pairs.values() if pair.judged_at]
+    if unjudged := [pair.pk for pair in pairs.values() if not pair.judged_at]:
+        _filter_by_ids(Pair.unrecorded, unjudged).delete()
+    Pair.unrecorded.bulk_update([row for row in rows if row.pk], SCAN_FIELDS, batch_size=100)
+    Pair.unrecorded.bulk_create([row for row in rows if not row.pk], batch_size=500)
+
+
 def _surroundings(points: Floats) -> Q:
+    """Return the Q for tests within the tolerances of any (stress, cycles) point, at any factor."""
     # A little wider than the tolerance, which the index then applies exactly.
     stress_span = np.exp(1.01 * np.array([-STRESS_TOLERANCE, STRESS_TOLERANCE]))
     life_span = np.exp(1.01 * np.array([-LIFE_TOLERANCE, LIFE_TOLERANCE]))
@@ -91,73 +151,20 @@ def _table(tests: QuerySet) -> Floats:
     return np.fromiter(rows.iterator(chunk_size=20_000), dtype=np.dtype((float, 5)))
 
 
-SCAN_LOCK = 1993_1_9_2
-FOUND_FIELDS = ("current", "matches", "factor", "score", "evidence")
-NO_LONGER_SUSPECT = "As the records stand now, the agreement could be chance."
-
-
-def lock_scan() -> None:
-    """Until the transaction ends. Two copies that are saved at once would miss each other."""
-    # SQLite has one writer at a time anyway.
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [SCAN_LOCK])
-
-
-def scan_the_unscanned() -> None:
-    missing = Series.objects.exclude(pk__in=Scan.objects.values("series"))
-    if ids := list(missing.values_list("pk", flat=True)):
-        scan(ids)
-
-
-@transaction.atomic
-def scan_everything() -> None:
-    lock_scan()
-    ids = {*Series.objects.values_list("pk", flat=True), *Scan.objects.values_list("pk", flat=True)}
-    Scan.objects.all().delete()
-    scan(ids)
-
-
-@transaction.atomic
-def scan(ids: Collection[int]) -> None:
-    """Compare these series with all others, unless their tests and sources are as last time."""
-    lock_scan()
-    own = tests_of(ids)
-    changed = _note_states(ids, own)
-    if not changed:
-        return
-    own = own[np.isin(own[:, SERIES], list(changed))]
-    pairs = {
-        (pair.first_id, pair.second_id): pair
-        for pair in Pair.unrecorded.filter(holding(IdList(changed)))
-    }
-    partners = {pk for both in pairs for pk in both}
-    table = joined([own, tests_around(own, changed), tests_of(partners - changed)])
-    findings = find_pairs(Pool(*table.T), changed, read_provenance, known=pairs)
-
-    rows = [_found(pairs.pop((f.first, f.second), None), f) for f in findings]
-    present = _existing(partners)
-    rows += [_lapsed(pair, table, present) for pair in pairs.values() if pair.judged_at]
-    if unjudged := [pair.pk for pair in pairs.values() if not pair.judged_at]:
-        _rows(Pair.unrecorded, unjudged).delete()
-    Pair.unrecorded.bulk_update([row for row in rows if row.pk], FOUND_FIELDS, batch_size=100)
-    Pair.unrecorded.bulk_create([row for row in rows if not row.pk], batch_size=500)
-
-
-def _note_states(ids: Collection[int], table: Floats) -> set[int]:
-    """Stores the digests of these series, and gives those that are new, different or gone."""
+def _update_digests(ids: Collection[int], table: Floats) -> set[int]:
+    """Store the digests of these series, and return the IDs that are new, changed or deleted."""
     provenance = read_provenance(ids)
     table = table[np.argsort(table[:, SERIES], kind="stable")]
     keys, starts = np.unique(table[:, SERIES].astype(int), return_index=True)
     tests = dict(zip(keys.tolist(), np.split(table, starts[1:]), strict=False))
     digests = {
         pk: _digest(tests.get(pk, table[:0]), provenance.get(pk, Provenance()))
-        for pk in _existing(ids)
+        for pk in _existing_series(ids)
     }
-    noted = dict(_rows(Scan.objects, ids).values_list("series", "digest"))
-    changed = {pk for pk in ids if pk not in digests or digests[pk] != noted.get(pk)}
-    if outdated := changed & noted.keys():
-        _rows(Scan.objects, outdated).delete()
+    stored_digests = dict(_filter_by_ids(Scan.objects, ids).values_list("series", "digest"))
+    changed = {pk for pk in ids if pk not in digests or digests[pk] != stored_digests.get(pk)}
+    if outdated := changed & stored_digests.keys():
+        _filter_by_ids(Scan.objects, outdated).delete()
     Scan.objects.bulk_create(Scan(pk, digests[pk]) for pk in changed & digests.keys())
     return changed
 
@@ -167,29 +174,30 @@ def _digest(tests: Floats, provenance: Provenance) -> str:
     return hashlib.sha256(tests.tobytes() + cited.encode()).hexdigest()[:32]
 
 
-def _existing(ids: Collection[int]) -> set[int]:
-    return set(_rows(Series.objects, ids).values_list("pk", flat=True))
+def _existing_series(ids: Collection[int]) -> set[int]:
+    return set(_filter_by_ids(Series.objects, ids).values_list("pk", flat=True))
 
 
-def _rows(table: Manager, ids: Collection[int]) -> QuerySet:
-    return table.filter(IdList(ids).holds("pk", by_index=True))
+def _filter_by_ids(manager: Manager, ids: Collection[int]) -> QuerySet:
+    return manager.filter(IdList(ids).holds("pk", by_index=True))
 
 
-def _found(pair: Pair | None, finding: Finding) -> Pair:
-    pair = pair or Pair(first_id=finding.first, second_id=finding.second)
-    pair.current, pair.matches, pair.factor = True, finding.matches, finding.factor
-    pair.score, pair.evidence = finding.score, finding.evidence
+def _updated_pair(pair: Pair | None, suspect: Finding) -> Pair:
+    """Copy a scan's result into the stored pair, or into a new one."""
+    pair = pair or Pair(first_id=suspect.first, second_id=suspect.second)
+    pair.current, pair.matches, pair.factor = True, suspect.matches, suspect.factor
+    pair.score, pair.evidence = suspect.score, suspect.evidence
     return pair
 
 
-def _lapsed(pair: Pair, table: Floats, present: set[int]) -> Pair:
-    """A judged pair that is not found any more keeps the judged matches that still agree."""
-    pair.current = pair.status != Status.SUSPECTED and {pair.first_id, pair.second_id} <= present
-    own = table[np.isin(table[:, SERIES], [pair.first_id, pair.second_id])]
-    points = {(row[SERIES], row[ID]): np.log(row[[STRESS, CYCLES]]) for row in own}
+def _lapsed_pair(pair: Pair, table: Floats, existing: set[int]) -> Pair:
+    """Update a judged pair that the scan no longer finds. It keeps the matches that still agree."""
+    pair.current = pair.status != Status.SUSPECTED and {pair.first_id, pair.second_id} <= existing
+    tests = table[np.isin(table[:, SERIES], [pair.first_id, pair.second_id])]
+    points = {(row[SERIES], row[ID]): np.log(row[[STRESS, CYCLES]]) for row in tests}
 
-    def still_agree(one: int, other: int) -> bool:
-        a, b = points.get((pair.first_id, one)), points.get((pair.second_id, other))
+    def still_agree(first_test: int, second_test: int) -> bool:
+        a, b = points.get((pair.first_id, first_test)), points.get((pair.second_id, second_test))
         if a is None or b is None:
             return False
         apart = np.abs(b - a - [np.log(pair.factor), 0])

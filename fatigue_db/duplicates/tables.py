@@ -32,7 +32,7 @@ def pair_columns() -> Columns:
 
 
 def match_columns(sample: Sample) -> Columns:
-    """A row is two positions in the sample."""
+    """Return the columns for a pair's matched tests. A row is two indices into the sample."""
     lives = sample.lives()
 
     def test(row: int) -> str:
@@ -40,16 +40,20 @@ def match_columns(sample: Sample) -> Columns:
         outcome = ", run-out" if lives.runout[row] else ""
         return f"{label}{sample.stress_range[row]:g} MPa, {lives.cycles[row]:,.0f} cycles{outcome}"
 
-    def apart(one: float, other: float) -> str:
-        return f"{100 * (other / one - 1):+z.1f}".replace("-", "−")
+    def percent_difference(first: float, second: float) -> str:
+        return f"{100 * (second / first - 1):+z.1f}".replace("-", "−")
 
     return {
         "first": TermColumn(glossary.IN_FIRST, lambda rows: test(rows[0])),
         "second": TermColumn(glossary.IN_SECOND, lambda rows: test(rows[1])),
         "stress": TermColumn(
-            glossary.STRESS_APART, lambda rows: apart(*sample.stress_range[rows]), style="number"
+            glossary.STRESS_APART,
+            lambda rows: percent_difference(*sample.stress_range[rows]),
+            style="number",
         ),
         "life": TermColumn(
-            glossary.LIFE_APART, lambda rows: apart(*lives.cycles[rows]), style="number"
+            glossary.LIFE_APART,
+            lambda rows: percent_difference(*lives.cycles[rows]),
+            style="number",
         ),
     }

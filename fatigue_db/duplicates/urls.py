@@ -1,3 +1,5 @@
+"""URLs and REST routes for duplicate pairs."""
+
 from django.urls import path
 
 from fatigue_db.duplicates import views

@@ -1,4 +1,4 @@
-"""A curator confirms, dismisses or reopens a pair. Serves the page and REST."""
+"""Confirming, dismissing and reopening a pair, for the page and the REST API."""
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -14,17 +14,19 @@ from fatigue_db.history.recording import recording
 def judge(
     pk: int, user: User, status: str, original: int | None, remark: str = "", version: str = ""
 ) -> Pair:
-    """`version` is that of the pair as the curator saw it. Sending a verdict twice does no harm.
+    """Store a curator's verdict and return the pair. Sending a verdict twice does no harm.
 
-    Raises ValidationError, or ConflictError where it would overwrite what they have not seen.
+    `version` is that of the pair as the curator saw it. Raises ValidationError for a wrong
+    `original`, and ConflictError if the pair is gone or the verdict would overwrite something that
+    the curator has not seen.
     """
     lock_scan()
     pair = current_pairs().filter(pk=pk).first()
     if pair is None:
         raise ConflictError("The pair is gone: one of its series was changed or deleted.")
     _check_original(pair, status, original)
-    asked = (status, original, remark, user)
-    if (pair.status, pair.original_id, pair.remark, pair.judged_by) == asked:
+    verdict = (status, original, remark, user)
+    if (pair.status, pair.original_id, pair.remark, pair.judged_by) == verdict:
         return pair
     # A verdict is given on an open pair, and only a judged one can be reopened.
     if (pair.status == Status.SUSPECTED) == (status == Status.SUSPECTED):
@@ -35,7 +37,7 @@ def judge(
             "Nothing was changed: the verdict or the matching tests have changed since you looked. "
             + verdict_in_words(pair)
         )
-    pair.status, pair.original_id, pair.remark, pair.judged_by = asked
+    pair.status, pair.original_id, pair.remark, pair.judged_by = verdict
     pair.judged_at, pair.judged_matches = timezone.now(), pair.matches
     pair.title = f"{pair.first} and {pair.second}"
     pair.current = status != Status.SUSPECTED or pair.score is not None
@@ -53,6 +55,7 @@ def _check_original(pair: Pair, status: str, original: int | None) -> None:
 
 
 def verdict_in_words(pair: Pair) -> str:
+    """Return a sentence on the pair's status, and on who set it and when."""
     if pair.judged_by is None:
         return "The pair is suspected, and no curator has judged it yet."
     done = "reopened" if pair.status == Status.SUSPECTED else pair.status

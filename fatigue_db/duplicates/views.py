@@ -1,4 +1,4 @@
-"""The list of pairs, one pair, and giving the verdict."""
+"""Views for the list of pairs, one pair, and giving a verdict."""
 
 from typing import Any
 
@@ -28,18 +28,18 @@ from fatigue_db.records.search import page_search
 
 @viewing
 def pair_list(request: HttpRequest) -> HttpResponse:
-    given = page_search(request, PairFilter).given()
+    filters = page_search(request, PairFilter).given()
     pairs = current_pairs()
-    if ids := given.get("series"):
+    if ids := filters.get("series"):
         pairs = pairs.filter(holding(ids))
     counts = dict(pairs.order_by().values_list("status").annotate(Count("pk")))
-    shown = given.get("status", [Status.SUSPECTED])
+    statuses = filters.get("status", [Status.SUSPECTED])
     table = build_table(
-        request, pairs.filter(status__in=shown), tables.pair_columns(), empty="No such pair."
+        request, pairs.filter(status__in=statuses), tables.pair_columns(), empty="No such pair."
     )
     context = {
         "table": table,
-        "tabs": [(status, counts.get(status, 0), status in shown) for status in Status.values],
+        "tabs": [(status, counts.get(status, 0), status in statuses) for status in Status.values],
         "series_ids": ids,
     }
     return render(request, "duplicates/list.html", context)
@@ -51,7 +51,7 @@ def pair_page(request: HttpRequest, pk: int) -> HttpResponse:
     tests = read_columns(FatigueTest.objects.filter(series__in=pair.series))
     sample = sample_of(tests, {series.pk: str(series) for series in pair.series})
     rows = {test: row for row, test in enumerate(tests["id"])}
-    joined = [[rows[a], rows[b]] for a, b in pair.matches if a in rows and b in rows]
+    matched_rows = [[rows[a], rows[b]] for a, b in pair.matches if a in rows and b in rows]
     in_first = [series == pair.first_id for series in tests["series"]]
     names = f"A: {pair.first}", f"B: {pair.second}"
     suggested, why = suggested_original(pair)
@@ -64,9 +64,13 @@ def pair_page(request: HttpRequest, pk: int) -> HttpResponse:
         "halved": {2.0: pair.first, 0.5: pair.second}.get(pair.factor),
         "longest_remark": MAX_REMARK_LENGTH,
         "next_pair": _next_suspected(pair),
-        "figure": pair_diagram(sample, in_first, names, joined) if rows else None,
+        "figure": pair_diagram(sample, in_first, names, matched_rows) if rows else None,
         "table": build_table(
-            request, joined, tables.match_columns(sample), per_page=None, empty="No tests agree."
+            request,
+            matched_rows,
+            tables.match_columns(sample),
+            per_page=None,
+            empty="No tests agree.",
         ),
     }
     return render(request, "duplicates/pair.html", context)
@@ -92,18 +96,19 @@ def give_verdict(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(current_pairs().filter(pk=pk).first() or "duplicates")
 
 
-def _side(letter: str, series: Series, owners: list[int]) -> dict[str, Any]:
+def _side(letter: str, series: Series, series_of_tests: list[int]) -> dict[str, Any]:
+    """Return the template context for one series of a pair."""
     read_from = series.tests.exclude(read_from=None).values_list("read_from", flat=True)
     return {
         "letter": letter,
         "series": series,
-        "size": owners.count(series.pk),
+        "size": series_of_tests.count(series.pk),
         "read_from": sorted(set(read_from)),
     }
 
 
 def _next_suspected(pair: Pair) -> Pair | None:
-    """The one after it in the list, or else the first."""
+    """Return the suspected pair after this one in the list, or else the first."""
     waiting = current_pairs().filter(status=Status.SUSPECTED).exclude(pk=pair.pk)
     score = pair.score or 0
     later = waiting.filter(score__lte=score).exclude(score=score, pk__lt=pair.pk)

@@ -1,43 +1,47 @@
-"""Why a pair is suspected, in sentences. The first says how many tests agree, and how well."""
+"""Explains in sentences why a pair is suspected."""
 
 import numpy as np
 
 from evaluation.arrays import Floats
 from evaluation.wording import counted, listed
 from fatigue_db.duplicates.matching.authors import SharedAuthors
-from fatigue_db.duplicates.matching.neighbours import Lead
+from fatigue_db.duplicates.matching.neighbours import CandidatePair
 from fatigue_db.duplicates.matching.pool import Pool
 from fatigue_db.duplicates.matching.score import Agreement
 
-BEYOND_DOUBT = 6
+MILLION_TO_ONE_SCORE = 6
 
 
 def evidence_in_words(
     pool: Pool,
-    lead: Lead,
+    candidate: CandidatePair,
     agreement: Agreement,
     authors: SharedAuthors | None,
     rivals: float,
     score: float,
 ) -> list[str]:
-    """`authors` is None for series that cite the same source."""
+    """Return the sentences of evidence. The first says how many tests agree, and how well.
+
+    `authors` is None for series that cite the same source. `rivals` is the estimated number of
+    series that could agree by chance.
+    """
     a, b = agreement.first, agreement.second
-    stress, life = pool.x[b] - pool.x[a] - np.log(lead.factor), pool.y[b] - pool.y[a]
-    sizes = sorted(pool.sizes[[lead.first, lead.second]].tolist())
-    sentences = [f"{_overlap(len(a), *sizes)}, {_closeness(stress, life, lead.factor)}."]
-    if lead.factor != 1:
+    stress, life = pool.x[b] - pool.x[a] - np.log(candidate.factor), pool.y[b] - pool.y[a]
+    sizes = sorted(pool.sizes[[candidate.first, candidate.second]].tolist())
+    sentences = [f"{_overlap(len(a), *sizes)}, {_closeness(stress, life, candidate.factor)}."]
+    if candidate.factor != 1:
         sentences.append("One series probably gives amplitudes as if they were stress ranges.")
-    if silent := int(np.count_nonzero(~(pool.telling[a] & pool.telling[b]))):
+    if uninformative := int(np.count_nonzero(~(pool.informative[a] & pool.informative[b]))):
         sentences.append(
             "Run-outs and lives at a usual stopping count agree anyway, so they were not taken "
-            f"as evidence: {counted(silent, 'match', 'matches')}."
+            f"as evidence: {counted(uninformative, 'match', 'matches')}."
         )
     if unlike := int(np.count_nonzero(pool.runout[a] != pool.runout[b])):
         sentences.append(
             f"In {counted(unlike, 'match', 'matches')}, one series gives a run-out and the other "
             "a failure."
         )
-    odds = "over a million" if score >= BEYOND_DOUBT else f"about {_roughly(10**score)}"
+    odds = "over a million" if score >= MILLION_TO_ONE_SCORE else f"about {_roughly(10**score)}"
     return [
         *sentences,
         _about_authors(authors),

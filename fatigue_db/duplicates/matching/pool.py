@@ -7,10 +7,10 @@ from evaluation.arrays import Flags, Floats
 
 Integers = NDArray[np.int64]
 
-# How far two readings of one test may lie apart.
+# How far two readings of one test may lie apart, in ln stress and ln N.
 STRESS_TOLERANCE, LIFE_TOLERANCE = 0.06, 0.10
 MIN_SHARED_TESTS, MAX_SERIES_SIZE = 3, 2000
-# Of the stresses: the same, or one series holds amplitudes in place of ranges.
+# Ratios between two series' stresses: equal, or one gives amplitudes in place of ranges.
 FACTORS = (1.0, 2.0, 0.5)
 
 USUAL_STOPS, NEAR_A_STOP = np.log([2e6, 5e6, 1e7, 1e8, 1e9]), 0.02
@@ -20,9 +20,13 @@ CELL_BATCH_SIZE = 500_000
 
 
 class Pool:
-    """Each argument has one entry for each test; `series` holds the key of its series.
+    """The tests to compare, as arrays sorted by series: `x` is ln stress and `y` is ln N.
 
-    Tests without a positive stress and life are passed over, as are series too large to compare.
+    Each argument has one entry for each test; `series` contains the key of its series. Tests
+    without a positive stress and life are skipped, as are series too large to compare.
+
+    `keys`, `starts` and `sizes` have one entry for each series. `owner` is each test's series, as a
+    position in `keys`. `informative` marks the tests whose agreement counts as evidence.
     """
 
     def __init__(
@@ -52,20 +56,25 @@ class Pool:
         self.rounding = _rounding(lives)
         # Tests are stopped at the same counts everywhere, and are not always flagged.
         at_a_stop = (np.abs(self.y[:, None] - USUAL_STOPS) < NEAR_A_STOP).any(axis=1)
-        self.telling: Flags = ~(self.runout | at_a_stop | (lives % 1e6 == 0))
+        self.informative: Flags = ~(self.runout | at_a_stop | (lives % 1e6 == 0))
         self.density = self._densities()
 
     def rows(self, series: int) -> Integers:
-        """`series` is a position in `keys`, here and wherever a pool is at hand."""
+        """Return the rows of a series' tests.
+
+        `series` is a position in `keys`, here and in all code that works on a pool.
+        """
         return np.arange(self.starts[series], self.starts[series] + self.sizes[series])
 
     def positions(self, keys: ArrayLike) -> Integers:
+        """Return the positions of those of these series keys that are in the pool."""
         return np.flatnonzero(np.isin(self.keys, keys))
 
     def _densities(self) -> Floats:
-        """Around each test, its own series' tests at that stress for each unit of ln N.
+        """Return the density of its own series' tests around each test, per unit of ln N.
 
-        That is how likely another series of the same kind is to put a test there by chance.
+        Only tests at about the same stress count. This is how likely another series of the same
+        kind is to have a test there by chance.
         """
         density = np.empty(len(self.x))
         for size in np.unique(self.sizes).tolist():
@@ -82,7 +91,7 @@ class Pool:
 
 
 def _scatter(x: Floats, y: Floats) -> Floats:
-    """For each row, the standard deviation of ln N about its own line."""
+    """Return the standard deviation of ln N about the regression line, for each row of tests."""
     x, y = x - x.mean(axis=1, keepdims=True), y - y.mean(axis=1, keepdims=True)
     slope = (x * y).sum(axis=1) / ((x * x).sum(axis=1) + 1e-9)
     squares = ((y - slope[:, None] * x) ** 2).sum(axis=1)
@@ -92,7 +101,10 @@ def _scatter(x: Floats, y: Floats) -> Floats:
 
 
 def _rounding(lives: Floats) -> Floats:
-    """The last given digit as a share of the life: 120,000 twice says less than 123,456 twice."""
+    """Return the place value of each life's last non-zero digit, as a share of the life.
+
+    Two lives of 120,000 are weaker evidence than two of 123,456.
+    """
     step = np.ones(len(lives))
     for power in range(1, 13):
         step[lives % 10.0**power == 0] = 10.0**power

@@ -1,4 +1,4 @@
-"""For templates/duplicates/of_series.html, as the records know nothing of duplicates."""
+"""The tag for templates/duplicates/of_series.html, as `records` must not import this app."""
 
 from django import template
 
@@ -10,6 +10,6 @@ register = template.Library()
 
 @register.simple_tag
 def duplicates_of(series: Series) -> list[tuple[Pair, Series]]:
-    """Its suspected and confirmed pairs, each with the other series."""
+    """Return the series' suspected and confirmed pairs, each with the other series."""
     pairs = current_pairs().filter(holding([series.pk])).exclude(status=Status.DISMISSED)
     return [(pair, pair.second if pair.first_id == series.pk else pair.first) for pair in pairs]

@@ -1,3 +1,5 @@
+"""The management command that scans all series for duplicates again."""
+
 from typing import Any
 
 from django.core.management.base import BaseCommand
