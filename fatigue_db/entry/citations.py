@@ -1,4 +1,4 @@
-"""A pasted BibTeX or RIS citation, as the values of the source form."""
+"""Parses a pasted BibTeX or RIS citation into values for the source form."""
 
 import logging
 import re
@@ -13,7 +13,7 @@ from pylatexenc.latex2text import LatexNodes2Text, MacroTextSpec, get_default_la
 from fatigue_db.records.choices import SourceKind
 from fatigue_db.records.models.source import plain_doi
 
-# What it cannot read is told to the user, and is nothing for the operator's log.
+# Parse errors are shown to the user, and do not belong in the operator's log.
 logging.getLogger("bibtexparser").setLevel(logging.CRITICAL)
 
 MAX_CITATION_LENGTH = 50_000
@@ -26,7 +26,7 @@ TYPES_OF_KIND = {
     SourceKind.STANDARD: "standard stand",
     SourceKind.DATASET: "dataset data dbase",
 }
-# For each of our values, the keys of BibTeX and then of RIS that may hold it, the best first.
+# For each of our values, the keys of BibTeX and then of RIS that may contain it, the best first.
 KEYS = {
     "title": "title primary_title",
     "year": "year date publication_year",
@@ -48,7 +48,7 @@ MACROS.add_context_category(
 
 
 def read_citation(text: str) -> dict[str, str]:
-    """Raises ValidationError unless the text holds exactly one citation."""
+    """Return the form values for a citation. Raise ValidationError unless there is exactly one."""
     if len(text) > MAX_CITATION_LENGTH:
         raise ValidationError(f"Paste one citation, of at most {MAX_CITATION_LENGTH:,} characters.")
     text = text.replace("\ufeff", "").replace("\u00a0", " ")
@@ -59,13 +59,14 @@ def read_citation(text: str) -> dict[str, str]:
     raise ValidationError("This is neither BibTeX (it starts with @) nor RIS (it starts with TY).")
 
 
-def _only(entries: list[Any]) -> Any:
+def _single_entry(entries: list[Any]) -> Any:
     if len(entries) != 1:
         raise ValidationError(f"This holds {len(entries)} citations. Paste one at a time.")
     return entries[0]
 
 
 def _from_bibtex(text: str) -> tuple[str, list[str], dict[str, str]]:
+    """Return the type, the authors and the other fields of a BibTeX entry."""
     steps = [
         middlewares.NormalizeFieldKeys(),
         middlewares.SeparateCoAuthors(),
@@ -77,7 +78,7 @@ def _from_bibtex(text: str) -> tuple[str, list[str], dict[str, str]]:
             "This BibTeX cannot be read. Check that its braces match, that a comma follows each "
             "field, that no field stands twice, and that “and” parts the authors."
         )
-    entry = _only(library.entries)
+    entry = _single_entry(library.entries)
     values = {field.key: field.value for field in entry.fields}
     authors = [
         ", ".join(filter(None, (" ".join(n.von + n.last), " ".join(n.first), " ".join(n.jr))))
@@ -102,31 +103,32 @@ def _without_latex(text: str) -> str:
 
 
 def _from_ris(text: str) -> tuple[str, list[str], dict[str, str]]:
+    """Return the type, the authors and the other fields of an RIS entry."""
     # Copying from a web page squeezes the two spaces after a tag into one.
     tidy = re.sub(r"(?m)^[ \t]*([A-Z][A-Z0-9])[ \t]+-[ \t]*", r"\1  - ", text)
     ended = tidy if re.search(r"(?m)^ER  -[^\n]*\s*\Z", tidy) else f"{tidy}\nER  - "
-    entry = _only(rispy.loads(ended + "\n"))
+    entry = _single_entry(rispy.loads(ended + "\n"))
     authors = entry.get("authors") or entry.get("first_authors") or []
     values = {key: value for key, value in entry.items() if isinstance(value, str)}
     return entry["type_of_reference"], authors, {**values, "url": (entry.get("urls") or [""])[0]}
 
 
 def _form_values(kind: str, authors: list[str], entry: dict[str, str]) -> dict[str, str]:
-    found = {
+    values = {
         name: next(filter(None, map(entry.get, keys.split())), "").strip()
         for name, keys in KEYS.items()
     }
-    year = re.search(r"\d{4}", found["year"])
-    issue = found["volume"] + (f"({found['number']})" if found["number"] else "")
-    pages = "–".join(filter(None, (found["pages"], found["last_page"])))
-    doi_in_url = plain_doi(found["url"]) if "doi.org/" in found["url"] else ""
+    year = re.search(r"\d{4}", values["year"])
+    issue = values["volume"] + (f"({values['number']})" if values["number"] else "")
+    pages = "–".join(filter(None, (values["pages"], values["last_page"])))
+    doi_in_url = plain_doi(values["url"]) if "doi.org/" in values["url"] else ""
     kinds = (name for name, types in TYPES_OF_KIND.items() if kind.lower() in types.split())
     return {
         "authors": "; ".join(authors),
-        "title": found["title"],
+        "title": values["title"],
         "year": year[0] if year else "",
         "kind": next(kinds, SourceKind.OTHER).value,
-        "publisher": ", ".join(filter(None, (f"{found['place']} {issue}".strip(), pages))),
-        "doi": plain_doi(found["doi"]) or doi_in_url,
-        "url": "" if doi_in_url else found["url"],
+        "publisher": ", ".join(filter(None, (f"{values['place']} {issue}".strip(), pages))),
+        "doi": plain_doi(values["doi"]) or doi_in_url,
+        "url": "" if doi_in_url else values["url"],
     }

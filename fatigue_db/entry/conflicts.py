@@ -1,4 +1,4 @@
-"""Two people's edits of one record, put together for the second to look over."""
+"""Merges two people's concurrent edits of one record, for the second person to review."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ Values = dict[str, Any]
 
 @dataclass(frozen=True)
 class OtherEdit:
-    """A value that someone else saved meanwhile. `mine` is set where it clashes with one's own."""
+    """A value that someone else saved meanwhile. `mine` is set if the user's value conflicts."""
 
     what: str
     theirs: str
@@ -19,19 +19,23 @@ class OtherEdit:
 def merge(
     opened: Values, mine: Values, theirs: Values, labels: Mapping[str, str]
 ) -> tuple[Values, list[OtherEdit]]:
-    """Their values, except those that I changed since I opened the form."""
+    """Merge form values three ways, and return the result and the other person's edits.
+
+    `opened` are the values when the form was opened, `mine` those submitted, and `theirs` those
+    stored now. Where both people changed a field, `mine` wins.
+    """
     merged, edits = dict(mine), []
     for name, label in labels.items():
-        first, own, other = (side.get(name) or "" for side in (opened, mine, theirs))
-        if other == first:
+        old_value, my_value, their_value = (side.get(name) or "" for side in (opened, mine, theirs))
+        if their_value == old_value:
             continue
-        if own == first:
-            merged[name] = other
-        clash = _shown(own) if own not in (first, other) else None
-        edits.append(OtherEdit(label, _shown(other), clash))
+        if my_value == old_value:
+            merged[name] = their_value
+        clash = _quoted(my_value) if my_value not in (old_value, their_value) else None
+        edits.append(OtherEdit(label, _quoted(their_value), clash))
     return merged, edits
 
 
-def _shown(value: str | list[str]) -> str:
+def _quoted(value: str | list[str]) -> str:
     text = ", ".join(value) if isinstance(value, list) else value
     return f"“{text[:200]}”" if text else "nothing"

@@ -1,4 +1,7 @@
-"""A double click, or a form sent again after a broken connection, saves once."""
+"""Saves a form only once, even after a double click or a resend over a broken connection.
+
+Also tells the browser, through a cookie, which of its drafts have been saved.
+"""
 
 import hashlib
 import json
@@ -17,34 +20,41 @@ DRAFT_FIELD = "draft"
 # Not in the session, as a tab outlives a sign-in.
 COOKIE = "saved_drafts"
 COOKIE_AGE = timedelta(days=30)
-MAX_KEPT = 100
+MAX_SAVED_DRAFTS = 100
 DRAFT_ID = re.compile("[0-9a-z]{1,12}")
+RECEIPT_AGE = timedelta(days=1)
 
 
-def with_draft_saved(request: HttpRequest, response: HttpResponse) -> HttpResponse:
+def mark_draft_saved(request: HttpRequest, response: HttpResponse) -> HttpResponse:
+    """Add the submitted draft's ID to the cookie of saved drafts, and return the response."""
     ids = [*request.COOKIES.get(COOKIE, "").split("."), request.POST.get(DRAFT_FIELD, "")]
-    if saved := list(filter(DRAFT_ID.fullmatch, ids))[-MAX_KEPT:]:
+    if saved := list(filter(DRAFT_ID.fullmatch, ids))[-MAX_SAVED_DRAFTS:]:
         secure = settings.SESSION_COOKIE_SECURE
         response.set_cookie(COOKIE, ".".join(saved), COOKIE_AGE, secure=secure, samesite="Lax")
     return response
 
 
-RECEIPT_AGE = timedelta(days=1)
+def earlier_redirect_url(request: HttpRequest) -> str | None:
+    """Return the URL to which this same submission redirected when it was saved, or None.
 
-
-def earlier_answer(request: HttpRequest) -> str | None:
-    """Where this very form led when it was saved. Call it in the transaction that would save."""
+    It locks the user. Call it in the transaction that would save.
+    """
     lock_user(signed_in_user(request))
     return Receipt.objects.filter(pk=_digest(request)).values_list("address", flat=True).first()
 
 
-def keep_receipt(request: HttpRequest, address: str) -> str:
+def store_receipt(request: HttpRequest, url: str) -> str:
+    """Record that this submission was saved and redirected to `url`, and return `url`.
+
+    Expired receipts are deleted.
+    """
     Receipt.objects.filter(at__lt=timezone.now() - RECEIPT_AGE).delete()
-    Receipt.objects.create(digest=_digest(request), address=address)
-    return address
+    Receipt.objects.create(digest=_digest(request), address=url)
+    return url
 
 
 def _digest(request: HttpRequest) -> str:
+    """Return a hash that identifies the submission: its user, URL, values and files."""
     # The CSRF token among the values differs each time that a form is shown.
     values = sorted(entry for entry in request.POST.lists() if entry[0] != DRAFT_FIELD)
     files = [(name, file.name, file.size) for name, file in request.FILES.items()]  # type: ignore[union-attr]

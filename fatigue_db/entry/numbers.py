@@ -1,4 +1,4 @@
-"""Single numbers as people type them, with a decimal point or a decimal comma."""
+"""Parses single numbers as people type them, with a decimal point or a decimal comma."""
 
 import re
 
@@ -9,7 +9,10 @@ from fatigue_db.exchange.reading import read_number
 
 
 def typed_number(text: str) -> float:
-    """A lone point is always decimal, as that is how the forms show a stored number."""
+    """Parse a number, or raise ValidationError if the text is none or is ambiguous.
+
+    A lone point is always a decimal point, as that is how the forms show a stored number.
+    """
     point, comma = read_number(text, "point"), read_number(text, "comma")
     if point is not None and comma is not None and point != comma and "," in text:
         meanings = f"{plain_number(comma)} or {plain_number(point)}"
@@ -21,12 +24,15 @@ def typed_number(text: str) -> float:
 
 
 def typed_count(text: str) -> int:
-    """A count has no decimals, so "42.000" and "42,000" are both 42,000."""
+    """Parse a whole number, or raise ValidationError.
+
+    A count has no decimals, so "42.000" and "42,000" are both 42,000.
+    """
     if re.fullmatch(r"[0-9]{1,18}", text):
         return int(text)
-    # Read as decimals, a slip in "112.000" would pass for 112.
-    if slip := re.fullmatch(r"([1-9][0-9]{0,2})[.,](00|0000)", text):
-        raise ValidationError(f"“{text}” may mean {slip[1]} or {slip[1]}000. Write one of these.")
+    # "112.000" typed with a zero too few or too many would otherwise be read as 112.
+    if typo := re.fullmatch(r"([1-9][0-9]{0,2})[.,](00|0000)", text):
+        raise ValidationError(f"“{text}” may mean {typo[1]} or {typo[1]}000. Write one of these.")
     readings = (read_number(text, mark) for mark in ("point", "comma"))
     numbers = [number for number in readings if number is not None]
     if not numbers:
@@ -37,5 +43,5 @@ def typed_count(text: str) -> int:
 
 
 def plain_number(value: float) -> str:
-    """Text that typed_number reads back as exactly this value."""
+    """Return text that typed_number reads back as exactly this value."""
     return repr(value).removesuffix(".0")

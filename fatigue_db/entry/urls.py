@@ -1,3 +1,5 @@
+"""URLs for entering, correcting, deleting and restoring records, and for the history."""
+
 from django.urls import path
 
 from fatigue_db.entry.changes import views as changes
@@ -20,7 +22,7 @@ urlpatterns = [
     path(f"{PREVIOUS}<int:previous_id>/delete/", series.delete_previous, name="delete-previous"),
     path("history/", changes.history, name="history"),
     path("history/<int:pk>/", changes.change_page, name="change"),
-    path("history/<int:pk>/restore/", changes.bring_back, name="restore"),
+    path("history/<int:pk>/restore/", changes.restore_record, name="restore"),
     path("series/assign-detail/", bulk.assign, name="assign-detail"),
     path("series/<int:pk>/delete/", bulk.delete_record, {"model": Series}, name="delete-series"),
     path("sources/<int:pk>/delete/", bulk.delete_record, {"model": Source}, name="delete-source"),

@@ -1,1 +1,1 @@
-"""Curation: the history in words, deleting and restoring, and assigning details."""
+"""The history of changes: its pages and REST routes, and restoring deleted records."""

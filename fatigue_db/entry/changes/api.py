@@ -1,4 +1,4 @@
-"""The history over REST."""
+"""REST routes for the history of changes."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""A change as lines that a person can read: what, before, after."""
+"""Describes a change from the history as readable lines: what, before and after."""
 
 import base64
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from fatigue_db.history.documents import Document, ModelClass, children, kept_fi
 from fatigue_db.history.models import Action, Change
 from fatigue_db.records.models import FatigueTest, Picture, PropertyValue, SeriesSource
 
-UNSPOKEN = ("id", "position", "origin", "entered_at", "entered_by")
+HIDDEN_FIELDS = ("id", "position", "origin", "entered_at", "entered_by")
 
 
 @dataclass(frozen=True)
@@ -29,26 +29,28 @@ class Line:
 
 @cache
 def model_of(kind: str) -> ModelClass:
+    """Return the model for a change's `kind`, which is the name of its table."""
     return next(model for model in apps.get_models() if model._meta.db_table == kind)
 
 
 def lines_of(change: Change) -> list[Line]:
+    """Return a line for each changed field of the record, and for its changed child rows."""
     model, before, after = model_of(change.kind), change.before or {}, change.after or {}
     lines = list(_field_lines(model, before, after))
     for key, child in children(model).items():
-        for old, new in _pairs(before.get(key, []), after.get(key, [])):
+        for old, new in _pair_rows(before.get(key, []), after.get(key, [])):
             lines += _row_lines(child, old, new)
     return lines
 
 
 def summary_of(change: Change) -> str:
-    """What a change touched, without a query."""
+    """Return a short phrase on what a change touched. It makes no query."""
     model, before, after = model_of(change.kind), change.before or {}, change.after or {}
     words = []
     if change.action == Action.CHANGED:
         words = [line.what for line in _field_lines(model, before, after)]
     for key, child in children(model).items():
-        size = len(_pairs(before.get(key, []), after.get(key, [])))
+        size = len(_pair_rows(before.get(key, []), after.get(key, [])))
         if size and child is FatigueTest:
             words.append(counted(size, "test"))
         elif size and change.action == Action.CHANGED:
@@ -56,7 +58,8 @@ def summary_of(change: Change) -> str:
     return listed(words, most=4)
 
 
-def _pairs(before: list[Document], after: list[Document]) -> list[tuple[Document, Document]]:
+def _pair_rows(before: list[Document], after: list[Document]) -> list[tuple[Document, Document]]:
+    """Pair the old and new child rows by ID. A missing side is an empty dict."""
     old, new = ({row.get("id", 0): row for row in rows} for rows in (before, after))
     return [(old.get(pk, {}), new.get(pk, {})) for pk in sorted(old | new)]
 
@@ -72,7 +75,7 @@ def _row_lines(model: ModelClass, old: Document, new: Document) -> Iterator[Line
         what = definition.term.label if definition else row["definition"]
         yield Line(what, *(value_text(side.get("value")) for side in (old, new)))
     elif model is Picture:
-        yield Line(kind, *(_picture(side) for side in (old, new)))
+        yield Line(kind, *(_picture_size(side) for side in (old, new)))
     elif model is SeriesSource:
         yield Line(kind, *(f"source {side['source']}" if side else "" for side in (old, new)))
     else:
@@ -82,27 +85,27 @@ def _row_lines(model: ModelClass, old: Document, new: Document) -> Iterator[Line
             for line in _field_lines(model, old, new):
                 yield Line(f"{what}: {line.what}", line.before, line.after)
         else:
-            yield Line(what, *(_whole_row(model, side) for side in (old, new)))
+            yield Line(what, *(_row_text(model, side) for side in (old, new)))
 
 
-def _picture(row: Document) -> str:
+def _picture_size(row: Document) -> str:
     return f"{len(base64.b64decode(row['content'])):,} bytes" if row else ""
 
 
-def _whole_row(model: ModelClass, row: Document) -> str:
+def _row_text(model: ModelClass, row: Document) -> str:
     return "; ".join(f"{line.what} {line.after}" for line in _field_lines(model, {}, row))
 
 
 def _field_lines(model: ModelClass, old: Document, new: Document) -> Iterator[Line]:
     for name, field in kept_fields(model).items():
         texts = [_text(field, side.get(name)) for side in (old, new)]
-        if _is_spoken(model, name) and old.get(name) != new.get(name) and any(texts):
+        if _is_shown(model, name) and old.get(name) != new.get(name) and any(texts):
             yield Line(str(capfirst(field.verbose_name)), *texts)
 
 
-def _is_spoken(model: ModelClass, name: str) -> bool:
+def _is_shown(model: ModelClass, name: str) -> bool:
     # A pair of duplicates keeps its title only to name its changes.
-    return name not in UNSPOKEN and (model._meta.db_table, name) != ("duplicates", "title")
+    return name not in HIDDEN_FIELDS and (model._meta.db_table, name) != ("duplicates", "title")
 
 
 def _text(field: models.Field, value: Any) -> str:

@@ -1,4 +1,4 @@
-"""Finding changes, for the page and for REST."""
+"""Filters for the history of changes, on the page and in the REST API."""
 
 from typing import Any
 
@@ -36,5 +36,6 @@ class ChangeFilter(StrictFilterSet):
 
 
 def visible_changes(user: Any) -> QuerySet[Change]:
+    """Return the changes that the user may see. Only curators see changes to users."""
     changes = Change.objects.select_related("user")
     return changes if getattr(user, "is_curator", False) else changes.exclude(kind=CURATORS_ONLY)

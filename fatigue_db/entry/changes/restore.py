@@ -1,4 +1,4 @@
-"""Brings a deleted series or source back from the history, whole and under its old IDs."""
+"""Restores a deleted series or source from the history, complete and with its old IDs."""
 
 from typing import Any
 
@@ -14,6 +14,7 @@ RESTORABLE: dict[str, ModelClass] = {model._meta.db_table: model for model in (S
 
 
 def why_not_restorable(change: Change) -> str:
+    """Return the reason why this change cannot be undone by `restore`, or "" if it can."""
     if change.action != Action.DELETED or change.kind not in RESTORABLE:
         return f"Change {change.pk} is not the deletion of a series or a source."
     if RESTORABLE[change.kind].objects.filter(pk=change.record).exists():
@@ -29,26 +30,32 @@ def last_deletion(kind: str, pk: int) -> Change | None:
 
 @recording(Action.RESTORED)
 def restore(change: Change) -> Series | Source:
-    """Sources that a series cites, and that were deleted after it, come back with it."""
-    # Two curators who restore at once take turns, and the second is told.
+    """Recreate the record that this change deleted, or raise ConflictError.
+
+    Sources that a series cites, and that were deleted after it, are restored with it.
+    """
+    # If two curators restore at once, the second waits here and then gets the conflict.
     Change.objects.select_for_update().get(pk=change.pk)
-    if cause := why_not_restorable(change):
-        raise ConflictError(cause)
+    if reason := why_not_restorable(change):
+        raise ConflictError(reason)
     model, document = RESTORABLE[change.kind], change.before or {}
     lock_for_change(model, [change.record])
     rows = {child: document.get(key, []) for key, child in children(model).items()}
-    for pk in sorted({row["source"] for own in rows.values() for row in own if "source" in row}):
+    for pk in sorted(
+        {row["source"] for child_rows in rows.values() for row in child_rows if "source" in row}
+    ):
         lock_for_change(Source, [pk])
         if not Source.objects.filter(pk=pk).exists():
             _restore_source(pk)
-    record: Series | Source = _rebuilt(model, document)
-    # A loader may since have added its record anew.
+    record: Series | Source = _build_instance(model, document)
+    # A loader may have added a record with the same origin since the deletion.
     if record.origin and model.objects.filter(origin=record.origin).exists():
         record.origin = None
     record.save(force_insert=True)
-    for child, own in rows.items():
+    for child, child_rows in rows.items():
         child.objects.bulk_create(
-            (_rebuilt(child, row, **{child.history_owner: record}) for row in own), batch_size=500
+            (_build_instance(child, row, **{child.history_owner: record}) for row in child_rows),
+            batch_size=500,
         )
     return record
 
@@ -60,13 +67,14 @@ def _restore_source(pk: int) -> None:
     restore(deletion)
 
 
-def _rebuilt(model: ModelClass, document: Document, **owner: Any) -> Any:
+def _build_instance(model: ModelClass, document: Document, **owner: Any) -> Any:
+    """Build an unsaved model instance from its document in the history."""
     values = {}
     for name, field in kept_fields(model).items():
         if name not in document:
             continue
         if name in model.history_keys:
-            values[name] = _in_catalogue(
+            values[name] = _catalogue_record(
                 field.related_model, model.history_keys[name], document[name]
             )
         else:
@@ -74,7 +82,7 @@ def _rebuilt(model: ModelClass, document: Document, **owner: Any) -> Any:
     return model(**values, **owner)
 
 
-def _in_catalogue(model: ModelClass, key: str, value: str) -> Any:
+def _catalogue_record(model: ModelClass, key: str, value: str) -> Any:
     try:
         return model.objects.get(**{key: value})
     except ObjectDoesNotExist:

@@ -1,4 +1,4 @@
-"""The columns of the history."""
+"""The columns of the history tables, and their glossary terms."""
 
 from django.db.models import F
 from django.db.models.functions import Lower

@@ -1,4 +1,4 @@
-"""The history, one change, and bringing a deleted record back."""
+"""Views for the history, one change, and restoring a deleted record."""
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -43,7 +43,7 @@ def change_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 @role_required(Role.CURATOR)
-def bring_back(request: HttpRequest, pk: int) -> HttpResponse:
+def restore_record(request: HttpRequest, pk: int) -> HttpResponse:
     change = record_or_404(visible_changes(request.user), pk)
     try:
         record = restore(change)

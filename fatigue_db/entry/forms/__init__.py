@@ -1,1 +1,1 @@
-"""Forms made from the fields' own definitions."""
+"""The entry forms, built from the definitions of the model fields."""

@@ -1,4 +1,4 @@
-"""A form for a record and its parts. Its fields, and all its rules, come from the models."""
+"""The base form for a record and its parts. Its fields and validation come from the models."""
 
 import hashlib
 from collections.abc import Callable, Iterable
@@ -16,8 +16,8 @@ MAX_LINE_LENGTH = 500
 FLAGS = {"yes": True, "no": False}
 
 
-class TypedField(forms.CharField):
-    """Text that `read` turns into a value. Empty is unknown."""
+class ParsedField(forms.CharField):
+    """A text input that `read` parses into a value. Empty input gives None, for unknown."""
 
     def __init__(self, read: Callable[[str], Any], **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -28,44 +28,51 @@ class TypedField(forms.CharField):
         return self.read(text) if text else None
 
 
-def number_field(read: Callable[[str], Any] = typed_number, **words: Any) -> forms.Field:
-    # Not type="number", which drops a decimal comma or refuses it, by the browser's language.
-    return TypedField(read, widget=forms.TextInput({"class": "number"}), **words)
+def number_field(read: Callable[[str], Any] = typed_number, **options: Any) -> forms.Field:
+    # Not type="number", which drops or rejects a decimal comma, depending on the browser's locale.
+    return ParsedField(read, widget=forms.TextInput({"class": "number"}), **options)
 
 
 def form_field(field: models.Field) -> forms.Field:
-    words: Values = {"label": field.verbose_name, "help_text": field.help_text, "required": False}
+    """Return an optional form field for a model field. The model validates its value later."""
+    kwargs: Values = {"label": field.verbose_name, "help_text": field.help_text, "required": False}
     if field.choices or isinstance(field, models.BooleanField):
         options = [("", "not reported"), *(field.flatchoices or zip(FLAGS, FLAGS, strict=True))]
         read = str if field.choices else FLAGS.get
-        return forms.TypedChoiceField(choices=options, coerce=read, empty_value=None, **words)
+        return forms.TypedChoiceField(choices=options, coerce=read, empty_value=None, **kwargs)
     if isinstance(field, models.CharField):
         is_long = (field.max_length or 0) > MAX_LINE_LENGTH
-        return forms.CharField(widget=forms.Textarea({"rows": 2}) if is_long else None, **words)
+        return forms.CharField(widget=forms.Textarea({"rows": 2}) if is_long else None, **kwargs)
     return number_field(
-        typed_number if isinstance(field, models.FloatField) else typed_count, **words
+        typed_number if isinstance(field, models.FloatField) else typed_count, **kwargs
     )
 
 
 def form_text(value: Any) -> str:
+    """Return a stored value as the text that its form field shows."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
         return plain_number(value)
-    return "" if value is None else same_line_ends(str(value)).strip()
+    return "" if value is None else normalise_line_ends(str(value)).strip()
 
 
-def same_line_ends(text: str) -> str:
-    """Browsers send every line end as CR LF."""
+def normalise_line_ends(text: str) -> str:
+    """Convert all line ends to LF. Browsers send every line end as CR LF."""
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def texts_of(record: models.Model, names: Iterable[str], prefix: str = "") -> Values:
+def form_texts(record: models.Model, names: Iterable[str], prefix: str = "") -> Values:
+    """Return the form text of each named field of the record, keyed by prefix and name."""
     return {prefix + name: form_text(getattr(record, name)) for name in names}
 
 
 class RecordForm(forms.Form):
-    """Validation leaves the unsaved record in `checked`, and its doubts in `doubts`."""
+    """The base of the entry forms.
+
+    Validation leaves the unsaved record in `checked`, and its warnings in `doubts` as (field,
+    message) pairs. The user must confirm the warnings before the record is saved.
+    """
 
     use_required_attribute = False
     checked: Any
@@ -78,57 +85,68 @@ class RecordForm(forms.Form):
         self._keep_line_breaks()
 
     def build(self) -> None:
+        """Add the form's fields and set up its state."""
         raise NotImplementedError
 
     @classmethod
     def stored(cls, record: Any) -> Values:
-        """The record as the form would show it."""
+        """Return the record's values as the form shows them."""
         raise NotImplementedError
 
     @classmethod
     def sent(cls, post: Any) -> Values:
-        return {name: same_line_ends(post[name]).strip() for name in post}
+        """Return the submitted values, normalised so that they compare with those of `stored`."""
+        return {name: normalise_line_ends(post[name]).strip() for name in post}
 
     def save(self) -> Any:
         self.checked.save()
         return self.checked
 
     def merged(self, opened: Values, theirs: Values) -> tuple[Values, list[OtherEdit]]:
+        """Merge the submitted values with those that someone else has saved. See `merge`."""
         labels = {name: self.full_label(name) for name in self.fields if name in opened | theirs}
         return merge(opened, dict(self.data), theirs, labels)
 
     def full_label(self, name: str) -> str:
+        """Return a label that identifies the field outside its section of the form."""
         return str(self.fields[name].label)
 
     def add_fields(self, model: Any, names: Iterable[str], prefix: str = "") -> None:
         self.fields |= {prefix + name: form_field(model_field(model, name)) for name in names}
 
     def fill(self, record: Any, names: Iterable[str], prefix: str = "") -> Any:
-        """Put the values into the record, and the model's objections at their fields."""
+        """Copy the cleaned values into the record, and add its validation errors to the form."""
         names = list(names)
         for name in names:
             if prefix + name in self.cleaned_data:
                 setattr(record, name, self.cleaned_data[prefix + name])
-        readable = [name for name in names if prefix + name not in self.errors]
-        others = [field.name for field in record._meta.fields if field.name not in readable]
-        for name, causes in errors_of(record, others).items():
-            self.add_error(prefix + name if name in names else None, forms.ValidationError(causes))
+        parsed = [name for name in names if prefix + name not in self.errors]
+        excluded = [field.name for field in record._meta.fields if field.name not in parsed]
+        for name, messages in errors_of(record, excluded).items():
+            self.add_error(
+                prefix + name if name in names else None, forms.ValidationError(messages)
+            )
         return record
 
     def doubt(self, name: str, message: str) -> None:
+        """Add a warning for a field."""
         self.doubts.append((name, message))
 
     @property
     def doubts_key(self) -> str:
-        """What a confirmation sends back, so that it covers no doubt that comes up later."""
+        """A hash of the warnings. A confirmation sends it back, and so covers only these."""
         return hashlib.sha256(repr(self.doubts).encode()).hexdigest()[:20]
 
     def is_ready(self) -> bool:
+        """Return whether the form is valid and any warnings are confirmed."""
         return self.is_valid() and (not self.doubts or self.data.get("confirm") == self.doubts_key)
 
     def _keep_line_breaks(self) -> None:
-        """An import or REST may store them in any text, and a one-line box would drop them."""
-        shown = self.data if self.is_bound else self.initial
+        """Use a textarea for any value with line breaks, which a one-line input would drop.
+
+        An import or the REST API may store line breaks in any text field.
+        """
+        values = self.data if self.is_bound else self.initial
         for name, field in self.fields.items():
-            if isinstance(field.widget, forms.TextInput) and "\n" in str(shown.get(name)):
+            if isinstance(field.widget, forms.TextInput) and "\n" in str(values.get(name)):
                 field.widget = forms.Textarea({"rows": 2})

@@ -7,7 +7,7 @@ from django import forms
 
 from fatigue_db.common.glossary import term_of
 from fatigue_db.entry.conflicts import Values
-from fatigue_db.entry.forms.base import RecordForm, texts_of
+from fatigue_db.entry.forms.base import RecordForm, form_texts
 from fatigue_db.records import sections
 from fatigue_db.records.models import PreviousEvaluation, Source
 from fatigue_db.records.plausibility import source_doubts
@@ -25,13 +25,15 @@ class SourceForm(RecordForm):
 
     @classmethod
     def stored(cls, record: Source) -> Values:
-        return texts_of(record, SOURCE_FIELDS)
+        return form_texts(record, SOURCE_FIELDS)
 
     def clean(self) -> None:
         self.checked = self.fill(copy.copy(self.record), SOURCE_FIELDS)
-        for other, doubt in source_doubts(self.checked, self.record if self.record.pk else None):
-            self.similar.append(other)
-            self.doubt(doubt.field, doubt.message)
+        for similar_source, warning in source_doubts(
+            self.checked, self.record if self.record.pk else None
+        ):
+            self.similar.append(similar_source)
+            self.doubt(warning.field, warning.message)
 
 
 class PreviousEvaluationForm(RecordForm):
@@ -51,7 +53,7 @@ class PreviousEvaluationForm(RecordForm):
 
     @classmethod
     def stored(cls, record: PreviousEvaluation) -> Values:
-        return {"source": str(record.source_id or ""), **texts_of(record, PREVIOUS_FIELDS)}
+        return {"source": str(record.source_id or ""), **form_texts(record, PREVIOUS_FIELDS)}
 
     def clean(self) -> None:
         self.checked = self.fill(copy.copy(self.record), PREVIOUS_FIELDS)

@@ -1,1 +1,1 @@
-"""The grid of tests. Its rows are texts by column, as they stand in the browser."""
+"""The spreadsheet-like grid for entering tests. A row maps column names to the typed text."""

@@ -1,4 +1,4 @@
-"""The grid's columns, and a stored test as a row of them."""
+"""The grid's columns, and the conversion of a stored test to a row."""
 
 from dataclasses import dataclass, replace
 
@@ -18,7 +18,7 @@ FURTHER_COUNTS = [CYCLE_FIELDS[criterion] for criterion in FAILURE_CRITERIA]
 
 @dataclass(frozen=True)
 class Column:
-    """`further` columns are folded away while they are empty."""
+    """A column of the grid. Those marked `further` are hidden while they are empty."""
 
     name: str
     label: str
@@ -56,15 +56,15 @@ COLUMNS = (
     replace(_column("doubt"), further=True),
 )
 LABELS = {column.name: column.label for column in COLUMNS}
-OWN_CELLS = ("specimen", "stress_range", "stress_ratio", "failure_location", "read_from")
+PLAIN_FIELDS = ("specimen", "stress_range", "stress_ratio", "failure_location", "read_from")
 
 
 def row_of(test: FatigueTest) -> Row:
-    """Empty cells are left out."""
+    """Return a stored test as a grid row, without its empty cells."""
     life = life_field(test)
     cells = {
         "id": test.pk,
-        **{name: getattr(test, name) for name in (*OWN_CELLS, "retested", "remarks", "doubt")},
+        **{name: getattr(test, name) for name in (*PLAIN_FIELDS, "retested", "remarks", "doubt")},
         "cycles": getattr(test, life),
         "runout": "run-out" if test.runout else "",
         "criterion": "" if test.runout else CRITERION_OF[life],

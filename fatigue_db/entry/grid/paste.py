@@ -1,8 +1,9 @@
-"""A block pasted into the grid, as rows.
+"""Converts a block of text pasted into the grid to rows.
 
-Below headings it goes through the file reader, which finds and converts the columns. Without them
-its cells land where they were pasted, as in a spreadsheet; only numbers that would fall under
-Run-out are asked about, as papers often give R there.
+A block with headings, or one separated by commas or spaces, goes through the file reader, which
+finds and converts the columns. Otherwise the cells land where they were pasted, as in a
+spreadsheet. The user is then asked only about numbers that would fall under Run-out, as papers
+often give R there.
 """
 
 import csv
@@ -23,13 +24,14 @@ from fatigue_db.exchange import reading
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.numbers import NumberColumn
 
-ONLY_SPELLING = re.compile("decimal comma|between thousands|run-outs marked")
+# The reader's conversions that change how a value is written, but not the value.
+NOTATION_CHANGES = re.compile("decimal comma|between thousands|run-outs marked")
 NUMBERS_ARE = "numbers_are"
 
 
 @dataclass
 class Pasted:
-    """With `questions`, there are no rows yet."""
+    """The result of a paste: rows and a note on how they were read, or else questions to ask."""
 
     rows: list[Row] = field(default_factory=list)
     reading: str = ""
@@ -37,28 +39,35 @@ class Pasted:
 
 
 def read_block(text: str, first_column: str, answers: dict[str, str]) -> Pasted:
-    """Raises UnreadableFileError."""
-    block = _cells(text)
+    """Parse text that was pasted at `first_column`, or raise UnreadableFileError.
+
+    `answers` are the user's answers to the questions of an earlier call.
+    """
+    block = _split_cells(text)
     if len(block) > MAX_ROWS + 20:
         raise reading.UnreadableFileError(f"The grid takes at most {MAX_ROWS:,} tests.")
-    if _has_headings(block) or _is_parted_by_commas_or_spaces(block):
-        return _through_the_reader(text, answers)
-    return _in_place(block, first_column, answers.get(NUMBERS_ARE))
+    if _has_headings(block) or _is_separated_by_commas_or_spaces(block):
+        return _paste_with_reader(text, answers)
+    return _paste_by_position(block, first_column, answers.get(NUMBERS_ARE))
 
 
 def _has_headings(block: list[list[str]]) -> bool:
-    top, *rest = [any(looks_numeric(cell) for cell in cells if cell) for cells in block] or [False]
-    return not top and any(rest) and any(len(cells) > 1 for cells in block)
+    top_has_numbers, *others_have_numbers = [
+        any(looks_numeric(cell) for cell in cells if cell) for cells in block
+    ] or [False]
+    return (
+        not top_has_numbers and any(others_have_numbers) and any(len(cells) > 1 for cells in block)
+    )
 
 
-def _is_parted_by_commas_or_spaces(block: list[list[str]]) -> bool:
-    """Lines of a text file, not one column of a spreadsheet: most hold several numbers."""
+def _is_separated_by_commas_or_spaces(block: list[list[str]]) -> bool:
+    """Return whether most lines are one cell with several numbers, as in a text file."""
     lines = [cells[0] for cells in block if len(cells) == 1 and not looks_numeric(cells[0])]
     several = [sum(map(looks_numeric, re.findall(r"[^,\s]+", line))) > 1 for line in lines]
     return sum(several) > len(block) / 2
 
 
-def _cells(text: str) -> list[list[str]]:
+def _split_cells(text: str) -> list[list[str]]:
     separator = ";" if "\t" not in text and ";" in text else "\t"
     try:
         lines = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True))
@@ -71,7 +80,10 @@ def _cells(text: str) -> list[list[str]]:
     return rows
 
 
-def _in_place(block: list[list[str]], first_column: str, numbers_are: str | None) -> Pasted:
+def _paste_by_position(
+    block: list[list[str]], first_column: str, numbers_are: str | None
+) -> Pasted:
+    """Put the block's columns into the grid's, from `first_column` on."""
     columns = [list(cells) for cells in zip_longest(*block, fillvalue="")]
     if first_column == "specimen" and _starts_with_stresses(columns):
         first_column = "stress_range"
@@ -83,32 +95,35 @@ def _in_place(block: list[list[str]], first_column: str, numbers_are: str | None
             f"The block has {len(columns)} columns, but only {len(names)} are left from "
             f"{LABELS[first_column]} on. Paste it further left, or with its headings."
         )
-    named = dict(zip(names, columns, strict=False))
-    if first_column != "runout" and (ratio := _ratio_among(named.get("runout", []))):
-        place = names.index("runout")
+    by_name = dict(zip(names, columns, strict=False))
+    if first_column != "runout" and (ratio := _first_ratio(by_name.get("runout", []))):
+        index = names.index("runout")
         if numbers_are == "stress_ratio":
-            names.insert(place, names.pop(names.index("stress_ratio")))
-            named = dict(zip(names, columns, strict=False))
+            names.insert(index, names.pop(names.index("stress_ratio")))
+            by_name = dict(zip(names, columns, strict=False))
         elif numbers_are != "runout":
-            return Pasted(questions=[_ratio_or_flag(place, ratio)])
-    if "stress_range" in named:
-        named["stress_range"] = _under_one_decimal_mark(named["stress_range"])
-    rows = [dict(zip(named, cells, strict=True)) for cells in zip(*named.values(), strict=True)]
-    where = listed(LABELS[name] for name in named)
+            return Pasted(questions=[_ratio_or_flag_question(index, ratio)])
+    if "stress_range" in by_name:
+        by_name["stress_range"] = _apply_decimal_mark(by_name["stress_range"])
+    rows = [dict(zip(by_name, cells, strict=True)) for cells in zip(*by_name.values(), strict=True)]
+    where = listed(LABELS[name] for name in by_name)
     return Pasted(rows, f"Pasted {counted(len(rows), 'row')} without headings into {where}.")
 
 
-def _ratio_among(cells: list[str]) -> str:
-    """The first cell that may be an R. None may be, beside a flag such as "x" or "1"."""
+def _first_ratio(cells: list[str]) -> str:
+    """Return the first cell that may be a stress ratio, or "".
+
+    None counts as one if the column also has a flag that cannot be a ratio, such as "x" or "1".
+    """
     ratios = [cell for cell in cells if reading.read_stress_ratio(cell) is not None]
     flags = {cell for cell in cells if reading.read_runout_flag(cell) is not None}
     return ratios[0] if ratios and flags <= set(ratios) else ""
 
 
-def _ratio_or_flag(place: int, example: str) -> dict[str, Any]:
+def _ratio_or_flag_question(index: int, example: str) -> dict[str, Any]:
     return {
         "key": NUMBERS_ARE,
-        "text": f"Its column {place + 1} holds numbers such as {example}. What are they?",
+        "text": f"Its column {index + 1} holds numbers such as {example}. What are they?",
         "answers": {
             "stress_ratio": "stress ratios R",
             "runout": "flags, with 0 for a failure and 1 for a run-out",
@@ -117,14 +132,20 @@ def _ratio_or_flag(place: int, example: str) -> dict[str, Any]:
 
 
 def _starts_with_stresses(columns: list[list[str]]) -> bool:
-    """Numbers, then numbers that are too large for stresses: the block has no labels."""
+    """Return whether the block starts with stresses and cycles, and so has no specimen labels.
+
+    Cycles are recognised as numbers that are too large for stresses.
+    """
     largest = [max(map(NumberColumn(cells).largest, ("point", "comma"))) for cells in columns[:3]]
     stress, cycles, flags = (*largest, 0, 0, 0)[:3]
     return stress > 0 and cycles > MAX_USUAL_STRESS and flags <= 1
 
 
-def _under_one_decimal_mark(cells: list[str]) -> list[str]:
-    """Beside "132,5", the cell "1.100" is 1100; typed on its own it would be 1.1."""
+def _apply_decimal_mark(cells: list[str]) -> list[str]:
+    """Rewrite a column's numbers using the one decimal mark that the column implies.
+
+    Beside "132,5", the cell "1.100" is 1100; typed on its own it would be 1.1.
+    """
     column = NumberColumn(cells)
     if column.certain_mark is None:
         return cells
@@ -132,7 +153,8 @@ def _under_one_decimal_mark(cells: list[str]) -> list[str]:
     return [form_text(values[cell]) or cell for cell in cells]
 
 
-def _through_the_reader(text: str, answers: dict[str, str]) -> Pasted:
+def _paste_with_reader(text: str, answers: dict[str, str]) -> Pasted:
+    """Parse the block with the file reader. If it contains several series, ask which to take."""
     try:
         tests = reading.inspect_tests(text.encode(), reading.Choices.from_dict(answers))
         questions = tests.questions
@@ -151,33 +173,38 @@ def _through_the_reader(text: str, answers: dict[str, str]) -> Pasted:
             text += " A row that names none counts to the series above it."
         return Pasted(questions=[{"key": "series", "text": text, "answers": offered}])
     counts = tests.cycles_by_criterion()
-    rows = [_row(tests, counts, place) for place in range(len(tests.lines))]
+    rows = [_row(tests, counts, index) for index in range(len(tests.lines))]
     converted = {column.heading for column in tests.mapping if _is_converted(column)}
-    for problem in tests.problems:
-        _mark(rows[problem.row], problem, problem.heading in converted)
-    told = [tests.reading, *tests.warnings]
+    for row_error in tests.problems:
+        _mark_error(rows[row_error.row], row_error, row_error.heading in converted)
+    notes = [tests.reading, *tests.warnings]
     if len(sizes) > 1:
         rows = [row for row, name in zip(rows, names, strict=True) if name == chosen]
-        told.insert(0, f"Pasted only the {counted(len(rows), 'row')} of {chosen}. The whole block:")
-    return Pasted(rows, " ".join(told))
+        notes.insert(
+            0, f"Pasted only the {counted(len(rows), 'row')} of {chosen}. The whole block:"
+        )
+    return Pasted(rows, " ".join(notes))
 
 
 def _series_of_rows(tests: reading.ReadTests) -> list[str]:
-    """Sheets often name a series in its first row only, as merged cells do."""
+    """Return each row's series name, taking an empty one from the row above.
+
+    Sheets often name a series in its first row only, as merged cells do.
+    """
     names = tests.columns.get("series", ())
     filled: list[str] = list(accumulate(names, lambda above, name: name or above))
     return [name or "no name" for name in filled]
 
 
 def _is_converted(column: reading.MappedColumn) -> bool:
-    """Whether a value of the column is something else than that value in the grid."""
+    """Return whether the column's values differ in meaning or unit from those in the grid."""
     changes = filter(None, column.conversion.split("; "))
-    return column.role not in (*LABELS, "stress") or not all(map(ONLY_SPELLING.search, changes))
+    return column.role not in (*LABELS, "stress") or not all(map(NOTATION_CHANGES.search, changes))
 
 
-def _row(tests: reading.ReadTests, counts: dict[str, list[Any]], place: int) -> Row:
-    values = {name: column[place] for name, column in tests.columns.items() if name in LABELS}
-    reached = {name: counts[name][place] for name in LIFE_ORDER if name in counts}
+def _row(tests: reading.ReadTests, counts: dict[str, list[Any]], index: int) -> Row:
+    values = {name: column[index] for name, column in tests.columns.items() if name in LABELS}
+    reached = {name: counts[name][index] for name in LIFE_ORDER if name in counts}
     reached = {name: count for name, count in reached.items() if count}
     criterion = next(iter(reached), None)
     values |= dict.fromkeys(values.keys() & FURTHER_COUNTS)
@@ -188,13 +215,13 @@ def _row(tests: reading.ReadTests, counts: dict[str, list[Any]], place: int) -> 
     return {name: form_text(value) for name, value in values.items()}
 
 
-def _mark(row: Row, problem: reading.Problem, converted: bool) -> None:
+def _mark_error(row: Row, error: reading.Problem, converted: bool) -> None:
     """Put the unreadable text into a cell, in a form that the grid cannot take for a value."""
-    name = problem.column or ""
+    name = error.column or ""
     cell = name if name in LABELS else "cycles" if name.startswith("cycles") else "stress_range"
-    row[cell] = problem.value
-    # Mending just the typo of an amplitude would leave an amplitude where a range belongs.
+    row[cell] = error.value
+    # Correcting just the typo of an amplitude would leave an amplitude where a range belongs.
     if converted or cell not in checked_row(row)[1]:
-        row[cell] = f"{problem.value or 'nothing'} under “{problem.heading}”"
-    if problem.column is None or cell not in checked_row(row)[1]:
-        row["stress_range"] = problem.message
+        row[cell] = f"{error.value or 'nothing'} under “{error.heading}”"
+    if error.column is None or cell not in checked_row(row)[1]:
+        row["stress_range"] = error.message

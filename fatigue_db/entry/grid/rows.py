@@ -1,4 +1,4 @@
-"""From a row of texts to a checked test, or to what is wrong in each cell."""
+"""Parses and validates a grid row, giving a test and the errors in its cells."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,14 +18,16 @@ from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
 TEXTS = ("specimen", "remarks", "doubt")
 
 
-def _or_refuse(read: Callable[[str], Any], advice: str) -> Callable[[str], Any]:
-    def checked(text: str) -> Any:
+def _strict_parser(read: Callable[[str], Any], advice: str) -> Callable[[str], Any]:
+    """Wrap a parser so that it raises ValidationError with this advice in place of None."""
+
+    def parse(text: str) -> Any:
         value = read(text)
         if value is None:
             raise ValidationError(f"“{text}” is not understood. Give {advice}.")
         return value
 
-    return checked
+    return parse
 
 
 def _location(text: str) -> str | None:
@@ -34,7 +36,7 @@ def _location(text: str) -> str | None:
 
 
 def _ratio(text: str) -> float | None:
-    # The reader has one infinity, and leaves R = 1 unexplained; the model's rule says why not.
+    # The reader has only one infinity, and rejects R = 1 without a reason; the model gives one.
     return float(text) if text in ("-inf", "1") else reading.read_stress_ratio(text)
 
 
@@ -46,56 +48,65 @@ def _cycles(text: str) -> tuple[int, bool]:
 READERS: dict[str, Callable[[str], Any]] = {
     "stress_range": typed_number,
     "cycles": _cycles,
-    "runout": _or_refuse(reading.read_runout_flag, "run-out or failure"),
-    "criterion": _or_refuse(reading.read_criterion, "one of N0 to N6"),
-    "stress_ratio": _or_refuse(_ratio, "a number other than 1, or inf"),
-    "failure_location": _or_refuse(_location, listed(FailureLocation.values, "or")),
-    "read_from": _or_refuse(reading.read_origin, "table or graph"),
-    "retested": _or_refuse(reading.read_yes_no, "yes or no"),
+    "runout": _strict_parser(reading.read_runout_flag, "run-out or failure"),
+    "criterion": _strict_parser(reading.read_criterion, "one of N0 to N6"),
+    "stress_ratio": _strict_parser(_ratio, "a number other than 1, or inf"),
+    "failure_location": _strict_parser(_location, listed(FailureLocation.values, "or")),
+    "read_from": _strict_parser(reading.read_origin, "table or graph"),
+    "retested": _strict_parser(reading.read_yes_no, "yes or no"),
     **dict.fromkeys(FURTHER_COUNTS, typed_count),
 }
 
 
 def checked_row(row: Row) -> tuple[FatigueTest, dict[str, str]]:
-    """The test is sound only where there is no problem."""
+    """Return the row as an unsaved test, and its errors by column.
+
+    The test is valid only if there are no errors.
+    """
     values: dict[str, Any] = {name: row.get(name, "") for name in TEXTS}
-    problems = {}
+    errors = {}
     for name, read in READERS.items():
         text = row.get(name, "")
-        # "?" is no value elsewhere, but must not turn a doubtful test into a failure.
+        # "?" means unknown in other columns, but here it must not be read as a failure.
         is_empty = text in ("", "-", "–") if name == "runout" else is_unknown(text)
         try:
             values[name] = None if is_empty else read(text)
         except ValidationError as error:
-            problems[name] = " ".join(error.messages)
+            errors[name] = " ".join(error.messages)
     for name in ("stress_range", "cycles"):
-        if name not in problems and values[name] is None:
-            problems[name] = "A test needs this value."
-    life = _place_life(values, problems)
+        if name not in errors and values[name] is None:
+            errors[name] = "A test needs this value."
+    life_field = _assign_life_field(values, errors)
     test = FatigueTest(**values)
-    unchecked = [*problems, *(() if life else (*CYCLE_FIELDS.values(), "runout"))]
-    for name, causes in errors_of(test, unchecked).items():
-        problems.setdefault(cell_of(name, life), " ".join(causes))
-    return test, problems
+    unchecked = [*errors, *(() if life_field else (*CYCLE_FIELDS.values(), "runout"))]
+    for name, messages in errors_of(test, unchecked).items():
+        errors.setdefault(cell_of(name, life_field), " ".join(messages))
+    return test, errors
 
 
-def cell_of(field: str, life: str | None) -> str:
-    """The column that shows a field of a test whose life stands in the field `life`."""
-    return field if field in LABELS and field != life else "cycles"
+def cell_of(field: str, life_field: str | None) -> str:
+    """Return the grid column that shows a model field.
+
+    `life_field` is the field that contains the test's life, which the column Cycles shows.
+    """
+    return field if field in LABELS and field != life_field else "cycles"
 
 
-def _place_life(values: dict[str, Any], problems: dict[str, str]) -> str | None:
-    """Moves the cycles to their criterion's field, and names that."""
+def _assign_life_field(values: dict[str, Any], errors: dict[str, str]) -> str | None:
+    """Move the cycles to the field of their criterion, and return that field's name.
+
+    Returns None if the cycles, criterion or run-out cell has an error.
+    """
     (count, is_marked) = values.pop("cycles", None) or (None, False)
     criterion, flag = values.pop("criterion", None), values.get("runout")
     stopped = is_marked or criterion == STOPPED
     if stopped and flag is False:
-        problems["runout"] = "This says failure, but the cycles or the criterion mark a run-out."
+        errors["runout"] = "This says failure, but the cycles or the criterion mark a run-out."
     values["runout"] = stopped or bool(flag)
-    if problems.keys() & {"cycles", "criterion", "runout"}:
+    if errors.keys() & {"cycles", "criterion", "runout"}:
         return None
-    life = CYCLE_FIELDS[STOPPED if values["runout"] else criterion or "N0"]
-    if values.get(life) not in (None, count):
-        problems[life] = "The column Cycles holds another count for this criterion."
-    values[life] = count
-    return life
+    life_field = CYCLE_FIELDS[STOPPED if values["runout"] else criterion or "N0"]
+    if values.get(life_field) not in (None, count):
+        errors[life_field] = "The column Cycles holds another count for this criterion."
+    values[life_field] = count
+    return life_field

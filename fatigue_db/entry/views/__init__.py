@@ -1,1 +1,1 @@
-"""The three steps of entry, which also serve for corrections."""
+"""Views for the three steps of entry (source, series, tests), which also serve for corrections."""

@@ -1,4 +1,9 @@
-"""The course that every form takes: shown, checked, confirmed, and saved once and over no one."""
+"""The request handling that all entry forms share.
+
+A form is shown, validated, and saved once its warnings are confirmed. A repeated submission is
+saved only once. If someone else changed the record meanwhile, the edits are merged and shown for
+review instead of being saved.
+"""
 
 import json
 from collections.abc import Callable
@@ -14,14 +19,19 @@ from django.shortcuts import redirect, render
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.entry.conflicts import Values
 from fatigue_db.entry.forms.base import RecordForm
-from fatigue_db.entry.idempotency import earlier_answer, keep_receipt, with_draft_saved
+from fatigue_db.entry.idempotency import earlier_redirect_url, mark_draft_saved, store_receipt
 from fatigue_db.history.models import Change
 from fatigue_db.history.recording import recording
 
 
 @dataclass(frozen=True)
-class Editing:
-    """`load` gives the record, or a new one. `done` gives a confirmation and where to go on."""
+class FormHandler:
+    """Handles the GET and POST requests of one entry form.
+
+    `load` returns the record, or a new one. `done` takes the saved form and returns a success
+    message and the URL to redirect to. `context` returns further template context for a form, and
+    `preset` overrides its initial values.
+    """
 
     form_class: type[RecordForm]
     template: str
@@ -31,21 +41,23 @@ class Editing:
     preset: Values = field(default_factory=dict)
 
     def respond(self, request: HttpRequest) -> HttpResponse:
+        """Show the form, or on a POST save it and redirect if nothing stands in the way."""
         if request.method != "POST":
             record = self.load()
             stored = self.form_class.stored(record)
             return self.show(request, self.form_class(record, initial=stored | self.preset), stored)
         with recording():
-            if address := earlier_answer(request):
-                return with_draft_saved(request, redirect(address))
-            first_look = self.load()
-            first_look.hold_owners([first_look.owner_id()])
+            if url := earlier_redirect_url(request):
+                return mark_draft_saved(request, redirect(url))
+            # Lock the record's owner, then load it again to see its latest state.
+            before_lock = self.load()
+            before_lock.hold_owners([before_lock.owner_id()])
             record = self.load()
             stored = self.form_class.stored(record)
             form = self.form_class(record, self.form_class.sent(request.POST), files=request.FILES)
-            opened = _opened(request) if record.pk else stored
-            if opened == stored and form.is_ready() and (address := self._save(request, form)):
-                return with_draft_saved(request, redirect(keep_receipt(request, address)))
+            opened = _opened_values(request) if record.pk else stored
+            if opened == stored and form.is_ready() and (url := self._save(request, form)):
+                return mark_draft_saved(request, redirect(store_receipt(request, url)))
         if opened == stored:
             return self.show(request, form, stored)
         values, edits = form.merged(opened, stored)
@@ -54,26 +66,28 @@ class Editing:
         return self.show(request, self.form_class(record, values), stored, conflict=conflict)
 
     def show(
-        self, request: HttpRequest, form: RecordForm, stored: Values, **more: Any
+        self, request: HttpRequest, form: RecordForm, stored: Values, **extra: Any
     ) -> HttpResponse:
+        """Render the form. The page sends `stored` back, so that concurrent edits are detected."""
         form.is_valid()
-        context = {"form": form, "record": form.record, "opened": json.dumps(stored), **more}
+        context = {"form": form, "record": form.record, "opened": json.dumps(stored), **extra}
         return render(request, self.template, context | self.context(form))
 
     def _save(self, request: HttpRequest, form: RecordForm) -> str:
+        """Save the form and return the URL to redirect to, or "" after a conflict."""
         try:
             with transaction.atomic():
                 form.save()
         except ConflictError as conflict:
             form.add_error(None, str(conflict))
             return ""
-        confirmation, address = self.done(form)
+        confirmation, url = self.done(form)
         messages.success(request, confirmation)
-        return address
+        return url
 
 
-def _opened(request: HttpRequest) -> Values:
-    """The record as it was when the form was first shown."""
+def _opened_values(request: HttpRequest) -> Values:
+    """Return the record's values as they were when the form was first shown."""
     try:
         opened = json.loads(request.POST.get("opened", ""))
     except (ValueError, RecursionError):

@@ -1,4 +1,4 @@
-"""Assigning one detail to many series."""
+"""Curators' views for assigning one detail to many series, and for deleting a series or source."""
 
 import hashlib
 from typing import Any
@@ -20,7 +20,7 @@ from fatigue_db.common.field_filters import UNKNOWN
 from fatigue_db.common.lookup import no_such_record
 from fatigue_db.common.tables import build_table
 from fatigue_db.entry.changes.restore import last_deletion
-from fatigue_db.entry.idempotency import earlier_answer, keep_receipt
+from fatigue_db.entry.idempotency import earlier_redirect_url, store_receipt
 from fatigue_db.history.models import Change
 from fatigue_db.history.recording import lock_for_change, recording
 from fatigue_db.records import columns
@@ -42,7 +42,11 @@ class AssignmentForm(forms.Form):
 
 @role_required(Role.CURATOR)
 def assign(request: HttpRequest) -> HttpResponse:
-    """The address names the series as that of a new evaluation does."""
+    """Assign one detail to the series that the URL selects, after a confirmation.
+
+    The URL takes the same parameters as that of a new evaluation. If the series or their details
+    change before the confirmation, the page is shown again.
+    """
     query = request.GET.copy()
     # A detail belongs to the whole series, whichever of its tests a search found.
     query.pop("tests", None)
@@ -53,19 +57,19 @@ def assign(request: HttpRequest) -> HttpResponse:
     form = AssignmentForm(request.POST if request.method == "POST" else None)
     with recording():
         if form.is_bound:
-            if address := earlier_answer(request):
-                return redirect(address)
+            if url := earlier_redirect_url(request):
+                return redirect(url)
             lock_for_change(Series, scope.matching_series().values_list("pk", flat=True))
         details = dict(scope.matching_series().values_list("pk", "detail"))
         seen = hashlib.sha256(repr(sorted(details.items())).encode()).hexdigest()
         if form.is_valid() and request.POST.get("seen") == seen:
-            return _assigned(request, list(details), form.cleaned_data["detail"])
+            return _save_assignment(request, list(details), form.cleaned_data["detail"])
     try:
         scope.check()
     except ValidationError as error:
         raise BadRequest(" ".join(error.messages)) from None
-    shown = columns.overview_columns()
-    del shown["pick"]
+    table_columns = columns.overview_columns()
+    del table_columns["pick"]
     rows = list(listed_series(scope.matching_series())[:MAX_LISTED])
     context = {
         "form": form,
@@ -74,21 +78,25 @@ def assign(request: HttpRequest) -> HttpResponse:
         "size": len(details),
         "assigned": sum(detail is not None for detail in details.values()),
         "unlisted": len(details) - len(rows),
-        "table": build_table(request, rows, shown, per_page=None),
+        "table": build_table(request, rows, table_columns, per_page=None),
     }
     return render(request, "entry/assign.html", context)
 
 
-def _assigned(request: HttpRequest, ids: list[int], code: str) -> HttpResponse:
+def _save_assignment(request: HttpRequest, ids: list[int], code: str) -> HttpResponse:
     detail = Detail.objects.filter(code=code).first()
     size = counted(assign_detail(ids, detail), "series", "series")
-    done = f"Detail {code} is assigned to {size}." if detail else f"No detail is left on {size}."
-    messages.success(request, done)
-    return redirect(keep_receipt(request, f"{reverse('overview')}?{urlencode({'detail': code})}"))
+    message = f"Detail {code} is assigned to {size}." if detail else f"No detail is left on {size}."
+    messages.success(request, message)
+    return redirect(store_receipt(request, f"{reverse('overview')}?{urlencode({'detail': code})}"))
 
 
 @role_required(Role.CURATOR)
 def delete_record(request: HttpRequest, model: Any, pk: int) -> HttpResponse:
+    """Delete a series or source after a confirmation, and redirect to the deletion's page.
+
+    If the record changes before the confirmation, the page is shown again.
+    """
     kind = model._meta.db_table
     with recording():
         if request.method == "POST":
@@ -98,16 +106,18 @@ def delete_record(request: HttpRequest, model: Any, pk: int) -> HttpResponse:
             seen = str(latest.first() or 0)
             obstacle = why_in_use(record) if isinstance(record, Source) else ""
             if obstacle or request.POST.get("seen") != seen:
-                return _ask(request, record, seen, obstacle)
+                return _confirmation_page(request, record, seen, obstacle)
             record.delete()
             messages.success(request, f"“{record}” is deleted. It can be brought back from here.")
-    # Also the answer to the second request of a double click.
+    # The second request of a double click ends here too.
     if deletion := last_deletion(kind, pk):
         return redirect(deletion)
     raise no_such_record(model, pk)
 
 
-def _ask(request: HttpRequest, record: Series | Source, seen: str, obstacle: str) -> HttpResponse:
+def _confirmation_page(
+    request: HttpRequest, record: Series | Source, seen: str, obstacle: str
+) -> HttpResponse:
     context = {
         "record": record,
         "kind": record._meta.verbose_name,

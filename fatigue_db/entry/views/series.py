@@ -1,4 +1,4 @@
-"""Step two: the series, and its previous evaluations."""
+"""Step two of entry: views for a series and its previous evaluations."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ from fatigue_db.common.lookup import record_or_404
 from fatigue_db.entry.conflicts import Values
 from fatigue_db.entry.forms.series import SeriesForm, layout
 from fatigue_db.entry.forms.source import PreviousEvaluationForm
-from fatigue_db.entry.views.base import Editing
+from fatigue_db.entry.views.base import FormHandler
 from fatigue_db.records.access import require_change
 from fatigue_db.records.models import PreviousEvaluation, Series, Source
 
@@ -25,6 +25,7 @@ MAX_SIBLINGS = 200
 
 
 def own_series(request: HttpRequest, pk: int) -> Series:
+    """Return the series if the user may change it, or raise Http404 or PermissionDenied."""
     series = record_or_404(Series.objects.select_related("detail"), pk)
     require_change(request.user, series)
     return series
@@ -32,8 +33,8 @@ def own_series(request: HttpRequest, pk: int) -> Series:
 
 @role_required(Role.CONTRIBUTOR)
 def new_series(request: HttpRequest) -> HttpResponse:
-    """The address carries the `source` from step one, or the series to `copy`."""
-    # What the address names may be gone by the time the form comes back; the form says so.
+    """Enter a new series. The URL may name the `source` from step one, or a series to `copy`."""
+    # Not on a POST: the record in the URL may be deleted by then, which the form itself reports.
     preset = {} if request.method == "POST" else _preset(request)
 
     def done(form: SeriesForm) -> tuple[str, str]:
@@ -41,27 +42,31 @@ def new_series(request: HttpRequest) -> HttpResponse:
         return f"Series {series.pk}, {series}, is saved.", reverse("edit-tests", args=[series.pk])
 
     def context(form: SeriesForm) -> Values:
-        shown = layout(form)
-        siblings = Series.objects.filter(sources__in=shown["cited"]).distinct().order_by("-pk")
-        return shown | {"siblings": siblings[:MAX_SIBLINGS], "copied": preset.get("copied")}
+        form_layout = layout(form)
+        siblings = (
+            Series.objects.filter(sources__in=form_layout["cited"]).distinct().order_by("-pk")
+        )
+        return form_layout | {"siblings": siblings[:MAX_SIBLINGS], "copied": preset.get("copied")}
 
     def load() -> Series:
         return Series(entered_by=signed_in_user(request))
 
-    return Editing(SeriesForm, TEMPLATE, load, done, context, preset).respond(request)
+    return FormHandler(SeriesForm, TEMPLATE, load, done, context, preset).respond(request)
 
 
 def _preset(request: HttpRequest) -> Values:
-    def named(parameter: str, model: Any) -> Any:
+    """Return the initial values that the URL's `copy` or `source` parameter asks for."""
+
+    def record_in_url(parameter: str, model: Any) -> Any:
         try:
             return record_or_404(model.objects.all(), id_field().clean(request.GET[parameter]))
         except ValidationError as error:
             raise BadRequest(f"{parameter}: {' '.join(error.messages)}") from None
 
     if request.GET.get("copy"):
-        sibling = named("copy", Series)
+        sibling = record_in_url("copy", Series)
         return SeriesForm.stored(sibling) | {"copied": sibling}
-    return {"sources": [str(named("source", Source).pk)]} if "source" in request.GET else {}
+    return {"sources": [str(record_in_url("source", Source).pk)]} if "source" in request.GET else {}
 
 
 @role_required(Role.CONTRIBUTOR)
@@ -69,12 +74,14 @@ def edit_series(request: HttpRequest, pk: int) -> HttpResponse:
     def done(form: SeriesForm) -> tuple[str, str]:
         return f"Series {pk} is saved.", form.checked.get_absolute_url()
 
-    editing = Editing(SeriesForm, TEMPLATE, lambda: own_series(request, pk), done, layout)
+    editing = FormHandler(SeriesForm, TEMPLATE, lambda: own_series(request, pk), done, layout)
     return editing.respond(request)
 
 
 @role_required(Role.CONTRIBUTOR)
 def edit_previous(request: HttpRequest, pk: int, previous_id: int | None = None) -> HttpResponse:
+    """Add a previous evaluation to a series, or edit one."""
+
     def load() -> PreviousEvaluation:
         series = own_series(request, pk)
         if previous_id is None:
@@ -82,10 +89,10 @@ def edit_previous(request: HttpRequest, pk: int, previous_id: int | None = None)
         return record_or_404(series.previous_evaluations.all(), previous_id)
 
     def done(form: PreviousEvaluationForm) -> tuple[str, str]:
-        address = f"{reverse('series', args=[pk])}#previous"
-        return f"Previous evaluation {form.checked.pk} is saved.", address
+        url = f"{reverse('series', args=[pk])}#previous"
+        return f"Previous evaluation {form.checked.pk} is saved.", url
 
-    return Editing(PreviousEvaluationForm, "entry/previous.html", load, done).respond(request)
+    return FormHandler(PreviousEvaluationForm, "entry/previous.html", load, done).respond(request)
 
 
 @require_POST

@@ -1,4 +1,4 @@
-"""Step one: the source."""
+"""Step one of entry: views for entering, editing and finding a source."""
 
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
@@ -10,7 +10,7 @@ from fatigue_db.accounts.roles import Role
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.entry.citations import read_citation
 from fatigue_db.entry.forms.source import SourceForm
-from fatigue_db.entry.views.base import Editing
+from fatigue_db.entry.views.base import FormHandler
 from fatigue_db.records.access import require_change
 from fatigue_db.records.models import Source
 from fatigue_db.records.search import SourceFilter
@@ -22,30 +22,31 @@ TEMPLATE = "entry/source.html"
 
 @role_required(Role.CONTRIBUTOR)
 def new_source(request: HttpRequest) -> HttpResponse:
+    """Enter a new source. A pasted citation fills in the form."""
     user = signed_in_user(request)
 
     def done(form: SourceForm) -> tuple[str, str]:
         source = form.checked
-        address = f"{reverse('new-series')}?source={source.pk}"
-        return f"Source {source.pk}, {source}, is saved.", address
+        url = f"{reverse('new-series')}?source={source.pk}"
+        return f"Source {source.pk}, {source}, is saved.", url
 
     recent = Source.objects.filter(entered_by=user).order_by("-pk")[:RECENT_SOURCES]
-    editing = Editing(
+    editing = FormHandler(
         SourceForm, TEMPLATE, lambda: Source(entered_by=user), done, lambda _: {"recent": recent}
     )
-    # Also a citation that was pasted and then saved at once is read, and shown before it is saved.
+    # A pasted citation is always parsed and shown first, even if the user pressed Save.
     citation = request.POST.get("citation", "").strip()
     if not citation:
         return editing.respond(request)
     typed, blank = SourceForm.sent(request.POST), SourceForm.stored(Source())
     try:
-        found = {name: text for name, text in read_citation(citation).items() if text}
+        parsed = {name: text for name, text in read_citation(citation).items() if text}
     except ValidationError as error:
         form = SourceForm(Source(), initial=typed)
         return editing.show(
             request, form, blank, citation=citation, citation_problems=error.messages
         )
-    return editing.show(request, SourceForm(Source(), typed | found), blank, filled_in=True)
+    return editing.show(request, SourceForm(Source(), typed | parsed), blank, filled_in=True)
 
 
 @role_required(Role.CONTRIBUTOR)
@@ -58,19 +59,19 @@ def edit_source(request: HttpRequest, pk: int) -> HttpResponse:
     def done(form: SourceForm) -> tuple[str, str]:
         return f"Source {pk} is saved.", form.checked.get_absolute_url()
 
-    return Editing(SourceForm, TEMPLATE, load, done).respond(request)
+    return FormHandler(SourceForm, TEMPLATE, load, done).respond(request)
 
 
 @role_required(Role.CONTRIBUTOR)
 def matching_sources(request: HttpRequest) -> HttpResponse:
-    """The list under a search box. With `tick`, each is a box for the series form."""
+    """Render the sources that match a search box. With `tick`, each has a box to cite it."""
     words = request.GET.get("q", "").strip()
     search = SourceFilter.from_parameters({"q": [words]})
-    found = list(search.qs[: MAX_MATCHES + 1]) if words and search.is_valid() else []
+    sources = list(search.qs[: MAX_MATCHES + 1]) if words and search.is_valid() else []
     context = {
         "words": words,
-        "sources": found[:MAX_MATCHES],
-        "has_more": len(found) > MAX_MATCHES,
+        "sources": sources[:MAX_MATCHES],
+        "has_more": len(sources) > MAX_MATCHES,
         "tick": "tick" in request.GET,
     }
     return render(request, "entry/matching_sources.html", context)

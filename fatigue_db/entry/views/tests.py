@@ -1,4 +1,4 @@
-"""Step three: the grid of tests."""
+"""Step three of entry: views for the grid of tests."""
 
 from dataclasses import asdict
 
@@ -12,7 +12,7 @@ from fatigue_db.entry.conflicts import Values
 from fatigue_db.entry.grid.columns import COLUMNS, LABELS, MAX_ROWS
 from fatigue_db.entry.grid.form import GridForm
 from fatigue_db.entry.grid.paste import read_block
-from fatigue_db.entry.views.base import Editing
+from fatigue_db.entry.views.base import FormHandler
 from fatigue_db.entry.views.series import own_series
 from fatigue_db.exchange.reading import UnreadableFileError
 from fatigue_db.records.models import Series
@@ -43,13 +43,13 @@ def edit_tests(request: HttpRequest, pk: int) -> HttpResponse:
         }
         return {"columns": COLUMNS, "grid": grid}
 
-    return Editing(GridForm, "entry/tests.html", load, done, context).respond(request)
+    return FormHandler(GridForm, "entry/tests.html", load, done, context).respond(request)
 
 
 @require_POST
 @role_required(Role.CONTRIBUTOR)
 def check_tests(request: HttpRequest, pk: int) -> HttpResponse:
-    """The errors, warnings and diagram of rows that are not saved yet."""
+    """Return the errors, warnings and diagram of unsaved rows as JSON."""
     form = GridForm(own_series(request, pk), GridForm.sent(request.POST))
     form.is_valid()
     return JsonResponse(form.report())
@@ -58,7 +58,10 @@ def check_tests(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 @role_required(Role.CONTRIBUTOR)
 def paste_tests(request: HttpRequest) -> HttpResponse:
-    """Further values of the request are answers to the reader's questions."""
+    """Return a pasted block as grid rows, in JSON.
+
+    The other POST values are the user's answers to the reader's questions.
+    """
     column = request.POST.get("first_column", "")
     if column not in LABELS:
         raise BadRequest("The grid has no such column.")
