@@ -1,1 +1,1 @@
-"""Home, background, the explanation of fields, and the operator's own pages."""
+"""The home page, the catalogue, the reference pages and the operator's own pages."""

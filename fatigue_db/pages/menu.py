@@ -1,4 +1,4 @@
-"""The menu at the top of every page: a row of groups, and below it the pages of the open one."""
+"""The menu at the top of every page: a row of groups, and below it the current group's pages."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +11,10 @@ from fatigue_db.accounts.roles import Role
 
 @dataclass(frozen=True)
 class MenuEntry:
-    """`covers` names the pages on which the entry is marked; it leads to the first."""
+    """One menu item, shown to users with at least `role`.
+
+    `covers` lists the URL names of the pages on which it is highlighted. It links to the first.
+    """
 
     label: str
     covers: tuple[str, ...]
@@ -62,14 +65,15 @@ MENU = {
 
 
 def site_menu(request: HttpRequest) -> dict[str, Any]:
+    """Return the menu entries that the user may see. This is a template context processor."""
     user: Any = getattr(request, "user", None)
     signed_in = getattr(user, "is_authenticated", False)
-    here = getattr(request.resolver_match, "view_name", None)
+    current_page = getattr(request.resolver_match, "view_name", None)
     groups: list[MenuEntry] = []
-    below: list[MenuEntry] = []
+    submenu: list[MenuEntry] = []
     for label, entries in MENU.items():
-        shown = [e for e in entries if not e.role or (signed_in and user.has_role(e.role))]
-        if shown:
-            groups.append(MenuEntry(label, tuple(page for e in shown for page in e.covers)))
-            below = shown if len(shown) > 1 and here in groups[-1].covers else below
-    return {"site_menu": groups, "group_menu": below, "public_read": settings.PUBLIC_READ}
+        visible = [e for e in entries if not e.role or (signed_in and user.has_role(e.role))]
+        if visible:
+            groups.append(MenuEntry(label, tuple(page for e in visible for page in e.covers)))
+            submenu = visible if len(visible) > 1 and current_page in groups[-1].covers else submenu
+    return {"site_menu": groups, "group_menu": submenu, "public_read": settings.PUBLIC_READ}

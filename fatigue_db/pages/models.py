@@ -1,4 +1,4 @@
-"""The pages whose text is the operator's."""
+"""The pages whose text the site's operator writes: Contact and Imprint."""
 
 from django.db import models
 

@@ -1,3 +1,5 @@
+"""URLs for the home, reference, catalogue and operator's pages."""
+
 from django.urls import path, re_path
 
 from fatigue_db.pages.catalogue import views as catalogue

@@ -1,1 +1,1 @@
-"""The pages of the catalogue: its tables, their details, and the data held on each."""
+"""The catalogue pages: its tables, their details, and the test data stored for each."""

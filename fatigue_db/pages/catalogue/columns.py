@@ -18,21 +18,24 @@ from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.common.tables import TermColumn, field_column
 from fatigue_db.common.text import count_text
 from fatigue_db.pages.catalogue import glossary
-from fatigue_db.pages.catalogue.holdings import Holding
+from fatigue_db.pages.catalogue.holdings import DataCounts
 from fatigue_db.records import sections
 from fatigue_db.records.columns import Columns, column_of, lines, link, overview_columns
 from fatigue_db.records.models import Series
 
 
 def table_link(table: str) -> str:
-    address = reverse("catalogue-table", args=[table])
-    return format_html('<a href="{}">{}</a>', address, CatalogueTable(table).label)
+    """Return an HTML link to the page of a catalogue table."""
+    url = reverse("catalogue-table", args=[table])
+    return format_html('<a href="{}">{}</a>', url, CatalogueTable(table).label)
 
 
-def holding_columns(holding_of: Callable[[Any], Holding]) -> Columns:
+def count_columns(counts_of: Callable[[Any], DataCounts]) -> Columns:
+    """Return the columns that count sources, series and tests. `counts_of` gives a row's counts."""
+
     def count(term: Term, name: str) -> TermColumn:
         return TermColumn(
-            term, lambda row: count_text(getattr(holding_of(row), name)), style="number"
+            term, lambda row: count_text(getattr(counts_of(row), name)), style="number"
         )
 
     return {
@@ -43,17 +46,20 @@ def holding_columns(holding_of: Callable[[Any], Holding]) -> Columns:
 
 
 def table_columns() -> Columns:
+    """Return the columns for the list of catalogue tables."""
     return {
         "table": TermColumn(
             term_of(Detail, "table"), lambda r: table_link(r["table"]), style="name"
         ),
         "details": TermColumn(glossary.DETAIL_COUNT, lambda row: row["details"], style="number"),
         "tested": TermColumn(glossary.DETAILS_WITH_DATA, lambda row: row["tested"], style="number"),
-        **holding_columns(lambda row: row["held"]),
+        **count_columns(lambda row: row["held"]),
     }
 
 
-def detail_columns(held: Mapping[str | None, Holding]) -> Columns:
+def detail_columns(counts: Mapping[str | None, DataCounts]) -> Columns:
+    """Return the columns for the details of one table. `counts` is keyed by detail code."""
+
     def name(detail: Detail) -> str:
         return f"{detail.name} (withdrawn)" if detail.retired else detail.name
 
@@ -72,20 +78,25 @@ def detail_columns(held: Mapping[str | None, Holding]) -> Columns:
         "proposed": TermColumn(
             glossary.PROPOSED, lambda d: categories(d, "proposed_categories"), style="steps"
         ),
-        **holding_columns(lambda detail: held[detail.code]),
+        **count_columns(lambda detail: counts[detail.code]),
     }
 
 
 def category_columns(rows: list[DetailCategory]) -> Columns:
-    """Without the columns that none of the rows fills."""
+    """Return the columns for a detail's categories.
 
-    def shown(name: str, show: Callable[[DetailCategory], str], style: str) -> TermColumn:
+    Columns that are empty in every row are left out, except the condition.
+    """
+
+    def text_column(name: str, show: Callable[[DetailCategory], str], style: str) -> TermColumn:
         return TermColumn(term_of(DetailCategory, name), show, style=style)
 
     columns = {name: field_column(DetailCategory, name) for name in glossary.CATEGORY_FIELDS} | {
-        "category": shown("category", lambda row: row_label(vars(row)), "number strong"),
-        "condition": shown("condition", lambda row: typeset(row.condition) or "none", "prose"),
-        "size_factor": shown("size_factor", lambda row: typeset(row.size_factor), "prose"),
+        "category": text_column("category", lambda row: row_label(vars(row)), "number strong"),
+        "condition": text_column(
+            "condition", lambda row: typeset(row.condition) or "none", "prose"
+        ),
+        "size_factor": text_column("size_factor", lambda row: typeset(row.size_factor), "prose"),
     }
     return {
         name: column
@@ -95,6 +106,8 @@ def category_columns(rows: list[DetailCategory]) -> Columns:
 
 
 def reevaluation_columns(detail: Detail, symbol: str) -> Columns:
+    """Return the columns for a detail's published re-evaluations. `symbol` is its stress symbol."""
+
     def others(row: Reevaluation) -> str:
         return lines(link(other, other.code) for other in row.details.all() if other != detail)
 
@@ -114,21 +127,22 @@ def _count_of(name: str, row: Reevaluation) -> str:
 
 
 def series_columns(detail: Detail) -> Columns:
+    """Return the columns for a detail's series, with the category that applies to each."""
     rows = category_rows(detail)
     leading = "current" if rows["categories"] else "proposed"
 
     @cache
-    def found(series: Series) -> dict[str, Finding]:
+    def categories_of(series: Series) -> dict[str, Finding]:
         return findings(rows, detail_values(series, detail))
 
-    listed = overview_columns()
+    overview = overview_columns()
     return {
-        "name": listed["name"],
+        "name": overview["name"],
         "sources": column_of(Series, "sources"),
-        "tests": listed["tests"],
-        "current": TermColumn(glossary.CURRENT, lambda s: in_brief(found(s)["current"])),
-        "proposed": TermColumn(glossary.PROPOSED, lambda s: in_brief(found(s)["proposed"])),
+        "tests": overview["tests"],
+        "current": TermColumn(glossary.CURRENT, lambda s: in_brief(categories_of(s)["current"])),
+        "proposed": TermColumn(glossary.PROPOSED, lambda s: in_brief(categories_of(s)["proposed"])),
         "grounds": TermColumn(
-            glossary.GROUNDS, lambda s: " ".join(found(s)[leading]["notes"]), style="prose"
+            glossary.GROUNDS, lambda s: " ".join(categories_of(s)[leading]["notes"]), style="prose"
         ),
     }

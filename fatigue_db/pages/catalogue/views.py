@@ -1,4 +1,4 @@
-"""The catalogue, one of its tables, and one detail."""
+"""Views for the catalogue, one of its tables, and one detail."""
 
 from collections import defaultdict
 from typing import Any
@@ -16,7 +16,7 @@ from fatigue_db.catalogue.models import Detail, DetailCategory, Property
 from fatigue_db.catalogue.sketches import detail_sketch
 from fatigue_db.common.tables import build_table
 from fatigue_db.pages.catalogue import columns
-from fatigue_db.pages.catalogue.holdings import holdings_by
+from fatigue_db.pages.catalogue.holdings import data_counts_by
 from fatigue_db.plots.axes import stress_symbol
 from fatigue_db.records.models import Series
 from fatigue_db.records.queries import listed_series
@@ -27,7 +27,7 @@ from fatigue_db.records.search.matches import Matches
 
 @viewing
 def catalogue_page(request: HttpRequest) -> HttpResponse:
-    by_table, by_detail = holdings_by("table"), holdings_by("code")
+    by_table, by_detail = data_counts_by("table"), data_counts_by("code")
     codes = defaultdict(list)
     for table, code in Detail.objects.values_list("table", "code"):
         codes[table].append(code)
@@ -51,14 +51,16 @@ def catalogue_page(request: HttpRequest) -> HttpResponse:
 def table_page(request: HttpRequest, table: str) -> HttpResponse:
     if table not in CatalogueTable.values:
         raise Http404(f"The catalogue has no table “{table}”; its tables are 8.1 to 8.10.")
-    held = holdings_by("code", table=table)
-    shown = columns.detail_columns(held)
+    by_detail = data_counts_by("code", table=table)
+    detail_columns = columns.detail_columns(by_detail)
     context = {
         "number": table,
         "title": CatalogueTable(table).label,
         "tables": CatalogueTable.choices,
-        "series_count": sum(holding.series for holding in held.values()),
-        "table": build_table(request, list(_details().filter(table=table)), shown, per_page=None),
+        "series_count": sum(counts.series for counts in by_detail.values()),
+        "table": build_table(
+            request, list(_details().filter(table=table)), detail_columns, per_page=None
+        ),
     }
     return render(request, "catalogue/table.html", context)
 
@@ -75,7 +77,7 @@ def detail_page(request: HttpRequest, code: str) -> HttpResponse:
         "detail": detail,
         "sketch": detail_sketch(detail),
         "symbol": symbol,
-        "held": holdings_by("code", code=code)[code],
+        "held": data_counts_by("code", code=code)[code],
         "unassigned_count": Series.objects.filter(
             detail=None, joint_type=detail.joint_type
         ).count(),
@@ -110,7 +112,10 @@ def _category_table(request: HttpRequest, rows: list[DetailCategory]) -> Any:
 
 
 def _properties_in_use(detail: Detail) -> list[Property]:
-    """Those that a condition or a size factor names; all of them where a factor is in words."""
+    """Return the detail's properties that a condition or a size factor refers to.
+
+    If a size factor is given in words, all of them are returned.
+    """
     rows = detail.categories.all()
     factors = [text for row in rows for text in size_factor_conditions(row.size_factor)]
     if not all(map(symbols_in, factors)):

@@ -1,4 +1,4 @@
-"""The first screen: what the database holds."""
+"""The home page: counts of the stored data, a plot of the newest tests, and recent evaluations."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -12,8 +12,8 @@ from fatigue_db.catalogue.models import Detail
 from fatigue_db.common import database
 from fatigue_db.common.glossary import term_of
 from fatigue_db.common.tables import TermColumn, build_table
-from fatigue_db.pages.catalogue.columns import holding_columns, table_link
-from fatigue_db.pages.catalogue.holdings import holdings_by
+from fatigue_db.pages.catalogue.columns import count_columns, table_link
+from fatigue_db.pages.catalogue.holdings import data_counts_by
 from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.sn_diagram import sn_diagram
 from fatigue_db.records.models import FatigueTest, Series, Source
@@ -25,21 +25,21 @@ RECENT_EVALUATIONS = 5
 
 @viewing
 def home(request: HttpRequest) -> HttpResponse:
-    held = holdings_by("table")
-    holdings = [{"table": table} for table in (*CatalogueTable.values, None)]
+    by_table = data_counts_by("table")
+    rows = [{"table": table} for table in (*CatalogueTable.values, None)]
     columns = {
         "table": TermColumn(term_of(Detail, "table"), lambda row: _table_link(row["table"])),
-        **holding_columns(lambda row: held[row["table"]]),
+        **count_columns(lambda row: by_table[row["table"]]),
     }
     del columns["sources"]  # No room beside the plot.
     recent = list(listed_evaluations()[:RECENT_EVALUATIONS])
     context = {
         "source_count": Source.objects.count(),
-        "series_count": sum(holding.series for holding in held.values()),
-        "test_count": sum(holding.tests for holding in held.values()),
+        "series_count": sum(counts.series for counts in by_table.values()),
+        "test_count": sum(counts.tests for counts in by_table.values()),
         "most_plotted": MAX_PLOTTED_TESTS,
         "figure": _newest_tests_figure(),
-        "holdings": build_table(request, holdings, columns, per_page=None),
+        "holdings": build_table(request, rows, columns, per_page=None),
         "recent": build_table(
             request, recent, evaluation_columns(), per_page=None, empty="None yet."
         ),
@@ -62,5 +62,5 @@ def _newest_tests_figure() -> Figure | None:
     tables = {
         pk: f"Table {s.detail.table}" if s.detail else "Unassigned" for pk, s in series.items()
     }
-    sample = sample_of(tests, {pk: str(one) for pk, one in series.items()})
+    sample = sample_of(tests, {pk: str(record) for pk, record in series.items()})
     return sn_diagram(sample, sample.lives(), groups=[tables[pk] for pk in tests["series"]])

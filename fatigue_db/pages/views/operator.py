@@ -1,4 +1,4 @@
-"""Contact and Imprint. They need no sign-in: they are how a visitor asks for an account."""
+"""The Contact and Imprint pages. They need no sign-in, so a visitor can ask for an account."""
 
 from django import forms
 from django.contrib import messages

@@ -1,4 +1,4 @@
-"""Background, and the explanation of every field."""
+"""The reference pages: the background of the methods, and the explanation of every field."""
 
 import math
 
@@ -49,6 +49,8 @@ def field_explanations(request: HttpRequest) -> HttpResponse:
 
 
 def _factor_columns() -> dict[str, TermColumn]:
+    """Return the columns that compare the printed factors k with the computed ones."""
+
     def printed(name: str) -> TermColumn:
         return TermColumn(
             term_of(KValue, name),

@@ -1,4 +1,4 @@
-"""The browsable REST documentation, inside the site's own frame."""
+"""The browsable REST documentation, inside the site's page layout."""
 
 from typing import Any
 
