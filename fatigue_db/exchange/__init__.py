@@ -1,1 +1,1 @@
-"""Reading users' files. Needs no database."""
+"""File formats: the reader of users' tables, our own exports and published data sets."""

@@ -1,4 +1,4 @@
-"""A file that cannot be read with certainty."""
+"""The error for a file that cannot be read, and the questions that it asks the user."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,9 +8,18 @@ MAX_PROBLEMS_SHOWN = 20
 
 @dataclass(frozen=True)
 class Question:
-    """What the file leaves open. An answer is given under `key` in the choices.
+    """Something that the file leaves open and the user must decide.
 
-    `answers` maps each value to its label. With `free`, they are only the likely ones.
+    Attributes
+    ----------
+    key : str
+        The key under which `Choices.from_dict` takes the answer, such as "stress_is".
+    text : str
+        The question, for the user.
+    answers : mapping of str to str
+        The label of each possible answer, by its value.
+    free : bool
+        True if `answers` are only suggestions, and other values are allowed.
     """
 
     key: str
@@ -20,7 +29,15 @@ class Question:
 
 
 class UnreadableFileError(ValueError):
-    """Holds one sentence for each problem, and the open questions."""
+    """A file has errors, or cannot be read until the user answers a question.
+
+    Attributes
+    ----------
+    problems : tuple of str
+        One message for each error.
+    questions : tuple of Question
+        The open questions.
+    """
 
     def __init__(self, *problems: str, questions: Sequence[Question] = ()) -> None:
         self.problems = problems
@@ -28,8 +45,11 @@ class UnreadableFileError(ValueError):
         super().__init__(self.worded(lambda question: question.text))
 
     def worded(self, ask: Callable[[Question], str]) -> str:
-        """The message, with each question put in the caller's words."""
-        shown = [*map(ask, self.questions), *self.problems[:MAX_PROBLEMS_SHOWN]]
-        if (hidden := len(self.problems) - MAX_PROBLEMS_SHOWN) > 0:
-            shown.append(f"There are {hidden:,} more problems.")
-        return "\n".join(shown)
+        """Return the error message, with each question formatted by `ask`.
+
+        The questions come first, then at most MAX_PROBLEMS_SHOWN errors, one on each line.
+        """
+        lines = [*map(ask, self.questions), *self.problems[:MAX_PROBLEMS_SHOWN]]
+        if (hidden_count := len(self.problems) - MAX_PROBLEMS_SHOWN) > 0:
+            lines.append(f"There are {hidden_count:,} more problems.")
+        return "\n".join(lines)

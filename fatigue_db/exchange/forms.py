@@ -1,4 +1,4 @@
-"""Data that a user pastes or drops, and the answers about how to read them."""
+"""Form helpers for pasted or uploaded tables, and for the user's choices on how to read them."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -14,9 +14,10 @@ from fatigue_db.exchange.reading import ANSWERS, NO_COLUMN, ROLES, Choices, Unre
 from fatigue_db.exchange.reading.choices import COLUMN_KEY
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES
 
-# A field's name is a prefix, then a choice's key or a column's reference.
-ANSWER, ROLE, SHOWN_ROLE, SHOWN = "answer.", "role.", "shown_role.", "shown."
-# With another of these, the file has other columns.
+# A form field's name is one of these prefixes, then a choice's key or a column's reference.
+# The "shown" fields repeat what the page displayed, to detect what the user changed.
+ANSWER, ROLE_PREFIX, SHOWN_ROLE_PREFIX, SHOWN_PREFIX = "answer.", "role.", "shown_role.", "shown."
+# Changing one of these choices gives the file different columns.
 LAYOUT = ("sheet", "separator", "encoding")
 SETTINGS = {
     "stress_is": "The stresses are",
@@ -37,17 +38,24 @@ MAPPING_TERMS = (
     Term("imports-conversion", "Conversion", "How its values become MPa, cycles and run-outs."),
 )
 
+Context = dict[str, Any]
+MAX_FILE_BYTES = 2_000_000
+
 
 def reading_context(
     choices: Choices, columns: Sequence[Mapping[str, Any]], questions: Sequence[Mapping[str, Any]]
 ) -> dict[str, Any]:
-    """What the template takes as `reading`. Columns and questions are the reader's MappedColumn
-    and Question as dictionaries; a column may also have `examples`.
+    """Return the `reading` variable of the template exchange/reading.html.
+
+    `columns` and `questions` are MappedColumn and Question objects as dictionaries. A column may
+    also have the key `examples`.
     """
     chosen = choices.as_dict()
     return {
         # As pairs: a template would take a sheet named "items" for the dictionary's method.
-        "questions": [{**one, "answers": list(one["answers"].items())} for one in questions],
+        "questions": [
+            {**question, "answers": list(question["answers"].items())} for question in questions
+        ],
         "columns": columns,
         "roles": ROLES,
         "terms": MAPPING_TERMS,
@@ -62,47 +70,22 @@ def reading_context(
 
 
 def choices_from_post(posted: Mapping[str, Any]) -> Choices:
-    """Raises UnreadableFileError for a value that will not do.
+    """Return the choices in POST data. Raise UnreadableFileError for an invalid value.
 
-    Only roles that the user changed become choices, as a choice silences the reader's own checks.
+    Only roles that the user changed become choices, because a choice turns off the reader's own
+    checks. If the sheet, separator or encoding changed, the column choices are dropped.
     """
     values = {key: str(posted[key]).strip() for key in posted}
-    answers = {key: value for key, value in _under(ANSWER, values).items() if value}
-    shown = _under(SHOWN, values)
+    answers = {key: value for key, value in _with_prefix(ANSWER, values).items() if value}
+    shown = _with_prefix(SHOWN_PREFIX, values)
     if any((answers.get(key) or values.get(key, "")) != shown.get(key, "") for key in LAYOUT):
         values = {key: value for key, value in values.items() if key in SETTINGS}
         return Choices.from_dict(values | {k: v for k, v in answers.items() if k in SETTINGS})
     return Choices.from_dict(_with_changed_roles(values, shown.get("stress_is", "")) | answers)
 
 
-def _with_changed_roles(values: dict[str, str], shown_stress: str) -> dict[str, str]:
-    before = _under(SHOWN_ROLE, values)
-    changed = {c: role for c, role in _under(ROLE, values).items() if role != before.get(c, "")}
-    taken = [role for role in changed.values() if role]
-    if twice := next((role for role in taken if taken.count(role) > 1), None):
-        raise UnreadableFileError(f"Only one column can hold the {ROLES.get(twice, twice)}.")
-    values = {
-        key: value
-        for key, value in values.items()
-        if not (key.startswith(COLUMN_KEY) and value in changed)
-    }
-    values |= {COLUMN_KEY + before[column]: NO_COLUMN for column in changed if before.get(column)}
-    values |= {COLUMN_KEY + role: column for column, role in changed.items() if role}
-    if set(taken) & set(STRESS_SOURCES) and values.get("stress_is", "") == shown_stress:
-        # The earlier answer would overrule the role that was just chosen.
-        values.pop("stress_is", None)
-    return values
-
-
-def _under(prefix: str, values: Mapping[str, str]) -> dict[str, str]:
-    return {k.removeprefix(prefix): value for k, value in values.items() if k.startswith(prefix)}
-
-
-Context = dict[str, Any]
-MAX_FILE_BYTES = 2_000_000
-
-
 def text_field(label: str, headings: str) -> forms.CharField:
+    """Return the field for a pasted table, with `headings` as its placeholder."""
     return forms.CharField(
         label=label,
         help_text="From a spreadsheet or a text, with the headings.",
@@ -120,14 +103,18 @@ def file_field() -> forms.FileField:
     )
 
 
-def pasted_content(given: Context, what: str, too_large: str) -> bytes:
-    """The bytes of the fields `text` and `file`. `what` names them, such as "tests"."""
-    # Answers hold for the same bytes, so line ends must not depend on the client.
-    file, text = given["file"], given["text"].replace("\r\n", "\n")
+def pasted_content(cleaned_data: Context, noun: str, too_large: str) -> bytes:
+    """Return the bytes of the pasted text or the uploaded file.
+
+    Raises ValidationError if there is neither or both, or with the message `too_large`. `noun`
+    names the rows in the other messages, such as "tests".
+    """
+    # Choices are tied to a digest of the bytes, so line ends must not depend on the client.
+    file, text = cleaned_data["file"], cleaned_data["text"].replace("\r\n", "\n")
     if file and text.strip():
-        raise forms.ValidationError(f"Give pasted {what} or a file, but not both.")
+        raise forms.ValidationError(f"Give pasted {noun} or a file, but not both.")
     if not file and not text.strip():
-        raise forms.ValidationError(f"Paste your {what} or choose a file first.")
+        raise forms.ValidationError(f"Paste your {noun} or choose a file first.")
     content: bytes = file.read(MAX_FILE_BYTES + 1) if file else text.encode()
     if len(content) > MAX_FILE_BYTES:
         raise forms.ValidationError(too_large)
@@ -135,39 +122,89 @@ def pasted_content(given: Context, what: str, too_large: str) -> bytes:
 
 
 def digest_of(content: bytes) -> str:
+    """Return a hash that shows whether the data changed between two requests."""
     return hashlib.sha256(content).hexdigest()
 
 
 def posted_choices(request: HttpRequest, context: Context) -> Choices:
-    """The answers that hold for the data whose `digest` is in the context, which it adds to."""
+    """Return the posted choices, or empty Choices if they were made for other data.
+
+    Compares the posted digest with `context["digest"]`. Sets `reading` in the context and, if the
+    digests differ, `choices_dropped`.
+    """
     choices = choices_from_post(request.POST)
     if request.POST.get("digest") != context["digest"]:
-        # What was said of other data ("these are amplitudes") must not hold for these.
+        # A choice made for other data ("these are amplitudes") must not apply to new data.
         context["choices_dropped"], choices = choices != Choices(), Choices()
     context["reading"] = reading_context(choices, [], [])
     return choices
 
 
-def how_read(read: Any, choices: Choices) -> Context:
-    """`read` has the reader's `mapping` and `questions`."""
-    columns, questions = map(asdict, read.mapping), map(asdict, read.questions)
-    return {"read": read, "reading": reading_context(choices, list(columns), list(questions))}
+def how_read(result: Any, choices: Choices) -> Context:
+    """Return the template context that shows how a file was read.
+
+    `result` is a ReadTests or a ReadSpectrum.
+    """
+    columns, questions = map(asdict, result.mapping), map(asdict, result.questions)
+    return {"read": result, "reading": reading_context(choices, list(columns), list(questions))}
 
 
 def why_unread(error: UnreadableFileError, choices: Choices, context: Context) -> Context:
-    asked = {"reading": reading_context(choices, [], list(map(asdict, error.questions)))}
+    """Return the template context that shows the errors and questions of an unreadable file.
+
+    The questions are left out if `context` already has them from `how_read`.
+    """
+    questions_context = {
+        "reading": reading_context(choices, [], list(map(asdict, error.questions)))
+    }
     return {
-        **({} if "read" in context else asked),
+        **({} if "read" in context else questions_context),
         "problems": error.problems[:MAX_PROBLEMS_SHOWN],
         "more_problems": len(error.problems[MAX_PROBLEMS_SHOWN:]),
     }
 
 
 def kept_choices(request: HttpRequest) -> Context:
-    """A mistyped option must not cost the answers that were given about the file."""
+    """Return the template context that keeps the posted choices when the form is invalid.
+
+    A mistyped option must not lose the user's answers about the file.
+    """
     try:
         reading = reading_context(choices_from_post(request.POST), [], [])
     except UnreadableFileError:
         return {}
     digest = request.POST.get("digest")
     return {"digest": digest, "reading": reading} if digest else {}
+
+
+def _with_changed_roles(values: dict[str, str], shown_stress: str) -> dict[str, str]:
+    """Return `values` with a column choice for each role that the user changed."""
+    shown_roles = _with_prefix(SHOWN_ROLE_PREFIX, values)
+    changed = {
+        c: role
+        for c, role in _with_prefix(ROLE_PREFIX, values).items()
+        if role != shown_roles.get(c, "")
+    }
+    new_roles = [role for role in changed.values() if role]
+    if repeated_role := next((role for role in new_roles if new_roles.count(role) > 1), None):
+        raise UnreadableFileError(
+            f"Only one column can hold the {ROLES.get(repeated_role, repeated_role)}."
+        )
+    values = {
+        key: value
+        for key, value in values.items()
+        if not (key.startswith(COLUMN_KEY) and value in changed)
+    }
+    values |= {
+        COLUMN_KEY + shown_roles[column]: NO_COLUMN for column in changed if shown_roles.get(column)
+    }
+    values |= {COLUMN_KEY + role: column for column, role in changed.items() if role}
+    if set(new_roles) & set(STRESS_SOURCES) and values.get("stress_is", "") == shown_stress:
+        # The earlier answer would overrule the role that was just chosen.
+        values.pop("stress_is", None)
+    return values
+
+
+def _with_prefix(prefix: str, values: Mapping[str, str]) -> dict[str, str]:
+    """Return the items whose keys start with `prefix`, with the prefix removed."""
+    return {k.removeprefix(prefix): value for k, value in values.items() if k.startswith(prefix)}

@@ -1,7 +1,7 @@
-"""The one reader of users' files. docs/files.md says what it understands.
+"""Reads fatigue tests from CSV files, text files and workbooks, without a database.
 
-`read_sheets` gives cells, `read_tests` and `inspect_tests` give tests, and the other `read_`
-functions take one cell and return None where they cannot read it.
+`read_tests` and `inspect_tests` return a file's tests, and `read_sheets` its raw cells. The other
+`read_` functions each parse one cell. docs/files.md lists what the reader understands.
 """
 
 import sys

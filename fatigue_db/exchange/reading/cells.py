@@ -1,4 +1,4 @@
-"""One cell at a time. None means that the cell cannot be read."""
+"""Parsers for single cells: cycles, stress ratio, failure criterion and origin."""
 
 import math
 import re
@@ -15,48 +15,84 @@ ORIGINS = {
     **dict.fromkeys(("graph", "figure", "fig", "plot", "chart", "diagram", "diagramm"), "graph"),
     **dict.fromkeys(("grafik", "abbildung", "abb", "bild", "digitised", "digitized"), "graph"),
 }
-_SIGNED = re.compile(
+_MARKED_BY_SYMBOL = re.compile(
     rf"(?:>=?|[≥＞]|{ARROW})\s*(.+)|\((.+)\)|\[(.+)\]|(.+?)\s*(?:{ARROW}|[>+])", re.DOTALL
 )
-_WORDED = re.compile(r"(.*[\d⁰¹²³⁴⁵⁶⁷⁸⁹])[\s,;]*(\D+)|([^\d>(\[]+?)[\s:]*([\d>(\[].*)", re.DOTALL)
+_MARKED_BY_WORD = re.compile(
+    r"(.*[\d⁰¹²³⁴⁵⁶⁷⁸⁹])[\s,;]*(\D+)|([^\d>(\[]+?)[\s:]*([\d>(\[].*)", re.DOTALL
+)
 _CYCLES_WORD = re.compile(r"\s*\b(?:cycles|zyklen|lastwechsel|lw|schwingspiele)$", re.IGNORECASE)
-_LONGEST = 80
+_MAX_CELL_LENGTH = 80
 
 
 def split_runout_mark(cell: Cell) -> tuple[Cell, bool]:
-    """The cell without a run-out's mark (>, brackets, an arrow, a word), and whether it had one."""
-    if not isinstance(cell, str) or cell.isdigit() or len(cell) > _LONGEST:
+    """Return the cell without its run-out mark, and whether it had one.
+
+    A run-out mark is >, a trailing +, brackets, an arrow or a word such as "run-out".
+    """
+    if not isinstance(cell, str) or cell.isdigit() or len(cell) > _MAX_CELL_LENGTH:
         return cell, False
     if cell[:1].isdigit() and cell[-1].isdigit():
         return cell, False
     text = _CYCLES_WORD.sub("", cell.strip())
-    if signed := _SIGNED.fullmatch(text):
-        return split_runout_mark(signed[signed.lastindex or 0].strip())[0], True
-    if worded := _WORDED.fullmatch(text):
-        number, words = (worded[1], worded[2]) if worded[1] else (worded[4], worded[3])
+    if symbol_match := _MARKED_BY_SYMBOL.fullmatch(text):
+        return split_runout_mark(symbol_match[symbol_match.lastindex or 0].strip())[0], True
+    if word_match := _MARKED_BY_WORD.fullmatch(text):
+        number, words = (
+            (word_match[1], word_match[2]) if word_match[1] else (word_match[4], word_match[3])
+        )
         if is_plain_runout(words):
             return split_runout_mark(number)[0], True
     return text, False
 
 
 def read_cycles(cell: Cell, decimal: str) -> tuple[float, bool] | None:
-    """The count, and whether it is marked as a run-out's."""
+    """Parse a number of cycles that may have a run-out mark, such as ">2e6".
+
+    Parameters
+    ----------
+    cell : str or float
+        The cell, in cycles.
+    decimal : {"point", "comma"}
+        The decimal mark.
+
+    Returns
+    -------
+    (float, bool) or None
+        The cycles, and whether they are marked as a run-out. None unless the cell is a
+        positive number.
+    """
     number, marked = split_runout_mark(plain_text(cell) if isinstance(cell, str) else cell)
     count = read_number(number, decimal)
     return (count, marked) if count is not None and count > 0 else None
 
 
 def looks_numeric(cell: Cell) -> bool:
+    """Return whether the cell is a number under either decimal mark, ignoring run-out marks."""
     if not isinstance(cell, str) or cell.isdecimal():
         return True
-    if not any(map(str.isdigit, cell[:_LONGEST])):
+    if not any(map(str.isdigit, cell[:_MAX_CELL_LENGTH])):
         return False
     number = split_runout_mark(cell.rstrip("*"))[0]
     return any(read_number(number, mark) is not None for mark in DECIMAL_MARKS)
 
 
 def read_stress_ratio(cell: Cell, decimal: str | None = None) -> float | None:
-    """Any number but 1, or ∞. No ratio has thousands, so either decimal mark will do."""
+    """Parse a stress ratio R (minimum over maximum stress), such as "0.1", "R = -1" or "∞".
+
+    Parameters
+    ----------
+    cell : str or float
+        The cell.
+    decimal : {"point", "comma"}, optional
+        The decimal mark. By default either is accepted, as a ratio has no thousands.
+
+    Returns
+    -------
+    float or None
+        R, or `math.inf` for an infinity of either sign. None if the cell is not a number,
+        or is 1.
+    """
     if isinstance(cell, str):
         cell = re.sub(r"^R\s*=\s*", "", cell.strip(), flags=re.IGNORECASE)
         if INFINITE.fullmatch(cell):
@@ -66,16 +102,38 @@ def read_stress_ratio(cell: Cell, decimal: str | None = None) -> float | None:
 
 
 def is_unknown(cell: Cell) -> bool:
-    """Empty, a dash, "n/a" and the like."""
+    """Return whether the cell gives no value: it is empty, a dash, "n/a" or the like."""
     return isinstance(cell, str) and letters(cell) in UNKNOWN and not re.search("[∞#]", cell)
 
 
 def read_criterion(cell: Cell) -> str | None:
-    """N0 to N6; an empty cell is N0."""
+    """Parse the name of a failure criterion, such as "N4".
+
+    Parameters
+    ----------
+    cell : str or float
+        The cell. Case, spaces and punctuation are ignored.
+
+    Returns
+    -------
+    str or None
+        "N0" to "N6", or None for any other text. An empty cell or "n/a" is "N0".
+    """
     name = "N0" if is_unknown(cell) else letters(cell_text(cell)).upper()
     return name if name in CRITERIA else None
 
 
 def read_origin(cell: Cell) -> str | None:
-    """Whether a value was read from a "table" or a "graph"; "" if that is unknown."""
+    """Parse whether a published value was read from a table or from a graph.
+
+    Parameters
+    ----------
+    cell : str or float
+        The cell, such as "Table 3" or "Fig. 2".
+
+    Returns
+    -------
+    str or None
+        "table" or "graph", "" for an empty cell or "n/a", and None for any other text.
+    """
     return "" if is_unknown(cell) else ORIGINS.get(letters(cell_text(cell)).rstrip("0123456789"))

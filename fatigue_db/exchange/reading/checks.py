@@ -1,4 +1,8 @@
-"""Rows whose cells may have slipped, and text among the tests that may change their meaning."""
+"""Checks of a table's rows, and plausibility warnings about the tests read from it.
+
+`check_rows` looks for cells in the wrong column, and for text between the tests that may change
+their meaning. `doubts` looks for implausible stresses, cycles and run-out flags.
+"""
 
 import re
 from bisect import bisect
@@ -30,16 +34,22 @@ NUMBER_ROLES = (*QUANTITY_ROLES, "stress_ratio")
 KIND_HEADING = re.compile(r"(stress|value)?(type|kind|measure)(ofstress)?|spannungsart")
 MAX_ASIDES_READ = 10_000
 
+# In cycles. The longest test of a series usually exceeds this.
+SHORTEST_USUAL_SERIES = 10_000
+# In cycles. Run-outs are rarely stopped earlier.
+SHORTEST_USUAL_STOP = 1e6
+
 
 def check_rows(table: Table, roles: dict[str, Column], findings: Findings) -> None:
+    """Add errors and warnings to `findings` for rows that may have been misread."""
     if table.header.headings and table.sheet.separator:
-        _check_lengths(table, roles, findings)
+        _check_row_lengths(table, roles, findings)
     if table.sheet.separator == "comma" and "cycles" in roles:
         _check_split_numbers(table, roles, findings)
     _check_comments(table, findings)
     _check_asides(table, findings)
     _check_summaries(table.columns[0], findings)
-    _check_stated_kinds(table, roles, findings)
+    _check_stress_type_column(table, roles, findings)
     above = table.sheet.rows[: table.header.first]
     places = [column.place for role, column in roles.items() if role in NUMBER_ROLES]
     for line, row in zip(table.sheet.lines, above, strict=False):
@@ -51,7 +61,52 @@ def check_rows(table: Table, roles: dict[str, Column], findings: Findings) -> No
         )
 
 
-def _check_lengths(table: Table, roles: dict[str, Column], findings: Findings) -> None:
+def doubts(columns: dict[str, list[Any]], lines: list[int]) -> Iterator[str]:
+    """Yield warnings about implausible stress ranges, cycles and run-out flags.
+
+    `columns` and `lines` are those of ReadTests.
+    """
+    cycle_columns = [columns[role] for role in CYCLE_ROLES if role in columns]
+    lives = cycle_columns[0]
+    if len(cycle_columns) > 1:
+        lives = [
+            max(filter(None, counts), default=None) for counts in zip(*cycle_columns, strict=True)
+        ]
+    tests = zip(lives, columns["runout"], strict=True)
+    failures: list[float] = []
+    runouts: list[float] = []
+    for life, is_runout in tests:
+        if life and is_runout is not None:
+            (runouts if is_runout else failures).append(life)
+
+    yield from _unmarked_runout_warnings(failures, bool(runouts))
+    if failures and runouts and median(runouts) < median(failures):
+        yield (
+            "Most run-outs have fewer cycles than most failures. Check that the flag is not the "
+            "other way round, and that their cycles have the same unit."
+        )
+    if failures and max(failures + runouts) < SHORTEST_USUAL_SERIES:
+        yield (
+            f"No test reaches {SHORTEST_USUAL_SERIES:,} cycles. Check whether the file counts in "
+            "thousands or millions."
+        )
+    elif short_lines := [
+        n for n, life in zip(lines, lives, strict=True) if life and is_short_life(life)
+    ]:
+        yield f"Line {listed(short_lines)}: fewer than {MIN_USUAL_LIFE} cycles. Check the value."
+    stresses = zip(lines, columns["stress_range"], strict=True)
+    if unusual_stress_lines := [n for n, s in stresses if s and not is_usual_stress(s)]:
+        yield (
+            f"Line {listed(unusual_stress_lines)}: a stress range outside {MIN_USUAL_STRESS} to "
+            f"{MAX_USUAL_STRESS:,} MPa. Check the value and its unit."
+        )
+
+
+def _check_row_lengths(table: Table, roles: dict[str, Column], findings: Findings) -> None:
+    """Report rows with too many cells or, in a space-separated file, too few.
+
+    In a space-separated file, extra words are joined to a last column of remarks instead.
+    """
     width, separator = len(table.header.headings), table.sheet.separator
     last_number = max((c.place for role, c in roles.items() if role in NUMBER_ROLES), default=0)
     remarks = roles.get("remarks")
@@ -60,11 +115,11 @@ def _check_lengths(table: Table, roles: dict[str, Column], findings: Findings) -
             if separator == "space" and remarks and remarks.place == width - 1:
                 remarks.cells[row] = " ".join(map(cell_text, cells[width - 1 :]))
                 continue
-            stray = next(cell_text(cell) for cell in cells[width:] if cell)
+            extra_cell = next(cell_text(cell) for cell in cells[width:] if cell)
             findings.complain_of_row(
                 row,
-                stray,
-                f"has more cells than there are headings ({stray[:60]!r} is left over). Put "
+                extra_cell,
+                f"has more cells than there are headings ({extra_cell[:60]!r} is left over). Put "
                 f"quotes round a cell that holds {separator}s.",
             )
         elif separator == "space" and len(cells) <= last_number:
@@ -74,21 +129,26 @@ def _check_lengths(table: Table, roles: dict[str, Column], findings: Findings) -
 
 
 def _check_split_numbers(table: Table, roles: dict[str, Column], findings: Findings) -> None:
-    """A comma inside a number goes unnoticed where an empty column takes the cell left over."""
+    """Report cycles such as 42,000 that a separating comma may have split into two cells.
+
+    `_check_row_lengths` misses this when an otherwise empty column takes the extra cell.
+    """
     cycles = roles["cycles"]
-    after = next((column for column in table.columns if column.place == cycles.place + 1), None)
-    if after is None or not (after is roles.get("remarks") or "" in after.cells):
+    next_column = next(
+        (column for column in table.columns if column.place == cycles.place + 1), None
+    )
+    if next_column is None or not (next_column is roles.get("remarks") or "" in next_column.cells):
         return
-    if any(after is column for role, column in roles.items() if role in NUMBER_ROLES):
+    if any(next_column is column for role, column in roles.items() if role in NUMBER_ROLES):
         return
-    for row, (count, rest) in enumerate(zip(cycles.cells, after.cells, strict=True)):
-        if rest and re.fullmatch(r"\d{1,3},\d{3,}", f"{count},{rest}"):
-            complaint = f"may be part of a number that a comma has split ({count},{rest})."
+    for row, (count, next_cell) in enumerate(zip(cycles.cells, next_column.cells, strict=True)):
+        if next_cell and re.fullmatch(r"\d{1,3},\d{3,}", f"{count},{next_cell}"):
+            complaint = f"may be part of a number that a comma has split ({count},{next_cell})."
             findings.complain("cycles", cycles, row, complaint)
 
 
-def _check_stated_kinds(table: Table, roles: dict[str, Column], findings: Findings) -> None:
-    """A column such as "Stress type" may say, row by row, that a range is an amplitude."""
+def _check_stress_type_column(table: Table, roles: dict[str, Column], findings: Findings) -> None:
+    """Report rows where a column such as "Stress type" names another kind of stress."""
     for column in table.columns:
         if column not in roles.values() and KIND_HEADING.fullmatch(letters(column.heading)):
             kinds = {cell: read_heading(cell_text(cell)).role for cell in column.filled[:100]}
@@ -100,9 +160,12 @@ def _check_stated_kinds(table: Table, roles: dict[str, Column], findings: Findin
 
 
 def _check_comments(table: Table, findings: Findings) -> None:
-    """Where every test starts with #, that is its label. Where only some do, it may be either."""
-    firsts = (cells[0] for cells in table.rows)
-    marked = {n: c for n, c in enumerate(firsts) if isinstance(c, str) and COMMENT.match(c)}
+    """Report tests that start with a comment sign such as #, unless all of them do.
+
+    If all do, the sign is part of the label. Otherwise the test may have been commented out.
+    """
+    first_cells = (cells[0] for cells in table.rows)
+    marked = {n: c for n, c in enumerate(first_cells) if isinstance(c, str) and COMMENT.match(c)}
     if len(marked) < len(table.rows):
         for row, cell in marked.items():
             complaint = (
@@ -113,6 +176,7 @@ def _check_comments(table: Table, findings: Findings) -> None:
 
 
 def _check_asides(table: Table, findings: Findings) -> None:
+    """Warn of skipped rows, and report an error if one may change the meaning of later rows."""
     for line, text in islice(table.asides.items(), MAX_ASIDES_READ):
         next_row = bisect(table.lines, line)
         if next_row < len(table.lines) and _may_change_the_meaning(text):
@@ -123,24 +187,30 @@ def _check_asides(table: Table, findings: Findings) -> None:
                 "mean. Say that in a column, and delete the line.",
             )
     if table.asides:
-        shown = (f"{line} ({text[:40]!r})" for line, text in table.asides.items())
+        excerpts = (f"{line} ({text[:40]!r})" for line, text in table.asides.items())
         findings.warnings.append(
-            f"Skipped {counted(len(table.asides), 'row')} without a test: line {listed(shown)}."
+            f"Skipped {counted(len(table.asides), 'row')} without a test: line {listed(excerpts)}."
         )
 
 
-def _check_summaries(first: Column, findings: Findings) -> None:
-    """Only the last rows are skipped for such a word: further up, it may as well be a label."""
-    words = (cell for cell in first.filled if isinstance(cell, str) and not cell[-1].isdigit())
+def _check_summaries(first_column: Column, findings: Findings) -> None:
+    """Warn of tests whose first cell is a word such as "Mean".
+
+    Only the last rows are skipped for such a word. Further up, it may be a label.
+    """
+    words = (
+        cell for cell in first_column.filled if isinstance(cell, str) and not cell[-1].isdigit()
+    )
     if suspects := {word for word in words if SUMMARY.fullmatch(letters(word))}:
-        rows = zip(findings.lines, first.cells, strict=True)
-        shown = listed(f"{line} ({cell!r})" for line, cell in rows if cell in suspects)
+        rows = zip(findings.lines, first_column.cells, strict=True)
+        lines_text = listed(f"{line} ({cell!r})" for line, cell in rows if cell in suspects)
         findings.warnings.append(
-            f"Line {shown} is read like the other rows. If it only sums them up, delete it."
+            f"Line {lines_text} is read like the other rows. If it only sums them up, delete it."
         )
 
 
 def _may_change_the_meaning(text: str) -> bool:
+    """Return whether the text mentions run-outs, amplitudes, R or a non-default unit."""
     simple = simplified(text)
     return bool(
         speaks_of_runouts(text)
@@ -149,52 +219,18 @@ def _may_change_the_meaning(text: str) -> bool:
     )
 
 
-SHORTEST_USUAL_SERIES = 10_000
-SHORTEST_USUAL_STOP = 1e6
+def _unmarked_runout_warnings(failures: list[float], has_runouts: bool) -> Iterator[str]:
+    """Yield a warning if failures at round cycle counts look like unmarked run-outs.
 
-
-def doubts(columns: dict[str, list[Any]], lines: list[int]) -> Iterator[str]:
-    given = [columns[role] for role in CYCLE_ROLES if role in columns]
-    lives = given[0]
-    if len(given) > 1:
-        lives = [max(filter(None, counts), default=None) for counts in zip(*given, strict=True)]
-    tests = zip(lives, columns["runout"], strict=True)
-    failures: list[float] = []
-    runouts: list[float] = []
-    for life, is_runout in tests:
-        if life and is_runout is not None:
-            (runouts if is_runout else failures).append(life)
-
-    yield from _unflagged_runouts(failures, bool(runouts))
-    if failures and runouts and median(runouts) < median(failures):
-        yield (
-            "Most run-outs have fewer cycles than most failures. Check that the flag is not the "
-            "other way round, and that their cycles have the same unit."
-        )
-    if failures and max(failures + runouts) < SHORTEST_USUAL_SERIES:
-        yield (
-            f"No test reaches {SHORTEST_USUAL_SERIES:,} cycles. Check whether the file counts in "
-            "thousands or millions."
-        )
-    elif short := [n for n, life in zip(lines, lives, strict=True) if life and is_short_life(life)]:
-        yield f"Line {listed(short)}: fewer than {MIN_USUAL_LIFE} cycles. Check the value."
-    stresses = zip(lines, columns["stress_range"], strict=True)
-    if odd := [n for n, s in stresses if s and not is_usual_stress(s)]:
-        yield (
-            f"Line {listed(odd)}: a stress range outside {MIN_USUAL_STRESS} to "
-            f"{MAX_USUAL_STRESS:,} MPa. Check the value and its unit."
-        )
-
-
-def _unflagged_runouts(failures: list[float], some_are_marked: bool) -> Iterator[str]:
-    """Tests are stopped at counts such as 2, 5 or 10 million, and hardly ever fail just there."""
+    Tests are stopped at counts such as 2, 5 or 10 million, and hardly ever fail exactly there.
+    """
     counts = Counter(life for life in failures if life >= SHORTEST_USUAL_STOP)
     longest = max(counts, default=0)
-    enough_at_the_end = 2 if some_are_marked or longest == SHORTEST_USUAL_STOP else 1
+    min_count_at_longest = 2 if has_runouts or longest == SHORTEST_USUAL_STOP else 1
     suspects = [
         f"{counted(count, 'failure')} at exactly {number_text(life)} cycles"
         for life, count in counts.most_common()
-        if count >= (enough_at_the_end if life == longest else 3)
+        if count >= (min_count_at_longest if life == longest else 3)
         and (
             life == float(f"{life:.0e}")
             or (count > 1 and life == longest and life == float(f"{life:.1e}"))

@@ -1,4 +1,4 @@
-"""Everything that a user can settle about a file."""
+"""The user's choices on how to read a file, and the roles that a column can have."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -11,6 +11,7 @@ from fatigue_db.exchange.reading.cells import read_stress_ratio
 from fatigue_db.exchange.reading.headings import CYCLE_UNITS, STRESS_UNITS
 
 COLUMN_KEY = "column."
+# As a value in `Choices.columns`: no column has this role.
 NO_COLUMN = "none"
 CRITERION_ROLES = {f"cycles_{name.lower()}": name for name in CRITERIA}
 CYCLE_ROLES = ("cycles", *CRITERION_ROLES)
@@ -23,6 +24,7 @@ STRESS_ROLES = {
     "stress": "stress",
 }
 QUANTITY_ROLES = (*STRESS_ROLES, *CYCLE_ROLES)
+# What a column can contain, with a label for each role.
 ROLES = {
     **STRESS_ROLES,
     "stress_ratio": "stress ratio",
@@ -55,10 +57,33 @@ ANSWERS: dict[str, dict[str, str]] = {
 
 @dataclass(frozen=True)
 class Choices:
-    """None leaves a matter to the file; a value overrules the file.
+    """The user's choices on how to read a file.
 
-    `columns` maps a role to a heading, to a column's number from 1, or to NO_COLUMN.
-    `stress_ratio` holds for the tests that have none.
+    A value overrules what the file says, and None leaves the decision to the reader. An invalid
+    value raises UnreadableFileError. ANSWERS lists the values of the choices that have a fixed set.
+
+    Parameters
+    ----------
+    encoding : str, optional
+        The encoding of a text file, such as "cp1251".
+    separator : {"comma", "semicolon", "tab", "bar", "space"}, optional
+        What separates the cells of a text file.
+    sheet : str, optional
+        The name of a workbook's sheet.
+    decimal : {"point", "comma"}, optional
+        The decimal mark.
+    stress_is : {"range", "amplitude", "maximum", "peak"}, optional
+        What the stress column contains. A peak is the largest absolute stress of a cycle.
+    stress_unit : str, optional
+        The unit of the file's stresses, such as "MPa" or "ksi".
+    stress_ratio : float, optional
+        The stress ratio R of the tests that have none.
+    cycles_unit : str, optional
+        The unit of the file's cycles, such as "cycles" or "thousands".
+    runout_flag : {"runout", "failure"}, optional
+        What yes or 1 means in the run-out column.
+    columns : mapping of str to str, optional
+        For a key of ROLES, a heading, a column's number (from "1"), or NO_COLUMN.
     """
 
     encoding: str | None = None
@@ -75,44 +100,52 @@ class Choices:
     def __post_init__(self) -> None:
         for key, answers in ANSWERS.items():
             if (value := getattr(self, key)) is not None and value not in answers:
-                raise _invalid(key, value, listed(answers, "or"))
+                raise _invalid_choice_error(key, value, listed(answers, "or"))
         for role in self.columns:
             if role not in ROLES:
-                raise _invalid("a column's role", role, listed(ROLES, "or", most=len(ROLES)))
+                raise _invalid_choice_error(
+                    "a column's role", role, listed(ROLES, "or", most=len(ROLES))
+                )
         if self.stress_ratio is not None and read_stress_ratio(str(self.stress_ratio)) is None:
-            raise _invalid("stress_ratio", self.stress_ratio, "a number other than 1, or inf")
+            raise _invalid_choice_error(
+                "stress_ratio", self.stress_ratio, "a number other than 1, or inf"
+            )
 
     @classmethod
     def from_dict(cls, values: Mapping[str, str]) -> Self:
-        """Roles have keys such as "column.cycles". Empty values and other keys are passed over."""
-        given = {key: str(values[key]).strip() for key in values if values[key] is not None}
-        given = {key: text for key, text in given.items() if text}
-        texts = {name: given.get(name) for name in _plain_keys() if name != "stress_ratio"}
+        """Return the choices in a flat mapping of strings, such as form data.
+
+        Columns have keys such as "column.cycles". Empty values and unknown keys are ignored.
+        """
+        filled = {key: str(values[key]).strip() for key in values if values[key] is not None}
+        filled = {key: text for key, text in filled.items() if text}
+        texts = {name: filled.get(name) for name in _scalar_keys() if name != "stress_ratio"}
         for key, answers in ANSWERS.items():
             spellings = {answer.casefold(): answer for answer in answers}
-            texts[key] = spellings.get(given.get(key, "").casefold(), texts[key])
-        typed = given.get("stress_ratio", "")
-        ratio = read_stress_ratio(typed)
-        if typed and ratio is None:
-            raise _invalid("stress_ratio", typed, "a number other than 1, or inf")
+            texts[key] = spellings.get(filled.get(key, "").casefold(), texts[key])
+        ratio_text = filled.get("stress_ratio", "")
+        ratio = read_stress_ratio(ratio_text)
+        if ratio_text and ratio is None:
+            raise _invalid_choice_error("stress_ratio", ratio_text, "a number other than 1, or inf")
         columns = {
             key.removeprefix(COLUMN_KEY): text
-            for key, text in given.items()
+            for key, text in filled.items()
             if key.startswith(COLUMN_KEY)
         }
         return cls(**texts, stress_ratio=ratio, columns=columns)
 
     def as_dict(self) -> dict[str, str]:
-        plain = {key: getattr(self, key) for key in _plain_keys()}
+        """Return the choices that are set, in the form that `from_dict` takes."""
+        plain = {key: getattr(self, key) for key in _scalar_keys()}
         flat = {key: str(value) for key, value in plain.items() if value is not None}
         return flat | {COLUMN_KEY + role: name for role, name in self.columns.items()}
 
 
-def _plain_keys() -> list[str]:
+def _scalar_keys() -> list[str]:
     return [choice.name for choice in fields(Choices) if choice.name != "columns"]
 
 
-def _invalid(key: str, value: object, allowed: str) -> UnreadableFileError:
+def _invalid_choice_error(key: str, value: object, allowed: str) -> UnreadableFileError:
     return UnreadableFileError(
         f"{value!r} will not do for {key.replace('_', ' ')}: give {allowed}."
     )

@@ -1,4 +1,4 @@
-"""From delimited text to a sheet."""
+"""Splits CSV and other delimited text into a sheet."""
 
 import csv
 import io
@@ -16,8 +16,9 @@ from fatigue_db.exchange.reading.sheet import (
     require_within_limits,
 )
 
-# Those first that are least likely to stand inside a cell.
+# In order of preference: the first is the least likely to occur inside a cell.
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
+# GAPS is internal: columns aligned with two or more spaces.
 SPACES, GAPS = "space", "gap"
 SAMPLED_LINES = 300
 LONGEST_LINE = 200 * MAX_COLUMNS
@@ -25,7 +26,7 @@ DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 OPEN_CELL = re.compile(r'(?:^|[,;|\t]) ?"(?:[^"]|"")*+$')
 GAP = re.compile(r"\s{2,}|\t")
 WORD = re.compile(r'"[^"]*"|(?:[>≥]\s+)?\S+')
-# Headings whose words belong together, though one space also parts the columns.
+# Headings of several words, kept together even when one space separates the columns.
 PHRASE = (
     r"(?:(?:max|min|mean|nominal)\w*\.? )?stress(?: (?:range|amplitude|ratio))?\b"
     r"|(?:(?:number|no\.) of )?cycles(?: to failure)?\b|run out\b|fatigue life\b"
@@ -39,16 +40,20 @@ WORD_WITH_UNIT = re.compile(
 
 
 def read_delimited(text: str, encoding: str, separator: str | None = None) -> Sheet:
+    """Return the text as a sheet, detecting the separator unless it is given.
+
+    `encoding` is only used in the sheet's description.
+    """
     text = plain_text(text).replace("\r\n", "\n").replace("\r", "\n")
     if declared := DECLARATION.match(text):
         names = {mark: name for name, mark in DELIMITERS.items()}
         separator = separator or names.get(declared[1])
         text = text[declared.end() - 1 :]
-    # Runs of empty lines are not counted, but so many that they take long are.
+    # Empty lines do not count as rows, but reject a file with so many that reading would be slow.
     require_within_limits(text.count("\n") // 3, 0, 0)
     if separator in (None, SPACES):
-        sample = _sample(text)
-        separator = separator or _separator(sample)
+        sample = _sample_lines(text)
+        separator = separator or _detect_separator(sample)
         if separator == SPACES and _has_gaps(sample):
             separator = GAPS
     assert separator is not None
@@ -68,6 +73,7 @@ def read_delimited(text: str, encoding: str, separator: str | None = None) -> Sh
 
 
 def _lines(text: str) -> Iterator[str]:
+    """Yield the lines of the text, with the double quotes in comments replaced."""
     in_cell = False
     for line, content in enumerate(io.StringIO(text), start=1):
         if len(content) > LONGEST_LINE:
@@ -80,34 +86,44 @@ def _lines(text: str) -> Iterator[str]:
         yield content
 
 
-def _sample(text: str) -> list[str]:
+def _sample_lines(text: str) -> list[str]:
+    """Return the first lines that are neither empty nor comments."""
     filled = (line[:2000] for line in _lines(text) if line.strip(" \t\n,;|"))
     return list(islice((line for line in filled if not line.startswith("# ")), SAMPLED_LINES))
 
 
-def _separator(sample: list[str]) -> str:
-    """The one that sets numbers apart in the most lines."""
-    counts = {name: _lines_of_numbers(sample, name) for name in (*DELIMITERS, SPACES)}
+def _detect_separator(sample: list[str]) -> str:
+    """Return the separator that splits the most lines into numbers.
+
+    An earlier one in DELIMITERS wins if it splits more than half as many lines as the best.
+    """
+    counts = {name: _count_numeric_lines(sample, name) for name in (*DELIMITERS, SPACES)}
     if not any(counts.values()):
         counts = {name: sum(mark in line for line in sample) for name, mark in DELIMITERS.items()}
-    most = max(counts.values())
-    return next((name for name, count in counts.items() if 2 * count > most), SPACES)
+    best_count = max(counts.values())
+    return next((name for name, count in counts.items() if 2 * count > best_count), SPACES)
 
 
 def _has_gaps(sample: list[str]) -> bool:
-    """Where columns are aligned, one space may stand inside a cell."""
-    rows = [line for line in sample if _lines_of_numbers([line], SPACES) and line.split()[0] != "#"]
-    parted = [_split_at_spaces(line, GAPS) for line in rows]
+    """Return whether the columns are aligned with runs of spaces.
+
+    If so, a single space can be part of a cell.
+    """
+    rows = [
+        line for line in sample if _count_numeric_lines([line], SPACES) and line.split()[0] != "#"
+    ]
+    split_rows = [_split_at_spaces(line, GAPS) for line in rows]
     joins_numbers = any(
         not looks_numeric(cell) and all(map(looks_numeric, cell.split()[:2]))
-        for cells in parted
+        for cells in split_rows
         for cell in cells
         if cell
     )
-    return not joins_numbers and 2 * _lines_of_numbers(rows, GAPS) > len(rows)
+    return not joins_numbers and 2 * _count_numeric_lines(rows, GAPS) > len(rows)
 
 
-def _lines_of_numbers(sample: list[str], separator: str) -> int:
+def _count_numeric_lines(sample: list[str], separator: str) -> int:
+    """Count the lines in which this separator gives at least two numbers."""
     count = 0
     for line in sample:
         try:
@@ -119,32 +135,36 @@ def _lines_of_numbers(sample: list[str], separator: str) -> int:
 
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row's line number and cells.
+
+    Unbalanced quotes are tolerated in the titles above the table, and are an error elsewhere.
+    """
     if separator not in DELIMITERS:
         yield from enumerate((_split_at_spaces(line, separator) for line in lines), start=1)
         return
-    mark = DELIMITERS[separator]
-    padding = re.compile(rf'" +(?=[{mark}\n]|$)')
+    delimiter = DELIMITERS[separator]
+    padding = re.compile(rf'" +(?=[{delimiter}\n]|$)')
     texts = [padding.sub('"', line) if '" ' in line else line for line in lines]
-    done, in_titles = 0, True
-    while done < len(texts):
-        start = done
+    n_read, in_titles = 0, True
+    while n_read < len(texts):
+        start = n_read
         # Strict, as an unclosed quote would otherwise swallow the rows after it.
-        reader = csv.reader(texts[start:], delimiter=mark, skipinitialspace=True, strict=True)
+        reader = csv.reader(texts[start:], delimiter=delimiter, skipinitialspace=True, strict=True)
         try:
             for cells in reader:
                 cells = [cell.strip() for cell in cells]
                 in_titles = in_titles and sum(map(looks_numeric, cells[:MAX_COLUMNS])) < 2
-                yield done + 1, cells
-                done = start + reader.line_num
+                yield n_read + 1, cells
+                n_read = start + reader.line_num
         except csv.Error as error:
-            unquoted = texts[done].replace('"', "").strip().split(mark)
-            if not in_titles or done > SAMPLED_LINES or sum(map(looks_numeric, unquoted)) > 1:
+            unquoted = texts[n_read].replace('"', "").strip().split(delimiter)
+            if not in_titles or n_read > SAMPLED_LINES or sum(map(looks_numeric, unquoted)) > 1:
                 raise UnreadableFileError(
-                    f"Line {done + 1} cannot be split into cells ({error}). Check its quotation "
+                    f"Line {n_read + 1} cannot be split into cells ({error}). Check its quotation "
                     "marks."
                 ) from None
-            yield done + 1, [cell.strip() for cell in unquoted]
-            done += 1
+            yield n_read + 1, [cell.strip() for cell in unquoted]
+            n_read += 1
 
 
 def _split_at_spaces(line: str, separator: str) -> list[str]:

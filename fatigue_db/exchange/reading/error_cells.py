@@ -1,6 +1,7 @@
-"""The cells of a workbook that hold an error, or a formula that was never calculated.
+"""Finds workbook cells that contain an error value, or a formula that was never calculated.
 
-The workbook library gives them as empty, and an empty run-out flag would pass for a failure.
+The workbook library (calamine) returns them as empty, and an empty run-out flag would be read as a
+failure.
 """
 
 import html
@@ -13,13 +14,13 @@ from typing import IO
 
 from fatigue_db.exchange.reading.sheet import LARGEST_UNPACKED
 
-# A part is missing, damaged or locked. The workbook library then has the last word.
+# Raised when a part is missing, damaged or encrypted. Reporting that is left to the library.
 NOT_THAT_KIND = (KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 ODS_MARK = b'calcext:value-type="error"'
 ODS_ERROR = re.compile(rb"<table:table-cell (?=[^<>]*" + ODS_MARK + rb")[^<>]*?(/?>)")
 NOT_CALCULATED = "#FORMULA!"
 CHUNK = 4_000_000
-# Apart, as a pattern that starts with fixed text is found many times faster.
+# Two patterns, because one that starts with fixed text is searched many times faster.
 SIGNS = (re.compile(rb't="e"'), re.compile(rb"</f>(?!<v>[^<])"))
 CELL = re.compile(
     rb'<c r="([A-Z]{1,3})(\d{1,7})"([^<>]*)(?<!/)>((?:<f[^<]*(?:</f>)?)?)(?:<v>([^<]*))?'
@@ -27,7 +28,10 @@ CELL = re.compile(
 
 
 def with_ods_errors_as_text(content: bytes) -> bytes:
-    """The same workbook; an ods file's errors no longer have a value beside their text."""
+    """Return an ods workbook with its error cells turned into text cells.
+
+    Any other file is returned unchanged.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             with archive.open("content.xml") as part:
@@ -53,18 +57,19 @@ def _as_text_cell(tag: re.Match[bytes]) -> bytes:
 
 
 def xlsx_errors(content: bytes, names: set[str]) -> Iterator[tuple[str, int, int, str]]:
-    """Each with its sheet, its line, its column from 0, and what a spreadsheet shows."""
+    """Yield (sheet name, line, column from 0, error text) for each error in the sheets `names`."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             for name, path in _sheet_paths(archive):
                 if name in names:
                     with archive.open(path) as part:
-                        yield from ((name, *cell) for cell in _errors(part))
+                        yield from ((name, *cell) for cell in _sheet_errors(part))
     except NOT_THAT_KIND:
         return
 
 
 def _sheet_paths(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
+    """Yield each sheet's name and its path in the archive."""
     links = _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
     targets = {link["Id"]: link["Target"] for link in links}
     for sheet in _elements(archive, "xl/workbook.xml", "sheet"):
@@ -73,6 +78,7 @@ def _sheet_paths(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
 
 
 def _elements(archive: zipfile.ZipFile, path: str, tag: str) -> Iterator[dict[str, str]]:
+    """Yield the attributes of each `tag` element in the XML file at `path`."""
     with archive.open(path) as part:
         text = part.read(CHUNK).decode(errors="replace")
     for element in re.findall(rf"<{tag} [^<]*", text):
@@ -80,10 +86,11 @@ def _elements(archive: zipfile.ZipFile, path: str, tag: str) -> Iterator[dict[st
         yield {name: html.unescape(value) for name, value in pairs}
 
 
-def _errors(part: IO[bytes]) -> Iterator[tuple[int, int, str]]:
-    rest = b""
+def _sheet_errors(part: IO[bytes]) -> Iterator[tuple[int, int, str]]:
+    """Yield (line, column from 0, error text) for each error cell in a sheet's XML."""
+    remainder = b""
     while chunk := part.read(CHUNK):
-        rows, _, rest = (rest[-CHUNK:] + chunk).rpartition(b"</row>")
+        rows, _, remainder = (remainder[-CHUNK:] + chunk).rpartition(b"</row>")
         if not any(sign.search(rows) for sign in SIGNS):
             continue
         for column, line, attributes, formula, value in CELL.findall(rows):
@@ -94,6 +101,7 @@ def _errors(part: IO[bytes]) -> Iterator[tuple[int, int, str]]:
 
 
 def _column_index(name: bytes) -> int:
+    """Return the index from 0 of a column name such as b"AB"."""
     number = 0
     for letter in name:
         number = number * 26 + letter - ord("A") + 1

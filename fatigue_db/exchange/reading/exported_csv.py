@@ -1,4 +1,7 @@
-"""Our own CSV files, whose text comes back exactly, and whose rows show if they were altered."""
+"""Reads the CSV files that we export, and defines their escaping and row checksums.
+
+Text is read back exactly as it was written, and the checksum shows whether a row was altered.
+"""
 
 import csv
 import io
@@ -18,6 +21,7 @@ _MONTH = "jan|feb|m[aä]r|mrz|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz]"
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 FORMULA = re.compile(r"""[=+\-@'"#\s＝＋－＠]|(?:true|false|wahr|falsch)\s*\Z""", re.IGNORECASE)
 VALUE = re.compile(rf"(?=.*\d)(?:[\W\d]|[et]|[ap]m?|(?:{_MONTH})[a-z]*+)++", re.I | re.DOTALL)
+# Exceptions to VALUE, which a spreadsheet leaves unchanged.
 SURVIVES = re.compile(r"[1-9]\d{0,8}|[a-z]\d{1,9}", re.IGNORECASE | re.ASCII)
 ALTERED = (
     "is not as it was exported. A spreadsheet may have rounded a number, taken one for a date, or "
@@ -25,22 +29,26 @@ ALTERED = (
     f"it on purpose, look it over and delete the column {CHECK}."
 )
 
-# The extra values of a series share one cell.
+# A cell can be very long, because all the extra values of a series share one.
 csv.field_size_limit(MAX_FILE_BYTES)
 
 
 def guarded(text: str) -> str:
-    """With a leading apostrophe where a spreadsheet would not keep it as text."""
+    """Return the text, with a leading apostrophe if a spreadsheet would not keep it as text."""
     at_risk = FORMULA.match(text) or (not SURVIVES.fullmatch(text) and VALUE.fullmatch(text))
     return f"'{text}" if at_risk else text
 
 
 def number_in(cell: str) -> float | None:
+    """Return the cell as a float if it is a plain number with either decimal mark, else None."""
     return float(cell.replace(",", ".")) if NUMBER.fullmatch(cell) else None
 
 
 def check_of(cells: Iterable[tuple[str, str]]) -> str:
-    """Of a row's filled cells by heading, whatever their order and their decimal mark."""
+    """Return the checksum of a row's non-empty (heading, cell) pairs.
+
+    It does not depend on the order of the columns or on the decimal mark.
+    """
     values = (
         f"{heading}\0{cell if (number := number_in(cell)) is None else number + 0.0}"
         for heading, cell in cells
@@ -49,25 +57,30 @@ def check_of(cells: Iterable[tuple[str, str]]) -> str:
 
 
 def is_exported_csv(content: bytes) -> bool:
-    """Of a file that is no workbook."""
+    """Return whether a text file is one of our exports. Do not call it on a workbook."""
     first_line = content[:LONGEST_HEADER].replace(b"\0", b"").replace(b"\r", b"\n").split(b"\n")[0]
     return VERSION_COLUMN.encode() in first_line
 
 
 def read_exported_csv(content: bytes, encoding: str | None = None) -> Sheet:
-    """The numbers of a row that has passed its check are floats, as in a workbook."""
+    """Return an exported CSV file as a sheet. Raise UnreadableFileError if it was altered.
+
+    In a row with a valid checksum, numbers are floats, as in a workbook.
+    """
     text = _decoded(content, encoding)
     first_line = re.split("[\r\n]", text[:LONGEST_HEADER])[0]
-    mark = max(SEPARATORS, key=first_line.count)
-    rows = _rows(text, mark)
+    delimiter = max(SEPARATORS, key=first_line.count)
+    rows = _rows(text, delimiter)
     headings = [heading.strip() for heading in next(rows)[1]]
     if VERSION_COLUMN not in headings:
         raise UnreadableFileError(
             "A spreadsheet has saved each line of this export as one cell. Use the file as "
             "exported, or export xlsx."
         )
-    sheet = Sheet("", [[*headings]], [1], f"separated by {SEPARATORS[mark]}s", SEPARATORS[mark])
-    problems, cell_count = [], 0
+    sheet = Sheet(
+        "", [[*headings]], [1], f"separated by {SEPARATORS[delimiter]}s", SEPARATORS[delimiter]
+    )
+    errors, cell_count = [], 0
     for line, cells in rows:
         filled = [(place, cell) for place, cell in enumerate(cells) if cell]
         if not filled:
@@ -75,30 +88,30 @@ def read_exported_csv(content: bytes, encoding: str | None = None) -> Sheet:
         cell_count += len(filled)
         require_within_limits(len(sheet.rows), len(cells), cell_count)
         if filled[-1][0] >= len(headings):
-            problems.append(f"Line {line} has more cells than there are headings.")
-        elif problem := _add_row(sheet, line, headings, filled):
-            problems.append(f"Line {line} {problem}")
+            errors.append(f"Line {line} has more cells than there are headings.")
+        elif error := _add_row(sheet, line, headings, filled):
+            errors.append(f"Line {line} {error}")
     if sheet.lines[1:] and not text.endswith(("\n", "\r")) and len(cells) < len(headings):
-        problems.append(f"Line {line} ends early. The file may have been cut short.")
-    if problems:
-        raise UnreadableFileError(*problems)
+        errors.append(f"Line {line} ends early. The file may have been cut short.")
+    if errors:
+        raise UnreadableFileError(*errors)
     return sheet
 
 
 def _add_row(sheet: Sheet, line: int, headings: list[str], filled: list[tuple[int, str]]) -> str:
-    """Returns what is wrong with the row, if anything."""
-    named = {headings[place]: cell for place, cell in filled}
-    version, check = named.pop(VERSION_COLUMN, None), named.pop(CHECK, None)
+    """Validate a row and add it to the sheet. Return an error message, or "" if it is valid."""
+    by_heading = {headings[place]: cell for place, cell in filled}
+    version, checksum = by_heading.pop(VERSION_COLUMN, None), by_heading.pop(CHECK, None)
     if version and version.strip().isdecimal():
         require_known_version(version)
-    if check and check != check_of(named.items()):
+    if checksum and checksum != check_of(by_heading.items()):
         return ALTERED
     row: list[Cell] = []
     for place, cell in filled:
-        if headings[place] not in named:
+        if headings[place] not in by_heading:
             continue
         row += [""] * (place - len(row))
-        if check and (number := number_in(cell)) is not None:
+        if checksum and (number := number_in(cell)) is not None:
             row.append(number)
         else:
             exact = cell.removeprefix("'")
@@ -114,15 +127,16 @@ def _add_row(sheet: Sheet, line: int, headings: list[str], filled: list[tuple[in
 def _decoded(content: bytes, encoding: str | None) -> str:
     if not encoding and b"\0" not in content:
         try:
-            # The usual decoding would also drop a byte order mark inside a text.
+            # `decode` would also drop a byte order mark inside a text.
             return content.decode("utf-8-sig")
         except UnicodeDecodeError:
             pass
     return decode(content, encoding)[0]
 
 
-def _rows(text: str, mark: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=mark, strict=True)
+def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row's line number and cells."""
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
     line = 1
     try:
         for cells in reader:

@@ -1,4 +1,4 @@
-"""Where a sheet's headings are, and where its tests begin."""
+"""Finds the heading rows of a sheet, and the row where its tests begin."""
 
 import re
 from dataclasses import dataclass
@@ -23,7 +23,10 @@ SAMPLED_ROWS = 50
 
 @dataclass(frozen=True)
 class Header:
-    """`first` and `end` bound its rows in the sheet. Without headings they are the same."""
+    """The column headings of a table, which are read from `sheet.rows[first:end]`.
+
+    In a table without headings, `headings` is empty and `first` equals `end`.
+    """
 
     headings: list[str]
     first: int
@@ -31,27 +34,29 @@ class Header:
 
     @property
     def names_tests(self) -> bool:
+        """Whether the headings name both a stress and cycles."""
         return _names_tests(self.headings)
 
 
 def find_header(sheet: Sheet) -> Header | None:
-    """None if the sheet has no table of numbers."""
+    """Return the header of the sheet's table, or None if it has no table of numbers."""
     rows = [row[:MAX_COLUMNS] for row in sheet.rows[: MAX_ROWS_ABOVE_HEADINGS + SAMPLED_ROWS]]
     header = None
     for place, row in enumerate(rows[: MAX_ROWS_ABOVE_HEADINGS + 2]):
         if header and place < header.end:
             continue
-        if _is_test(row):
+        if _is_test_row(row):
             if header:
                 break
-        elif (found := _header_at(rows, place, sheet.separator)).names_tests:
-            header = _under(header, found) if header else found
+        elif (candidate := _header_at(rows, place, sheet.separator)).names_tests:
+            header = _merged_headers(header, candidate) if header else candidate
         elif header and any(map(looks_numeric, row)):
             break
-    return header or _unnamed_table(rows, sheet.separator)
+    return header or _header_of_unnamed_table(rows, sheet.separator)
 
 
 def is_rule(row: list[Cell]) -> bool:
+    """Return whether the row is a horizontal line, such as "-----"."""
     return all(RULE.fullmatch(cell_text(cell)) for cell in row if cell != "")
 
 
@@ -59,7 +64,8 @@ def is_comment(row: list[Cell]) -> bool:
     return cell_text(row[0]).startswith(("# ", "// ", "% "))
 
 
-def _is_test(row: list[Cell]) -> bool:
+def _is_test_row(row: list[Cell]) -> bool:
+    """Return whether the row has at least two numbers and is not a comment."""
     return sum(map(looks_numeric, row)) >= 2 and not is_comment(row)
 
 
@@ -69,22 +75,23 @@ def _names_tests(headings: list[str]) -> bool:
 
 
 def _header_at(rows: list[list[Cell]], first: int, separator: str | None) -> Header:
-    """The row's texts, joined with the units or the second words that stand below them."""
-    headings = _texts(rows[first], separator)
+    """Return the header that starts at row `first`, joined with any units in the rows below."""
+    headings = _heading_texts(rows[first], separator)
     end = first + 1
     for row in rows[end : end + 3]:
         below = [cell_text(cell) for cell in row]
         if not is_rule(row):
-            if not _continues(headings, below):
+            if not _continues_headings(headings, below):
                 break
             if separator == "space" and len(below) < len(headings):
                 below = _aligned_units(headings, below)
-            headings = _joined(headings, below)
+            headings = _joined_headings(headings, below)
         end += 1
     return Header(headings, first, end)
 
 
-def _texts(row: list[Cell], separator: str | None) -> list[str]:
+def _heading_texts(row: list[Cell], separator: str | None) -> list[str]:
+    """Return the row's cells as headings, without a leading comment sign."""
     texts = [" ".join(cell_text(cell).split()) for cell in row]
     if separator == "space" and texts[0] == "#":
         return texts[1:]
@@ -93,38 +100,42 @@ def _texts(row: list[Cell], separator: str | None) -> list[str]:
     texts[0] = texts[0].lstrip("#/% ")
     if len(texts) > 1:
         return texts
-    # Headings in a comment are often parted otherwise than the numbers.
+    # Headings in a comment are often use a different separator from the numbers.
     line = cell_text(row[0]).lstrip("#/% ")
-    for between in (r"\s*[,;\t|]\s*", r"\s{2,}", r"\s+(?![(\[])"):
-        parts = re.split(between, line)
+    for pattern in (r"\s*[,;\t|]\s*", r"\s{2,}", r"\s+(?![(\[])"):
+        parts = re.split(pattern, line)
         if len(parts) > 1 and all(read_heading(part).role for part in parts):
             return parts
     return texts
 
 
-def _continues(headings: list[str], below: list[str]) -> bool:
+def _continues_headings(headings: list[str], below: list[str]) -> bool:
+    """Return whether the row `below` belongs to the headings, as a row of units does."""
     if is_comment([*below]) or sum(map(bool, headings)) < 2:
         return False
     if any(looks_numeric(cell) and not re.search(r"10(\^|[³⁴⁵⁶])|\[1\]", cell) for cell in below):
         return False
     if _names_tests(below) and not all(map(is_bare_unit, below)):
         return False
-    under_numbers = [
+    below_quantities = [
         cell
         for heading, cell in zip(headings, below, strict=False)
         if cell and read_heading(heading).role in QUANTITY_ROLES
     ]
-    # Whatever stands in brackets under a stress is its unit, known or not.
+    # Anything in brackets below a stress or cycles is a unit, even an unknown one.
     return any(map(is_unit, filter(None, below))) and all(
         is_unit(cell)
         or cell[0] in "(["
-        or (not re.search(r"\d", cell) and any(map(is_unit, under_numbers)))
-        for cell in under_numbers
+        or (not re.search(r"\d", cell) and any(map(is_unit, below_quantities)))
+        for cell in below_quantities
     )
 
 
 def _aligned_units(headings: list[str], units: list[str]) -> list[str]:
-    """Spaces do not show which columns have no unit, so the stresses and cycles take them."""
+    """Return the units of a space-separated file, lined up with the headings.
+
+    Spaces do not show which columns have no unit, so the units go to the stresses and cycles.
+    """
     remaining = iter(units)
     aligned = [
         next(remaining, "") if read_heading(h).role in QUANTITY_ROLES else "" for h in headings
@@ -132,7 +143,8 @@ def _aligned_units(headings: list[str], units: list[str]) -> list[str]:
     return [*aligned, *remaining]
 
 
-def _joined(headings: list[str], below: list[str]) -> list[str]:
+def _joined_headings(headings: list[str], below: list[str]) -> list[str]:
+    """Return the headings, each joined with the cell below it."""
     joined, group = [], ""
     for upper, lower in zip_longest(headings, below, fillvalue=""):
         # "Stress" may span "max" and "min".
@@ -149,27 +161,32 @@ def _joined(headings: list[str], below: list[str]) -> list[str]:
     return joined
 
 
-def _under(title: Header, header: Header) -> Header:
-    """The lower of two rows of headings counts, with what the upper adds to the same columns."""
+def _merged_headers(upper_header: Header, lower_header: Header) -> Header:
+    """Merge two headers that both name tests.
+
+    The lower one is used, with what the upper one adds about the same columns.
+    """
     headings = []
-    for place, lower in enumerate(header.headings):
-        upper = title.headings[place] if place < len(title.headings) else ""
+    for place, lower in enumerate(lower_header.headings):
+        upper = upper_header.headings[place] if place < len(upper_header.headings) else ""
         above, below = read_heading(upper), read_heading(lower)
         is_same = above.role == below.role or {above.role, below.role} <= set(STRESS_ROLES)
         adds = above.role != below.role or above.unit not in (None, below.unit)
         is_joined = above.role and (not lower or (is_same and adds))
         headings.append(f"{upper} {lower}".strip() if is_joined else lower)
-    return Header(headings, header.first, header.end)
+    return Header(headings, lower_header.first, lower_header.end)
 
 
-def _unnamed_table(rows: list[list[Cell]], separator: str | None) -> Header | None:
-    """A block of numbers, with headings that are not all known, or with none."""
-    tests = [_is_test(row) for row in rows]
+def _header_of_unnamed_table(rows: list[list[Cell]], separator: str | None) -> Header | None:
+    """Return the header of a block of numbers with unknown headings or none, or else None."""
+    is_test_row = [_is_test_row(row) for row in rows]
     for start, row in enumerate(rows[: MAX_ROWS_ABOVE_HEADINGS + 1]):
-        block = [t for t, r in zip(tests[start:], rows[start:], strict=True) if not is_comment(r)]
+        block = [
+            t for t, r in zip(is_test_row[start:], rows[start:], strict=True) if not is_comment(r)
+        ]
         is_title = separator == "space" and 2 * sum(map(looks_numeric, row)) < len(row) - 1
         if (
-            tests[start]
+            is_test_row[start]
             and not is_title
             and 2 * sum(block[:SAMPLED_ROWS]) > len(block[:SAMPLED_ROWS])
         ):
@@ -177,8 +194,8 @@ def _unnamed_table(rows: list[list[Cell]], separator: str | None) -> Header | No
     else:
         return None
     numeric = [place for place, cell in enumerate(row) if looks_numeric(cell)]
-    # A first test with a bad cell is no title.
-    while start and not is_comment(rows[start - 1]) and _has_digits(rows[start - 1], numeric):
+    # Do not mistake a first test with a bad cell for a title.
+    while start and not is_comment(rows[start - 1]) and _resembles_test(rows[start - 1], numeric):
         start -= 1
     width = max(map(len, rows[start:]))
     for first in range(max(start - 3, 0), start):
@@ -190,14 +207,16 @@ def _unnamed_table(rows: list[list[Cell]], separator: str | None) -> Header | No
 
 
 def _are_headings(texts: list[str], numeric: list[int], width: int, separator: str | None) -> bool:
+    """Return whether `texts` can be the headings of a table with these `numeric` columns."""
     if any(map(looks_numeric, texts)) or not all(p < len(texts) and texts[p] for p in numeric[-2:]):
         return False
-    # Split at spaces, any title has a word above each column.
+    # When split at spaces, any title has a word above each column, so require a known heading.
     is_known = any(read_heading(text).role for text in texts)
     return separator != "space" or (is_known and len(texts) <= width)
 
 
-def _has_digits(row: list[Cell], places: list[int]) -> bool:
+def _resembles_test(row: list[Cell], places: list[int]) -> bool:
+    """Return whether the row's cells at `places` look like a test that has a bad cell."""
     cells = [row[place] for place in places if place < len(row)]
     return any(map(looks_numeric, cells)) and (
         looks_numeric(cells[0]) or all(re.search(r"\d|^$|^#", cell_text(cell)) for cell in cells)

@@ -1,4 +1,7 @@
-"""The columns that hold words."""
+"""Reads the text columns, such as specimen, series, criterion and failure location.
+
+Also fills in a series name that is given only in the first row of its series.
+"""
 
 import re
 from collections.abc import Callable
@@ -12,7 +15,7 @@ from fatigue_db.exchange.reading.runout_words import BLANKS, Outcome, read_outco
 from fatigue_db.exchange.reading.sheet import Cell, cell_text
 from fatigue_db.exchange.reading.table import Column, Table
 
-# The keys are the values of the records' FailureLocation.
+# The keys are the values of FailureLocation in the records app.
 LOCATIONS = {
     "weld toe": r"(weld)?toes?|wt|(schweiss)?(naht)?ue?bergang|(schweiss)?nahtfuss",
     "weld root": r"(weld)?root|wr|(schweiss)?(naht)?wurzel",
@@ -30,38 +33,11 @@ FILLERS = re.compile(
 )
 
 
-def read_failure_location(cell: Cell) -> str:
-    """One of LOCATIONS; "" if unknown; any other text, such as "toe and root", as it stands."""
-    if is_unknown(cell):
-        return ""
-    text = cell_text(cell).strip()
-    core = FILLERS.sub("", folded(text))
-    return next((name for name, words in LOCATIONS.items() if re.fullmatch(words, core)), text)
-
-
-def _location(cell: Cell) -> str:
-    is_none = read_outcome(cell) is Outcome.RUNOUT or read_yes_no(cell) is False
-    return "" if is_none else read_failure_location(cell)
-
-
-def _retested(cell: Cell) -> bool | None:
-    is_blank = is_unknown(cell) and read_yes_no(cell) is None
-    return False if is_blank else read_yes_no(cell)
-
-
-# Each with the complaint about a cell that it cannot read.
-READERS: dict[str, tuple[Callable[[Cell], Any], str]] = {
-    "specimen": (cell_text, ""),
-    "series": (cell_text, ""),
-    "criterion": (read_criterion, "is not one of N0 to N6."),
-    "failure_location": (_location, ""),
-    "read_from": (read_origin, "is not table or graph."),
-    "retested": (_retested, "is not yes or no."),
-    "remarks": (cell_text, ""),
-}
-
-
 def read_labels(roles: dict[str, Column], findings: Findings) -> dict[str, list[Any]]:
+    """Return the values of the text columns by role.
+
+    A cell that cannot be read becomes None, and adds an error to `findings`.
+    """
     columns = {}
     for role, (read, complaint) in READERS.items():
         if column := roles.get(role):
@@ -75,8 +51,78 @@ def read_labels(roles: dict[str, Column], findings: Findings) -> dict[str, list[
     return columns
 
 
+def read_failure_location(cell: Cell) -> str:
+    """Parse where a specimen failed, from English or German words.
+
+    Parameters
+    ----------
+    cell : str or float
+        The cell, such as "toe", "HAZ" or "Grundwerkstoff".
+
+    Returns
+    -------
+    str
+        "weld toe", "weld root", "weld metal", "heat-affected zone", "base metal", "bolt", "hole",
+        "grip" or "other". An empty cell or "n/a" gives "". Any other text, such as
+        "toe and root", is returned as it is.
+    """
+    if is_unknown(cell):
+        return ""
+    text = cell_text(cell).strip()
+    core = FILLERS.sub("", folded(text))
+    return next((name for name, words in LOCATIONS.items() if re.fullmatch(words, core)), text)
+
+
+def continued_names(
+    names: list[str], table: Table, roles: dict[str, Column], findings: Findings
+) -> list[str]:
+    """Return the series names, with each empty cell filled from the name above it.
+
+    They are returned unchanged unless the whole column names each series in its first row only.
+    """
+    column = roles["series"]
+    if not _names_first_rows_only(column) or _may_be_named_between_tests(column, table):
+        return names
+    findings.convert(column, "a name also holds for the empty cells below it")
+    if ratios := roles.get("stress_ratio"):
+        below = (cell for cell, name in zip(ratios.cells, names, strict=True) if name in BLANKS)
+        if ratios.filled and BLANKS.issuperset(below):
+            findings.warnings.append(
+                "R is given only where a series begins, and is not repeated for the tests below. "
+                f"Fill in {ratios.label} if it holds for them too."
+            )
+    return list(accumulate(names, _name_or_above))
+
+
+def _read_location(cell: Cell) -> str:
+    """Return the failure location, or "" if the cell says that the specimen did not fail."""
+    is_none = read_outcome(cell) is Outcome.RUNOUT or read_yes_no(cell) is False
+    return "" if is_none else read_failure_location(cell)
+
+
+def _read_retested(cell: Cell) -> bool | None:
+    """Parse yes or no, where an empty cell or "n/a" means no."""
+    is_blank = is_unknown(cell) and read_yes_no(cell) is None
+    return False if is_blank else read_yes_no(cell)
+
+
+# For each role, its parser and the error message for a cell that the parser cannot read.
+READERS: dict[str, tuple[Callable[[Cell], Any], str]] = {
+    "specimen": (cell_text, ""),
+    "series": (cell_text, ""),
+    "criterion": (read_criterion, "is not one of N0 to N6."),
+    "failure_location": (_read_location, ""),
+    "read_from": (read_origin, "is not table or graph."),
+    "retested": (_read_retested, "is not yes or no."),
+    "remarks": (cell_text, ""),
+}
+
+
 def _warn_of_lost_zeros(role: str, column: Column, findings: Findings) -> None:
-    """A workbook that holds the labels 1.1 and 1.10 as numbers holds one number twice."""
+    """Warn of a repeated numeric label, which may have lost a trailing zero.
+
+    A workbook that stores the labels 1.1 and 1.10 as numbers has the same number twice.
+    """
     fractions = {c for c in column.filled if isinstance(c, float) and not c.is_integer()}
     seen, previous = set(), None
     for line, cell in zip(findings.lines, column.cells if fractions else (), strict=False):
@@ -90,36 +136,24 @@ def _warn_of_lost_zeros(role: str, column: Column, findings: Findings) -> None:
         previous = cell
 
 
-def continued_names(
-    names: list[str], table: Table, roles: dict[str, Column], findings: Findings
-) -> list[str]:
-    """With the name from above in each empty cell, if the whole column is written that way."""
-    column = roles["series"]
-    if not _names_first_rows_only(column) or _may_be_named_between_tests(column, table):
-        return names
-    findings.convert(column, "a name also holds for the empty cells below it")
-    if ratios := roles.get("stress_ratio"):
-        below = (cell for cell, name in zip(ratios.cells, names, strict=True) if name in BLANKS)
-        if ratios.filled and BLANKS.issuperset(below):
-            findings.warnings.append(
-                "R is given only where a series begins, and is not repeated for the tests below. "
-                f"Fill in {ratios.label} if it holds for them too."
-            )
-    return list(accumulate(names, _own_or_above))
-
-
-def _own_or_above(above: str, name: str) -> str:
+def _name_or_above(above: str, name: str) -> str:
     return above if name in BLANKS else name
 
 
 def _names_first_rows_only(column: Column) -> bool:
-    """Where a name stands in several rows, an empty cell is more likely a forgotten one."""
+    """Return whether the column starts with a name, has empty cells and repeats no name.
+
+    If a name is in several rows, an empty cell was more likely forgotten.
+    """
     empty = sum(map(column.cells.count, BLANKS))
     return column.cells[0] not in BLANKS and 0 < empty == len(column.cells) - len(column.filled)
 
 
 def _may_be_named_between_tests(column: Column, table: Table) -> bool:
-    """The tests below a skipped row that names their series would join the series before it."""
+    """Return whether a skipped row between the tests may name a series.
+
+    Filling down would then put the tests below that row into the previous series.
+    """
     skipped = {line for line in (*table.asides, *table.skipped) if line < table.lines[-1]}
     return any(
         cell_text(row[column.place]) not in (*BLANKS, column.heading)

@@ -1,4 +1,4 @@
-"""What the reader has to say about a file, beside its values."""
+"""Collects the reader's errors, warnings and questions, and describes how a file was read."""
 
 from dataclasses import dataclass, field
 
@@ -12,12 +12,29 @@ LONGEST_VALUE_SHOWN = 60
 
 
 def shown_cell(cell: Cell) -> str:
+    """Return the cell as a message quotes it, shortened if it is long."""
     return "the empty cell" if cell == "" else repr(cell_text(cell)[:LONGEST_VALUE_SHOWN])
 
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """A cell that cannot be read. Where the whole row is at fault, `column` is None."""
+    """An error in one cell or row of a file.
+
+    Attributes
+    ----------
+    row : int
+        The index of the test in `ReadTests.lines` and in each of `ReadTests.columns`.
+    line : int
+        The line in the file or sheet, from 1.
+    column : str or None
+        The role of the value that is affected, such as "cycles". None for the whole row.
+    heading : str
+        The column's heading in the file, or "".
+    value : str
+        The text that caused the error.
+    message : str
+        The full message for the user, including the line.
+    """
 
     row: int
     line: int
@@ -29,7 +46,19 @@ class Problem:
 
 @dataclass(frozen=True)
 class MappedColumn:
-    """A column of the file. `reference` names it in the choices."""
+    """How one column of the file was read.
+
+    Attributes
+    ----------
+    heading : str
+        The heading, or a name such as "column 3" if there is none.
+    role : str or None
+        A key of ROLES, or None if the column has no role.
+    conversion : str
+        How the values were converted, such as "amplitudes, doubled", or "".
+    reference : str
+        The value that selects this column in `Choices.columns`.
+    """
 
     heading: str
     role: str | None
@@ -39,7 +68,12 @@ class MappedColumn:
 
 @dataclass
 class Findings:
-    """Collects all, so that one attempt shows a user everything that is to be mended."""
+    """The errors, questions, warnings and notes collected while a table is read.
+
+    Reading continues after an error, so that one attempt shows the user everything to correct.
+    `lines` has the line number of each row. `problems` are the errors, `notes` are neutral remarks
+    for the summary, and `conversions` is keyed by column index.
+    """
 
     lines: list[int]
     problems: list[Problem] = field(default_factory=list)
@@ -49,12 +83,14 @@ class Findings:
     conversions: dict[int, list[str]] = field(default_factory=dict)
 
     def complain(self, name: str | None, column: Column, row: int, complaint: str) -> None:
+        """Add an error about one cell. `name` is the affected role, or None for the whole row."""
         line, value = self.lines[row], cell_text(column.cells[row])
         shown = shown_cell(value)
         message = f"Line {line}, column {column.heading or column.place + 1}: {shown} {complaint}"
         self.problems.append(Problem(row, line, name, column.heading, value, message))
 
     def complain_of_row(self, row: int, value: str, complaint: str) -> None:
+        """Add an error about a whole row."""
         line = self.lines[row]
         self.problems.append(Problem(row, line, None, "", value, f"Line {line} {complaint}"))
 
@@ -62,9 +98,11 @@ class Findings:
         return sorted(self.problems, key=lambda problem: (problem.line, problem.message))
 
     def ask(self, key: str, text: str, answers: dict[str, str] | None = None) -> None:
+        """Add a question. Its possible answers default to `ANSWERS[key]`."""
         self.raise_question(Question(key, text, ANSWERS[key] if answers is None else answers))
 
     def raise_question(self, question: Question) -> None:
+        """Add a question, unless there is one with the same key. This raises no exception."""
         if not self.has_asked(question.key):
             self.questions.append(question)
 
@@ -72,12 +110,14 @@ class Findings:
         return any(question.key == key for question in self.questions)
 
     def convert(self, column: Column, words: str) -> None:
+        """Record, in words for the user, a conversion that was applied to the column."""
         self.conversions.setdefault(column.place, []).append(words)
 
 
 def mapped_columns(
     table: Table, roles: dict[str, Column], findings: Findings
 ) -> list[MappedColumn]:
+    """Return the role and the conversions of each column of the table."""
     role_at = {column.place: role for role, column in roles.items()}
     return [
         MappedColumn(
@@ -93,6 +133,10 @@ def mapped_columns(
 def reading_notes(
     table: Table, roles: dict[str, Column], sheets: list[Sheet], findings: Findings, said: str
 ) -> list[str]:
+    """Return short phrases on how the table was read, and on what was not used.
+
+    Conversions that the text `said` already mentions are left out.
+    """
     notes = [table.sheet.description]
     if not table.header.headings:
         places = (f"{role} in {column.label}" for role, column in roles.items())
@@ -102,13 +146,13 @@ def reading_notes(
     unused = []
     for column in table.columns:
         name = column.heading or column.label
-        if news := [w for w in findings.conversions.get(column.place, ()) if w not in said]:
-            notes.append(f"{name}: {', '.join(news)}")
+        if conversions := [w for w in findings.conversions.get(column.place, ()) if w not in said]:
+            notes.append(f"{name}: {', '.join(conversions)}")
         elif column not in roles.values() and column.filled:
             unused.append(name)
     notes += findings.notes
     if unused:
         notes.append(f"not used: {listed(unused)}")
-    if others := [repr(sheet.name) for sheet in sheets if sheet is not table.sheet]:
-        notes.append(f"sheets not read: {listed(others)}")
+    if other_sheets := [repr(sheet.name) for sheet in sheets if sheet is not table.sheet]:
+        notes.append(f"sheets not read: {listed(other_sheets)}")
     return notes

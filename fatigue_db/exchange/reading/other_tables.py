@@ -1,4 +1,4 @@
-"""Finding a table that holds something other than tests."""
+"""Helpers shared by the readers of spectra and of stress paths, whose rows are not tests."""
 
 from collections.abc import Callable, Iterable
 
@@ -13,30 +13,33 @@ from fatigue_db.exchange.reading.sheets import read_sheets
 from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Table, read_table
 from fatigue_db.exchange.reading.workbooks import which_sheet
 
-# The shared checks speak of tests.
+# The phrases in the messages of `check_rows` that call a row a test.
 PHRASES = ("without a test", "looks like a test", "or a test that", "use the test")
 
 
 def find_table(
     content: bytes, choices: Choices, is_named: Callable[[Table], bool], empty: str, advice: str
 ) -> tuple[Table, list[Question]]:
-    """The table of the one sheet that has one.
+    """Return the file's table and, if several sheets have one, a question on which to read.
 
-    If none has, the refusal is `empty`, or that a column is missing, and then the `advice`.
+    Tables for which `is_named` is true are preferred, then those on visible sheets. If there is no
+    table, raises UnreadableFileError with the message `empty` (or that a column is missing),
+    followed by `advice`.
     """
     sheets = [sheet for sheet in read_sheets(content, choices) if sheet.rows]
     tables = [read_table(sheet, header) for sheet in sheets if (header := find_header(sheet))]
     tables = [table for table in tables if table.rows]
     if not tables:
-        raise UnreadableFileError(f"{_about_a_single_column(sheets) or empty} {advice}")
+        raise UnreadableFileError(f"{_single_column_error(sheets) or empty} {advice}")
     tables = [table for table in tables if is_named(table)] or tables
-    shown = [table for table in tables if not table.sheet.hidden] or tables
-    names = [table.sheet.name for table in shown]
-    cause = f"The sheets {listed(map(repr, names))} each hold a table."
-    return shown[0], [which_sheet(cause, names)] if len(names) > 1 else []
+    visible = [table for table in tables if not table.sheet.hidden] or tables
+    names = [table.sheet.name for table in visible]
+    reason = f"The sheets {listed(map(repr, names))} each hold a table."
+    return visible[0], [which_sheet(reason, names)] if len(names) > 1 else []
 
 
-def _about_a_single_column(sheets: list[Sheet]) -> str | None:
+def _single_column_error(sheets: list[Sheet]) -> str | None:
+    """Return an error message if a sheet has only one column of numbers, else None."""
     for sheet in sheets:
         numbers = [
             (line, place, cell)
@@ -54,7 +57,7 @@ def _about_a_single_column(sheets: list[Sheet]) -> str | None:
 
 
 def reworded(sentences: Iterable[str], row: str) -> list[str]:
-    """`row` names what one row holds, such as "block"."""
+    """Return the messages with "test" replaced by `row`, the name of a row, such as "block"."""
     changed = []
     for sentence in sentences:
         for phrase in PHRASES:
@@ -64,4 +67,5 @@ def reworded(sentences: Iterable[str], row: str) -> list[str]:
 
 
 def problems_of(findings: Findings, row: str) -> list[str]:
+    """Return the error messages in order of line, with "test" replaced by `row`."""
     return reworded((problem.message for problem in findings.problems_in_order()), row)

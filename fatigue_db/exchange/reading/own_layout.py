@@ -1,4 +1,4 @@
-"""Recognises our exports and our template, and finds their tests without a database."""
+"""Recognises our exports and our template, and extracts their tests without a database."""
 
 import re
 from collections.abc import Iterator
@@ -17,8 +17,8 @@ ABOUT, SOURCES, SERIES, TESTS = "About", "Sources", "Series", "Tests"
 FORMAT_LABEL, VERSION_LABEL = "Format", "Format version"
 VERSION_COLUMN, CHECK = "fatigue_db_format", "check"
 DETAIL_SLOPE, SPECTRUM = "detail_slope", "spectrum"
-# No remarks: the flag says which tests ran out. The stress comes first, as a label there might
-# look like a comment.
+# The columns that an evaluation uses. Remarks are left out, because the flag says which tests ran
+# out. The stress comes first, because a label in the first column might look like a comment.
 EVALUATED = (
     *("stress_range", "series", "specimen", "stress_ratio", "cycles", *CRITERION_ROLES),
     *("runout", "retested", "failure_location"),
@@ -26,6 +26,7 @@ EVALUATED = (
 
 
 def require_known_version(version: object) -> None:
+    """Raise UnreadableFileError if the format version is invalid or newer than ours."""
     text = f"{version:g}" if isinstance(version, float) else str(version).strip()
     if not re.fullmatch(r"[1-9]\d{0,8}", text):
         raise UnreadableFileError(f"The file's format version, {text[:40]!r}, is no version.")
@@ -37,11 +38,15 @@ def require_known_version(version: object) -> None:
 
 
 def sheet_named(sheets: list[Sheet], name: str) -> Sheet | None:
+    """Return the non-empty sheet with this name, ignoring case and punctuation, or None."""
     return next((s for s in sheets if letters(s.name) == letters(name) and s.rows), None)
 
 
 def kind_of(sheets: list[Sheet]) -> str | None:
-    """EXPORT, TEMPLATE or EVALUATION; None for other files. Refuses a newer version."""
+    """Return EXPORT, TEMPLATE or EVALUATION for one of our files, and None for any other.
+
+    Raises UnreadableFileError if the About sheet gives an invalid or newer format version.
+    """
     if len(sheets) == 1 and sheets[0].separator and sheets[0].rows:
         return EXPORT if VERSION_COLUMN in sheets[0].rows[0] else None
     if about := sheet_named(sheets, ABOUT):
@@ -49,22 +54,25 @@ def kind_of(sheets: list[Sheet]) -> str | None:
         if (kind := facts.get(FORMAT_LABEL)) in (EXPORT, TEMPLATE, EVALUATION):
             require_known_version(facts.get(VERSION_LABEL, ""))
             return str(kind)
-    # A template is still one after its first sheet was deleted.
-    found = [sheet_named(sheets, name) for name in (SOURCES, SERIES, TESTS)]
-    keys = zip(found, ("source", "series", "series"), strict=True)
+    # Recognise a template even if its About sheet was deleted.
+    data_sheets = [sheet_named(sheets, name) for name in (SOURCES, SERIES, TESTS)]
+    keys = zip(data_sheets, ("source", "series", "series"), strict=True)
     return TEMPLATE if all(sheet and key in sheet.rows[0] for sheet, key in keys) else None
 
 
 def only_tests(sheets: list[Sheet]) -> list[Sheet]:
-    """Of one of our files, only the rows and columns that an evaluation uses."""
+    """Reduce one of our files to the rows and columns that an evaluation uses.
+
+    The sheets of any other file are returned unchanged.
+    """
     if kind_of(sheets) is None:
         return sheets
     sheet = sheets[0] if sheets[0].separator else sheet_named(sheets, TESTS)
-    if sheet is None or "stress_range" not in (places := _places(sheet)):
+    if sheet is None or "stress_range" not in (places := _column_indexes(sheet)):
         return sheets
     names = [name for name in EVALUATED if name in places]
     tests, lines = [], []
-    for line, test in _cells(sheet, names):
+    for line, test in _named_cells(sheet, names):
         counts = [test[name] for name in CRITERION_ROLES if test.get(name, "") != ""]
         if counts and test.get("cycles", "") != "":
             if test["cycles"] not in counts:
@@ -87,12 +95,16 @@ def only_tests(sheets: list[Sheet]) -> list[Sheet]:
 
 
 def series_warnings(sheets: list[Sheet]) -> Iterator[str]:
-    """What one of our files says of its series that the site would use, and `only_tests` drops."""
+    """Yield warnings about the slopes and spectra in one of our files.
+
+    The site uses them for a stored series, but `only_tests` drops them.
+    """
     if kind_of(sheets) is None:
         return
     sheet = sheets[0] if sheets[0].separator else sheet_named(sheets, SERIES)
     slopes = {
-        name: read_number(cell, "point") for name, cell in _by_series(sheet, DETAIL_SLOPE).items()
+        name: read_number(cell, "point")
+        for name, cell in _cells_by_series(sheet, DETAIL_SLOPE).items()
     }
     for slope in sorted({slope for slope in slopes.values() if slope} - {DEFAULT_SLOPE}):
         yield (
@@ -100,27 +112,29 @@ def series_warnings(sheets: list[Sheet]) -> Iterator[str]:
             f"slope {slope:g}, which the site uses by default. Choose that slope for the same "
             "result."
         )
-    if spectra := _by_series(sheet, SPECTRUM):
+    if spectra := _cells_by_series(sheet, SPECTRUM):
         yield (
             f"The spectrum of {listed(spectra)} is not read, so its largest range counts as a "
             "constant one, which overrates the strength. Evaluate it as a stored series."
         )
 
 
-def _by_series(sheet: Sheet | None, name: str) -> dict[str, Cell]:
-    """The filled cells of a column."""
-    if sheet is None or not {"series", name} <= _places(sheet).keys():
+def _cells_by_series(sheet: Sheet | None, name: str) -> dict[str, Cell]:
+    """Return the non-empty cells of the column `name`, keyed by series."""
+    if sheet is None or not {"series", name} <= _column_indexes(sheet).keys():
         return {}
-    rows = (row for _, row in _cells(sheet, ["series", name]))
+    rows = (row for _, row in _named_cells(sheet, ["series", name]))
     return {cell_text(row["series"]): row[name] for row in rows if row[name] != ""}
 
 
-def _places(sheet: Sheet) -> dict[str, int]:
+def _column_indexes(sheet: Sheet) -> dict[str, int]:
+    """Return each column's index, keyed by its heading without the unit."""
     return {cell_text(cell).split(" [")[0]: place for place, cell in enumerate(sheet.rows[0])}
 
 
-def _cells(sheet: Sheet, names: list[str]) -> Iterator[tuple[int, dict[str, Cell]]]:
-    places = _places(sheet)
+def _named_cells(sheet: Sheet, names: list[str]) -> Iterator[tuple[int, dict[str, Cell]]]:
+    """Yield each row's line number, and its cells in the columns `names`."""
+    places = _column_indexes(sheet)
     wanted = [(name, places[name]) for name in names]
     for line, row in zip(sheet.lines[1:], sheet.rows[1:], strict=True):
         yield line, {name: row[place] if place < len(row) else "" for name, place in wanted}

@@ -1,4 +1,4 @@
-"""From a file to stress and strain along a plate, for the hot-spot values at a weld toe."""
+"""Reads stress and strain along a path on a plate, for the hot-spot values at a weld toe."""
 
 import re
 from collections.abc import Mapping
@@ -54,18 +54,92 @@ KINDS = {
     "mean": r"mean|mittel\w+|m",
 }
 
+QUANTITIES = ("distance", "stress", "strain")
+PATH_ANSWERS = {
+    "values_are": {"amplitude": "amplitudes (half the range)", "range": "ranges"},
+    "distance_unit": {"mm": "mm", "m": "m", "inch": "inches", "t": "plate thicknesses"},
+    "stress_unit": ANSWERS["stress_unit"],
+    "strain_unit": {"ratio": "mm/mm", "percent": "%", "permille": "‰", "micro": "µm/m"},
+}
+USUAL_UNITS = {"distance": "mm", "stress": "MPa", "strain": "ratio"}
+# 5 % at 500 MPa. A strain in per cent exceeds this even where it is elastic.
+MAX_STRAIN_FOR_EACH_MPA = 1e-4
+EMPTY = "There is no table of numbers."
+ADVICE = (
+    "Give the columns distance (in mm), stress_amplitude (in MPa), strain_amplitude and, if you "
+    "have it, mean_stress."
+)
+
 
 @dataclass(frozen=True)
 class PathHeading:
-    """`kind` is a key of KINDS, or "" where the heading does not say."""
+    """What a heading says about a column of a path.
+
+    `quantity` is one of QUANTITIES, or None. `kind` is a key of KINDS, or "" if the heading does
+    not say. `unit` is None if it names none, and UNKNOWN_UNIT if that is not recognised.
+    """
 
     quantity: str | None
     kind: str
     unit: str | None
 
 
+# The columns in use, keyed by (quantity, kind).
+Found = dict[tuple[str, str], tuple[Column, PathHeading]]
+
+
+@dataclass(frozen=True)
+class ReadPath:
+    """A path read from a file, with a summary of how it was read (`reading`) and warnings."""
+
+    path: Path
+    reading: str
+    warnings: list[str]
+
+
+def read_path(content: bytes, thickness: float, answers: Mapping[str, str]) -> ReadPath:
+    """Return the path in a file. Raise UnreadableFileError on any error or open question.
+
+    `thickness` is the plate's, in mm, and converts distances given in plate thicknesses. The keys
+    of `answers` are those of PATH_ANSWERS and Choices, and distance_column, stress_column and
+    strain_column.
+    """
+    choices = Choices.from_dict(answers)
+    for key, allowed in PATH_ANSWERS.items():
+        if answers.get(key) and answers[key] not in allowed:
+            raise UnreadableFileError(f"For {key}, give {listed(allowed, 'or')}.")
+    table, questions = find_table(content, choices, _names_a_strain, EMPTY, ADVICE)
+    findings = Findings(table.lines, questions=questions)
+    check_rows(table, {}, findings)
+    columns = _find_columns(table, answers, findings)
+    values = _parse_columns(columns, choices.decimal, findings)
+    _require_certain(findings)
+
+    units = {key: _column_unit(key[0], *columns[key], answers, findings) for key in columns}
+    factors = STRAIN_UNITS | DISTANCE_UNITS | {name: u.factor for name, u in STRESS_UNITS.items()}
+    values = {key: values[key] * (factors[units[key]] or thickness) for key in columns}
+    (stress, mean), (strain, _) = (
+        _amplitude_and_mean(q, values, answers, findings) for q in QUANTITIES[1:]
+    )
+    has_unit = answers.get("strain_unit") or all(h.unit for _, h in _columns_of("strain", columns))
+    if not has_unit and np.abs(strain).max() > MAX_STRAIN_FOR_EACH_MPA * np.abs(stress).max():
+        text = "The strains have no unit, and are large for mm/mm. Which unit is it?"
+        findings.ask("strain_unit", text, PATH_ANSWERS["strain_unit"])
+    _require_certain(findings)
+
+    description = listed(
+        f"{column.label} as {_in_words(*key, units[key], answers)}"
+        for key, (column, _) in columns.items()
+    )
+    return ReadPath(
+        Path(values["distance", ""], stress, strain, mean),
+        f"Read {counted(len(table.lines), 'point')}: {description} ({table.sheet.description}).",
+        reworded(findings.warnings, "point"),
+    )
+
+
 def read_path_heading(heading: str, quantity: str | None = None) -> PathHeading:
-    """With a `quantity`, the user has said what the column holds."""
+    """Parse a heading. Pass `quantity` if it is already known what the column contains."""
     text = simplified(heading)
     role = read_heading(heading).role or ""
     if quantity is None:
@@ -84,84 +158,27 @@ def read_path_heading(heading: str, quantity: str | None = None) -> PathHeading:
 
 
 def _strain_kind(text: str) -> str:
+    """Return the key of KINDS that a strain's heading names, or ""."""
     if re.search(r"/ ?2\b", text):
         return "amplitude"
     bare = BRACKETS.sub(" ", re.sub(r"\b[μum]?m ?/ ?mm?\b", " ", text))
     bare = re.sub(r"\bd(?=eps|ε)|[∆△]", "δ", bare)
     words = TOKEN.findall(re.sub(r"ε|eps(ilon)?|strain", " ", bare))
-    kinds = [kind for kind, says in KINDS.items() if any(re.fullmatch(says, w) for w in words)]
+    kinds = [
+        kind for kind, pattern in KINDS.items() if any(re.fullmatch(pattern, w) for w in words)
+    ]
     return kinds[0] if kinds else ""
 
 
 def _named_unit(text: str, spellings: dict[str, str]) -> str | None:
-    names_one = BRACKETS.search(text) or re.search(r"\bcm\b", text)
-    known = (unit for unit, spelling in spellings.items() if re.search(spelling, text))
-    return next(known, UNKNOWN_UNIT if names_one else None)
-
-
-QUANTITIES = ("distance", "stress", "strain")
-PATH_ANSWERS = {
-    "values_are": {"amplitude": "amplitudes (half the range)", "range": "ranges"},
-    "distance_unit": {"mm": "mm", "m": "m", "inch": "inches", "t": "plate thicknesses"},
-    "stress_unit": ANSWERS["stress_unit"],
-    "strain_unit": {"ratio": "mm/mm", "percent": "%", "permille": "‰", "micro": "µm/m"},
-}
-USUAL_UNITS = {"distance": "mm", "stress": "MPa", "strain": "ratio"}
-# 5 % at 500 MPa. A strain in per cent exceeds this even where it is elastic.
-MAX_STRAIN_FOR_EACH_MPA = 1e-4
-EMPTY = "There is no table of numbers."
-ADVICE = (
-    "Give the columns distance (in mm), stress_amplitude (in MPa), strain_amplitude and, if you "
-    "have it, mean_stress."
-)
-Found = dict[tuple[str, str], tuple[Column, PathHeading]]
-
-
-@dataclass(frozen=True)
-class ReadPath:
-    path: Path
-    reading: str
-    warnings: list[str]
-
-
-def read_path(content: bytes, thickness: float, answers: Mapping[str, str]) -> ReadPath:
-    """Raises UnreadableFileError on any problem or open question.
-
-    `answers` holds keys of PATH_ANSWERS, of Choices, and distance_column and its like.
-    """
-    choices = Choices.from_dict(answers)
-    for key, known in PATH_ANSWERS.items():
-        if answers.get(key) and answers[key] not in known:
-            raise UnreadableFileError(f"For {key}, give {listed(known, 'or')}.")
-    table, questions = find_table(content, choices, _names_a_strain, EMPTY, ADVICE)
-    findings = Findings(table.lines, questions=questions)
-    check_rows(table, {}, findings)
-    found = _columns(table, answers, findings)
-    values = _numbers(found, choices.decimal, findings)
-    _require_certain(findings)
-
-    units = {key: _unit(key[0], *found[key], answers, findings) for key in found}
-    sizes = STRAIN_UNITS | DISTANCE_UNITS | {name: u.factor for name, u in STRESS_UNITS.items()}
-    values = {key: values[key] * (sizes[units[key]] or thickness) for key in found}
-    (stress, mean), (strain, _) = (_cycle(q, values, answers, findings) for q in QUANTITIES[1:])
-    has_unit = answers.get("strain_unit") or all(h.unit for _, h in _of("strain", found))
-    if not has_unit and np.abs(strain).max() > MAX_STRAIN_FOR_EACH_MPA * np.abs(stress).max():
-        text = "The strains have no unit, and are large for mm/mm. Which unit is it?"
-        findings.ask("strain_unit", text, PATH_ANSWERS["strain_unit"])
-    _require_certain(findings)
-
-    told = listed(
-        f"{column.label} as {_in_words(*key, units[key], answers)}"
-        for key, (column, _) in found.items()
-    )
-    return ReadPath(
-        Path(values["distance", ""], stress, strain, mean),
-        f"Read {counted(len(table.lines), 'point')}: {told} ({table.sheet.description}).",
-        reworded(findings.warnings, "point"),
-    )
+    """Return the key of `spellings` that the text names, UNKNOWN_UNIT, or None for no unit."""
+    names_a_unit = BRACKETS.search(text) or re.search(r"\bcm\b", text)
+    matches = (unit for unit, spelling in spellings.items() if re.search(spelling, text))
+    return next(matches, UNKNOWN_UNIT if names_a_unit else None)
 
 
 def _in_words(quantity: str, kind: str, unit: str, answers: Mapping[str, str]) -> str:
+    """Return a phrase such as "stress amplitude in MPa"."""
     kind = "" if quantity == "distance" else kind or answers["values_are"]
     name = f"{kind} {quantity}" if kind in ("mean", "max", "min") else f"{quantity} {kind}"
     return f"{name.strip()} in {PATH_ANSWERS[f'{quantity}_unit'][unit]}"
@@ -171,70 +188,76 @@ def _names_a_strain(table: Table) -> bool:
     return any(read_path_heading(c.heading).quantity == "strain" for c in table.columns)
 
 
-def _of(quantity: str, found: Found) -> list[tuple[Column, PathHeading]]:
-    return [pair for key, pair in found.items() if key[0] == quantity]
+def _columns_of(quantity: str, columns: Found) -> list[tuple[Column, PathHeading]]:
+    """Return the columns of one quantity, with their parsed headings."""
+    return [pair for key, pair in columns.items() if key[0] == quantity]
 
 
-def _columns(table: Table, answers: Mapping[str, str], findings: Findings) -> Found:
+def _find_columns(table: Table, answers: Mapping[str, str], findings: Findings) -> Found:
+    """Return the columns to use, and add a question for each quantity whose column is unclear."""
     numeric = [column for column in table.columns if column.is_numeric]
-    found: Found = {}
+    columns: Found = {}
     for place, quantity in enumerate(QUANTITIES):
-        own = [c for c in table.columns if read_path_heading(c.heading).quantity == quantity]
+        candidates = [c for c in table.columns if read_path_heading(c.heading).quantity == quantity]
         if name := answers.get(f"{quantity}_column", "").casefold():
-            means = [c for c in own if read_path_heading(c.heading).kind == "mean"]
-            own = [c for c in numeric if name in (c.reference.casefold(), str(c.place + 1))]
-            own += [column for column in means if own and column not in own]
+            means = [c for c in candidates if read_path_heading(c.heading).kind == "mean"]
+            candidates = [c for c in numeric if name in (c.reference.casefold(), str(c.place + 1))]
+            candidates += [column for column in means if candidates and column not in candidates]
         elif not table.header.headings and len(numeric) == len(QUANTITIES):
-            own = [numeric[place]]
-        headings = [read_path_heading(column.heading, quantity) for column in own]
-        by_kind = {h.kind: (column, h) for column, h in zip(own, headings, strict=True)}
+            candidates = [numeric[place]]
+        headings = [read_path_heading(column.heading, quantity) for column in candidates]
+        by_kind = {h.kind: (column, h) for column, h in zip(candidates, headings, strict=True)}
         kinds = _needed_kinds(quantity, set(by_kind))
         if not kinds or sum(heading.kind in kinds for heading in headings) > len(kinds):
-            shown = {c.reference: f"{c.label}: {cell_text(c.filled[0])}, …" for c in numeric}
-            both = " A maximum needs its minimum beside it." if by_kind.keys() & {"max"} else ""
-            findings.ask(f"{quantity}_column", f"Which column holds the {quantity}?{both}", shown)
-        found |= {(quantity, kind): by_kind[kind] for kind in kinds}
-    if len({column for column, _ in found.values()}) < len(found):
+            options = {c.reference: f"{c.label}: {cell_text(c.filled[0])}, …" for c in numeric}
+            hint = " A maximum needs its minimum beside it." if by_kind.keys() & {"max"} else ""
+            findings.ask(f"{quantity}_column", f"Which column holds the {quantity}?{hint}", options)
+        columns |= {(quantity, kind): by_kind[kind] for kind in kinds}
+    if len({column for column, _ in columns.values()}) < len(columns):
         raise UnreadableFileError("One column is chosen for two quantities.")
-    return found
+    return columns
 
 
 def _needed_kinds(quantity: str, kinds: set[str]) -> list[str]:
-    """The columns that give the amplitude, and for a stress those that give the mean."""
+    """Return which of `kinds` are needed for the amplitude and, for a stress, the mean."""
     extremes = ["max", "min"] if {"max", "min"} <= kinds else []
     direct: list[str] = [kind for kind in ("amplitude", "range") if kind in kinds]
-    size = direct[:1] or extremes or [""] * ("" in kinds)
-    if quantity != "stress" or not size or size == extremes:
-        return size
-    return [*size, *[kind for kind in ("mean", "max", "min") if kind in kinds][:1]]
+    for_amplitude = direct[:1] or extremes or [""] * ("" in kinds)
+    if quantity != "stress" or not for_amplitude or for_amplitude == extremes:
+        return for_amplitude
+    return [*for_amplitude, *[kind for kind in ("mean", "max", "min") if kind in kinds][:1]]
 
 
-def _numbers(
-    found: Found, decimal: str | None, findings: Findings
+def _parse_columns(
+    columns: Found, decimal: str | None, findings: Findings
 ) -> dict[tuple[str, str], Floats]:
-    """The table has one decimal mark. Its strains, which start with 0, nearly always show it."""
-    together = NumberColumn([cell for column, _ in found.values() for cell in column.cells])
-    mark = decimal or together.certain_mark
-    if mark is None and together.differing:
-        findings.ask("decimal", f"Which is the decimal mark in {together.differing[0]!r}?")
-    readings = together.readings[mark or "point"]
-    for column, _ in found.values():
+    """Parse the columns as arrays, with one decimal mark for all of them.
+
+    The strains, which start with 0, nearly always show which mark it is.
+    """
+    all_numbers = NumberColumn([cell for column, _ in columns.values() for cell in column.cells])
+    mark = decimal or all_numbers.certain_mark
+    if mark is None and all_numbers.differing:
+        findings.ask("decimal", f"Which is the decimal mark in {all_numbers.differing[0]!r}?")
+    readings = all_numbers.readings[mark or "point"]
+    for column, _ in columns.values():
         for row, cell in enumerate(column.cells):
-            if readings[cell] is None and (mark or cell not in together.differing):
+            if readings[cell] is None and (mark or cell not in all_numbers.differing):
                 findings.complain(None, column, row, "is not a number.")
     return {
         key: np.array([readings[cell] or 0 for cell in column.cells], dtype=np.float64)
-        for key, (column, _) in found.items()
+        for key, (column, _) in columns.items()
     }
 
 
-def _unit(
+def _column_unit(
     quantity: str,
     column: Column,
     heading: PathHeading,
     answers: Mapping[str, str],
     findings: Findings,
 ) -> str:
+    """Return the column's unit. If it is unknown, add a question and return the usual unit."""
     key = f"{quantity}_unit"
     unit = answers.get(key) or heading.unit or USUAL_UNITS[quantity]
     if unit in PATH_ANSWERS[key]:
@@ -243,25 +266,27 @@ def _unit(
     return USUAL_UNITS[quantity]
 
 
-def _cycle(
+def _amplitude_and_mean(
     quantity: str,
     values: dict[tuple[str, str], Floats],
     answers: Mapping[str, str],
     findings: Findings,
 ) -> tuple[Floats, Floats | None]:
-    """The amplitude and, if it is known, the mean."""
-    own = {kind: array for (name, kind), array in values.items() if name == quantity}
-    if {"max", "min"} <= own.keys():
-        return (own["max"] - own["min"]) / 2, (own["max"] + own["min"]) / 2
-    if "" in own:
+    """Return the quantity's amplitude, and its mean or None if that is unknown."""
+    by_kind = {kind: array for (name, kind), array in values.items() if name == quantity}
+    if {"max", "min"} <= by_kind.keys():
+        return (by_kind["max"] - by_kind["min"]) / 2, (by_kind["max"] + by_kind["min"]) / 2
+    if "" in by_kind:
         if not answers.get("values_are"):
             text = "Are the stresses and strains amplitudes or ranges, where no heading says so?"
             findings.ask("values_are", text, PATH_ANSWERS["values_are"])
-        own[answers.get("values_are") or "amplitude"] = own[""]
-    amplitude = own["amplitude"] if "amplitude" in own else own["range"] / 2
-    if "max" in own or "min" in own:
-        return amplitude, own["max"] - amplitude if "max" in own else own["min"] + amplitude
-    return amplitude, own.get("mean")
+        by_kind[answers.get("values_are") or "amplitude"] = by_kind[""]
+    amplitude = by_kind["amplitude"] if "amplitude" in by_kind else by_kind["range"] / 2
+    if "max" in by_kind or "min" in by_kind:
+        return amplitude, by_kind["max"] - amplitude if "max" in by_kind else by_kind[
+            "min"
+        ] + amplitude
+    return amplitude, by_kind.get("mean")
 
 
 def _require_certain(findings: Findings) -> None:

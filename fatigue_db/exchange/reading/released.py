@@ -7,7 +7,7 @@ from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec
 from types import ModuleType
 
-# For each released module, the module that has its contents now.
+# Each old module, and the module that it was merged into.
 MOVED = {
     "column_units": "quantities",
     "describing": "messages",
@@ -26,7 +26,7 @@ MOVED = {
     "unnamed": "roles",
     "vocabulary": "headings",
 }
-# Their constants that were renamed, besides those from MOST_ to MAX_.
+# Renamed constants of the old modules. The change from MOST_ to MAX_ needs no entry.
 RENAMED = {
     "HIGHEST_USUAL_STRESS": "MAX_USUAL_STRESS",
     "LOWEST_USUAL_STRESS": "MIN_USUAL_STRESS",
@@ -44,6 +44,7 @@ def register_released_modules(package: ModuleType) -> None:
 
 
 def _attribute(module_name: str, name: str) -> object:
+    """Look up a name of an old module in the module that replaced it."""
     # Tools that inspect every loaded module ask for `__file__` and the like.
     if name.startswith("__") and name != "__all__":
         raise AttributeError(name)

@@ -1,4 +1,4 @@
-"""The tests of a file, and how they were read."""
+"""The result of reading a file of tests."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,10 +14,26 @@ SAME_TEST = ("series", "specimen", "stress_range")
 
 @dataclass(frozen=True)
 class ReadTests:
-    """`columns` holds one value for each of `lines`, in MPa and single cycles.
+    """The tests in a file and how they were read, from `read_tests` or `inspect_tests`.
 
-    It always has stress_range and runout, and cycles or some of cycles_n0 to cycles_n6. A value
-    that cannot be read is None, and so is a number that is not given; text not given is "".
+    Attributes
+    ----------
+    columns : dict of str to list
+        One value for each test, by role, with stresses in MPa and lives in cycles. It always has
+        "stress_range", "runout", and "cycles" or some of "cycles_n0" to "cycles_n6". A value
+        that cannot be read is None. So is a missing number, and missing text is "".
+    lines : list of int
+        Each test's line in the file or sheet, from 1.
+    reading : str
+        A sentence for the user on what was read, and how.
+    warnings : list of str
+        Warnings, which do not prevent the use of the tests.
+    mapping : list of MappedColumn
+        How each column of the file was read.
+    problems : list of Problem
+        The errors, in order of line.
+    questions : list of Question
+        What the user must still decide.
     """
 
     columns: dict[str, list[Any]]
@@ -29,12 +45,16 @@ class ReadTests:
     questions: list[Question]
 
     def require_certain(self) -> None:
+        """Raise UnreadableFileError if there is any error or open question."""
         if self.problems or self.questions:
             messages = (problem.message for problem in self.problems)
             raise UnreadableFileError(*messages, questions=self.questions)
 
     def require_one_row_for_each_specimen(self) -> None:
-        """A specimen with a row for each of several criteria would count several times."""
+        """Raise UnreadableFileError if a specimen has rows for several criteria.
+
+        An evaluation without a chosen criterion would count that specimen several times.
+        """
         if not {"criterion", "specimen"} <= self.columns.keys():
             return
         first_rows: dict[tuple[Any, ...], int] = {}
@@ -49,7 +69,11 @@ class ReadTests:
                 )
 
     def cycles_by_criterion(self, rows: Sequence[int] | None = None) -> dict[str, list[Any]]:
-        """The counts under "N0" to "N6", whether the file has one column for them or several."""
+        """Return the cycles of all tests, or of those at the indexes `rows`, by criterion.
+
+        The keys are those of "N0" to "N6" that the file has, whether in one column or in several. A
+        test without cycles for a criterion has None.
+        """
         rows = range(len(self.lines)) if rows is None else rows
         cycles = {
             name: [self.columns[role][row] for row in rows]
@@ -66,7 +90,10 @@ class ReadTests:
         return cycles
 
     def sample(self, rows: Sequence[int] | None = None) -> Sample:
-        """All tests, or those of these rows. Raises while there are problems or questions."""
+        """Return all tests, or those at the indexes `rows`, as an `evaluation.Sample`.
+
+        Raises UnreadableFileError if there is any error or open question.
+        """
         self.require_certain()
         rows = range(len(self.lines)) if rows is None else rows
         picked = {name: [column[row] for row in rows] for name, column in self.columns.items()}

@@ -1,4 +1,4 @@
-"""The words and signs that say whether a test failed or ran out."""
+"""Parses the English and German words and signs that say whether a test failed or ran out."""
 
 import re
 from enum import Enum
@@ -14,6 +14,8 @@ ARROW = r"(?:-{1,2}>|=>|[→↗⇒➔➝➞⟶↑])"
 
 
 class Outcome(Enum):
+    """What a text says about how a test ended."""
+
     RUNOUT = "run-out"
     FAILURE = "failure"
     UNCLEAR = "unclear"
@@ -45,17 +47,19 @@ INTERRUPTED = re.compile(
 )
 NEGATION = re.compile(rf"\b(?:{_NOT}|nein|false|none)\b(?!\.? ?\d)")
 CLAUSE_END = re.compile(r"[,;\n\t()]| - ")
+# Words that may qualify a run-out, as in "run-out, later retested".
 DOUBT = re.compile(
     rf"\?|{NEGATION.pattern}|re-?test|re-?us|previous|former|earlier|before|then|later|only|maybe"
     r"|hochges|ehemal|vorher|zuvor|danach|wieder|nur\b|evtl"
 )
+# Words that can accompany a run-out without making it unclear.
 BESIDE_A_RUNOUT = re.compile(
     r"\b(?:tests?|specimens?|samples?|probe|versuch|the|an?|is|was|were|did|has|and|und|wurde|with"
     r"|at|after|to|up|until|bei|nach|bis|cycles|zyklen|lastwechseln?|lw|schwingspielen?|n|x|e|mio"
     r"|million|millionen|observed|found|detected|occurred|festgestellt|erkennbar|reached|erreicht"
     r"|denotes?|marks?|means?|indicates?|bedeutet|kennzeichnet)\b|\de\d|[\W\d]"
 )
-# A quick look that spares most remarks the patterns above.
+# A fast first check, so that most remarks skip the slower patterns above.
 ANY_STEM = re.compile(
     r"fail|fract|br[eoua]|rupt|crack|riss|versag|fall|r[ua]n|durch|\b[rd][./ ]{0,2}[ol]\b|\bd?nf"
     r"|\bn\.b|[cz]ens|suspen|surviv|uberl|inta|damage|schaden|stop|discon|termin|halt|beend|abort"
@@ -63,64 +67,101 @@ ANY_STEM = re.compile(
 )
 
 
-def _words(cell: Cell) -> str:
+def _normalised(cell: Cell) -> str:
+    """Return the cell's text in lower case, without accents and with single spaces."""
     text = cell_text(cell)[:LONGEST_REMARK]
     return " ".join((text.lower() if text.isascii() else folded(text)).replace("_", " ").split())
 
 
 def read_yes_no(cell: Cell) -> bool | None:
-    word = _words(cell)
+    """Parse a yes or a no, such as "yes", "ja", "TRUE", "x", 1 or 0.
+
+    Parameters
+    ----------
+    cell : str or float
+        The cell. Case is ignored.
+
+    Returns
+    -------
+    bool or None
+        True for yes, False for no, and None for anything else, including an empty cell.
+    """
+    word = _normalised(cell)
     return True if word in YES else False if word in NO else None
 
 
 def read_outcome(cell: Cell) -> Outcome | None:
-    """What a word or a remark says about the test's end; None if it says nothing."""
-    text = _words(cell)
+    """Return what a word or a remark says about how the test ended, or None if it says nothing."""
+    text = _normalised(cell)
     if not ANY_STEM.search(text):
         return None
-    clauses = [_words(clause) for clause in CLAUSE_END.split(cell_text(cell)[:LONGEST_REMARK])]
-    telling = [clause for clause in clauses if ANY_STEM.search(clause) or DOUBT.search(clause)]
+    clauses = [_normalised(clause) for clause in CLAUSE_END.split(cell_text(cell)[:LONGEST_REMARK])]
+    relevant = [clause for clause in clauses if ANY_STEM.search(clause) or DOUBT.search(clause)]
     # As in "Run-out, polished": the other clauses have nothing to do with the test's end.
-    if len(telling) == 1 and not STOPPED.search(text) and is_plain_runout(telling[0]):
+    if len(relevant) == 1 and not STOPPED.search(text) and is_plain_runout(relevant[0]):
         return Outcome.RUNOUT
-    rest, denied_failures = NEGATED_FAILURE.subn(" ", text)
-    rest, denied_runouts = NEGATED_RUNOUT.subn(" ", rest)
-    is_runout = denied_failures or RUNOUT.search(rest) or STOPPED.search(rest)
-    is_failure = denied_runouts or FAILURE.search(INTERRUPTED.sub(" ", rest))
+    remainder, denied_failures = NEGATED_FAILURE.subn(" ", text)
+    remainder, denied_runouts = NEGATED_RUNOUT.subn(" ", remainder)
+    is_runout = denied_failures or RUNOUT.search(remainder) or STOPPED.search(remainder)
+    is_failure = denied_runouts or FAILURE.search(INTERRUPTED.sub(" ", remainder))
     if is_runout:
-        in_doubt = is_failure or "?" in rest
-        # Other words may change all: "weld run-out tab", "stopped for a power cut".
-        others = BESIDE_A_RUNOUT.sub("", STOPPED.sub(" ", RUNOUT.sub(" ", rest)))
-        return Outcome.UNCLEAR if in_doubt or others else Outcome.RUNOUT
+        is_unclear = is_failure or "?" in remainder
+        # Other words may change the meaning: "weld run-out tab", "stopped for a power cut".
+        other_words = BESIDE_A_RUNOUT.sub("", STOPPED.sub(" ", RUNOUT.sub(" ", remainder)))
+        return Outcome.UNCLEAR if is_unclear or other_words else Outcome.RUNOUT
     if is_failure:
-        return Outcome.UNCLEAR if NEGATION.search(rest) or "?" in rest else Outcome.FAILURE
-    return Outcome.UNCLEAR if INTERRUPTED.search(rest) else None
+        return (
+            Outcome.UNCLEAR if NEGATION.search(remainder) or "?" in remainder else Outcome.FAILURE
+        )
+    return Outcome.UNCLEAR if INTERRUPTED.search(remainder) else None
 
 
 def speaks_of_runouts(text: str) -> bool:
-    """Whatever else it says, but not by a mere "DL" or "suspension" among other words."""
-    words = _words(text)
+    """Return whether the text mentions run-outs, whatever else it says.
+
+    A mere "DL" or "suspension" among other words does not count.
+    """
+    words = _normalised(text)
     return read_outcome(text) is Outcome.RUNOUT or bool(
         re.search(r"run[ -]?out|durchl", words) or NEGATED_FAILURE.search(words)
     )
 
 
 def is_plain_runout(text: str) -> bool:
-    """Only the bare words. Beside a number, any other might be a unit, as in "5k RO"."""
-    rest, count = re.subn(
-        f"{NEGATED_FAILURE.pattern}|{RUNOUT.pattern}|{STOPPED.pattern}", "", _words(text)
+    """Return whether the text is only words for a run-out.
+
+    Next to a number, any other word might be a unit, as in "5k RO".
+    """
+    remainder, count = re.subn(
+        f"{NEGATED_FAILURE.pattern}|{RUNOUT.pattern}|{STOPPED.pattern}", "", _normalised(text)
     )
-    return count > 0 and not rest.strip(" ()[].,:;")
+    return count > 0 and not remainder.strip(" ()[].,:;")
 
 
 def is_plain_failure(cell: Cell) -> bool:
-    """Only the bare word. A run-out may well have a remark about a crack."""
-    return bool(BROKEN.fullmatch(_words(cell)))
+    """Return whether the cell is only a word for a failure, such as "broken".
+
+    A crack does not count, because a run-out may have a remark about one.
+    """
+    return bool(BROKEN.fullmatch(_normalised(cell)))
 
 
 def read_runout_flag(cell: Cell, yes_means: str | None = "runout") -> bool | None:
-    """True for a run-out. `yes_means` is "runout", "failure", or None to accept words only."""
-    if _words(cell) == "f" and yes_means is None:
+    """Parse whether a test is a run-out, from a yes or no or a word such as "failure".
+
+    Parameters
+    ----------
+    cell : str or float
+        The cell.
+    yes_means : {"runout", "failure", None}, default "runout"
+        What a yes or 1 means. With None, only words are accepted, and "F" is a failure.
+
+    Returns
+    -------
+    bool or None
+        True for a run-out, False for a failure, and None if the cell does not clearly say.
+    """
+    if _normalised(cell) == "f" and yes_means is None:
         return False
     if (yes := read_yes_no(cell)) is not None:
         return None if yes_means is None else yes == (yes_means == "runout")

@@ -1,4 +1,8 @@
-"""Which tests ran out. All that a file says about a test must agree."""
+"""Reads each test's cycles, and decides which tests are run-outs.
+
+A run-out can be shown by a flag column, a mark on the cycles, the criterion N6 or a remark. It is
+an error if these contradict each other.
+"""
 
 from typing import Any
 
@@ -23,88 +27,18 @@ from fatigue_db.exchange.reading.runout_words import (
 from fatigue_db.exchange.reading.sheet import Cell, cell_text, letters
 from fatigue_db.exchange.reading.table import Column, Table
 
+# For each test: True for a run-out, False for a failure, None if unclear.
 Flags = list[bool | None]
 
-
-def compare_other_flags(
-    used: Column, unused: list[Column], flags: Flags, findings: Findings
-) -> None:
-    for column in unused:
-        if yes_means := column.meaning.yes_means:
-            stated = {cell: read_runout_flag(cell, yes_means) for cell in column.filled}
-            for row, cell in enumerate(column.cells):
-                if {stated.get(cell), flags[row]} == {True, False}:
-                    findings.complain("runout", column, row, f"contradicts {used.label}.")
-
-
-def read_flags(
-    table: Table, column: Column, choices: Choices, findings: Findings
-) -> tuple[dict[Cell, bool | None], bool | None]:
-    """What each filled cell means, and what a blank one does."""
-    yes_means = choices.runout_flag or column.meaning.yes_means
-    if not yes_means and column.meaning.role != "runout" and set(column.filled) <= {"x", "X"}:
-        yes_means = "runout" if "runout" in choices.columns else None
-    legends = (legend_meanings(simplified(note), yes_means or "") for note in table.notes)
-    if not choices.runout_flag and yes_means and any(found - {yes_means} for found in legends):
-        yes_means = None
-    spelt = {cell_text(cell).casefold() for cell in column.filled}
-    answers = [cell for cell in column.filled if read_yes_no(cell) is not None]
-    # F is "false" beside T, and else "failure".
-    if "t" not in spelt and (yes_means != "failure" or len(spelt) > 1 or not choices.runout_flag):
-        answers = [cell for cell in answers if cell not in ("f", "F")]
-    if answers and not yes_means:
-        example = next((cell for cell in answers if read_yes_no(cell)), "yes")
-        findings.ask(
-            "runout_flag",
-            f"Does {cell_text(example)!r} in {column.label} mean a run-out or a failure?",
-        )
-    stated = {c: read_runout_flag(c, yes_means if c in answers else None) for c in column.filled}
-    if "*" in stated and yes_means == "runout":
-        stated["*"] = True
-    if not stated:
-        findings.notes.append(f"{column.label} is empty")
-    if answers and yes_means == "failure":
-        findings.convert(column, "yes is a failure")
-    # A blank is the opposite of what is spelt out, but only where one kind is never spelt out.
-    if False not in stated.values():
-        return stated, False
-    if answers and yes_means == "failure" and True not in stated.values():
-        if any(cell in BLANKS for cell in column.cells):
-            findings.convert(column, "an empty cell is a run-out")
-        return stated, True
-    return stated, None
-
-
-def ask_about_unknown_marks(
-    columns: list[Column], found: dict[str, Quantity], findings: Findings
-) -> None:
-    lives = found["cycles"].values if "cycles" in found else []
-    if suspects := [column for column in columns if _may_mark_runouts(column, lives)]:
-        cause = f"Run-outs may be marked in {listed((c.label for c in suspects), 'or')}."
-        ask_for_column(findings, "runout", cause, suspects)
-
-
-def _may_mark_runouts(column: Column, lives: list[float | None]) -> bool:
-    """A yes and a no, or one of two values that only the longest lives have."""
-    if not column.filled or (len(set(column.cells)) != 2 and len(column.filled) != 2):
-        return False
-    if all(read_yes_no(cell) is not None or cell == "*" for cell in column.filled):
-        return True
-    is_running_number = column.is_numeric and len(column.filled) == len(column.cells)
-    if not any(lives) or is_running_number or column.meaning.role not in (None, "remarks"):
-        return False
-    longest = column.cells[lives.index(max(filter(None, lives)))]
-    # A blank stands out only where all other tests are said to have failed.
-    if longest in BLANKS and read_outcome(column.filled[0]) is not Outcome.FAILURE:
-        return False
-    if read_outcome(longest) is Outcome.FAILURE:
-        return False
-    alike = (life for life, cell in zip(lives, column.cells, strict=True) if cell == longest)
-    return all(life is None or life >= SHORTEST_USUAL_STOP for life in alike)
-
-
+# Words for "none" in a column of failure locations.
 NO_PLACE = {"none", "no", "nein", "kein", "keine", "keiner"}
 CONTRADICTION = "means a run-out, but the row is marked as a failure."
+
+# Evidence of run-outs: the role to report errors under, the column, and the rows.
+Sign = tuple[str, Column, list[int]]
+
+# The role of the cycles at which a run-out was stopped.
+STOP = "cycles_n6"
 
 
 def read_runouts(
@@ -115,24 +49,32 @@ def read_runouts(
     choices: Choices,
     findings: Findings,
 ) -> Flags:
+    """Return for each test True if it is a run-out, False if it failed, and None if unclear.
+
+    `found` is the result of `read_quantities`, and `columns` has the values read so far.
+    """
     flag_column = roles.get("runout")
     stated, blank = (
         read_flags(table, flag_column, choices, findings) if flag_column else ({}, False)
     )
     cells = flag_column.cells if flag_column else [""] * len(table.lines)
     flags = [stated.get(cell, blank) for cell in cells]
-    signs = _signs(roles, found, columns, findings)
+    signs = _signs_in_cycles(roles, found, columns, findings)
     unused = [column for column in table.columns if column not in roles.values()]
     if choices.columns.get("runout", "").casefold() != NO_COLUMN:
-        worded = [roles[role] for role in ("remarks", "failure_location") if role in roles]
-        # Beside a flag, only columns that also speak of the test's end are heard.
-        others = [c for c in unused if not stated or (c.meaning.role in ("runout", "remarks"))]
+        text_columns = [roles[role] for role in ("remarks", "failure_location") if role in roles]
+        # If there is a flag, the only unused columns that count are other flags and remarks.
+        other_columns = [
+            c for c in unused if not stated or (c.meaning.role in ("runout", "remarks"))
+        ]
         if "runout" in choices.columns:
-            worded, others = [], []
-        for column in (*worded, *others):
-            signs += _remarks(column, flags, bool(stated), set(_rows(signs)), findings)
+            text_columns, other_columns = [], []
+        for column in (*text_columns, *other_columns):
+            signs += _signs_in_text(
+                column, flags, bool(stated), set(_rows_of_signs(signs)), findings
+            )
         if not stated and not signs and "runout" not in choices.columns:
-            ask_about_unknown_marks([*unused, *worded[:1]], found, findings)
+            ask_about_unknown_marks([*unused, *text_columns[:1]], found, findings)
 
     for name, column, rows in signs:
         for row in rows:
@@ -155,22 +97,162 @@ def read_runouts(
     return flags
 
 
-Sign = tuple[str, Column, list[int]]
+def read_lives(found: dict[str, Quantity], findings: Findings) -> dict[str, list[float | None]]:
+    """Return the values of the cycles columns by role, and add an error for each invalid cell.
+
+    Counts with a run-out mark move to cycles_n6, unless the file has only a plain cycles column.
+    """
+    quantities = {role: found[role] for role in CYCLE_ROLES if role in found}
+    row_count = len(findings.lines)
+    if not quantities:
+        return {"cycles": [None] * row_count}
+    for role, quantity in quantities.items():
+        quantity.complain_of_cells(role, findings, required=len(quantities) == 1)
+    lives = {role: list(quantity.values) for role, quantity in quantities.items()}
+    if len(quantities) > 1:
+        first = next(iter(quantities.values()))
+        for row in range(row_count):
+            if all(q.values[row] is None and is_unknown(q.cells[row]) for q in quantities.values()):
+                complaint = "is not a number, and no other column gives this test's cycles."
+                findings.complain(first.role, first.column, row, complaint)
+    # ">2e6" under a criterion says that the test was stopped there without reaching it.
+    for role, quantity in quantities.items():
+        if role != STOP and (role != "cycles" or len(quantities) > 1):
+            for row in quantity.marked:
+                stops = lives.setdefault(STOP, [None] * row_count)
+                stops[row] = max(stops[row] or 0, lives[role][row] or 0) or None
+                lives[role][row] = None
+    _check_marks_on_failures(quantities, findings)
+    if STOP in quantities:
+        _check_stops(quantities, findings)
+    return lives
 
 
-def _rows(signs: list[Sign]) -> list[int]:
+def compare_other_flags(
+    used: Column, unused: list[Column], flags: Flags, findings: Findings
+) -> None:
+    """Add an error for each cell of an unused flag column that contradicts the `used` one."""
+    for column in unused:
+        if yes_means := column.meaning.yes_means:
+            stated = {cell: read_runout_flag(cell, yes_means) for cell in column.filled}
+            for row, cell in enumerate(column.cells):
+                if {stated.get(cell), flags[row]} == {True, False}:
+                    findings.complain("runout", column, row, f"contradicts {used.label}.")
+
+
+def read_flags(
+    table: Table, column: Column, choices: Choices, findings: Findings
+) -> tuple[dict[Cell, bool | None], bool | None]:
+    """Return the meaning of each non-blank cell of a flag column, and that of a blank cell.
+
+    True is a run-out, False a failure, and None is unclear. Adds a question if it is not known what
+    a yes means.
+    """
+    yes_means = choices.runout_flag or column.meaning.yes_means
+    if not yes_means and column.meaning.role != "runout" and set(column.filled) <= {"x", "X"}:
+        yes_means = "runout" if "runout" in choices.columns else None
+    legends = (legend_meanings(simplified(note), yes_means or "") for note in table.notes)
+    if (
+        not choices.runout_flag
+        and yes_means
+        and any(meanings - {yes_means} for meanings in legends)
+    ):
+        yes_means = None
+    spellings = {cell_text(cell).casefold() for cell in column.filled}
+    yes_no_cells = [cell for cell in column.filled if read_yes_no(cell) is not None]
+    # F means "false" in a column that also has T, and otherwise "failure".
+    if "t" not in spellings and (
+        yes_means != "failure" or len(spellings) > 1 or not choices.runout_flag
+    ):
+        yes_no_cells = [cell for cell in yes_no_cells if cell not in ("f", "F")]
+    if yes_no_cells and not yes_means:
+        example = next((cell for cell in yes_no_cells if read_yes_no(cell)), "yes")
+        findings.ask(
+            "runout_flag",
+            f"Does {cell_text(example)!r} in {column.label} mean a run-out or a failure?",
+        )
+    stated = {
+        c: read_runout_flag(c, yes_means if c in yes_no_cells else None) for c in column.filled
+    }
+    if "*" in stated and yes_means == "runout":
+        stated["*"] = True
+    if not stated:
+        findings.notes.append(f"{column.label} is empty")
+    if yes_no_cells and yes_means == "failure":
+        findings.convert(column, "yes is a failure")
+    # A blank means the outcome that the column never states. If it states both, a blank is unclear.
+    if False not in stated.values():
+        return stated, False
+    if yes_no_cells and yes_means == "failure" and True not in stated.values():
+        if any(cell in BLANKS for cell in column.cells):
+            findings.convert(column, "an empty cell is a run-out")
+        return stated, True
+    return stated, None
+
+
+def ask_about_unknown_marks(
+    columns: list[Column], found: dict[str, Quantity], findings: Findings
+) -> None:
+    """Ask which column is the run-out flag, if any of `columns` looks like one."""
+    lives = found["cycles"].values if "cycles" in found else []
+    if suspects := [column for column in columns if _may_mark_runouts(column, lives)]:
+        reason = f"Run-outs may be marked in {listed((c.label for c in suspects), 'or')}."
+        ask_for_column(findings, "runout", reason, suspects)
+
+
+def check_named_criteria(
+    found: dict[str, Quantity], criteria: list[str], findings: Findings
+) -> None:
+    """Add an error where a test's cycles differ from those in the column for its criterion."""
+    plain = found["cycles"]
+    for role in found.keys() & CRITERION_ROLES.keys():
+        for_criterion = found[role]
+        for row, (count, other) in enumerate(zip(plain.values, for_criterion.values, strict=True)):
+            if criteria[row] == CRITERION_ROLES[role] and count and other and count != other:
+                complaint = (
+                    f"differs from {for_criterion.column.label}, which is for the same criterion."
+                )
+                findings.complain("cycles", plain.column, row, complaint)
+
+
+def _may_mark_runouts(column: Column, lives: list[float | None]) -> bool:
+    """Return whether the column looks like a run-out flag.
+
+    It does if it has two values, and either they are a yes and a no, or only the longest lives have
+    one of them.
+    """
+    if not column.filled or (len(set(column.cells)) != 2 and len(column.filled) != 2):
+        return False
+    if all(read_yes_no(cell) is not None or cell == "*" for cell in column.filled):
+        return True
+    is_running_number = column.is_numeric and len(column.filled) == len(column.cells)
+    if not any(lives) or is_running_number or column.meaning.role not in (None, "remarks"):
+        return False
+    cell_of_longest = column.cells[lives.index(max(filter(None, lives)))]
+    # A blank can mark a run-out only if the other tests are marked as failures.
+    if cell_of_longest in BLANKS and read_outcome(column.filled[0]) is not Outcome.FAILURE:
+        return False
+    if read_outcome(cell_of_longest) is Outcome.FAILURE:
+        return False
+    lives_with_that_cell = (
+        life for life, cell in zip(lives, column.cells, strict=True) if cell == cell_of_longest
+    )
+    return all(life is None or life >= SHORTEST_USUAL_STOP for life in lives_with_that_cell)
+
+
+def _rows_of_signs(signs: list[Sign]) -> list[int]:
     return [row for _, _, rows in signs for row in rows]
 
 
-def _signs(
+def _signs_in_cycles(
     roles: dict[str, Column],
-    found: dict[str, Quantity],
+    quantities: dict[str, Quantity],
     columns: dict[str, list[Any]],
     findings: Findings,
 ) -> list[Sign]:
-    """The rows that a mark on the cycles, or the criterion N6, shows to be run-outs."""
+    """Return the rows that a mark on the cycles, or the criterion N6, shows to be run-outs."""
     signs = []
-    for role, quantity in found.items():
+    for role, quantity in quantities.items():
         if role == "cycles_n6":
             rows = [row for row, value in enumerate(quantity.values) if value]
             signs.append((role, quantity.column, rows))
@@ -185,6 +267,10 @@ def _signs(
 
 
 def _outcomes(column: Column) -> dict[str, Outcome]:
+    """Return the outcome of each cell that states one.
+
+    A column with an unrelated heading counts only if one of its cells mentions run-outs.
+    """
     role = column.meaning.role
     is_flag = role == "runout" and not holds_locations(column)
     outcomes = {cell: read_outcome(cell) for cell in column.filled if isinstance(cell, str)}
@@ -194,14 +280,19 @@ def _outcomes(column: Column) -> dict[str, Outcome]:
         for cell in outcomes:
             if letters(cell) in NO_PLACE:
                 outcomes[cell] = Outcome.RUNOUT if is_failure_flag else Outcome.UNCLEAR
-    said = {cell: outcome for cell, outcome in outcomes.items() if outcome}
+    stated = {cell: outcome for cell, outcome in outcomes.items() if outcome}
     is_unrelated = role not in ("remarks", "runout", "failure_location")
-    return {} if is_unrelated and not any(map(speaks_of_runouts, said)) else said
+    return {} if is_unrelated and not any(map(speaks_of_runouts, stated)) else stated
 
 
-def _remarks(
+def _signs_in_text(
     column: Column, flags: Flags, has_flag: bool, marked: set[int], findings: Findings
 ) -> list[Sign]:
+    """Return the rows that a text column shows to be run-outs.
+
+    Adds an error for a remark that calls a run-out a failure. Without a flag column, an unclear
+    remark is an error too, and sets its entry in `flags` to None.
+    """
     outcomes = _outcomes(column)
     if not outcomes:
         return []
@@ -222,63 +313,27 @@ def _remarks(
     return [("runout", column, rows)] if rows else []
 
 
-STOP = "cycles_n6"
+def _check_stops(quantities: dict[str, Quantity], findings: Findings) -> None:
+    """Report cycles that contradict the count at which a run-out was stopped.
 
-
-def read_lives(found: dict[str, Quantity], findings: Findings) -> dict[str, list[float | None]]:
-    given = {role: found[role] for role in CYCLE_ROLES if role in found}
-    count = len(findings.lines)
-    if not given:
-        return {"cycles": [None] * count}
-    for role, quantity in given.items():
-        quantity.complain_of_cells(role, findings, required=len(given) == 1)
-    lives = {role: list(quantity.values) for role, quantity in given.items()}
-    if len(given) > 1:
-        first = next(iter(given.values()))
-        for row in range(count):
-            if all(q.values[row] is None and is_unknown(q.cells[row]) for q in given.values()):
-                complaint = "is not a number, and no other column gives this test's cycles."
-                findings.complain(first.role, first.column, row, complaint)
-    # ">2e6" under a criterion says that the test was stopped there without reaching it.
-    for role, quantity in given.items():
-        if role != STOP and (role != "cycles" or len(given) > 1):
-            for row in quantity.marked:
-                stops = lives.setdefault(STOP, [None] * count)
-                stops[row] = max(stops[row] or 0, lives[role][row] or 0) or None
-                lives[role][row] = None
-    _check_marked_before_reached(given, findings)
-    if STOP in given:
-        _check_stops(given, findings)
-    return lives
-
-
-def check_named_criteria(
-    found: dict[str, Quantity], criteria: list[str], findings: Findings
-) -> None:
-    """Cycles whose criterion a cell names must agree with that criterion's own column."""
-    plain = found["cycles"]
-    for role in found.keys() & CRITERION_ROLES.keys():
-        own = found[role]
-        for row, (count, other) in enumerate(zip(plain.values, own.values, strict=True)):
-            if criteria[row] == CRITERION_ROLES[role] and count and other and count != other:
-                complaint = f"differs from {own.column.label}, which is for the same criterion."
-                findings.complain("cycles", plain.column, row, complaint)
-
-
-def _check_stops(given: dict[str, Quantity], findings: Findings) -> None:
-    """A run-out may have cracked before its stop, but it has no other life and none after it."""
-    stop = given[STOP]
-    for role, quantity in given.items():
+    A run-out may have cracked earlier. But no count can exceed the stop, and the plain cycles must
+    equal it.
+    """
+    stop = quantities[STOP]
+    for role, quantity in quantities.items():
         for row, (count, end) in enumerate(zip(quantity.values, stop.values, strict=True)):
             if count and end and (count > end or (role == "cycles" and count < end)):
                 complaint = f"means a run-out, but {quantity.column.label} gives another life."
                 findings.complain(STOP, stop.column, row, complaint)
 
 
-def _check_marked_before_reached(given: dict[str, Quantity], findings: Findings) -> None:
-    """Such as ">1e5" for the crack beside 2e5 for the rupture: that test did not run out."""
-    final = given.get("cycles_n4") or given.get("cycles")
-    for role, quantity in given.items():
+def _check_marks_on_failures(quantities: dict[str, Quantity], findings: Findings) -> None:
+    """Report a run-out mark under one criterion of a test that later failed.
+
+    An example is ">1e5" for the crack next to 2e5 for the rupture.
+    """
+    final = quantities.get("cycles_n4") or quantities.get("cycles")
+    for role, quantity in quantities.items():
         if final and quantity is not final and role != STOP:
             for row in sorted(quantity.marked - final.marked):
                 if final.values[row] is not None:

@@ -1,4 +1,4 @@
-"""From a file's bytes to its sheets. The content tells the kind of file, not its name."""
+"""Detects a file's format from its content, and reads it into sheets."""
 
 from fatigue_db.exchange.decoding import MAX_FILE_BYTES, TOO_LARGE, decode
 from fatigue_db.exchange.errors import UnreadableFileError
@@ -21,7 +21,25 @@ OTHER_FORMATS = {
 
 
 def read_sheets(content: bytes, choices: Choices | None = None) -> list[Sheet]:
-    """Every sheet, or only the chosen one. Of the choices, encoding and separator also count."""
+    """Read the cells of a file, without interpreting them.
+
+    Parameters
+    ----------
+    content : bytes
+        A CSV or text file, or an xlsx, xls or ods workbook, of at most 50 MB.
+    choices : Choices, optional
+        Only its `sheet`, `encoding` and `separator` are used.
+
+    Returns
+    -------
+    list of Sheet
+        Every sheet of a workbook, or only the chosen one. A text file gives one sheet.
+
+    Raises
+    ------
+    UnreadableFileError
+        If the file is too large, damaged or in another format, or lacks the chosen sheet.
+    """
     choices = choices or Choices()
     if len(content) > MAX_FILE_BYTES:
         raise UnreadableFileError(TOO_LARGE)

@@ -1,4 +1,4 @@
-"""From a file to a load spectrum, by the rules that read the stresses and cycles of tests."""
+"""Reads a load spectrum, with the same rules for stresses and cycles as a file of tests."""
 
 import re
 from dataclasses import dataclass, replace
@@ -39,7 +39,11 @@ ENDURANCE = re.compile(r"tofailure|endurance|life|allow|permi|bruch|ertragbar|zu
 
 @dataclass(frozen=True)
 class ReadSpectrum:
-    """One value for each block, in MPa and single cycles. None where it cannot be read."""
+    """The blocks of a spectrum, and how they were read.
+
+    `stress_range` (MPa) and `cycles` have one value for each block, or None where it cannot be
+    read. `problems` are the error messages. The last five fields are otherwise as in ReadTests.
+    """
 
     stress_range: Values
     cycles: Values
@@ -52,40 +56,46 @@ class ReadSpectrum:
     questions: list[Question]
 
     def ratio_with(self, given: float | None) -> float | None:
-        """The highest R of the file and of the user. Unknown while a block's is."""
+        """Return the highest stress ratio R among the file's and the user's (`given`).
+
+        Returns None if the user gave none and some block has none.
+        """
         if given is None:
             return self.highest_ratio if self.has_every_ratio else None
         return given if self.highest_ratio is None else max(given, self.highest_ratio)
 
     def spectrum(self) -> Spectrum:
-        """Raises UnreadableFileError on any problem or open question."""
+        """Return the Spectrum. Raise UnreadableFileError on any error or open question."""
         if self.problems or self.questions:
             raise UnreadableFileError(*self.problems, questions=self.questions)
         return Spectrum([s or 0 for s in self.stress_range], [n or 0 for n in self.cycles])
 
 
 def inspect_spectrum(content: bytes, choices: Choices | None = None) -> ReadSpectrum:
-    """As much as can be read. Raises UnreadableFileError only if there is no table to show."""
+    """Read as much of a spectrum as possible, and return it with its errors and questions.
+
+    Raises UnreadableFileError only if the file has no table of blocks to show.
+    """
     choices = choices or Choices()
-    whole, questions = find_table(content, choices, _names_a_stress, EMPTY, ADVICE)
-    choices = _with_count_column(whole, choices)
-    findings = Findings(whole.lines, questions=questions)
-    roles = assign_roles(whole, choices, findings)
+    full_table, questions = find_table(content, choices, _names_a_stress, EMPTY, ADVICE)
+    choices = _with_count_column(full_table, choices)
+    findings = Findings(full_table.lines, questions=questions)
+    roles = assign_roles(full_table, choices, findings)
     if "cycles" not in roles and not findings.questions:
         raise UnreadableFileError("This is a table of tests: its cycles belong to criteria.")
-    check_rows(whole, roles, findings)
-    if whole.header.headings and "runout" in roles:
+    check_rows(full_table, roles, findings)
+    if full_table.header.headings and "runout" in roles:
         findings.warnings.append(
             f"{roles['runout'].label} suggests that this is a table of tests, not a spectrum."
         )
     roles = {role: column for role, column in roles.items() if role in SPECTRUM_ROLES}
-    table, roles = _without_empty_blocks(whole, roles, findings)
+    table, roles = _without_empty_blocks(full_table, roles, findings)
     findings.lines = table.lines
 
-    found = read_quantities(table, roles, choices, findings)
-    stresses, words = read_stresses(table, roles, found, choices, findings)
+    quantities = read_quantities(table, roles, choices, findings)
+    stresses, stress_words = read_stresses(table, roles, quantities, choices, findings)
     ranges = stresses["stress_range"]
-    counts = _counts(found["cycles"], ranges, findings) if "cycles" in found else []
+    counts = _block_cycles(quantities["cycles"], ranges, findings) if "cycles" in quantities else []
     if not table.header.headings and "stress_range" in roles and not choices.stress_is:
         findings.warnings.append(
             f"There are no headings, so {roles['stress_range'].label} is taken to hold stress "
@@ -93,13 +103,13 @@ def inspect_spectrum(content: bytes, choices: Choices | None = None) -> ReadSpec
         )
     ratios = [ratio for ratio in stresses.get("stress_ratio", ()) if ratio is not None]
     total = number_text(float(f"{sum(count or 0 for count in counts):.12g}"))
-    notes = "; ".join(reading_notes(table, roles, [], findings, words))
+    notes = "; ".join(reading_notes(table, roles, [], findings, stress_words))
     return ReadSpectrum(
         ranges,
         counts,
         max(ratios, default=None),
         len(ratios) == len(ranges),
-        f"Read {counted(len(ranges), 'block')} with {total} cycles, as {words} ({notes}).",
+        f"Read {counted(len(ranges), 'block')} with {total} cycles, as {stress_words} ({notes}).",
         reworded(findings.warnings, "block"),
         mapped_columns(table, roles, findings),
         [
@@ -115,7 +125,11 @@ def _names_a_stress(table: Table) -> bool:
 
 
 def _with_count_column(table: Table, choices: Choices) -> Choices:
-    """A spectrum has more words for its counts, and may list running sums and lives beside them."""
+    """Return the choices with the column of applied cycles added, if exactly one fits.
+
+    A spectrum has more headings for its counts than a file of tests has, and may also list
+    cumulative counts and lives.
+    """
     if "cycles" in choices.columns:
         return choices
     named = [
@@ -123,55 +137,64 @@ def _with_count_column(table: Table, choices: Choices) -> Choices:
         for column in table.columns
         if (name := letters(column.heading)) and column.reference not in choices.columns.values()
     ]
-    sums = [column for column, name in named if CUMULATIVE.search(name)]
+    cumulative = [column for column, name in named if CUMULATIVE.search(name)]
     counts = [
         column
         for column, name in named
-        if column not in sums
+        if column not in cumulative
         and not ENDURANCE.search(name)
-        and (column.meaning.role == "cycles" or COUNT.fullmatch(_bare(column)))
+        and (column.meaning.role == "cycles" or COUNT.fullmatch(_heading_without_unit(column)))
     ]
-    # "Number" may only number the blocks, and "frequency" be that of the test rig.
-    plain = [c for c in counts if _bare(c) not in ("number", "frequency")]
-    best = plain or [c for c in counts if c.place and "hz" not in c.heading.lower()] or sums
+    # "Number" may only number the blocks, and "frequency" may be that of the test rig.
+    unambiguous = [c for c in counts if _heading_without_unit(c) not in ("number", "frequency")]
+    best = (
+        unambiguous
+        or [c for c in counts if c.place and "hz" not in c.heading.lower()]
+        or cumulative
+    )
     if len(best) != 1:
         return choices
     return replace(choices, columns={**choices.columns, "cycles": best[0].reference})
 
 
-def _bare(column: Column) -> str:
+def _heading_without_unit(column: Column) -> str:
+    """Return the letters of the column's heading, up to the first bracket."""
     return letters(re.split(r"[(\[]", column.heading)[0])
 
 
 def _without_empty_blocks(
     table: Table, roles: dict[str, Column], findings: Findings
 ) -> tuple[Table, dict[str, Column]]:
-    """A count lists its empty classes too. For a test, a zero would be a mistake."""
-    deciding = (*CYCLE_ROLES, "stress_range", "stress_amplitude")
-    empty = {
+    """Return the table and the roles without the blocks whose cycles or stress are zero.
+
+    A cycle count also lists its empty classes, whereas in a test a zero would be an error.
+    """
+    checked_roles = (*CYCLE_ROLES, "stress_range", "stress_amplitude")
+    empty_rows = {
         row
         for role, column in roles.items()
-        if role in deciding
+        if role in checked_roles
         for row, cell in enumerate(column.cells)
         if any(read_number(cell, mark) == 0 for mark in DECIMAL_MARKS)
     }
-    if not empty:
+    if not empty_rows:
         return table, roles
-    kept = [row for row in range(len(table.rows)) if row not in empty]
-    if not kept:
+    kept_rows = [row for row in range(len(table.rows)) if row not in empty_rows]
+    if not kept_rows:
         raise UnreadableFileError(f"{EMPTY} {ADVICE}")
-    findings.notes.append(f"{counted(len(empty), 'empty block')} passed over")
-    columns = {c: replace(c, cells=[c.cells[row] for row in kept]) for c in table.columns}
+    findings.notes.append(f"{counted(len(empty_rows), 'empty block')} passed over")
+    columns = {c: replace(c, cells=[c.cells[row] for row in kept_rows]) for c in table.columns}
     shorter = replace(
         table,
         columns=list(columns.values()),
-        rows=[table.rows[row] for row in kept],
-        lines=[table.lines[row] for row in kept],
+        rows=[table.rows[row] for row in kept_rows],
+        lines=[table.lines[row] for row in kept_rows],
     )
     return shorter, {role: columns[column] for role, column in roles.items()}
 
 
-def _counts(quantity: Quantity, ranges: Values, findings: Findings) -> Values:
+def _block_cycles(quantity: Quantity, ranges: Values, findings: Findings) -> Values:
+    """Return the cycles of each block, taking differences if the column is cumulative."""
     quantity.complain_of_cells("cycles", findings, required=True)
     for row in sorted(quantity.marked):
         findings.complain("cycles", quantity.column, row, "is not a plain count of cycles.")
@@ -183,11 +206,11 @@ def _counts(quantity: Quantity, ranges: Values, findings: Findings) -> Values:
     if not CUMULATIVE.search(name) or None in counts or None in ranges:
         return counts
     findings.convert(quantity.column, RUNNING_SUM)
-    reached = 0.0
+    previous_total = 0.0
     for row in sorted(range(len(counts)), key=lambda row: (-(ranges[row] or 0), counts[row])):
-        running = quantity.values[row] or 0
-        if running < reached:
+        total = quantity.values[row] or 0
+        if total < previous_total:
             complaint = "is a running sum, but less than that of a larger stress range."
             findings.complain("cycles", quantity.column, row, complaint)
-        counts[row], reached = max(running - reached, 0), max(running, reached)
+        counts[row], previous_total = max(total - previous_total, 0), max(total, previous_total)
     return counts

@@ -1,4 +1,4 @@
-"""The stress range and the stress ratio, from whichever stresses the file gives."""
+"""Derives each test's stress range and stress ratio R from the stresses that the file gives."""
 
 import math
 import re
@@ -17,14 +17,60 @@ from fatigue_db.exchange.reading.table import Column, Table
 
 Values = list[float | None]
 
-# Not a radius in mm, nor the first of several ratios.
+# Matches "R = 0.1", but not a radius in mm or the first of several ratios.
 RATIO_IN_TITLE = re.compile(
     r"\bR ?= ?([−–+-]?\d+(?:[.,]\d+)?)"
     r"(?![.,]?\d| ?mm|\s*(?:[,;/&…–-]|and|und|or|to|bis)?\s*[−-]?\d)"
 )
 
+USUAL_RATIOS = {"-1": "−1, fully reversed", "0": "0, from zero", "0.1": "0.1", "0.5": "0.5"}
+# Words in a title that suggest amplitudes or maximum stresses.
+OTHER_KIND = re.compile(r"(?<!constant )(?<!constant-)amplitude|\bmax|oberspannung|[σs]_?(a|max)\b")
+# Published stresses are rounded, so two that should agree may differ by this much.
+TOLERANCE, TOLERANCE_IN_MPA = 0.02, 1.5
+
+
+def read_stresses(
+    table: Table,
+    roles: dict[str, Column],
+    found: dict[str, Quantity],
+    choices: Choices,
+    findings: Findings,
+) -> tuple[dict[str, Values], str]:
+    """Return the columns stress_range (MPa) and, if known, stress_ratio, and their description.
+
+    The description says what the ranges were derived from, such as "amplitudes, doubled, in MPa".
+    `found` is the result of `read_quantities`.
+    """
+    ratios = given_ratios(table, roles, found, choices, findings)
+    source = next((role for role in STRESS_SOURCES if role in found), None)
+    ranges: Values = [None] * len(table.lines)
+    description = "stresses that are still to be settled"
+    if source:
+        quantity = found[source]
+        quantity.complain_of_cells("stress_range", findings, required=True)
+        for role in ("stress_max", "stress_min", "stress_mean"):
+            if role in found and role != source:
+                needed = source == "stress_max" and role == "stress_min"
+                name = "stress_range" if needed else "stress_ratio"
+                found[role].complain_of_cells(name, findings, required=needed)
+        if source == "stress" or _title_contradicts_ranges(table, choices):
+            findings.ask(
+                "stress_is",
+                f"Does {quantity.column.label} hold stress ranges, amplitudes or maximum stresses?",
+            )
+        else:
+            ranges, description = _stress_ranges(source, found, ratios, choices, findings)
+            description = description.replace("{unit}", quantity.unit or "MPa")
+            _warn_of_mismatches(ranges, source, found, findings)
+    ratios = with_derived_ratios(ratios, ranges, found, findings)
+    if choices.stress_ratio is not None:
+        ratios = [choices.stress_ratio if r is None else r for r in ratios or [None] * len(ranges)]
+    return {"stress_range": ranges} | ({"stress_ratio": ratios} if ratios else {}), description
+
 
 def combined(one: Values, other: Values, formula: Callable[[float, float], float]) -> Values:
+    """Apply `formula` to two columns row by row. The result is None where either value is."""
     pairs = zip(one, other, strict=True)
     return [None if a is None or b is None else rounded(formula(a, b)) for a, b in pairs]
 
@@ -36,6 +82,10 @@ def given_ratios(
     choices: Choices,
     findings: Findings,
 ) -> Values | None:
+    """Return each test's R from its column, the user's choice or the title, or else None.
+
+    Without a column for R, it returns None if there is a mean or minimum stress to derive R from.
+    """
     ratio = choices.stress_ratio
     if column := roles.get("stress_ratio"):
         known = {cell: read_stress_ratio(cell) for cell in column.filled if not is_unknown(cell)}
@@ -57,13 +107,13 @@ def given_ratios(
     return None if ratio is None else [ratio] * len(table.lines)
 
 
-def _ratio(low: float, high: float) -> float:
-    return low / high if high else math.inf
-
-
 def with_derived_ratios(
     given: Values | None, ranges: Values, found: dict[str, Quantity], findings: Findings
 ) -> Values | None:
+    """Return the `given` ratios, with missing ones derived from the stresses if possible.
+
+    Adds a warning where a given ratio does not fit the stresses.
+    """
     formulas: dict[str, Callable[[float, float], float]] = {
         "stress_min": lambda low, span: _ratio(low, round(low + span, 9)),
         "stress_max": lambda high, span: _ratio(high - span, high),
@@ -75,7 +125,7 @@ def with_derived_ratios(
     derived = combined(found[role].values, ranges, formulas[role])
     if role == "stress_min" and "stress_max" in found:
         derived = combined(found[role].values, found["stress_max"].values, _ratio)
-    # More digits than these would only part tests that share one ratio.
+    # Round, so that tests run at the same ratio get the same value.
     derived = [
         ratio and (float(f"{ratio:.4g}") if abs(ratio - 1) > 1e-3 else None) for ratio in derived
     ]
@@ -85,85 +135,52 @@ def with_derived_ratios(
     pairs = list(zip(given, derived, strict=True))
     if lines := [
         line
-        for line, (one, other) in zip(findings.lines, pairs, strict=True)
-        if one is not None and other is not None
-        if not math.isclose(one, other, rel_tol=0.05, abs_tol=0.05)
+        for line, (stated, computed) in zip(findings.lines, pairs, strict=True)
+        if stated is not None and computed is not None
+        if not math.isclose(stated, computed, rel_tol=0.05, abs_tol=0.05)
     ]:
         findings.warnings.append(f"R does not fit the stresses in line {listed(lines)}.")
-    return [other if one is None else one for one, other in pairs]
+    return [computed if stated is None else stated for stated, computed in pairs]
 
 
-USUAL_RATIOS = {"-1": "−1, fully reversed", "0": "0, from zero", "0.1": "0.1", "0.5": "0.5"}
-OTHER_KIND = re.compile(r"(?<!constant )(?<!constant-)amplitude|\bmax|oberspannung|[σs]_?(a|max)\b")
-# Published stresses are rounded, so two that should agree may differ by this much.
-TOLERANCE, TOLERANCE_IN_MPA = 0.02, 1.5
+def _ratio(low: float, high: float) -> float:
+    return low / high if high else math.inf
 
 
-def read_stresses(
-    table: Table,
-    roles: dict[str, Column],
-    found: dict[str, Quantity],
-    choices: Choices,
-    findings: Findings,
-) -> tuple[dict[str, Values], str]:
-    """The columns stress_range and, if known, stress_ratio; and their origin in words."""
-    ratios = given_ratios(table, roles, found, choices, findings)
-    source = next((role for role in STRESS_SOURCES if role in found), None)
-    ranges: Values = [None] * len(table.lines)
-    words = "stresses that are still to be settled"
-    if source:
-        quantity = found[source]
-        quantity.complain_of_cells("stress_range", findings, required=True)
-        for role in ("stress_max", "stress_min", "stress_mean"):
-            if role in found and role != source:
-                needed = source == "stress_max" and role == "stress_min"
-                name = "stress_range" if needed else "stress_ratio"
-                found[role].complain_of_cells(name, findings, required=needed)
-        if source == "stress" or _title_says_otherwise(table, choices):
-            findings.ask(
-                "stress_is",
-                f"Does {quantity.column.label} hold stress ranges, amplitudes or maximum stresses?",
-            )
-        else:
-            ranges, words = _ranges(source, found, ratios, choices, findings)
-            words = words.replace("{unit}", quantity.unit or "MPa")
-            _compare(ranges, source, found, findings)
-    ratios = with_derived_ratios(ratios, ranges, found, findings)
-    if choices.stress_ratio is not None:
-        ratios = [choices.stress_ratio if r is None else r for r in ratios or [None] * len(ranges)]
-    return {"stress_range": ranges} | ({"stress_ratio": ratios} if ratios else {}), words
-
-
-def _title_says_otherwise(table: Table, choices: Choices) -> bool:
+def _title_contradicts_ranges(table: Table, choices: Choices) -> bool:
+    """Return whether ranges were only assumed, and a title mentions amplitudes or maxima."""
     is_assumed = not (
         table.header.headings or choices.stress_is or choices.columns.keys() & STRESS_SOURCES
     )
     return is_assumed and any(OTHER_KIND.search(title.lower()) for title in table.titles)
 
 
-def _ranges(
+def _stress_ranges(
     source: str,
-    found: dict[str, Quantity],
+    quantities: dict[str, Quantity],
     ratios: Values | None,
     choices: Choices,
     findings: Findings,
 ) -> tuple[Values, str]:
-    values, column = found[source].values, found[source].column
+    """Return the stress ranges from the column `source`, and a description containing "{unit}"."""
+    values, column = quantities[source].values, quantities[source].column
     if source == "stress_range":
         return values, "stress ranges in {unit}"
     if source == "stress_amplitude":
         findings.convert(column, "amplitudes, doubled")
         return [value and 2 * value for value in values], "amplitudes, doubled, in {unit}"
-    if "stress_min" in found:
-        ranges = combined(values, found["stress_min"].values, lambda high, low: high - low)
-        words, advice = "maximum minus minimum stress", "is not above the minimum stress."
-    elif "stress_mean" in found and not ratios:
-        ranges = combined(values, found["stress_mean"].values, lambda high, mean: 2 * (high - mean))
-        words, advice = "twice maximum minus mean stress", "is not above the mean stress."
-        ratios = found["stress_mean"].values
+    if "stress_min" in quantities:
+        ranges = combined(values, quantities["stress_min"].values, lambda high, low: high - low)
+        description, error = "maximum minus minimum stress", "is not above the minimum stress."
+    elif "stress_mean" in quantities and not ratios:
+        ranges = combined(
+            values, quantities["stress_mean"].values, lambda high, mean: 2 * (high - mean)
+        )
+        description, error = "twice maximum minus mean stress", "is not above the mean stress."
+        ratios = quantities["stress_mean"].values
     elif ratios and choices.stress_is == "peak":
         ranges = combined(values, ratios, _range_from_peak)
-        words, advice = "peak stresses with R", "gives no stress range."
+        description, error = "peak stresses with R", "gives no stress range."
     elif ratios and not choices.stress_is and _is_unsigned(values, ratios):
         findings.ask(
             "stress_is",
@@ -174,47 +191,61 @@ def _ranges(
         return [None] * len(values), "maximum stresses in {unit}"
     elif ratios:
         ranges = combined(values, ratios, lambda high, ratio: high * (1 - ratio))
-        words, advice = "maximum stress times (1 − R)", "gives no stress range with this row's R."
+        description, error = (
+            "maximum stress times (1 − R)",
+            "gives no stress range with this row's R.",
+        )
     else:
-        asked = f"{column.label} holds maximum stresses. Which stress ratio R gives their ranges?"
-        findings.raise_question(Question("stress_ratio", asked, USUAL_RATIOS, free=True))
+        question = (
+            f"{column.label} holds maximum stresses. Which stress ratio R gives their ranges?"
+        )
+        findings.raise_question(Question("stress_ratio", question, USUAL_RATIOS, free=True))
         return [None] * len(values), "maximum stresses in {unit}"
-    findings.convert(column, words)
+    findings.convert(column, description)
     reported = {problem.row for problem in findings.problems}
     for row, value in enumerate(ranges):
-        lacks_partner = "stress_min" not in found and ratios and ratios[row] is None
-        if lacks_partner and row not in reported:
+        lacks_ratio = "stress_min" not in quantities and ratios and ratios[row] is None
+        if lacks_ratio and row not in reported:
             findings.complain("stress_range", column, row, "needs a stress ratio to give a range.")
         elif value is not None and not 0 < value < math.inf:
-            findings.complain("stress_range", column, row, advice)
+            findings.complain("stress_range", column, row, error)
             ranges[row] = None
-    return ranges, words + " in {unit}"
+    return ranges, description + " in {unit}"
 
 
 def _is_unsigned(values: Values, ratios: Values) -> bool:
+    """Return whether a maximum stress is positive although R > 1 means pure compression."""
     pairs = zip(values, ratios, strict=True)
     return any(value and ratio and value > 0 and ratio > 1 for value, ratio in pairs)
 
 
 def _range_from_peak(peak: float, ratio: float) -> float:
-    """Beyond R = ±1, the stress of the largest size is the minimum."""
+    """Return the stress range from the largest absolute stress of the cycle.
+
+    If |R| > 1, that stress is the minimum.
+    """
     return abs(peak) * (1 - (ratio if abs(ratio) <= 1 else 1 / ratio))
 
 
-def _compare(ranges: Values, source: str, found: dict[str, Quantity], findings: Findings) -> None:
-    others: dict[str, Values] = {}
-    if source == "stress_range" and "stress_amplitude" in found:
-        others["twice the amplitude"] = [v and 2 * v for v in found["stress_amplitude"].values]
-    if source != "stress_max" and {"stress_max", "stress_min"} <= found.keys():
-        high, low = found["stress_max"].values, found["stress_min"].values
-        others["maximum minus minimum"] = combined(high, low, lambda a, b: a - b)
-    for words, values in others.items():
+def _warn_of_mismatches(
+    ranges: Values, source: str, quantities: dict[str, Quantity], findings: Findings
+) -> None:
+    """Warn where the ranges differ from twice the amplitude, or from maximum minus minimum."""
+    alternatives: dict[str, Values] = {}
+    if source == "stress_range" and "stress_amplitude" in quantities:
+        alternatives["twice the amplitude"] = [
+            v and 2 * v for v in quantities["stress_amplitude"].values
+        ]
+    if source != "stress_max" and {"stress_max", "stress_min"} <= quantities.keys():
+        high, low = quantities["stress_max"].values, quantities["stress_min"].values
+        alternatives["maximum minus minimum"] = combined(high, low, lambda a, b: a - b)
+    for description, values in alternatives.items():
         if lines := [
             line
             for line, used, other in zip(findings.lines, ranges, values, strict=True)
             if used and other and abs(used - other) > TOLERANCE * used + TOLERANCE_IN_MPA
         ]:
             findings.warnings.append(
-                f"The stress range from {found[source].column.label} is used, but differs from "
-                f"{words} in line {listed(lines)}."
+                f"The stress range from {quantities[source].column.label} is used, but differs "
+                f"from {description} in line {listed(lines)}."
             )

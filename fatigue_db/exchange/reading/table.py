@@ -1,4 +1,4 @@
-"""A sheet's table as columns, without the rows that hold no test."""
+"""Splits a sheet's table into columns, and sets aside the rows that contain no test."""
 
 import re
 from collections import Counter
@@ -23,7 +23,11 @@ MAX_NOTES_READ = 500
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`place` counts from 0; `reference` is the heading, or the number where that is no name."""
+    """One column of a table.
+
+    `place` is its index from 0. `reference` selects it in `Choices.columns`: it is the heading, or
+    the column's number from 1 if the heading is empty, repeated, a number or "none".
+    """
 
     place: int
     heading: str
@@ -32,29 +36,35 @@ class Column:
 
     @property
     def meaning(self) -> Heading:
+        """The role and unit that the heading states."""
         return read_heading(self.heading)
 
     @property
     def label(self) -> str:
+        """The column's name in messages."""
         if self.reference == self.heading:
             return repr(self.heading)
         return f"column {self.place + 1}" + (f" ({self.heading!r})" if self.heading else "")
 
     @cached_property
     def filled(self) -> list[Cell]:
-        """Its distinct cells that are not blank."""
+        """The distinct cells that are not blank."""
         return [cell for cell in dict.fromkeys(self.cells) if cell not in BLANKS]
 
     @cached_property
     def is_numeric(self) -> bool:
+        """Whether at least half of the first distinct, non-blank cells are numbers."""
         sample = self.filled[:SAMPLED_CELLS]
         return bool(sample) and 2 * sum(map(looks_numeric, sample)) >= len(sample)
 
 
 @dataclass
 class Table:
-    """`titles` is the text above the tests. By line, `skipped` holds the comments and repeated
-    headings among them, and `asides` the other rows without a test.
+    """The tests of a sheet as rows and as columns, with the text around them.
+
+    `lines` has each row's line number, and `titles` the text above the headings. `skipped` contains
+    the comments, horizontal lines and repeated headings among the tests, and `asides` the other
+    rows without a test. Both are keyed by line number.
     """
 
     sheet: Sheet
@@ -68,15 +78,16 @@ class Table:
 
     @property
     def notes(self) -> list[str]:
-        """The text round the tests, which may hold a legend or a unit."""
+        """The text around the tests, which may contain a legend or a unit."""
         return [*self.titles, *self.asides.values(), *self.skipped.values()][:MAX_NOTES_READ]
 
 
 def read_table(sheet: Sheet, header: Header) -> Table:
+    """Return the table below the header, sorting its rows into tests and other text."""
     table = Table(sheet, header, [_line_text(row) for row in sheet.rows[: header.first]])
     body = sheet.rows[header.end :]
-    places = _number_places(header, body)
-    heading_rows = [_trimmed(row) for row in sheet.rows[header.first : header.end]]
+    places = _number_column_indexes(header, body)
+    heading_rows = [_without_trailing_blanks(row) for row in sheet.rows[header.first : header.end]]
     summaries = _count_summaries(body)
     for count, (line, row) in enumerate(zip(sheet.lines[header.end :], body, strict=True)):
         numbers = [row[place] for place in places if place < len(row)]
@@ -87,7 +98,9 @@ def read_table(sheet: Sheet, header: Header) -> Table:
             table.rows.append(row)
             table.lines.append(line)
         elif (
-            _is_commented_out(row, numbers, places) or is_rule(row) or _trimmed(row) in heading_rows
+            _is_commented_out(row, numbers, places)
+            or is_rule(row)
+            or _without_trailing_blanks(row) in heading_rows
         ):
             table.skipped[line] = _line_text(row)
         elif _is_aside(row, numbers, sheet.separator):
@@ -99,7 +112,8 @@ def read_table(sheet: Sheet, header: Header) -> Table:
     return table
 
 
-def _number_places(header: Header, body: list[list[Cell]]) -> list[int]:
+def _number_column_indexes(header: Header, body: list[list[Cell]]) -> list[int]:
+    """Return the indexes of the columns in which a test should have numbers."""
     if header.names_tests:
         roles = (read_heading(text).role for text in header.headings)
         return [place for place, role in enumerate(roles) if role in QUANTITY_ROLES]
@@ -109,6 +123,7 @@ def _number_places(header: Header, body: list[list[Cell]]) -> list[int]:
 
 
 def _starts_as_number(cells: list[Cell]) -> bool:
+    """Return whether the first two cells start like numbers. This is a fast check for a test."""
     for cell in cells[:2]:
         if isinstance(cell, str) and (not cell[:1].isdigit() or " =" in cell):
             return False
@@ -116,14 +131,17 @@ def _starts_as_number(cells: list[Cell]) -> bool:
 
 
 def _is_commented_out(row: list[Cell], numbers: list[Cell], places: list[int]) -> bool:
-    """Beside a number such as >5e6 or -40, a first cell such as #3 may be a specimen's label."""
+    """Return whether the row is a comment.
+
+    Next to a number such as >5e6 or -40, a first cell such as #3 may be a specimen's label instead.
+    """
     if not COMMENT.match(cell_text(row[0])):
         return False
     return is_comment(row) or 0 in places or not any(map(looks_numeric, numbers))
 
 
 def _count_summaries(body: list[list[Cell]]) -> int:
-    """The last rows, where they start with a word such as "Mean", and the notes below them."""
+    """Count the rows at the end that start with a word such as "Mean", and any notes below."""
     count = 0
     for distance, row in enumerate(reversed(body[1:][-20:]), start=1):
         first = next(cell for cell in row if cell != "")
@@ -135,7 +153,7 @@ def _count_summaries(body: list[list[Cell]]) -> int:
 
 
 def _is_aside(row: list[Cell], numbers: list[Cell], separator: str | None) -> bool:
-    """A note or a subtitle, or a specimen that has neither a stress nor cycles."""
+    """Return whether the row is a note, a subtitle, or a specimen without stress and cycles."""
     if all(cell in BLANKS for cell in numbers):
         return True
     filled = [cell_text(cell) for cell in row if cell != ""]
@@ -159,6 +177,7 @@ def _is_prose(text: str) -> bool:
 
 
 def _columns(headings: list[str], rows: list[list[Cell]]) -> list[Column]:
+    """Return the rows as columns, leaving out those with neither a heading nor a value."""
     width = max(len(headings), max(map(len, rows), default=0))
     require_within_limits(len(rows), width, len(rows) * width)
     headings = headings + [""] * (width - len(headings))
@@ -173,7 +192,7 @@ def _columns(headings: list[str], rows: list[list[Cell]]) -> list[Column]:
     return columns
 
 
-def _trimmed(row: list[Cell]) -> list[Cell]:
+def _without_trailing_blanks(row: list[Cell]) -> list[Cell]:
     return row[: max(place for place, cell in enumerate(row) if cell != "") + 1]
 
 

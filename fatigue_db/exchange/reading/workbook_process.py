@@ -1,7 +1,8 @@
 """A script that reads a workbook from standard input and writes its cells as marshalled records.
 
-The workbook library ends its process when it runs out of memory, which one far-away cell or a
-damaged file brings about. So it runs apart from the server, and imports nothing of ours.
+The workbook library (calamine) aborts the process when it runs out of memory, which one far-away
+cell or a damaged file can cause. So workbooks.py runs this script in a subprocess. It imports
+nothing from this project.
 """
 
 import contextlib
@@ -18,13 +19,20 @@ ROWS_IN_A_RECORD = 5000
 
 
 def records(content: bytes, wanted: str | None, most_cells: int) -> Iterator[tuple[str, Any]]:
+    """Yield (kind, data) records for every worksheet, or only for the one named `wanted`.
+
+    The first is "names". Each sheet then gives "sheet", any number of "rows", and "merged". Raises
+    MemoryError if a sheet spans more than `most_cells` cells.
+    """
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    found = [about for about in workbook.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
-    yield "names", [about.name for about in found]
-    for about in found:
-        if wanted is None or about.name.strip().casefold() == wanted.strip().casefold():
-            yield "sheet", (about.name, about.visible != SheetVisibleEnum.Visible)
-            sheet = workbook.get_sheet_by_name(about.name)
+    worksheets = [
+        metadata for metadata in workbook.sheets_metadata if metadata.typ == SheetTypeEnum.WorkSheet
+    ]
+    yield "names", [metadata.name for metadata in worksheets]
+    for metadata in worksheets:
+        if wanted is None or metadata.name.strip().casefold() == wanted.strip().casefold():
+            yield "sheet", (metadata.name, metadata.visible != SheetVisibleEnum.Visible)
+            sheet = workbook.get_sheet_by_name(metadata.name)
             if sheet.height * (sheet.total_width + 1) > most_cells:
                 raise MemoryError
             yield from _row_records(sheet)
@@ -32,15 +40,18 @@ def records(content: bytes, wanted: str | None, most_cells: int) -> Iterator[tup
 
 
 def _row_records(sheet: CalamineSheet) -> Iterator[tuple[str, Any]]:
+    """Yield the non-empty rows as (line, cells), in batches."""
     if sheet.start is None:
         return
     rows = []
-    # The rows start at the first of the sheet, but their cells at the first column in use.
+    # Rows start at the sheet's first row, but their cells start at the first column in use.
     for line, row in enumerate(sheet.iter_rows(), start=1):
         if row.count("") < len(row):
             while row[-1] == "":
                 row.pop()
-            cells = [cell if type(cell) in (str, float) else _plain(cell) for cell in row]
+            cells = [
+                cell if type(cell) in (str, float) else _as_text_or_float(cell) for cell in row
+            ]
             rows.append((line, [""] * sheet.start[1] + cells))
         if len(rows) == ROWS_IN_A_RECORD:
             yield "rows", rows
@@ -48,25 +59,27 @@ def _row_records(sheet: CalamineSheet) -> Iterator[tuple[str, Any]]:
     yield "rows", rows
 
 
-def _plain(cell: object) -> str | float:
+def _as_text_or_float(cell: object) -> str | float:
+    """Convert an integer to a float, and a boolean, date or time to text."""
     if isinstance(cell, bool):
         return str(cell).upper()
     return float(cell) if isinstance(cell, int) else str(cell)
 
 
-def _limit_memory(most: int) -> None:
+def _limit_memory(max_bytes: int) -> None:
     if sys.platform != "win32":
         import resource
 
         with contextlib.suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-            resource.setrlimit(resource.RLIMIT_AS, (most, most))
+            resource.setrlimit(resource.RLIMIT_AS, (max_bytes, max_bytes))
 
 
 def main() -> None:
-    wanted, most_cells, most_memory = json.loads(sys.stdin.buffer.readline())
-    _limit_memory(most_memory)
-    for record in records(sys.stdin.buffer.read(), wanted, most_cells):
+    """Read a JSON line of arguments and then the workbook. Write each record after its length."""
+    wanted, max_cells, max_memory = json.loads(sys.stdin.buffer.readline())
+    _limit_memory(max_memory)
+    for record in records(sys.stdin.buffer.read(), wanted, max_cells):
         packed = marshal.dumps(record)
         sys.stdout.buffer.write(len(packed).to_bytes(8) + packed)
         sys.stdout.buffer.flush()

@@ -1,4 +1,4 @@
-"""From xlsx, xls and ods to sheets."""
+"""Reads xlsx, xls and ods workbooks into sheets, by running workbook_process.py."""
 
 import io
 import json
@@ -30,7 +30,7 @@ from fatigue_db.exchange.reading.sheet import (
 ZIP = b"PK\x03\x04"
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 SCRIPT = Path(__file__).with_name("workbook_process.py")
-# A command that ends early waits for it, so it must be quick.
+# In bytes. A command that exits early waits for the background read, so that must be quick.
 LARGEST_READ_AHEAD = 10_000_000
 DAMAGED = (
     "This is no workbook that can be read: it is damaged, has a password, or is another kind of "
@@ -38,23 +38,29 @@ DAMAGED = (
 )
 
 
-_read_ahead: dict[tuple[bytes, str | None], Future[subprocess.CompletedProcess[bytes]]] = {}
+_pending_reads: dict[tuple[bytes, str | None], Future[subprocess.CompletedProcess[bytes]]] = {}
 
 
 def read_ahead(content: bytes, wanted: str | None = None) -> None:
-    """Starts on a small workbook while a command does other things. read_workbook takes it up."""
+    """Start reading a small xlsx or ods workbook in the background.
+
+    A later `read_workbook` with the same arguments uses the result, and reports any error.
+    """
     with suppress(UnreadableFileError):
         if content.startswith(ZIP) and len(content) <= LARGEST_READ_AHEAD:
             _require_small_when_unpacked(content)
-            _read_ahead[content, wanted] = ThreadPoolExecutor(1).submit(_run, content, wanted)
+            _pending_reads[content, wanted] = ThreadPoolExecutor(1).submit(
+                _run_subprocess, content, wanted
+            )
 
 
 def read_workbook(content: bytes, wanted: str | None = None) -> list[Sheet]:
+    """Return every sheet of the workbook, or only the one named `wanted`."""
     if content.startswith(ZIP):
         _require_small_when_unpacked(content)
         content = with_ods_errors_as_text(content)
-    started = _read_ahead.pop((content, wanted), None)
-    process = started.result() if started else _run(content, wanted)
+    future = _pending_reads.pop((content, wanted), None)
+    process = future.result() if future else _run_subprocess(content, wanted)
     names: list[str] = []
     sheets: list[Sheet] = []
     row_count = cell_count = 0
@@ -72,7 +78,7 @@ def read_workbook(content: bytes, wanted: str | None = None) -> list[Sheet]:
             sheets[-1].lines.extend(line for line, _ in record)
             sheets[-1].rows.extend(_tidied(sheets[-1], line, row) for line, row in record)
     if process.returncode:
-        raise _failure(process.stderr, sheets[-1].name if sheets else None, names)
+        raise _subprocess_error(process.stderr, sheets[-1].name if sheets else None, names)
     if wanted is not None and not sheets:
         raise UnreadableFileError(questions=[which_sheet(f"There is no sheet {wanted!r}.", names)])
     if content.startswith(ZIP):
@@ -81,6 +87,7 @@ def read_workbook(content: bytes, wanted: str | None = None) -> list[Sheet]:
 
 
 def which_sheet(cause: str, names: list[str]) -> Question:
+    """Return the question which sheet to read. `cause` is a sentence that says why it is asked."""
     return Question("sheet", f"{cause} Which sheet is to be read?", {name: name for name in names})
 
 
@@ -96,13 +103,14 @@ def _require_small_when_unpacked(content: bytes) -> None:
         )
 
 
-def _run(content: bytes, wanted: str | None) -> subprocess.CompletedProcess[bytes]:
-    order = json.dumps([wanted, MAX_CELLS, MAX_WORKBOOK_MEMORY])
+def _run_subprocess(content: bytes, wanted: str | None) -> subprocess.CompletedProcess[bytes]:
+    """Run workbook_process.py on the workbook, with limits on cells, memory and time."""
+    arguments = json.dumps([wanted, MAX_CELLS, MAX_WORKBOOK_MEMORY])
     try:
         # -P keeps this folder's modules from hiding Python's own.
         return subprocess.run(
             [sys.executable, "-P", SCRIPT],
-            input=f"{order}\n".encode() + content,
+            input=f"{arguments}\n".encode() + content,
             capture_output=True,
             timeout=MAX_WORKBOOK_SECONDS,
         )
@@ -113,26 +121,29 @@ def _run(content: bytes, wanted: str | None) -> subprocess.CompletedProcess[byte
 
 
 def _records(output: bytes) -> Iterator[tuple[str, Any]]:
+    """Yield the complete records in the subprocess's output."""
     stream = io.BytesIO(output)
     while size := int.from_bytes(stream.read(8)):
         if len(packed := stream.read(size)) == size:
             yield marshal.loads(packed)
 
 
-def _failure(report: bytes, name: str | None, names: list[str]) -> UnreadableFileError:
-    if name is None and b"memory" not in report.lower():
+def _subprocess_error(stderr: bytes, name: str | None, names: list[str]) -> UnreadableFileError:
+    """Return the error for a subprocess that failed, while reading the sheet `name` if any."""
+    if name is None and b"memory" not in stderr.lower():
         return UnreadableFileError(DAMAGED)
-    place = "The workbook" if name is None else f"Sheet {name!r}"
-    cause = (
-        f"{place} is damaged, or spans more than {MAX_CELLS:,} cells. Look for a stray "
+    subject = "The workbook" if name is None else f"Sheet {name!r}"
+    message = (
+        f"{subject} is damaged, or spans more than {MAX_CELLS:,} cells. Look for a stray "
         "cell far from the table, and delete its row and column."
     )
-    if others := [other for other in names if other != name]:
-        return UnreadableFileError(questions=[which_sheet(cause, others)])
-    return UnreadableFileError(cause)
+    if other_names := [other for other in names if other != name]:
+        return UnreadableFileError(questions=[which_sheet(message, other_names)])
+    return UnreadableFileError(message)
 
 
 def _tidied(sheet: Sheet, line: int, row: list[Cell]) -> list[Cell]:
+    """Return the row with its text trimmed and normalised. Keep originals in `sheet.untidied`."""
     tidy = [plain_text(cell).strip() if isinstance(cell, str) else cell for cell in row]
     if tidy != row:
         for place, cell in enumerate(row):
@@ -141,31 +152,33 @@ def _tidied(sheet: Sheet, line: int, row: list[Cell]) -> list[Cell]:
     return tidy
 
 
-def _put(row: list[Cell], column: int, cell: Cell) -> None:
+def _set_cell(row: list[Cell], column: int, cell: Cell) -> None:
+    """Set a cell, padding the row if it is too short."""
     row.extend([""] * (column + 1 - len(row)))
     row[column] = cell
 
 
 def _fill_merged_cells(sheet: Sheet, ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:
-    """A value merged over several rows holds for each of them."""
+    """Copy the value of a cell that is merged over several rows into each of them."""
     for (top, column), (bottom, _) in ranges:
         first, end = bisect_left(sheet.lines, top + 1), bisect_right(sheet.lines, bottom + 1)
         if first < end and sheet.lines[first] == top + 1 and column < len(sheet.rows[first]):
             for row in sheet.rows[first + 1 : end]:
-                _put(row, column, sheet.rows[first][column])
+                _set_cell(row, column, sheet.rows[first][column])
 
 
 def _restore_errors(content: bytes, sheets: list[Sheet]) -> None:
+    """Put back the xlsx error values, such as #N/A, that the library returned as empty."""
     by_name = {sheet.name: sheet for sheet in sheets}
     for name, line, column, error in xlsx_errors(content, set(by_name)):
         sheet = by_name[name]
         place = bisect_left(sheet.lines, line)
         if sheet.lines[place : place + 1] == [line] and column < MAX_COLUMNS:
-            _put(sheet.rows[place], column, error)
+            _set_cell(sheet.rows[place], column, error)
 
 
 def _without_blank_rows(sheet: Sheet) -> Sheet:
-    """Cells that held only spaces are empty by now."""
+    """Remove, in place, the rows that trimming has left empty, and return the sheet."""
     kept = [place for place, row in enumerate(sheet.rows) if row.count("") < len(row)]
     sheet.rows[:] = [sheet.rows[place] for place in kept]
     sheet.lines[:] = [sheet.lines[place] for place in kept]
