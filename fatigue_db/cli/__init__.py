@@ -1,4 +1,4 @@
-"""The `fatigue-db` command. Its own subcommands come first; Django's stay available."""
+"""The `fatigue-db` command, which runs our subcommands and passes any other name to Django."""
 
 import argparse
 import importlib
@@ -24,19 +24,20 @@ COMMANDS = {
 
 
 def main(arguments: list[str] | None = None) -> int:
+    """Run the command line (by default `sys.argv[1:]`) and return the exit status."""
     arguments = sys.argv[1:] if arguments is None else arguments
     for stream in (sys.stdout, sys.stderr):
-        # A console that lacks Δ or σ must not cost the user the result.
+        # Escape Δ or σ on a console that cannot encode them, instead of crashing.
         getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
     try:
         _run(arguments)
-    except CommandRefusedError as refusal:
-        print(f"fatigue-db: {refusal}", file=sys.stderr)
+    except CommandRefusedError as error:
+        print(f"fatigue-db: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        # The reader, such as `head`, has gone. This keeps Python's last flush quiet.
+        # The pipe's reader, such as `head`, has exited. Keep Python's final flush from failing.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     return 0
@@ -60,4 +61,4 @@ def _run(arguments: list[str]) -> None:
     else:
         from fatigue_db.cli.startup import run_django_command
 
-        run_django_command(arguments, own_commands=list(COMMANDS))
+        run_django_command(arguments, subcommands=list(COMMANDS))

@@ -25,8 +25,8 @@ def run(arguments: argparse.Namespace) -> None:
         name = arguments.name.encode(errors="replace").decode()
         form = NewUserForm({"username": name, "role": arguments.role})
         if not form.is_valid():
-            causes = " ".join(str(cause) for found in form.errors.values() for cause in found)
-            raise CommandRefusedError(f"Cannot add the user {name!r}. {causes}")
+            messages = " ".join(str(error) for errors in form.errors.values() for error in errors)
+            raise CommandRefusedError(f"Cannot add the user {name!r}. {messages}")
         user = form.save()
         token = ApiToken.issue(user, "made with the account")
     print(f"Added {user} as a {user.role}.")

@@ -1,4 +1,4 @@
-"""How a command declines."""
+"""The exception that ends a command with an error message."""
 
 
 class CommandRefusedError(Exception):

@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"leave out or censor lives beyond N ({DEFAULT_RUNOUT_LIMIT:.0f})",
     )
-    add("--failure-location", type=_location, metavar="PLACE", help='such as "weld root"')
+    add("--failure-location", type=_parse_location, metavar="PLACE", help='such as "weld root"')
     add("--known-s", metavar="S", help="a standard deviation of log a known beforehand")
     add("--survival", metavar="P", help="of the method tolerance (0.95)")
     add("--confidence", metavar="P", help="of the method tolerance (0.75)")
@@ -56,18 +56,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading_arguments(parser)
 
 
-def _location(text: str) -> str:
+def _parse_location(text: str) -> str:
+    """Parse --failure-location into the form that `ReadTests.sample` gives to locations."""
     return (read_failure_location(text) or text).lower()
 
 
 def run(arguments: argparse.Namespace) -> None:
-    chosen = {option.name: getattr(arguments, option.name) for option in fields(Options)}
-    chosen = {name: value for name, value in chosen.items() if value is not None}
+    options = {option.name: getattr(arguments, option.name) for option in fields(Options)}
+    options = {name: value for name, value in options.items() if value is not None}
     try:
         if arguments.compare:
-            _compare(arguments, chosen)
+            _compare(arguments, options)
         else:
-            _evaluate(arguments, Options(**chosen))
+            _evaluate(arguments, Options(**options))
     except UnreadableFileError as error:
         raise CommandRefusedError(error.worded(with_option)) from None
     except EvaluationError as error:
@@ -76,7 +77,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _evaluate(arguments: argparse.Namespace, options: Options) -> None:
     samples = _samples(arguments)
-    evaluate = _attempt if arguments.each else evaluate_sample
+    evaluate = _result_or_error if arguments.each else evaluate_sample
     outcomes = {name: evaluate(sample, options) for name, sample in samples.items()}
     if arguments.json:
         _print_json({name: answer_of(o) for name, o in outcomes.items()}, "result", arguments.each)
@@ -89,35 +90,44 @@ def _evaluate(arguments: argparse.Namespace, options: Options) -> None:
     )
 
 
-def _compare(arguments: argparse.Namespace, chosen: dict[str, Any]) -> None:
-    if "method" in chosen:
+def _compare(arguments: argparse.Namespace, options: dict[str, Any]) -> None:
+    if "method" in options:
         raise CommandRefusedError("--compare uses every method, so it takes no --method.")
     samples = _samples(arguments)
-    comparisons = {name: compare(sample, chosen) for name, sample in samples.items()}
+    comparisons = {name: compare(sample, options) for name, sample in samples.items()}
     if arguments.json:
-        answers = {n: {"methods": [c.as_dict() for c in own]} for n, own in comparisons.items()}
-        _print_json(answers, "methods", arguments.each)
+        results = {
+            n: {"methods": [c.as_dict() for c in comparison]}
+            for n, comparison in comparisons.items()
+        }
+        _print_json(results, "methods", arguments.each)
     else:
-        print("\n".join(f"\n{comparison_text(name, own)}" for name, own in comparisons.items()))
+        print(
+            "\n".join(
+                f"\n{comparison_text(name, comparison)}" for name, comparison in comparisons.items()
+            )
+        )
     evaluated = {
         f"{name}: {compared.method.name}": (samples[name], compared.outcome)
-        for name, own in comparisons.items()
-        for compared in own
+        for name, comparison in comparisons.items()
+        for compared in comparison
     }
     with_result = {name: pair for name, pair in evaluated.items() if isinstance(pair[1], Result)}
     _finish(arguments, with_result or evaluated, "No method gives a result.")
 
 
-def _finish(arguments: argparse.Namespace, evaluated: Evaluated, refusal: str) -> None:
+def _finish(arguments: argparse.Namespace, evaluated: Evaluated, error_message: str) -> None:
+    """Write the plot if one was asked for, then fail with `error_message` if there is no result."""
     if arguments.plot:
         _write_plot(arguments, evaluated)
     outcomes = [outcome for _, outcome in evaluated.values()]
     if not any(isinstance(outcome, Result) for outcome in outcomes):
-        raise CommandRefusedError(f"{refusal} {outcomes[0]}")
+        raise CommandRefusedError(f"{error_message} {outcomes[0]}")
 
 
 def _samples(arguments: argparse.Namespace) -> dict[str, Sample]:
-    tests = _read(arguments)
+    """Read the file, print how it was read, and return the samples to evaluate by name."""
+    tests = _read_and_validate(arguments)
     print_reading(tests.reading, tests.warnings, arguments.json)
     if arguments.each:
         return _samples_by_series(tests)
@@ -125,7 +135,8 @@ def _samples(arguments: argparse.Namespace) -> dict[str, Sample]:
     return {arguments.file.name + pooled: tests.sample()}
 
 
-def _read(arguments: argparse.Namespace) -> ReadTests:
+def _read_and_validate(arguments: argparse.Namespace) -> ReadTests:
+    """Read the tests, and validate that the file has the columns that the options need."""
     tests = read_tests(file_content(arguments.file), reading_choices(arguments))
     present = set(tests.columns)
     if f"cycles_{arguments.criterion}".lower() in present:
@@ -156,19 +167,21 @@ def _samples_by_series(tests: ReadTests) -> dict[str, Sample]:
                 f"Line {tests.lines[row]}, column series is empty: --each needs it in every row."
             )
         rows.setdefault(name, []).append(row)
-    return {name: tests.sample(own) for name, own in rows.items()}
+    return {name: tests.sample(series_rows) for name, series_rows in rows.items()}
 
 
-def _attempt(sample: Sample, options: Options) -> Result | EvaluationError:
+def _result_or_error(sample: Sample, options: Options) -> Result | EvaluationError:
+    """Return the sample's result or its error, so that one bad series does not stop the others."""
     try:
         return evaluate_sample(sample, options)
     except EvaluationError as error:
         return error
 
 
-def _print_json(answers: dict[str, dict[str, Any]], key: str, each: bool) -> None:
+def _print_json(results: dict[str, dict[str, Any]], key: str, each: bool) -> None:
+    """Print a list with an entry for each series if `each`, else the only entry's `key`."""
     # A file's series have no ID, so their name stands in for it.
-    entries = [{"series": name, "series_name": name, **answer} for name, answer in answers.items()]
+    entries = [{"series": name, "series_name": name, **result} for name, result in results.items()]
     print(json.dumps(entries if each else entries[0][key], indent=2, allow_nan=False))
 
 

@@ -16,8 +16,8 @@ from fatigue_db.cli.startup import start_with_database
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="an existing one is replaced")
-    what = parser.add_mutually_exclusive_group()
-    what.add_argument(
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument(
         "--filter",
         action="append",
         default=[],
@@ -25,8 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help='search parameters as in an address, such as "detail=8.5-1&runout=no"; by default, '
         "everything is exported",
     )
-    what.add_argument("--evaluation", type=int, metavar="ID", help="as .xlsx or .json")
-    what.add_argument(
+    group.add_argument("--evaluation", type=int, metavar="ID", help="as .xlsx or .json")
+    group.add_argument(
         "--template", action="store_true", help="the empty workbook to fill in and import"
     )
 
@@ -40,13 +40,13 @@ def run(arguments: argparse.Namespace) -> None:
     path: Path = arguments.file
     try:
         if arguments.template:
-            _ending(path, ["xlsx"])
+            _require_extension(path, ["xlsx"])
             chunks, summary = write_template(), "the template, to fill in and import."
         elif arguments.evaluation is None:
-            chunks, summary = _of_search(path, arguments.filter)
+            chunks, summary = _export_search(path, arguments.filter)
         else:
-            chunks, summary = _of_evaluation(path, arguments.evaluation)
-        _write_whole(path, chunks)
+            chunks, summary = _export_evaluation(path, arguments.evaluation)
+        _write_atomically(path, chunks)
     except (ConflictError, TooManyRowsError) as error:
         raise CommandRefusedError(str(error)) from None
     except DatabaseError as error:
@@ -56,15 +56,17 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"Wrote {path}: {summary}")
 
 
-def _ending(path: Path, endings: Collection[str]) -> str:
-    ending = path.suffix.lower().removeprefix(".")
-    if ending not in endings:
-        known = listed((f".{ending}" for ending in endings), "or")
-        raise CommandRefusedError(f"The name {path.name!r} gives no format. End it with {known}.")
-    return ending
+def _require_extension(path: Path, extensions: Collection[str]) -> str:
+    """Return the path's file extension. Raise CommandRefusedError if it is not an allowed one."""
+    extension = path.suffix.lower().removeprefix(".")
+    if extension not in extensions:
+        allowed = listed((f".{extension}" for extension in extensions), "or")
+        raise CommandRefusedError(f"The name {path.name!r} gives no format. End it with {allowed}.")
+    return extension
 
 
-def _of_search(path: Path, queries: list[str]) -> tuple[Iterator[bytes], str]:
+def _export_search(path: Path, queries: list[str]) -> tuple[Iterator[bytes], str]:
+    """Return the file's chunks and a summary, for the records that match the queries."""
     from django.core.exceptions import TooManyFieldsSent
     from django.http import QueryDict
 
@@ -72,7 +74,7 @@ def _of_search(path: Path, queries: list[str]) -> tuple[Iterator[bytes], str]:
     from fatigue_db.exports.downloads import WRITERS, search_file
     from fatigue_db.records.search import SeriesFilter
 
-    ending = _ending(path, WRITERS)
+    extension = _require_extension(path, WRITERS)
     query = "&".join(text.removeprefix("?") for text in queries).encode(errors="replace").decode()
     if "%00" in query:
         raise CommandRefusedError("The filter contains a NUL character.")
@@ -80,34 +82,35 @@ def _of_search(path: Path, queries: list[str]) -> tuple[Iterator[bytes], str]:
         search = SeriesFilter(QueryDict(query))
     except TooManyFieldsSent:
         raise CommandRefusedError(too_large()) from None
-    if problems := search.problems():
-        raise CommandRefusedError(f"The filter is not understood. {sentences(problems)}")
+    if errors := search.problems():
+        raise CommandRefusedError(f"The filter is not understood. {sentences(errors)}")
     series = search.selection.series()
     if search.given() and not series.exists():
         raise CommandRefusedError("No series matches the filter, so nothing was written.")
     summary = counted(series.count(), "series", "series")
-    if ending == "bib":
+    if extension == "bib":
         summary = f"the sources of {summary}."
     else:
         summary += f" with {counted(search.selection.tests().count(), 'test')}."
-    if ending == "csv" and (pictures := series.filter(picture__isnull=False).count()):
+    if extension == "csv" and (pictures := series.filter(picture__isnull=False).count()):
         summary += f" It lacks {counted(pictures, 'picture')}; xlsx and JSON hold them."
-    return search_file(search, ending), summary
+    return search_file(search, extension), summary
 
 
-def _of_evaluation(path: Path, pk: int) -> tuple[Iterator[bytes], str]:
+def _export_evaluation(path: Path, pk: int) -> tuple[Iterator[bytes], str]:
+    """Return the file's chunks and a summary, for one evaluation."""
     from fatigue_db.analysis.models import Evaluation
     from fatigue_db.exports.evaluations import WRITERS, evaluation_file
 
-    ending = _ending(path, WRITERS)
+    extension = _require_extension(path, WRITERS)
     evaluation = Evaluation.objects.filter(pk=pk).first()
     if evaluation is None:
         raise CommandRefusedError(f"There is no evaluation with the ID {pk}.")
-    return evaluation_file(evaluation, ending), f"evaluation {pk} ({evaluation.status})."
+    return evaluation_file(evaluation, extension), f"evaluation {pk} ({evaluation.status})."
 
 
-def _write_whole(path: Path, chunks: Iterator[bytes]) -> None:
-    """The file gets its name only once it is complete."""
+def _write_atomically(path: Path, chunks: Iterator[bytes]) -> None:
+    """Write to a temporary file, and rename it to `path` once it is complete."""
     target = Path(os.path.realpath(path))
     if target.exists() and not target.is_file():
         raise CommandRefusedError(f"Cannot write {path}: it is no ordinary file.")

@@ -9,7 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.environment import redis_url, use_settings
 
-PATIENCE_SECONDS = 20
+TIMEOUT_SECONDS = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,15 +18,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    # Django is not set up, which would take most of the time of a check that runs all day.
-    print(_ask_server(arguments.port) if arguments.part == "web" else _find_workers())
+    # Skip django.setup(): it would take most of the time of this frequent check.
+    print(_check_server(arguments.port) if arguments.part == "web" else _check_workers())
 
 
-def _ask_server(port: int) -> str:
+def _check_server(port: int) -> str:
+    """Return the body of the local server's /health/ response. Raise unless its status is 200."""
     if not 0 < port <= 65535:
         raise CommandRefusedError(f"The port must be from 1 to 65535, not {port}.")
     try:
-        with closing(HTTPConnection("127.0.0.1", port, timeout=PATIENCE_SECONDS)) as connection:
+        with closing(HTTPConnection("127.0.0.1", port, timeout=TIMEOUT_SECONDS)) as connection:
             connection.request("GET", "/health/")
             response = connection.getresponse()
             report = response.read().decode(errors="replace")
@@ -37,7 +38,8 @@ def _ask_server(port: int) -> str:
     return report
 
 
-def _find_workers() -> str:
+def _check_workers() -> str:
+    """Return a line naming this host's workers that have a heartbeat. Raise if there are none."""
     from redis import RedisError
 
     from fatigue_db.hosting.workers import is_on_this_host, living_workers
@@ -46,11 +48,11 @@ def _find_workers() -> str:
     try:
         if not redis_url():
             raise CommandRefusedError("Without REDIS_URL there are no workers.")
-        here = list(filter(is_on_this_host, living_workers()))
+        local_workers = list(filter(is_on_this_host, living_workers()))
     except ImproperlyConfigured as error:
         raise CommandRefusedError(str(error)) from None
     except RedisError as error:
         raise CommandRefusedError(f"Redis does not answer: {error}") from None
-    if not here:
+    if not local_workers:
         raise CommandRefusedError("No worker on this host shows signs of life.")
-    return f"Alive: {', '.join(here)}"
+    return f"Alive: {', '.join(local_workers)}"

@@ -54,8 +54,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise CommandRefusedError(str(error)) from None
     read_ahead(content, choices.sheet)
     start_with_database()
-    # A file's records are many small objects that all live to the end: looking through them for
-    # garbage as often as usual, and again at the exit, would take a tenth of the time.
+    # The records are many small objects that live until the end. Garbage collection at the usual
+    # rate, and again at exit, would take a tenth of the run time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     try:
@@ -64,8 +64,8 @@ def run(arguments: argparse.Namespace) -> None:
     except ConflictError as error:
         raise CommandRefusedError(f"Nothing was imported. {error}") from None
     except DatabaseError as error:
-        cause = str(error).strip()
-        raise CommandRefusedError(f"Nothing was imported. The database said: {cause}") from None
+        message = str(error).strip()
+        raise CommandRefusedError(f"Nothing was imported. The database said: {message}") from None
     print(_as_json(report, pk, arguments.dry_run) if arguments.json else _as_text(report, pk))
     if not report.is_sound:
         raise CommandRefusedError(report.refusal().worded(with_option))
@@ -77,7 +77,10 @@ def _import(
     choices: Choices,
     progress: Callable[[float], None],
 ) -> tuple["Report", int | None]:
-    """The report and, if the records were stored, the import's ID."""
+    """Validate the file and store its records, unless it has errors or this is a dry run.
+
+    Returns the report, and the import's ID or None if it was not stored.
+    """
     from fatigue_db.imports.batches import stretch
     from fatigue_db.imports.dry_run import EXAMINING, examine
     from fatigue_db.imports.models import Import
@@ -86,18 +89,19 @@ def _import(
 
     user, name = _user(arguments.user), storable_file_name(arguments.file.name)
     options = Options(choices, arguments.name.strip(), arguments.source, arguments.detail.strip())
-    found = examine(content, name, options, arguments.dry_run, progress)
-    if arguments.dry_run or not found.report.is_sound:
-        return found.report, None
+    examined = examine(content, name, options, arguments.dry_run, progress)
+    if arguments.dry_run or not examined.report.is_sound:
+        return examined.report, None
     job = Import(
         created_by=user, file_name=name, digest=file_digest(content), options=options.as_json()
     )
-    rest = stretch(progress, EXAMINING, 1)
-    store_at_once(job, found.bundle, found.report, found.chosen_sources, rest)
-    return found.report, job.pk
+    store_progress = stretch(progress, EXAMINING, 1)
+    store_at_once(job, examined.bundle, examined.report, examined.chosen_sources, store_progress)
+    return examined.report, job.pk
 
 
 def _user(name: str | None) -> "User | None":
+    """Return the active contributor or curator named by --user, or None if no name is given."""
     from fatigue_db.accounts.models import User
 
     if name is None:
@@ -111,6 +115,7 @@ def _user(name: str | None) -> "User | None":
 
 @contextmanager
 def _progress_bar() -> Iterator[Callable[[float], None]]:
+    """Show a progress bar, and yield a function that sets it to a fraction from 0 to 1."""
     layout = "{percentage:3.0f} % |{bar}| {elapsed}"
     # disable=None shows the bar on a terminal only.
     with tqdm(total=1000, disable=None, leave=False, file=sys.stderr, bar_format=layout) as bar:
@@ -132,12 +137,14 @@ def _as_text(report: "Report", pk: int | None) -> str:
 
 
 def _as_json(report: "Report", pk: int | None, dry_run: bool) -> str:
-    found = {key: v for key, v in report.as_json().items() if key not in ("plain", "undone")}
-    answer = {
+    report_fields = {
+        key: v for key, v in report.as_json().items() if key not in ("plain", "undone")
+    }
+    status_fields = {
         "id": pk,
         "dry_run": dry_run,
         "status": "done" if report.is_sound else "failed",
         "error": "" if report.is_sound else str(report.refusal()),
         "summary": report.summary(stored=pk is not None) if report.is_sound else "",
     }
-    return json.dumps(answer | found, indent=2)
+    return json.dumps(status_fields | report_fields, indent=2)

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--yield-strength", metavar="MPA", help="for the curve hfmi")
     add("--largest-range", metavar="MPA", help="scale the spectrum to this largest stress range")
     add("--json", action="store_true", help="print JSON, as the REST API gives it")
-    add_reading_arguments(parser, of_tests=False)
+    add_reading_arguments(parser, with_runout_flag=False)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -57,6 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _life(arguments: argparse.Namespace) -> Life:
+    """Read the spectrum, print how it was read, and return its life under the chosen curve."""
     options = {
         name: getattr(arguments, name) for name in ("slope", "size_factor", "yield_strength")
     }
@@ -75,19 +76,19 @@ def _as_text(life: Life, rules: list[str]) -> str:
         f"\n{life.curve.title}, with γ_Mf = {life.gamma_mf:g}",
         f"  Fullness v = {figures['fullness']:.3f}, corrected v′ = "
         f"{figures['fullness_corrected']:.3f} (m = {figures['slope']:g})",
-        *(f"  {RULES[rule] + ':':<14}{_verdict(life.rules[rule])}" for rule in rules),
-        *(f"  Warning: {caution.message}" for caution in life.warnings),
+        *(f"  {RULES[rule] + ':':<14}{_rule_text(life.rules[rule])}" for rule in rules),
+        *(f"  Warning: {warning.message}" for warning in life.warnings),
     ]
     return "\n".join(lines)
 
 
-def _verdict(own: RuleLife) -> str:
-    if own.error:
-        return f"no number. {own.error}"
-    if own.life is None:
+def _rule_text(rule_life: RuleLife) -> str:
+    if rule_life.error:
+        return f"no number. {rule_life.error}"
+    if rule_life.life is None:
         return "no damage: the whole spectrum lies below the curve's limit"
     return (
-        f"damage {rounded_text(own.damage)}, life {rounded_text(own.life)} cycles "
-        f"({rounded_text(own.repeats)} times the spectrum), equivalent range "
-        f"{rounded_text(own.equivalent_range)} MPa at 2 million cycles"
+        f"damage {rounded_text(rule_life.damage)}, life {rounded_text(rule_life.life)} cycles "
+        f"({rounded_text(rule_life.repeats)} times the spectrum), equivalent range "
+        f"{rounded_text(rule_life.equivalent_range)} MPa at 2 million cycles"
     )

@@ -1,4 +1,4 @@
-"""What the commands that read a user's file share: the reader's flags, and its questions."""
+"""Options and output shared by the commands that read a user's file."""
 
 import argparse
 import shlex
@@ -14,7 +14,7 @@ from fatigue_db.exchange.reading.choices import COLUMN_KEY
 
 
 def file_content(path: Path) -> bytes:
-    """Of a file past the limit, just enough for the reader to refuse it."""
+    """Return the file's bytes. Of a file that is too large, read just enough to reject it."""
     try:
         with path.open("rb") as file:
             return file.read(MAX_FILE_BYTES + 1)
@@ -22,7 +22,8 @@ def file_content(path: Path) -> bytes:
         raise CommandRefusedError(f"Cannot read {path}: {error.strerror}.") from None
 
 
-def add_reading_arguments(parser: argparse.ArgumentParser, of_tests: bool = True) -> None:
+def add_reading_arguments(parser: argparse.ArgumentParser, with_runout_flag: bool = True) -> None:
+    """Add the options that set the reader's Choices."""
     add = parser.add_argument_group("how to read the file, where it leaves that open").add_argument
 
     def values(key: str) -> str:
@@ -40,7 +41,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser, of_tests: bool = True
     add("--stress-unit", metavar="UNIT", help=listed(ANSWERS["stress_unit"], "or"))
     add("--stress-ratio", metavar="R", help="for the rows that have none")
     add("--cycles-unit", metavar="UNIT", help=listed(ANSWERS["cycles_unit"], "or"))
-    if of_tests:
+    if with_runout_flag:
         add("--runout-flag", metavar=values("runout_flag"), help="what yes, 1 or x means")
     add("--decimal", metavar=values("decimal"), help="the decimal mark")
     add("--separator", metavar=values("separator"), help="what parts the cells of a text file")
@@ -48,16 +49,21 @@ def add_reading_arguments(parser: argparse.ArgumentParser, of_tests: bool = True
 
 
 def reading_choices(arguments: argparse.Namespace) -> Choices:
+    """Return the Choices given by the options of `add_reading_arguments`."""
     return Choices.from_dict(vars(arguments) | dict(arguments.column or ()))
 
 
-def print_reading(reading: str, warnings: Iterable[str], beside_json: bool) -> None:
+def print_reading(reading: str, warnings: Iterable[str], to_stderr: bool) -> None:
+    """Print how the file was read, and its warnings.
+
+    Set `to_stderr` when standard output is reserved for JSON.
+    """
     for line in (reading, *(f"Warning: {warning}" for warning in warnings)):
-        print(line, file=sys.stderr if beside_json else sys.stdout)
+        print(line, file=sys.stderr if to_stderr else sys.stdout)
 
 
 def with_option(question: Question) -> str:
-    """The question, and the options that answer it."""
+    """Return the question's text, followed by the command-line options that answer it."""
     role = question.key.removeprefix(COLUMN_KEY)
     flag, prefix = ("column", f"{role}=") if role != question.key else (role.replace("_", "-"), "")
     options = listed((f"--{flag} {prefix}{shlex.quote(a)}" for a in question.answers), "or")
@@ -65,6 +71,7 @@ def with_option(question: Question) -> str:
 
 
 def _role_and_column(text: str) -> tuple[str, str]:
+    """Parse the ROLE=NAME of --column into a key and a value for `Choices.from_dict`."""
     role, _, name = text.partition("=")
     if not name.strip():
         raise argparse.ArgumentTypeError("give ROLE=NAME, such as stress_range=Toe")

@@ -1,4 +1,4 @@
-"""A result as text for the terminal."""
+"""Formats evaluation results as text for the terminal."""
 
 from evaluation import METHODS, Compared, EvaluationError, Result, explain
 from evaluation.categories import strength_text
@@ -6,6 +6,7 @@ from evaluation.wording import listed
 
 
 def result_text(name: str, outcome: Result | EvaluationError) -> str:
+    """Return a result (working, censored and left-out tests, warnings) or an error as text."""
     if isinstance(outcome, EvaluationError):
         return f"{_printable(name)}: no result. {outcome}"
     category = f"category {outcome.category}" if outcome.category else "below the lowest category"
@@ -19,15 +20,15 @@ def result_text(name: str, outcome: Result | EvaluationError) -> str:
         meaning = "" if step.formula else f"  ({step.meaning})"
         lines.append(f"  {equation} {step.unit}".rstrip() + meaning)
     if outcome.free_slope is not None and outcome.correlation is not None:
-        whose = " of the failures alone" if outcome.censored else ""
+        qualifier = " of the failures alone" if outcome.censored else ""
         lines.append(
-            f"Free slope{whose} m* = {outcome.free_slope:.2f}; "
+            f"Free slope{qualifier} m* = {outcome.free_slope:.2f}; "
             f"correlation of log S with log N r = {outcome.correlation:.3f}"
         )
     lines += [
-        f"{fate}: {', '.join(filter(None, (test.series, test.specimen)))} "
+        f"{status}: {', '.join(filter(None, (test.series, test.specimen)))} "
         f"({test.stress_range:g} MPa, {test.cycles:,.0f} cycles). {test.reason}"
-        for fate, tests in (("Censored", outcome.censored), ("Left out", outcome.excluded))
+        for status, tests in (("Censored", outcome.censored), ("Left out", outcome.excluded))
         for test in tests
     ]
     lines += [f"Warning: {warning.message}" for warning in outcome.warnings]
@@ -35,28 +36,30 @@ def result_text(name: str, outcome: Result | EvaluationError) -> str:
 
 
 def comparison_text(name: str, comparison: list[Compared]) -> str:
-    """A table of the results, then what is to be said of each method."""
+    """Return a table of the methods' results, followed by their warnings and errors."""
     rows: list[tuple[str, ...]] = [
         ("Method", "Failures", "Censored", "m", "s", "Δσm [MPa]", "Δσc [MPa]", "Category")
     ]
-    notes: dict[str, list[str]] = {}
+    methods_by_message: dict[str, list[str]] = {}
     for compared in comparison:
         method, outcome = compared.method, compared.outcome
         if isinstance(outcome, EvaluationError):
-            own = [f"No result. {outcome}"]
+            messages = [f"No result. {outcome}"]
         else:
             rows.append(_row(outcome))
-            own = [f"Warning: {warning.message}" for warning in outcome.warnings]
+            messages = [f"Warning: {warning.message}" for warning in outcome.warnings]
             if flags := [f"--{option.replace('_', '-')}" for option in compared.not_applied]:
-                own.insert(0, f"Evaluated without {listed(flags)}.")
-        for note in own:
-            notes.setdefault(note, []).append(method.name)
+                messages.insert(0, f"Evaluated without {listed(flags)}.")
+        for message in messages:
+            methods_by_message.setdefault(message, []).append(method.name)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = [
         "  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
         for row in rows
     ]
-    remarks = [f"{', '.join(methods)}: {note}" for note, methods in notes.items()]
+    remarks = [
+        f"{', '.join(methods)}: {message}" for message, methods in methods_by_message.items()
+    ]
     return "\n".join(map(_printable, [f"{name}:", *(table if len(rows) > 1 else ()), *remarks]))
 
 
@@ -75,5 +78,5 @@ def _row(result: Result) -> tuple[str, ...]:
 
 
 def _printable(text: str) -> str:
-    """Keeps control characters in a file's labels from steering the terminal."""
+    """Replace control characters, so that a file's labels cannot send terminal escape codes."""
     return "".join(character if character.isprintable() else " " for character in text)

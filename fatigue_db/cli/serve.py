@@ -38,8 +38,8 @@ def run(arguments: argparse.Namespace) -> None:
     host = "localhost" if arguments.host in EVERY_INTERFACE else arguments.host
     host = f"[{host}]" if ":" in host else host
     settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, host, socket.gethostname()]
-    address = f"http://{host}:{listener.getsockname()[1]}"
-    invitation = _invitation(address)
+    url = f"http://{host}:{listener.getsockname()[1]}"
+    invitation = _first_curator_message(url)
     if settings.SITE_URL:
         collect_static_files()
     if arguments.processes:
@@ -53,23 +53,27 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"Public:      {settings.SITE_URL}/, through your TLS proxy")
     if invitation:
         print(invitation)
-    print(f"Fatigue DB is serving at {address}/ (Ctrl+C stops it)", flush=True)
+    print(f"Fatigue DB is serving at {url}/ (Ctrl+C stops it)", flush=True)
     serve()
 
 
-def _invitation(address: str) -> str:
+def _first_curator_message(url: str) -> str:
+    """Return instructions for creating the first curator, or "" if none is needed."""
     from fatigue_db.accounts.invitations import needs_first_curator, new_first_curator_path
 
     if not needs_first_curator():
         return ""
     if settings.SITE_URL:
-        # A hosted server's output is a log, whose readers must not be able to become curator.
+        # A hosted server's output goes to a log. Its readers must not get the one-time link.
         return "Create the first curator with: fatigue-db adduser NAME --role curator"
-    return f"Create the first curator at this one-time link: {address}{new_first_curator_path()}"
+    return f"Create the first curator at this one-time link: {url}{new_first_curator_path()}"
 
 
 def _bind(host: str, port: int) -> socket.socket:
-    """Bound first: a start that cannot serve must not replace a running server's one-time link."""
+    """Return a socket that listens on the host and port.
+
+    Call it early: a start that cannot serve must not replace a running server's one-time link.
+    """
     if not 0 <= port <= 65535:
         raise CommandRefusedError(f"The port must be from 0 to 65535, not {port}.")
     family = socket.AF_INET6 if ":" in host else socket.AF_INET

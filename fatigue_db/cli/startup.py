@@ -1,4 +1,4 @@
-"""Starts Django for a command, and turns faults of the set-up into plain refusals."""
+"""Sets up Django for a command, and turns set-up errors into short messages."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -13,48 +13,55 @@ from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.common.database import keeping_last_ids, prepare_database
 from fatigue_db.environment import use_settings
 
-# Django's commands that read or write records. The rest, `migrate` among them, run unprepared.
-NEED_TABLES = {
+# Django's commands that read or write records. The others, including `migrate`, run without
+# `prepare_database`.
+COMMANDS_NEEDING_TABLES = {
     *("changepassword", "clearsessions", "createsuperuser", "dumpdata", "load_starter_data"),
     *("loaddata", "runserver", "shell"),
 }
 
 
 def start_with_database() -> None:
+    """Set up Django and prepare the database for use."""
     with started():
         prepare_database()
 
 
 def collect_static_files() -> None:
-    with _plain_refusals():
-        # Cleared first, as Django would keep a file that is newer than an upgrade's.
+    with _as_command_errors():
+        # Clear first, because Django would keep a collected file that is newer than the upgrade's.
         call_command("collectstatic", interactive=False, clear=True, verbosity=0)
 
 
 @contextmanager
 def started() -> Iterator[None]:
-    """Django is set up, and the database left as it is."""
-    with _plain_refusals():
+    """Set up Django without touching the database.
+
+    Configuration, database and permission errors in the block become CommandRefusedError.
+    """
+    with _as_command_errors():
         use_settings()
         django.setup()
         yield
 
 
-def run_django_command(arguments: list[str], own_commands: list[str]) -> None:
+def run_django_command(arguments: list[str], subcommands: list[str]) -> None:
+    """Run a Django management command. `subcommands` are ours, listed if the name is unknown."""
     with started():
         if arguments[0] not in (*get_commands(), "help", "version"):
             raise CommandRefusedError(
-                f"There is no command {arguments[0]!r}. Use {listed(own_commands, 'or')}, or one "
+                f"There is no command {arguments[0]!r}. Use {listed(subcommands, 'or')}, or one "
                 "of Django's, which `fatigue-db help` lists."
             )
-        if arguments[0] in NEED_TABLES:
+        if arguments[0] in COMMANDS_NEEDING_TABLES:
             prepare_database()
         with keeping_last_ids() if arguments[0] == "migrate" else nullcontext():
             execute_from_command_line(["fatigue-db", *arguments])
 
 
 @contextmanager
-def _plain_refusals() -> Iterator[None]:
+def _as_command_errors() -> Iterator[None]:
+    """Turn configuration, database and permission errors into CommandRefusedError."""
     try:
         yield
     except ImproperlyConfigured as error:

@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     connections.close_all()
     from fatigue_db.celery import app
 
-    # Jobs make millions of small objects, which the collector would go through again and again.
+    # Jobs make millions of small objects, which the garbage collector would scan repeatedly.
     gc.freeze()
     gc.set_threshold(50_000)
     app.worker_main(
