@@ -1,5 +1,15 @@
-"""Statistics of fatigue tests, on arrays. Needs numpy and scipy only.
+"""Statistical evaluation of fatigue tests given as arrays. Needs only numpy and scipy.
 
+Start with `evaluate`. S is the stress range in MPa, N the number of cycles, and log is to base 10.
+The S-N line is log N = log a − m log S. A strength is the stress range of a line at 2 million
+cycles: Δσm for the mean line, Δσc for the characteristic line.
+
+"The worked example" in these docstrings is the ten tests below. Their published evaluation by EN
+1990 annex D gives log a = 12.104, Δσc = 72.4 MPa (72.467 without rounding along the way) and detail
+category 71.
+
+Examples
+--------
 >>> import evaluation
 >>> stress = [265, 265, 265, 202, 202, 202, 139, 139, 108, 108]
 >>> cycles = [42e3, 70e3, 79e3, 107e3, 188e3, 204e3, 537e3, 597e3, 800e3, 1077e3]
@@ -62,20 +72,22 @@ __all__ = [
 ]
 
 # The modules that define those names, the quickest to load first. Each is loaded on first use:
-# scipy takes half a second, which a caller who wants only the version or an error need not wait.
+# scipy takes half a second, and a caller who wants only the version or an error should not wait.
 _MODULES = (
     *("version", "errors", "categories", "curve", "result", "sample", "polylines"),
     *("methods", "methods.prediction", "methods.tolerance", "options"),
     *("engine", "each", "comparison", "bulk"),
 )
 
-# Hidden from type checkers, which would take any misspelt name for one that it gives.
+# Hidden from type checkers, which would otherwise accept any misspelt name.
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         if name in __all__:
             modules = (import_module(f"{__name__}.{module}") for module in _MODULES)
-            globals()[name] = next(getattr(one, name) for one in modules if hasattr(one, name))
+            globals()[name] = next(
+                getattr(module, name) for module in modules if hasattr(module, name)
+            )
             return globals()[name]
         if name.isidentifier() and find_spec(f"{__name__}.{name}"):
             return import_module(f"{__name__}.{name}")

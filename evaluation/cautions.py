@@ -1,4 +1,4 @@
-"""Warnings: reasons to distrust a result that could be computed."""
+"""The warnings of a result: reasons to distrust a number that could be computed."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
@@ -13,7 +13,9 @@ from evaluation.wording import counted, listed
 
 FEW_FAILURES = 10
 EXTRAPOLATION_FACTOR = 2
+# Several longest lives at the same multiple of this may be unmarked run-outs.
 ROUND_COUNT = 1e6
+# The codes of tests that are left out because their source does not report enough.
 INCOMPLETE_REPORTS = ("no_cycles_for_criterion", "location_not_reported")
 
 
@@ -26,19 +28,23 @@ def cautions(
     excluded: Sequence[Excluded],
     censored: Sequence[Censored],
 ) -> tuple[Caution, ...]:
+    """Return all warnings of a result, including those of the method's own fit.
+
+    `strength` is Δσc in MPa, and `failures` is the number of failures used.
+    """
     return (
-        *_about_lives(failures, profile),
+        *_life_warnings(failures, profile),
         *fit.warnings,
-        *_about_fit(fit, strength, profile),
-        *(_about_censoring(failures, len(censored), excluded) if censored else ()),
-        *_about_specimens(profile, bool(censored)),
-        *_about_alike(traits),
+        *_fit_warnings(fit, strength, profile),
+        *(_censoring_warnings(failures, len(censored), excluded) if censored else ()),
+        *_specimen_warnings(profile, bool(censored)),
+        *_cached_trait_warnings(traits),
     )
 
 
-def _about_lives(failures: int, profile: Profile) -> Iterator[Caution]:
+def _life_warnings(failures: int, profile: Profile) -> Iterator[Caution]:
     if failures < FEW_FAILURES:
-        yield _few_failures(failures)
+        yield _few_failures_warning(failures)
     if short := profile.short_lives:
         yield Caution(
             "low_cycle",
@@ -55,14 +61,14 @@ def _about_lives(failures: int, profile: Profile) -> Iterator[Caution]:
 
 
 @lru_cache(maxsize=FEW_FAILURES)
-def _few_failures(count: int) -> Caution:
+def _few_failures_warning(count: int) -> Caution:
     return Caution(
         "few_failures",
         f"Only {count} failures were used; a category should rest on at least {FEW_FAILURES}.",
     )
 
 
-def _about_fit(fit: Fit, strength: float, profile: Profile) -> Iterator[Caution]:
+def _fit_warnings(fit: Fit, strength: float, profile: Profile) -> Iterator[Caution]:
     if fit.s == 0:
         yield Caution(
             "zero_scatter",
@@ -85,7 +91,7 @@ def _about_fit(fit: Fit, strength: float, profile: Profile) -> Iterator[Caution]
         )
 
 
-def _about_censoring(
+def _censoring_warnings(
     failures: int, censored: int, excluded: Sequence[Excluded]
 ) -> Iterator[Caution]:
     if censored > failures:
@@ -94,32 +100,32 @@ def _about_censoring(
             f"{censored:,} of the {censored + failures:,} tests used are censored, so the result "
             "leans on the assumed distribution more than on observed lives.",
         )
-    if unplaced := sum(test.code in INCOMPLETE_REPORTS for test in excluded):
+    if incomplete := sum(test.code in INCOMPLETE_REPORTS for test in excluded):
         yield Caution(
             "failures_left_out",
-            f"{counted(unplaced, 'test')} with no report of the chosen criterion or location did "
+            f"{counted(incomplete, 'test')} with no report of the chosen criterion or location did "
             "not count, while the censored tests did. That may overstate the strength.",
         )
 
 
-def _about_specimens(profile: Profile, censored: bool) -> Iterator[Caution]:
+def _specimen_warnings(profile: Profile, censored: bool) -> Iterator[Caution]:
     if len(profile.criteria) > 1:
         yield Caution(
             "mixed_criteria",
             f"The lives belong to different failure criteria: {listed(sorted(profile.criteria))}.",
         )
-    if len(profile.locations) > 1 and len(locations := _distinct(profile.locations)) > 1:
+    if len(profile.locations) > 1 and len(locations := _sorted_known_labels(profile.locations)) > 1:
         yield Caution(
             "mixed_failure_locations",
             f"The tests failed at different places: {listed(locations)}. Choose a failure "
             "location to get the strength of one of them.",
         )
     if cracked := profile.cracked_runouts:
-        as_what = " as failed" if censored else ""
+        qualifier = " as failed" if censored else ""
         yield Caution(
             "cracked_runouts",
             f"{counted(cracked, 'run-out')} had reached a failure criterion before being stopped, "
-            f"and did not count{as_what}. Choosing that criterion may give a lower strength.",
+            f"and did not count{qualifier}. Choosing that criterion may give a lower strength.",
         )
     if retested := profile.retested:
         yield Caution(
@@ -130,14 +136,15 @@ def _about_specimens(profile: Profile, censored: bool) -> Iterator[Caution]:
 
 
 @lru_cache(maxsize=256)
-def _about_alike(traits: Traits) -> tuple[Caution, ...]:
-    """Cached, as thousands of series share a few combinations of traits."""
-    return tuple(_about_traits(dict(traits)))
+def _cached_trait_warnings(traits: Traits) -> tuple[Caution, ...]:
+    """Return the warnings about traits. Cached: thousands of series share a few combinations."""
+    return tuple(_trait_warnings(dict(traits)))
 
 
-def _about_traits(given: dict[str, frozenset[str | None]]) -> Iterator[Caution]:
-    traits = {name: _distinct(labels) for name, labels in given.items()}
-    if traits.get("detail") and None in given["detail"]:
+def _trait_warnings(labels_by_trait: dict[str, frozenset[str | None]]) -> Iterator[Caution]:
+    """Yield warnings about pooling unlike tests, and about tests that no category applies to."""
+    traits = {name: _sorted_known_labels(labels) for name, labels in labels_by_trait.items()}
+    if traits.get("detail") and None in labels_by_trait["detail"]:
         traits["detail"].append("series without a detail")
     for name, labels in traits.items():
         if len(labels) > 1:
@@ -161,5 +168,5 @@ def _about_traits(given: dict[str, frozenset[str | None]]) -> Iterator[Caution]:
         )
 
 
-def _distinct(labels: Iterable[str | None]) -> list[str]:
+def _sorted_known_labels(labels: Iterable[str | None]) -> list[str]:
     return sorted(str(label) for label in labels if label is not None)

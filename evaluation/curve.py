@@ -10,22 +10,27 @@ import numpy as np
 
 from evaluation.arrays import Floats
 
+# The number of cycles at which strengths and detail categories are stated.
 REFERENCE_CYCLES = 2e6
 LOG_REFERENCE_CYCLES = math.log10(REFERENCE_CYCLES)
+# The slope of a horizontal branch: a fatigue limit or a cut-off.
 LEVEL = math.inf
 # A stress range that is exactly a limit must not slip below it through floating-point error.
 LOG_ALLOWANCE = 1e-12
 
 
 class Knee(NamedTuple):
-    """From these cycles on, the curve has this slope. LEVEL makes it a limit or a cut-off."""
+    """A change of slope: from `cycles` on, the curve has `slope`.
+
+    The slope LEVEL makes it a fatigue limit or a cut-off.
+    """
 
     cycles: float
     slope: float
 
 
 class Branch(NamedTuple):
-    """A straight part: it passes through the point (log_cycles, log_stress), and ends at `last`."""
+    """A straight part of a curve, through (log_cycles, log_stress) and ending at `last` cycles."""
 
     log_cycles: float
     log_stress: float
@@ -33,12 +38,42 @@ class Branch(NamedTuple):
     last: float
 
     def log_stress_at(self, cycles: float) -> float:
+        """Return log10 of the stress range in MPa at this number of cycles."""
         return self.log_stress + (self.log_cycles - math.log10(cycles)) / self.slope
 
 
 @dataclass(frozen=True)
 class Curve:
-    """log N = log a − m log S up to the first knee; S is the stress range in MPa, m the slope."""
+    """An S-N curve made of straight branches on logarithmic axes.
+
+    Up to the first knee, log N = log a − m log S, with the stress range S in MPa.
+
+    Attributes
+    ----------
+    log_a : float
+        The intercept of the first branch: log10 of the cycles at 1 MPa.
+    slope : float
+        The slope m of the first branch.
+    knees : tuple of Knee, default ()
+        The changes of slope, as (cycles, slope), in ascending order of cycles. The slope
+        `evaluation.curve.LEVEL` makes a fatigue limit or a cut-off.
+
+    Raises
+    ------
+    ValueError
+        If the knees do not ascend, or a knee follows a level one.
+
+    Examples
+    --------
+    Category 71 of EN 1993-1-9, whose constant-amplitude fatigue limit is 0.737 · 71 MPa:
+
+    >>> from evaluation.curve import LEVEL, Curve, Knee
+    >>> curve = Curve.through(71, 3, Knee(5e6, LEVEL))
+    >>> round(curve.stress_at(5e6), 1)
+    52.3
+    >>> round(curve.cycles_at(142)), curve.cycles_at(50)  # 2e6 / 2**3, and below the limit
+    (250000, inf)
+    """
 
     log_a: float
     slope: float
@@ -51,16 +86,20 @@ class Curve:
 
     @classmethod
     def through(cls, strength: float, slope: float, *knees: Knee) -> Self:
-        """The curve that has this stress range at 2 million cycles."""
-        return cls(0, slope, knees)._moved(
+        """Return the curve that has the stress range `strength`, in MPa, at 2 million cycles."""
+        return cls(0, slope, knees)._shifted(
             math.log10(strength) - cls(0, slope, knees)._log_strength
         )
 
     def scaled(self, factor: float) -> Self:
-        """Every stress range times the factor; the knees stay at their cycles."""
-        return self._moved(math.log10(factor))
+        """Return the curve with every stress range multiplied by `factor`.
+
+        The knees stay at their cycles.
+        """
+        return self._shifted(math.log10(factor))
 
     def branches(self) -> Iterator[Branch]:
+        """Yield the straight parts of the curve, in ascending order of cycles."""
         ends = [*(knee.cycles for knee in self.knees), math.inf]
         branch = Branch(self.log_a, 0, self.slope, ends[0])
         yield branch
@@ -69,17 +108,20 @@ class Curve:
             yield branch
 
     def log_stress_at(self, cycles: float) -> float:
+        """Return log10 of the stress range in MPa at this number of cycles."""
         *earlier, last = self.branches()
         return next((part for part in earlier if cycles <= part.last), last).log_stress_at(cycles)
 
     def stress_at(self, cycles: float) -> float:
+        """Return the stress range in MPa at this number of cycles."""
         return math.pow(10, self.log_stress_at(cycles))
 
     def cycles_at(self, stress_range: float) -> float:
-        """Infinite below a limit or a cut-off."""
+        """Return the life in cycles at a stress range in MPa; infinite below a limit or cut-off."""
         return math.pow(10, self.log_cycles_at(np.array([math.log10(stress_range)]))[0])
 
     def log_cycles_at(self, log_stress: Floats) -> Floats:
+        """Return log10 of the lives in cycles, for an array of log10 stress ranges in MPa."""
         first, *later = self.branches()
         log_cycles = first.log_cycles - first.slope * log_stress
         for part in later:
@@ -88,23 +130,26 @@ class Curve:
         return log_cycles
 
     def corners(self, first: float, last: float) -> list[tuple[float, float]]:
-        """The points (cycles, stress range) that draw it between these cycles on log axes."""
+        """Return the points (cycles, MPa) that draw the curve from `first` to `last` cycles.
+
+        On logarithmic axes, straight lines join them.
+        """
         between = (knee.cycles for knee in self.knees if first < knee.cycles < last)
         return [(cycles, self.stress_at(cycles)) for cycles in (first, *between, last)]
 
     @property
     def strength(self) -> float:
-        """The stress range at 2 million cycles."""
+        """The stress range at 2 million cycles, in MPa."""
         return self.stress_at(REFERENCE_CYCLES)
 
     @property
     def first_line(self) -> "Curve":
-        """Its first slope, carried on without a knee."""
+        """The first branch, extended as a curve without knees."""
         return Curve(self.log_a, self.slope)
 
     @property
     def _log_strength(self) -> float:
         return self.log_stress_at(REFERENCE_CYCLES)
 
-    def _moved(self, log_factor: float) -> Self:
+    def _shifted(self, log_factor: float) -> Self:
         return type(self)(self.log_a + self.slope * log_factor, self.slope, self.knees)

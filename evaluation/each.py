@@ -1,4 +1,4 @@
-"""Each series of a sample on its own, by any method."""
+"""Evaluates each series of a sample on its own, by any method."""
 
 from collections.abc import Hashable, Mapping
 
@@ -13,10 +13,47 @@ from evaluation.sample import Sample
 
 
 class EachSeries:
-    """Gives what `evaluate_sample` gives for each series, but shares the work on arrays.
+    """Evaluates each series of a sample on its own.
 
-    `series` lists the sample's `series_ids`, or else its names, in the order of appearance.
-    `exclude` counts positions in the whole sample; a result counts them within its series.
+    The results are those of `evaluate_sample` for each series, but the array work is done once for
+    all of them.
+
+    Parameters
+    ----------
+    sample : Sample
+        The tests of all series.
+    options : Options, optional
+        How to evaluate. Default `Options()`.
+    exclude : mapping of int to str, optional
+        The tests to leave out, each with its reason. These positions count from 0 in the whole
+        sample, while the positions in a result count within its series.
+
+    Attributes
+    ----------
+    series : list
+        The sample's distinct `series_ids`, or else its series names, in order of appearance.
+    lives : Lives
+        The cycles of every test in the sample, for the chosen failure criterion.
+
+    Raises
+    ------
+    EvaluationError
+        If a test belongs to no series.
+    OptionError
+        If `exclude` is invalid.
+
+    Examples
+    --------
+    The worked example, and a second series of only one test:
+
+    >>> from evaluation import EachSeries, Sample
+    >>> stress = [265, 265, 265, 202, 202, 202, 139, 139, 108, 108]
+    >>> cycles = [42e3, 70e3, 79e3, 107e3, 188e3, 204e3, 537e3, 597e3, 800e3, 1077e3]
+    >>> each = EachSeries(Sample([*stress, 150], [*cycles, 4e5], series=["A"] * 10 + ["B"]))
+    >>> round(each.result("A").strength_characteristic, 1)
+    72.5
+    >>> each.outcomes()["B"].code
+    'too_few_failures'
     """
 
     def __init__(
@@ -28,24 +65,29 @@ class EachSeries:
     ) -> None:
         keys = sample.series_ids.tolist()
         self.series: list[Hashable] = list(dict.fromkeys(keys))
-        self._numbers = {key: number for number, key in enumerate(self.series)}
-        if None in self._numbers:
+        self._group_numbers = {key: number for number, key in enumerate(self.series)}
+        if None in self._group_numbers:
             raise EvaluationError(
                 "series_unknown", f"Test {keys.index(None) + 1} belongs to no series."
             )
-        group = np.fromiter(map(self._numbers.__getitem__, keys), np.intp, len(keys))
+        group = np.fromiter(map(self._group_numbers.__getitem__, keys), np.intp, len(keys))
         self._groups = Groups(sample, options or Options(), group, exclude)
         self.lives = self._groups.lives
-        self._given = sample, options or Options(), group, exclude
+        self._arguments = sample, options or Options(), group, exclude
         spectra = () if sample.spectra is None else sample.spectra
-        self._with_spectrum = {n for n, one in zip(group.tolist(), spectra, strict=False) if one}
+        self._groups_with_spectrum = {
+            number for number, spectrum in zip(group.tolist(), spectra, strict=False) if spectrum
+        }
 
     def result(self, series: Hashable, default_slope: float = DEFAULT_SLOPE) -> Result:
-        """Raises EvaluationError where there is none, as for a series without tests."""
-        number = self._numbers.get(series, -1)
-        if number not in self._with_spectrum:
+        """Return the result of one series, with `default_slope` as m if the options give none.
+
+        Raises EvaluationError if there is no result, as for a series without tests.
+        """
+        number = self._group_numbers.get(series, -1)
+        if number not in self._groups_with_spectrum:
             return self._groups.result(number, default_slope)
-        sample, options, group, exclude = self._given
+        sample, options, group, exclude = self._arguments
         return evaluate_equivalent(
             sample,
             group == number,
@@ -55,10 +97,11 @@ class EachSeries:
         )
 
     def outcomes(self) -> dict[Hashable, Result | EvaluationError]:
+        """Return the result or the error of every series, by its ID or name."""
         outcomes: dict[Hashable, Result | EvaluationError] = {}
         for series in self.series:
             try:
                 outcomes[series] = self.result(series)
-            except EvaluationError as refusal:
-                outcomes[series] = refusal.with_traceback(None)
+            except EvaluationError as error:
+                outcomes[series] = error.with_traceback(None)
         return outcomes

@@ -1,7 +1,8 @@
-"""Variable-amplitude tests, at the constant range that would have done the same damage.
+"""Evaluates variable-amplitude tests at the constant stress range that does the same damage.
 
 A test's stress range is the largest of its spectrum, and its cycles count all blocks. Its
-equivalent range is that times the spectrum's fullness, for the slope of the evaluation.
+equivalent range is that stress range times the spectrum's fullness, for the slope of the
+evaluation.
 """
 
 from collections.abc import Callable
@@ -18,6 +19,7 @@ from evaluation.wording import counted
 
 MAX_ROUNDS = 100
 SAME_SLOPE = 1e-7
+# The code of the warning that variable-amplitude tests were used without conversion.
 AS_GIVEN = "variable_amplitude"
 
 
@@ -28,9 +30,11 @@ def evaluate_equivalent(
     default_slope: float,
     evaluate: Callable[[Sample], Result],
 ) -> Result:
-    """`evaluate` gives the result of the tests at `own`, which are of constant amplitude by then.
+    """Return the result of the tests that `own` marks, at their equivalent stress ranges.
 
-    A free slope and the ranges depend on each other, so the fit is repeated until they agree.
+    `evaluate` receives the whole sample, converted to constant amplitude, and returns the result of
+    those tests. A free slope and the ranges depend on each other, so the fit is repeated until they
+    agree.
     """
     if not options.applied_method.straight:
         raise EvaluationError(
@@ -42,14 +46,15 @@ def evaluate_equivalent(
     for _ in range(MAX_ROUNDS):
         result = evaluate(sample.at_equivalent_range(slope))
         if abs(result.slope - slope) < SAME_SLOPE:
-            return replace(result, warnings=_cautions(sample, own, result))
+            return replace(result, warnings=_warnings(sample, own, result))
         slope = result.slope
     raise not_converged()
 
 
-def _cautions(sample: Sample, own: Flags, result: Result) -> tuple[Caution, ...]:
+def _warnings(sample: Sample, selected: Flags, result: Result) -> tuple[Caution, ...]:
+    """Return the result's warnings, with those about equivalent stress ranges added."""
     assert sample.spectra is not None
-    rows = np.delete(np.flatnonzero(own), [test.index for test in result.excluded]).tolist()
+    rows = np.delete(np.flatnonzero(selected), [test.index for test in result.excluded]).tolist()
     spectra = [sample.spectra[row] for row in rows if sample.spectra[row]]
     if not spectra:
         return result.warnings
@@ -60,16 +65,16 @@ def _cautions(sample: Sample, own: Flags, result: Result) -> tuple[Caution, ...]
         f"spectrum, at {span} times the largest range (Miner's rule with m = {result.slope:.3g}, "
         "a damage sum of 1 and no cut-off)."
     )
-    cautions = [Caution("equivalent_range", message)]
-    # The usual warning says of all variable-amplitude tests that they were used as given.
-    kinds = sample.traits.get("amplitude", [None] * len(sample))
-    if as_given := sum(kinds[row] == "variable" and not sample.spectra[row] for row in rows):
+    warnings = [Caution("equivalent_range", message)]
+    # Replace the usual warning, which says that all variable-amplitude tests were used as given.
+    amplitudes = sample.traits.get("amplitude", [None] * len(sample))
+    if as_given := sum(amplitudes[row] == "variable" and not sample.spectra[row] for row in rows):
         message = (
             f"Used as given: {counted(as_given, 'variable-amplitude test')} without a spectrum. "
             "The result is not a constant-amplitude strength."
         )
-        cautions.append(Caution(AS_GIVEN, message))
-    return (*cautions, *(caution for caution in result.warnings if caution.code != AS_GIVEN))
+        warnings.append(Caution(AS_GIVEN, message))
+    return (*warnings, *(warning for warning in result.warnings if warning.code != AS_GIVEN))
 
 
 # Earlier releases used this name.

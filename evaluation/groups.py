@@ -1,4 +1,4 @@
-"""Results for groups of tests. One evaluation is the case of a single group."""
+"""Computes results for groups of tests. A single evaluation is the case of one group."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -26,9 +26,9 @@ Test = TypeVar("Test", bound=Excluded)
 
 
 class Groups:
-    """Chooses the tests and takes their sums on whole arrays; `result` then fits one group.
+    """Selects the tests and takes their sums for all groups at once; `result` fits one group.
 
-    `group` numbers each test's group, from 0. A result counts positions within its own group.
+    `group` gives each test's group number, from 0. Positions in a result count within its group.
     """
 
     def __init__(
@@ -40,14 +40,16 @@ class Groups:
         repeats: Repeats = (),
     ) -> None:
         self._method = options.applied_method
-        every = Grouping(group, np.ones(len(sample), dtype=bool))
-        places = np.empty(len(sample), dtype=np.intp)
-        places[every.rows] = np.arange(len(sample)) - every.spread(every.starts)
-        selection = select(sample, options, {} if exclude is None else exclude, repeats, places)
+        all_tests = Grouping(group, np.ones(len(sample), dtype=bool))
+        index_in_group = np.empty(len(sample), dtype=np.intp)
+        index_in_group[all_tests.rows] = np.arange(len(sample)) - all_tests.spread(all_tests.starts)
+        selection = select(
+            sample, options, {} if exclude is None else exclude, repeats, index_in_group
+        )
         self.lives, used = selection.lives, selection.used
         self._excluded = _by_group(selection.excluded, group)
         self._censored = _by_group(selection.censored, group)
-        self._sizes = dict(zip(every.groups.tolist(), every.sizes.tolist(), strict=True))
+        self._sizes = dict(zip(all_tests.groups.tolist(), all_tests.sizes.tolist(), strict=True))
 
         enough = (np.bincount(group, used) >= MIN_FAILURES)[group]
         counted = used.copy()
@@ -71,14 +73,15 @@ class Groups:
         self._assumptions = cache(partial(_assumptions, options))
 
     def result(self, group: int, default_slope: float) -> Result:
+        """Return the result of one group, or raise EvaluationError if it has none."""
         if group not in self._prepared:
-            raise self._too_few(group)
+            raise self._too_few_failures_error(group)
         start, end, sums, profile, traits = self._prepared[group]
-        own = slice(start, end)
-        failures = Failures(self._stress[own], self._cycles[own], sums)
+        rows = slice(start, end)
+        failures = Failures(self._stress[rows], self._cycles[rows], sums)
         excluded, censored = self._excluded.get(group, ()), self._censored.get(group, ())
         assumed = self._assumptions(default_slope)
-        tests = observations(failures, censored, self._ids[own], self._names[own])
+        tests = observations(failures, censored, self._ids[rows], self._names[rows])
         fit = self._method.fit(tests, assumed)
 
         log_a_characteristic = fit.log_a - fit.k * fit.s
@@ -106,13 +109,13 @@ class Groups:
         )
 
     def _extra(self, fit: Fit) -> dict[str, Any]:
-        """A result states its survival level where that is not the usual one."""
+        """Return the fit's extra values, with the method's survival level if it is not 95 %."""
         level = self._method.survival_level
         return fit.extra if level == SURVIVAL else {"survival": level, **fit.extra}
 
-    def _too_few(self, group: int) -> EvaluationError:
-        others: Sequence[Excluded] = self._excluded.get(group, ()) + self._censored.get(group, ())
-        tally = Counter(test.code for test in sorted(others, key=lambda test: test.index))
+    def _too_few_failures_error(self, group: int) -> EvaluationError:
+        unusable: Sequence[Excluded] = self._excluded.get(group, ()) + self._censored.get(group, ())
+        tally = Counter(test.code for test in sorted(unusable, key=lambda test: test.index))
         return too_few_failures(self._sizes.get(group, 0), tally, self._method.censors)
 
 
@@ -122,7 +125,8 @@ def _assumptions(options: Options, default_slope: float) -> Assumptions:
 
 
 def _by_group(tests: Mapping[int, Test], group: Integers) -> dict[int, tuple[Test, ...]]:
-    found = defaultdict(list)
+    """Turn tests keyed by position into tuples of tests keyed by group number."""
+    by_group = defaultdict(list)
     for number, test in zip(group[list(tests)].tolist(), tests.values(), strict=True):
-        found[number].append(test)
-    return {number: tuple(own) for number, own in found.items()}
+        by_group[number].append(test)
+    return {number: tuple(members) for number, members in by_group.items()}

@@ -1,4 +1,4 @@
-"""Numbers and choices as users give them, checked."""
+"""Validation of the numbers and choices that users give."""
 
 from collections.abc import Collection
 from typing import Any
@@ -12,7 +12,10 @@ from evaluation.wording import listed
 
 
 def as_number(given: Any) -> float | None:
-    """None for what is no number, also where Python would read one: True, or "3_0" as 30."""
+    """Return the value as a float, or None if it is not a number.
+
+    True and "3_0" are not numbers here, though Python would read them as 1 and 30.
+    """
     if isinstance(given, bool) or (isinstance(given, str) and "_" in given):
         return None
     try:
@@ -22,18 +25,25 @@ def as_number(given: Any) -> float | None:
 
 
 def number(name: str, words: str, given: Any, low: float, high: float) -> float:
-    """`name` is the option, and `words` start the sentence that refuses it."""
+    """Return `given` as a float from `low` to `high`, or raise OptionError.
+
+    `name` is the option's name, and `words` start the error message.
+    """
     value = as_number(given)
     if value is None or not low <= value <= high:
-        found = "" if given in (None, "") else f", not {given!r}"
+        actual = "" if given in (None, "") else f", not {given!r}"
         advice = " Write it with a decimal point." if "," in str(given) else ""
         raise OptionError(
-            name, f"{words} must be a number from {low:g} to {high:g}{found}.{advice}"
+            name, f"{words} must be a number from {low:g} to {high:g}{actual}.{advice}"
         )
     return value
 
 
 def one_of(name: str, words: str, given: Any, known: Collection[str]) -> str:
+    """Return `given` if it is in `known`, or raise OptionError.
+
+    `name` is the option's name, and `words` name the kind of choice in the error message.
+    """
     if not isinstance(given, str) or given not in known:
         raise OptionError(
             name, f"There is no {words} {given!r}: choose {listed(known, 'or', len(known))}."
@@ -42,7 +52,10 @@ def one_of(name: str, words: str, given: Any, known: Collection[str]) -> str:
 
 
 def columns(code: str, **given: ArrayLike) -> list[Floats]:
-    """Flat arrays of finite numbers, all of one length."""
+    """Return the keyword arguments as flat arrays of finite numbers, all of one length.
+
+    Raises EvaluationError with `code` if they are not.
+    """
     names = listed(name.replace("_", " ") for name in given)
     try:
         arrays = [np.array(values, dtype=np.float64) for values in given.values()]

@@ -1,4 +1,4 @@
-"""The straight line through failures on logarithmic axes."""
+"""The least-squares line through failures on logarithmic axes."""
 
 import math
 from collections.abc import Sequence
@@ -17,13 +17,17 @@ SLOPE_SIGNIFICANCE = 0.05
 
 
 def sums_by_group(stress_range: Floats, cycles: Floats, grouping: Grouping) -> Floats:
-    """Six rows: the means of log S and log N; Sxx, Sxy, Syy; and the least sum of squares."""
+    """Return the least-squares sums, with one column for each group.
+
+    The six rows are the means of log S and log N; Sxx, Sxy and Syy; and the residual sum of squares
+    about the fitted line.
+    """
     x, y = np.log10(stress_range), np.log10(cycles)
     mean_x, mean_y = grouping.total(x) / grouping.sizes, grouping.total(y) / grouping.sizes
     x -= grouping.spread(mean_x)
     y -= grouping.spread(mean_y)
     sxx, sxy = grouping.total(x * x), grouping.total(x * y)
-    # From the residuals themselves: Syy − Sxy² / Sxx would turn zero scatter into noise.
+    # Sum the residuals directly: Syy − Sxy² / Sxx would turn zero scatter into noise.
     residuals = y - grouping.spread(sxy / np.where(sxx < NEGLIGIBLE**2, np.inf, sxx)) * x
     return np.array([mean_x, mean_y, sxx, sxy, grouping.total(y * y), grouping.total(residuals**2)])
 
@@ -37,10 +41,17 @@ class Failures:
         self.stress_range = stress_range
         self.cycles = cycles
         self.n = len(stress_range)
-        own: Sequence[float] = (
+        all_sums: Sequence[float] = (
             sums or sums_by_group(stress_range, cycles, one_group(self.n))[:, 0].tolist()
         )
-        self.mean_log_stress, self.mean_log_cycles, self.sxx, self.sxy, self.syy, self._least = own
+        (
+            self.mean_log_stress,
+            self.mean_log_cycles,
+            self.sxx,
+            self.sxy,
+            self.syy,
+            self._residual_squares,
+        ) = all_sums
         # The least-squares slope m*; None on a single stress level.
         self.free_slope = None if self.sxx < NEGLIGIBLE**2 else -self.sxy / self.sxx
 
@@ -54,21 +65,22 @@ class Failures:
 
     @property
     def correlation(self) -> float | None:
-        """Of log S with log N; None where either does not vary."""
+        """The correlation of log S with log N, or None if either does not vary."""
         if min(self.sxx, self.syy) < NEGLIGIBLE**2:
             return None
         return max(-1.0, min(1.0, self.sxy / math.sqrt(self.sxx * self.syy)))
 
     def log_a(self, slope: float) -> float:
-        """The intercept of the line of this slope through the centre of the failures."""
+        """Return the intercept of the line of this slope through the centre of the failures."""
         return self.mean_log_cycles + slope * self.mean_log_stress
 
     def sum_of_squares(self, slope: float) -> float:
-        total = self._least + self.sxx * (slope - (self.free_slope or 0)) ** 2
+        """Return the sum of squared residuals of log N about the best line of this slope."""
+        total = self._residual_squares + self.sxx * (slope - (self.free_slope or 0)) ** 2
         return total if total >= NEGLIGIBLE**2 else 0.0
 
     def slope_differs_from(self, slope: float, significance: float) -> bool:
-        """Student's two-sided test of the free slope against a fixed one."""
+        """Return whether the free slope differs from this one, by Student's two-sided test."""
         free = self.free_slope
         if free is None:
             return False
@@ -77,10 +89,11 @@ class Failures:
         return abs(free - slope) > quantile * error + NEGLIGIBLE
 
     def conflicting_slope(self, slope: float) -> float | None:
-        """The free slope, if it differs significantly from this one."""
+        """Return the free slope if it differs significantly from this one, or else None."""
         return self.free_slope if self.slope_differs_from(slope, SLOPE_SIGNIFICANCE) else None
 
     def required_free_slope(self, advice: str) -> float:
+        """Return the free slope, or raise EvaluationError with `advice` on one stress level."""
         if (slope := self.free_slope) is None:
             raise EvaluationError(
                 "one_stress_level",
@@ -93,21 +106,23 @@ class Failures:
 def slope_within_series(
     log_stress: Floats, log_cycles: Floats, series: Integers
 ) -> tuple[float, float] | None:
-    """The slope of parallel lines through the series, and how far it may be off by chance.
+    """Return the slope of parallel lines through the series, and its 95 % margin of error.
 
-    One line through all series would be flattened by the differences between them. `series`
-    numbers them from 0, without gaps. None where the tests cannot tell.
+    One line through all series would be flattened by the differences between them. `series` gives
+    each test's series number, from 0, without gaps. Returns None if there are too few tests, or the
+    stress varies within no series.
     """
     x, y = (values - means_by_code(values, series)[series] for values in (log_stress, log_cycles))
-    sxx, freedom = float(x @ x), len(series) - int(series.max()) - 2
-    if sxx < NEGLIGIBLE**2 or freedom < 1:
+    sxx, degrees_of_freedom = float(x @ x), len(series) - int(series.max()) - 2
+    if sxx < NEGLIGIBLE**2 or degrees_of_freedom < 1:
         return None
     slope = -float(x @ y) / sxx
-    error = math.sqrt(float(((y + slope * x) ** 2).sum()) / freedom / sxx)
-    return slope, student_t(1 - SLOPE_SIGNIFICANCE / 2, freedom) * error
+    error = math.sqrt(float(((y + slope * x) ** 2).sum()) / degrees_of_freedom / sxx)
+    return slope, student_t(1 - SLOPE_SIGNIFICANCE / 2, degrees_of_freedom) * error
 
 
 def require_positive(slope: float) -> None:
+    """Raise EvaluationError unless the fitted slope is positive."""
     if slope < NEGLIGIBLE:
         raise EvaluationError(
             "slope_not_positive",
@@ -118,4 +133,5 @@ def require_positive(slope: float) -> None:
 
 @lru_cache(maxsize=1024)
 def student_t(probability: float, degrees_of_freedom: float) -> float:
+    """Return the quantile of Student's t distribution."""
     return float(stdtrit(degrees_of_freedom, probability))

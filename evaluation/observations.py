@@ -1,4 +1,4 @@
-"""The tests that count, as a method receives them."""
+"""The tests used in an evaluation, in the form that a method receives."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,7 +13,11 @@ NONE = np.empty(0)
 
 
 class Observations(NamedTuple):
-    """The series are those of the failures. A censored test outlasted its cycles."""
+    """The failures and the censored tests that a method fits.
+
+    A censored test is known only to have outlasted its cycles. `series_ids` and `series_names`
+    cover the failures only.
+    """
 
     failures: Failures
     censored_stress: Floats
@@ -23,15 +27,17 @@ class Observations(NamedTuple):
 
     @property
     def stress_range(self) -> Floats:
-        """Of the failures, then of the censored tests."""
+        """The stress ranges in MPa: the failures first, then the censored tests."""
         return np.concatenate([self.failures.stress_range, self.censored_stress])
 
     @property
     def cycles(self) -> Floats:
+        """The cycles, in the order of `stress_range`."""
         return np.concatenate([self.failures.cycles, self.censored_cycles])
 
     @property
     def failed(self) -> Flags:
+        """True for each failure, in the order of `stress_range`."""
         return np.arange(self.failures.n + len(self.censored_stress)) < self.failures.n
 
 

@@ -1,4 +1,4 @@
-"""The choices that go into an evaluation, checked in one place."""
+"""The options of an evaluation, and their validation."""
 
 import re
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ KNOWN_S_RANGE = (0.001, 10.0)
 SURVIVAL_RANGE = (0.5, 0.9999)
 CONFIDENCE_RANGE = (0.5, 0.999)
 
-# For each numeric option: what sentences call it, and its limits.
+# For each numeric option: its name in error messages, and its allowed range.
 NUMBERS = {
     "slope": ("a slope", SLOPE_RANGE),
     "runout_limit": ("a run-out limit", RUNOUT_LIMIT_RANGE),
@@ -31,17 +31,46 @@ NUMBERS = {
 
 @dataclass(frozen=True)
 class Options:
-    """How to evaluate. Numbers may be given as text; a bad value raises OptionError.
+    """How to evaluate: the method and its settings.
 
-    slope: a number or "free". None leaves it to the method.
-    criterion: N0 to N5. None takes each test's first of N4, N3, N2, N1, N5, N0.
-    runout_limit: failures beyond this many cycles are left out, or censored there. None becomes
-        5 million, for a method that has a limit.
-    failure_location: only failures there count.
-    known_s: a standard deviation of log a known beforehand, in place of the tests' own.
-    survival, confidence: of a tolerance bound. None takes 0.95 and 0.75.
+    Numbers may be given as text.
 
-    An option that the method does not take is refused.
+    Attributes
+    ----------
+    method : str, default "prediction"
+        A key of `METHODS`.
+    slope : float or "free", optional
+        The slope m, from 0.1 to 100, or "free" to fit it. By default, "regression" fits it,
+        "fatigue-limit" has none, and the other methods use the default slope, normally 3.
+    criterion : str, optional
+        The failure criterion, "N0" to "N5": see `CRITERIA`. By default, each test uses the first
+        that it has of N4, N3, N2, N1, N5 and N0.
+    runout_limit : float, optional
+        In cycles, from 1e3 to 1e15. Failures beyond it are left out, or censored at the limit by a
+        method that censors. Default 5 million, for a method that has a limit.
+    failure_location : str, optional
+        Only failures at this location count as failures. By default, all do.
+    known_s : float, optional
+        A standard deviation of log10 N known beforehand, from 0.001 to 10, in place of the tests'
+        own. Only for "prediction".
+    survival : float, optional
+        The probability of survival, from 0.5 to 0.9999. Only for "tolerance". Default 0.95.
+    confidence : float, optional
+        The confidence level, from 0.5 to 0.999. Only for "tolerance". Default 0.75.
+
+    Raises
+    ------
+    OptionError
+        If a value is invalid, or the method does not take the option.
+
+    Examples
+    --------
+    >>> from evaluation import Options
+    >>> options = Options(slope="5")
+    >>> options.method, options.slope, options.runout_limit
+    ('prediction', 5.0, 5000000.0)
+    >>> Options(slope="free").applied_method.name
+    'regression'
     """
 
     method: str = DEFAULT_METHOD
@@ -65,15 +94,15 @@ class Options:
                 f"choose {listed(FAILURE_CRITERIA, 'or')}.",
             )
         for name in NUMBERS:
-            if (given := getattr(self, name)) is not None:
-                object.__setattr__(self, name, read_option(name, given))
-                self._require_taken(name)
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, read_option(name, value))
+                self._require_supported(name)
         if self.runout_limit is None and "runout_limit" in self.applied_method.options:
             object.__setattr__(self, "runout_limit", DEFAULT_RUNOUT_LIMIT)
 
     @property
     def applied_method(self) -> Method:
-        """The method that runs: some turn into another when their slope is set free."""
+        """The method that runs: with a free slope, "prediction" becomes "regression"."""
         method = METHODS[self.method]
         if self.slope == FREE and method.with_free_slope:
             return METHODS[method.with_free_slope]
@@ -81,44 +110,46 @@ class Options:
 
     @property
     def uses_default_slope(self) -> bool:
+        """Whether no slope is given and the method does not fit one by default."""
         return self.slope is None and not self.applied_method.free_slope_by_default
 
     def fixed_slope(self, default: float = DEFAULT_SLOPE) -> float | None:
-        """The slope to hold fixed, or None to fit it."""
+        """Return the slope m to keep fixed, or None if it is to be fitted."""
         if self.uses_default_slope:
             return float(default)
         return None if self.slope == FREE else self.slope
 
-    def _require_taken(self, name: str) -> None:
+    def _require_supported(self, name: str) -> None:
+        """Raise OptionError unless the method takes this option with its value."""
         method = self.applied_method
         if name not in method.options:
-            takers = [other for other in METHODS.values() if name in other.options]
-            fixed = " with a fixed slope" if all(m.with_free_slope for m in takers) else ""
+            suitable = [other for other in METHODS.values() if name in other.options]
+            fixed = " with a fixed slope" if all(m.with_free_slope for m in suitable) else ""
             raise OptionError(
                 name,
                 f"{NUMBERS[name][0].capitalize()} needs the method "
-                f"{listed((m.name for m in takers), 'or')}{fixed}; {method.name} takes none.",
+                f"{listed((m.name for m in suitable), 'or')}{fixed}; {method.name} takes none.",
             )
         if name == "slope" and self.slope == FREE and not method.fits_slope:
-            takers = [other for other in METHODS.values() if other.fits_slope]
+            suitable = [other for other in METHODS.values() if other.fits_slope]
             raise OptionError(
                 name,
                 f"The method {method.name} needs a fixed slope. To fit the slope, use "
-                f"{listed((m.name for m in takers), 'or')}.",
+                f"{listed((m.name for m in suitable), 'or')}.",
             )
 
 
 def read_option(name: str, given: Any) -> float | Literal["free"]:
-    """The value of one of NUMBERS, from a number or from text."""
+    """Return the value of an option in NUMBERS, from a number or text, or raise OptionError."""
     text = given if isinstance(given, str) else ""
     if name == "slope" and text.strip().lower() == FREE:
         return FREE
     number = as_number(given)
-    called, (low, high) = NUMBERS[name]
+    label, (low, high) = NUMBERS[name]
     if number is not None and low <= number <= high:
         return number
     either = "“free” or " if name == "slope" else ""
-    message = f"The {called.removeprefix('a ')} must be {either}a number from {low:g} to {high:g}"
+    message = f"The {label.removeprefix('a ')} must be {either}a number from {low:g} to {high:g}"
     message += f", not {given!r}."
     if high < 1 and ("%" in text or (number is not None and 50 <= number <= 100)):
         message += " Write 95 % as 0.95."

@@ -1,4 +1,4 @@
-"""What the warnings need to know of each group's tests."""
+"""Summaries of each group's tests, from which the warnings are derived."""
 
 from typing import Any, NamedTuple
 
@@ -11,7 +11,10 @@ LOW_CYCLE_LIMIT = 1e4
 
 
 class Profile(NamedTuple):
-    """Of the failures, but for the cracked run-outs. None among labels means unknown."""
+    """A summary of one group's failures. Only `cracked_runouts` counts other tests.
+
+    Stresses are in MPa and lives in cycles. None in `locations` means not reported.
+    """
 
     lowest_stress: float
     highest_stress: float
@@ -27,7 +30,10 @@ class Profile(NamedTuple):
 def profile_columns(
     sample: Sample, lives: Lives, failures: Grouping, every: Grouping
 ) -> list[list[Any]]:
-    """Each field of Profile, group by group. `every` holds all tests of the same groups."""
+    """Return one list for each field of Profile, with one entry for each group.
+
+    `every` contains all tests of the same groups as `failures`.
+    """
     stress, cycles = sample.stress_range[failures.rows], lives.cycles[failures.rows]
     longest = failures.reduce(np.maximum, cycles)
     numbers = (
@@ -46,11 +52,12 @@ def profile_columns(
     ]
 
 
-# Each trait's name, with the labels that it has among the tests that count.
+# Each trait's name, with its labels among the tests used.
 Traits = tuple[tuple[str, frozenset[str | None]], ...]
 
 
 def traits_of(sample: Sample, counted: Grouping) -> list[Traits]:
+    """Return the Traits of each group."""
     columns = [
         [(name, labels) for labels in counted.distinct(column[counted.rows])]
         for name, column in sample.traits.items()

@@ -1,4 +1,4 @@
-"""Fatigue tests as checked arrays."""
+"""Fatigue tests as validated arrays."""
 
 import copy
 from collections.abc import Hashable, Mapping, Sequence
@@ -13,6 +13,7 @@ from evaluation.errors import EvaluationError
 from evaluation.spectrum import Spectrum
 from evaluation.wording import listed
 
+# The events at which a test's cycles may be recorded. N0 to N5 are failure criteria.
 CRITERIA = {
     "N0": "criterion not documented",
     "N1": "15 % strain change at the crack site",
@@ -44,7 +45,10 @@ Texts = Sequence[str | None]
 
 @dataclass(frozen=True)
 class Lives:
-    """The one cycle count that stands for each test, and the criterion that it belongs to."""
+    """The one cycle count that stands for each test, and the criterion that it belongs to.
+
+    `runout` is true for a test that counts as a run-out for the chosen criterion.
+    """
 
     cycles: Floats
     criterion: Labels
@@ -52,16 +56,56 @@ class Lives:
 
 
 class Sample:
-    """Tests to evaluate. Every argument holds one entry for each test.
+    """The fatigue tests to evaluate, as validated arrays.
 
-    `cycles` is one array, or an array for each criterion (`{"N2": ..., "N4": ...}`) with NaN or
-    None where a test has no such count. `runout` is true for a test stopped without failure.
-    `specimen`, `series` and `ids` label the tests in the result. `series_ids` tells apart series
-    that share a name; without it, the name identifies a series. `traits` maps keys of TRAITS to
-    labels, so that pooling unlike tests is warned of. None means unknown.
+    Every array has one entry for each test. Among labels, None, NaN and "" mean unknown. Each
+    parameter becomes an attribute of the same name; `cycles` is then always a dict by criterion.
 
-    A test with an entry in `spectra` is evaluated at its equivalent range. Its `stress_range` is
-    the largest of that spectrum.
+    Parameters
+    ----------
+    stress_range : array_like
+        The stress range (not the amplitude), in MPa.
+    cycles : array_like or mapping of str to array_like
+        The number of cycles: one array, taken as criterion N0, or an array for each key of
+        `CRITERIA` in use, such as `{"N2": ..., "N4": ...}`, with NaN or None where a test has no
+        such count.
+    runout : array_like of bool, optional
+        True for a test that was stopped without failure. By default, only tests with cycles for N6
+        are run-outs.
+    retested : array_like of bool, optional
+        True for a test on a specimen that was a run-out before. Default all False.
+    failure_location : sequence of str, optional
+        Where the specimen failed, such as "weld toe".
+    specimen, series : sequence of str, optional
+        Names that label the tests in a result.
+    ids : sequence of int, optional
+        Numbers that identify the tests in a result, such as database keys.
+    traits : mapping of str to sequence of str, optional
+        Labels for keys of `evaluation.sample.TRAITS`, such as "detail". Pooling tests whose labels
+        differ gives a warning.
+    series_ids : sequence of hashable, optional
+        Distinguishes series that share a name. By default, the name identifies a series.
+    spectra : sequence of Spectrum or None, optional
+        The load spectrum of each variable-amplitude test. Such a test is evaluated at its
+        equivalent range, and its `stress_range` is the largest range of its spectrum.
+
+    Raises
+    ------
+    EvaluationError
+        With the code "invalid_tests": if a stress range or cycle count is not a positive number, a
+        test has no cycles, the lengths differ, a key is unknown, or a flag is not True or False or
+        contradicts N6.
+
+    Examples
+    --------
+    The first specimen cracked (N2) and later broke (N4). The second was stopped (N6):
+
+    >>> from evaluation import Sample
+    >>> sample = Sample([200, 80], {"N2": [9e4, None], "N4": [1e5, None], "N6": [None, 5e6]})
+    >>> sample.runout.tolist()
+    [False, True]
+    >>> sample.lives().cycles.tolist(), sample.lives("N2").cycles.tolist()
+    ([100000.0, 5000000.0], [90000.0, 5000000.0])
     """
 
     def __init__(
@@ -79,7 +123,7 @@ class Sample:
         series_ids: Sequence[Hashable] | None = None,
         spectra: Sequence[Spectrum | None] | None = None,
     ) -> None:
-        self.stress_range = _positive(stress_range, "stress range")
+        self.stress_range = _positive_array(stress_range, "stress range")
         self.cycles = self._cycles_by_criterion(cycles)
         self.runout = self._runouts(runout)
         self.retested = self._flags(retested, "retested")
@@ -98,7 +142,7 @@ class Sample:
         return len(self.stress_range)
 
     def part(self, rows: Integers) -> Self:
-        """The tests at these positions."""
+        """Return a sample of the tests at these positions, counted from 0."""
         part = copy.copy(self)
         for name, values in vars(self).items():
             if isinstance(values, dict):
@@ -110,25 +154,34 @@ class Sample:
         return part
 
     def at_equivalent_range(self, slope: float) -> Self:
-        """The same tests, as if made at constant amplitude."""
+        """Return the sample with each spectrum replaced by its equivalent stress range in MPa.
+
+        The equivalent range does the same damage on a line of this slope, by Miner's rule.
+        """
         if self.spectra is None:
             return self
         spectra = self.spectra.tolist()
-        fullness = {one: 1.0 if one is None else one.fullness(slope) for one in set(spectra)}
+        fullness = {
+            spectrum: 1.0 if spectrum is None else spectrum.fullness(slope)
+            for spectrum in set(spectra)
+        }
         converted = copy.copy(self)
-        converted.stress_range = self.stress_range * [fullness[one] for one in spectra]
+        converted.stress_range = self.stress_range * [fullness[spectrum] for spectrum in spectra]
         converted.spectra = None
         return converted
 
     def cracked_runouts(self) -> Flags:
-        """The run-outs that reached a failure criterion before they were stopped."""
+        """Return a mask of the run-outs that reached a failure criterion before being stopped."""
         cracked = np.zeros(len(self), dtype=bool)
         for name in FAILURE_CRITERIA:
             cracked |= self._reached_before_stop(name)
         return cracked
 
     def may_have_passed(self, criterion: str) -> Flags:
-        """The run-outs that reached another criterion, which is not known to precede this one."""
+        """Return a mask of the run-outs that may have passed this criterion unrecorded.
+
+        They reached another criterion, which is not known to precede this one.
+        """
         order = SUCCESSIVE_CRITERIA
         earlier = order[: order.index(criterion)] if criterion in order else ()
         passed = np.zeros(len(self), dtype=bool)
@@ -137,7 +190,11 @@ class Sample:
         return passed
 
     def lives(self, criterion: str | None = None) -> Lives:
-        """Each test's cycles for the criterion, or else for the first preferred one that it has."""
+        """Return each test's cycles for the criterion, or else for the first that it has.
+
+        The order of preference is N4, N3, N2, N1, N5, N0. A run-out gives the cycles at which it
+        was stopped, unless it had reached the chosen criterion by then.
+        """
         cycles = np.full(len(self), np.nan)
         names = np.full(len(self), None, dtype=object)
 
@@ -164,15 +221,18 @@ class Sample:
     def _cycles_by_criterion(
         self, cycles: ArrayLike | Mapping[str, ArrayLike]
     ) -> dict[str, Floats]:
-        given = cycles if isinstance(cycles, Mapping) else {"N0": cycles}
-        _require_known(given, CRITERIA, "criterion")
-        arrays = {name: _positive(counts, "cycles", gaps=True) for name, counts in given.items()}
+        by_criterion = cycles if isinstance(cycles, Mapping) else {"N0": cycles}
+        _require_known(by_criterion, CRITERIA, "criterion")
+        arrays = {
+            name: _positive_array(counts, "cycles", allow_nan=True)
+            for name, counts in by_criterion.items()
+        }
         missing = np.ones(len(self), dtype=bool)
         for counts in arrays.values():
-            self._require_one_each(counts, "cycles")
+            self._require_one_per_test(counts, "cycles")
             missing &= np.isnan(counts)
         if missing.any():
-            raise _invalid(f"Test {missing.argmax() + 1} has no cycles.")
+            raise _invalid_tests(f"Test {missing.argmax() + 1} has no cycles.")
         return arrays
 
     def _runouts(self, runout: ArrayLike | None) -> Flags:
@@ -181,7 +241,7 @@ class Sample:
             return flags
         stopped = ~np.isnan(self.cycles[STOPPED])
         if runout is not None and (contradicted := stopped & ~flags).any():
-            raise _invalid(
+            raise _invalid_tests(
                 f"Test {contradicted.argmax() + 1} has cycles for N6 (stopped as a run-out), "
                 "but is marked as a failure."
             )
@@ -191,15 +251,15 @@ class Sample:
         if values is None:
             return np.zeros(len(self), dtype=bool)
         if isinstance(values, np.ndarray) and values.dtype == bool:
-            self._require_one_each(values, name)
+            self._require_one_per_test(values, name)
             return values.copy()
         array = np.asarray(values, dtype=object)
-        self._require_one_each(array, name)
+        self._require_one_per_test(array, name)
         # Casting would turn the text "no", and NaN, into True.
         is_true = np.equal(array, 1)
         if (unclear := ~(is_true | np.equal(array, 0))).any():
             position = unclear.argmax()
-            raise _invalid(
+            raise _invalid_tests(
                 f"{name} must be True or False, but is {array[position]!r} for test {position + 1}."
             )
         return np.asarray(is_true, dtype=bool)
@@ -208,40 +268,41 @@ class Sample:
         if values is None:
             return np.full(len(self), None, dtype=object)
         array = np.array(values, dtype=object)
-        self._require_one_each(array, name)
+        self._require_one_per_test(array, name)
         # NaN is how data frames say "unknown".
         array[np.not_equal(array, array) | (array == "")] = None
         return array
 
-    def _require_one_each(self, array: Floats | Labels, name: str) -> None:
+    def _require_one_per_test(self, array: Floats | Labels, name: str) -> None:
         if array.shape != (len(self),):
-            raise _invalid(
+            raise _invalid_tests(
                 f"There are {len(self)} stress ranges, but {array.size} values for {name}: "
                 "give a list with one for each test."
             )
 
 
-def _positive(values: ArrayLike, name: str, gaps: bool = False) -> Floats:
+def _positive_array(values: ArrayLike, name: str, allow_nan: bool = False) -> Floats:
+    """Return a flat array of positive numbers, or raise. With `allow_nan`, NaN is allowed too."""
     try:
         array = np.array(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
-        raise _invalid(f"The {name} must be given as numbers: {error}.") from None
+        raise _invalid_tests(f"The {name} must be given as numbers: {error}.") from None
     if array.ndim != 1:
-        raise _invalid(f"The {name} must be a flat list with one number for each test.")
-    sound = (np.isfinite(array) & (array > 0)) | (np.isnan(array) & gaps)
-    if not sound.all():
-        position = sound.argmin()
-        found = "missing" if np.isnan(array[position]) else f"{array[position]:g}"
-        raise _invalid(
-            f"The {name} of test {position + 1} must be a positive number, but is {found}."
+        raise _invalid_tests(f"The {name} must be a flat list with one number for each test.")
+    valid = (np.isfinite(array) & (array > 0)) | (np.isnan(array) & allow_nan)
+    if not valid.all():
+        position = valid.argmin()
+        actual = "missing" if np.isnan(array[position]) else f"{array[position]:g}"
+        raise _invalid_tests(
+            f"The {name} of test {position + 1} must be a positive number, but is {actual}."
         )
     return array
 
 
-def _require_known(given: Mapping[str, object], known: Mapping[str, str], kind: str) -> None:
-    if unknown := [name for name in given if name not in known]:
-        raise _invalid(f"Unknown {kind} {unknown[0]!r}: choose {listed(known, 'or')}.")
+def _require_known(values: Mapping[str, object], known: Mapping[str, str], kind: str) -> None:
+    if unknown := [name for name in values if name not in known]:
+        raise _invalid_tests(f"Unknown {kind} {unknown[0]!r}: choose {listed(known, 'or')}.")
 
 
-def _invalid(message: str) -> EvaluationError:
+def _invalid_tests(message: str) -> EvaluationError:
     return EvaluationError("invalid_tests", message)

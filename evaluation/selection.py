@@ -1,4 +1,4 @@
-"""Which tests count, and why the others do not."""
+"""Selects the tests that an evaluation uses, and records why the others are left out."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from evaluation.sample import CRITERIA, Lives, Sample
 from evaluation.wording import counted, listed
 
 MIN_FAILURES = 3
-# What these leave out of least squares is known to have outlasted some cycles.
+# Tests with these codes are known to have outlasted some cycles, so a method may censor them.
 CENSORING = ("runout", "beyond_runout_limit", "failed_elsewhere")
 NO_REASON = "Left out on request; no reason was given."
 
@@ -28,16 +28,20 @@ _TALLY_WORDS = {
     "duplicate": "as duplicate",
 }
 
-# Groups of positions that each report one and the same test, the preferred report first.
+# Groups of positions that are duplicates of one test, with the preferred one first.
 Repeats = Sequence[Sequence[int]]
 # The first fields of Excluded.
 Naming = tuple[int, int | None, str | None, str | None, float]
+# The code and the message for each test that is not a usable failure, by position.
 Reasons = dict[int, tuple[str, str]]
 
 
 @dataclass(frozen=True)
 class Selection:
-    """`used` marks the failures. Every other test is either censored or excluded, by position."""
+    """The tests of a sample, divided into failures, censored tests and excluded tests.
+
+    `used` marks the failures. `excluded` and `censored` are keyed by position in the sample.
+    """
 
     lives: Lives
     used: Flags
@@ -48,19 +52,20 @@ class Selection:
 def select(
     sample: Sample, options: Options, exclude: Mapping[int, str], repeats: Repeats, places: Integers
 ) -> Selection:
-    """The failures that the method may use. Every other test gets the first reason to apply.
+    """Select the failures that the method may use; censor or exclude every other test.
 
-    `places` holds the index by which a result names each test.
+    Each of those gets the first reason that applies. `places` gives the index by which a result
+    refers to each test.
     """
     lives = sample.lives(options.criterion)
-    reasons = _reasons(sample, lives, options, exclude)
-    for index, kept in _stand_ins(repeats, reasons, options, len(sample)).items():
-        reasons[index] = ("duplicate", _counted_once(sample, lives, kept))
+    reasons = _exclusion_reasons(sample, lives, options, exclude)
+    for index, kept in _duplicates(repeats, reasons, options, len(sample)).items():
+        reasons[index] = ("duplicate", _duplicate_reason(sample, lives, kept))
     used = np.ones(len(sample), dtype=bool)
     used[list(reasons)] = False
     columns = (places, sample.ids, sample.series, sample.specimen, sample.stress_range)
     names: Iterable[Naming] = zip(*(column[~used].tolist() for column in columns), strict=True)
-    censoring, limit = _censoring(options), options.runout_limit
+    censoring, limit = _censoring_codes(options), options.runout_limit
     excluded, censored = {}, {}
     for index, name, cycles in zip(
         sorted(reasons), names, lives.cycles[~used].tolist(), strict=True
@@ -69,7 +74,7 @@ def select(
         if code not in censoring:
             excluded[index] = Excluded(*name, cycles, code, reason)
             continue
-        outlasted, reason = _outlasted(cycles, limit, reason)
+        outlasted, reason = _censor_at_limit(cycles, limit, reason)
         censored[index] = Censored(*name, outlasted, code, reason)
     return Selection(lives, used, excluded, censored)
 
@@ -77,33 +82,39 @@ def select(
 def repeated_failures(
     sample: Sample, options: Options, exclude: Mapping[int, str], repeats: Repeats
 ) -> list[int]:
-    """The positions that are left out for no other reason than being duplicates."""
-    reasons = _reasons(sample, sample.lives(options.criterion), options, exclude)
-    return sorted(_stand_ins(repeats, reasons, options, len(sample)))
+    """Return the positions of the tests that are left out only because they are duplicates."""
+    reasons = _exclusion_reasons(sample, sample.lives(options.criterion), options, exclude)
+    return sorted(_duplicates(repeats, reasons, options, len(sample)))
 
 
 @lru_cache(maxsize=256)
-def _outlasted(cycles: float, limit: float | None, reason: str) -> tuple[float, str]:
-    """Cached, as most run-outs are stopped at one of a few round counts."""
+def _censor_at_limit(cycles: float, limit: float | None, reason: str) -> tuple[float, str]:
+    """Return the cycles at which a test is censored, and its reason with that number added.
+
+    Cached, because most run-outs are stopped at one of a few round counts.
+    """
     outlasted = min(cycles, limit or cycles)
     where = ", the run-out limit" if outlasted < cycles else ""
     return outlasted, f"{reason} It counts as having outlasted {outlasted:,.0f} cycles{where}."
 
 
-def _censoring(options: Options) -> tuple[str, ...]:
+def _censoring_codes(options: Options) -> tuple[str, ...]:
     return CENSORING if options.applied_method.censors else ()
 
 
-def _reasons(sample: Sample, lives: Lives, options: Options, exclude: Mapping[int, str]) -> Reasons:
+def _exclusion_reasons(
+    sample: Sample, lives: Lives, options: Options, exclude: Mapping[int, str]
+) -> Reasons:
+    """Return the first reason that applies to each test that is not a usable failure."""
     reasons = {
         index: ("by_user", reason.strip() or NO_REASON)
-        for index, reason in _checked_positions(exclude, len(sample)).items()
+        for index, reason in _validated_exclusions(exclude, len(sample)).items()
     }
 
     def leave_out(where: Flags, code: str, reason: str) -> None:
-        why = code, reason
+        entry = code, reason
         for index in where.nonzero()[0].tolist():
-            reasons.setdefault(index, why)
+            reasons.setdefault(index, entry)
 
     if options.criterion and options.applied_method.censors:
         leave_out(
@@ -137,21 +148,21 @@ def _reasons(sample: Sample, lives: Lives, options: Options, exclude: Mapping[in
     return reasons
 
 
-def _stand_ins(repeats: Repeats, reasons: Reasons, options: Options, size: int) -> dict[int, int]:
-    """For each repeated test, the one that counts in its place: a failure, if there is one."""
+def _duplicates(repeats: Repeats, reasons: Reasons, options: Options, size: int) -> dict[int, int]:
+    """Map each duplicate's position to that of the test used instead: a failure, if possible."""
     positions = [index for group in repeats for index in group]
     in_range = all(isinstance(i, int | np.integer) and 0 <= i < size for i in positions)
     if not in_range or len(set(positions)) < len(positions):
         raise OptionError("repeats", f"Name positions from 0 to {size - 1}, and each only once.")
     usable = (
         [int(i) for i in group if i not in reasons]
-        + [int(i) for i in group if i in reasons and reasons[i][0] in _censoring(options)]
+        + [int(i) for i in group if i in reasons and reasons[i][0] in _censoring_codes(options)]
         for group in repeats
     )
     return {index: group[0] for group in usable for index in group[1:]}
 
 
-def _counted_once(sample: Sample, lives: Lives, kept: int) -> str:
+def _duplicate_reason(sample: Sample, lives: Lives, kept: int) -> str:
     where = f" in “{sample.series[kept]}”" if sample.series[kept] else ""
     return (
         f"Confirmed duplicate: the same test counts{where}, at {sample.stress_range[kept]:g} MPa "
@@ -159,7 +170,7 @@ def _counted_once(sample: Sample, lives: Lives, kept: int) -> str:
     )
 
 
-def _checked_positions(exclude: Mapping[int, str], size: int) -> dict[int, str]:
+def _validated_exclusions(exclude: Mapping[int, str], size: int) -> dict[int, str]:
     if not isinstance(exclude, Mapping):
         raise OptionError("exclude", 'Give each position with its reason: {3: "Overloaded."}.')
     for index in exclude:
@@ -171,13 +182,16 @@ def _checked_positions(exclude: Mapping[int, str], size: int) -> dict[int, str]:
 
 
 def too_few_failures(size: int, tally: Mapping[str, int], censors: bool = False) -> EvaluationError:
-    """`tally` counts the tests that are not usable failures, by their code."""
-    left = size - sum(tally.values())
+    """Return the error for too few failures among `size` tests.
+
+    `tally` counts the tests that are not usable failures, by their code.
+    """
+    usable = size - sum(tally.values())
     message = f"At least {MIN_FAILURES} failures are needed, but "
     if tally:
-        causes = listed(f"{count} {_TALLY_WORDS[code]}" for code, count in tally.items())
-        rest = " as such. Censored or left out" if censors else ". Left out"
-        message += f"{left} of {counted(size, 'test')} can be used{rest}: {causes}."
+        reasons = listed(f"{count} {_TALLY_WORDS[code]}" for code, count in tally.items())
+        lead_in = " as such. Censored or left out" if censors else ". Left out"
+        message += f"{usable} of {counted(size, 'test')} can be used{lead_in}: {reasons}."
     else:
         message += f"there {'is' if size == 1 else 'are'} {counted(size, 'test')}."
     return EvaluationError("too_few_failures", message)

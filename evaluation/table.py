@@ -1,4 +1,4 @@
-"""The working of a result test by test."""
+"""The table that shows the calculation of a result, test by test."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,7 +15,10 @@ from evaluation.sample import Lives, Sample
 
 @dataclass(frozen=True)
 class Column:
-    """`summed` says that the column's total enters the steps."""
+    """One column of the table, with a value for each test used.
+
+    `summed` is true if the steps of the calculation use the column's total.
+    """
 
     key: str
     heading: str
@@ -26,12 +29,17 @@ class Column:
 
     @property
     def total(self) -> float | None:
+        """The sum of the values, or None if the column is not summed."""
         return float(self.values.sum()) if self.summed else None
 
 
 @dataclass(frozen=True)
 class Row:
-    """One test that counts. `cycles` is its life, or else where it was censored, and why."""
+    """One test used in the result.
+
+    `cycles` is its life. For a censored test, it is where the test was censored, and `reason` says
+    why.
+    """
 
     index: int
     cycles: float
@@ -42,7 +50,10 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows follow the order of the tests given, and hold each column's value by its key."""
+    """The columns and rows of the calculation.
+
+    Rows are in the order of the sample, and contain each column's value under its key.
+    """
 
     columns: list[Column]
     rows: Sequence[Row]
@@ -52,7 +63,10 @@ Columns = Callable[[Result, Observations], list[Column]]
 
 
 def counted_tests(result: Result, sample: Sample, lives: Lives) -> tuple[Integers, Observations]:
-    """The tests that a result rests on, at the ranges that it took, and their positions."""
+    """Return the positions of the tests that a result uses, and those tests.
+
+    The failures come first. Tests with a spectrum are at their equivalent stress range.
+    """
     sample = sample.at_equivalent_range(result.slope)
     failed = np.ones(len(sample), dtype=bool)
     failed[[test.index for test in (*result.excluded, *result.censored)]] = False
@@ -63,13 +77,14 @@ def counted_tests(result: Result, sample: Sample, lives: Lives) -> tuple[Integer
 
 
 def table_of(result: Result, sample: Sample, lives: Lives, columns_of: Columns) -> Table:
+    """Return the table of a result, with the columns that `columns_of` gives."""
     positions, tests = counted_tests(result, sample, lives)
     columns = columns_of(result, tests)
-    return Table(columns, _Rows(result, positions, tests.cycles, columns))
+    return Table(columns, _LazyRows(result, positions, tests.cycles, columns))
 
 
-class _Rows(Sequence[Row]):
-    """Made as they are asked for: a page shows a few hundred of perhaps half a million."""
+class _LazyRows(Sequence[Row]):
+    """Rows built on demand, because a page shows a few hundred of perhaps half a million."""
 
     def __init__(
         self, result: Result, positions: Integers, cycles: Floats, columns: list[Column]
@@ -81,21 +96,23 @@ class _Rows(Sequence[Row]):
     def __len__(self) -> int:
         return len(self._order)
 
-    def __getitem__(self, wanted: Any) -> Any:
-        if isinstance(wanted, slice):
-            return [self[number] for number in range(len(self))[wanted]]
-        place = self._order[wanted]
-        index = int(self._positions[place])
-        values = {column.key: float(column.values[place]) for column in self._columns}
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, slice):
+            return [self[number] for number in range(len(self))[key]]
+        offset = self._order[key]
+        index = int(self._positions[offset])
+        values = {column.key: float(column.values[offset]) for column in self._columns}
         reason = self._reasons.get(index, "")
-        return Row(index, float(self._cycles[place]), index in self._reasons, reason, values)
+        return Row(index, float(self._cycles[offset]), index in self._reasons, reason, values)
 
 
 def own_log_a(result: Result, tests: Observations) -> Floats:
+    """Return log aᵢ = log Nᵢ + m log Sᵢ for each test, with the result's slope m."""
     return np.log10(tests.cycles) + result.slope * np.log10(tests.stress_range)
 
 
 def line_columns(result: Result, tests: Observations, summed: bool = False) -> list[Column]:
+    """Return the columns log S, log N and log aᵢ. `summed` applies to the last."""
     return [
         Column(
             "log_stress", "log S", "The logarithm of S, to base 10.", np.log10(tests.stress_range)
@@ -112,6 +129,7 @@ def line_columns(result: Result, tests: Observations, summed: bool = False) -> l
 
 
 def least_squares_columns(result: Result, tests: Observations) -> list[Column]:
+    """Return the line columns, and each test's squared deviation from the mean line."""
     return [
         *line_columns(result, tests, summed=True),
         Column(
@@ -126,6 +144,7 @@ def least_squares_columns(result: Result, tests: Observations) -> list[Column]:
 
 
 def likelihood_column(values: Floats, of: str) -> Column:
+    """Return the column of log-likelihoods. `of` names the variable, "log N" or "ln N"."""
     meaning = (
         f"The test's share of ln L: the natural logarithm of the density of {of} for a failure, "
         "and of the probability of outlasting N for a censored test."

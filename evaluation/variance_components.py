@@ -14,7 +14,10 @@ GRID_POINTS = 60
 
 @dataclass(frozen=True)
 class Components:
-    """Variances. The degrees of freedom are Satterthwaite's, for the sum of all three."""
+    """The estimated mean μ, and the variances between groups, within groups and of μ.
+
+    The degrees of freedom are Satterthwaite's, for the sum of the three variances.
+    """
 
     mean: float
     between: float
@@ -24,33 +27,43 @@ class Components:
 
 
 def components(sizes: Floats, means: Floats, squares_within: float) -> Components:
-    """From each group's size and mean, and the sum of squares about the groups' own means."""
+    """Estimate the mean and the variances by REML.
+
+    It needs each group's size and mean, and the sum of squares about the groups' own means.
+    """
     groups, total = len(sizes), float(sizes.sum())
     if squares_within == 0:
         between = float(means.var(ddof=1))
         return Components(float(means.mean()), between, 0.0, between / groups, groups - 1.0)
 
     def profile(ratio: float) -> tuple[float, float, float, float]:
-        """At between / within = ratio: twice the log-likelihood, its derivative, μ and within."""
+        """Return twice the log-likelihood, its derivative, μ and the variance within groups.
+
+        `ratio` is the variance between groups divided by that within them.
+        """
         weights = 1 / (ratio + 1 / sizes)
         weight = weights.sum()
         mean = weights @ means / weight
-        pulls = weights * (means - mean)
-        squares = squares_within + pulls @ (means - mean)
+        weighted_deviations = weights * (means - mean)
+        squares = squares_within + weighted_deviations @ (means - mean)
         value = np.log(weights).sum() - math.log(weight) - (total - 1) * math.log(squares)
-        rise = (total - 1) * (pulls @ pulls) / squares - weight + weights @ weights / weight
-        return float(value), float(rise), float(mean), float(squares / (total - 1))
+        derivative = (
+            (total - 1) * (weighted_deviations @ weighted_deviations) / squares
+            - weight
+            + weights @ weights / weight
+        )
+        return float(value), float(derivative), float(mean), float(squares / (total - 1))
 
     # Groups of unequal size can give more than one maximum, so all are found and compared.
     largest = 10 + 10 * total * float(np.ptp(means)) ** 2 / squares_within
     grid = [0.0, *np.geomspace(0.01 / sizes.max(), largest, GRID_POINTS).tolist()]
-    rises = [profile(ratio)[1] for ratio in grid]
-    if not rises[-1] < 0:
+    derivatives = [profile(ratio)[1] for ratio in grid]
+    if not derivatives[-1] < 0:
         raise not_converged()
     peaks = [
         brentq(lambda ratio: profile(ratio)[1], grid[i], grid[i + 1])
         for i in range(GRID_POINTS)
-        if rises[i] > 0 >= rises[i + 1]
+        if derivatives[i] > 0 >= derivatives[i + 1]
     ]
     ratio = float(max([0.0, *peaks], key=lambda ratio: profile(ratio)[0]))
     _, _, mean, within = profile(ratio)
@@ -59,7 +72,10 @@ def components(sizes: Floats, means: Floats, squares_within: float) -> Component
 
 
 def _satterthwaite(sizes: Floats, ratio: float) -> float:
-    """2 V² / Var V, with Var V from the expected information. V is in units of `within`."""
+    """Return Satterthwaite's degrees of freedom, 2 V² / Var V.
+
+    V is the total variance in units of `within`. Var V comes from the expected information.
+    """
     weights = 1 / (ratio + 1 / sizes)
     weight = weights.sum()
     # How the variance of each group's mean depends on `between` and on `within`.

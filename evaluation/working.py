@@ -1,4 +1,4 @@
-"""The working of a result, laid out so that a calculator can follow it."""
+"""The steps of the calculation of a result, laid out so that a reader can check them by hand."""
 
 from dataclasses import dataclass
 
@@ -20,21 +20,26 @@ class Step:
 
 
 def figure(number: float) -> str:
-    """Five decimals keep the rounding of one step out of the digits shown for Δσc."""
+    """Format a number for a formula: five decimals, in parentheses if it is negative.
+
+    Five decimals keep the rounding of one step out of the digits shown for Δσc.
+    """
     text = f"{number:.5f}"
     return f"({text.replace('-', '−')})" if text.startswith("-") else text
 
 
 def value_figure(number: float) -> str:
-    """As `figure`, for a number that stands alone."""
+    """Format a number like `figure`, but without parentheses, for use outside a formula."""
     return figure(number).strip("()")
 
 
 def slope_figure(result: Result) -> str:
+    """Format the slope of a result: as given if it was fixed, or else to five decimals."""
     return f"{result.slope:.10g}" if result.slope_fixed else figure(result.slope)
 
 
 def mean_line_steps(result: Result) -> list[Step]:
+    """Return the steps for n, log a and the mean strength of a least-squares method."""
     total = figure(result.log_a * result.n)
     return [
         Step("Failures used", "n", "", "", str(result.n)),
@@ -56,7 +61,7 @@ def mean_strength_step(result: Result) -> Step:
 
 
 def count_steps(result: Result) -> list[Step]:
-    """For a method that censors."""
+    """Return the steps that count the failures and the censored tests."""
     return [
         Step("Failures used", "n₁", "", "", str(result.n_failures)),
         Step("Censored tests used", "n₀", "", "", str(len(result.censored))),
@@ -69,6 +74,7 @@ def slope_step(result: Result) -> Step:
 
 
 def scatter_step(result: Result, fitted_parameters: int) -> Step:
+    """Return the step for s, with n − `fitted_parameters` degrees of freedom."""
     return Step(
         "Standard deviation",
         "s",
@@ -79,6 +85,7 @@ def scatter_step(result: Result, fitted_parameters: int) -> Step:
 
 
 def characteristic_steps(result: Result) -> list[Step]:
+    """Return the last two steps: the characteristic line, and Δσc."""
     return [
         Step(
             "Characteristic line",
@@ -101,6 +108,7 @@ def characteristic_steps(result: Result) -> list[Step]:
 def strength_step(
     meaning: str, symbol: str, intercept: str, log_a: float, strength: float, result: Result
 ) -> Step:
+    """Return the step from a line's log a to its strength. `intercept` is the symbol of log a."""
     return Step(
         meaning,
         symbol,

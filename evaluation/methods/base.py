@@ -1,4 +1,4 @@
-"""What a method of evaluation consists of."""
+"""The types that define a method of evaluation: Method, its Assumptions and its Fit."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -32,7 +32,10 @@ LINE_OPTIONS = ("slope", "runout_limit", *COMMON_OPTIONS)
 
 
 class Assumptions(NamedTuple):
-    """What is taken as given. None leaves it to the tests, or to the method's default."""
+    """The values that a fit takes as given.
+
+    None means that the value is estimated from the tests, or that the method's default applies.
+    """
 
     slope: float | None
     s: float | None = None
@@ -41,10 +44,11 @@ class Assumptions(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """The mean line, its scatter s, and the multiple k of s down to the characteristic line.
+    """What a method fits: the mean line, its standard deviation s, and the factor k.
 
-    `conflicting_slope` is the tests' own slope, where the method finds it significantly off the
-    fixed one. `slope_basis` says how it was found, if not by least squares on the failures.
+    The characteristic line lies k · s below the mean line. `conflicting_slope` is the tests' own
+    slope, if it differs significantly from the fixed one. `slope_basis` says how that slope was
+    found, if not by least squares on the failures.
     """
 
     slope: float
@@ -65,19 +69,66 @@ class Formula(NamedTuple):
 
 @dataclass(frozen=True)
 class Method:
-    """All that pages, the command line and REST need to know of a method.
+    """A method of evaluation, with all that pages, the command line and REST need to know of it.
 
-    claim: what its Δσc stands for, in one sentence.
-    options: the fields of Options that it takes. Any other is refused.
-    fits_slope: it takes the slope "free". `with_free_slope` names a method that does so for it.
-    censors: run-outs, lives beyond the limit and failures elsewhere count as censored.
-    straight: its curves are lines. If not, a result's slope, log a, s and k describe only the
-        tangent at 2 million cycles.
-    description: the paragraphs and formulas of its section on the Background page. Write a
-        subscript as `Δσ_{c}`. `standard` names the standard that defines it, for the heading.
-    survival_level: the probability of survival that its Δσc stands for, unless a fit states
-        another in `extra["survival"]`.
-    tests_per_second: about how many tests it evaluates in a second. More make a long job.
+    The methods are the values of `METHODS`.
+
+    Attributes
+    ----------
+    name : str
+        Its key in `METHODS`, and the value for `Options.method`.
+    title : str
+        Its name for people.
+    when_to_use : str
+        One sentence of advice on when to choose it.
+    fit : callable
+        Takes `Observations` and `Assumptions`, and returns a `Fit`.
+    steps : callable
+        Takes a result, and returns the steps for `explain`.
+    free_slope_by_default : bool, default False
+        Whether it fits the slope when the options give none.
+    with_free_slope : str, optional
+        The method that runs in its place when the slope is "free".
+    claim : str, default ""
+        What its Δσc stands for, in one sentence.
+    options : tuple of str
+        The fields of `Options` that it takes. By default, `slope`, `runout_limit`, `criterion` and
+        `failure_location`. Any other raises `OptionError`.
+    fits_slope : bool, default False
+        Whether it takes the slope "free" itself.
+    censors : bool, default False
+        Whether it uses run-outs, lives beyond the run-out limit and failures at other locations as
+        censored tests. If not, it leaves them out.
+    straight : bool, default True
+        Whether its curves are straight lines. If not, a result's slope, log a, s and k describe
+        only the tangent at 2 million cycles.
+    curves : callable
+        Takes a result and a `Window`, and returns the polylines to draw. By default, the mean line
+        and the characteristic line.
+    columns : callable
+        Takes a result and `Observations`, and returns the columns for `working_table`. By default,
+        those of least squares.
+    survival : callable, optional
+        For a method that is not straight: takes a result and `Observations`, and returns the
+        probability of outlasting each test's cycles.
+    description : tuple of str or Formula, default ()
+        The paragraphs and formulas of its section on the Background page. Write a subscript as
+        `Δσ_{c}`.
+    standard : str, default ""
+        The standard that defines it, for the heading of that section.
+    survival_level : float, default 0.95
+        The probability of survival that its Δσc stands for, unless a fit states another in
+        `extra["survival"]`.
+    tests_per_second : int, default 2000
+        Roughly how many tests it evaluates in a second. An evaluation of more tests is a long job.
+
+    Examples
+    --------
+    >>> from evaluation import METHODS
+    >>> [method.name for method in METHODS.values() if method.censors]
+    ['likelihood', 'fatigue-limit']
+    >>> METHODS["tolerance"].takes("confidence"), METHODS["tolerance"].takes("slope", "free")
+    (True, False)
     """
 
     name: str
@@ -94,7 +145,6 @@ class Method:
     straight: bool = True
     curves: Callable[[Result, Window], list[Polyline]] = default_curves
     columns: Columns = least_squares_columns
-    # Of a method that is not straight: the probability of outlasting each test's cycles.
     survival: Callable[[Result, Observations], Floats] | None = None
     description: tuple[str | Formula, ...] = ()
     standard: str = ""
@@ -102,5 +152,8 @@ class Method:
     tests_per_second: int = 2000
 
     def takes(self, option: str, value: Any = None) -> bool:
-        """Whether it runs with this option itself, without handing over to another method."""
+        """Return whether the method takes this option itself, without another running instead.
+
+        `value` matters only for the slope "free".
+        """
         return self.fits_slope if (option, value) == ("slope", "free") else option in self.options

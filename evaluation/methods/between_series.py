@@ -1,7 +1,7 @@
-"""Pooling that knows that the tests of a series share a laboratory, a welder and a batch.
+"""A prediction bound for pooled series that allows for scatter between the series.
 
-On a line of fixed slope, log aᵢⱼ = μ + uᵢ + eᵢⱼ, with uᵢ the series' own shift. Δσc bounds a new
-test from a new series.
+The tests of one series share a laboratory, a welder and a batch. On a line of fixed slope, log aᵢⱼ
+= μ + uᵢ + eᵢⱼ, where uᵢ is the offset of series i. Δσc bounds a new test from a new series.
 """
 
 import math
@@ -27,6 +27,7 @@ FEW_SERIES = 5
 
 
 def fit(tests: Observations, assumed: Assumptions) -> Fit:
+    """Fit a line of fixed slope, with the scatter between and within series found by REML."""
     assert assumed.slope is not None, "Options refuses a free slope"
     failures, series = tests.failures, codes_of(tests.series_ids)[0]
     _require_enough_series(tests, series)
@@ -35,21 +36,25 @@ def fit(tests: Observations, assumed: Assumptions) -> Fit:
     residuals = log_a - means[series]
     squares = float(residuals @ residuals)
     squares = squares if squares >= NEGLIGIBLE**2 else 0.0
-    parts = components(sizes.astype(float), means, squares)
-    s = math.sqrt(parts.between + parts.within) if failures.sum_of_squares(assumed.slope) else 0.0
-    quantile = student_t(SURVIVAL, parts.degrees_of_freedom)
+    variances = components(sizes.astype(float), means, squares)
+    s = (
+        math.sqrt(variances.between + variances.within)
+        if failures.sum_of_squares(assumed.slope)
+        else 0.0
+    )
+    quantile = student_t(SURVIVAL, variances.degrees_of_freedom)
     names = dict(zip(series.tolist(), tests.series_names.tolist(), strict=True))
     return Fit(
         slope=assumed.slope,
-        log_a=parts.mean,
+        log_a=variances.mean,
         s=s,
-        k=quantile * math.sqrt(1 + (parts.of_mean / s**2 if s else 1 / len(sizes))),
+        k=quantile * math.sqrt(1 + (variances.of_mean / s**2 if s else 1 / len(sizes))),
         extra={
             "n_series": len(sizes),
-            "s_between": math.sqrt(parts.between) if s else 0.0,
-            "s_within": math.sqrt(parts.within),
-            "variance_of_mean": parts.of_mean if s else 0.0,
-            "degrees_of_freedom": parts.degrees_of_freedom,
+            "s_between": math.sqrt(variances.between) if s else 0.0,
+            "s_within": math.sqrt(variances.within),
+            "variance_of_mean": variances.of_mean if s else 0.0,
+            "degrees_of_freedom": variances.degrees_of_freedom,
             "quantile": quantile,
             "sum_of_squares_within": squares,
             "series_means": [
@@ -59,7 +64,7 @@ def fit(tests: Observations, assumed: Assumptions) -> Fit:
                 )
             ],
         },
-        warnings=tuple(_cautions(len(sizes), parts, s)),
+        warnings=tuple(_warnings(len(sizes), variances, s)),
         conflicting_slope=_conflicting_slope(failures, series, assumed.slope),
         slope_basis=" within the series",
     )
@@ -74,11 +79,11 @@ def _require_enough_series(tests: Observations, series: Integers) -> None:
             f"{counted(unknown, 'failure')}.",
         )
     if count < MIN_SERIES:
-        found = "no series are named" if unknown else f"the failures come from {count}"
+        actual = "no series are named" if unknown else f"the failures come from {count}"
         raise EvaluationError(
             "too_few_series",
             f"At least {MIN_SERIES} series are needed to estimate the scatter between them, "
-            f"but {found}.",
+            f"but {actual}.",
         )
     if count == len(series):
         raise EvaluationError(
@@ -88,19 +93,19 @@ def _require_enough_series(tests: Observations, series: Integers) -> None:
         )
 
 
-def _cautions(count: int, parts: Components, s: float) -> Iterator[Caution]:
+def _warnings(count: int, variances: Components, s: float) -> Iterator[Caution]:
     if count < FEW_SERIES:
         yield Caution(
             "few_series",
             f"Only {count} series were used, so the scatter between series is poorly known.",
         )
-    if s and parts.between == 0:
+    if s and variances.between == 0:
         yield Caution(
             "no_scatter_between_series",
             "The series differ no more than their own scatter explains, so the scatter between "
             "them is estimated as zero. Other laboratories may still differ.",
         )
-    if s and parts.within == 0:
+    if s and variances.within == 0:
         yield Caution(
             "zero_scatter",
             "The failures of each series lie exactly on one line. Check whether they are points "
@@ -109,10 +114,11 @@ def _cautions(count: int, parts: Components, s: float) -> Iterator[Caution]:
 
 
 def _conflicting_slope(failures: Failures, series: Integers, fixed: float) -> float | None:
-    found = slope_within_series(failures.log_stress, failures.log_cycles, series)
-    if found is None:
+    """Return the slope within the series if it differs significantly from `fixed`, or None."""
+    estimate = slope_within_series(failures.log_stress, failures.log_cycles, series)
+    if estimate is None:
         return None
-    slope, margin = found
+    slope, margin = estimate
     return slope if abs(slope - fixed) > margin + NEGLIGIBLE else None
 
 
@@ -157,6 +163,7 @@ def steps(result: Result) -> list[Step]:
 
 
 def columns(result: Result, tests: Observations) -> list[Column]:
+    """Return the line columns, each test's series mean, and its squared deviation from that."""
     log_a, series = table.own_log_a(result, tests), codes_of(tests.series_ids)[0]
     means = means_by_code(log_a, series)[series]
     return [

@@ -46,8 +46,9 @@ QUANTILES: dict[float, Role] = {0.5: "mean", SURVIVAL: "characteristic", 0.05: "
 
 
 def fit(tests: Observations, assumed: Assumptions) -> Fit:
-    found = _identified(tests)
-    model = found.model
+    """Fit the model, and describe its median curve by the tangent at 2 million cycles."""
+    fitted = _identified_estimate(tests)
+    model = fitted.model
     around = REFERENCE_CYCLES * 10 ** (TANGENT_STEP * np.array([-1, 0, 1]))
     before, median, after = np.log10(model.stress_at(around, 0.5)).tolist()
     lower = math.log10(model.stress_at(around[1:2], SURVIVAL)[0])
@@ -68,17 +69,18 @@ def fit(tests: Observations, assumed: Assumptions) -> Fit:
             "n_failures": tests.failures.n,
             "n_censored": len(tests.censored_stress),
             **model._asdict(),
-            "log_likelihood": found.log_likelihood,
-            "mu_gamma_error": found.error_of_mu,
+            "log_likelihood": fitted.log_likelihood,
+            "mu_gamma_error": fitted.error_of_mu,
             "limit_median": model.limit(0.5),
             "limit_95": model.limit(SURVIVAL),
             "survival": SURVIVAL,
         },
-        warnings=tuple(_cautions(tests, found)),
+        warnings=tuple(_warnings(tests, fitted)),
     )
 
 
-def _identified(tests: Observations) -> Estimate:
+def _identified_estimate(tests: Observations) -> Estimate:
+    """Return the fitted model, or raise EvaluationError if the tests do not identify a limit."""
     failures = tests.failures
     if failures.n < MIN_FAILURES:
         raise EvaluationError(
@@ -92,26 +94,26 @@ def _identified(tests: Observations) -> Estimate:
     line = CensoredLine(tests, None)
     require_positive(line.slope)
     # The line's likelihood is that of log N, and the model's that of ln N.
-    of_line = line.log_likelihood - failures.n * math.log(math.log(10))
-    found = estimate(tests, to_beat=of_line + SIGNIFICANT_GAIN)
-    if found.error_of_mu > LARGEST_ERROR:
+    line_log_likelihood = line.log_likelihood - failures.n * math.log(math.log(10))
+    fitted = estimate(tests, to_beat=line_log_likelihood + SIGNIFICANT_GAIN)
+    if fitted.error_of_mu > LARGEST_ERROR:
         raise not_identified("they leave it uncertain by more than a factor of two")
-    return found
+    return fitted
 
 
-def _cautions(tests: Observations, found: Estimate) -> Iterator[Caution]:
+def _warnings(tests: Observations, fitted: Estimate) -> Iterator[Caution]:
     yield Caution(
         "no_confidence_margin",
         "Δσc is the best estimate at 95 % survival, with no margin for the uncertainty of the "
         "fit. It is often too high; derive a category by another method.",
     )
-    if found.model.limit(0.05) < tests.stress_range.min():
+    if fitted.model.limit(0.05) < tests.stress_range.min():
         yield Caution(
             "limit_extrapolated",
             f"All tests lie above the fitted fatigue limit (median "
-            f"{found.model.limit(0.5):.4g} MPa), so it rests on the bend of the curve alone.",
+            f"{fitted.model.limit(0.5):.4g} MPa), so it rests on the bend of the curve alone.",
         )
-    if found.sigma_at_floor:
+    if fitted.sigma_at_floor:
         yield Caution(
             "scatter_all_in_limit",
             f"The fit puts all scatter into the limit, and σ is held at {LEAST_SIGMA:g}. At high "
@@ -120,6 +122,7 @@ def _cautions(tests: Observations, found: Estimate) -> Iterator[Caution]:
 
 
 def model_of(result: Result) -> Model:
+    """Rebuild the fitted model from the parameters stored in a result."""
     return Model(*(result.extra[name] for name in Model._fields))
 
 
@@ -164,7 +167,7 @@ def steps(result: Result) -> list[Step]:
 
 
 def curves(result: Result, window: Window) -> list[Polyline]:
-    """The quantile curves, and the limit's quantiles as levels at the long end."""
+    """Return the quantile curves, and the limit's quantiles as level lines at the longest lives."""
     model, lines = model_of(result), []
     low, high, longest = window.stress_low, window.stress_high, window.longest
     for survival, role in QUANTILES.items():
@@ -182,10 +185,12 @@ def curves(result: Result, window: Window) -> list[Polyline]:
 
 
 def survival_of(result: Result, tests: Observations) -> Floats:
+    """Return the probability of outlasting each test's cycles at its stress range."""
     return model_of(result).survival(np.log(tests.stress_range), np.log(tests.cycles))
 
 
 def columns(result: Result, tests: Observations) -> list[Column]:
+    """Return ln S, ln N, and each test's probability of survival and log-likelihood."""
     model, ln_stress, ln_cycles = model_of(result), np.log(tests.stress_range), np.log(tests.cycles)
     return [
         Column("ln_stress", "ln S", "The natural logarithm of S.", ln_stress),

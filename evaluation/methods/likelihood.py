@@ -1,4 +1,4 @@
-"""Maximum likelihood, so that run-outs count: log N is normal about a line, and right-censored.
+"""Maximum likelihood, which also uses run-outs: log N is normal about a line, and right-censored.
 
 Δσc is the one-sided 75 % profile-likelihood bound on the strength at 95 % survival.
 """
@@ -31,19 +31,21 @@ from evaluation.table import Column
 from evaluation.working import Step, figure, value_figure
 
 Z_CONFIDENCE = float(ndtri(CONFIDENCE))
+# How far the log-likelihood at the confidence bound lies below its maximum.
 DROP = Z_CONFIDENCE**2 / 2
 SMALL_SAMPLE = 50
 
 
 def fit(tests: Observations, assumed: Assumptions) -> Fit:
+    """Fit the line by maximum likelihood, with k chosen to give the profile-likelihood bound."""
     line = CensoredLine(tests, assumed.slope)
     if assumed.slope is None:
         require_positive(line.slope)
-        _require_a_sloping_line(tests, line)
+        _require_nonzero_slope(tests, line)
     quantile_strength = checked_strength(line.log_a - Z_SURVIVAL * line.s, line.slope)
     bound = line.lower_bound(Z_SURVIVAL, Z_CONFIDENCE)
     n = tests.failures.n
-    optimistic = Caution(
+    small_sample = Caution(
         "small_sample",
         f"With only {n} failures this method is optimistic: it underestimates the scatter, and "
         "its bound holds with less than the stated 75 % confidence.",
@@ -61,13 +63,14 @@ def fit(tests: Observations, assumed: Assumptions) -> Fit:
             "survival": SURVIVAL,
             "confidence": CONFIDENCE,
         },
-        warnings=(optimistic,) if n < SMALL_SAMPLE else (),
+        warnings=(small_sample,) if n < SMALL_SAMPLE else (),
         conflicting_slope=None if assumed.slope is None else _conflicting_slope(tests, line),
         slope_basis=" with the censored tests" if len(tests.censored_stress) else "",
     )
 
 
-def _require_a_sloping_line(tests: Observations, line: CensoredLine) -> None:
+def _require_nonzero_slope(tests: Observations, line: CensoredLine) -> None:
+    """Raise EvaluationError if a slope of zero fits about as well as the fitted slope."""
     if line.log_likelihood - CensoredLine(tests, 0).log_likelihood <= DROP:
         raise EvaluationError(
             "slope_not_identified",
@@ -77,7 +80,10 @@ def _require_a_sloping_line(tests: Observations, line: CensoredLine) -> None:
 
 
 def _conflicting_slope(tests: Observations, fixed: CensoredLine) -> float | None:
-    """A likelihood-ratio test, scaled so that without censoring it is Student's test."""
+    """Return the fitted slope if it differs significantly from the fixed one, or else None.
+
+    This is a likelihood-ratio test, scaled so that without censoring it equals Student's test.
+    """
     failures = tests.failures
     try:
         free = CensoredLine(tests, None)
@@ -93,7 +99,7 @@ def _quantile_curve(result: Result) -> Curve:
 
 
 def steps(result: Result) -> list[Step]:
-    peak = result.extra["log_likelihood"]
+    maximum = result.extra["log_likelihood"]
     log_a, s, slope = figure(result.log_a), figure(result.s), working.slope_figure(result)
     reference = figure(LOG_REFERENCE_CYCLES)
     bound = math.log10(result.strength_characteristic)
@@ -107,7 +113,7 @@ def steps(result: Result) -> list[Step]:
             "ln L",
             "Σ₁ ln(φ(zᵢ) / s) + Σ₀ ln(1 − Φ(zᵢ))",
             "",
-            value_figure(peak),
+            value_figure(maximum),
         ),
         working.mean_strength_step(result),
         Step(
@@ -122,8 +128,8 @@ def steps(result: Result) -> list[Step]:
             "Log-likelihood at the 75 % bound",
             "ln Lₖ",
             "ln L − z(0.75)² / 2",
-            f"{figure(peak)} − {figure(Z_CONFIDENCE)}² / 2",
-            value_figure(peak - DROP),
+            f"{figure(maximum)} − {figure(Z_CONFIDENCE)}² / 2",
+            value_figure(maximum - DROP),
         ),
         Step("Lowest log Δσ₉₅ of any fit that reaches ln Lₖ", "xₖ", "", "", value_figure(bound)),
         Step(
@@ -139,6 +145,7 @@ def steps(result: Result) -> list[Step]:
 
 
 def curves(result: Result, window: Window) -> list[Polyline]:
+    """Return the mean and characteristic lines, and the best estimate at 95 % survival."""
     name = "95 % survival, best estimate"
     return [
         *mean_and_characteristic(result, window, SURVIVAL, CONFIDENCE),
@@ -147,6 +154,7 @@ def curves(result: Result, window: Window) -> list[Polyline]:
 
 
 def columns(result: Result, tests: Observations) -> list[Column]:
+    """Return the line columns, and each test's standardised residual and log-likelihood."""
     z = (table.own_log_a(result, tests) - result.log_a) / result.s
     density = -(z**2) / 2 - LOG_ROOT_2PI - math.log(result.s)
     return [

@@ -26,10 +26,38 @@ from evaluation.working import Step, figure
 
 
 def prediction_factor(n: float, s_known: bool = False) -> float:
-    """k for n tests: t(0.95, n − 1) √(1 + 1/n), or 1.645 √(1 + 1/n) when s is known."""
-    fewest = 1 if s_known else 2
-    if not n >= fewest:
-        raise EvaluationError("too_few_failures", f"k needs n of at least {fewest}, not {n}.")
+    """Return the factor k of the 95 % prediction bound of EN 1990 annex D.
+
+    k = t(0.95, n − 1) √(1 + 1/n), or 1.645 √(1 + 1/n) if the standard deviation is known.
+
+    Parameters
+    ----------
+    n : float
+        The number of failures: at least 2, or 1 if `s_known`. It may be `math.inf`.
+    s_known : bool, default False
+        Whether the standard deviation is known beforehand, and not estimated from the tests.
+
+    Returns
+    -------
+    float
+        The number of standard deviations from the mean down to the bound.
+
+    Raises
+    ------
+    EvaluationError
+        If `n` is too small.
+
+    Examples
+    --------
+    As in EN 1990 table D1:
+
+    >>> from evaluation import prediction_factor
+    >>> round(prediction_factor(10), 2), round(prediction_factor(5, s_known=True), 2)
+    (1.92, 1.8)
+    """
+    minimum = 1 if s_known else 2
+    if not n >= minimum:
+        raise EvaluationError("too_few_failures", f"k needs n of at least {minimum}, not {n}.")
     return _quantile(n, s_known) * math.sqrt(1 + 1 / n)
 
 
@@ -39,6 +67,7 @@ def _quantile(n: float, s_known: bool) -> float:
 
 
 def fit(tests: Observations, assumed: Assumptions) -> Fit:
+    """Fit a line of fixed slope, with k from `prediction_factor`."""
     assert assumed.slope is not None, "a free slope is handed to regression"
     failures = tests.failures
     s_known = assumed.s is not None

@@ -16,6 +16,7 @@ from evaluation.working import Step, figure
 
 
 def fit(tests: Observations, assumed: Assumptions) -> Fit:
+    """Fit the line by least squares, with the prediction bound taken at the mean strength."""
     failures = tests.failures
     free_slope = failures.required_free_slope("Use the method prediction with a fixed slope.")
     slope = free_slope if assumed.slope is None else assumed.slope

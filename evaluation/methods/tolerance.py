@@ -27,7 +27,36 @@ from evaluation.working import Step, figure
 
 
 def tolerance_factor(n: int, survival: float = SURVIVAL, confidence: float = CONFIDENCE) -> float:
-    """k for n tests: t_nc(confidence; n − 1, z(survival) √n) / √n, with the noncentral t."""
+    """Return the factor k of a one-sided tolerance bound on a normal distribution.
+
+    k = t_nc(confidence; n − 1, z(survival) √n) / √n, where t_nc is the quantile of the noncentral t
+    distribution and z that of the standard normal distribution.
+
+    Parameters
+    ----------
+    n : int
+        The number of failures, at least 2.
+    survival : float, default 0.95
+        The fraction of all tests that must lie above the bound.
+    confidence : float, default 0.75
+        The probability that at least this fraction does.
+
+    Returns
+    -------
+    float
+        The number of standard deviations from the mean down to the bound.
+
+    Raises
+    ------
+    EvaluationError
+        If `n` is below 2, a probability is not strictly between 0 and 1, or k cannot be computed.
+
+    Examples
+    --------
+    >>> from evaluation import tolerance_factor
+    >>> round(tolerance_factor(10), 3)
+    2.104
+    """
     if not n >= 2:
         raise EvaluationError("too_few_failures", f"k needs n of at least 2, not {n}.")
     k = float(nctdtrit(n - 1, ndtri(survival) * math.sqrt(n), confidence)) / math.sqrt(n)
@@ -40,11 +69,12 @@ def tolerance_factor(n: int, survival: float = SURVIVAL, confidence: float = CON
 
 
 def fit(tests: Observations, assumed: Assumptions) -> Fit:
+    """Fit a line of fixed slope, with k from `tolerance_factor`."""
     assert assumed.slope is not None, "Options refuses a free slope"
     failures = tests.failures
     survival, confidence = assumed.survival or SURVIVAL, assumed.confidence or CONFIDENCE
     sum_of_squares = failures.sum_of_squares(assumed.slope)
-    laxer = Caution(
+    below_code_level = Caution(
         "below_code_level",
         f"This bound is for {percent(survival)} survival at {percent(confidence)} confidence. A "
         f"category of EN 1993-1-9 needs at least {percent(SURVIVAL)} and {percent(CONFIDENCE)}.",
@@ -55,7 +85,7 @@ def fit(tests: Observations, assumed: Assumptions) -> Fit:
         s=math.sqrt(sum_of_squares / (failures.n - 1)),
         k=max(tolerance_factor(failures.n, survival, confidence), 0.0),
         extra={"sum_of_squares": sum_of_squares, "survival": survival, "confidence": confidence},
-        warnings=(laxer,) if survival < SURVIVAL or confidence < CONFIDENCE else (),
+        warnings=(below_code_level,) if survival < SURVIVAL or confidence < CONFIDENCE else (),
         conflicting_slope=failures.conflicting_slope(assumed.slope),
     )
 
@@ -87,6 +117,7 @@ def steps(result: Result) -> list[Step]:
 
 
 def curves(result: Result, window: Window) -> list[Polyline]:
+    """Return the mean and characteristic lines, labelled with the survival and confidence used."""
     extra = result.extra
     return mean_and_characteristic(result, window, extra["survival"], extra["confidence"])
 

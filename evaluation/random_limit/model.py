@@ -1,8 +1,10 @@
-"""ln N = β₀ + β₁ ln(S − γ) + σ ε, with ε and t = (ln γ − μ) / σ_γ standard normal.
+"""The distribution of lives in the random fatigue-limit model.
+
+ln N = β₀ + β₁ ln(S − γ) + σ ε, where ε and t = (ln γ − μ) / σ_γ are standard normal.
 
 A test's likelihood is an integral over its unknown limit γ. Either normal density can be far
 narrower than the other, so each test gets its own quadrature nodes, where both have mass. The
-variable is q = ln(γ / (S − γ)), in which t and ε are both smooth.
+variable of integration is q = ln(γ / (S − γ)), in which t and ε are both smooth.
 """
 
 import math
@@ -25,6 +27,8 @@ BISECTIONS = 44
 
 
 class Model(NamedTuple):
+    """The model's five parameters, for S in MPa and natural logarithms."""
+
     beta_0: float
     beta_1: float
     sigma: float
@@ -32,30 +36,31 @@ class Model(NamedTuple):
     sigma_gamma: float
 
     def limit(self, survival: float) -> float:
-        """The fatigue limit that this share of the specimens exceeds."""
+        """Return the fatigue limit in MPa that this fraction of the specimens exceeds."""
         return math.exp(self.mu_gamma - float(ndtri(survival)) * self.sigma_gamma)
 
     def log_likelihoods(
         self, ln_stress: Floats, ln_cycles: Floats, failed: Flags, nodes: int = NODES
     ) -> tuple[Floats, Floats]:
-        """Each test's log-likelihood of ln N, and the gradient of their sum."""
+        """Return each test's log-likelihood of ln N, and the gradient of their sum."""
         values, gradient = np.empty(len(failed)), np.zeros(len(self))
         with np.errstate(all="ignore"):
             for censored in (False, True):
-                kind = np.flatnonzero(failed != censored)
-                for start in range(0, len(kind), TEST_BATCH_SIZE):
-                    part = kind[start : start + TEST_BATCH_SIZE]
-                    values[part], own = _integrate(
-                        self, ln_stress[part, None], ln_cycles[part, None], censored, nodes
+                rows = np.flatnonzero(failed != censored)
+                for start in range(0, len(rows), TEST_BATCH_SIZE):
+                    batch = rows[start : start + TEST_BATCH_SIZE]
+                    values[batch], batch_gradient = _integrate(
+                        self, ln_stress[batch, None], ln_cycles[batch, None], censored, nodes
                     )
-                    gradient += own
+                    gradient += batch_gradient
         return values, gradient
 
     def survival(self, ln_stress: Floats, ln_cycles: Floats) -> Floats:
+        """Return the probability of outlasting each number of cycles at its stress range."""
         return np.exp(self.log_likelihoods(ln_stress, ln_cycles, np.zeros(len(ln_stress), bool))[0])
 
     def stress_at(self, cycles: Floats, survival: float) -> Floats:
-        """The stress ranges at which this share of the tests outlasts the cycles."""
+        """Return the stress ranges at which this fraction of the tests outlasts the cycles."""
         ln_cycles = np.log(cycles)
 
         def ln_stress_with_both_at(z: float) -> Floats:
@@ -66,7 +71,7 @@ class Model(NamedTuple):
         return np.exp(_bisect(lambda x: self.survival(x, ln_cycles) > survival, low, high))
 
     def cycles_at(self, stress_range: Floats, survival: float, longest: float) -> Floats:
-        """The lives that this share of the tests outlasts, held between 1 and `longest`."""
+        """Return the lives that this fraction of the tests outlasts, clipped to 1 to `longest`."""
         ln_stress = np.log(stress_range)
         low, high = np.zeros(len(ln_stress)), np.full(len(ln_stress), math.log(longest))
         return np.exp(_bisect(lambda w: self.survival(ln_stress, w) > survival, low, high))
@@ -82,30 +87,35 @@ def _bisect(is_below: Callable[[Floats], Flags], low: Floats, high: Floats) -> F
 
 @cache
 def _legendre(nodes: int) -> tuple[Floats, Floats]:
-    """Nodes on 0 to 1, and the logarithms of their weights."""
-    places, weights = roots_legendre(nodes)
-    return (places + 1) / 2, np.log(weights / 2)
+    """Return the Gauss-Legendre nodes on 0 to 1, and the logarithms of their weights."""
+    points, weights = roots_legendre(nodes)
+    return (points + 1) / 2, np.log(weights / 2)
 
 
 def _softplus(q: Floats) -> Floats:
     return np.log1p(np.exp(q))
 
 
-def _span(model: Model, t_most: Floats, e_most: Floats, censored: bool) -> tuple[Floats, Floats]:
-    """The q between which the integrand has its mass. t rises with q to t_most; ε falls."""
+def _integration_limits(
+    model: Model, t_max: Floats, e_max: Floats, censored: bool
+) -> tuple[Floats, Floats]:
+    """Return the limits of q between which the integrand has its mass.
+
+    As q rises, t rises towards `t_max`, and ε falls from `e_max`.
+    """
     t_rate, e_rate = 1 / model.sigma_gamma, -model.beta_1 / model.sigma
 
     def inverse(softplus: Floats) -> Floats:
         return np.log(np.expm1(np.clip(softplus, math.exp(-5 * LARGEST_Q), 5 * LARGEST_Q)))
 
     def where_t_is(t: Floats | float) -> Floats:
-        return -inverse((t_most - t) / t_rate)
+        return -inverse((t_max - t) / t_rate)
 
     def where_e_is(e: Floats | float) -> Floats:
-        return inverse((e_most - e) / e_rate)
+        return inverse((e_max - e) / e_rate)
 
-    tried = np.hstack([where_t_is(0), where_e_is(0), np.zeros_like(t_most)])
-    t, e = t_most - t_rate * _softplus(-tried), e_most - e_rate * _softplus(tried)
+    tried = np.hstack([where_t_is(0), where_e_is(0), np.zeros_like(t_max)])
+    t, e = t_max - t_rate * _softplus(-tried), e_max - e_rate * _softplus(tried)
     if censored:
         t, e = np.maximum(t, 0), np.maximum(e, 0)
     reach = np.sqrt((t * t + e * e).min(axis=1, keepdims=True) + REACH)
@@ -119,18 +129,19 @@ def _span(model: Model, t_most: Floats, e_most: Floats, censored: bool) -> tuple
 def _integrate(
     model: Model, ln_stress: Floats, ln_cycles: Floats, censored: bool, nodes: int
 ) -> tuple[Floats, Floats]:
+    """Return each test's log-likelihood and the summed gradient, by quadrature over q."""
     beta_0, beta_1, sigma, mu, sigma_gamma = model
-    t_most = (ln_stress - mu) / sigma_gamma
-    e_most = (ln_cycles - beta_0 - beta_1 * ln_stress) / sigma
-    low, high = _span(model, t_most, e_most, censored)
-    places, log_weights = _legendre(nodes)
-    q = low + (high - low) * places
+    t_max = (ln_stress - mu) / sigma_gamma
+    e_max = (ln_cycles - beta_0 - beta_1 * ln_stress) / sigma
+    low, high = _integration_limits(model, t_max, e_max, censored)
+    points, log_weights = _legendre(nodes)
+    q = low + (high - low) * points
     shortfall = _softplus(q)
-    t = t_most - (shortfall - q) / sigma_gamma
-    e = e_most + beta_1 / sigma * shortfall
+    t = t_max - (shortfall - q) / sigma_gamma
+    e = e_max + beta_1 / sigma * shortfall
     log_density = -0.5 * e * e - LOG_ROOT_2PI
-    of_life = log_ndtr(-e) if censored else log_density - math.log(sigma)
-    terms = of_life - 0.5 * t * t - shortfall + log_weights
+    life_term = log_ndtr(-e) if censored else log_density - math.log(sigma)
+    terms = life_term - 0.5 * t * t - shortfall + log_weights
     peak = terms.max(axis=1, keepdims=True)
     shares = np.exp(terms - peak)
     scale = peak + np.log((high - low) / sigma_gamma) - LOG_ROOT_2PI
@@ -138,12 +149,12 @@ def _integrate(
     by_mu = by_spread = 0.0
     if censored:
         # A specimen whose limit lies above the span is sure to survive.
-        t_end = t_most - _softplus(-high) / sigma_gamma
+        t_end = t_max - _softplus(-high) / sigma_gamma
         values = np.logaddexp(values, log_ndtr(-t_end))
         edge = np.exp(-0.5 * t_end**2 - LOG_ROOT_2PI - values)
         by_mu, by_spread = edge.sum(), np.vdot(edge, t_end)
     shares *= np.exp(scale - values)
-    pull = shares * (np.exp(log_density - of_life) if censored else e)
+    pull = shares * (np.exp(log_density - life_term) if censored else e)
     shift, mass = shares * t, shares.sum()
     gradient = [
         pull.sum() / sigma,

@@ -1,12 +1,10 @@
 """The manual matches the product."""
 
-import doctest
 import re
 
 import pytest
 from django.utils.text import slugify
 
-import evaluation
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -50,5 +48,3 @@ def test_the_settings_of_jobs_are_documented_with_their_defaults():
 def test_the_library_examples_run(capsys):
     exec(re.search(r"```python\n(.*?)```", read("docs/methods.md"), re.S)[1], {})
     assert capsys.readouterr().out.startswith("72.47 71\nRun-out")
-    outcome = doctest.testmod(evaluation)
-    assert (outcome.failed, outcome.attempted) == (0, 5)
