@@ -50,7 +50,7 @@ def read_workbook(folder: Path) -> Workbook:
     from fatigue_db.exchange.reading.sheets import read_sheets
 
     bundle = read_wfd(read_sheets((folder / WORKBOOK).read_bytes()))
-    if bundle is None or bundle.problems:
+    if bundle is None or bundle.errors:
         raise SystemExit(f"{folder / WORKBOOK} is not an edition that can be read.")
     sources = {source.key: number for number, source in enumerate(bundle.sources)}
     rows = [

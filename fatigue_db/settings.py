@@ -130,10 +130,10 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_RESET_ON_SUCCESS = True
 AXES_DISABLE_ACCESS_LOG = True
-AXES_CLIENT_IP_CALLABLE = "fatigue_db.accounts.throttling.counted_address"
-AXES_USERNAME_CALLABLE = "fatigue_db.accounts.throttling.counted_name"
+AXES_CLIENT_IP_CALLABLE = "fatigue_db.accounts.throttling.throttle_ip_address"
+AXES_USERNAME_CALLABLE = "fatigue_db.accounts.throttling.throttle_username"
 AXES_FAILURE_LIMIT = "fatigue_db.accounts.throttling.failure_limit"
-AXES_LOCKOUT_CALLABLE = "fatigue_db.accounts.throttling.refusal"
+AXES_LOCKOUT_CALLABLE = "fatigue_db.accounts.throttling.lockout_response"
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -143,10 +143,10 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["fatigue_db.accounts.access.SignedInOrPublicRead"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["fatigue_db.common.rest.StorableJSONParser"],
-    "DEFAULT_PAGINATION_CLASS": "fatigue_db.common.rest.Pages",
+    "DEFAULT_PAGINATION_CLASS": "fatigue_db.common.rest.StrictPagination",
     "DEFAULT_FILTER_BACKENDS": ["fatigue_db.common.rest.StrictFilterBackend"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "fatigue_db.common.rest.explain_exception",
+    "EXCEPTION_HANDLER": "fatigue_db.common.rest.rest_exception_handler",
 }
 
 SPECTACULAR_SETTINGS = {
@@ -168,7 +168,7 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "POSTPROCESSING_HOOKS": [
         "drf_spectacular.hooks.postprocess_schema_enums",
-        "fatigue_db.common.schema.add_common_refusals",
+        "fatigue_db.common.schema.add_common_errors",
     ],
     "ENUM_NAME_OVERRIDES": {"CriterionEnum": "evaluation.sample.FAILURE_CRITERIA"},
 }

@@ -217,7 +217,7 @@ def life_under(
         rules = {rule: _rule_life(log_life, spectrum, line) for rule, log_life in log_lives.items()}
     else:
         rules = dict.fromkeys(RULES, RuleLife(damage=0.0))
-    warnings = (*_cautions(spectrum, design, factor, bool(damage.any())), *curve.warnings)
+    warnings = (*_warnings(spectrum, design, factor, bool(damage.any())), *curve.warnings)
     return Life(spectrum, curve, factor, design, applied, damage, rules, warnings)
 
 
@@ -255,7 +255,7 @@ def _validate_stress_ratio(curve: DesignCurve, stress_ratio: Any) -> None:
         )
 
 
-def _cautions(
+def _warnings(
     spectrum: Spectrum, design: DesignCurve, factor: float, has_damage: bool
 ) -> Iterator[Caution]:
     largest, line = spectrum.largest, design.constant.first_line

@@ -57,7 +57,7 @@ class Family:
     warnings: tuple[Caution, ...] = ()
 
 
-def _steps(*categories: int) -> dict[str, float]:
+def _categories_by_name(*categories: int) -> dict[str, float]:
     return {str(category): float(category) for category in categories}
 
 
@@ -66,7 +66,7 @@ def _raised_category(category: float, steps: int) -> float:
     return CATEGORIES[CATEGORIES.index(int(category)) - steps]
 
 
-def _both(curve: Curve) -> Shapes:
+def _same_shape_twice(curve: Curve) -> Shapes:
     return curve, curve
 
 
@@ -80,7 +80,7 @@ def _eurocode(category: float, slope: float, limit_cycles: float) -> Shapes:
 def _eurocode_shear(inputs: Given) -> Shapes:
     # Headed studs follow EN 1994, whose line has no cut-off.
     cut_off = () if inputs.slope == STUD_SLOPE else (Knee(1e8, LEVEL),)
-    return _both(Curve.through(inputs.category, inputs.slope, *cut_off))
+    return _same_shape_twice(Curve.through(inputs.category, inputs.slope, *cut_off))
 
 
 def _iiw(inputs: Given, knee_cycles: float) -> Shapes:
@@ -93,24 +93,26 @@ def _iiw(inputs: Given, knee_cycles: float) -> Shapes:
 
 def _hfmi(inputs: Given) -> Shapes:
     steps = 4 if (inputs.yield_strength or 0) < 355 else 5
-    return _both(Curve.through(_raised_category(inputs.category, steps), 5, Knee(1e7, 9)))
+    return _same_shape_twice(
+        Curve.through(_raised_category(inputs.category, steps), 5, Knee(1e7, 9))
+    )
 
 
 def _line(inputs: Given) -> Shapes:
-    return _both(Curve.through(inputs.category, inputs.slope))
+    return _same_shape_twice(Curve.through(inputs.category, inputs.slope))
 
 
 def _dnv_air(inputs: Given) -> Shapes:
-    return _both(Curve.through(inputs.category, 3, Knee(1e7, 5)))
+    return _same_shape_twice(Curve.through(inputs.category, 3, Knee(1e7, 5)))
 
 
 def _dnv_cathodic(inputs: Given) -> Shapes:
     on_flat_branch = _dnv_air(inputs)[0].stress_at(1e7) * (1e7 / REFERENCE_CYCLES) ** (1 / 5)
-    return _both(Curve.through(on_flat_branch, 3, Knee(1e6, 5)))
+    return _same_shape_twice(Curve.through(on_flat_branch, 3, Knee(1e6, 5)))
 
 
 def _dnv_free(inputs: Given) -> Shapes:
-    return _both(Curve.through(inputs.category / 3 ** (1 / 3), 3))
+    return _same_shape_twice(Curve.through(inputs.category / 3 ** (1 / 3), 3))
 
 
 def _dnv_family(title: str, shape: str, shapes: Callable[[Given], Shapes]) -> Family:
@@ -125,7 +127,7 @@ FAMILIES = {
         "m 3 (5 for lattice joints) to the constant-amplitude limit at 5·10⁶ cycles; under a "
         "spectrum, on with m 5 to the cut-off at 10⁸.",
         lambda inputs: _eurocode(inputs.category, inputs.slope, 5e6),
-        _steps(*CATEGORIES),
+        _categories_by_name(*CATEGORIES),
         (3, 5),
         any_slope=True,
     ),
@@ -133,14 +135,14 @@ FAMILIES = {
         "EN 1993-1-9, starred",
         "One step above the starred category, with the constant-amplitude limit at 10⁷ cycles.",
         lambda inputs: _eurocode(_raised_category(inputs.category, 1), 3, 1e7),
-        _steps(56, 45, 36),
+        _categories_by_name(56, 45, 36),
         (3,),
     ),
     "en-shear": Family(
         "EN 1993-1-9, shear",
         "m 5 to the cut-off at 10⁸ cycles. Headed studs: m 8, with no cut-off.",
         _eurocode_shear,
-        _steps(100, 90, 80),
+        _categories_by_name(100, 90, 80),
         (5, STUD_SLOPE),
         stress_kind="shear",
     ),
@@ -149,7 +151,7 @@ FAMILIES = {
         "m 3 to 10⁷ cycles, then m 22 at constant amplitude and m 5 under a spectrum. Class 160, "
         "the parent metal, has m 5, then m 22 and m 9.",
         lambda inputs: _iiw(inputs, 1e7),
-        _steps(*CATEGORIES),
+        _categories_by_name(*CATEGORIES),
         (3, 5),
         any_slope=True,
         warnings=(IIW_SUM,),
@@ -158,7 +160,7 @@ FAMILIES = {
         "IIW, shear",
         "m 5 to 10⁸ cycles, then m 22 at constant amplitude and m 9 under a spectrum.",
         lambda inputs: _iiw(inputs, 1e8),
-        _steps(100, 80),
+        _categories_by_name(100, 80),
         (5,),
         stress_kind="shear",
         warnings=(IIW_SUM,),
@@ -168,7 +170,7 @@ FAMILIES = {
         "Give the as-welded class. It rises 4 steps below a yield strength of 355 MPa, and 5 from "
         "there on. m 5 to 10⁷ cycles, then m 9. For R ≤ 0.15.",
         _hfmi,
-        _steps(90, 80, 71, 63, 56, 50),
+        _categories_by_name(90, 80, 71, 63, 56, 50),
         (5,),
         highest_ratio=HFMI_RATIO,
         needs_yield_strength=True,
@@ -178,7 +180,7 @@ FAMILIES = {
         "HFMI under corrosion (IGF 18457 N)",
         "m 5 throughout: 160 for butt welds, 125 for transverse stiffeners. For R ≤ 0.15.",
         _line,
-        _steps(160, 125),
+        _categories_by_name(160, 125),
         (5,),
         highest_ratio=HFMI_RATIO,
         warnings=(TREATED_TOE,),

@@ -176,11 +176,11 @@ def extrapolate(path: Path, thickness: float) -> HotSpot:
             "An amplitude extrapolates to less than zero at the toe. Check that the distances "
             "count from the toe.",
         )
-    warnings = tuple(_cautions(path, distance / thickness, gradients))
+    warnings = tuple(_warnings(path, distance / thickness, gradients))
     return HotSpot(stress, strain, mean, tuple(gradients.tolist()), len(distance), warnings)
 
 
-def _cautions(path: Path, positions: Floats, gradients: Floats) -> Iterator[Caution]:
+def _warnings(path: Path, positions: Floats, gradients: Floats) -> Iterator[Caution]:
     """Yield warnings about the path. `positions` are the used distances in plate thicknesses."""
     if outside := len(path.distance) - len(positions):
         yield Caution(

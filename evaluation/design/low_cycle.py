@@ -63,9 +63,9 @@ class Material:
     hardening_exponent: float
 
     def __post_init__(self) -> None:
-        _read(self, "modulus", "E in MPa", 10_000, 500_000)
-        _read(self, "hardening_coefficient", "K′ in MPa", 50, 10_000)
-        _read(self, "hardening_exponent", "n′", 0.01, 1)
+        _validate_number_field(self, "modulus", "E in MPa", 10_000, 500_000)
+        _validate_number_field(self, "hardening_coefficient", "K′ in MPa", 50, 10_000)
+        _validate_number_field(self, "hardening_exponent", "n′", 0.01, 1)
 
     def stress_at(self, strain: float) -> float:
         """Return the stress in MPa at a total strain, given as a fraction from 0 to 1."""
@@ -124,9 +124,9 @@ class Weld:
     uniaxial: bool = True
 
     def __post_init__(self) -> None:
-        _read(self, "thickness", "The plate thickness in mm", 0.1, 1000)
-        _read(self, "weld_factor", "α_w", 0.1, 1)
-        _read(self, "fat", "FAT", min(FAT_CLASSES), max(FAT_CLASSES))
+        _validate_number_field(self, "thickness", "The plate thickness in mm", 0.1, 1000)
+        _validate_number_field(self, "weld_factor", "α_w", 0.1, 1)
+        _validate_number_field(self, "fat", "FAT", min(FAT_CLASSES), max(FAT_CLASSES))
         if self.fat not in FAT_CLASSES:
             raise OptionError("fat", "FAT must be 90 or 100, or 112 or 125 for a treated weld.")
         one_of("residual_stress", "residual stress", self.residual_stress, RESIDUAL_STRESS_FACTORS)
@@ -335,6 +335,8 @@ def low_cycle_life(spot: HotSpot, material: Material, weld: Weld) -> LowCycleLif
     return LowCycleLife(spot, weld, material, curve, parameter, life, code, error)
 
 
-def _read(instance: object, name: str, label: str, low: float, high: float) -> None:
+def _validate_number_field(
+    instance: object, name: str, label: str, low: float, high: float
+) -> None:
     """Validate a field of a frozen dataclass, and store it as a float."""
     object.__setattr__(instance, name, number(name, label, getattr(instance, name), low, high))

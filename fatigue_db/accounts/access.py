@@ -23,14 +23,14 @@ def open_to_visitors(method: str | None) -> bool:
     return bool(settings.PUBLIC_READ) and method in SAFE_METHODS
 
 
-def viewing(view: View) -> View:
+def public_readable(view: View) -> View:
     """Mark a view as readable without a sign-in when FATIGUE_DB_PUBLIC_READ is set."""
     view.only_shows_data = True  # type: ignore[attr-defined]
     return view
 
 
 class SignInMiddleware(LoginRequiredMiddleware):
-    """Requires a sign-in for every page, except public reading of those marked with `viewing`.
+    """Requires a sign-in for every page, except public reading of `public_readable` ones.
 
     REST views exempt themselves from this, and check SignedInOrPublicRead instead.
     """

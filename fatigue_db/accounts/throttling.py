@@ -29,7 +29,7 @@ MAX_FAILURES_PER_ADDRESS = 50
 Credentials = dict[str, Any] | None
 
 
-def counted_address(request: HttpRequest) -> str | None:
+def throttle_ip_address(request: HttpRequest) -> str | None:
     """Return the IP address under which this request's failures are counted."""
     address = client_address(request)
     if isinstance(address, IPv6Address):
@@ -38,7 +38,7 @@ def counted_address(request: HttpRequest) -> str | None:
     return str(address) if address else None
 
 
-def counted_name(request: HttpRequest, credentials: Credentials) -> str:
+def throttle_username(request: HttpRequest, credentials: Credentials) -> str:
     """Return the key under which failures for a username are counted.
 
     It is the same for every spelling that signs in. It is a hash, because people sometimes type
@@ -51,14 +51,14 @@ def counted_name(request: HttpRequest, credentials: Credentials) -> str:
 def failure_limit(request: HttpRequest, credentials: Credentials) -> int:
     """Return the failures allowed for a username: 0 once the IP address has had too many."""
     recent = AccessAttempt.objects.filter(
-        ip_address=counted_address(request),
+        ip_address=throttle_ip_address(request),
         attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME,
     )
     failures = recent.aggregate(all=Sum("failures_since_start", default=0))["all"]
     return MAX_FAILURES_PER_USERNAME if failures < MAX_FAILURES_PER_ADDRESS else 0
 
 
-def refusal(request: HttpRequest, *_: Any) -> HttpResponse:
+def lockout_response(request: HttpRequest, *_: Any) -> HttpResponse:
     """Return the 429 response for a client that is locked out."""
     seconds = int(settings.AXES_COOLOFF_TIME.total_seconds())
     message = (

@@ -10,7 +10,7 @@ from fatigue_db.analysis.queries import take_snapshot
 from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.common import database
 from fatigue_db.duplicates.pooling import Overlaps
-from fatigue_db.history.marks import present_mark
+from fatigue_db.history.marks import current_mark
 from fatigue_db.records.samples import sample_of
 from fatigue_db.records.search.scope import Scope
 
@@ -72,5 +72,5 @@ def _fingerprint_differs(evaluation: Evaluation) -> bool:
 def _history_mark() -> str:
     """Return a text that changes whenever a record is changed or the software is upgraded."""
     # With the version, as an upgrade may change the catalogue.
-    mark = present_mark()
+    mark = current_mark()
     return f"{mark.size}/{mark.last}/{__version__}"

@@ -21,14 +21,14 @@ from fatigue_db.records.models import (
     SeriesSource,
     Source,
 )
-from fatigue_db.records.published import recomputed, with_their_tests
+from fatigue_db.records.published import prefetch_for_recomputing, recomputed
 from fatigue_db.records.samples import read_columns
 from fatigue_db.records.search.scope import Scope
 
 AMPLITUDES = {True: "constant", False: "variable", None: None}
 FIELDS_NOT_IN_CITATION = ("remarks", "search_text")
 # By the source's ID as text, as in JSON: its short `name` and its full `citation`.
-Cited = dict[str, dict[str, str]]
+Citations = dict[str, dict[str, str]]
 
 
 def take_snapshot(scope: Scope) -> Snapshot:
@@ -91,14 +91,14 @@ def _labels(parts: QuerySet, field: str) -> dict[int, str]:
     return {pk: " with ".join(sorted(series_values)) for pk, series_values in values.items()}
 
 
-def with_citations(snapshot: Snapshot, scope: Scope) -> tuple[Snapshot, Cited]:
+def with_citations(snapshot: Snapshot, scope: Scope) -> tuple[Snapshot, Citations]:
     """Return the snapshot with each series' sources and published results, and the citations.
 
     Call it in the database snapshot in which the data were read.
     """
     series = scope.matching_series()
     links = SeriesSource.objects.filter(series__in=series)
-    sources: Cited = {
+    sources: Citations = {
         str(source.pk): {"name": str(source), "citation": source.citation}
         for source in Source.objects.filter(pk__in=links.values("source")).defer(
             *FIELDS_NOT_IN_CITATION
@@ -107,7 +107,7 @@ def with_citations(snapshot: Snapshot, scope: Scope) -> tuple[Snapshot, Cited]:
     cited, published = defaultdict(list), defaultdict(list)
     for pk, source in links.values_list("series", "source"):
         cited[pk].append(source)
-    for row in with_their_tests(PreviousEvaluation.objects.filter(series__in=series)):
+    for row in prefetch_for_recomputing(PreviousEvaluation.objects.filter(series__in=series)):
         values = {name: getattr(row, name) for _, name in sections.PREVIOUS.fields}
         values |= {"source": row.source and str(row.source), "recomputed": asdict(recomputed(row))}
         published[row.series_id].append(values)

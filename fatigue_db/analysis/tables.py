@@ -10,14 +10,14 @@ from django.utils.html import format_html
 from evaluation.categories import strength_text
 from fatigue_db.analysis import glossary
 from fatigue_db.analysis.models import Evaluation, Outcome
-from fatigue_db.catalogue.display import in_brief, leading_finding
+from fatigue_db.catalogue.display import category_summary, main_category_result
 from fatigue_db.common.glossary import term_of
 from fatigue_db.common.tables import TermColumn, field_column
 from fatigue_db.records.columns import Columns, id_column, lines, link
 from fatigue_db.records.models import Series
 
 
-def listed_evaluations() -> QuerySet[Evaluation]:
+def evaluations_with_strength() -> QuerySet[Evaluation]:
     """Return the evaluations for a list, each annotated with its pooled `strength`, if any."""
     pooled = Outcome.objects.filter(evaluation=OuterRef("pk"), series_id=None)
     evaluations = Evaluation.objects.select_related("created_by").defer("details", "exclusions")
@@ -64,9 +64,9 @@ def outcome_columns(evaluation: Evaluation) -> Columns:
         if not code(outcome):
             return ""
         properties = outcome.series[0].get("properties")
-        finding = leading_finding(evaluation.details[code(outcome)], properties)
+        finding = main_category_result(evaluation.details[code(outcome)], properties)
         notes = " ".join(finding["notes"])
-        return format_html('<span title="{}">{}</span>', notes, in_brief(finding))
+        return format_html('<span title="{}">{}</span>', notes, category_summary(finding))
 
     def result_column(term: Any, key: str, spec: str) -> TermColumn:
         return TermColumn(term, lambda o: o.result and format(o.result[key], spec), style="number")
@@ -85,7 +85,7 @@ def outcome_columns(evaluation: Evaluation) -> Columns:
         ),
         "catalogue": TermColumn(glossary.CATALOGUE, catalogue),
         "published": TermColumn(glossary.PUBLISHED, _published, style="code"),
-        "notes": TermColumn(glossary.NOTES, _notes, style="prose"),
+        "notes": TermColumn(glossary.NOTES, _warnings_or_error, style="prose"),
     }
 
 
@@ -107,7 +107,7 @@ def _published(outcome: Outcome) -> str:
     )
 
 
-def _notes(outcome: Outcome) -> str:
+def _warnings_or_error(outcome: Outcome) -> str:
     if outcome.result is None:
         return format_html('<span class="refused">No result.</span> {}', outcome.error)
     return lines(warning["message"] for warning in outcome.result["warnings"])

@@ -89,7 +89,7 @@ class Archive:
             raise self.too_new(first.get("software_version"), f"format {first.get('version')}")
         del first["format"], first["version"]
         self.header: Header = self._build(Header, first)
-        if not _texts(self.header.migrations):
+        if not _is_list_of_names(self.header.migrations):
             raise self.damaged("its header lists no migrations")
 
     def entries(self) -> Iterator[Heading | Row]:
@@ -110,7 +110,7 @@ class Archive:
                 return
             else:
                 heading = self._build(Heading, value)
-                if not _texts(heading.columns) or not isinstance(heading.last_id, int):
+                if not _is_list_of_names(heading.columns) or not isinstance(heading.last_id, int):
                     raise self.damaged("a table's heading cannot be read")
                 width = len(heading.columns)
                 yield heading
@@ -153,5 +153,5 @@ class Archive:
             raise self.damaged("a line is out of place") from None
 
 
-def _texts(value: object) -> bool:
+def _is_list_of_names(value: object) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(v, str) for v in value)

@@ -20,11 +20,16 @@ from fatigue_db.backup.rows import insert_rows
 from fatigue_db.backup.schema import (
     Migrations,
     ModelClass,
-    carried,
     stored_fields,
+    tables_to_back_up,
     tables_with_data,
 )
-from fatigue_db.common.database import migrate, raise_last_ids, refresh_statistics, turn_to_migrate
+from fatigue_db.common.database import (
+    advance_id_sequences,
+    migrate,
+    migration_lock,
+    refresh_statistics,
+)
 
 BAD_VALUE_ERRORS = (DatabaseError, ValidationError, ValueError, TypeError, OverflowError)
 
@@ -43,12 +48,12 @@ def restore(path: Path, overwrite: bool = False) -> tuple[Header, Counter[str]]:
     with file:
         archive = Archive(file, str(path))
         tables, counts = _validate(archive)
-        with turn_to_migrate(), _one_transaction():
+        with migration_lock(), _one_transaction():
             migrations = Migrations(connection)
             _drop_tables(migrations.current_tables(), overwrite)
             plan = [(step, False) for step in migrations.in_order(archive.header.migrations)]
             MigrationExecutor(connection).migrate([], plan)
-            _fill(archive, tables)
+            _fill_tables(archive, tables)
             migrate()
     return archive.header, counts
 
@@ -65,7 +70,7 @@ def _validate(archive: Archive) -> tuple[dict[str, ModelClass], Counter[str]]:
         raise archive.too_new(header.software_version, f"the migration {unknown[0]}")
     if not migrations.complete(header.migrations):
         raise archive.damaged("its list of migrations has gaps")
-    tables = carried(migrations.tables_after(header.migrations))
+    tables = tables_to_back_up(migrations.tables_after(header.migrations))
     if sorted(headings) != [(name, sorted(stored_fields(m))) for name, m in tables.items()]:
         raise archive.damaged("its tables are not those that its migrations make")
     return tables, counts
@@ -118,7 +123,7 @@ def _drop_tables(tables: dict[str, ModelClass], overwrite: bool) -> None:
             cursor.execute(f"DROP TABLE {name}")
 
 
-def _fill(archive: Archive, tables: dict[str, ModelClass]) -> None:
+def _fill_tables(archive: Archive, tables: dict[str, ModelClass]) -> None:
     with connection.cursor() as cursor:
         # A migration may have added rows, which the backup has too.
         for name in tables:
@@ -138,7 +143,7 @@ def _fill(archive: Archive, tables: dict[str, ModelClass]) -> None:
             last_ids[heading.table] = max(heading.last_id, highest)
     # PostgreSQL alters no table whose foreign keys are still to be checked.
     connection.check_constraints()
-    raise_last_ids(last_ids)
+    advance_id_sequences(last_ids)
     refresh_statistics(connection.introspection.table_names())
 
 

@@ -30,7 +30,7 @@ def read_rows(model: ModelClass) -> Iterator[Row]:
         ROW_BATCH_SIZE.get(f.get_internal_type(), SMALL_ROW_BATCH_SIZE) for f in fields
     )
     for row in model._base_manager.order_by("pk").values_list(*columns).iterator(batch_size):
-        yield [_plain(value) for value in row]
+        yield [_to_json_value(value) for value in row]
 
 
 def insert_rows(model: ModelClass, columns: list[str], rows: Iterable[Row]) -> None:
@@ -58,7 +58,7 @@ def _is_json(field: Any) -> bool:
     return isinstance(field, models.JSONField)
 
 
-def _plain(value: Any) -> Any:
+def _to_json_value(value: Any) -> Any:
     """Return the value in a form that JSON can store and the field's to_python reads back."""
     if value is None or isinstance(value, str | int):
         return value

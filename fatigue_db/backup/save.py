@@ -19,8 +19,8 @@ from fatigue_db.backup.rows import read_rows
 from fatigue_db.backup.schema import (
     Migrations,
     ModelClass,
-    carried,
     stored_fields,
+    tables_to_back_up,
     tables_with_data,
 )
 from fatigue_db.common.database import last_ids, snapshot
@@ -36,7 +36,7 @@ def back_up(path: Path) -> Counter[str]:
         replacing = _is_existing_backup(path)
         with _atomic_write(path) as file, snapshot():
             migrations = Migrations(connection)
-            tables = carried(migrations.current_tables())
+            tables = tables_to_back_up(migrations.current_tables())
             # Someone on a new machine who meant `restore` must not lose the only copy.
             if replacing and not tables_with_data(tables):
                 raise BackupError(

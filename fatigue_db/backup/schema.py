@@ -75,7 +75,7 @@ class Migrations:
         return self.tables_after(self.applied)
 
 
-def carried(tables: dict[str, ModelClass]) -> dict[str, ModelClass]:
+def tables_to_back_up(tables: dict[str, ModelClass]) -> dict[str, ModelClass]:
     """Return the tables that a backup contains, sorted by name."""
     return {name: tables[name] for name in sorted(tables) if name not in LEFT_OUT}
 

@@ -5,10 +5,10 @@ from rest_framework import mixins, viewsets
 from fatigue_db.catalogue.filters import DetailFilter
 from fatigue_db.catalogue.models import Detail, KValue
 from fatigue_db.catalogue.serializers import DETAIL_RELATIONS, DetailSerializer, KValueSerializer
-from fatigue_db.common.viewsets import Readable
+from fatigue_db.common.viewsets import ReadOnlyViewSet
 
 
-class DetailViewSet(Readable):
+class DetailViewSet(ReadOnlyViewSet):
     """The details of EN 1993-1-9. Not checked against the standard's own text, which governs."""
 
     queryset = Detail.objects.prefetch_related(*DETAIL_RELATIONS)

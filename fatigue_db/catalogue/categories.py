@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from fatigue_db.catalogue.conditions import Doubt, Judgement, Truth, Values, judge
+from fatigue_db.catalogue.conditions import Judgement, Truth, UndecidedReason, Values, judge
 
-Entry = Mapping[str, Any]
+JsonObject = Mapping[str, Any]
 
 POWER_LAW = re.compile(r"\((\d+)/(\w+)\)\^([\d.]+) for \2 > \1")
 ECCENTRICITY = "with eccentricity divide by (1 + (6*e/t) * t^1.5/(t^1.5 + t2^1.5))"
@@ -39,10 +39,10 @@ class Assignment:
     """
 
     status: Status
-    rows: Sequence[Entry]
-    kept: list[Entry]
-    outranked: list[Entry]
-    reasons: list[Doubt]
+    rows: Sequence[JsonObject]
+    kept: list[JsonObject]
+    outranked: list[JsonObject]
+    reasons: list[UndecidedReason]
     values: Values
 
     @property
@@ -52,7 +52,7 @@ class Assignment:
         return Truth.UNKNOWN if len(truths) > 1 else next(iter(truths), Truth.FAILS)
 
 
-def assign(detail: Entry, properties: Values, *, proposed: bool = False) -> Assignment:
+def assign(detail: JsonObject, properties: Values, *, proposed: bool = False) -> Assignment:
     """Decide which of a detail's current or proposed categories apply to these properties.
 
     `properties` maps property keys to values. Only the detail's own properties are used, because a
@@ -64,7 +64,7 @@ def assign(detail: Entry, properties: Values, *, proposed: bool = False) -> Assi
         for entry in detail["properties"]
         if entry["key"] in properties
     }
-    judged: list[tuple[Entry, Judgement]] = [(r, judge(r["condition"], values)) for r in rows]
+    judged: list[tuple[JsonObject, Judgement]] = [(r, judge(r["condition"], values)) for r in rows]
     met_rows = [row for row, judgement in judged if judgement.truth is Truth.HOLDS]
     # Where rows overlap, the higher one is the special case; otherwise it could never apply.
     best = max(met_rows, key=lambda row: row["category"], default=None)

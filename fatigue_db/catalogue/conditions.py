@@ -49,13 +49,13 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Worded:
+class TextClause:
     """A clause in words, such as "no restarts", which no property can decide."""
 
     text: str
 
 
-Clause = Comparison | Worded
+Clause = Comparison | TextClause
 # Alternatives, each made of clauses that must all be true: "and" binds more tightly than "or".
 Condition = tuple[tuple[Clause, ...], ...]
 
@@ -65,7 +65,7 @@ def parse(text: str) -> Condition:
     """Split a condition into its "or" alternatives, and each of those into its "and" clauses.
 
     An empty text has no clauses, so it is always true. A comparison that cannot be parsed becomes a
-    `Worded` clause, which evaluates to unknown.
+    `TextClause` clause, which evaluates to unknown.
     """
     return tuple(
         tuple(
@@ -94,7 +94,7 @@ def _parse_clauses(text: str) -> list[Clause]:
     relations = pieces[1::2]
     sides = [side for piece in pieces[::2] if (side := _parse_quantity(piece.strip()))]
     if not relations or len(sides) <= len(relations):
-        return [Worded(text)]
+        return [TextClause(text)]
     return [Comparison(*link) for link in zip(sides, relations, sides[1:], strict=False)]
 
 
@@ -116,7 +116,7 @@ class Truth(StrEnum):
     UNKNOWN = "unknown"
 
 
-class Cause(StrEnum):
+class ReasonKind(StrEnum):
     """The kinds of reason why a condition cannot be decided."""
 
     MISSING = "missing"
@@ -126,13 +126,13 @@ class Cause(StrEnum):
 
 
 @dataclass(frozen=True)
-class Doubt:
+class UndecidedReason:
     """One reason why a condition cannot be decided.
 
     `subject` is a property's symbol, or the text of a clause in words.
     """
 
-    cause: Cause
+    cause: ReasonKind
     subject: str
 
 
@@ -141,7 +141,7 @@ class Judgement:
     """The result of evaluating a condition, with the reasons if it is unknown."""
 
     truth: Truth
-    reasons: tuple[Doubt, ...] = ()
+    reasons: tuple[UndecidedReason, ...] = ()
 
 
 def judge(condition: str, values: Values) -> Judgement:
@@ -159,7 +159,7 @@ def _combine(parts: Iterable[Judgement], decisive: Truth) -> Judgement:
     One `decisive` part (false for "and", true for "or") decides the result, however many other
     parts are unknown.
     """
-    reasons: list[Doubt] = []
+    reasons: list[UndecidedReason] = []
     for part in parts:
         if part.truth is decisive:
             return part
@@ -170,8 +170,8 @@ def _combine(parts: Iterable[Judgement], decisive: Truth) -> Judgement:
 
 
 def _judge_clause(clause: Clause, values: Values) -> Judgement:
-    if isinstance(clause, Worded):
-        return Judgement(Truth.UNKNOWN, (Doubt(Cause.WORDED, clause.text),))
+    if isinstance(clause, TextClause):
+        return Judgement(Truth.UNKNOWN, (UndecidedReason(ReasonKind.WORDED, clause.text),))
     if reasons := _obstacles(clause.left, values) + _obstacles(clause.right, values):
         return Judgement(Truth.UNKNOWN, tuple(reasons))
     is_true = RELATIONS[clause.relation](
@@ -180,17 +180,17 @@ def _judge_clause(clause: Clause, values: Values) -> Judgement:
     return Judgement(Truth.HOLDS if is_true else Truth.FAILS)
 
 
-def _obstacles(quantity: Quantity, values: Values) -> list[Doubt]:
+def _obstacles(quantity: Quantity, values: Values) -> list[UndecidedReason]:
     """Return the reasons why a quantity cannot be computed, if there are any."""
     reasons = []
     for symbol in quantity.symbols:
         if symbol not in values:
-            reasons.append(Doubt(Cause.MISSING, symbol))
+            reasons.append(UndecidedReason(ReasonKind.MISSING, symbol))
         elif values[symbol] < 0:
             # Conditions name only sizes. A sign error must not earn the best category.
-            reasons.append(Doubt(Cause.NEGATIVE, symbol))
+            reasons.append(UndecidedReason(ReasonKind.NEGATIVE, symbol))
     if not reasons and quantity.divides and _exact_value(quantity.second, values) == 0:
-        reasons.append(Doubt(Cause.ZERO_DIVISOR, str(quantity.second)))
+        reasons.append(UndecidedReason(ReasonKind.ZERO_DIVISOR, str(quantity.second)))
     return reasons
 
 

@@ -4,40 +4,40 @@ from collections.abc import Iterable
 from typing import Any
 
 from evaluation.wording import listed
-from fatigue_db.catalogue.categories import Assignment, Entry, Status, assign
-from fatigue_db.catalogue.conditions import Cause, Truth, Values, symbols_in, typeset
+from fatigue_db.catalogue.categories import Assignment, JsonObject, Status, assign
+from fatigue_db.catalogue.conditions import ReasonKind, Truth, Values, symbols_in, typeset
 from fatigue_db.common.text import number_text
 
 # A series' category as JSON: its status, summary, candidate rows and notes.
-Finding = dict[str, Any]
+CategoryResult = dict[str, Any]
 ROW_FIELDS = ("category", "starred", "condition", "wording", "slope", "size_factor")
 SIZE_FACTOR_STATES = {Truth.HOLDS: "applies", Truth.UNKNOWN: "may apply", Truth.FAILS: None}
 UNUSABLE_PROPERTY_LABELS = {
-    Cause.MISSING: "Not reported",
-    Cause.NEGATIVE: "Negative, and so not used",
-    Cause.ZERO_DIVISOR: "Zero, so that the ratio is undefined",
+    ReasonKind.MISSING: "Not reported",
+    ReasonKind.NEGATIVE: "Negative, and so not used",
+    ReasonKind.ZERO_DIVISOR: "Zero, so that the ratio is undefined",
 }
 NOT_STORED = "The series’ properties were not stored with this evaluation."
 
 
-def row_label(row: Entry) -> str:
+def row_label(row: JsonObject) -> str:
     """Return a row's category as text, such as "80" or "36*"."""
     return f"{row['category']}{'*' if row['starred'] else ''}"
 
 
-def labels(rows: Iterable[Entry]) -> list[str]:
+def labels(rows: Iterable[JsonObject]) -> list[str]:
     """Return the rows' distinct category labels in ascending order."""
     ascending = sorted(rows, key=lambda row: (row["category"], row["starred"]))
     return list(dict.fromkeys(map(row_label, ascending)))
 
 
-def span(rows: Iterable[Entry]) -> str:
+def span(rows: Iterable[JsonObject]) -> str:
     """Summarise the rows' categories as "36*", "71 or 80" or "40 to 80"; empty without rows."""
     steps = labels(rows)
     return f"{steps[0]} to {steps[-1]}" if len(steps) > 2 else " or ".join(steps)
 
 
-def open_span(rows: list[Entry]) -> str:
+def undecided_span(rows: list[JsonObject]) -> str:
     """Summarise the categories of rows whose conditions are undecided.
 
     A single category is marked "(conditional)", because a bare number would look settled.
@@ -46,7 +46,7 @@ def open_span(rows: list[Entry]) -> str:
     return f"{span(rows)} (conditional)" if is_single else span(rows)
 
 
-def findings(detail: Entry, properties: Values | None) -> dict[str, Finding]:
+def category_results(detail: JsonObject, properties: Values | None) -> dict[str, CategoryResult]:
     """Return the category results under the keys `current` and `proposed`.
 
     `properties` is None if they were not stored with an evaluation.
@@ -59,7 +59,7 @@ def findings(detail: Entry, properties: Values | None) -> dict[str, Finding]:
     }
 
 
-def leading_finding(detail: Entry, properties: Values | None) -> Finding:
+def main_category_result(detail: JsonObject, properties: Values | None) -> CategoryResult:
     """Return the current category result, or the proposed one if the standard lacks the detail.
 
     A proposed category is marked "(proposed)" in its summary.
@@ -73,13 +73,15 @@ def leading_finding(detail: Entry, properties: Values | None) -> Finding:
     return result
 
 
-def in_brief(result: Finding) -> str:
+def category_summary(result: CategoryResult) -> str:
     """Return a category result in one line, with whether a size factor applies."""
     size_factor = result["size_factor"]
     return f"{result['summary']}{f'; size factor {size_factor}' if size_factor else ''}"
 
 
-def with_marks(detail: Entry, property_sets: Iterable[Values | None] = ()) -> dict[str, Any]:
+def mark_applicable_rows(
+    detail: JsonObject, property_sets: Iterable[Values | None] = ()
+) -> dict[str, Any]:
     """Return a copy of the detail for display, with a mark on each category row.
 
     `property_sets` has the properties of each series. The mark says whether the row applies to all
@@ -101,7 +103,7 @@ def with_marks(detail: Entry, property_sets: Iterable[Values | None] = ()) -> di
     return marked
 
 
-def _row_mark(row: Entry, assignments: list[Assignment]) -> str:
+def _row_mark(row: JsonObject, assignments: list[Assignment]) -> str:
     statuses = [assignment.status for assignment in assignments if row in assignment.kept]
     settled = statuses.count(Status.SETTLED)
     if settled:
@@ -109,11 +111,13 @@ def _row_mark(row: Entry, assignments: list[Assignment]) -> str:
     return "candidate" if statuses else ""
 
 
-def _category_result(detail: Entry, assignment: Assignment, properties: Values | None) -> Finding:
+def _category_result(
+    detail: JsonObject, assignment: Assignment, properties: Values | None
+) -> CategoryResult:
     status, kept = assignment.status, assignment.kept
     summaries = {
         Status.SETTLED: span(kept),
-        Status.OPEN: open_span(kept),
+        Status.OPEN: undecided_span(kept),
         Status.NOT_COVERED: "not covered",
         Status.NOT_LISTED: "none",
     }
@@ -126,9 +130,9 @@ def _category_result(detail: Entry, assignment: Assignment, properties: Values |
         "open_properties": [
             keys.get(reason.subject, reason.subject)
             for reason in assignment.reasons
-            if reason.cause is not Cause.WORDED
+            if reason.cause is not ReasonKind.WORDED
         ],
-        "open_conditions": _subjects(assignment, Cause.WORDED),
+        "open_conditions": _subjects(assignment, ReasonKind.WORDED),
         "size_factor": SIZE_FACTOR_STATES[assignment.size_factor],
         "notes": _status_notes(assignment)
         + _undecided_notes(detail, assignment, stored=properties is not None)
@@ -159,7 +163,7 @@ def _status_notes(assignment: Assignment) -> list[str]:
     return notes
 
 
-def _undecided_notes(detail: Entry, assignment: Assignment, stored: bool) -> list[str]:
+def _undecided_notes(detail: JsonObject, assignment: Assignment, stored: bool) -> list[str]:
     names = {p["symbol"]: f"{p['symbol']} ({p['label'].lower()})" for p in detail["properties"]}
     notes = [
         f"{label}: {listed(names.get(symbol, symbol) for symbol in symbols)}."
@@ -168,7 +172,7 @@ def _undecided_notes(detail: Entry, assignment: Assignment, stored: bool) -> lis
         for cause, label in UNUSABLE_PROPERTY_LABELS.items()
         if (symbols := _subjects(assignment, cause))
     ]
-    if worded := _subjects(assignment, Cause.WORDED):
+    if worded := _subjects(assignment, ReasonKind.WORDED):
         notes.append(f"No property settles {listed((f'“{text}”' for text in worded), 'or')}.")
     return notes
 
@@ -181,11 +185,11 @@ def _size_factor_notes(assignment: Assignment) -> list[str]:
     return [f"A size factor {state}: {'; '.join(factors)}. The category is shown unreduced."]
 
 
-def _subjects(assignment: Assignment, cause: Cause) -> list[str]:
+def _subjects(assignment: Assignment, cause: ReasonKind) -> list[str]:
     return [reason.subject for reason in assignment.reasons if reason.cause is cause]
 
 
-def _values_text(rows: Iterable[Entry], values: Values) -> str:
+def _values_text(rows: Iterable[JsonObject], values: Values) -> str:
     """List the values that the rows' conditions use, such as "l = 60 and t = 12"."""
     symbols = dict.fromkeys(symbol for row in rows for symbol in symbols_in(row["condition"]))
     return listed(f"{s} = {number_text(values[s])}" for s in symbols if s in values)

@@ -2,7 +2,7 @@
 
 from typing import Any, Protocol
 
-from fatigue_db.catalogue.display import ROW_FIELDS, findings
+from fatigue_db.catalogue.display import ROW_FIELDS, category_results
 from fatigue_db.catalogue.models import Detail, DetailCategory
 
 # Prefetch these on a list of series, and series_category() makes no queries.
@@ -23,7 +23,7 @@ def series_category(series: DescribedSeries) -> dict[str, Any] | None:
     """Return the `current` and `proposed` category results as JSON, or None without a detail."""
     if series.detail is None:
         return None
-    return findings(category_rows(series.detail), detail_values(series, series.detail))
+    return category_results(category_rows(series.detail), detail_values(series, series.detail))
 
 
 def detail_values(series: DescribedSeries, detail: Detail) -> dict[str, float]:

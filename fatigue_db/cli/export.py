@@ -70,7 +70,7 @@ def _export_search(path: Path, queries: list[str]) -> tuple[Iterator[bytes], str
     from django.core.exceptions import TooManyFieldsSent
     from django.http import QueryDict
 
-    from fatigue_db.common.errors import sentences, too_large
+    from fatigue_db.common.errors import flatten_errors, too_large_message
     from fatigue_db.exports.downloads import WRITERS, search_file
     from fatigue_db.records.search import SeriesFilter
 
@@ -81,9 +81,9 @@ def _export_search(path: Path, queries: list[str]) -> tuple[Iterator[bytes], str
     try:
         search = SeriesFilter(QueryDict(query))
     except TooManyFieldsSent:
-        raise CommandRefusedError(too_large()) from None
-    if errors := search.problems():
-        raise CommandRefusedError(f"The filter is not understood. {sentences(errors)}")
+        raise CommandRefusedError(too_large_message()) from None
+    if errors := search.parameter_errors():
+        raise CommandRefusedError(f"The filter is not understood. {flatten_errors(errors)}")
     series = search.selection.series()
     if search.given() and not series.exists():
         raise CommandRefusedError("No series matches the filter, so nothing was written.")

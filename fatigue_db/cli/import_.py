@@ -81,11 +81,11 @@ def _import(
 
     Returns the report, and the import's ID or None if it was not stored.
     """
-    from fatigue_db.imports.batches import stretch
-    from fatigue_db.imports.dry_run import EXAMINING, examine
+    from fatigue_db.imports.batches import scaled_progress
+    from fatigue_db.imports.dry_run import EXAMINE_SHARE, examine
     from fatigue_db.imports.models import Import
     from fatigue_db.imports.options import Options, storable_file_name
-    from fatigue_db.imports.store import file_digest, store_at_once
+    from fatigue_db.imports.store import file_digest, store_without_queue
 
     user, name = _user(arguments.user), storable_file_name(arguments.file.name)
     options = Options(choices, arguments.name.strip(), arguments.source, arguments.detail.strip())
@@ -95,8 +95,10 @@ def _import(
     job = Import(
         created_by=user, file_name=name, digest=file_digest(content), options=options.as_json()
     )
-    store_progress = stretch(progress, EXAMINING, 1)
-    store_at_once(job, examined.bundle, examined.report, examined.chosen_sources, store_progress)
+    store_progress = scaled_progress(progress, EXAMINE_SHARE, 1)
+    store_without_queue(
+        job, examined.bundle, examined.report, examined.chosen_sources, store_progress
+    )
     return examined.report, job.pk
 
 

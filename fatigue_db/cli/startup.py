@@ -10,7 +10,7 @@ from django.db import DatabaseError
 
 from evaluation.wording import listed
 from fatigue_db.cli.errors import CommandRefusedError
-from fatigue_db.common.database import keeping_last_ids, prepare_database
+from fatigue_db.common.database import prepare_database, preserve_id_sequences
 from fatigue_db.environment import use_settings
 
 # Django's commands that read or write records. The others, including `migrate`, run without
@@ -55,7 +55,7 @@ def run_django_command(arguments: list[str], subcommands: list[str]) -> None:
             )
         if arguments[0] in COMMANDS_NEEDING_TABLES:
             prepare_database()
-        with keeping_last_ids() if arguments[0] == "migrate" else nullcontext():
+        with preserve_id_sequences() if arguments[0] == "migrate" else nullcontext():
             execute_from_command_line(["fatigue-db", *arguments])
 
 

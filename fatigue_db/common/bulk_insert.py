@@ -13,7 +13,7 @@ from fatigue_db.common.fields import SearchTextField
 MAX_SQLITE_PARAMETERS = 999
 
 
-def insert_bare(model: Any, rows: Iterable[dict[str, Any]]) -> None:
+def insert_dicts(model: Any, rows: Iterable[dict[str, Any]]) -> None:
     """Insert rows given as dicts of validated values, keyed by the fields' attribute names.
 
     This bypasses the history: the caller must register the new records with it.
@@ -22,16 +22,16 @@ def insert_bare(model: Any, rows: Iterable[dict[str, Any]]) -> None:
 
 
 def insert_unsaved(model: Any, records: Iterable[models.Model]) -> None:
-    """Insert model instances as insert_bare does. Their IDs are not set."""
+    """Insert model instances as insert_dicts does. Their IDs are not set."""
     names = [field.attname for field in model._meta.concrete_fields if not field.primary_key]
-    insert_bare(model, ({name: vars(record)[name] for name in names} for record in records))
+    insert_dicts(model, ({name: vars(record)[name] for name in names} for record in records))
 
 
-def insert_numbered(model: Any, rows: Sequence[dict[str, Any]]) -> list[int]:
-    """Insert rows as insert_bare does, and return their IDs. Call it inside a transaction."""
+def insert_dicts_returning_ids(model: Any, rows: Sequence[dict[str, Any]]) -> list[int]:
+    """Insert rows as insert_dicts does, and return their IDs. Call it inside a transaction."""
     if connection.vendor == "sqlite":
         # No other connection can write meanwhile.
-        insert_bare(model, rows)
+        insert_dicts(model, rows)
         return sorted(model._base_manager.order_by("-pk").values_list("pk", flat=True)[: len(rows)])
     with connection.cursor() as cursor:
         cursor.execute(

@@ -14,13 +14,13 @@ MIGRATION_LOCK = 1993_1_9
 
 def prepare_database() -> None:
     """Migrate under the migration lock. This also updates the catalogue."""
-    with turn_to_migrate():
+    with migration_lock():
         migrate()
 
 
 def migrate() -> None:
     """Run the migrations and preserve the ID sequences. This takes no lock."""
-    with keeping_last_ids():
+    with preserve_id_sequences():
         call_command("migrate", interactive=False, verbosity=0)
 
 
@@ -30,7 +30,7 @@ def is_fully_migrated() -> bool:
     return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
 
-def turn_to_migrate() -> AbstractContextManager[None]:
+def migration_lock() -> AbstractContextManager[None]:
     """Return the migration lock, with which processes that start together migrate one by one."""
     return (
         _postgresql_migration_lock()
@@ -65,7 +65,7 @@ def snapshot() -> Iterator[None]:
 
 
 @contextmanager
-def keeping_last_ids() -> Iterator[None]:
+def preserve_id_sequences() -> Iterator[None]:
     """Restore SQLite's ID sequences after the block, which may alter tables.
 
     SQLite alters a table by copying it, and the copy forgets the IDs of deleted rows. These must
@@ -76,10 +76,10 @@ def keeping_last_ids() -> Iterator[None]:
         yield
     finally:
         if before and not connection.needs_rollback:
-            raise_last_ids(before)
+            advance_id_sequences(before)
 
 
-def compress_quickly() -> None:
+def use_fast_compression() -> None:
     """Use LZ4 compression on PostgreSQL, if available, until the transaction ends.
 
     The default compression is slow over many long rows.
@@ -121,7 +121,7 @@ def last_ids() -> dict[str, int]:
         return dict(cursor.fetchall())
 
 
-def raise_last_ids(minimums: Mapping[str, int]) -> None:
+def advance_id_sequences(minimums: Mapping[str, int]) -> None:
     """Advance the tables' ID sequences so that new rows get IDs above these. None is lowered."""
     current, tables = last_ids(), connection.introspection.table_names()
     behind = {t: last for t, last in minimums.items() if t in tables and last > current.get(t, 0)}

@@ -22,7 +22,7 @@ class ConflictError(Exception):
         self.extra = extra
 
 
-def sentences(errors: Any) -> str:
+def flatten_errors(errors: Any) -> str:
     """Join errors by field, however deeply nested, into one text that names each field."""
 
     def flatten(node: Any, path: str) -> Iterator[str]:
@@ -39,7 +39,7 @@ def sentences(errors: Any) -> str:
     return " ".join(flatten(errors, ""))
 
 
-def too_large() -> str:
+def too_large_message() -> str:
     """Return the message for a request that exceeds the size limits."""
     return (
         f"The request is too large: the limits are {settings.DATA_UPLOAD_MAX_MEMORY_SIZE:,} bytes "
@@ -71,7 +71,7 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
             "FATIGUE_DB_ALLOWED_HOSTS."
         )
     elif isinstance(exception, TOO_LARGE):
-        cause = too_large()
+        cause = too_large_message()
     else:
         cause = "The request is malformed and could not be read."
     return error_response(request, 400, "This request cannot be answered", cause)

@@ -12,7 +12,7 @@ from django.db.models import Q, QuerySet
 from drf_spectacular.utils import extend_schema_field
 
 from evaluation.wording import listed
-from fatigue_db.common.filters import MAX_SEARCH_LENGTH, AnyOfFilter, Repeated
+from fatigue_db.common.filters import MAX_SEARCH_LENGTH, AnyOfFilter, RepeatedParameter
 from fatigue_db.common.intervals import EXAMPLES, read_interval
 from fatigue_db.common.text_search import contains_text
 
@@ -146,7 +146,9 @@ class NumberCondition(Condition):
 
     def __init__(self, *args: Any, may_be_infinite: bool = False, **kwargs: Any) -> None:
         self.may_be_infinite = may_be_infinite
-        super().__init__(*args, widget=Repeated, validators=[_validate_one_interval], **kwargs)
+        super().__init__(
+            *args, widget=RepeatedParameter, validators=[_validate_one_interval], **kwargs
+        )
 
     def read(self, text: str) -> Any:
         return read_interval(text, self.may_be_infinite)
@@ -173,7 +175,9 @@ class TextCondition(Condition):
     def __init__(self, *args: Any, lists_values: bool = False, **kwargs: Any) -> None:
         """Set `lists_values` for a field whose values recur, so that a facet can offer them."""
         self.lists_values = lists_values
-        super().__init__(*args, widget=Repeated, validators=[_validate_text_count], **kwargs)
+        super().__init__(
+            *args, widget=RepeatedParameter, validators=[_validate_text_count], **kwargs
+        )
 
     def read(self, text: str) -> Any:
         return text

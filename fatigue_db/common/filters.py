@@ -18,7 +18,7 @@ MAX_SEARCH_LENGTH = 300
 MAX_LISTED_PARAMETERS = 12
 
 
-class Repeated(forms.MultipleHiddenInput):
+class RepeatedParameter(forms.MultipleHiddenInput):
     """Reads a repeated parameter without splitting at commas, as its values may contain them."""
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[str]:
@@ -112,7 +112,7 @@ class StrictFilterSet(django_filters.FilterSet):
             query.setlist(name, values)
         return cls(query)
 
-    def problems(self, ignoring: Iterable[str] = ()) -> dict[str, list[str]]:
+    def parameter_errors(self, ignoring: Iterable[str] = ()) -> dict[str, list[str]]:
         """Return the errors by parameter. `ignoring` names those that are not filters."""
         errors = {name: list(messages) for name, messages in self.errors.items()}
         known = sorted([*type(self).base_filters, *ignoring])

@@ -21,14 +21,14 @@ from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fatigue_db.common.errors import TOO_LARGE, ConflictError, sentences, too_large
+from fatigue_db.common.errors import TOO_LARGE, ConflictError, flatten_errors, too_large_message
 from fatigue_db.common.filters import StrictFilterSet
 
 PAGE_PARAMETERS = ("page", "page_size", "format")
 MAX_PAGE_SIZE = 1000
 
 
-class Pages(PageNumberPagination):
+class StrictPagination(PageNumberPagination):
     """Page-number pagination that rejects an invalid `page` or `page_size`."""
 
     page_size = 100
@@ -53,9 +53,9 @@ def _positive_parameter(request: Request, name: str, default: int, maximum: int)
         ) from None
 
 
-def checked(search: StrictFilterSet) -> StrictFilterSet:
+def validated_filters(search: StrictFilterSet) -> StrictFilterSet:
     """Return the filter set if its parameters are valid, or raise ValidationError."""
-    if errors := search.problems(ignoring=PAGE_PARAMETERS):
+    if errors := search.parameter_errors(ignoring=PAGE_PARAMETERS):
         raise ValidationError(errors)
     return search
 
@@ -65,7 +65,7 @@ class StrictFilterBackend(DjangoFilterBackend):
 
     def filter_queryset(self, request: Request, queryset: QuerySet, view: Any) -> QuerySet:
         filter_class = getattr(view, "filterset_class", StrictFilterSet)
-        matching: QuerySet = checked(filter_class(request.query_params, queryset)).qs
+        matching: QuerySet = validated_filters(filter_class(request.query_params, queryset)).qs
         return matching
 
 
@@ -87,7 +87,7 @@ class StorableJSONParser(JSONParser):
     ) -> Any:
         body = stream.read(settings.DATA_UPLOAD_MAX_MEMORY_SIZE + 1)
         if len(body) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
-            raise ParseError(too_large())
+            raise ParseError(too_large_message())
         try:
             parsed = json.loads(body)
             _require_storable(parsed, depth=0)
@@ -124,7 +124,7 @@ class RefusalSerializer(serializers.Serializer):
     detail = serializers.CharField(help_text="The cause, in words.")
 
 
-def explain_exception(exception: Exception, context: dict[str, Any]) -> Response | None:
+def rest_exception_handler(exception: Exception, context: dict[str, Any]) -> Response | None:
     """Turn an exception into a REST error response. This is DRF's exception handler.
 
     Every response has a message in `detail`. For invalid input, `problems` lists the errors by key.
@@ -132,7 +132,7 @@ def explain_exception(exception: Exception, context: dict[str, Any]) -> Response
     if isinstance(exception, ConflictError):
         return Response({"detail": str(exception), **exception.extra}, 409)
     if isinstance(exception, TOO_LARGE):
-        exception = ParseError(too_large())
+        exception = ParseError(too_large_message())
     elif isinstance(exception, UnsupportedMediaType):
         advice = "Send JSON, with the header Content-Type: application/json."
         exception = UnsupportedMediaType("", f"{exception.detail} {advice}")
@@ -143,5 +143,5 @@ def explain_exception(exception: Exception, context: dict[str, Any]) -> Response
 
     response = exception_handler(exception, context)
     if response is not None and isinstance(exception, ValidationError):
-        response.data = {"detail": sentences(response.data), "problems": response.data}
+        response.data = {"detail": flatten_errors(response.data), "problems": response.data}
     return response

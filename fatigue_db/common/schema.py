@@ -21,7 +21,7 @@ ERRORS_OF_SOME_ROUTES = {
 }
 
 
-def add_common_refusals(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+def add_common_errors(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     """Add the shared error responses to every operation. A drf-spectacular postprocessing hook."""
     for operations in result["paths"].values():
         for method, operation in operations.items():

@@ -37,7 +37,7 @@ class ConstraintValidatingModel(models.Model):
     def validate_constraints(self, exclude: Collection[str] | None = None) -> None:
         errors: dict[str, list[str]] = {}
         for rule, names in _check_constraints(type(self)):
-            if not set(names) & set(exclude or ()) and holds(rule.condition, self) is False:
+            if not set(names) & set(exclude or ()) and satisfies(rule.condition, self) is False:
                 error_key = names[-1] if len(names) <= 2 else NON_FIELD_ERRORS
                 errors.setdefault(error_key, []).append(_message(rule))
         if errors:
@@ -60,7 +60,7 @@ def errors_of(record: models.Model, exclude: Collection[str] = ()) -> dict[str, 
     return {}
 
 
-def holds(condition: Any, record: models.Model) -> bool | None:
+def satisfies(condition: Any, record: models.Model) -> bool | None:
     """Return whether the record satisfies a constraint's condition.
 
     As in SQL, a comparison with an unknown value gives None, which violates no constraint.
@@ -72,7 +72,7 @@ def holds(condition: Any, record: models.Model) -> bool | None:
             return bool((value is None) == other)
         unknown = value is None or other is None
         return None if unknown else COMPARISONS[lookup or "exact"](value, other)
-    results = [holds(child, record) for child in condition.children]
+    results = [satisfies(child, record) for child in condition.children]
     deciding = condition.connector == Q.OR
     result = deciding if deciding in results else None if None in results else not deciding
     return None if result is None else result != condition.negated

@@ -11,7 +11,7 @@ from rest_framework import mixins, viewsets
 from fatigue_db.common.lookup import no_such_record
 
 
-class Readable(mixins.RetrieveModelMixin, mixins.ListModelMixin, viewsets.GenericViewSet):
+class ReadOnlyViewSet(mixins.RetrieveModelMixin, mixins.ListModelMixin, viewsets.GenericViewSet):
     """A list, and its single records."""
 
     def get_object(self) -> Any:

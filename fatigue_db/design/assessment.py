@@ -16,7 +16,7 @@ MAX_CURVES = 12
 # Slopes that differ by no more than this count as equal.
 SAME_SLOPE = 0.05
 # The keys of an evaluation's result that the comparison reads.
-EVALUATED = ("strength_characteristic", "slope", "survival", "confidence")
+COMPARED_RESULT_KEYS = ("strength_characteristic", "slope", "survival", "confidence")
 
 
 def curves_named(names: Iterable[str]) -> list[DesignCurve]:
@@ -30,7 +30,7 @@ def curves_named(names: Iterable[str]) -> list[DesignCurve]:
     return list({curve.name: curve for curve in map(curve_named, unique_names)}.values())
 
 
-def judged(
+def compare_with_curves(
     subject: Subject, chosen: Sequence[DesignCurve] | None
 ) -> tuple[dict[str, Any], Sequence[DesignCurve]]:
     """Compare the subject with each curve, and return the JSON data and the curves used.
@@ -61,7 +61,7 @@ def _verdict(curve: DesignCurve, failures: Failures, subject: Subject) -> dict[s
         f"Not judged: {counted(count, 'failure')} {NOT_JUDGED[reason]}."
         for reason, count in comparison.not_judged.items()
     ]
-    strength, slope, survival, confidence = map(subject.result.get, EVALUATED)
+    strength, slope, survival, confidence = map(subject.result.get, COMPARED_RESULT_KEYS)
     confirmed = None
     levels = {"survival": (SURVIVAL, survival), "confidence": (CONFIDENCE, confidence)}
     if too_low := [

@@ -14,7 +14,7 @@ from evaluation.design import DesignCurve, curve_of_result, design_curve
 from evaluation.wording import listed
 from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome
-from fatigue_db.catalogue.categories import Entry, Status, assign, size_factor
+from fatigue_db.catalogue.categories import JsonObject, Status, assign, size_factor
 from fatigue_db.catalogue.conditions import Values, typeset
 
 TODAYS = "today’s"
@@ -23,7 +23,7 @@ MAX_OFFERED_STORED_CURVES = 50
 MAX_PRESELECTED = 4
 OUT_OF_DATE = Caution("out_of_date", "The evaluation's tests have changed since it was made.")
 # For each series: the catalogue entry of its detail, if it has one, and its properties by key.
-DetailsAndProperties = Sequence[tuple[Entry | None, Values]]
+DetailsAndProperties = Sequence[tuple[JsonObject | None, Values]]
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def _mark_if_proposed(candidate: CatalogueCurve) -> CatalogueCurve:
     )
 
 
-def _curves_of_detail(detail: Entry, properties: Values) -> Iterator[CatalogueCurve]:
+def _curves_of_detail(detail: JsonObject, properties: Values) -> Iterator[CatalogueCurve]:
     """Yield today's and the proposed curves for one detail with these properties.
 
     If several categories may apply, the lowest and the highest are preselected.

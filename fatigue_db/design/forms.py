@@ -13,7 +13,7 @@ from fatigue_db.design.curves import outcome_choices, parse_outcome_reference, s
 from fatigue_db.exchange.forms import MAX_FILE_BYTES, file_field, pasted_content, text_field
 
 # The curve choice for a stored evaluation, and also the name of the field that selects one.
-STORED = "evaluation"
+STORED_EVALUATION = "evaluation"
 TOO_LARGE = f"This page takes {MAX_FILE_BYTES // 10**6} MB."
 FAMILY_CHOICES = [(name, family.title) for name, family in FAMILIES.items()]
 
@@ -54,10 +54,10 @@ def family_form_data() -> dict[str, Any]:
         }
         for name, family in FAMILIES.items()
     } | {
-        STORED: {
+        STORED_EVALUATION: {
             "shape": "Its characteristic line, with no knee and no limit.",
             "categories": [],
-            "fields": [STORED],
+            "fields": [STORED_EVALUATION],
         }
     }
 
@@ -110,7 +110,9 @@ class LifeForm(CurveForm):
         "as given",
     )
     curve = _choice(
-        "Curve", [*FAMILY_CHOICES, (STORED, "A stored evaluation")], initial=DEFAULT_FAMILY
+        "Curve",
+        [*FAMILY_CHOICES, (STORED_EVALUATION, "A stored evaluation")],
+        initial=DEFAULT_FAMILY,
     )
     evaluation = forms.CharField(label="Evaluation", widget=forms.Select, required=False)
     highest_ratio = _number("Highest stress ratio R", "Of the spectrum’s cycles.")
@@ -120,8 +122,10 @@ class LifeForm(CurveForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        widget: Any = self.fields[STORED].widget
-        widget.choices = outcome_choices(self[STORED].value() or "") or [("", "None is stored")]
+        widget: Any = self.fields[STORED_EVALUATION].widget
+        widget.choices = outcome_choices(self[STORED_EVALUATION].value() or "") or [
+            ("", "None is stored")
+        ]
 
     @property
     def option_fields(self) -> list[forms.BoundField]:
@@ -140,11 +144,11 @@ class LifeForm(CurveForm):
         return data
 
     def chosen_curve(self) -> DesignCurve:
-        if self.cleaned_data["curve"] != STORED:
+        if self.cleaned_data["curve"] != STORED_EVALUATION:
             return super().chosen_curve()
-        if ids := parse_outcome_reference(self.cleaned_data[STORED]):
+        if ids := parse_outcome_reference(self.cleaned_data[STORED_EVALUATION]):
             return stored_curve(*ids)
-        raise OptionError(STORED, "Choose a stored evaluation.")
+        raise OptionError(STORED_EVALUATION, "Choose a stored evaluation.")
 
 
 class LowCycleForm(DesignForm):

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from fatigue_db.accounts.access import require_role
 from fatigue_db.accounts.roles import Role
 from fatigue_db.common.rest import RefusalSerializer, StrictSerializer
-from fatigue_db.common.viewsets import Readable
+from fatigue_db.common.viewsets import ReadOnlyViewSet
 from fatigue_db.duplicates.filters import PairFilter
 from fatigue_db.duplicates.models import MAX_REMARK_LENGTH, Pair, Status, current_pairs
 from fatigue_db.duplicates.verdicts import judge
@@ -72,7 +72,7 @@ class VerdictSerializer(StrictSerializer):
     )
 
 
-class PairViewSet(Readable):
+class PairViewSet(ReadOnlyViewSet):
     """Pairs of series that seem to share their tests, the strongest suspicion first."""
 
     serializer_class = PairSerializer

@@ -16,11 +16,11 @@ class DuplicatesConfig(AppConfig):
         from fatigue_db.duplicates.lookup import duplicate_warnings
         from fatigue_db.duplicates.originals import likely_repeats
         from fatigue_db.history.recording import records_changed
-        from fatigue_db.records.plausibility import checking_whole_series
-        from fatigue_db.records.search.copies import asking_for_repeats
+        from fatigue_db.records.plausibility import series_warnings_requested
+        from fatigue_db.records.search.copies import repeated_tests_requested
 
-        asking_for_repeats.connect(likely_repeats)
-        checking_whole_series.connect(duplicate_warnings)
+        repeated_tests_requested.connect(likely_repeats)
+        series_warnings_requested.connect(duplicate_warnings)
         records_changed.connect(_scan_after_change)
         post_migrate.connect(_scan_after_migration, sender=self)
 

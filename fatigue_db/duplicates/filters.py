@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from fatigue_db.common.field_filters import ChoiceCondition
 from fatigue_db.common.filters import StrictFilterSet
-from fatigue_db.duplicates.models import Pair, Status, holding
+from fatigue_db.duplicates.models import Pair, Status, involving_series
 from fatigue_db.records.search.parameters import IdsFilter
 
 
@@ -14,7 +14,7 @@ class EitherSeriesFilter(IdsFilter):
     """Matches pairs in which either series is one of the given IDs."""
 
     def filter(self, qs: QuerySet, value: list[Any]) -> QuerySet:
-        return qs.filter(holding(value)) if value else qs
+        return qs.filter(involving_series(value)) if value else qs
 
 
 class PairFilter(StrictFilterSet):

@@ -10,9 +10,9 @@ from evaluation.arrays import Floats
 from evaluation.wording import counted
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.duplicates import scan
-from fatigue_db.duplicates.matching.pairs import Finding, Provenance, find_pairs
+from fatigue_db.duplicates.matching.pairs import Provenance, SuspectedPair, find_pairs
 from fatigue_db.duplicates.matching.pool import Pool
-from fatigue_db.duplicates.models import Pair, holding
+from fatigue_db.duplicates.models import Pair, involving_series
 from fatigue_db.records.models import FatigueTest, Series, Source
 from fatigue_db.records.plausibility import life_field
 
@@ -37,7 +37,7 @@ class Candidate:
     sources: Collection[Hashable] = ()
 
 
-def resembling(candidates: Sequence[Candidate]) -> list[list[str]]:
+def warnings_for_candidates(candidates: Sequence[Candidate]) -> list[list[str]]:
     """Return each candidate's warnings about stored series or earlier candidates that it repeats.
 
     A pair that is already stored gets no warning.
@@ -83,7 +83,7 @@ def duplicate_warnings(
         ignore=series.pk,
         sources=[source.pk for source in sources],
     )
-    return resembling([candidate])[0]
+    return warnings_for_candidates([candidate])[0]
 
 
 def _test_array(candidates: Sequence[Candidate]) -> Floats:
@@ -111,11 +111,15 @@ def _stored_series_names(ids: Collection[int]) -> dict[int, str]:
 
 def _stored_pairs(ids: list[int]) -> set[tuple[int | None, int]]:
     """Return the stored pairs that involve these series, each in both orders."""
-    pairs = Pair.objects.filter(holding(IdList(ids))).values_list("first", "second") if ids else ()
+    pairs = (
+        Pair.objects.filter(involving_series(IdList(ids))).values_list("first", "second")
+        if ids
+        else ()
+    )
     return {both for first, second in pairs for both in ((first, second), (second, first))}
 
 
-def _warnings(suspects: list[Finding], names: dict[int, str]) -> list[str]:
+def _warnings(suspects: list[SuspectedPair], names: dict[int, str]) -> list[str]:
     warnings = [
         f"These tests may repeat {names[suspect.second]}. {suspect.evidence[0]}"
         for suspect in suspects[:MAX_NAMED]

@@ -132,7 +132,7 @@ def current_pairs() -> QuerySet[Pair]:
     return pairs.order_by(F("score").desc(nulls_last=True), "pk")
 
 
-def holding(series: Any) -> Q:
+def involving_series(series: Any) -> Q:
     """Return the Q for pairs that involve one of these series: a few IDs, a query or an IdList."""
     if isinstance(series, IdList):
         return Q(series.holds("first", by_index=True)) | Q(series.holds("second", by_index=True))

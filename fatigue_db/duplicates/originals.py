@@ -12,20 +12,20 @@ from fatigue_db.records.choices import ReadFrom
 from fatigue_db.records.models import FatigueTest, Series
 
 
-class Report(NamedTuple):
+class ReportedTest(NamedTuple):
     """A test as one series reports it."""
 
     series: int
     test: int
 
 
-def same_tests(links: Iterable[tuple[Report, Report]]) -> list[list[int]]:
+def same_tests(links: Iterable[tuple[ReportedTest, ReportedTest]]) -> list[list[int]]:
     """Group the IDs of tests that are one and the same test, each original before its copies.
 
     Each link is a pair of an original and its copy.
     """
     originals = defaultdict(set)
-    groups: dict[Report, frozenset[Report]] = {}
+    groups: dict[ReportedTest, frozenset[ReportedTest]] = {}
     for original, copy in links:
         original_group, copy_group = (
             groups.get(report, frozenset([report])) for report in (original, copy)
@@ -37,7 +37,7 @@ def same_tests(links: Iterable[tuple[Report, Report]]) -> list[list[int]]:
             originals[copy].add(original)
             groups |= dict.fromkeys(original_group | copy_group, original_group | copy_group)
 
-    def precedence(report: Report) -> tuple[int, Report]:
+    def precedence(report: ReportedTest) -> tuple[int, ReportedTest]:
         """Sort by fewest ancestors. In a cycle all tie, and the oldest series comes first."""
         ancestors = {report}
         while more := {o for known in ancestors for o in originals[known]} - ancestors:
@@ -87,10 +87,13 @@ def likely_repeats(**_: object) -> list[list[int]]:
     return same_tests(link for pair in ranked for link in links(pair, original(pair)))
 
 
-def links(pair: Pair, original: int) -> Iterator[tuple[Report, Report]]:
+def links(pair: Pair, original: int) -> Iterator[tuple[ReportedTest, ReportedTest]]:
     """Yield each match of a pair as (original, copy). `original` is the ID of a series."""
     for first_test, second_test in pair.matches:
-        first, second = Report(pair.first_id, first_test), Report(pair.second_id, second_test)
+        first, second = (
+            ReportedTest(pair.first_id, first_test),
+            ReportedTest(pair.second_id, second_test),
+        )
         yield (first, second) if original == pair.first_id else (second, first)
 
 

@@ -11,7 +11,7 @@ from django.db.models.functions import Cast
 
 from evaluation.arrays import Floats
 from fatigue_db.common.id_lists import IdList
-from fatigue_db.duplicates.matching.pairs import Finding, Provenance, find_pairs
+from fatigue_db.duplicates.matching.pairs import Provenance, SuspectedPair, find_pairs
 from fatigue_db.duplicates.matching.pool import (
     FACTORS,
     LIFE_TOLERANCE,
@@ -19,7 +19,7 @@ from fatigue_db.duplicates.matching.pool import (
     STRESS_TOLERANCE,
     Pool,
 )
-from fatigue_db.duplicates.models import Pair, Scan, Status, holding
+from fatigue_db.duplicates.models import Pair, Scan, Status, involving_series
 from fatigue_db.records.models import FatigueTest, Series, SeriesSource
 from fatigue_db.records.search.selection import LIFE
 
@@ -32,7 +32,7 @@ SCAN_FIELDS = ("current", "matches", "factor", "score", "evidence")
 NO_LONGER_SUSPECT = "As the records stand now, the agreement could be chance."
 
 
-def joined(tables: Sequence[Floats]) -> Floats:
+def merge_tables(tables: Sequence[Floats]) -> Floats:
     """Concatenate tables, keeping each test once, in the order of their IDs."""
     table = np.concatenate([np.empty((0, 5)), *tables])
     return table[np.unique(table[:, ID], return_index=True)[1]]
@@ -41,7 +41,7 @@ def joined(tables: Sequence[Floats]) -> Floats:
 def tests_of(series: Collection[int]) -> Floats:
     """Return the table of all tests of these series."""
     tests = _tests().filter(IdList(series).holds("series", by_index=True))
-    return joined([_table(tests)] if series else [])
+    return merge_tables([_table(tests)] if series else [])
 
 
 def tests_around(table: Floats, skip_series: Collection[int]) -> Floats:
@@ -51,14 +51,14 @@ def tests_around(table: Floats, skip_series: Collection[int]) -> Floats:
     nearby. Tests of `skip_series`, which the caller has already read, may be missing.
     """
     if len(table) > MAX_TESTS_FOR_NEARBY_QUERY:
-        return joined([_table(_tests().exclude(IdList(skip_series).holds("series")))])
+        return merge_tables([_table(_tests().exclude(IdList(skip_series).holds("series")))])
     points = table[:, [STRESS, CYCLES]]
     points = np.unique(points[(np.isfinite(points) & (points > 0)).all(axis=1)], axis=0)
     if not len(points):
-        return joined([])
+        return merge_tables([])
     near = _table(_tests().filter(_surroundings(points)))
     series, counts = np.unique(near[:, SERIES].astype(int), return_counts=True)
-    return joined([near, tests_of(series[counts >= MIN_SHARED_TESTS].tolist())])
+    return merge_tables([near, tests_of(series[counts >= MIN_SHARED_TESTS].tolist())])
 
 
 def read_provenance(series: Collection[int]) -> dict[int, Provenance]:
@@ -111,10 +111,10 @@ def scan(ids: Collection[int]) -> None:
     tests = tests[np.isin(tests[:, SERIES], list(changed))]
     pairs = {
         (pair.first_id, pair.second_id): pair
-        for pair in Pair.unrecorded.filter(holding(IdList(changed)))
+        for pair in Pair.unrecorded.filter(involving_series(IdList(changed)))
     }
     partners = {pk for both in pairs for pk in both}
-    table = joined([tests, tests_around(tests, changed), tests_of(partners - changed)])
+    table = merge_tables([tests, tests_around(tests, changed), tests_of(partners - changed)])
     suspects = find_pairs(Pool(*table.T), changed, read_provenance, known=pairs)
 
     rows = [_updated_pair(pairs.pop((f.first, f.second), None), f) for f in suspects]
@@ -182,7 +182,7 @@ def _filter_by_ids(manager: Manager, ids: Collection[int]) -> QuerySet:
     return manager.filter(IdList(ids).holds("pk", by_index=True))
 
 
-def _updated_pair(pair: Pair | None, suspect: Finding) -> Pair:
+def _updated_pair(pair: Pair | None, suspect: SuspectedPair) -> Pair:
     """Copy a scan's result into the stored pair, or into a new one."""
     pair = pair or Pair(first_id=suspect.first, second_id=suspect.second)
     pair.current, pair.matches, pair.factor = True, suspect.matches, suspect.factor

@@ -9,15 +9,21 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from fatigue_db.accounts.access import require_role, viewing
+from fatigue_db.accounts.access import public_readable, require_role
 from fatigue_db.accounts.roles import Role
-from fatigue_db.common.errors import ConflictError, sentences
+from fatigue_db.common.errors import ConflictError, flatten_errors
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table
 from fatigue_db.duplicates import tables
 from fatigue_db.duplicates.filters import PairFilter
 from fatigue_db.duplicates.forms import VerdictForm
-from fatigue_db.duplicates.models import MAX_REMARK_LENGTH, Pair, Status, current_pairs, holding
+from fatigue_db.duplicates.models import (
+    MAX_REMARK_LENGTH,
+    Pair,
+    Status,
+    current_pairs,
+    involving_series,
+)
 from fatigue_db.duplicates.originals import suggested_original
 from fatigue_db.duplicates.verdicts import judge, verdict_in_words
 from fatigue_db.plots.pair_diagram import pair_diagram
@@ -26,12 +32,12 @@ from fatigue_db.records.samples import read_columns, sample_of
 from fatigue_db.records.search import page_search
 
 
-@viewing
+@public_readable
 def pair_list(request: HttpRequest) -> HttpResponse:
     filters = page_search(request, PairFilter).given()
     pairs = current_pairs()
     if ids := filters.get("series"):
-        pairs = pairs.filter(holding(ids))
+        pairs = pairs.filter(involving_series(ids))
     counts = dict(pairs.order_by().values_list("status").annotate(Count("pk")))
     statuses = filters.get("status", [Status.SUSPECTED])
     table = build_table(
@@ -45,7 +51,7 @@ def pair_list(request: HttpRequest) -> HttpResponse:
     return render(request, "duplicates/list.html", context)
 
 
-@viewing
+@public_readable
 def pair_page(request: HttpRequest, pk: int) -> HttpResponse:
     pair = record_or_404(current_pairs(), pk)
     tests = read_columns(FatigueTest.objects.filter(series__in=pair.series))
@@ -82,7 +88,7 @@ def give_verdict(request: HttpRequest, pk: int) -> HttpResponse:
     form = VerdictForm(request.POST)
     try:
         if not form.is_valid():
-            raise BadRequest(sentences(form.errors))
+            raise BadRequest(flatten_errors(form.errors))
         pair = judge(pk, user, **form.cleaned_data)
     except ValidationError as error:
         raise BadRequest(" ".join(error.messages)) from None

@@ -8,7 +8,7 @@ from fatigue_db.common.text import number_text
 from fatigue_db.exchange.reading import read_number
 
 
-def typed_number(text: str) -> float:
+def parse_typed_number(text: str) -> float:
     """Parse a number, or raise ValidationError if the text is none or is ambiguous.
 
     A lone point is always a decimal point, as that is how the forms show a stored number.
@@ -23,7 +23,7 @@ def typed_number(text: str) -> float:
     return number
 
 
-def typed_count(text: str) -> int:
+def parse_typed_count(text: str) -> int:
     """Parse a whole number, or raise ValidationError.
 
     A count has no decimals, so "42.000" and "42,000" are both 42,000.
@@ -43,5 +43,5 @@ def typed_count(text: str) -> int:
 
 
 def plain_number(value: float) -> str:
-    """Return text that typed_number reads back as exactly this value."""
+    """Return text that parse_typed_number reads back as exactly this value."""
     return repr(value).removesuffix(".0")

@@ -16,9 +16,14 @@ from fatigue_db.exchange.reading.roles import STRESS_SOURCES
 
 # A form field's name is one of these prefixes, then a choice's key or a column's reference.
 # The "shown" fields repeat what the page displayed, to detect what the user changed.
-ANSWER, ROLE_PREFIX, SHOWN_ROLE_PREFIX, SHOWN_PREFIX = "answer.", "role.", "shown_role.", "shown."
+ANSWER_PREFIX, ROLE_PREFIX, SHOWN_ROLE_PREFIX, SHOWN_PREFIX = (
+    "answer.",
+    "role.",
+    "shown_role.",
+    "shown.",
+)
 # Changing one of these choices gives the file different columns.
-LAYOUT = ("sheet", "separator", "encoding")
+LAYOUT_KEYS = ("sheet", "separator", "encoding")
 SETTINGS = {
     "stress_is": "The stresses are",
     "stress_unit": "Unit of stress",
@@ -60,7 +65,7 @@ def reading_context(
         "roles": ROLES,
         "terms": MAPPING_TERMS,
         "chosen_columns": {k: v for k, v in chosen.items() if k.startswith(COLUMN_KEY)},
-        "shown": {key: chosen[key] for key in (*LAYOUT, "stress_is") if key in chosen},
+        "shown": {key: chosen[key] for key in (*LAYOUT_KEYS, "stress_is") if key in chosen},
         "has_settings": any(key in chosen for key in SETTINGS),
         "settings": [
             {"key": key, "label": label, "answers": ANSWERS.get(key), "value": chosen.get(key, "")}
@@ -76,9 +81,9 @@ def choices_from_post(posted: Mapping[str, Any]) -> Choices:
     checks. If the sheet, separator or encoding changed, the column choices are dropped.
     """
     values = {key: str(posted[key]).strip() for key in posted}
-    answers = {key: value for key, value in _with_prefix(ANSWER, values).items() if value}
+    answers = {key: value for key, value in _with_prefix(ANSWER_PREFIX, values).items() if value}
     shown = _with_prefix(SHOWN_PREFIX, values)
-    if any((answers.get(key) or values.get(key, "")) != shown.get(key, "") for key in LAYOUT):
+    if any((answers.get(key) or values.get(key, "")) != shown.get(key, "") for key in LAYOUT_KEYS):
         values = {key: value for key, value in values.items() if key in SETTINGS}
         return Choices.from_dict(values | {k: v for k, v in answers.items() if k in SETTINGS})
     return Choices.from_dict(_with_changed_roles(values, shown.get("stress_is", "")) | answers)
@@ -126,7 +131,7 @@ def digest_of(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def posted_choices(request: HttpRequest, context: Context) -> Choices:
+def choices_for_current_data(request: HttpRequest, context: Context) -> Choices:
     """Return the posted choices, or empty Choices if they were made for other data.
 
     Compares the posted digest with `context["digest"]`. Sets `reading` in the context and, if the
@@ -140,7 +145,7 @@ def posted_choices(request: HttpRequest, context: Context) -> Choices:
     return choices
 
 
-def how_read(result: Any, choices: Choices) -> Context:
+def read_result_context(result: Any, choices: Choices) -> Context:
     """Return the template context that shows how a file was read.
 
     `result` is a ReadTests or a ReadSpectrum.
@@ -149,10 +154,10 @@ def how_read(result: Any, choices: Choices) -> Context:
     return {"read": result, "reading": reading_context(choices, list(columns), list(questions))}
 
 
-def why_unread(error: UnreadableFileError, choices: Choices, context: Context) -> Context:
+def read_error_context(error: UnreadableFileError, choices: Choices, context: Context) -> Context:
     """Return the template context that shows the errors and questions of an unreadable file.
 
-    The questions are left out if `context` already has them from `how_read`.
+    The questions are left out if `context` already has them from `read_result_context`.
     """
     questions_context = {
         "reading": reading_context(choices, [], list(map(asdict, error.questions)))
@@ -164,7 +169,7 @@ def why_unread(error: UnreadableFileError, choices: Choices, context: Context) -
     }
 
 
-def kept_choices(request: HttpRequest) -> Context:
+def kept_choices_context(request: HttpRequest) -> Context:
     """Return the template context that keeps the posted choices when the form is invalid.
 
     A mistyped option must not lose the user's answers about the file.

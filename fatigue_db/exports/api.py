@@ -46,7 +46,7 @@ class Download(GenericAPIView):
     def search(self) -> Any:
         """Return the filter set, or raise ValidationError for a bad or unknown query parameter."""
         search = self.filterset_class(self.request.query_params, self.get_queryset())
-        if errors := search.problems():
+        if errors := search.parameter_errors():
             raise ValidationError(errors)
         return search
 

@@ -11,7 +11,7 @@ from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.glossary import Term
 from fatigue_db.exchange.formats.bundle import Values
 from fatigue_db.exchange.formats.columns import TEST_FIELDS, Column, Kind
-from fatigue_db.exchange.formats.workbook import Book, Table, written
+from fatigue_db.exchange.formats.workbook import Book, Table, workbook_chunks
 from fatigue_db.exchange.formats.write_json import as_json, in_chunks, stream_object
 from fatigue_db.exchange.reading.own_layout import EVALUATION, FORMAT_VERSION
 
@@ -101,7 +101,7 @@ def tests_of(outcome: Outcome) -> Iterator[Values]:
 
 
 def evaluation_workbook(evaluation: Evaluation) -> Iterator[bytes]:
-    return written(partial(_fill, evaluation))
+    return workbook_chunks(partial(_fill, evaluation))
 
 
 def _fill(evaluation: Evaluation, book: Book) -> None:

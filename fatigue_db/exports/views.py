@@ -7,7 +7,7 @@ from typing import Any, cast
 from django.http import HttpRequest
 from django.views.decorators.http import require_safe
 
-from fatigue_db.accounts.access import viewing
+from fatigue_db.accounts.access import public_readable
 from fatigue_db.common.errors import ConflictError, error_response
 from fatigue_db.exports import downloads
 from fatigue_db.records.search import SeriesFilter, page_search
@@ -23,7 +23,7 @@ def _download(view: Callable[..., Any]) -> Callable[..., Any]:
         except ConflictError as error:
             return error_response(request, 409, "This cannot be exported", str(error))
 
-    return viewing(require_safe(wrapper))
+    return public_readable(require_safe(wrapper))
 
 
 @_download

@@ -18,7 +18,7 @@ ModelClass = Any
 JSON_SAFE_TYPES = {str, int, bool}
 
 
-def kept_fields(model: ModelClass) -> dict[str, models.Field]:
+def tracked_fields(model: ModelClass) -> dict[str, models.Field]:
     """Return the fields that the history tracks, by name."""
     return {
         field.name: field
@@ -74,7 +74,7 @@ def _read_rows(
     model: ModelClass, owner_field: str, ids: Collection[int]
 ) -> Iterator[tuple[int, Document]]:
     """Yield the owner's ID and the document of each row whose `owner_field` is in `ids`."""
-    names = list(kept_fields(model))
+    names = list(tracked_fields(model))
     paths = [f"{n}__{model.history_keys[n]}" if n in model.history_keys else n for n in names]
     rows = model._base_manager.filter(IdList(ids).holds(owner_field, by_index=True)).order_by("pk")
     for values in rows.values_list(*paths, owner_field):

@@ -10,7 +10,7 @@ from fatigue_db.history.models import Change
 
 
 @dataclass(frozen=True)
-class Mark:
+class HistoryMark:
     """A position in the history: the number of changes, and the last one's ID and time.
 
     The number is needed because a change with a lower ID can be committed later. The time is needed
@@ -22,13 +22,15 @@ class Mark:
     at: datetime | None
 
 
-def present_mark() -> Mark:
+def current_mark() -> HistoryMark:
     """Return the current position in the history."""
     totals = Change.objects.aggregate(size=Count("*"), last=Max("pk"))
-    return Mark(totals["size"], totals["last"], _time_of(totals["last"]))
+    return HistoryMark(totals["size"], totals["last"], _time_of(totals["last"]))
 
 
-def changed_between(earlier: Mark, later: Mark, max_changes: int) -> dict[str, set[int]] | None:
+def changed_between(
+    earlier: HistoryMark, later: HistoryMark, max_changes: int
+) -> dict[str, set[int]] | None:
     """Return the IDs of the records that changed between two marks, by table name.
 
     Return None if they cannot be determined, or if there are more than `max_changes` changes.

@@ -11,7 +11,7 @@ from django.dispatch import Signal
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from fatigue_db.common.bulk_insert import insert_bare
+from fatigue_db.common.bulk_insert import insert_dicts
 from fatigue_db.common.errors import is_rest
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.history.documents import Document, ModelClass, difference, read_documents
@@ -91,7 +91,7 @@ def lock_for_change(model: ModelClass, ids: Iterable[int]) -> None:
         states |= dict.fromkeys(unlocked_ids) | read_documents(model, unlocked_ids)
 
 
-def note_created(model: ModelClass, ids: Iterable[int]) -> None:
+def register_created(model: ModelClass, ids: Iterable[int]) -> None:
     """Register records as new in this recording, unless their earlier state is already known."""
     states = _earlier_states_of(model)
     for pk in ids:
@@ -116,7 +116,7 @@ def _store_changes(states: States, creation: Action) -> None:
                 _change_values(model, earlier[pk], current.get(pk), creation) for pk in differing
             ]
             if rows:
-                insert_bare(Change, (row | author_and_time for row in rows))
+                insert_dicts(Change, (row | author_and_time for row in rows))
             changed += differing
         if changed:
             records_changed.send(model, ids=changed, new={pk for pk in changed if not earlier[pk]})

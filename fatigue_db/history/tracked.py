@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar
 
 from django.db import models
 
-from fatigue_db.history.recording import lock_for_change, note_created, recording
+from fatigue_db.history.recording import lock_for_change, recording, register_created
 
 Row = TypeVar("Row", bound="Tracked", covariant=True)
 
@@ -19,15 +19,15 @@ class TrackedRows(models.QuerySet[Row]):
     def update(self, **values: Any) -> int:
         with recording():
             ids = self._owner_ids()
-            self.model.hold_owners(ids)
+            self.model.lock_owners(ids)
             owner = self.model.history_owner
             if owner and (moved_to := values.get(owner, values.get(f"{owner}_id"))):
-                self.model.hold_owners(_ids_after_moving(self, moved_to))
+                self.model.lock_owners(_ids_after_moving(self, moved_to))
             return super().update(**values)
 
     def delete(self) -> tuple[int, dict[str, int]]:
         with recording():
-            self.model.hold_owners(self._owner_ids())
+            self.model.lock_owners(self._owner_ids())
             return super().delete()
 
     # As in Django itself: `Series.objects.delete()` must not exist.
@@ -36,9 +36,9 @@ class TrackedRows(models.QuerySet[Row]):
     def bulk_create(self, objs: Iterable[Any], *args: Any, **kwargs: Any) -> list[Any]:
         rows = list(objs)
         with recording():
-            self.model.hold_owners(row.owner_id() for row in rows)
+            self.model.lock_owners(row.owner_id() for row in rows)
             created = super().bulk_create(rows, *args, **kwargs)
-            note_created(self.model.owner_model(), filter(None, (r.owner_id() for r in rows)))
+            register_created(self.model.owner_model(), filter(None, (r.owner_id() for r in rows)))
             return created
 
     def _owner_ids(self) -> list[int]:
@@ -76,7 +76,7 @@ class Tracked(models.Model):
         with recording():
             self._lock_own_records()
             super().save(*args, **kwargs)
-            note_created(self.owner_model(), [self.owner_id()])
+            register_created(self.owner_model(), [self.owner_id()])
 
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
         with recording():
@@ -88,7 +88,7 @@ class Tracked(models.Model):
         return cls._meta.get_field(cls.history_owner).related_model if cls.history_owner else cls
 
     @classmethod
-    def hold_owners(cls, ids: Iterable[int | None]) -> None:
+    def lock_owners(cls, ids: Iterable[int | None]) -> None:
         """Lock the owner records with these IDs for a change, skipping any None."""
         lock_for_change(cls.owner_model(), filter(None, ids))
 
@@ -101,4 +101,4 @@ class Tracked(models.Model):
             # The row may be moving from one record to another.
             stored = type(self)._base_manager.filter(pk=self.pk)
             owner_ids += stored.values_list(self.history_owner, flat=True)
-        self.hold_owners(owner_ids)
+        self.lock_owners(owner_ids)

@@ -13,7 +13,7 @@ from redis.retry import Retry
 
 RENEW_SECONDS = 5
 EXPIRY_SECONDS = 30
-PATIENCE_SECONDS = 2
+REDIS_TIMEOUT_SECONDS = 2
 
 _shutting_down = threading.Event()
 
@@ -60,8 +60,8 @@ def _redis() -> Any:
     url = url.replace("=CERT_REQUIRED", "=required").replace("=CERT_OPTIONAL", "=optional")
     return Redis.from_url(
         url.replace("=CERT_NONE", "=none"),
-        socket_connect_timeout=PATIENCE_SECONDS,
-        socket_timeout=PATIENCE_SECONDS,
+        socket_connect_timeout=REDIS_TIMEOUT_SECONDS,
+        socket_timeout=REDIS_TIMEOUT_SECONDS,
         retry=Retry(NoBackoff(), 0),
     )
 

@@ -12,11 +12,11 @@ Progress = Callable[[float], None]
 RECORD_BATCH_SIZE = 500
 
 
-def unwatched(share: float) -> None:
+def no_progress(share: float) -> None:
     """Ignore the progress, for a caller that shows none."""
 
 
-def stretch(progress: Progress, start: float, end: float) -> Progress:
+def scaled_progress(progress: Progress, start: float, end: float) -> Progress:
     """Return a callback for one step, which maps its 0 to 1 onto `start` to `end` of `progress`."""
     return lambda share: progress(start + share * (end - start))
 

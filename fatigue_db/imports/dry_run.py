@@ -6,22 +6,22 @@ from itertools import compress
 from evaluation import Sample
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.formats.bundle import Bundle
-from fatigue_db.imports.batches import Progress, stretch, unwatched
+from fatigue_db.imports.batches import Progress, no_progress, scaled_progress
 from fatigue_db.imports.matching import match
-from fatigue_db.imports.messages import Sentences
+from fatigue_db.imports.messages import MessageList
 from fatigue_db.imports.options import Options
 from fatigue_db.imports.parse import parse_file
-from fatigue_db.imports.plausibility import cautions, predicted_duplicate_warnings
+from fatigue_db.imports.plausibility import import_warnings, predicted_duplicate_warnings
 from fatigue_db.imports.report import Report, draft_name, storable_text
 from fatigue_db.imports.store import file_digest
-from fatigue_db.imports.validation import check_bundle
+from fatigue_db.imports.validation import validate_bundle
 from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.grouped_diagram import grouped_diagram
 from fatigue_db.plots.thinning import even_sample
 from fatigue_db.records.models import CYCLE_FIELDS
 
 # The approximate share of the time before storing begins or, in a dry run, the duplicate search.
-EXAMINING, DRY_RUN_EXAMINE_SHARE = 0.35, 0.55
+EXAMINE_SHARE, DRY_RUN_EXAMINE_SHARE = 0.35, 0.55
 
 
 @dataclass
@@ -39,35 +39,39 @@ class Examined:
 
 
 def examine(
-    content: bytes, file_name: str, options: Options, dry_run: bool, progress: Progress = unwatched
+    content: bytes,
+    file_name: str,
+    options: Options,
+    dry_run: bool,
+    progress: Progress = no_progress,
 ) -> Examined:
     """Read and validate a file, and compare its records with the database.
 
     Errors go into the report and are not raised. Unless this is a dry run, storing follows and
     takes the rest of the progress.
     """
-    progress = stretch(progress, 0, DRY_RUN_EXAMINE_SHARE if dry_run else EXAMINING)
+    progress = scaled_progress(progress, 0, DRY_RUN_EXAMINE_SHARE if dry_run else EXAMINE_SHARE)
     try:
         options.check()
         progress(0.05)
         opened = parse_file(content, file_name, options)
     except UnreadableFileError as error:
         report = Report(questions=_as_json(error.questions))
-        report.note_problems(Sentences(error.problems))
+        report.set_errors(MessageList(error.problems))
         return Examined(report)
     bundle = opened.bundle
     report = Report(bundle.reading, opened.plain, opened.columns, _as_json(opened.questions))
-    errors = check_bundle(bundle, stretch(progress, 0.65, 0.9), opened.headings)
-    report.note_problems(errors)
+    errors = validate_bundle(bundle, scaled_progress(progress, 0.65, 0.9), opened.headings)
+    report.set_errors(errors)
     report.warn(bundle.warnings)
     if report.is_sound:
         matches = match(bundle, opened.chosen_sources)
         report.set_matches(matches)
-        warning_progress = stretch(progress, 0.9, 1)
-        report.warn(cautions(matches, file_digest(content), warning_progress))
+        warning_progress = scaled_progress(progress, 0.9, 1)
+        report.warn(import_warnings(matches, file_digest(content), warning_progress))
         if dry_run:
             report.warn_of_duplicates(predicted_duplicate_warnings(matches))
-    can_be_plotted = errors.count == (len(bundle.problems) if opened.plain else 0)
+    can_be_plotted = errors.count == (len(bundle.errors) if opened.plain else 0)
     return Examined(report, bundle, opened.chosen_sources, can_be_plotted and not opened.questions)
 
 

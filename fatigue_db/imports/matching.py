@@ -50,7 +50,9 @@ class Matches:
         """Return the matched series for which the file has values that are not stored."""
         drafts = {pk: self.bundle.series[index] for index, pk in self.series.items()}
         return [
-            drafts[pk] for pk, stored in stored_series(drafts) if facts(drafts[pk]) - facts(stored)
+            drafts[pk]
+            for pk, stored in stored_series(drafts)
+            if content_hashes(drafts[pk]) - content_hashes(stored)
         ]
 
 
@@ -119,7 +121,7 @@ def _matching_sources(
         same_values = (
             pk
             for pk in by_values.get(source_fingerprint(draft.values), ())
-            if pk in stored and _may_be_one(draft.origin, stored[pk].get("origin"))
+            if pk in stored and _origins_compatible(draft.origin, stored[pk].get("origin"))
         )
         doi = draft.values.get("doi", "").lower()
         if source_id := by_origin.get(draft.origin) or next(same_values, None) or by_doi.get(doi):
@@ -132,7 +134,7 @@ def _stored_fingerprints(kind: str) -> Iterable[tuple[str, int]]:
     return records.values_list("fingerprint", kind)
 
 
-def _may_be_one(origin: str | None, other: str | None) -> bool:
+def _origins_compatible(origin: str | None, other: str | None) -> bool:
     return origin is None or other is None or origin == other
 
 
@@ -147,7 +149,7 @@ class _Outline:
     @classmethod
     def of(cls, draft: SeriesDraft) -> "_Outline":
         measurements = Counter(hash(measurement(test)) for test in draft.tests)
-        return cls(draft.origin, hash(frozenset(facts(draft).items())), measurements)
+        return cls(draft.origin, hash(frozenset(content_hashes(draft).items())), measurements)
 
 
 def _match_by_content(matches: Matches, stored_citations: dict[str, str]) -> None:
@@ -166,9 +168,9 @@ def _match_by_content(matches: Matches, stored_citations: dict[str, str]) -> Non
             taken.add(pk)
             del unmatched[index]
 
-    names = {plain(draft.values["name"]) for draft in unmatched.values()}
+    names = {comparable_text(draft.values["name"]) for draft in unmatched.values()}
     stored_names = Series.objects.values_list("pk", "name") if unmatched else ()
-    same_name_ids = {pk for pk, name in stored_names if plain(name) in names} - taken
+    same_name_ids = {pk for pk, name in stored_names if comparable_text(name) in names} - taken
     by_label: dict[str, dict[int, _Outline]] = defaultdict(dict)
     for pk, stored in stored_series(same_name_ids):
         if stored_citations.keys() >= set(stored.sources):
@@ -178,7 +180,7 @@ def _match_by_content(matches: Matches, stored_citations: dict[str, str]) -> Non
         if by_label and (summaries := by_label.get(series_label(draft, matches.citations))):
             in_file = _Outline.of(draft)
             for pk, in_database in summaries.items():
-                if _may_be_one(in_file.origin, in_database.origin):
+                if _origins_compatible(in_file.origin, in_database.origin):
                     yield pk, in_file, in_database
 
     for index, draft in list(unmatched.items()):
@@ -212,7 +214,7 @@ def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value).encode()).hexdigest()
 
 
-def plain(value: Any) -> str:
+def comparable_text(value: Any) -> str:
     """Return a value as text that survives a round trip through a spreadsheet.
 
     A spreadsheet keeps 15 digits of a number, and may change spaces and line ends.
@@ -225,7 +227,7 @@ def plain(value: Any) -> str:
 def row_text(values: Values) -> str:
     """Return a record's values as comparable text, without the bookkeeping fields."""
     pairs = (
-        f"{name}={plain(value)}"
+        f"{name}={comparable_text(value)}"
         for name, value in sorted(values.items())
         if name not in BOOKKEEPING_FIELDS and (value or name != "runout")
     )
@@ -234,12 +236,12 @@ def row_text(values: Values) -> str:
 
 def measurement(test: Values) -> str:
     """Return a test's specimen label, stress range, stress ratio and cycles as comparable text."""
-    label = plain(test.get("specimen", ""))
+    label = comparable_text(test.get("specimen", ""))
     if label.replace(".", "", 1).isdecimal():
         # A spreadsheet turns the labels 01 and 1.10 into numbers.
-        label = plain(float(label))
+        label = comparable_text(float(label))
     return "\t".join(
-        [label] + [plain(test[name]) if name in test else "" for name in MEASURED_FIELDS]
+        [label] + [comparable_text(test[name]) if name in test else "" for name in MEASURED_FIELDS]
     )
 
 
@@ -253,12 +255,14 @@ def source_fingerprint(values: Values) -> str:
 
 def citation(values: Values) -> str:
     """Return the DOI, or else the title and year: enough to tell two publications apart."""
-    return folded(values.get("doi") or f"{plain(values.get('title'))} {values.get('year')}")
+    return folded(
+        values.get("doi") or f"{comparable_text(values.get('title'))} {values.get('year')}"
+    )
 
 
 def series_label(draft: SeriesDraft, citations: Mapping[str, str]) -> str:
     """Return a digest of the series' name, subseries and sources."""
-    names = (plain(draft.values.get(name, "")) for name in ("name", "subseries"))
+    names = (comparable_text(draft.values.get(name, "")) for name in ("name", "subseries"))
     return digest([*names, sorted({citations[key] for key in draft.sources})])
 
 
@@ -267,19 +271,21 @@ def series_fingerprint(draft: SeriesDraft, citations: Mapping[str, str]) -> str:
     return digest([series_label(draft, citations), measurements_digest(draft.tests)])
 
 
-def facts(draft: SeriesDraft) -> Counter[int]:
+def content_hashes(draft: SeriesDraft) -> Counter[int]:
     """Return a hash of each value and row of a series, except its name, sources and picture.
 
     Do not store the hashes: they differ between processes.
     """
     values = {**draft.values, "detail": draft.detail}
-    texts = [f"extra {name}={plain(text)}" for name, text in values.pop("extra", {}).items()]
+    texts = [
+        f"extra {name}={comparable_text(text)}" for name, text in values.pop("extra", {}).items()
+    ]
     texts += (
         row_text({name: value})
         for name, value in values.items()
         if value is not None and name not in {"name", "subseries", *BOOKKEEPING_FIELDS}
     )
-    texts += (f"property {key}={plain(value)}" for key, value in draft.properties.items())
+    texts += (f"property {key}={comparable_text(value)}" for key, value in draft.properties.items())
     texts += (f"{kind} {row_text(row)}" for kind, rows in draft.parts.items() for row in rows)
     texts += (f"previous {row_text(row | {'source': ''})}" for row in draft.previous_evaluations)
     texts += (f"test {row_text(test)}" for test in draft.tests)

@@ -10,7 +10,7 @@ from fatigue_db.exchange.reading.messages import LONGEST_VALUE_SHOWN
 MAX_MESSAGES = 200
 
 
-class Sentences:
+class MessageList:
     """Keeps the first messages and counts them all, as a file may have an error in every row."""
 
     def __init__(self, messages: Iterable[str] = ()) -> None:
@@ -38,7 +38,7 @@ def cell_message(place: str, name: str, values: Values, message: str, heading: s
     Pass `heading` if the file's column is not named after the field.
     """
     if name == NON_FIELD_ERRORS:
-        return about(place, message)
+        return located_message(place, message)
     value = values.get(name)
     if value is None:
         shown = "empty"
@@ -46,9 +46,11 @@ def cell_message(place: str, name: str, values: Values, message: str, heading: s
         shown = f"{value:.15g}"
     else:
         shown = repr(value[:LONGEST_VALUE_SHOWN] if isinstance(value, str) else value)
-    return about(f"{place}, column {heading or name}, {shown[: 2 * LONGEST_VALUE_SHOWN]}", message)
+    return located_message(
+        f"{place}, column {heading or name}, {shown[: 2 * LONGEST_VALUE_SHOWN]}", message
+    )
 
 
-def about(place: str, message: str) -> str:
+def located_message(place: str, message: str) -> str:
     """Return the message, prefixed with its location in the file."""
     return f"{place[:1].upper()}{place[1:]}: {message}"

@@ -10,7 +10,7 @@ from fatigue_db.exchange.datasets import read_dataset
 from fatigue_db.exchange.decoding import MAX_FILE_BYTES, TOO_LARGE
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.formats.bundle import Bundle
-from fatigue_db.exchange.formats.read import ForeignJSONError, read_own
+from fatigue_db.exchange.formats.read import ForeignJSONError, read_own_format
 from fatigue_db.exchange.reading import ReadTests, Sheet, cell_text, read_sheets
 from fatigue_db.exchange.reading.reader import inspect_sheets
 from fatigue_db.exchange.reading.sheet import require_within_limits
@@ -50,7 +50,7 @@ def parse_file(content: bytes, file_name: str, options: Options) -> ParsedFile:
         if bundle := _export_or_dataset(content, sheets):
             # JSON has no rows, so each series and test counts as one towards the limit.
             require_within_limits(sum(1 + len(draft.tests) for draft in bundle.series), 0, 0)
-            bundle.problems[:0] = _unused_option_errors(options)
+            bundle.errors[:0] = _unused_option_errors(options)
             return ParsedFile(bundle)
         return _plain(sheets(), file_name, options)
     finally:
@@ -70,7 +70,7 @@ def column_rows(read: ReadTests, table: Table) -> list[dict[str, Any]]:
 
 def _export_or_dataset(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
     try:
-        return read_own(content, sheets) or read_dataset(content, sheets)
+        return read_own_format(content, sheets) or read_dataset(content, sheets)
     except ForeignJSONError:
         if bundle := read_dataset(content, sheets):
             return bundle

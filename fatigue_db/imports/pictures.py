@@ -6,14 +6,14 @@ from PIL import Image
 
 from fatigue_db.records.models import Picture
 from fatigue_db.records.models.parts import PictureFormat
-from fatigue_db.records.pictures import MAX_SIDE_PIXELS, MAX_STORED_BYTES, checked_picture
+from fatigue_db.records.pictures import MAX_SIDE_PIXELS, MAX_STORED_BYTES, validate_picture
 
 END_OF_JPEG = b"\xff\xd9"
 
 
 def imported_picture(content: bytes) -> Picture:
     """Return an unsaved Picture. Raise ValidationError if the content is not a valid picture."""
-    picture = checked_picture(content)
+    picture = validate_picture(content)
     # Saving a JPEG again would blur it a little more with each export and import.
     if picture.content_type == PictureFormat.JPEG and _is_in_stored_form(content):
         picture.content = content

@@ -15,7 +15,7 @@ from fatigue_db.imports.options import Options
 from fatigue_db.records.choices import FailureLocation, SourceKind
 from fatigue_db.records.models import CYCLE_FIELDS, Source
 
-COPIED = (
+COPIED_FIELDS = (
     *("specimen", "stress_range", "stress_ratio", "runout", "retested", "read_from"),
     *("failure_location", "remarks"),
 )
@@ -24,23 +24,23 @@ COUNTS = frozenset(CYCLE_FIELDS.values())
 # A smaller fraction of a cycle comes from converting thousands of cycles, not from the file.
 ROUNDING_NOISE = 1e-3
 SOURCE_KEY = "source"
-NOTES = "Notes in the file"
+NOTES_HEADING = "Notes in the file"
 
 
 def plain_bundle(read: ReadTests, table: Table, file_name: str, options: Options) -> Bundle:
     """Return a bundle of the rows that could be read, with an error for each of the others."""
     bundle = Bundle(read.reading, warnings=list(read.warnings))
-    bundle.problems = [error.message for error in read.problems]
+    bundle.errors = [error.message for error in read.problems]
     groups = _rows_by_series(read)
     if "" in groups and len(groups) > 1:
         heading = next(column.heading for column in read.mapping if column.role == "series")
-        bundle.problems += (
+        bundle.errors += (
             f"Line {read.lines[row]}, column {heading}: the empty cell names no series. Fill it "
             "in, or leave the column unused."
             for row in groups.pop("")
         )
     tests, unused = PlainTests(read), dict(_unused_columns(read, table))
-    shared_notes = {NOTES: "\n".join(table.notes)} if table.notes else {}
+    shared_notes = {NOTES_HEADING: "\n".join(table.notes)} if table.notes else {}
     for label, rows in groups.items():
         # A column with the same text for all tests of a series becomes an extra value of it.
         shared = {h: cells[rows[0]] for h, cells in unused.items() if _all_equal(cells, rows)}
@@ -74,7 +74,7 @@ class PlainTests:
 
     def __init__(self, read: ReadTests) -> None:
         self.read = read
-        self.copied = {name: read.columns[name] for name in COPIED if name in read.columns}
+        self.copied = {name: read.columns[name] for name in COPIED_FIELDS if name in read.columns}
         self.counts = {
             CYCLE_FIELDS[name]: cells for name, cells in read.cycles_by_criterion().items()
         }
@@ -183,7 +183,7 @@ def _rows_by_series(read: ReadTests) -> dict[str, list[int]]:
 
 def _unused_columns(read: ReadTests, table: Table) -> Iterator[tuple[str, list[str]]]:
     """Yield the heading and cells of each non-empty column that maps to no field."""
-    uses = Counter([NOTES, *(mapped.heading for mapped in read.mapping)])
+    uses = Counter([NOTES_HEADING, *(mapped.heading for mapped in read.mapping)])
     for mapped, column in zip(read.mapping, table.columns, strict=True):
         if mapped.role is None and any(cell != "" for cell in column.cells):
             number = f" (column {column.place + 1})" if uses[mapped.heading] > 1 else ""

@@ -8,13 +8,13 @@ from django.db.models import QuerySet
 
 from evaluation.wording import counted, listed
 from fatigue_db.catalogue.models import DetailProperty
-from fatigue_db.duplicates.lookup import Candidate, resembling
-from fatigue_db.duplicates.models import Pair, holding
+from fatigue_db.duplicates.lookup import Candidate, warnings_for_candidates
+from fatigue_db.duplicates.models import Pair, involving_series
 from fatigue_db.exchange.formats.bundle import SeriesDraft, Values
 from fatigue_db.exchange.formats.rows import life_of
 from fatigue_db.imports.batches import Progress, with_progress
 from fatigue_db.imports.matching import Matches
-from fatigue_db.imports.messages import about, place_of_test
+from fatigue_db.imports.messages import located_message, place_of_test
 from fatigue_db.imports.models import STORED, Import
 from fatigue_db.imports.report import draft_name
 from fatigue_db.records import plausibility
@@ -27,7 +27,7 @@ BLANK_TEST = {"pk": None} | {f.name: f.get_default() for f in FatigueTest._meta.
 BLANK_MATERIAL = dict.fromkeys(plausibility.STRENGTHS)
 
 
-def cautions(matches: Matches, file_digest: str, progress: Progress) -> Iterator[str]:
+def import_warnings(matches: Matches, file_digest: str, progress: Progress) -> Iterator[str]:
     """Yield the warnings about a valid bundle.
 
     The most serious come first, because only the first are shown.
@@ -56,10 +56,10 @@ def cautions(matches: Matches, file_digest: str, progress: Progress) -> Iterator
         for warning in (
             _series_warnings(draft, materials, matches)
             if is_taken
-            else plausibility.material_doubts(materials)
+            else plausibility.material_warnings(materials)
         ):
             part = "" if warning.row is None else f", material {warning.row + 1}"
-            yield about(draft.place + part, warning.message)
+            yield located_message(draft.place + part, warning.message)
         if not matches.bundle.tests_are_judged:
             yield from _test_warnings(draft, materials)
 
@@ -79,12 +79,12 @@ def predicted_duplicate_warnings(matches: Matches) -> Iterator[str]:
         for draft in matches.new_series()
     ]
     for candidate, sentences in zip(
-        candidates, resembling(candidates) if candidates else (), strict=True
+        candidates, warnings_for_candidates(candidates) if candidates else (), strict=True
     ):
         yield from (f"Series “{candidate.name}”: {sentence}" for sentence in sentences)
 
 
-def found_repeats(job: Import) -> Iterator[str]:
+def duplicate_warnings(job: Import) -> Iterator[str]:
     """Yield a warning for each duplicate pair of a stored import, the highest score first.
 
     The later series of a pair is always one that the import added.
@@ -100,7 +100,7 @@ def found_repeats(job: Import) -> Iterator[str]:
 
 def duplicate_pairs_of(job: Import) -> QuerySet[Pair]:
     """Return the duplicate pairs, judged or not, that contain a series the import added."""
-    return Pair.unrecorded.filter(holding(job.added_series().values("pk")), current=True)
+    return Pair.unrecorded.filter(involving_series(job.added_series().values("pk")), current=True)
 
 
 def _stand_ins(blank: Values, rows: list[Values]) -> list[Any]:
@@ -113,28 +113,28 @@ def _stand_ins(blank: Values, rows: list[Values]) -> list[Any]:
 
 def _series_warnings(
     draft: SeriesDraft, materials: list[Material], matches: Matches
-) -> Iterator[plausibility.Doubt]:
+) -> Iterator[plausibility.EntryWarning]:
     series = Series(name=draft.values["name"], subseries=draft.values.get("subseries", ""))
     cited = [Source(pk=matches.sources[key]) for key in draft.sources if key in matches.sources]
-    return plausibility.series_doubts(series, cited, materials, None)
+    return plausibility.series_warnings(series, cited, materials, None)
 
 
 def _test_warnings(draft: SeriesDraft, materials: list[Material]) -> Iterator[str]:
     tests = _stand_ins(BLANK_TEST, draft.tests)
-    for warning in plausibility.fatigue_test_doubts(
+    for warning in plausibility.fatigue_test_warnings(
         tests, plausibility.tensile_strength(materials)
     ):
         # A test that is flagged with a doubt has been reviewed already.
         if warning.row is not None and not tests[warning.row].doubt:
-            yield about(place_of_test(draft, warning.row), warning.message)
+            yield located_message(place_of_test(draft, warning.row), warning.message)
 
 
 def _source_warnings(matches: Matches) -> Iterator[str]:
     # A source with an origin, such as the placeholder for a file, is known to be distinct.
     drafts = [draft for draft in matches.new_sources() if not draft.origin]
     for draft in drafts if len(drafts) <= MAX_TITLES_COMPARED else ():
-        for _, warning in plausibility.source_doubts(Source(**draft.values), None):
-            yield about(draft.place, warning.message)
+        for _, warning in plausibility.source_warnings(Source(**draft.values), None):
+            yield located_message(draft.place, warning.message)
 
 
 def _property_warnings(new_series: list[SeriesDraft]) -> Iterator[str]:
@@ -148,4 +148,4 @@ def _property_warnings(new_series: list[SeriesDraft]) -> Iterator[str]:
             unused := [k for k in draft.properties if (draft.detail, k) not in defined]
         ):
             message = f"Detail {draft.detail} does not use {listed(unused)}. The value is kept."
-            yield about(draft.place, message)
+            yield located_message(draft.place, message)

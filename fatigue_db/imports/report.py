@@ -9,7 +9,7 @@ from evaluation.wording import counted, listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.formats.bundle import SeriesDraft
 from fatigue_db.imports.matching import Matches
-from fatigue_db.imports.messages import MAX_MESSAGES, Sentences
+from fatigue_db.imports.messages import MAX_MESSAGES, MessageList
 
 MAX_SERIES_LISTED = 50
 DUPLICATES_SHOWN_FIRST = 3
@@ -51,11 +51,11 @@ class Report:
         """Whether the file can be imported: it has no errors and no open questions."""
         return not (self.problem_count or self.questions)
 
-    def note_problems(self, errors: Sentences) -> None:
+    def set_errors(self, errors: MessageList) -> None:
         self.problems, self.problem_count = errors.first, errors.count
 
     def warn(self, messages: Iterable[str]) -> None:
-        added = Sentences(messages)
+        added = MessageList(messages)
         self.warnings = (self.warnings + added.first)[:MAX_MESSAGES]
         self.warning_count += added.count
 

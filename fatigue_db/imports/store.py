@@ -10,21 +10,21 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from fatigue_db.catalogue.models import Detail, Property
-from fatigue_db.common.bulk_insert import insert_bare, insert_numbered
-from fatigue_db.common.database import compress_quickly, refresh_statistics
+from fatigue_db.common.bulk_insert import insert_dicts, insert_dicts_returning_ids
+from fatigue_db.common.database import refresh_statistics, use_fast_compression
 from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, Values
 from fatigue_db.history.models import Route
-from fatigue_db.history.recording import acting_as, note_created, recording
+from fatigue_db.history.recording import acting_as, recording, register_created
 from fatigue_db.imports import matching
-from fatigue_db.imports.batches import Progress, batches, stretch
+from fatigue_db.imports.batches import Progress, batches, scaled_progress
 from fatigue_db.imports.matching import Matches, match
 from fatigue_db.imports.models import Import, ImportedRecord
 from fatigue_db.imports.pictures import imported_picture
-from fatigue_db.imports.plausibility import found_repeats
+from fatigue_db.imports.plausibility import duplicate_warnings
 from fatigue_db.imports.report import Report
 from fatigue_db.jobs.status import Status
 from fatigue_db.records import models
-from fatigue_db.records.services import hold_sources
+from fatigue_db.records.services import lock_sources
 
 ROW_BATCH_SIZE = 2000
 # Separate from the duplicate search's lock, which every edit takes while its record is locked.
@@ -43,16 +43,16 @@ def store(
     The bundle must be valid. Call it inside import_lock().
     """
     with acting_as(job.created_by_id, job.route), recording():
-        compress_quickly()
+        use_fast_compression()
         matches = match(bundle, chosen_sources)
         report.set_matches(matches)
         # The remaining time goes to writing the history and searching for duplicates.
-        insert(matches, job, stretch(progress, 0, 0.35))
-    report.warn_of_duplicates(found_repeats(job))
+        insert(matches, job, scaled_progress(progress, 0, 0.35))
+    report.warn_of_duplicates(duplicate_warnings(job))
     progress(1)
 
 
-def store_at_once(
+def store_without_queue(
     job: Import,
     bundle: Bundle,
     report: Report,
@@ -90,7 +90,7 @@ def insert(matches: Matches, job: Import, progress: Progress) -> None:
     """Insert the bundle's new sources and series, with their tests. Call it inside recording()."""
     entered_by = {"entered_by_id": job.created_by_id}
     for ids in batches(set(matches.sources.values())):
-        hold_sources(models.Source.objects.in_bulk(ids).values())
+        lock_sources(models.Source.objects.in_bulk(ids).values())
     source_ids = dict(matches.sources)
     for drafts in batches(matches.new_sources()):
         ids = _insert_with_history(
@@ -112,7 +112,7 @@ def insert(matches: Matches, job: Import, progress: Progress) -> None:
         ids = _insert_with_history(models.Series, series)
         pairs = list(zip(ids, batch, strict=True))
         for model, rows in _parts(pairs, source_ids, properties):
-            insert_bare(model, rows)
+            insert_dicts(model, rows)
         for pk, draft in pairs:
             if draft.picture:
                 picture = imported_picture(draft.picture)
@@ -120,7 +120,7 @@ def insert(matches: Matches, job: Import, progress: Progress) -> None:
                 picture.save(force_insert=True)
         tests = ({**row, "series_id": pk} for pk, draft in pairs for row in draft.tests)
         for test_rows in batches(tests, ROW_BATCH_SIZE):
-            insert_bare(models.FatigueTest, test_rows)
+            insert_dicts(models.FatigueTest, test_rows)
             done += len(test_rows)
             progress(done / total)
         fingerprints = (matching.series_fingerprint(draft, matches.citations) for draft in batch)
@@ -130,8 +130,8 @@ def insert(matches: Matches, job: Import, progress: Progress) -> None:
 
 
 def _insert_with_history(model: Any, rows: list[Values]) -> list[int]:
-    ids = insert_numbered(model, rows)
-    note_created(model, ids)
+    ids = insert_dicts_returning_ids(model, rows)
+    register_created(model, ids)
     return ids
 
 
@@ -140,7 +140,7 @@ def _insert_fingerprints(
 ) -> None:
     pairs = zip(ids, fingerprints, strict=True)
     rows = ({"added_by_id": job.pk, column: pk, "fingerprint": text} for pk, text in pairs)
-    insert_bare(ImportedRecord, rows)
+    insert_dicts(ImportedRecord, rows)
 
 
 def _parts(

@@ -14,8 +14,8 @@ from django.db import connection, transaction
 
 from fatigue_db import environment
 from fatigue_db.common.errors import ConflictError
-from fatigue_db.imports.batches import stretch
-from fatigue_db.imports.dry_run import EXAMINING, examine, preview_diagram
+from fatigue_db.imports.batches import scaled_progress
+from fatigue_db.imports.dry_run import EXAMINE_SHARE, examine, preview_diagram
 from fatigue_db.imports.models import Import
 from fatigue_db.imports.options import Options
 from fatigue_db.imports.report import storable_text
@@ -103,7 +103,7 @@ class ImportJob(JobKind):
             )
             return
         with claim.writing(), import_lock():
-            progress = stretch(claim.report_progress, EXAMINING, 1)
+            progress = scaled_progress(claim.report_progress, EXAMINE_SHARE, 1)
             store(job, examined.bundle, report, examined.chosen_sources, progress)
             if not claim.end(report=report.as_json(), content=b"", figure=None):
                 transaction.set_rollback(True)

@@ -20,7 +20,7 @@ from fatigue_db.records.models import FatigueTest, PreviousEvaluation, Series, S
 
 
 @dataclass(frozen=True)
-class Undoing:
+class UndoPlan:
     """What undoing an import would delete and keep.
 
     `last_change` is the ID of the latest edit or duplicate verdict that would be lost, or 0.
@@ -54,7 +54,7 @@ def why_not_undoable(job: Import) -> str:
     return "" if job.is_stored else f"{job} has stored nothing, so there is nothing to undo."
 
 
-def plan_undo(job: Import) -> Undoing:
+def plan_undo(job: Import) -> UndoPlan:
     """Return what undoing the import would do. Sources that other series cite are kept."""
     series, sources = job.added_series(), job.added_sources()
     in_use = Q()
@@ -71,7 +71,7 @@ def plan_undo(job: Import) -> Undoing:
     # Verdicts are lost too: series imported again get new IDs, so their pairs are new.
     judged = duplicate_pairs_of(job).exclude(status=Status.SUSPECTED)
     pair_edits = edits.filter(kind=Pair._meta.db_table, record__in=judged.values("pk"))
-    return Undoing(
+    return UndoPlan(
         {
             "sources": deleted_sources.count(),
             "series": series.count(),

@@ -14,10 +14,10 @@ from django.db.models import BigIntegerField, CheckConstraint, FloatField, Q
 from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.common.constraints import field_checks
 from fatigue_db.common.fields import refuse_nan
-from fatigue_db.common.validation import errors_of, holds
+from fatigue_db.common.validation import errors_of, satisfies
 from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
-from fatigue_db.imports.batches import Progress, unwatched, with_progress
-from fatigue_db.imports.messages import Sentences, about, cell_message, place_of_test
+from fatigue_db.imports.batches import Progress, no_progress, with_progress
+from fatigue_db.imports.messages import MessageList, cell_message, located_message, place_of_test
 from fatigue_db.imports.pictures import imported_picture
 from fatigue_db.records import models
 from fatigue_db.records.models.parts import MAX_PARTS
@@ -27,23 +27,23 @@ from fatigue_db.records.services import NEEDS_A_SOURCE
 CACHE_SIZE = 100_000
 UNHASHABLE = (dict, list)
 NUMBERS = {FloatField: float, BigIntegerField: int}
-Problems = dict[str, list[str]]
+FieldErrors = dict[str, list[str]]
 
 
-def check_bundle(
-    bundle: Bundle, progress: Progress = unwatched, headings: Mapping[str, str] | None = None
-) -> Sentences:
+def validate_bundle(
+    bundle: Bundle, progress: Progress = no_progress, headings: Mapping[str, str] | None = None
+) -> MessageList:
     """Return all the bundle's errors, and convert its values in place to their stored form.
 
     `headings` maps a test's field to its column, where the file uses another name.
     """
     validator = _BundleValidator(bundle, headings or {})
-    errors = Sentences(bundle.problems)
+    errors = MessageList(bundle.errors)
     errors.extend(_origin_and_key_errors(bundle))
     for source in bundle.sources:
         errors.extend(validator.source_errors(source))
     for series in with_progress(bundle.series, progress):
-        errors.extend(validator.of_series(series))
+        errors.extend(validator.series_errors(series))
     if not (errors.count or bundle.sources or bundle.series):
         errors.extend(["The file holds no sources, series or tests."])
     return errors
@@ -88,13 +88,13 @@ class RowValidator:
         self._cached_meets_constraints = lru_cache(CACHE_SIZE)(self._meets_constraints)
         self._cached_clean_field = lru_cache(CACHE_SIZE, typed=True)(self._clean_field)
 
-    def clean(self, values: Values) -> Problems:
+    def clean(self, values: Values) -> FieldErrors:
         """Return the error messages by field name.
 
         `values` is changed in place: empty values are removed, and the others are converted to
         their fields' types.
         """
-        errors: Problems = {}
+        errors: FieldErrors = {}
         for name, value in list(values.items()):
             if not value and value in (None, "", {}):
                 del values[name]
@@ -119,7 +119,9 @@ class RowValidator:
             n: v for n, v in zip(self.compared, compared, strict=True) if v is not None
         }
         row: Any = SimpleNamespace(**self.defaults | dict.fromkeys(present, True) | compared_values)
-        return not self._missing(present) and all(holds(r, row) is not False for r in self.rules)
+        return not self._missing(present) and all(
+            satisfies(r, row) is not False for r in self.rules
+        )
 
     def _missing(self, present: Collection[str]) -> list[str]:
         return [name for name in self.required if name not in present]
@@ -198,7 +200,7 @@ def _origin_and_key_errors(bundle: Bundle) -> Iterator[str]:
     uses = Counter(source.key for source in bundle.sources)
     for source in bundle.sources:
         if uses[source.key] > 1:
-            yield about(source.place, f"Another source has the key {source.key!r} too.")
+            yield located_message(source.place, f"Another source has the key {source.key!r} too.")
 
 
 class _BundleValidator:
@@ -223,24 +225,24 @@ class _BundleValidator:
     def source_errors(self, draft: SourceDraft) -> Iterator[str]:
         if isinstance(doi := draft.values.get("doi"), str):
             draft.values["doi"] = plain_doi(doi)
-        yield from _screened(self.sources, draft.values, draft.place)
+        yield from _row_errors(self.sources, draft.values, draft.place)
 
-    def of_series(self, draft: SeriesDraft) -> Iterator[str]:
-        yield from _screened(self.series, draft.values, draft.place)
+    def series_errors(self, draft: SeriesDraft) -> Iterator[str]:
+        yield from _row_errors(self.series, draft.values, draft.place)
         yield from self._reference_errors(draft)
         yield from self._part_errors(draft)
         yield from self._property_errors(draft)
         for number, values in enumerate(draft.previous_evaluations, start=1):
             key = values.pop("source", None)
             place = f"{draft.place}, previous evaluation {number}"
-            yield from _screened(self.previous, values, place)
+            yield from _row_errors(self.previous, values, place)
             if key:
                 values["source"] = key
         if draft.picture:
             try:
                 imported_picture(draft.picture)
             except ValidationError as error:
-                yield about(f"{draft.place}, picture", " ".join(error.messages))
+                yield located_message(f"{draft.place}, picture", " ".join(error.messages))
         for row, values in enumerate(draft.tests):
             for name, messages in self.tests.clean(values).items():
                 place, heading = place_of_test(draft, row), self.headings.get(name, "")
@@ -263,10 +265,10 @@ class _BundleValidator:
             validator = self.parts[relation]
             kind = validator.model._meta.verbose_name
             if len(rows) > MAX_PARTS:
-                yield about(draft.place, f"A series has at most {MAX_PARTS} {kind}s.")
+                yield located_message(draft.place, f"A series has at most {MAX_PARTS} {kind}s.")
             for position, values in enumerate(rows, start=1):
                 values.pop("position", None)
-                yield from _screened(validator, values, f"{draft.place}, {kind} {position}")
+                yield from _row_errors(validator, values, f"{draft.place}, {kind} {position}")
 
     def _property_errors(self, draft: SeriesDraft) -> Iterator[str]:
         for key, value in draft.properties.items():
@@ -280,6 +282,6 @@ class _BundleValidator:
                 draft.properties[key] = values["value"]
 
 
-def _screened(validator: RowValidator, values: Values, place: str) -> Iterator[str]:
+def _row_errors(validator: RowValidator, values: Values, place: str) -> Iterator[str]:
     for name, messages in validator.clean(values).items():
         yield cell_message(place, name, values, " ".join(messages))

@@ -15,7 +15,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from fatigue_db.accounts.access import require_role, signed_in_user, viewing
+from fatigue_db.accounts.access import public_readable, require_role, signed_in_user
 from fatigue_db.accounts.roles import Role
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.lookup import record_or_404
@@ -43,7 +43,7 @@ LONG_WAIT = timedelta(seconds=15)
 MAX_LISTED = 50
 
 
-@viewing
+@public_readable
 @require_http_methods(["GET", "HEAD", "POST"])
 def import_list(request: HttpRequest) -> HttpResponse:
     """List the imports. On POST, start a dry run of the uploaded file."""
@@ -69,7 +69,7 @@ def import_list(request: HttpRequest) -> HttpResponse:
     return render(request, "imports/list.html", context)
 
 
-@viewing
+@public_readable
 @never_cache
 @require_http_methods(["GET", "HEAD", "POST"])
 def import_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -85,7 +85,7 @@ def import_page(request: HttpRequest, pk: int) -> HttpResponse:
     return _preview(request, job, LabelsForm(initial=job.options))
 
 
-@viewing
+@public_readable
 @never_cache
 @require_safe
 def progress(request: HttpRequest, pk: int) -> HttpResponse:

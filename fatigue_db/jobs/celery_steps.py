@@ -13,7 +13,7 @@ from celery.worker import state
 from fatigue_db.jobs.queues import queue_name
 from fatigue_db.jobs.status import Lane
 
-LOOK_SECONDS = 0.2
+POLL_SECONDS = 0.2
 
 
 class ReadLongLane(bootsteps.StartStopStep):
@@ -26,7 +26,7 @@ class ReadLongLane(bootsteps.StartStopStep):
         _read_if_room(consumer)
         # With a pool of threads, the timer has a thread of its own and must not use the connection.
         self._timer = consumer.timer.call_repeatedly(
-            LOOK_SECONDS, consumer.call_soon, (_read_if_room, consumer)
+            POLL_SECONDS, consumer.call_soon, (_read_if_room, consumer)
         )
 
     def stop(self, consumer: Any) -> None:

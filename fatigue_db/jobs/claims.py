@@ -91,7 +91,7 @@ class Claim:
         return True
 
 
-def requeue_silent(jobs: QuerySet[Any]) -> list[int]:
+def requeue_timed_out(jobs: QuerySet[Any]) -> list[int]:
     """Mark unfinished jobs whose heartbeat has timed out as queued, and return their IDs.
 
     Their message or their process may have been lost. This sends no message.

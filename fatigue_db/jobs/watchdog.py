@@ -9,7 +9,7 @@ from celery.signals import worker_ready
 from django.db import OperationalError, connection, transaction
 
 from fatigue_db.jobs import queues
-from fatigue_db.jobs.claims import HEARTBEAT_TIMEOUT, requeue_silent
+from fatigue_db.jobs.claims import HEARTBEAT_TIMEOUT, requeue_timed_out
 from fatigue_db.jobs.kinds import kinds
 from fatigue_db.jobs.status import Lane, Status
 
@@ -25,14 +25,14 @@ def start_watchdog(**_: Any) -> None:
     threading.Thread(target=_watch, daemon=True, name="job-watch").start()
 
 
-def wake_for_stranded_jobs() -> None:
+def resend_lost_jobs() -> None:
     """Send a new message for each job whose heartbeat has timed out.
 
     Nothing is sent while a queue has a message for each of its queued jobs: they are only waiting.
     """
     for lane in Lane.values:
         rows = {kind: kind.model.objects.filter(lane=lane) for kind in kinds()}
-        timed_out = [(kind, pk) for kind, jobs in rows.items() for pk in requeue_silent(jobs)]
+        timed_out = [(kind, pk) for kind, jobs in rows.items() for pk in requeue_timed_out(jobs)]
         if not timed_out:
             continue
         waiting = sum(jobs.filter(status=Status.QUEUED).count() for jobs in rows.values())
@@ -55,7 +55,7 @@ def _watch() -> None:
                 blocked_until = now
             last_writable = now
             if not blocked_until or now - blocked_until > grace:
-                wake_for_stranded_jobs()
+                resend_lost_jobs()
         except (OperationalError, queues.RedisDownError) as error:
             logger.warning("The search for stranded jobs must wait: %s", error)
         except Exception:

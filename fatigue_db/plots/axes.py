@@ -18,7 +18,7 @@ CONFIG = {
 }
 
 
-def figure_of(traces: list[Figure], frame: Figure) -> Figure:
+def make_figure(traces: list[Figure], frame: Figure) -> Figure:
     """Combine traces and a layout (`frame`) into a figure with the shared configuration."""
     return {"data": traces, "layout": frame, "config": CONFIG}
 

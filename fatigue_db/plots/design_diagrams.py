@@ -14,13 +14,13 @@ from fatigue_db.plots.axes import (
     INK,
     MUTED,
     Figure,
-    figure_of,
     layout,
     layout_with_axes,
+    make_figure,
     plain_axis,
     stress_symbol,
 )
-from fatigue_db.plots.marks import COLOURS, as_text
+from fatigue_db.plots.marks import COLOURS, escape_label
 
 # Paul Tol's dark colours, distinct from those of the tests. The dashes also tell curves apart.
 CURVE_COLOURS = ("#882255", "#117733", "#332288", "#997700", "#aa4499", "#225555")
@@ -52,7 +52,7 @@ def curves_diagram(curves: Sequence[DesignCurve]) -> Figure:
     ends = [MIN_CYCLES, 1e9]
     stresses = [curve.variable.stress_at(cycles) for curve in curves for cycles in ends]
     symbol = stress_symbol(curve.stress_kind for curve in curves)
-    return figure_of(traces, layout(stresses, [1.2 * ends[0], ends[1]], symbol))
+    return make_figure(traces, layout(stresses, [1.2 * ends[0], ends[1]], symbol))
 
 
 def spectrum_diagram(life: Life) -> Figure:
@@ -75,7 +75,7 @@ def spectrum_diagram(life: Life) -> Figure:
     cycles = [first, max(spectrum.total, 2e8)]
     lowest = max(spectrum.stress_range[-1], spectrum.largest / 100)
     stresses = [spectrum.largest, lowest, *map(life.applied.stress_at, (MIN_CYCLES, 1e8))]
-    return figure_of(traces, layout(stresses, cycles, stress_symbol([curve.stress_kind])))
+    return make_figure(traces, layout(stresses, cycles, stress_symbol([curve.stress_kind])))
 
 
 def share_diagram(life: Life) -> Figure:
@@ -96,7 +96,7 @@ def share_diagram(life: Life) -> Figure:
     }
     yaxis = {**plain_axis("Stress range [MPa]"), "type": "category", "autorange": "reversed"}
     frame = layout_with_axes(plain_axis("Share of Miner’s sum [%]"), {**yaxis, "showgrid": False})
-    return figure_of([bars], {**frame, "showlegend": False})
+    return make_figure([bars], {**frame, "showlegend": False})
 
 
 def path_diagram(path: Path, spot: HotSpot, thickness: float) -> Figure:
@@ -125,7 +125,7 @@ def path_diagram(path: Path, spot: HotSpot, thickness: float) -> Figure:
     )
     right = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
     strain = {**plain_axis("Strain amplitude εa"), **from_zero, **right, "tickformat": ".2%"}
-    return figure_of(traces, {**frame, "yaxis2": strain})
+    return make_figure(traces, {**frame, "yaxis2": strain})
 
 
 def life_curve_diagram(result: LowCycleLife) -> Figure:
@@ -139,7 +139,7 @@ def life_curve_diagram(result: LowCycleLife) -> Figure:
         )
     frame = layout([curve.stress_at(1), curve.strength], [1.2, REFERENCE_CYCLES], "")
     frame["yaxis"]["title"] = {"text": "Damage parameter P [MPa]"}
-    return figure_of(traces, frame)
+    return make_figure(traces, frame)
 
 
 def _curve_trace(
@@ -164,7 +164,7 @@ def _line_trace(name: str, x: Any, y: Any, colour: str, dash: str = "solid") -> 
     return {
         "type": "scatter",
         "mode": "lines",
-        "name": as_text(name),
+        "name": escape_label(name),
         "x": list(map(float, x)),
         "y": list(map(float, y)),
         "line": {"color": colour, "width": 2, "dash": dash},

@@ -15,7 +15,7 @@ from fatigue_db.plots import axes, marks
 from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.thinning import even_sample, thinning_note
 
-FAILURE = {"color": marks.COLOURS[0], "size": 7}
+FAILURE_MARKER = {"color": marks.COLOURS[0], "size": 7}
 OUTLIER_MARKER = {"color": marks.COLOURS[1], "size": 10, "symbol": "diamond"}
 CENSORED_MARKER = {"color": axes.INK, "size": 7, "symbol": "triangle-up-open"}
 PROBABILITY_TICKS = (0.001, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9, 99.999)
@@ -83,7 +83,7 @@ class DiagnosticPlots:
         frame = axes.layout_with_axes(
             axes.plain_axis(self._name), axes.plain_axis("Number of failures")
         )
-        return axes.figure_of(traces, frame)
+        return axes.make_figure(traces, frame)
 
     def residuals(self) -> Figure:
         """Return the residuals against the stress range, with the mean and characteristic lines."""
@@ -104,7 +104,7 @@ class DiagnosticPlots:
         """Return traces of the failures, the outliers and, if `censored`, the censored tests."""
         diagnosis = self._diagnosis
         kinds: list[tuple[str, Flags, dict[str, Any]]] = [
-            ("Failures", diagnosis.failed & ~diagnosis.outlier, FAILURE),
+            ("Failures", diagnosis.failed & ~diagnosis.outlier, FAILURE_MARKER),
             ("Outliers", diagnosis.outlier, OUTLIER_MARKER),
             ("Censored: at least this", ~diagnosis.failed & censored, CENSORED_MARKER),
         ]
@@ -118,7 +118,7 @@ class DiagnosticPlots:
 
     def _figure(self, traces: list[Figure], xaxis: Figure, yaxis: Figure) -> Figure:
         frame = axes.layout_with_axes(xaxis, yaxis) | thinning_note(self._shown)
-        return axes.figure_of(traces, frame)
+        return axes.make_figure(traces, frame)
 
 
 def _line(name: str, x: Floats, y: Floats, dash: str = "solid") -> Figure:

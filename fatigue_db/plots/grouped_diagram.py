@@ -74,9 +74,9 @@ def grouped_diagram(
             ),
         ]
     layout = _layout(sample, lives, shown, symbol)
-    layout["legend"] |= {"title": {"text": f"{marks.as_text(title)}:"}, "traceorder": "normal"}
+    layout["legend"] |= {"title": {"text": f"{marks.escape_label(title)}:"}, "traceorder": "normal"}
     # Drawn last to first, so that the grey groups lie beneath the coloured ones.
-    return axes.figure_of([t for t in reversed(traces) if t["x"]], layout)
+    return axes.make_figure([t for t in reversed(traces) if t["x"]], layout)
 
 
 def _layout(sample: Sample, lives: Lives, shown: Flags, symbol: str) -> Figure:

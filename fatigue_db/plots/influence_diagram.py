@@ -55,7 +55,7 @@ class InfluenceDiagram:
             means_y += [group.strength_mean, group.strength_mean, None]
         means = marks.line_trace("Mean strength", means_x, means_y)
         means["line"]["width"] = 2.5
-        xaxis = axes.plain_axis(marks.as_text(title)) | {
+        xaxis = axes.plain_axis(marks.escape_label(title)) | {
             "tickvals": list(range(len(influence.groups))),
             "ticktext": [_tick(g.label, g.n, len(influence.groups)) for g in influence.groups],
             "tickangle": 0 if len(influence.groups) <= MAX_HORIZONTAL_LABELS else -35,
@@ -76,7 +76,7 @@ class InfluenceDiagram:
             band,
             marks.line_trace("Mean strength", x, mean),
         ]
-        title = marks.as_text(title)
+        title = marks.escape_label(title)
         is_log = trend.scale == LOGARITHMIC
         xaxis = (
             axes.log_axis(title, list(x), 0.05, upright=False) if is_log else axes.plain_axis(title)
@@ -92,7 +92,7 @@ class InfluenceDiagram:
         title = f"{self._symbol} at 2·10⁶ cycles, m = {slope:g} [MPa]"
         yaxis = axes.log_axis(title, self._strengths[self._shown].tolist(), margin=0.08)
         frame = axes.layout_with_axes(xaxis, yaxis) | thinning_note(self._shown)
-        return axes.figure_of(traces, frame)
+        return axes.make_figure(traces, frame)
 
 
 def _tick(label: str, n: int, n_groups: int) -> str:
@@ -100,4 +100,4 @@ def _tick(label: str, n: int, n_groups: int) -> str:
     if n_groups > MAX_HORIZONTAL_LABELS:
         return f"{marks.legend_name(label)} ({n:,})"
     lines = textwrap.wrap(label, 64 // n_groups, max_lines=3, placeholder="…")
-    return "<br>".join([*map(marks.as_text, lines), f"n = {n:,}"])
+    return "<br>".join([*map(marks.escape_label, lines), f"n = {n:,}"])

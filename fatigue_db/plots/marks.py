@@ -85,10 +85,10 @@ def line_trace(
 def legend_name(text: str) -> str:
     """Shorten and escape a name for the legend."""
     too_long = len(text) > MAX_LEGEND_NAME_LENGTH
-    return as_text(text[: MAX_LEGEND_NAME_LENGTH - 1] + "…" if too_long else text)
+    return escape_label(text[: MAX_LEGEND_NAME_LENGTH - 1] + "…" if too_long else text)
 
 
-def as_text(text: str) -> str:
+def escape_label(text: str) -> str:
     """Escape a label, because Plotly interprets some HTML tags, including links."""
     return html.escape(text, quote=False)
 
@@ -108,5 +108,5 @@ def _hover_texts(
             f"{stress:g} MPa, {cycles:,.0f} cycles ({criterion})",
             reasons.get(row) or end,
         )
-        texts.append("<br>".join(map(as_text, filter(None, lines))))
+        texts.append("<br>".join(map(escape_label, filter(None, lines))))
     return texts

@@ -54,4 +54,4 @@ def pair_diagram(
         }
     )
     layout = axes.layout(sample.stress_range.tolist(), lives.cycles.tolist(), "Δσ")
-    return axes.figure_of([trace for trace in traces if trace["x"]], layout)
+    return axes.make_figure([trace for trace in traces if trace["x"]], layout)

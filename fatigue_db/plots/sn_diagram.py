@@ -11,7 +11,7 @@ from evaluation.arrays import Flags
 from evaluation.categories import strength_text
 from evaluation.sample import Lives
 from fatigue_db.plots import axes, marks
-from fatigue_db.plots.axes import INK, MUTED, Figure, figure_of, layout
+from fatigue_db.plots.axes import INK, MUTED, Figure, layout, make_figure
 from fatigue_db.plots.marks import COLOURS, RUNOUT_ARROWS, SYMBOLS, legend_name, line_trace, points
 from fatigue_db.plots.thinning import even_sample, thinning_note
 
@@ -81,7 +81,7 @@ def sn_diagram(
         traces += map(curve_trace, result_curves(result, sample, lives))
         traces.append(_strength_mark(result, symbol))
     frame = layout(stresses, cycles, symbol) | thinning_note(shown)
-    return figure_of(traces, frame)
+    return make_figure(traces, frame)
 
 
 def _failure_groups(groups: Sequence[str | None], failed: Flags) -> Iterator[tuple[str, Flags]]:
@@ -129,7 +129,7 @@ def _strength_mark(result: Result, symbol: str) -> Figure:
     }
 
 
-def with_backdrop(figure: Figure, sample: Sample, name: str) -> Figure:
+def with_background_tests(figure: Figure, sample: Sample, name: str) -> Figure:
     """Return a copy of the figure with the sample in grey behind it, and axes that cover both."""
     lives = sample.lives()
     marker = {"color": BACKDROP_COLOUR, "size": 6}

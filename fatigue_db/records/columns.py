@@ -88,7 +88,7 @@ def section_columns(section: sections.Section) -> Columns:
 def published_columns() -> Columns:
     """Return the columns of previous evaluations, including our recomputed values.
 
-    Fetch the rows with `with_their_tests`.
+    Fetch the rows with `prefetch_for_recomputing`.
     """
     recomputed_values = cache(lambda row: asdict(recomputed(row)))
     return section_columns(sections.PREVIOUS) | recomputed_columns(recomputed_values)

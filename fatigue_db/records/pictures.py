@@ -43,7 +43,7 @@ def picture_response(series_id: int) -> HttpResponse:
     return HttpResponse(bytes(picture.content), picture.content_type)
 
 
-def checked_picture(content: bytes) -> Picture:
+def validate_picture(content: bytes) -> Picture:
     """Validate an uploaded image and return it as an unsaved Picture, or raise ValidationError.
 
     The image is scaled down and encoded again as PNG or JPEG, to fit the size limits.

@@ -27,11 +27,11 @@ STRENGTHS = ("yield_min", "yield_max", "tensile_min", "tensile_max")
 
 # Lets higher-level apps add warnings: receivers get `series`, `sources` and `tests`, and return
 # a list of messages.
-checking_whole_series = Signal()
+series_warnings_requested = Signal()
 
 
 @dataclass(frozen=True)
-class Doubt:
+class EntryWarning:
     """A warning about an entered value. It is not stored, unlike `FatigueTest.doubt`.
 
     `row` is the position, from 0, of the test or material that it is about.
@@ -42,7 +42,7 @@ class Doubt:
     row: int | None = None
 
 
-def source_doubts(source: Source, stored: Source | None) -> list[tuple[Source, Doubt]]:
+def source_warnings(source: Source, stored: Source | None) -> list[tuple[Source, EntryWarning]]:
     """Return each other source with the same DOI or nearly the same title, with a warning."""
     if stored and (stored.doi, stored.title) == (source.doi, source.title):
         return []
@@ -60,7 +60,10 @@ def source_doubts(source: Source, stored: Source | None) -> list[tuple[Source, D
         if all(ratio() >= MIN_TITLE_SIMILARITY for ratio in ratios):
             similar.setdefault(others.get(pk=pk), ("title", "the same or nearly the same title"))
     return [
-        (other, Doubt(name, f"Source {other.pk}, {other}, has {similarity}: “{other.title}”."))
+        (
+            other,
+            EntryWarning(name, f"Source {other.pk}, {other}, has {similarity}: “{other.title}”."),
+        )
         for other, (name, similarity) in similar.items()
     ]
 
@@ -69,31 +72,33 @@ def _normalise_title(text: str) -> str:
     return "".join(filter(str.isalnum, folded(text)))
 
 
-def series_doubts(
+def series_warnings(
     series: Series, sources: Sequence[Source], materials: Sequence[Material], stored: Series | None
-) -> Iterator[Doubt]:
+) -> Iterator[EntryWarning]:
     """Yield warnings about a name that the source already uses, and about the materials."""
     same_name = Series.objects.filter(
         name=series.name, subseries=series.subseries, sources__in=sources
     )
     if (stored is None or str(stored) != str(series)) and (existing := same_name.first()):
-        yield Doubt("name", f"Series {existing.pk} of the same source has this name already.")
-    confirmed = set(material_doubts(list(stored.materials.all()))) if stored else set()
-    yield from (warning for warning in material_doubts(materials) if warning not in confirmed)
+        yield EntryWarning(
+            "name", f"Series {existing.pk} of the same source has this name already."
+        )
+    confirmed = set(material_warnings(list(stored.materials.all()))) if stored else set()
+    yield from (warning for warning in material_warnings(materials) if warning not in confirmed)
 
 
-def material_doubts(materials: Sequence[Material]) -> Iterator[Doubt]:
+def material_warnings(materials: Sequence[Material]) -> Iterator[EntryWarning]:
     """Yield warnings about unusual strengths, and a yield strength above the tensile strength."""
     low, high = USUAL_STRENGTH
     for row, material in enumerate(materials):
         for name in STRENGTHS:
             if (value := getattr(material, name)) and not low <= value <= high:
-                yield Doubt(name, f"{number_text(value)} MPa is an unusual strength.", row)
+                yield EntryWarning(name, f"{number_text(value)} MPa is an unusual strength.", row)
         yield_strength = material.yield_min or material.yield_max
         tensile = material.tensile_max or material.tensile_min
         if yield_strength and tensile and yield_strength > tensile:
             name = "yield_min" if material.yield_min else "yield_max"
-            yield Doubt(name, "The yield strength exceeds the tensile strength.", row)
+            yield EntryWarning(name, "The yield strength exceeds the tensile strength.", row)
 
 
 def tensile_strength(materials: Iterable[Material]) -> float | None:
@@ -101,9 +106,9 @@ def tensile_strength(materials: Iterable[Material]) -> float | None:
     return max(filter(None, (m.tensile_max or m.tensile_min for m in materials)), default=None)
 
 
-def fatigue_test_doubts(
+def fatigue_test_warnings(
     tests: Sequence[FatigueTest], tensile: float | None, stored: Iterable[FatigueTest] = ()
-) -> Iterator[Doubt]:
+) -> Iterator[EntryWarning]:
     """Yield warnings about the stress and life of each test, and about repeated failures.
 
     `tests` are the submitted tests; those with their stored label, stress and cycles are skipped.
@@ -116,13 +121,15 @@ def fatigue_test_doubts(
         if test.pk not in changed_ids:
             continue
         for name, message in (*_stress_warnings(test, tensile), *_life_warnings(test)):
-            yield Doubt(name, message, row)
+            yield EntryWarning(name, message, row)
         if _test_signature(test) in seen and not test.runout:
-            yield Doubt("stress_range", "Another test has the same label, stress and cycles.", row)
+            yield EntryWarning(
+                "stress_range", "Another test has the same label, stress and cycles.", row
+            )
         seen.add(_test_signature(test))
 
 
-def whole_series_doubts(
+def whole_series_warnings(
     series: Series,
     sources: Sequence[Source],
     changed: Sequence[FatigueTest],
@@ -133,7 +140,7 @@ def whole_series_doubts(
         return []
     replaced_ids = {test.pk for test in changed}
     tests = [*(test for test in stored if test.pk not in replaced_ids), *changed]
-    responses = checking_whole_series.send(Series, series=series, sources=sources, tests=tests)
+    responses = series_warnings_requested.send(Series, series=series, sources=sources, tests=tests)
     return [message for _, messages in responses for message in messages or ()]
 
 

@@ -16,7 +16,7 @@ from fatigue_db.records.models import PreviousEvaluation
 from fatigue_db.records.samples import columns_of, sample_of
 
 # Tolerance in MPa. Publications round to 0.1 MPa, and often their intermediate values too.
-AGREEMENT = 0.25
+STRENGTH_TOLERANCE = 0.25
 DIFFERS_NOTE = "Does not follow from the stored tests."
 
 RECOMPUTED_MEANING = (
@@ -32,8 +32,8 @@ CHARACTERISTIC = Term("recomputed-95", "Our Δσ 95 % [MPa]", MEAN.meaning)
 CHECK = Term(
     "recomputed-check",
     "Check",
-    f"It reproduces if each published strength is within {AGREEMENT} MPa of ours. Published values "
-    "are kept as printed either way.",
+    f"It reproduces if each published strength is within {STRENGTH_TOLERANCE} MPa of ours. "
+    "Published values are kept as printed either way.",
     "recomputed",
 )
 ALL_TERMS = (SLOPE, MEAN, CHARACTERISTIC, CHECK)
@@ -57,7 +57,7 @@ class Recomputed:
     difference_95: float | None = None
 
 
-def with_their_tests(rows: QuerySet[PreviousEvaluation]) -> QuerySet[PreviousEvaluation]:
+def prefetch_for_recomputing(rows: QuerySet[PreviousEvaluation]) -> QuerySet[PreviousEvaluation]:
     """Prefetch the series, sources and tests that recomputing and display need."""
     return rows.select_related("series__detail", "source").prefetch_related("series__tests")
 
@@ -76,7 +76,7 @@ def recomputed(published: PreviousEvaluation) -> Recomputed:
     )
     differences = [None if theirs is None else value - theirs for value, theirs in pairs]
     deviations = [abs(difference) for difference in differences if difference is not None]
-    reproduces = max(deviations) <= AGREEMENT if deviations else None
+    reproduces = max(deviations) <= STRENGTH_TOLERANCE if deviations else None
     note = {
         None: "No strength was published.",
         True: "Reproduces.",

@@ -21,7 +21,7 @@ def test_count_subquery(tests: QuerySet[FatigueTest]) -> Coalesce:
     return Coalesce(Subquery(series_tests.annotate(total=Count("pk")).values("total")), 0)
 
 
-def listed_series(series: QuerySet[Series]) -> QuerySet[Series]:
+def series_for_list(series: QuerySet[Series]) -> QuerySet[Series]:
     """Add what a list of series shows: the detail, `test_count` and `has_picture`."""
     return series.select_related("detail").annotate(  # type: ignore[no-redef]
         test_count=test_count_subquery(FatigueTest.objects.all()),
@@ -30,5 +30,5 @@ def listed_series(series: QuerySet[Series]) -> QuerySet[Series]:
 
 
 def series_with_parts(series: QuerySet[Series]) -> QuerySet[Series]:
-    """Add what `listed_series` does, and prefetch the sources, parts and property values."""
-    return listed_series(series).prefetch_related(*SERIES_PARTS)
+    """Add what `series_for_list` does, and prefetch the sources, parts and property values."""
+    return series_for_list(series).prefetch_related(*SERIES_PARTS)

@@ -88,12 +88,12 @@ def assign_detail(ids: Collection[int], detail: Detail | None) -> int:
 def delete_source(source: Source) -> None:
     """Delete a source, or raise ConflictError if it is cited."""
     lock_for_change(Source, [source.pk])
-    if reason := why_in_use(source):
+    if reason := source_in_use_message(source):
         raise ConflictError(reason)
     source.delete()
 
 
-def why_in_use(source: Source) -> str:
+def source_in_use_message(source: Source) -> str:
     """Return a message that says why the source cannot be deleted, or "" if it can be."""
     uses = [
         counted(size, *names)
@@ -108,7 +108,7 @@ def why_in_use(source: Source) -> str:
     )
 
 
-def hold_sources(sources: Collection[Source]) -> None:
+def lock_sources(sources: Collection[Source]) -> None:
     """Lock sources, so that they cannot be deleted before a new reference to them is saved.
 
     Raise ConflictError if one has already been deleted.
@@ -119,7 +119,7 @@ def hold_sources(sources: Collection[Source]) -> None:
 
 
 def _set_sources(series: Series, sources: Sequence[Source]) -> None:
-    hold_sources(sources)
+    lock_sources(sources)
     links = list(SeriesSource.objects.filter(series=series))
     # Links are ordered by ID, so all from the first difference onwards are created again.
     pairs = zip(links, sources, strict=False)

@@ -3,7 +3,7 @@
 import pytest
 
 from fatigue_db.catalogue.categories import size_factor_conditions
-from fatigue_db.catalogue.conditions import Worded, judge, parse, symbols_in
+from fatigue_db.catalogue.conditions import TextClause, judge, parse, symbols_in
 from fatigue_db.common.models import read_fixture
 
 CATALOGUE = read_fixture("catalogue")
@@ -11,7 +11,7 @@ SYMBOLS = {entry["key"]: entry["symbol"] for entry in CATALOGUE["properties"]}
 
 
 def faults(condition, symbols):
-    worded = [c for option in parse(condition) for c in option if isinstance(c, Worded)]
+    worded = [c for option in parse(condition) for c in option if isinstance(c, TextClause)]
     unread = [clause.text for clause in worded if set(clause.text) & set("<>=≤≥≠")]
     return unread + [symbol for symbol in symbols_in(condition) if symbols.count(symbol) != 1]
 

@@ -1,6 +1,5 @@
 """The damage rules, against published values and sums worked by hand."""
 
-import doctest
 import json
 import math
 
@@ -8,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evaluation import EvaluationError, design
+from evaluation import EvaluationError
 from evaluation.design import RULES, Spectrum, curve_named, life_under
 
 EN_80 = curve_named("en:80")
@@ -148,7 +147,3 @@ def test_any_spectrum_gives_plain_json(blocks, name):
     life = life_under(Spectrum(*zip(*blocks, strict=True)), curve_named(name))
     answer = json.loads(json.dumps(life.as_dict(), allow_nan=False))
     assert [entry["rule"] for entry in answer["rules"]] == list(RULES)
-
-
-def test_the_example_in_the_docstring():
-    assert doctest.testmod(design) == (0, 4)

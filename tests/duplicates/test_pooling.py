@@ -10,7 +10,7 @@ import pytest
 import evaluation
 from fatigue_db.analysis import snapshot
 from fatigue_db.analysis.freshness import is_out_of_date
-from fatigue_db.duplicates.originals import Report, same_tests
+from fatigue_db.duplicates.originals import ReportedTest, same_tests
 from fatigue_db.duplicates.pooling import pooling_notes
 from fatigue_db.records.search import Selection
 from fatigue_db.records.search.scope import Scope
@@ -107,7 +107,7 @@ def test_chains_and_triangles_keep_exactly_one(evaluated, verdicts, pooled, kept
 
 
 def test_crossed_matches_never_merge_two_tests_of_one_series():
-    a1, a2, b1, b2, c1, c2 = (Report(test // 10, test) for test in (11, 12, 21, 22, 31, 32))
+    a1, a2, b1, b2, c1, c2 = (ReportedTest(test // 10, test) for test in (11, 12, 21, 22, 31, 32))
     links = [(a1, b1), (a2, b2), (b1, c1), (b2, c2), (a1, c2), (a2, c1)]
     assert same_tests(links) == [[11, 21, 31], [12, 22, 32]]
 

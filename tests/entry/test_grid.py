@@ -6,7 +6,7 @@ import math
 import pytest
 
 from fatigue_db.entry.grid.columns import MAX_ROWS, row_of
-from fatigue_db.entry.grid.rows import checked_row
+from fatigue_db.entry.grid.rows import parse_row
 from fatigue_db.history.models import Change
 from fatigue_db.records.models import FatigueTest
 from fatigue_db.records.samples import TEST_FIELDS
@@ -24,7 +24,7 @@ def paste(client, block, first_column="specimen", **answers):
 
 
 def read_back(rows):
-    checked = [checked_row({k: v for k, v in row.items() if v}) for row in rows]
+    checked = [parse_row({k: v for k, v in row.items() if v}) for row in rows]
     assert [problems for _, problems in checked if problems] == []
     return [
         (round(t.stress_range), t.cycles_n6 or t.cycles_n0 or t.cycles_n4, t.runout)
@@ -60,10 +60,10 @@ def read_back(rows):
     ],
 )
 def test_cells_are_read(cells, values):
-    test, problems = checked_row(SOUND | cells)
+    test, problems = parse_row(SOUND | cells)
     assert problems == {}
     assert {name: getattr(test, name) for name in values} == values
-    again, _ = checked_row(row_of(test))
+    again, _ = parse_row(row_of(test))
     own = [name for name in TEST_FIELDS if name != "series"]
     assert [getattr(again, name) for name in own] == [getattr(test, name) for name in own]
 
@@ -223,7 +223,7 @@ def test_one_pasted_column_keeps_its_gaps(contributor):
 
 def test_a_typing_error_lands_in_its_cell(contributor):
     rows = paste(contributor, (INPUTS / "refuse_bad_cell.csv").read_text())["rows"]
-    assert [list(checked_row(row)[1]) for row in rows] == [[]] * 3 + [["cycles"]] + [[]] * 7
+    assert [list(parse_row(row)[1]) for row in rows] == [[]] * 3 + [["cycles"]] + [[]] * 7
     assert rows[3]["cycles"] == "l07000"
 
 
@@ -231,7 +231,7 @@ def test_a_mistyped_amplitude_cannot_pass_for_a_range(contributor):
     rows = paste(contributor, "Amplitude [MPa]\tCycles\nl00\t50000\n80\t90000")["rows"]
     assert rows[1]["stress_range"] == "160"
     mended = rows[0] | {"stress_range": rows[0]["stress_range"].replace("l00", "100")}
-    assert list(checked_row(mended)[1]) == ["stress_range"]
+    assert list(parse_row(mended)[1]) == ["stress_range"]
 
 
 def test_an_open_question_is_asked_before_pasting(contributor):

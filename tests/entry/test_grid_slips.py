@@ -4,19 +4,19 @@ import pytest
 
 from fatigue_db.entry.grid.form import GridForm
 from fatigue_db.entry.grid.paste import read_block
-from fatigue_db.entry.grid.rows import checked_row
+from fatigue_db.entry.grid.rows import parse_row
 from tests.support import series_named
 
 
 @pytest.mark.parametrize("text", ["112.00", "112,00", "112.0000"])
 def test_thousands_with_a_wrong_number_of_zeros_are_unclear(text):
-    problems = checked_row({"stress_range": "200", "cycles": text})[1]
+    problems = parse_row({"stress_range": "200", "cycles": text})[1]
     assert "may mean 112 or 112000" in problems["cycles"]
 
 
 @pytest.mark.parametrize("text", ["112.000", "112000,00", "112.000,00"])
 def test_clear_counts_with_zeros_are_read(text):
-    assert checked_row({"stress_range": "200", "cycles": text})[0].cycles_n0 == 112_000
+    assert parse_row({"stress_range": "200", "cycles": text})[0].cycles_n0 == 112_000
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_a_run_out_that_only_the_remark_names_is_doubted(db, cells, is_doubted):
     rows = [{"stress_range": "90", "cycles": "4800000", **cells}]
     form = GridForm(series_named("Worked example"), {"rows": rows, "confirm": ""})
     assert form.is_valid()
-    assert ("runout" in form.cell_doubts[0]) == is_doubted
+    assert ("runout" in form.cell_warnings[0]) == is_doubted
 
 
 def test_of_several_series_the_chosen_one_is_pasted():

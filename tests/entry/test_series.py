@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
-from fatigue_db.entry.numbers import typed_count, typed_number
+from fatigue_db.entry.numbers import parse_typed_count, parse_typed_number
 from fatigue_db.history.documents import read_documents
 from fatigue_db.history.models import Change
 from fatigue_db.records import pictures
@@ -28,15 +28,15 @@ def blank(contributor):
     [("12,5", 12.5), ("12.5", 12.5), ("3.175", 3.175), ("0,125", 0.125), ("1.234,5", 1234.5)],
 )
 def test_typed_numbers(text, number):
-    assert typed_number(text) == number
+    assert parse_typed_number(text) == number
 
 
 def test_a_number_with_two_meanings_is_refused_but_a_count_has_one():
     with pytest.raises(ValidationError, match=r"may mean 1\.1 or 1100"):
-        typed_number("1,100")
-    assert {typed_count(text) for text in ("42.000", "42,000", "42 000", "4,2e4")} == {42_000}
+        parse_typed_number("1,100")
+    assert {parse_typed_count(text) for text in ("42.000", "42,000", "42 000", "4,2e4")} == {42_000}
     with pytest.raises(ValidationError, match="not a whole number"):
-        typed_count("42,5")
+        parse_typed_count("42,5")
 
 
 def test_a_series_is_saved_with_its_parts_and_leads_to_the_tests(contributor, blank):
@@ -162,7 +162,7 @@ def test_too_many_pixels_are_refused_before_they_are_unpacked():
     file = io.BytesIO()
     Image.new("1", (9000, 9000)).save(file, "PNG")
     with pytest.raises(ValidationError, match="60 million pixels"):
-        pictures.checked_picture(file.getvalue())
+        pictures.validate_picture(file.getvalue())
 
 
 def test_the_second_editor_is_told_and_overwrites_nothing(contributor, curator, own):

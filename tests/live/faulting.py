@@ -13,7 +13,7 @@ import psycopg
 import pytest
 import requests
 
-from fatigue_db.imports.dry_run import EXAMINING
+from fatigue_db.imports.dry_run import EXAMINE_SHARE
 from tests.live.conftest import installed
 from tests.live.processes import PATIENCE_SECONDS, free_port, wait_for
 from tests.support import PASSWORD
@@ -130,7 +130,7 @@ class Site:
         """Returns once its transaction has written tests. It has 60 series with 3,000 tests."""
         pk = self.send_file(FILE_STALLS_ONCE, made_up_tests(60, 50, seed))
         route = f"imports/{pk}/"
-        wait_for(lambda: self.rest.get(route)["progress"] > EXAMINING + 0.01, "the first rows")
+        wait_for(lambda: self.rest.get(route)["progress"] > EXAMINE_SHARE + 0.01, "the first rows")
         assert self.state("imports", pk) == ("running", 1)
         return pk
 

@@ -6,7 +6,7 @@ import pytest
 import redis
 import requests
 
-from fatigue_db.jobs.celery_steps import LOOK_SECONDS
+from fatigue_db.jobs.celery_steps import POLL_SECONDS
 from tests.live.faulting import SHORT_SILENCE, STALLS_ALWAYS, STALLS_ONCE, running_site
 from tests.live.processes import PATIENCE_SECONDS, wait_for
 
@@ -105,7 +105,7 @@ def test_redis_is_restarted_empty_while_it_holds_messages(site):
 def test_workers_that_are_told_to_stop_log_no_error(seeded_with_redis):
     # Several, as only some are stopped in the middle of a look for room in the long lane.
     workers = [seeded_with_redis.start_worker() for _ in range(5)]
-    time.sleep(10 * LOOK_SECONDS)
+    time.sleep(10 * POLL_SECONDS)
     for worker in workers:
         worker.terminate()
     assert [worker.wait(PATIENCE_SECONDS) for worker in workers] == [0] * len(workers)

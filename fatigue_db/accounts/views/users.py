@@ -13,7 +13,7 @@ from fatigue_db.accounts.forms import NewUserForm, UserAccessForm
 from fatigue_db.accounts.invitations import choose_password_path, needs_first_curator
 from fatigue_db.accounts.models import User
 from fatigue_db.accounts.roles import Role
-from fatigue_db.common.errors import sentences
+from fatigue_db.common.errors import flatten_errors
 from fatigue_db.common.lookup import record_or_404
 
 
@@ -38,7 +38,7 @@ def change_access(request: HttpRequest, pk: int) -> HttpResponse:
         form = UserAccessForm(request.POST, instance=record_or_404(User.objects.all(), pk))
         if not form.is_valid():
             raise BadRequest(
-                sentences({name: list(errors) for name, errors in form.errors.items()})
+                flatten_errors({name: list(errors) for name, errors in form.errors.items()})
             )
         user = form.save()
         if needs_first_curator():

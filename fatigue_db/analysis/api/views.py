@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.core.exceptions import ValidationError as RuleError
+from django.core.exceptions import ValidationError as DjangoValidationError
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
 from rest_framework import status
 from rest_framework.decorators import action
@@ -20,7 +20,7 @@ from fatigue_db.analysis.submission import get_or_start_study, submit
 from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.rest import RefusalSerializer
-from fatigue_db.common.viewsets import Readable
+from fatigue_db.common.viewsets import ReadOnlyViewSet
 from fatigue_db.records.search.scope import Scope
 
 EXAMPLES = [
@@ -43,7 +43,7 @@ STUDY_RESPONSES = {
 }
 
 
-class EvaluationViewSet(Readable):
+class EvaluationViewSet(ReadOnlyViewSet):
     """Stored evaluations. Once finished, an evaluation never changes."""
 
     queryset = Evaluation.objects.select_related("created_by").defer("details")
@@ -77,7 +77,7 @@ class EvaluationViewSet(Readable):
         choices.setdefault("criterion", scope.criterion)
         try:
             evaluation = submit(signed_in_user(request), scope, mode, choices, exclusions)
-        except RuleError as error:
+        except DjangoValidationError as error:
             raise ValidationError(as_serializer_error(error)) from None
         data = self.get_serializer(evaluation).data
         return Response(data, status.HTTP_202_ACCEPTED, headers={"Location": data["url"]})

@@ -122,7 +122,7 @@ class InfluenceSerializer(serializers.Serializer):
     page = serializers.URLField(help_text="The same question, for people.")
 
 
-ANSWERS = {200: InfluenceSerializer, 400: RefusalSerializer, 409: RefusalSerializer}
+RESPONSES = {200: InfluenceSerializer, 400: RefusalSerializer, 409: RefusalSerializer}
 QUERY_PARAMETERS = [
     OpenApiParameter(name, str, many=name == "group", description="As in the body of a POST.")
     for name in QuestionForm.base_fields
@@ -133,14 +133,14 @@ EXAMPLE = OpenApiExample(
 
 
 class InfluenceView(APIView):
-    @extend_schema(parameters=QUERY_PARAMETERS, responses=ANSWERS)
+    @extend_schema(parameters=QUERY_PARAMETERS, responses=RESPONSES)
     def get(self, request: Request) -> Response:
         """As POST, with the parameters of the page: `filter` and `other` are queries as text."""
         query = request.query_params.copy()
         query.pop("format", None)
-        return _answer(request, query)
+        return _influence_response(request, query)
 
-    @extend_schema(request=QuestionSerializer, responses=ANSWERS, examples=[EXAMPLE])
+    @extend_schema(request=QuestionSerializer, responses=RESPONSES, examples=[EXAMPLE])
     def post(self, request: Request) -> Response:
         """The strength against a field, or of two selections. Nothing is stored."""
         if misplaced := sorted(set(request.query_params) - {"format"}):
@@ -154,13 +154,13 @@ class InfluenceView(APIView):
                 query[name] = urlencode(value, doseq=True) or "?"
             elif value is not None:
                 query.setlist(name, value if name == "group" else [str(value)])
-        return _answer(request, query)
+        return _influence_response(request, query)
 
 
-def _answer(request: Request, query: QueryDict) -> Response:
+def _influence_response(request: Request, query: QueryDict) -> Response:
     form = QuestionForm(query)
     if not form.is_valid():
-        raise ValidationError(form.problems())
+        raise ValidationError(form.parameter_errors())
     if not (question := form.cleaned_data["question"]):
         raise ValidationError({"field": ["Give a field, or a second selection as `other`."]})
     try:

@@ -21,7 +21,7 @@ from fatigue_db.common.id_lists import IdList
 from fatigue_db.duplicates.pooling import Overlaps
 from fatigue_db.records.models import SeriesSource, Source
 from fatigue_db.records.samples import by_name
-from fatigue_db.records.search.labels import labelled
+from fatigue_db.records.search.labels import label_tests
 
 # The warnings of an evaluation that also bear on a comparison of its failures.
 RELEVANT_WARNINGS = (
@@ -137,7 +137,7 @@ def _confounders(failures: Snapshot, topic: str | None) -> dict[str, list[str | 
     for parameter, (trait, words) in TRAITS.items():
         by_parameter[parameter] = words, [traits[pk][trait] for pk in tests["series"]]
     for parameter, words in FIELDS.items():
-        by_parameter[parameter] = words, labelled(parameter, by_name(tests), names)[0]
+        by_parameter[parameter] = words, label_tests(parameter, by_name(tests), names)[0]
     # An unknown treatment is mostly none, and an unknown ratio may be any.
     for parameter in ("treatment", "stress_ratio"):
         words, labels = by_parameter[parameter]

@@ -18,7 +18,13 @@ from fatigue_db.common.text import number_text
 from fatigue_db.records.models import SeriesSource
 from fatigue_db.records.samples import by_name, map_columns
 from fatigue_db.records.search import SeriesFilter
-from fatigue_db.records.search.labels import COLOURS, is_number, labelled, numbers, with_derived
+from fatigue_db.records.search.labels import (
+    COLOURS,
+    is_number,
+    label_tests,
+    numbers,
+    with_derived_columns,
+)
 from fatigue_db.records.search.scope import Scope
 
 TWO_SELECTIONS = "Selection"
@@ -82,12 +88,12 @@ def _by_field(question: Question) -> LabelledTests:
     data, name = take_snapshot(question.scope), question.field or ""
     names = {facts["id"]: facts["name"] for facts in data.series}
     sample = data.sample()
-    tests = with_derived(data.tests, sample.lives(question.options.criterion))
+    tests = with_derived_columns(data.tests, sample.lives(question.options.criterion))
     if is_number(name) and question.scale != CLASSES:
         labelled_data = _by_number(question, data, sample, numbers(name, tests, names))
     else:
         labelled_data = LabelledTests(
-            data, sample, labelled(name, tests, names)[0], COLOURS[name], name
+            data, sample, label_tests(name, tests, names)[0], COLOURS[name], name
         )
     return _chosen_groups(labelled_data, question)
 
@@ -169,7 +175,7 @@ def _two_selections(question: Question, other: Scope) -> LabelledTests:
     """
     first, second = take_snapshot(question.scope), take_snapshot(other)
     in_first, in_second = set(first.tests["id"]), set(second.tests["id"])
-    names, topic = _names(question.scope, other, question.names)
+    names, topic = _selection_names(question.scope, other, question.names)
     shared, warnings = in_first & in_second, []
     label_of: dict[int, str | None] = dict.fromkeys(in_first, names[0])
     label_of |= dict.fromkeys(in_second, names[1])
@@ -193,7 +199,7 @@ def _two_selections(question: Question, other: Scope) -> LabelledTests:
     return replace(labelled_data, reference=question.reference or names[0])
 
 
-def _names(
+def _selection_names(
     first: Scope, second: Scope, chosen_names: tuple[str, str]
 ) -> tuple[list[str], str | None]:
     """Return the names of two selections, and the parameter they differ in if there is just one.

@@ -15,9 +15,9 @@ from evaluation.influences.trend import LINEAR, LOGARITHMIC
 from evaluation.wording import listed
 from fatigue_db.analysis.forms import OptionsForm
 from fatigue_db.analysis.submission import options_from
-from fatigue_db.common.errors import sentences
+from fatigue_db.common.errors import flatten_errors
 from fatigue_db.common.field_filters import OTHER_SPELLINGS, YES_NO
-from fatigue_db.common.filters import ListField, Repeated
+from fatigue_db.common.filters import ListField, RepeatedParameter
 from fatigue_db.records.search.labels import COLOURS, is_number
 from fatigue_db.records.search.scope import Scope
 from fatigue_db.records.views.search import VIEW_PARAMETERS
@@ -110,7 +110,7 @@ class QuestionForm(forms.Form):
     other_name = forms.CharField(
         label="Name of the second", max_length=MAX_NAME_LENGTH, required=False
     )
-    group = ListField(forms.CharField(), widget=Repeated, required=False)
+    group = ListField(forms.CharField(), widget=RepeatedParameter, required=False)
     reference = forms.CharField(required=False)
     same_sources = forms.BooleanField(
         label="Only sources that hold a comparison",
@@ -174,14 +174,14 @@ class QuestionForm(forms.Form):
         question = Question(scope, field, other, names, *grouping, cleaned["same_sources"], options)
         return cleaned | {"question": question if field or other else None}
 
-    def problems(self) -> dict[str, Any]:
+    def parameter_errors(self) -> dict[str, Any]:
         """Return the error messages by field, with the keys that the REST API uses."""
         renamed: dict[str, str] = {NON_FIELD_ERRORS: "non_field_errors"}
         return {renamed.get(name, name): list(messages) for name, messages in self.errors.items()}
 
     def causes(self) -> str:
         """Return all error messages as one text."""
-        return sentences(self.problems())
+        return flatten_errors(self.parameter_errors())
 
     def _require_known_parameters(self) -> None:
         data: Any = self.data

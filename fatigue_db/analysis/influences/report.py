@@ -13,7 +13,7 @@ from evaluation.influences.findings import Significance
 from evaluation.influences.trend import LOGARITHMIC
 from evaluation.influences.verdict import change_text, interval_text
 from evaluation.sample import Lives
-from fatigue_db.analysis import glossary as of_evaluations
+from fatigue_db.analysis import glossary as evaluation_glossary
 from fatigue_db.analysis.influences import glossary
 from fatigue_db.analysis.influences.compute import Examination
 from fatigue_db.common.tables import TermColumn, build_table
@@ -104,8 +104,10 @@ def _group_columns(examined: Examination, search: dict[str, list[str]]) -> dict[
         "label": TermColumn(glossary.GROUP, lambda group: group.label, style="name"),
         "n": number(glossary.FAILURES, lambda group: count_text(group.n)),
         "series": number(glossary.SERIES, series),
-        "mean": number(of_evaluations.MEAN_STRENGTH, lambda group: f"{group.strength_mean:.1f}"),
-        "s": number(of_evaluations.SCATTER, lambda group: f"{group.s:.3f}"),
+        "mean": number(
+            evaluation_glossary.MEAN_STRENGTH, lambda group: f"{group.strength_mean:.1f}"
+        ),
+        "s": number(evaluation_glossary.SCATTER, lambda group: f"{group.s:.3f}"),
         "slope": number(glossary.OWN_SLOPE, lambda g: g.own_slope and f"{g.own_slope:.1f}"),
         "effect": number(glossary.EFFECT, lambda group: _effect_text(group.effect) or "reference"),
         "by_series": number(glossary.BY_SERIES, lambda group: _effect_text(group.effect_by_series)),

@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.utils.http import urlencode
 
 from evaluation import EvaluationError
-from fatigue_db.accounts.access import viewing
+from fatigue_db.accounts.access import public_readable
 from fatigue_db.analysis.influences.compute import examine
 from fatigue_db.analysis.influences.groups import labelled_tests
 from fatigue_db.analysis.influences.query import OPTIONS, Question, QuestionForm
@@ -25,7 +25,7 @@ MAX_OFFERED_GROUPS = 40
 MAX_OFFERED_TREATMENTS = 6
 
 
-@viewing
+@public_readable
 def influences(request: HttpRequest) -> HttpResponse:
     form = QuestionForm(request.GET)
     is_valid, cleaned = form.is_valid(), form.cleaned_data
@@ -36,23 +36,25 @@ def influences(request: HttpRequest) -> HttpResponse:
         "causes": form.causes(),
         "selection": scope and scope.in_words(),
         "search_query": scope and scope.as_search(),
-        "screened_query": scope and _screened(request, scope, cleaned.get("other")),
+        "screened_query": scope and _screened_query(request, scope, cleaned.get("other")),
         "other": cleaned.get("other"),
         "chosen_field": field,
         "is_number": field and is_number(field),
         "field_choices": colour_choices(field),
-        "usual": [(COLOURS[name], _kept(request, field=name).urlencode()) for name in USUAL_FIELDS],
-        "kept": list(_kept(request).items()),
+        "usual": [
+            (COLOURS[name], _kept_query(request, field=name).urlencode()) for name in USUAL_FIELDS
+        ],
+        "kept": list(_kept_query(request).items()),
         "option_fields": [form[name] for name in OPTIONS],
     }
     if is_valid and cleaned["question"]:
-        context |= _answer(request, cleaned["question"])
+        context |= _influence_context(request, cleaned["question"])
     return render(
         request, "analysis/influences/page.html", context, status=200 if is_valid else 400
     )
 
 
-@viewing
+@public_readable
 def cited_sources(request: HttpRequest) -> HttpResponse:
     """Download the sources of the failures that the question compares, as BibTeX."""
     form = QuestionForm(request.GET)
@@ -69,19 +71,21 @@ def cited_sources(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _kept(request: HttpRequest, **extra: str) -> QueryDict:
+def _kept_query(request: HttpRequest, **extra: str) -> QueryDict:
     """Return the query parameters that stay when another field is chosen, with `extra` added."""
     query = QueryDict(mutable=True)
     query.update({k: request.GET[k] for k in ("filter", *OPTIONS) if request.GET.get(k)} | extra)
     return query
 
 
-def _screened(request: HttpRequest, scope: Scope, other: Scope | None) -> str | None:
+def _screened_query(request: HttpRequest, scope: Scope, other: Scope | None) -> str | None:
     """Return the same query without doubtful tests and duplicates, or None if nothing changes."""
     query = request.GET.copy()
     for name, selection in {"filter": scope, "other": other}.items():
         if selection and (
-            search := SeriesFilter.from_parameters(selection.filter or {}).screened()
+            search := SeriesFilter.from_parameters(
+                selection.filter or {}
+            ).query_without_flagged_tests()
         ):
             query[name] = search
     return None if query == request.GET else query.urlencode()
@@ -95,7 +99,7 @@ def _treatment_questions(request: HttpRequest, offered: dict[str, int]) -> list[
     as_welded = str(Treatment.NONE.label)
     if offered.get(UNKNOWN_IN_WORDS, 0) <= offered.get(as_welded, 0):
         return []
-    query = _kept(request, field="treatment", reference=UNKNOWN_IN_WORDS, same_sources="yes")
+    query = _kept_query(request, field="treatment", reference=UNKNOWN_IN_WORDS, same_sources="yes")
     treated = [label for label in offered if label not in (UNKNOWN_IN_WORDS, as_welded)]
     return [
         (
@@ -106,7 +110,7 @@ def _treatment_questions(request: HttpRequest, offered: dict[str, int]) -> list[
     ]
 
 
-def _answer(request: HttpRequest, question: Question) -> dict[str, Any]:
+def _influence_context(request: HttpRequest, question: Question) -> dict[str, Any]:
     context: dict[str, Any] = {}
     try:
         tests = labelled_tests(question)

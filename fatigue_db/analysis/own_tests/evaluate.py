@@ -8,7 +8,7 @@ from fatigue_db.catalogue.models import Detail
 from fatigue_db.duplicates.pooling import Overlaps
 from fatigue_db.exchange.reading import ReadTests
 from fatigue_db.plots.axes import Figure
-from fatigue_db.plots.sn_diagram import with_backdrop
+from fatigue_db.plots.sn_diagram import with_background_tests
 from fatigue_db.records.models import Series
 from fatigue_db.records.samples import sample_of
 from fatigue_db.records.search import Selection
@@ -52,5 +52,5 @@ def with_stored_tests(figure: Figure, detail: Detail) -> SearchDiagram:
     stored = Series.objects.filter(pk__in=set(tests["series"])).only("name", "subseries")
     names = dict.fromkeys(tests["series"], "") | {series.pk: str(series) for series in stored}
     sample = sample_of(tests, names)
-    figure = with_backdrop(figure, sample, f"Stored tests of {detail.code}")
+    figure = with_background_tests(figure, sample, f"Stored tests of {detail.code}")
     return SearchDiagram(figure, len(sample), total)

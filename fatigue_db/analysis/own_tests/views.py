@@ -22,11 +22,11 @@ from fatigue_db.analysis.studies import compared_methods
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.exchange.forms import (
     MAX_FILE_BYTES,
+    choices_for_current_data,
     digest_of,
-    how_read,
-    kept_choices,
-    posted_choices,
-    why_unread,
+    kept_choices_context,
+    read_error_context,
+    read_result_context,
 )
 from fatigue_db.exchange.reading import Choices, ReadTests, UnreadableFileError, inspect_tests
 
@@ -40,30 +40,30 @@ def own_tests(request: HttpRequest) -> HttpResponse:
         form = OwnTestsForm(initial={"detail": request.GET.get("detail")})
     context: Context = {"form": form, "largest": MAX_FILE_BYTES, "too_large": TOO_LARGE}
     if form.is_valid():
-        context |= _answer(request, form.cleaned_data)
+        context |= _read_and_evaluate(request, form.cleaned_data)
     elif form.is_bound:
-        context |= kept_choices(request)
+        context |= kept_choices_context(request)
     return render(request, "analysis/own_tests/page.html", context)
 
 
-def _answer(request: HttpRequest, cleaned: Context) -> Context:
+def _read_and_evaluate(request: HttpRequest, cleaned: Context) -> Context:
     """Read and evaluate the tests. Return the context for the result, or for why there is none."""
     context: Context = {"digest": digest_of(cleaned["content"])}
     choices = Choices()
     try:
-        choices = posted_choices(request, context)
+        choices = choices_for_current_data(request, context)
         tests = inspect_tests(cleaned["content"], choices)
         if len(tests.lines) > MAX_TESTS:
             raise UnreadableFileError(f"This page takes {MAX_TESTS:,} tests. {LARGE_FILE_ADVICE}")
-        context |= how_read(tests, choices)
+        context |= read_result_context(tests, choices)
         tests.require_certain()
         is_same_file = request.POST.get("digest") == context["digest"]
-        return context | _result(request, tests, cleaned, is_same_file)
+        return context | _result_context(request, tests, cleaned, is_same_file)
     except UnreadableFileError as error:
-        return context | why_unread(error, choices, context)
+        return context | read_error_context(error, choices, context)
 
 
-def _result(
+def _result_context(
     request: HttpRequest, tests: ReadTests, cleaned: Context, is_same_file: bool
 ) -> Context:
     names = list(dict.fromkeys(series_names(tests)))

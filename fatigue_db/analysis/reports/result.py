@@ -16,7 +16,11 @@ from fatigue_db.analysis import glossary
 from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.outcomes import stored_lives, stored_sample, symbol_of
 from fatigue_db.catalogue.categories import Status
-from fatigue_db.catalogue.display import in_brief, leading_finding, with_marks
+from fatigue_db.catalogue.display import (
+    category_summary,
+    main_category_result,
+    mark_applicable_rows,
+)
 from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.common.tables import TermColumn, build_table
 from fatigue_db.plots.sn_diagram import sn_diagram
@@ -78,7 +82,9 @@ def working_tables(
     return {
         "used_table": table(working.rows, used, "used-"),
         "working_columns": working.columns,
-        "sums": [(c.heading, _figure(c, c.total)) for c in working.columns if c.total is not None],
+        "sums": [
+            (c.heading, _format_value(c, c.total)) for c in working.columns if c.total is not None
+        ],
         "censored_table": table(
             list(result.censored), identifying_columns(outcome) | censoring_reason, "censored-"
         ),
@@ -90,10 +96,12 @@ def working_tables(
 
 def _method_column(column: Column) -> TermColumn:
     term = replace(glossary.WORKING, label=column.heading, meaning=column.meaning)
-    return TermColumn(term, lambda row: _figure(column, row.values[column.key]), style="number")
+    return TermColumn(
+        term, lambda row: _format_value(column, row.values[column.key]), style="number"
+    )
 
 
-def _figure(column: Column, value: float) -> str:
+def _format_value(column: Column, value: float) -> str:
     return f"{value:z.{column.decimals}f}".replace("-", "−")
 
 
@@ -167,18 +175,18 @@ def _catalogue_report(catalogue: Row, outcome: Outcome) -> Row:
         if code := facts["traits"]["detail"]:
             properties[code].append(facts.get("properties"))
     findings = [
-        (code, leading_finding(catalogue[code], values))
+        (code, main_category_result(catalogue[code], values))
         for code, of_series in properties.items()
         for values in of_series
     ]
-    counts = Counter((code, in_brief(finding)) for code, finding in findings)
+    counts = Counter((code, category_summary(finding)) for code, finding in findings)
     notes = {tuple(finding["notes"]) for _, finding in findings}
     if len(notes) > 1:
         is_open = any(finding["status"] == Status.OPEN for _, finding in findings)
         notes = {("For some series, the conditions are open.",) if is_open else ()}
     return {
         "details": [
-            with_marks(catalogue[code], series_properties)
+            mark_applicable_rows(catalogue[code], series_properties)
             for code, series_properties in properties.items()
         ],
         "findings": [

@@ -11,7 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from fatigue_db.accounts.access import signed_in_user, viewing
+from fatigue_db.accounts.access import public_readable, signed_in_user
 from fatigue_db.analysis import tables
 from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation, Mode, Status
@@ -27,18 +27,18 @@ from fatigue_db.records.search.scope import Scope
 LONG_WAIT = timedelta(seconds=15)
 
 
-@viewing
+@public_readable
 def evaluation_list(request: HttpRequest) -> HttpResponse:
     table = build_table(
         request,
-        tables.listed_evaluations(),
+        tables.evaluations_with_strength(),
         tables.evaluation_columns(),
         empty="Nothing has been evaluated yet.",
     )
     return render(request, "analysis/list.html", {"table": table})
 
 
-@viewing
+@public_readable
 def evaluation_page(request: HttpRequest, pk: int) -> HttpResponse:
     evaluation = record_or_404(Evaluation.objects.all(), pk)
     context = evaluation_context(evaluation)
@@ -56,14 +56,14 @@ def evaluation_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "analysis/each.html", context)
 
 
-@viewing
+@public_readable
 def series_outcome_page(request: HttpRequest, pk: int, series_id: int) -> HttpResponse:
     evaluation = record_or_404(Evaluation.objects.all(), pk)
     report = outcome_report(request, evaluation.details, outcome_or_404(evaluation, series_id))
     return render(request, "analysis/outcome.html", evaluation_context(evaluation) | report)
 
 
-@viewing
+@public_readable
 @never_cache
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
     """Return the progress fragment for htmx, or reload the page once the evaluation has ended."""

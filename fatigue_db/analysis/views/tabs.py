@@ -10,7 +10,7 @@ from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django_htmx.http import HttpResponseClientRefresh
 
-from fatigue_db.accounts.access import viewing
+from fatigue_db.accounts.access import public_readable
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Study, Topic
 from fatigue_db.analysis.outcomes import outcome_or_404
 from fatigue_db.analysis.reports.comparison import comparison_report
@@ -25,7 +25,7 @@ Context = dict[str, Any]
 OutcomeContext = Callable[[HttpRequest, Outcome], Context]
 
 
-def _page(
+def _outcome_tab(
     template: str, of_all_series: Callable[[HttpRequest, Evaluation], Context] | None = None
 ) -> Callable[[OutcomeContext], Callable[..., HttpResponse]]:
     """Turn a function that returns an outcome's template context into a view.
@@ -35,7 +35,7 @@ def _page(
     """
 
     def decorate(context_of: OutcomeContext) -> Callable[..., HttpResponse]:
-        @viewing
+        @public_readable
         @wraps(context_of)
         def view(request: HttpRequest, pk: int) -> HttpResponse:
             evaluation = record_or_404(Evaluation.objects.all(), pk)
@@ -60,14 +60,14 @@ def _series_id(request: HttpRequest) -> int | None:
         raise BadRequest(" ".join(error.messages)) from None
 
 
-@_page("analysis/compare.html")
+@_outcome_tab("analysis/compare.html")
 def compare_methods(request: HttpRequest, outcome: Outcome) -> Context:
     study = get_or_start_study(outcome, Topic.METHODS)
     study_context = comparison_report(request, outcome, study.content) if study.content else {}
     return {"study": study, **study_context}
 
 
-@_page("analysis/checks.html")
+@_outcome_tab("analysis/checks.html")
 def checks(request: HttpRequest, outcome: Outcome) -> Context:
     if outcome.result is None:
         return {}
@@ -76,12 +76,12 @@ def checks(request: HttpRequest, outcome: Outcome) -> Context:
     return {"study": study, **scatter_report(request, outcome), **study_context}
 
 
-@_page("analysis/report.html", printable_by_series)
+@_outcome_tab("analysis/report.html", printable_by_series)
 def report(request: HttpRequest, outcome: Outcome) -> Context:
     return printable_outcome(request, outcome)
 
 
-@viewing
+@public_readable
 @never_cache
 def study_progress(request: HttpRequest, pk: int) -> HttpResponse:
     """Return the progress fragment for htmx, or reload the page once the study has ended."""

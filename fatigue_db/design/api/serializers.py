@@ -139,7 +139,7 @@ def text(help_text: str = "", null: bool = False) -> serializers.CharField:
     return serializers.CharField(help_text=help_text or None, allow_blank=True, allow_null=null)
 
 
-def sentences() -> serializers.ListField:
+def text_list_field() -> serializers.ListField:
     return serializers.ListField(child=serializers.CharField())
 
 
@@ -248,7 +248,7 @@ class OwnCurveSerializer(Serializer):
     name = text()
     title = text()
     basis = text("What the catalogue says of it, such as “today’s category of 8.5-1”.")
-    notes = sentences()
+    notes = text_list_field()
     preselected = serializers.BooleanField(help_text="Judged where no `curve` is given.")
 
 
@@ -263,11 +263,11 @@ class CurveVerdictSerializer(Serializer):
     confirmed = serializers.BooleanField(
         allow_null=True, help_text="Whether Δσc reaches the curve; null if that cannot be said."
     )
-    notes = sentences()
+    notes = text_list_field()
 
 
 class StandingSerializer(Serializer):
     own = OwnCurveSerializer(many=True)
     strength_characteristic = number("The evaluated Δσc, if there is one.", null=True)
     curves = CurveVerdictSerializer(many=True)
-    notes = sentences()
+    notes = text_list_field()

@@ -10,10 +10,10 @@ from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
 from evaluation import EvaluationError, design
-from fatigue_db.common.rest import checked
+from fatigue_db.common.rest import validated_filters
 from fatigue_db.design import subjects
 from fatigue_db.design.api import serializers
-from fatigue_db.design.assessment import curves_named, judged
+from fatigue_db.design.assessment import compare_with_curves, curves_named
 from fatigue_db.design.curves import stored_curve, stored_outcome
 from fatigue_db.records.models import Series
 from fatigue_db.records.search import SeriesFilter
@@ -22,14 +22,14 @@ CURVE_PARAMETER = OpenApiParameter("curve", str, many=True, description=serializ
 BLOCKS = [{"stress_range": 140, "cycles": 1e5}, {"stress_range": 60, "cycles": 2e6}]
 
 
-def answers(response: type[Serializer], **kwargs: Any) -> Any:
+def response_schema(response: type[Serializer], **kwargs: Any) -> Any:
     """Declare a handler's 200 response and the shared 400 response in the OpenAPI schema."""
     return extend_schema(
         responses={200: response, 400: serializers.DesignRefusalSerializer}, **kwargs
     )
 
 
-def valid(serializer_class: type[Serializer], data: Any) -> dict[str, Any]:
+def validate_input(serializer_class: type[Serializer], data: Any) -> dict[str, Any]:
     """Return the validated data, or raise ValidationError."""
     serializer = serializer_class(data=data)
     serializer.is_valid(raise_exception=True)
@@ -51,7 +51,7 @@ class DesignView(APIView):
 
 
 class Curves(DesignView):
-    @answers(serializers.DesignCurvesSerializer, parameters=[CURVE_PARAMETER])
+    @response_schema(serializers.DesignCurvesSerializer, parameters=[CURVE_PARAMETER])
     def get(self, request: Request) -> Response:
         """The families of design curves, and the slopes and knees of each named curve."""
         reject_unknown_parameters(request, "curve")
@@ -69,7 +69,7 @@ class Curves(DesignView):
 
 
 class Life(DesignView):
-    @answers(
+    @response_schema(
         serializers.LifeAnswerSerializer,
         request=serializers.SpectrumLifeSerializer,
         examples=[
@@ -79,7 +79,7 @@ class Life(DesignView):
     def post(self, request: Request) -> Response:
         """Damage and life under a spectrum, by Miner, Corten-Dolan and Warkenthin."""
         reject_unknown_parameters(request)
-        data = valid(serializers.SpectrumLifeSerializer, request.data)
+        data = validate_input(serializers.SpectrumLifeSerializer, request.data)
         blocks = data["spectrum"]
         spectrum = design.Spectrum(
             *([block[key] for block in blocks] for key in ("stress_range", "cycles"))
@@ -95,11 +95,11 @@ class Life(DesignView):
 
 
 class LowCycle(DesignView):
-    @answers(serializers.LowCycleAnswerSerializer, request=serializers.LowCycleSerializer)
+    @response_schema(serializers.LowCycleAnswerSerializer, request=serializers.LowCycleSerializer)
     def post(self, request: Request) -> Response:
         """Low-cycle life by Moser's method, from stress and strain along the plate."""
         reject_unknown_parameters(request)
-        data = valid(serializers.LowCycleSerializer, request.data)
+        data = validate_input(serializers.LowCycleSerializer, request.data)
         points = data.pop("points")
         material = design.Material(**{k: data.pop(k) for k in design.Material.__match_args__})
         weld = design.Weld(**data)
@@ -110,7 +110,7 @@ class LowCycle(DesignView):
 
 
 class Standing(DesignView):
-    @answers(
+    @response_schema(
         serializers.StandingSerializer,
         parameters=[CURVE_PARAMETER, serializers.StandingQuerySerializer],
     )
@@ -120,7 +120,7 @@ class Standing(DesignView):
         Judges a stored evaluation, one series, or a search with the parameters of `series/`.
         Without `curve`, the series' own curves from the catalogue are taken.
         """
-        ids = valid(serializers.StandingQuerySerializer, request.query_params)
+        ids = validate_input(serializers.StandingQuerySerializer, request.query_params)
         if "evaluation" in ids:
             reject_unknown_parameters(request, "curve", *ids)
             outcome = stored_outcome(ids["evaluation"], ids.get("series"))
@@ -135,10 +135,10 @@ class Standing(DesignView):
                     {"series": f"There is no series with the ID {ids['series']}."}
                 )
             query.setlist("id", [*query.getlist("id"), *query.pop("series")])
-        search: Any = checked(SeriesFilter(query))
+        search: Any = validated_filters(SeriesFilter(query))
         return self._judge(request, subjects.subject_from_search(search.selection))
 
-    @answers(
+    @response_schema(
         serializers.StandingSerializer,
         parameters=[CURVE_PARAMETER],
         request=serializers.OwnTestsSerializer,
@@ -146,9 +146,9 @@ class Standing(DesignView):
     def post(self, request: Request) -> Response:
         """The same for tests of your own, which are not stored."""
         reject_unknown_parameters(request, "curve")
-        data = valid(serializers.OwnTestsSerializer, request.data)
+        data = validate_input(serializers.OwnTestsSerializer, request.data)
         return self._judge(request, subjects.subject_from_own_tests(data))
 
     def _judge(self, request: Request, subject: subjects.Subject) -> Response:
         names = request.query_params.getlist("curve")
-        return Response(judged(subject, curves_named(names) if names else None)[0])
+        return Response(compare_with_curves(subject, curves_named(names) if names else None)[0])

@@ -10,7 +10,7 @@ from evaluation.design import Spectrum
 from evaluation.sample import STOPPED
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.common.text import NOT_REPORTED, rounded_text
-from fatigue_db.design.assessment import EVALUATED
+from fatigue_db.design.assessment import COMPARED_RESULT_KEYS
 from fatigue_db.records.models import Series
 
 register = template.Library()
@@ -75,5 +75,5 @@ def _own_tests(outcome: Outcome) -> dict[str, Any]:
             )
         ],
         "detail": outcome.series[0]["traits"]["detail"],
-        **{name: result.get(name) for name in EVALUATED},
+        **{name: result.get(name) for name in COMPARED_RESULT_KEYS},
     }

@@ -6,7 +6,7 @@ from django.utils.http import urlencode
 
 from evaluation import EvaluationError
 from evaluation.design import FAMILIES, PARTIAL_FACTORS
-from fatigue_db.accounts.access import viewing
+from fatigue_db.accounts.access import public_readable
 from fatigue_db.design.assessment import curves_named
 from fatigue_db.design.forms import CurveForm, family_form_data
 from fatigue_db.plots.design_diagrams import curves_diagram
@@ -28,7 +28,7 @@ def add_curve_from_form(names: list[str], query: QueryDict) -> tuple[list[str], 
     return names, form
 
 
-@viewing
+@public_readable
 def curves_page(request: HttpRequest) -> HttpResponse:
     """Show the curves that the URL names. After one is added, redirect to the new URL."""
     names, form = add_curve_from_form(

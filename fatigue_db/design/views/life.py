@@ -7,15 +7,15 @@ from evaluation import EvaluationError, OptionError
 from evaluation.design import RULES, Life, life_under
 from evaluation.design.naming import arguments_in
 from evaluation.inputs import number
-from fatigue_db.design.forms import STORED, TOO_LARGE, LifeForm, family_form_data
+from fatigue_db.design.forms import STORED_EVALUATION, TOO_LARGE, LifeForm, family_form_data
 from fatigue_db.exchange.forms import (
     MAX_FILE_BYTES,
     Context,
+    choices_for_current_data,
     digest_of,
-    how_read,
-    kept_choices,
-    posted_choices,
-    why_unread,
+    kept_choices_context,
+    read_error_context,
+    read_result_context,
 )
 from fatigue_db.exchange.reading import Choices, UnreadableFileError
 from fatigue_db.exchange.reading.spectra import SPECTRUM_ROLES, inspect_spectrum
@@ -37,9 +37,9 @@ def life_page(request: HttpRequest) -> HttpResponse:
         "families": family_form_data(),
     }
     if form.is_valid():
-        context |= _answer(request, form)
+        context |= _result_context(request, form)
     elif form.is_bound:
-        context |= kept_choices(request)
+        context |= kept_choices_context(request)
     if reading := context.get("reading"):
         reading["roles"] = {
             role: label for role, label in reading["roles"].items() if role in SPECTRUM_ROLES
@@ -52,8 +52,8 @@ def life_page(request: HttpRequest) -> HttpResponse:
 
 def _initial(request: HttpRequest) -> Context:
     """Return the form's initial values from a link such as ?curve=en:71 or ?evaluation=12."""
-    if STORED in request.GET:
-        return {"curve": STORED, STORED: request.GET[STORED]}
+    if STORED_EVALUATION in request.GET:
+        return {"curve": STORED_EVALUATION, STORED_EVALUATION: request.GET[STORED_EVALUATION]}
     try:
         arguments = arguments_in(request.GET["curve"])
     except (KeyError, OptionError):
@@ -61,18 +61,18 @@ def _initial(request: HttpRequest) -> Context:
     return {"curve": arguments.pop("family"), **arguments}
 
 
-def _answer(request: HttpRequest, form: LifeForm) -> Context:
+def _result_context(request: HttpRequest, form: LifeForm) -> Context:
     """Read the spectrum, compute the life, and return the context for the result or the error."""
     data, choices = form.cleaned_data, Choices()
     context: Context = {"digest": digest_of(data["content"])}
     try:
-        choices = posted_choices(request, context)
+        choices = choices_for_current_data(request, context)
         parsed = inspect_spectrum(data["content"], choices)
         if len(parsed.stress_range) > MAX_BLOCKS:
             raise UnreadableFileError(
                 f"This page takes {MAX_BLOCKS:,} blocks. For more, use fatigue-db life."
             )
-        context |= how_read(parsed, choices)
+        context |= read_result_context(parsed, choices)
         spectrum = parsed.spectrum()
         if data["largest_range"]:
             spectrum = spectrum.with_largest(data["largest_range"])
@@ -83,7 +83,7 @@ def _answer(request: HttpRequest, form: LifeForm) -> Context:
             spectrum, data["chosen"], data["gamma_mf"], parsed.ratio_with(entered_ratio)
         )
     except UnreadableFileError as error:
-        return context | why_unread(error, choices, context)
+        return context | read_error_context(error, choices, context)
     except EvaluationError as error:
         form.refuse(error)
         return context

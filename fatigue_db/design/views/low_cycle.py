@@ -9,13 +9,13 @@ from evaluation import EvaluationError
 from evaluation.design import extrapolate, low_cycle_life
 from fatigue_db.design.forms import TOO_LARGE, LowCycleForm
 from fatigue_db.exchange.forms import (
-    ANSWER,
-    LAYOUT,
+    ANSWER_PREFIX,
+    LAYOUT_KEYS,
     MAX_FILE_BYTES,
     SETTINGS,
     Context,
     digest_of,
-    why_unread,
+    read_error_context,
 )
 from fatigue_db.exchange.reading import ANSWERS, Choices, UnreadableFileError
 from fatigue_db.exchange.reading.paths import PATH_ANSWERS, QUANTITIES, read_path
@@ -27,7 +27,7 @@ SETTINGS = {
     "values_are": "Where no heading says, the values are",
     **{f"{quantity}_unit": f"Unit of {quantity}" for quantity in QUANTITIES},
     **{f"{quantity}_column": f"Column of the {quantity}" for quantity in QUANTITIES},
-    **{key: SETTINGS[key] for key in ("decimal", *LAYOUT)},
+    **{key: SETTINGS[key] for key in ("decimal", *LAYOUT_KEYS)},
 }
 
 
@@ -38,23 +38,23 @@ def low_cycle_page(request: HttpRequest) -> HttpResponse:
     answers = {
         key: answer.strip()
         for key in SETTINGS
-        if (answer := request.POST.get(ANSWER + key) or request.POST.get(key))
+        if (answer := request.POST.get(ANSWER_PREFIX + key) or request.POST.get(key))
     }
     if form.is_valid():
         context["digest"] = digest_of(form.cleaned_data["content"])
         # Drop reading settings that were chosen for different content.
         if request.POST.get("digest") != context["digest"]:
             context["choices_dropped"], answers = bool(answers), {}
-        context |= _answer(form, answers)
+        context |= _result_context(form, answers)
     elif digest := request.POST.get("digest"):
-        context |= {"digest": digest, "reading": _reading(answers)}
+        context |= {"digest": digest, "reading": _reading_context(answers)}
     return render(request, "design/low_cycle.html", context)
 
 
-def _answer(form: LowCycleForm, answers: dict[str, str]) -> Context:
+def _result_context(form: LowCycleForm, answers: dict[str, str]) -> Context:
     """Read the path, compute the life, and return the context for the result or the error."""
     data = form.cleaned_data
-    thickness, context = data["weld"].thickness, {"reading": _reading(answers)}
+    thickness, context = data["weld"].thickness, {"reading": _reading_context(answers)}
     try:
         parsed = read_path(data["content"], thickness, answers)
         if len(parsed.path.distance) > MAX_POINTS:
@@ -63,7 +63,7 @@ def _answer(form: LowCycleForm, answers: dict[str, str]) -> Context:
         spot = extrapolate(parsed.path, thickness)
         life = low_cycle_life(spot, data["material"], data["weld"])
     except UnreadableFileError as error:
-        error_context = why_unread(error, Choices(), {})
+        error_context = read_error_context(error, Choices(), {})
         context["reading"]["questions"] = error_context["reading"]["questions"]
         return error_context | context
     except EvaluationError as error:
@@ -77,7 +77,7 @@ def _answer(form: LowCycleForm, answers: dict[str, str]) -> Context:
     }
 
 
-def _reading(answers: dict[str, str]) -> Context:
+def _reading_context(answers: dict[str, str]) -> Context:
     """Return the file-reading settings in the form that exchange/reading.html expects."""
     choices = ANSWERS | PATH_ANSWERS
     settings = [

@@ -9,11 +9,11 @@ from django.shortcuts import render
 
 from evaluation import EvaluationError
 from evaluation.design import DesignCurve
-from fatigue_db.accounts.access import require_role, viewing
+from fatigue_db.accounts.access import public_readable, require_role
 from fatigue_db.accounts.roles import Role
-from fatigue_db.common.errors import sentences
+from fatigue_db.common.errors import flatten_errors
 from fatigue_db.design.api.serializers import OwnTestsSerializer
-from fatigue_db.design.assessment import MAX_CURVES, curves_named, judged
+from fatigue_db.design.assessment import MAX_CURVES, compare_with_curves, curves_named
 from fatigue_db.design.curves import parse_outcome_reference, stored_outcome
 from fatigue_db.design.forms import family_form_data
 from fatigue_db.design.subjects import (
@@ -25,12 +25,12 @@ from fatigue_db.design.subjects import (
 )
 from fatigue_db.design.views.curves import add_curve_from_form
 from fatigue_db.entry.grid.form import GridForm
-from fatigue_db.entry.views.series import own_series
+from fatigue_db.entry.views.series import editable_series
 from fatigue_db.plots.design_diagrams import design_traces
 from fatigue_db.records.search import SeriesFilter
 
 
-@viewing
+@public_readable
 def overlay(request: HttpRequest) -> HttpResponse:
     """Render the panel that compares tests with design curves.
 
@@ -40,7 +40,9 @@ def overlay(request: HttpRequest) -> HttpResponse:
     """
     names, form = add_curve_from_form(request.GET.getlist("curve"), request.GET)
     chosen, errors = _parse_curve_names(names)
-    assessment, curves = judged(_subject(request), chosen if "curve" in request.GET else None)
+    assessment, curves = compare_with_curves(
+        _subject(request), chosen if "curve" in request.GET else None
+    )
     verdicts = {entry["curve"]["name"]: entry for entry in assessment["curves"]}
     rows: dict[str, dict[str, Any]] = {offered["name"]: offered for offered in assessment["own"]}
     traces = design_traces(curves)
@@ -83,7 +85,7 @@ def _subject(request: HttpRequest) -> Subject:
     """Return the tests that the request selects or sends; raise BadRequest if it is invalid."""
     if request.method == "POST" and (grid := parse_outcome_reference(request.GET.get("grid", ""))):
         require_role(request, Role.CONTRIBUTOR)
-        form = GridForm(own_series(request, grid[0]), GridForm.sent(request.POST))
+        form = GridForm(editable_series(request, grid[0]), GridForm.sent(request.POST))
         form.is_valid()
         return subject_from_grid(form.record.pk, form.tests.values())
     if request.method == "POST":
@@ -92,7 +94,7 @@ def _subject(request: HttpRequest) -> Subject:
         except (ValueError, RecursionError):
             raise BadRequest("Send the tests as JSON, in the field tests.") from None
         if not serializer.is_valid():
-            raise BadRequest(sentences(serializer.errors))
+            raise BadRequest(flatten_errors(serializer.errors))
         return subject_from_own_tests(serializer.validated_data)
     if "evaluation" in request.GET:
         try:
@@ -103,6 +105,6 @@ def _subject(request: HttpRequest) -> Subject:
             raise BadRequest(error.message) from None
         return subject_from_outcome(outcome, outcome.evaluation.details)
     search = SeriesFilter(QueryDict(request.GET.get("search", "")))
-    if errors := search.problems():
-        raise BadRequest(sentences(errors))
+    if errors := search.parameter_errors():
+        raise BadRequest(flatten_errors(errors))
     return subject_from_search(search.selection)

@@ -31,7 +31,7 @@ class Provenance:
 
 
 @dataclass(frozen=True)
-class Finding:
+class SuspectedPair:
     """A suspected pair of series. `first` is the lower key.
 
     `matches` contains pairs of test IDs, that of the first series first. `score` is log₁₀ of the
@@ -54,7 +54,7 @@ def find_pairs(
     keys: Collection[int],
     read_provenance: ProvenanceReader,
     known: Iterable[tuple[int, int]] = (),
-) -> list[Finding]:
+) -> list[SuspectedPair]:
     """Return the suspected pairs that involve one of the series `keys`.
 
     The `known` pairs are scored even if the index does not shortlist them.
@@ -69,7 +69,7 @@ def find_pairs(
             }
     involved = pool.keys[[side for c in candidates for side in (c.first, c.second)]]
     provenance = read_provenance(set(involved.tolist())) if candidates else {}
-    best: dict[tuple[int, int], Finding] = {}
+    best: dict[tuple[int, int], SuspectedPair] = {}
     authors = {c: _authors(pool, c, provenance) for c in sorted(candidates)}
     cases = [
         Case(c.first, c.second, c.factor, one_lab=shared is None or bool(shared.telling))
@@ -96,7 +96,7 @@ def _authors(
 
 def _score_pair(
     index: Index, candidate: CandidatePair, authors: SharedAuthors | None, agreement: Agreement
-) -> Finding | None:
+) -> SuspectedPair | None:
     """Score a pair whose tests agree. Return None if the score is below MIN_SCORE."""
     pool = index.pool
     first, second = int(pool.keys[candidate.first]), int(pool.keys[candidate.second])
@@ -115,4 +115,4 @@ def _score_pair(
         return None
     matches = np.column_stack([pool.ids[a], pool.ids[b]]).tolist()
     evidence = evidence_in_words(pool, candidate, agreement, authors, rivals, score)
-    return Finding(first, second, candidate.factor, matches, round(score, 1), evidence)
+    return SuspectedPair(first, second, candidate.factor, matches, round(score, 1), evidence)

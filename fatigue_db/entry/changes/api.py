@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from fatigue_db.accounts.access import require_role
 from fatigue_db.accounts.roles import Role
 from fatigue_db.common.rest import RefusalSerializer
-from fatigue_db.common.viewsets import Readable
+from fatigue_db.common.viewsets import ReadOnlyViewSet
 from fatigue_db.entry.changes.filters import ChangeFilter, visible_changes
 from fatigue_db.entry.changes.restore import restore
 from fatigue_db.history.models import Change
@@ -29,7 +29,7 @@ class ChangeSerializer(serializers.ModelSerializer):
         fields = "__all__"
 
 
-class ChangeViewSet(Readable):
+class ChangeViewSet(ReadOnlyViewSet):
     """Every change, the newest first. `before` and `after` hold only what differs."""
 
     serializer_class = ChangeSerializer

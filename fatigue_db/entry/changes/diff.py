@@ -13,7 +13,7 @@ from django.utils.text import capfirst
 from evaluation.wording import counted, listed
 from fatigue_db.catalogue.models import Property
 from fatigue_db.common.text import value_text
-from fatigue_db.history.documents import Document, ModelClass, children, kept_fields
+from fatigue_db.history.documents import Document, ModelClass, children, tracked_fields
 from fatigue_db.history.models import Action, Change
 from fatigue_db.records.models import FatigueTest, Picture, PropertyValue, SeriesSource
 
@@ -97,7 +97,7 @@ def _row_text(model: ModelClass, row: Document) -> str:
 
 
 def _field_lines(model: ModelClass, old: Document, new: Document) -> Iterator[Line]:
-    for name, field in kept_fields(model).items():
+    for name, field in tracked_fields(model).items():
         texts = [_text(field, side.get(name)) for side in (old, new)]
         if _is_shown(model, name) and old.get(name) != new.get(name) and any(texts):
             yield Line(str(capfirst(field.verbose_name)), *texts)

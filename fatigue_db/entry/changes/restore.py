@@ -5,7 +5,7 @@ from typing import Any
 from django.core.exceptions import ObjectDoesNotExist
 
 from fatigue_db.common.errors import ConflictError
-from fatigue_db.history.documents import Document, ModelClass, children, kept_fields
+from fatigue_db.history.documents import Document, ModelClass, children, tracked_fields
 from fatigue_db.history.models import Action, Change
 from fatigue_db.history.recording import lock_for_change, recording
 from fatigue_db.records.models import Series, Source
@@ -70,7 +70,7 @@ def _restore_source(pk: int) -> None:
 def _build_instance(model: ModelClass, document: Document, **owner: Any) -> Any:
     """Build an unsaved model instance from its document in the history."""
     values = {}
-    for name, field in kept_fields(model).items():
+    for name, field in tracked_fields(model).items():
         if name not in document:
             continue
         if name in model.history_keys:

@@ -10,7 +10,7 @@ from django.db import models
 from fatigue_db.common.glossary import model_field
 from fatigue_db.common.validation import errors_of
 from fatigue_db.entry.conflicts import OtherEdit, Values, merge
-from fatigue_db.entry.numbers import plain_number, typed_count, typed_number
+from fatigue_db.entry.numbers import parse_typed_count, parse_typed_number, plain_number
 
 MAX_LINE_LENGTH = 500
 FLAGS = {"yes": True, "no": False}
@@ -28,7 +28,7 @@ class ParsedField(forms.CharField):
         return self.read(text) if text else None
 
 
-def number_field(read: Callable[[str], Any] = typed_number, **options: Any) -> forms.Field:
+def number_field(read: Callable[[str], Any] = parse_typed_number, **options: Any) -> forms.Field:
     # Not type="number", which drops or rejects a decimal comma, depending on the browser's locale.
     return ParsedField(read, widget=forms.TextInput({"class": "number"}), **options)
 
@@ -44,7 +44,7 @@ def form_field(field: models.Field) -> forms.Field:
         is_long = (field.max_length or 0) > MAX_LINE_LENGTH
         return forms.CharField(widget=forms.Textarea({"rows": 2}) if is_long else None, **kwargs)
     return number_field(
-        typed_number if isinstance(field, models.FloatField) else typed_count, **kwargs
+        parse_typed_number if isinstance(field, models.FloatField) else parse_typed_count, **kwargs
     )
 
 
@@ -70,7 +70,7 @@ def form_texts(record: models.Model, names: Iterable[str], prefix: str = "") -> 
 class RecordForm(forms.Form):
     """The base of the entry forms.
 
-    Validation leaves the unsaved record in `checked`, and its warnings in `doubts` as (field,
+    Validation leaves the unsaved record in `checked`, and its warnings in `warnings` as (field,
     message) pairs. The user must confirm the warnings before the record is saved.
     """
 
@@ -80,7 +80,7 @@ class RecordForm(forms.Form):
     def __init__(self, record: Any, data: Values | None = None, **kwargs: Any) -> None:
         super().__init__(data, **kwargs)
         self.record = record
-        self.doubts: list[tuple[str, str]] = []
+        self.warnings: list[tuple[str, str]] = []
         self.build()
         self._keep_line_breaks()
 
@@ -128,18 +128,20 @@ class RecordForm(forms.Form):
             )
         return record
 
-    def doubt(self, name: str, message: str) -> None:
+    def add_warning(self, name: str, message: str) -> None:
         """Add a warning for a field."""
-        self.doubts.append((name, message))
+        self.warnings.append((name, message))
 
     @property
-    def doubts_key(self) -> str:
+    def warnings_key(self) -> str:
         """A hash of the warnings. A confirmation sends it back, and so covers only these."""
-        return hashlib.sha256(repr(self.doubts).encode()).hexdigest()[:20]
+        return hashlib.sha256(repr(self.warnings).encode()).hexdigest()[:20]
 
     def is_ready(self) -> bool:
         """Return whether the form is valid and any warnings are confirmed."""
-        return self.is_valid() and (not self.doubts or self.data.get("confirm") == self.doubts_key)
+        return self.is_valid() and (
+            not self.warnings or self.data.get("confirm") == self.warnings_key
+        )
 
     def _keep_line_breaks(self) -> None:
         """Use a textarea for any value with line breaks, which a one-line input would drop.

@@ -31,8 +31,8 @@ from fatigue_db.exchange.reading.spectra import inspect_spectrum
 from fatigue_db.records import sections, services
 from fatigue_db.records.models import NUMBERED_PARTS, Picture, Series, Source
 from fatigue_db.records.models.parts import MAX_PARTS
-from fatigue_db.records.pictures import MAX_UPLOAD_BYTES, checked_picture
-from fatigue_db.records.plausibility import series_doubts
+from fatigue_db.records.pictures import MAX_UPLOAD_BYTES, validate_picture
+from fatigue_db.records.plausibility import series_warnings
 
 PASTE_HINT = "Or paste a table with the headings stress_range and cycles."
 PROPERTY_PREFIX = "property-"
@@ -40,7 +40,7 @@ POSITIONS = range(1, MAX_PARTS + 1)
 RELATION_OF = {model: relation for relation, model in NUMBERED_PARTS.items()}
 DEFAULT_PROPERTIES = ("plate_thickness", "plate_width")
 # Prefixes of the text in the hidden picture field.
-STORED, NEW = "stored:", "data:"
+STORED_PREFIX, UPLOAD_PREFIX = "stored:", "data:"
 SALT = "uploaded picture"
 
 
@@ -160,9 +160,9 @@ class SeriesForm(RecordForm):
         rows = {relation: list(parts.values()) for relation, parts in numbered.items()}
         self.parts = services.SeriesParts(sources, rows, values)
         stored, prefixes = self.record if self.record.pk else None, list(numbered["materials"])
-        for warning in series_doubts(series, sources, rows["materials"], stored):
+        for warning in series_warnings(series, sources, rows["materials"], stored):
             prefix = "" if warning.row is None else prefixes[warning.row]
-            self.doubt(prefix + warning.field, warning.message)
+            self.add_warning(prefix + warning.field, warning.message)
 
     def save(self) -> Series:
         series: Series = self.checked
@@ -201,15 +201,15 @@ def encode_stored_picture(series: Series) -> str:
     picture = Picture.objects.filter(pk=series.pk).first() if series.pk else None
     if picture is None:
         return ""
-    return f"{STORED}{series.pk}:{hashlib.sha256(bytes(picture.content)).hexdigest()[:12]}"
+    return f"{STORED_PREFIX}{series.pk}:{hashlib.sha256(bytes(picture.content)).hexdigest()[:12]}"
 
 
 def encode_uploaded_picture(file: UploadedFile) -> str:
     """Validate an uploaded picture, and return it as signed text for the hidden field."""
-    picture = checked_picture(file.read(MAX_UPLOAD_BYTES + 1))
+    picture = validate_picture(file.read(MAX_UPLOAD_BYTES + 1))
     content = base64.b64encode(picture.content).decode()
     # Signed, so that it needs no second check, which would compress a photograph again.
-    return Signer(salt=SALT).sign(f"{NEW}{picture.content_type};base64,{content}")
+    return Signer(salt=SALT).sign(f"{UPLOAD_PREFIX}{picture.content_type};base64,{content}")
 
 
 def decode_picture(text: str) -> Picture | None:
@@ -217,9 +217,9 @@ def decode_picture(text: str) -> Picture | None:
     if not text:
         return None
     try:
-        if text.startswith(STORED):
+        if text.startswith(STORED_PREFIX):
             return Picture.objects.get(pk=int(text.split(":")[1]))
-        kind, content = Signer(salt=SALT).unsign(text).removeprefix(NEW).split(";base64,")
+        kind, content = Signer(salt=SALT).unsign(text).removeprefix(UPLOAD_PREFIX).split(";base64,")
     except (BadSignature, Picture.DoesNotExist, ValueError):
         raise ValidationError("The picture is gone. Choose it again, or remove it.") from None
     return Picture(content_type=kind, content=base64.b64decode(content))

@@ -10,8 +10,8 @@ from fatigue_db.entry.conflicts import Values
 from fatigue_db.entry.forms.base import RecordForm, form_texts
 from fatigue_db.records import sections
 from fatigue_db.records.models import PreviousEvaluation, Source
-from fatigue_db.records.plausibility import source_doubts
-from fatigue_db.records.services import hold_sources
+from fatigue_db.records.plausibility import source_warnings
+from fatigue_db.records.services import lock_sources
 
 SOURCE_FIELDS = [name for _, name in sections.SOURCES.fields]
 PREVIOUS_FIELDS = [name for _, name in sections.PREVIOUS.fields if name != "source"]
@@ -29,11 +29,11 @@ class SourceForm(RecordForm):
 
     def clean(self) -> None:
         self.checked = self.fill(copy.copy(self.record), SOURCE_FIELDS)
-        for similar_source, warning in source_doubts(
+        for similar_source, warning in source_warnings(
             self.checked, self.record if self.record.pk else None
         ):
             self.similar.append(similar_source)
-            self.doubt(warning.field, warning.message)
+            self.add_warning(warning.field, warning.message)
 
 
 class PreviousEvaluationForm(RecordForm):
@@ -59,8 +59,8 @@ class PreviousEvaluationForm(RecordForm):
         self.checked = self.fill(copy.copy(self.record), PREVIOUS_FIELDS)
         self.checked.source = self.cleaned_data.get("source")
         if not self.errors and not (self.checked.strength_50 or self.checked.strength_95):
-            self.doubt("strength_95", "No strength is given.")
+            self.add_warning("strength_95", "No strength is given.")
 
     def save(self) -> Any:
-        hold_sources([self.checked.source] if self.checked.source else [])
+        lock_sources([self.checked.source] if self.checked.source else [])
         return super().save()

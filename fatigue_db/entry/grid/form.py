@@ -11,7 +11,7 @@ from evaluation.wording import counted
 from fatigue_db.entry.conflicts import OtherEdit, Values, merge
 from fatigue_db.entry.forms.base import RecordForm, normalise_line_ends
 from fatigue_db.entry.grid.columns import LABELS, MAX_ROWS, Row, row_of
-from fatigue_db.entry.grid.rows import cell_of, checked_row
+from fatigue_db.entry.grid.rows import cell_of, parse_row
 from fatigue_db.exchange.reading import read_runout_flag
 from fatigue_db.plots.axes import stress_symbol
 from fatigue_db.plots.sn_diagram import sn_diagram
@@ -59,8 +59,8 @@ class GridForm(RecordForm):
         self.changed: list[FatigueTest] = []
         self.removed: set[int] = set()
         self.cell_errors: dict[int, dict[str, str]] = {}
-        self.cell_doubts: dict[int, dict[str, str]] = defaultdict(dict)
-        self.series_doubts: list[str] = []
+        self.cell_warnings: dict[int, dict[str, str]] = defaultdict(dict)
+        self.series_warnings: list[str] = []
 
     @classmethod
     def stored(cls, record: Series) -> Values:
@@ -85,7 +85,7 @@ class GridForm(RecordForm):
             if stored_test and row == row_of(stored_test):
                 self.tests[index] = stored_test
                 continue
-            test, errors = checked_row(row)
+            test, errors = parse_row(row)
             test.pk = stored_test and stored_test.pk
             if errors:
                 self.cell_errors[index] = errors
@@ -113,9 +113,9 @@ class GridForm(RecordForm):
         notes += [f"{counted(len(self.removed), 'stored test')} to be deleted"] * bool(self.removed)
         return {
             "problems": self.cell_errors,
-            "doubts": self.cell_doubts,
-            "series_doubts": self.series_doubts,
-            "doubts_key": self.doubts_key if self.doubts else "",
+            "doubts": self.cell_warnings,
+            "series_doubts": self.series_warnings,
+            "doubts_key": self.warnings_key if self.warnings else "",
             "counts": "; ".join([self.counts(), *notes]) + ".",
             "figure": self._figure(),
         }
@@ -152,7 +152,7 @@ class GridForm(RecordForm):
     def _find_warnings(self, stored: list[FatigueTest]) -> None:
         indices, tests = list(self.tests), list(self.tests.values())
         tensile = plausibility.tensile_strength(self.record.materials.all())
-        for warning in plausibility.fatigue_test_doubts(tests, tensile, stored):
+        for warning in plausibility.fatigue_test_warnings(tests, tensile, stored):
             row = warning.row or 0
             cell = cell_of(warning.field, plausibility.life_field(tests[row]))
             self._warn_cell(indices[row], cell, warning.message)
@@ -162,15 +162,15 @@ class GridForm(RecordForm):
             if says_runout and test in self.changed:
                 self._warn_cell(index, "runout", "Empty is a failure, but the remark says run-out.")
         sources = self.record.cited_sources
-        self.series_doubts = plausibility.whole_series_doubts(
+        self.series_warnings = plausibility.whole_series_warnings(
             self.record, sources, self.changed, stored
         )
-        for message in self.series_doubts:
-            self.doubt("rows", message)
+        for message in self.series_warnings:
+            self.add_warning("rows", message)
 
     def _warn_cell(self, index: int, cell: str, message: str) -> None:
-        self.cell_doubts[index].setdefault(cell, message)
-        self.doubt(f"{index}-{cell}", message)
+        self.cell_warnings[index].setdefault(cell, message)
+        self.add_warning(f"{index}-{cell}", message)
 
     def _figure(self) -> Values | None:
         if not self.tests:

@@ -19,7 +19,7 @@ from evaluation.wording import counted, listed
 from fatigue_db.common.plausibility import MAX_USUAL_STRESS
 from fatigue_db.entry.forms.base import form_text
 from fatigue_db.entry.grid.columns import COLUMNS, FURTHER_COUNTS, LABELS, MAX_ROWS, Row
-from fatigue_db.entry.grid.rows import checked_row
+from fatigue_db.entry.grid.rows import parse_row
 from fatigue_db.exchange import reading
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.numbers import NumberColumn
@@ -221,7 +221,7 @@ def _mark_error(row: Row, error: reading.Problem, converted: bool) -> None:
     cell = name if name in LABELS else "cycles" if name.startswith("cycles") else "stress_range"
     row[cell] = error.value
     # Correcting just the typo of an amplitude would leave an amplitude where a range belongs.
-    if converted or cell not in checked_row(row)[1]:
+    if converted or cell not in parse_row(row)[1]:
         row[cell] = f"{error.value or 'nothing'} under “{error.heading}”"
-    if error.column is None or cell not in checked_row(row)[1]:
+    if error.column is None or cell not in parse_row(row)[1]:
         row["stress_range"] = error.message

@@ -9,7 +9,7 @@ from evaluation.sample import STOPPED
 from evaluation.wording import listed
 from fatigue_db.common.validation import errors_of
 from fatigue_db.entry.grid.columns import FURTHER_COUNTS, LABELS, Row
-from fatigue_db.entry.numbers import typed_count, typed_number
+from fatigue_db.entry.numbers import parse_typed_count, parse_typed_number
 from fatigue_db.exchange import reading
 from fatigue_db.exchange.reading.cells import is_unknown, split_runout_mark
 from fatigue_db.records.choices import FailureLocation
@@ -42,11 +42,11 @@ def _ratio(text: str) -> float | None:
 
 def _cycles(text: str) -> tuple[int, bool]:
     count, is_marked = split_runout_mark(text)
-    return typed_count(str(count)), is_marked
+    return parse_typed_count(str(count)), is_marked
 
 
 READERS: dict[str, Callable[[str], Any]] = {
-    "stress_range": typed_number,
+    "stress_range": parse_typed_number,
     "cycles": _cycles,
     "runout": _strict_parser(reading.read_runout_flag, "run-out or failure"),
     "criterion": _strict_parser(reading.read_criterion, "one of N0 to N6"),
@@ -54,11 +54,11 @@ READERS: dict[str, Callable[[str], Any]] = {
     "failure_location": _strict_parser(_location, listed(FailureLocation.values, "or")),
     "read_from": _strict_parser(reading.read_origin, "table or graph"),
     "retested": _strict_parser(reading.read_yes_no, "yes or no"),
-    **dict.fromkeys(FURTHER_COUNTS, typed_count),
+    **dict.fromkeys(FURTHER_COUNTS, parse_typed_count),
 }
 
 
-def checked_row(row: Row) -> tuple[FatigueTest, dict[str, str]]:
+def parse_row(row: Row) -> tuple[FatigueTest, dict[str, str]]:
     """Return the row as an unsaved test, and its errors by column.
 
     The test is valid only if there are no errors.

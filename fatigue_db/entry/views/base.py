@@ -51,7 +51,7 @@ class FormHandler:
                 return mark_draft_saved(request, redirect(url))
             # Lock the record's owner, then load it again to see its latest state.
             before_lock = self.load()
-            before_lock.hold_owners([before_lock.owner_id()])
+            before_lock.lock_owners([before_lock.owner_id()])
             record = self.load()
             stored = self.form_class.stored(record)
             form = self.form_class(record, self.form_class.sent(request.POST), files=request.FILES)

@@ -25,9 +25,9 @@ from fatigue_db.history.models import Change
 from fatigue_db.history.recording import lock_for_change, recording
 from fatigue_db.records import columns
 from fatigue_db.records.models import Series, Source
-from fatigue_db.records.queries import listed_series
+from fatigue_db.records.queries import series_for_list
 from fatigue_db.records.search.scope import requested_scope
-from fatigue_db.records.services import assign_detail, why_in_use
+from fatigue_db.records.services import assign_detail, source_in_use_message
 
 MAX_LISTED = 200
 
@@ -70,7 +70,7 @@ def assign(request: HttpRequest) -> HttpResponse:
         raise BadRequest(" ".join(error.messages)) from None
     table_columns = columns.overview_columns()
     del table_columns["pick"]
-    rows = list(listed_series(scope.matching_series())[:MAX_LISTED])
+    rows = list(series_for_list(scope.matching_series())[:MAX_LISTED])
     context = {
         "form": form,
         "seen": seen,
@@ -104,7 +104,7 @@ def delete_record(request: HttpRequest, model: Any, pk: int) -> HttpResponse:
         if record := model.objects.filter(pk=pk).first():
             latest = Change.objects.filter(kind=kind, record=pk).values_list("pk", flat=True)
             seen = str(latest.first() or 0)
-            obstacle = why_in_use(record) if isinstance(record, Source) else ""
+            obstacle = source_in_use_message(record) if isinstance(record, Source) else ""
             if obstacle or request.POST.get("seen") != seen:
                 return _confirmation_page(request, record, seen, obstacle)
             record.delete()

@@ -24,7 +24,7 @@ TEMPLATE = "entry/series.html"
 MAX_SIBLINGS = 200
 
 
-def own_series(request: HttpRequest, pk: int) -> Series:
+def editable_series(request: HttpRequest, pk: int) -> Series:
     """Return the series if the user may change it, or raise Http404 or PermissionDenied."""
     series = record_or_404(Series.objects.select_related("detail"), pk)
     require_change(request.user, series)
@@ -74,7 +74,7 @@ def edit_series(request: HttpRequest, pk: int) -> HttpResponse:
     def done(form: SeriesForm) -> tuple[str, str]:
         return f"Series {pk} is saved.", form.checked.get_absolute_url()
 
-    editing = FormHandler(SeriesForm, TEMPLATE, lambda: own_series(request, pk), done, layout)
+    editing = FormHandler(SeriesForm, TEMPLATE, lambda: editable_series(request, pk), done, layout)
     return editing.respond(request)
 
 
@@ -83,7 +83,7 @@ def edit_previous(request: HttpRequest, pk: int, previous_id: int | None = None)
     """Add a previous evaluation to a series, or edit one."""
 
     def load() -> PreviousEvaluation:
-        series = own_series(request, pk)
+        series = editable_series(request, pk)
         if previous_id is None:
             return PreviousEvaluation(series=series, source=series.sources.first())
         return record_or_404(series.previous_evaluations.all(), previous_id)
@@ -98,7 +98,7 @@ def edit_previous(request: HttpRequest, pk: int, previous_id: int | None = None)
 @require_POST
 @role_required(Role.CONTRIBUTOR)
 def delete_previous(request: HttpRequest, pk: int, previous_id: int) -> HttpResponse:
-    series = own_series(request, pk)
+    series = editable_series(request, pk)
     if series.previous_evaluations.filter(pk=previous_id).delete()[0]:
         messages.success(request, "The previous evaluation is deleted. The history keeps it.")
     return redirect(series)

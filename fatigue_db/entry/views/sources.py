@@ -43,9 +43,7 @@ def new_source(request: HttpRequest) -> HttpResponse:
         parsed = {name: text for name, text in read_citation(citation).items() if text}
     except ValidationError as error:
         form = SourceForm(Source(), initial=typed)
-        return editing.show(
-            request, form, blank, citation=citation, citation_problems=error.messages
-        )
+        return editing.show(request, form, blank, citation=citation, citation_errors=error.messages)
     return editing.show(request, SourceForm(Source(), typed | parsed), blank, filled_in=True)
 
 

@@ -13,7 +13,7 @@ from fatigue_db.entry.grid.columns import COLUMNS, LABELS, MAX_ROWS
 from fatigue_db.entry.grid.form import GridForm
 from fatigue_db.entry.grid.paste import read_block
 from fatigue_db.entry.views.base import FormHandler
-from fatigue_db.entry.views.series import own_series
+from fatigue_db.entry.views.series import editable_series
 from fatigue_db.exchange.reading import UnreadableFileError
 from fatigue_db.records.models import Series
 
@@ -21,7 +21,7 @@ from fatigue_db.records.models import Series
 @role_required(Role.CONTRIBUTOR)
 def edit_tests(request: HttpRequest, pk: int) -> HttpResponse:
     def load() -> Series:
-        series = own_series(request, pk)
+        series = editable_series(request, pk)
         if (size := series.tests.count()) > MAX_ROWS:
             raise BadRequest(
                 f"This series has {size:,} tests, and the grid takes {MAX_ROWS:,}. Change them "
@@ -50,7 +50,7 @@ def edit_tests(request: HttpRequest, pk: int) -> HttpResponse:
 @role_required(Role.CONTRIBUTOR)
 def check_tests(request: HttpRequest, pk: int) -> HttpResponse:
     """Return the errors, warnings and diagram of unsaved rows as JSON."""
-    form = GridForm(own_series(request, pk), GridForm.sent(request.POST))
+    form = GridForm(editable_series(request, pk), GridForm.sent(request.POST))
     form.is_valid()
     return JsonResponse(form.report())
 

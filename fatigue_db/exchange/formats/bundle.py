@@ -49,7 +49,7 @@ class SeriesDraft:
 class Bundle:
     """All the records read from one file.
 
-    `reading` describes how the file was read. `problems` are errors: if there is one, nothing may
+    `reading` describes how the file was read. `errors` are errors: if there is one, nothing may
     be imported.
     """
 
@@ -57,7 +57,7 @@ class Bundle:
     sources: list[SourceDraft] = field(default_factory=list)
     series: list[SeriesDraft] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
     # True if the reader has flagged doubtful tests itself, so the import need not warn about them.
     tests_are_judged: bool = False
 

@@ -31,7 +31,7 @@ MAX_EXTRA_COLUMNS = 100
 MAX_EXTRA_HEADING_LENGTH = 80
 
 
-class Keys:
+class UniqueKeys:
     """Makes keys unique by numbering repeats. Case is ignored, as BibTeX and people ignore it."""
 
     def __init__(self, pattern: str) -> None:
@@ -102,7 +102,7 @@ class Contents:
                 Q(pk__in=SeriesSource.objects.filter(**of_series).values("source"))
                 | Q(pk__in=PreviousEvaluation.objects.filter(**of_series).values("source"))
             )
-        keys = Keys("{}-{}")
+        keys = UniqueKeys("{}-{}")
         rows = sources.order_by("pk").values("pk", *_names(columns.SOURCE_FIELDS), "origin")
         return {row.pop("pk"): (keys.unique(source_key(row)), row) for row in map(dict, rows)}
 
@@ -134,7 +134,7 @@ class Contents:
 
     def series(self) -> Iterator[ExportedSeries]:
         """Yield the selected series in order of ID, each with its selected tests."""
-        keys = Keys("{} ({})")
+        keys = UniqueKeys("{} ({})")
         names = _names(columns.TEST_FIELDS)
         tests = self.selection.tests().order_by("series_id", "pk").values_list("series", *names)
         groups = groupby(tests.iterator(2000), itemgetter(0))
@@ -146,20 +146,24 @@ class Contents:
             detail_slope=F("detail__slope"),
         ).iterator(SERIES_BATCH_SIZE)
         while batch := list(islice(series_rows, SERIES_BATCH_SIZE)):
-            for series in self._described(batch, keys):
+            for series in self._exported_batch(batch, keys):
                 if group_series_id == series.id:
                     series.tests = (dict(zip(names, row[1:], strict=True)) for row in rows)
                 yield series
                 if group_series_id == series.id:
                     group_series_id, rows = next(groups, (None, iter(())))
 
-    def _described(self, batch: list[Values], keys: Keys) -> Iterator[ExportedSeries]:
+    def _exported_batch(self, batch: list[Values], keys: UniqueKeys) -> Iterator[ExportedSeries]:
         ids = [values["pk"] for values in batch]
-        links = _rows(SeriesSource.objects.all(), ids, ["source"])
-        properties = _rows(PropertyValue.objects.all(), ids, ["definition__key", "value"])
-        previous = _rows(PreviousEvaluation.objects.all(), ids, _names(columns.PREVIOUS_FIELDS))
+        links = _rows_by_series(SeriesSource.objects.all(), ids, ["source"])
+        properties = _rows_by_series(PropertyValue.objects.all(), ids, ["definition__key", "value"])
+        previous = _rows_by_series(
+            PreviousEvaluation.objects.all(), ids, _names(columns.PREVIOUS_FIELDS)
+        )
         parts = {
-            relation: _rows(model.objects.all(), ids, _names(columns.PART_FIELDS[relation]))
+            relation: _rows_by_series(
+                model.objects.all(), ids, _names(columns.PART_FIELDS[relation])
+            )
             for relation, model in NUMBERED_PARTS.items()
         }
         with_picture = set(Picture.objects.filter(pk__in=ids).values_list("pk", flat=True))
@@ -185,7 +189,9 @@ def _names(fields: list[columns.Column]) -> list[str]:
     return [column.name for column in fields]
 
 
-def _rows(rows: QuerySet, ids: list[int], names: list[str]) -> defaultdict[int, list[Values]]:
+def _rows_by_series(
+    rows: QuerySet, ids: list[int], names: list[str]
+) -> defaultdict[int, list[Values]]:
     by_series = defaultdict(list)
     for row in rows.filter(series__in=ids).values("series", *names):
         by_series[row.pop("series")].append(row)

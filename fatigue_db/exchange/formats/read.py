@@ -35,7 +35,7 @@ class ForeignJSONError(UnreadableFileError):
     """The file is valid JSON, but not an export of ours."""
 
 
-def read_own(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
+def read_own_format(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
     """Read one of our exports or a filled-in template. Return None for any other file.
 
     Raise UnreadableFileError if the file is ours but cannot be read at all, and ForeignJSONError
@@ -53,9 +53,9 @@ def read_own(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None
     else:
         return None
     if bundle is not None:
-        bundle.reading = f"Read {name} of Fatigue DB: {_counts(bundle)}."
-        if not (bundle.sources or bundle.series or bundle.problems):
-            bundle.problems.append("The file holds no source and no series.")
+        bundle.reading = f"Read {name} of Fatigue DB: {_counts_in_words(bundle)}."
+        if not (bundle.sources or bundle.series or bundle.errors):
+            bundle.errors.append("The file holds no source and no series.")
     return bundle
 
 
@@ -95,7 +95,7 @@ class BundleBuilder:
         self.without_picture: list[str] = []
 
     def add_source(self, row: Row) -> None:
-        values = _known(row.values)
+        values = _without_none(row.values)
         key = values.pop("source", None) or row.place
         origin = values.pop("origin", None)
         draft = SourceDraft(key, values, row.place, origin)
@@ -103,7 +103,9 @@ class BundleBuilder:
         if first is draft:
             self.bundle.sources.append(draft)
         elif (first.values, first.origin) != (values, origin):
-            self.reader.complain(row, "source", key, f"is another source's key ({first.place}).")
+            self.reader.add_cell_error(
+                row, "source", key, f"is another source's key ({first.place})."
+            )
 
     def add_series(self, row: Row) -> None:
         values = row.values
@@ -112,38 +114,42 @@ class BundleBuilder:
         draft.origin = values.pop("origin", None)
         draft.sources = self._cited_keys(row, values.pop("sources", None) or "")
         draft.parts = {relation: self._parts(values, relation) for relation in columns.PART_FIELDS}
-        draft.properties = _known(_pop_prefixed(values, columns.PROPERTY_PREFIX))
+        draft.properties = _without_none(_pop_prefixed(values, columns.PROPERTY_PREFIX))
         values.pop(layout.DETAIL_SLOPE, None)
         if isinstance(picture := values.pop("picture", None), bytes):
             draft.picture = picture
         elif picture:
             self.without_picture.append(key)
         extra = self._extra(row, values.pop("extra", None))
-        extra |= _known(_pop_prefixed(values, columns.EXTRA_PREFIX))
-        draft.values = {"name": key, **_known(values), **({"extra": extra} if extra else {})}
+        extra |= _without_none(_pop_prefixed(values, columns.EXTRA_PREFIX))
+        draft.values = {"name": key, **_without_none(values), **({"extra": extra} if extra else {})}
         first = self.series.setdefault(key.casefold(), draft)
         if not key:
-            self.reader.complain(row, "series", "", "needs a key or a name for the series.")
+            self.reader.add_cell_error(row, "series", "", "needs a key or a name for the series.")
         elif first is draft:
             self.bundle.series.append(draft)
         else:
-            self.reader.complain(row, "series", key, f"is another series' key ({first.place}).")
+            self.reader.add_cell_error(
+                row, "series", key, f"is another series' key ({first.place})."
+            )
 
     def add_test(self, row: Row) -> None:
         series = self._series_of_row(row)
         if row.is_sound and not row.values.get("stress_range"):
-            self.reader.complain(row, "stress_range", "", "needs a stress range above 0, in MPa.")
+            self.reader.add_cell_error(
+                row, "stress_range", "", "needs a stress range above 0, in MPa."
+            )
         if row.is_sound:
             resolve_cycles(row, self.reader)
         if series and row.is_sound:
-            series.tests.append(_known(row.values))
+            series.tests.append(_without_none(row.values))
             series.test_lines.append(row.line)
             series.test_sheet = row.sheet
 
     def add_previous_evaluation(self, row: Row) -> None:
-        series, values = self._series_of_row(row), _known(row.values)
+        series, values = self._series_of_row(row), _without_none(row.values)
         if "source" in values:
-            source = self._found(self.sources, row, "source", values["source"], "source")
+            source = self._look_up(self.sources, row, "source", values["source"], "source")
             values["source"] = source and source.key
         if series:
             series.previous_evaluations.append(values)
@@ -159,20 +165,20 @@ class BundleBuilder:
     def _series_of_row(self, row: Row) -> SeriesDraft | None:
         """Return the series that the row belongs to. The key is optional if there is only one."""
         if key := row.values.pop("series", None):
-            return self._found(self.series, row, "series", key, "series")
+            return self._look_up(self.series, row, "series", key, "series")
         if len(self.series) == 1:
             return next(iter(self.series.values()))
-        self.reader.complain(row, "series", "", "needs the key of a series.")
+        self.reader.add_cell_error(row, "series", "", "needs the key of a series.")
         return None
 
-    def _found(
+    def _look_up(
         self, drafts: dict[str, Draft], row: Row, column: str, key: str, kind: str
     ) -> Draft | None:
         """Return the draft with this key, or None. Each unknown key is reported once."""
         draft = drafts.get(key.casefold())
         if draft is None and (kind, key) not in self.reported_keys:
             self.reported_keys.add((kind, key))
-            self.reader.complain(
+            self.reader.add_cell_error(
                 row, column, key, f"is the key of no {kind} that the file describes."
             )
         return draft
@@ -186,7 +192,9 @@ class BundleBuilder:
         for piece in [text] if text.casefold() in self.sources else re.split("[;\n]", text):
             is_key = piece.strip().casefold() in self.sources
             keys += [key.strip() for key in ([piece] if is_key else piece.split(","))]
-        sources = (self._found(self.sources, row, "sources", key, "source") for key in keys if key)
+        sources = (
+            self._look_up(self.sources, row, "sources", key, "source") for key in keys if key
+        )
         cited = list(dict.fromkeys(source.key for source in sources if source))
         if not text and not self.reader.exact and len(self.sources) == 1:
             return [source.key for source in self.sources.values()]
@@ -196,7 +204,11 @@ class BundleBuilder:
         prefixes = (columns.part_prefix(relation, n) for n in range(1, MAX_PARTS + 1))
         parts = [_pop_prefixed(values, prefix) for prefix in prefixes]
         # A part that says only "unknown" is kept in an export, and dropped in a template.
-        return [_known(part) for part in parts if (part if self.reader.exact else _known(part))]
+        return [
+            _without_none(part)
+            for part in parts
+            if (part if self.reader.exact else _without_none(part))
+        ]
 
     def _extra(self, row: Row, text: str | None) -> dict[str, Any]:
         try:
@@ -205,11 +217,11 @@ class BundleBuilder:
             extra = None
         if isinstance(extra, dict) and all(map(is_storable, [*extra, *extra.values()])):
             return extra
-        self.reader.complain(row, "extra", text, 'is not JSON such as {"name": "text"}.')
+        self.reader.add_cell_error(row, "extra", text, 'is not JSON such as {"name": "text"}.')
         return {}
 
 
-def _known(values: Values) -> Values:
+def _without_none(values: Values) -> Values:
     return {name: value for name, value in values.items() if value is not None}
 
 
@@ -251,7 +263,7 @@ def _workbook_rows(
     if others := [repr(s.name) for s in sheets if s.rows and s.name not in known_sheets]:
         reader.bundle.warnings.append(f"Sheets not imported: {listed(others)}.")
         if layout.sheet_named(sheets, layout.TESTS) is None:
-            reader.bundle.problems.append(
+            reader.bundle.errors.append(
                 f"There is no sheet {layout.TESTS!r}. If the tests stand in "
                 f"{listed(others, 'or')}, give that sheet its name back."
             )
@@ -267,7 +279,7 @@ def _sheet_rows(
 ) -> Iterator[Row]:
     header, used = reader.header(sheet, known_columns)
     if not used:
-        reader.bundle.problems.append(
+        reader.bundle.errors.append(
             f"Sheet {sheet.name!r} has lost its headings. Copy them from a new template."
         )
         return iter(())
@@ -297,7 +309,7 @@ def _reject_unknown_test_columns(sheet: Sheet, unused: dict[int, str], reader: T
     for heading in unused.values():
         if read_heading(heading).role in ("runout", "criterion", *STRESS_SOURCES, *CYCLE_ROLES):
             place = f"Sheet {sheet.name!r}, column" if sheet.name else "Column"
-            reader.bundle.problems.append(
+            reader.bundle.errors.append(
                 f"{place} {heading}: the template has no such column, and it may change what the "
                 "tests mean. Put its values under stress_range [MPa], cycles or runout, and "
                 "delete it."
@@ -321,7 +333,7 @@ def _read_json(content: bytes) -> Bundle | None:
     return JsonReader().read(document)
 
 
-def _counts(bundle: Bundle) -> str:
+def _counts_in_words(bundle: Bundle) -> str:
     flags = [bool(test.get("runout")) for series in bundle.series for test in series.tests]
     tests = listed([counted(flags.count(False), "failure"), counted(flags.count(True), "run-out")])
     return (

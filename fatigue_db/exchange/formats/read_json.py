@@ -16,7 +16,7 @@ from fatigue_db.exchange.formats.columns import Column, Kind
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 KEY = Column("key", "", "")
 DETAIL = Column("detail", "", "")
-HEAD = ("format", "format_version", "software_version", "selection")
+HEADER_KEYS = ("format", "format_version", "software_version", "selection")
 TYPE_WORDS: dict[type, str] = {list: "a list", dict: "an object", str: "text"}
 
 
@@ -36,7 +36,7 @@ class JsonReader:
         self.keys: set[str] = set()
 
     def read(self, document: Values) -> Bundle:
-        for name in HEAD:
+        for name in HEADER_KEYS:
             document.pop(name, None)
         for place, entry in self._objects(document, "sources", ""):
             self._add_source(place, entry)
@@ -123,11 +123,11 @@ class JsonReader:
                 else:
                     values[column.name] = value
         if entry:
-            self.bundle.problems.append(f"{place}: there is no key {listed(map(ascii, entry))}.")
+            self.bundle.errors.append(f"{place}: there is no key {listed(map(ascii, entry))}.")
         return values
 
     def _add_error(self, place: str, name: str, value: Any, message: str) -> None:
-        self.bundle.problems.append(f"{place}, key {name}: {json.dumps(value)[:60]} {message}")
+        self.bundle.errors.append(f"{place}, key {name}: {json.dumps(value)[:60]} {message}")
 
 
 def _typed_value(value: Any, column: Column) -> Any:

@@ -64,9 +64,9 @@ class TableReader:
             number, part, piece = map(cell_text, [*row, "", ""][:3])
             self._long_values[number][part] = piece
 
-    def complain(self, row: Row, column: str, value: Any, message: str) -> None:
+    def add_cell_error(self, row: Row, column: str, value: Any, message: str) -> None:
         """Add an error about one cell to the bundle, and mark the row as not sound."""
-        self.bundle.problems.append(f"{row.place}, column {column}: {shown_cell(value)} {message}")
+        self.bundle.errors.append(f"{row.place}, column {column}: {shown_cell(value)} {message}")
         row.is_sound = False
 
     def header(self, sheet: Sheet, known_columns: list[Column]) -> tuple[int, dict[int, Column]]:
@@ -119,7 +119,7 @@ class TableReader:
                         row.values[column.name] = parsed[index, cell]
                 except BadCellError as error:
                     row.values[column.name] = None
-                    self.complain(row, cell_text(sheet.rows[header][index]), cell, str(error))
+                    self.add_cell_error(row, cell_text(sheet.rows[header][index]), cell, str(error))
             if row.values:
                 yield row
 
@@ -158,7 +158,7 @@ class TableReader:
         names = [column.name for column in used.values()]
         if twice := sorted({name for name in names if names.count(name) > 1}):
             place = place_of_line(sheet.name, sheet.lines[header])
-            self.bundle.problems.append(f"{place}: several columns hold {listed(twice)}.")
+            self.bundle.errors.append(f"{place}: several columns hold {listed(twice)}.")
 
 
 def unused_columns(sheet: Sheet, header: int, used: set[int]) -> dict[int, str]:
@@ -183,7 +183,7 @@ def resolve_cycles(row: Row, reader: TableReader) -> None:
     counts = {n: values.pop(n) for n in ("cycles", *CYCLE_FIELDS.values()) if n in values}
     counts = {name: count for name, count in counts.items() if count is not None}
     if not counts:
-        reader.complain(row, "cycles", "", "needs a count, as no other column gives cycles.")
+        reader.add_cell_error(row, "cycles", "", "needs a count, as no other column gives cycles.")
         return
     if (
         "cycles" in counts
@@ -191,25 +191,29 @@ def resolve_cycles(row: Row, reader: TableReader) -> None:
         and (life := counts.pop("cycles")) not in counts.values()
     ):
         message = "is none of the counts under cycles_n0 to cycles_n6. Correct it, or empty it."
-        reader.complain(row, "cycles", life, message)
+        reader.add_cell_error(row, "cycles", life, message)
     flag = values.get("runout")
     runout_columns = [*row.marked_as_runout, *counts.keys() & {STOP}]
     if flag is False and runout_columns:
-        reader.complain(row, "runout", "no", f"contradicts the run-out under {runout_columns[0]}.")
+        reader.add_cell_error(
+            row, "runout", "no", f"contradicts the run-out under {runout_columns[0]}."
+        )
     elif (
         flag is None
         and not runout_columns
         and read_outcome(values.get("remarks") or "") in MAY_RUN_OUT
     ):
         message = "may mean a run-out. Put yes or no under runout."
-        reader.complain(row, "remarks", values["remarks"], message)
+        reader.add_cell_error(row, "remarks", values["remarks"], message)
     values["runout"] = bool(flag or runout_columns)
     if values["runout"] and STOP not in counts:
         stops = [n for n in counts if n in (row.marked_as_runout or FINAL_COUNT_COLUMNS)]
         if len(stops) == 1:
             counts[STOP] = counts.pop(stops[0])
         else:
-            reader.complain(row, STOP, "", "needs the count at which this run-out was stopped.")
+            reader.add_cell_error(
+                row, STOP, "", "needs the count at which this run-out was stopped."
+            )
     if "cycles" in counts:
         counts[CYCLE_FIELDS["N0"]] = counts.pop("cycles")
     values |= counts

@@ -28,7 +28,7 @@ LONG_VALUE_COLUMNS = [
 REFERENCE = re.compile(rf"\[{LONG_VALUES} (\d{{1,9}})\]\s*\Z")
 # XlsxWriter treats a leading <r> as its own markup, and does not always escape _xHHHH.
 UNSAFE_TEXT = re.compile(r"\A<r>|_x[0-9A-Fa-f]{4}")
-SHOWN = 200
+PREVIEW_LENGTH = 200
 ABOUT_WIDTH = 100
 LINE_HEIGHT, MAX_ROW_HEIGHT = 15, 409
 CHUNK = 1_000_000
@@ -126,7 +126,7 @@ class Book:
             sheet.write_number(line, column_index, _ExactFloat(value))
             return
         elif len(value) > MAX_CELL_LENGTH or UNSAFE_TEXT.search(value) or REFERENCE.search(value):
-            start = UNSAFE_TEXT.split(value[:SHOWN])[0]
+            start = UNSAFE_TEXT.split(value[:PREVIEW_LENGTH])[0]
             value = f"{start} … {self._add_long_value(value.encode())}"
         # The quote prefix keeps it from becoming a formula when the cell is edited.
         sheet.write_string(
@@ -144,7 +144,7 @@ class Book:
         return f"[{LONG_VALUES} {self._long_count}]"
 
 
-def written(fill: Callable[[Book], None]) -> Iterator[bytes]:
+def workbook_chunks(fill: Callable[[Book], None]) -> Iterator[bytes]:
     """Yield the bytes of the workbook that `fill` writes.
 
     The workbook is complete on disk before the first chunk is yielded.

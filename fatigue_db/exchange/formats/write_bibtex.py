@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from urllib.parse import quote
 
 from fatigue_db.exchange.formats.bundle import Values
-from fatigue_db.exchange.formats.contents import Contents, Keys, source_key
+from fatigue_db.exchange.formats.contents import Contents, UniqueKeys, source_key
 from fatigue_db.exchange.formats.write_json import in_chunks
 from fatigue_db.exchange.reading.own_layout import FORMAT_VERSION
 from fatigue_db.records.choices import SourceKind
@@ -34,17 +34,19 @@ NAMED_FIELDS = ("authors", "title", "year", "kind", "publisher", "doi", "url", "
 
 def write_bibtex(contents: Contents) -> Iterator[bytes]:
     head = f"% Sources from Fatigue DB, format version {FORMAT_VERSION}. Encoding: UTF-8"
-    return in_chunks([head, *(entry(key, source) for key, source in contents.sources.items())])
+    return in_chunks(
+        [head, *(bibtex_entry(key, source) for key, source in contents.sources.items())]
+    )
 
 
 def bibliography(sources: Iterable[Source]) -> str:
     """Return the sources as BibTeX text."""
-    keys = Keys("{}-{}")
+    keys = UniqueKeys("{}-{}")
     rows = ({name: getattr(source, name) for name in NAMED_FIELDS} for source in sources)
-    return "".join(entry(keys.unique(source_key(row)), row) for row in rows).lstrip() + "\n"
+    return "".join(bibtex_entry(keys.unique(source_key(row)), row) for row in rows).lstrip() + "\n"
 
 
-def entry(key: str, source: Values) -> str:
+def bibtex_entry(key: str, source: Values) -> str:
     """Return one BibTeX entry, preceded by a blank line."""
     kind, publisher_field = ENTRY_TYPES.get(source["kind"], ("misc", "howpublished"))
     title = _escaped(source["title"])

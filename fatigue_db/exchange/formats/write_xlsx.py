@@ -9,7 +9,7 @@ from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.exchange.formats import columns, rows
 from fatigue_db.exchange.formats.columns import FIELDS, LISTS, Column, Kind
 from fatigue_db.exchange.formats.contents import Contents
-from fatigue_db.exchange.formats.workbook import MAX_ROWS, Book, Table, written
+from fatigue_db.exchange.formats.workbook import MAX_ROWS, Book, Table, workbook_chunks
 from fatigue_db.exchange.reading import own_layout as layout
 
 FIELD_COLUMNS = [Column(name, "", "") for name in ("sheet", "column", "label", "holds", "meaning")]
@@ -35,11 +35,11 @@ GUIDE = [
 
 
 def write_xlsx(contents: Contents) -> Iterator[bytes]:
-    return written(partial(_fill, contents))
+    return workbook_chunks(partial(_fill, contents))
 
 
 def write_template() -> Iterator[bytes]:
-    return written(_fill_template)
+    return workbook_chunks(_fill_template)
 
 
 def _fill_template(book: Book) -> None:

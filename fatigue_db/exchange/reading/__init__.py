@@ -7,6 +7,7 @@
 import sys
 
 from fatigue_db.exchange.errors import Question, UnreadableFileError
+from fatigue_db.exchange.reading._released import register_released_modules
 from fatigue_db.exchange.reading.cells import (
     read_criterion,
     read_cycles,
@@ -18,7 +19,6 @@ from fatigue_db.exchange.reading.labels import read_failure_location
 from fatigue_db.exchange.reading.messages import MappedColumn, Problem
 from fatigue_db.exchange.reading.numbers import read_number
 from fatigue_db.exchange.reading.reader import inspect_tests, read_tests
-from fatigue_db.exchange.reading.released import register_released_modules
 from fatigue_db.exchange.reading.result import ReadTests
 from fatigue_db.exchange.reading.runout_words import read_runout_flag, read_yes_no
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text

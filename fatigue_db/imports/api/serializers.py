@@ -103,7 +103,7 @@ class FileSeriesSerializer(serializers.Serializer):
     id = serializers.IntegerField(allow_null=True, help_text="Of the one that was there already.")
 
 
-def _sentences(name: str) -> serializers.ListField:
+def _message_list_field(name: str) -> serializers.ListField:
     return serializers.ListField(
         child=serializers.CharField(),
         source=f"found.{name}",
@@ -149,9 +149,9 @@ class ImportSerializer(ImportSummarySerializer):
     )
     columns = FileColumnSerializer(source="found.columns", many=True)
     questions = QuestionSerializer(source="found.questions", many=True)
-    problems = _sentences("problems")
+    problems = _message_list_field("problems")
     problem_count = serializers.IntegerField(source="found.problem_count")
-    warnings = _sentences("warnings")
+    warnings = _message_list_field("warnings")
     warning_count = serializers.IntegerField(source="found.warning_count")
     series = FileSeriesSerializer(
         source="found.series", many=True, help_text=f"The file's first {MAX_SERIES_LISTED}."

@@ -17,7 +17,7 @@ from fatigue_db.accounts.access import require_role, signed_in_user
 from fatigue_db.accounts.roles import Role
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.rest import RefusalSerializer, StorableJSONParser
-from fatigue_db.common.viewsets import Readable
+from fatigue_db.common.viewsets import ReadOnlyViewSet
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.history.models import Route
 from fatigue_db.imports import submission, undo
@@ -34,7 +34,7 @@ from fatigue_db.imports.tasks import ImportJob
 LOCATION = OpenApiParameter("Location", str, "header", description="Its address.", response=[202])
 
 
-class ImportViewSet(Readable):
+class ImportViewSet(ReadOnlyViewSet):
     """Imported files. One that was only checked is seen by its sender and by curators."""
 
     queryset = Import.objects.none()

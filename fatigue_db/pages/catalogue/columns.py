@@ -10,7 +10,13 @@ from django.utils.html import format_html
 
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.conditions import typeset
-from fatigue_db.catalogue.display import Finding, findings, in_brief, open_span, row_label
+from fatigue_db.catalogue.display import (
+    CategoryResult,
+    category_results,
+    category_summary,
+    row_label,
+    undecided_span,
+)
 from fatigue_db.catalogue.models import Detail, DetailCategory, Reevaluation
 from fatigue_db.catalogue.series_category import category_rows, detail_values
 from fatigue_db.catalogue.sketches import detail_sketch
@@ -66,7 +72,9 @@ def detail_columns(counts: Mapping[str | None, DataCounts]) -> Columns:
     def categories(detail: Detail, kind: str) -> str:
         rows = category_rows(detail)[kind]
         has_factor = any(row["size_factor"] for row in rows)
-        return lines([open_span(rows) or "none", *(["with size factor"] if has_factor else [])])
+        return lines(
+            [undecided_span(rows) or "none", *(["with size factor"] if has_factor else [])]
+        )
 
     return {
         "code": TermColumn(term_of(Detail, "code"), lambda d: link(d, d.code), style="code strong"),
@@ -132,16 +140,20 @@ def series_columns(detail: Detail) -> Columns:
     leading = "current" if rows["categories"] else "proposed"
 
     @cache
-    def categories_of(series: Series) -> dict[str, Finding]:
-        return findings(rows, detail_values(series, detail))
+    def categories_of(series: Series) -> dict[str, CategoryResult]:
+        return category_results(rows, detail_values(series, detail))
 
     overview = overview_columns()
     return {
         "name": overview["name"],
         "sources": column_of(Series, "sources"),
         "tests": overview["tests"],
-        "current": TermColumn(glossary.CURRENT, lambda s: in_brief(categories_of(s)["current"])),
-        "proposed": TermColumn(glossary.PROPOSED, lambda s: in_brief(categories_of(s)["proposed"])),
+        "current": TermColumn(
+            glossary.CURRENT, lambda s: category_summary(categories_of(s)["current"])
+        ),
+        "proposed": TermColumn(
+            glossary.PROPOSED, lambda s: category_summary(categories_of(s)["proposed"])
+        ),
         "grounds": TermColumn(
             glossary.GROUNDS, lambda s: " ".join(categories_of(s)[leading]["notes"]), style="prose"
         ),

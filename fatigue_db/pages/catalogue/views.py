@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from fatigue_db.accounts.access import viewing
+from fatigue_db.accounts.access import public_readable
 from fatigue_db.catalogue.categories import size_factor_conditions
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.conditions import symbols_in
@@ -19,13 +19,13 @@ from fatigue_db.pages.catalogue import columns
 from fatigue_db.pages.catalogue.holdings import data_counts_by
 from fatigue_db.plots.axes import stress_symbol
 from fatigue_db.records.models import Series
-from fatigue_db.records.queries import listed_series
+from fatigue_db.records.queries import series_for_list
 from fatigue_db.records.search import Selection
 from fatigue_db.records.search.diagram import search_diagram
 from fatigue_db.records.search.matches import Matches
 
 
-@viewing
+@public_readable
 def catalogue_page(request: HttpRequest) -> HttpResponse:
     by_table, by_detail = data_counts_by("table"), data_counts_by("code")
     codes = defaultdict(list)
@@ -47,7 +47,7 @@ def catalogue_page(request: HttpRequest) -> HttpResponse:
     return render(request, "catalogue/index.html", context)
 
 
-@viewing
+@public_readable
 def table_page(request: HttpRequest, table: str) -> HttpResponse:
     if table not in CatalogueTable.values:
         raise Http404(f"The catalogue has no table “{table}”; its tables are 8.1 to 8.10.")
@@ -65,7 +65,7 @@ def table_page(request: HttpRequest, table: str) -> HttpResponse:
     return render(request, "catalogue/table.html", context)
 
 
-@viewing
+@public_readable
 def detail_page(request: HttpRequest, code: str) -> HttpResponse:
     detail = _details().prefetch_related("reevaluations__details").filter(code=code).first()
     if detail is None:
@@ -96,7 +96,7 @@ def detail_page(request: HttpRequest, code: str) -> HttpResponse:
         ),
         "series": build_table(
             request,
-            listed_series(series).prefetch_related("source_links__source", "property_values"),
+            series_for_list(series).prefetch_related("source_links__source", "property_values"),
             columns.series_columns(detail),
         ),
     }

@@ -5,8 +5,8 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.html import format_html
 
-from fatigue_db.accounts.access import viewing
-from fatigue_db.analysis.tables import evaluation_columns, listed_evaluations
+from fatigue_db.accounts.access import public_readable
+from fatigue_db.analysis.tables import evaluation_columns, evaluations_with_strength
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.common import database
@@ -23,7 +23,7 @@ MAX_PLOTTED_TESTS = 1500
 RECENT_EVALUATIONS = 5
 
 
-@viewing
+@public_readable
 def home(request: HttpRequest) -> HttpResponse:
     by_table = data_counts_by("table")
     rows = [{"table": table} for table in (*CatalogueTable.values, None)]
@@ -32,7 +32,7 @@ def home(request: HttpRequest) -> HttpResponse:
         **count_columns(lambda row: by_table[row["table"]]),
     }
     del columns["sources"]  # No room beside the plot.
-    recent = list(listed_evaluations()[:RECENT_EVALUATIONS])
+    recent = list(evaluations_with_strength()[:RECENT_EVALUATIONS])
     context = {
         "source_count": Source.objects.count(),
         "series_count": sum(counts.series for counts in by_table.values()),

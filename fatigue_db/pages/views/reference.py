@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from evaluation import CRITERIA, METHODS, prediction_factor
-from fatigue_db.accounts.access import viewing
+from fatigue_db.accounts.access import public_readable
 from fatigue_db.analysis import glossary
 from fatigue_db.analysis.influences.glossary import ALL_TERMS as INFLUENCE_TERMS
 from fatigue_db.catalogue.models import Detail, KValue, Property
@@ -20,7 +20,7 @@ from fatigue_db.records import sections
 from fatigue_db.records.published import ALL_TERMS as RECOMPUTED_TERMS
 
 
-@viewing
+@public_readable
 def background(request: HttpRequest) -> HttpResponse:
     factors = build_table(request, list(KValue.objects.all()), _factor_columns(), per_page=None)
     context = {
@@ -31,7 +31,7 @@ def background(request: HttpRequest) -> HttpResponse:
     return render(request, "pages/background.html", context)
 
 
-@viewing
+@public_readable
 def field_explanations(request: HttpRequest) -> HttpResponse:
     groups = {section.title: section.terms for section in sections.ALL_SECTIONS}
     groups[sections.PROPERTIES.title] += [entry.term for entry in Property.objects.all()]

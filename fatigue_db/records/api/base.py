@@ -85,8 +85,8 @@ class RecordSerializer(RowSerializer):
         version, confirm = values.pop("version", None), values.pop("confirm", False)
         if self.instance is not None:
             self.require_version(self.instance, version)
-        validated = self.checked(values)
-        if not confirm and (warnings := list(self.doubts(validated))):
+        validated = self.check_record(values)
+        if not confirm and (warnings := list(self.get_warnings(validated))):
             raise ConflictError(
                 f'{" ".join(warnings)} Nothing was saved. To save as it is, add "confirm": true.',
                 code="unconfirmed",
@@ -109,12 +109,12 @@ class RecordSerializer(RowSerializer):
                 current=current,
             )
 
-    def checked(self, values: dict[str, Any]) -> dict[str, Any]:
+    def check_record(self, values: dict[str, Any]) -> dict[str, Any]:
         """Validate the values and return the validated data, with the unsaved `record`."""
         model: Any = self.Meta.model
         return {"record": validated_copy(self.instance or model(), values)}
 
-    def doubts(self, validated: dict[str, Any]) -> Iterable[str]:
+    def get_warnings(self, validated: dict[str, Any]) -> Iterable[str]:
         """Return the warnings that the client must confirm before the record is saved."""
         return ()
 

@@ -13,7 +13,7 @@ from fatigue_db.records import models, plausibility
 from fatigue_db.records.api.base import RecordSerializer, RowSerializer
 from fatigue_db.records.published import recomputed
 from fatigue_db.records.samples import stress_ratio_json
-from fatigue_db.records.services import hold_sources
+from fatigue_db.records.services import lock_sources
 
 INTERNAL_FIELDS = ["origin", "search_text", "entered_by"]
 
@@ -33,8 +33,8 @@ class SourceSerializer(RecordSerializer):
         model = models.Source
         exclude = INTERNAL_FIELDS
 
-    def doubts(self, validated: dict[str, Any]) -> Iterable[str]:
-        similar = plausibility.source_doubts(validated["record"], self.instance)
+    def get_warnings(self, validated: dict[str, Any]) -> Iterable[str]:
+        similar = plausibility.source_warnings(validated["record"], self.instance)
         return (warning.message for _, warning in similar)
 
 
@@ -72,14 +72,15 @@ class SeriesChildSerializer(RecordSerializer):
 
 
 class FatigueTestSerializer(TestValuesSerializer, SeriesChildSerializer):
-    def doubts(self, validated: dict[str, Any]) -> Iterable[str]:
+    def get_warnings(self, validated: dict[str, Any]) -> Iterable[str]:
         test = validated["record"]
         tensile = plausibility.tensile_strength(test.series.materials.all())
         stored = test.series.tests.all()
         yield from (
-            warning.message for warning in plausibility.fatigue_test_doubts([test], tensile, stored)
+            warning.message
+            for warning in plausibility.fatigue_test_warnings([test], tensile, stored)
         )
-        yield from plausibility.whole_series_doubts(
+        yield from plausibility.whole_series_warnings(
             test.series, test.series.cited_sources, [test], stored
         )
 
@@ -110,5 +111,5 @@ class PreviousEvaluationSerializer(SeriesChildSerializer):
         return cast(RecomputedValues, asdict(recomputed(record)))
 
     def store(self, record: models.PreviousEvaluation) -> None:
-        hold_sources([record.source] if record.source else [])
+        lock_sources([record.source] if record.source else [])
         record.save()

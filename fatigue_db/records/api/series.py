@@ -143,7 +143,7 @@ class SeriesSerializer(RecordSerializer):
             return None
         return reverse("api:series-picture", [series.pk], request=self.context["request"])
 
-    def checked(self, values: dict[str, Any]) -> dict[str, Any]:
+    def check_record(self, values: dict[str, Any]) -> dict[str, Any]:
         tests = values.pop("tests", [])
         parts = services.SeriesParts(
             values.pop("sources", None), {}, values.pop("properties", None)
@@ -152,19 +152,19 @@ class SeriesSerializer(RecordSerializer):
             if relation in values:
                 rows = [(model(), row, "position") for row in values.pop(relation)]
                 parts.numbered[relation] = _validate_rows(relation, validated_copy, rows)
-        series = super().checked(values)["record"]
+        series = super().check_record(values)["record"]
         if errors := services.property_errors(series, parts.properties or {}):
             raise serializers.ValidationError({"properties": errors})
         stored = series.tests.in_bulk() if series.pk else {}
         tests = _validate_rows("tests", _validate_test, [(row, stored) for row in tests])
         return {"record": series, "parts": parts, "tests": tests}
 
-    def doubts(self, validated: dict[str, Any]) -> Iterator[str]:
+    def get_warnings(self, validated: dict[str, Any]) -> Iterator[str]:
         series, parts, stored = validated["record"], validated["parts"], self.instance
         stored_materials = list(stored.materials.all()) if stored else []
         materials = parts.numbered.get("materials", stored_materials)
         sources = parts.sources or series.cited_sources
-        for warning in plausibility.series_doubts(series, sources, materials, stored):
+        for warning in plausibility.series_warnings(series, sources, materials, stored):
             yield (
                 warning.message
                 if warning.row is None
@@ -172,9 +172,11 @@ class SeriesSerializer(RecordSerializer):
             )
         tensile = plausibility.tensile_strength(materials)
         stored_tests = stored.tests.all() if stored and validated["tests"] else ()
-        for warning in plausibility.fatigue_test_doubts(validated["tests"], tensile, stored_tests):
+        for warning in plausibility.fatigue_test_warnings(
+            validated["tests"], tensile, stored_tests
+        ):
             yield f"tests[{warning.row}]: {warning.message}"
-        yield from plausibility.whole_series_doubts(
+        yield from plausibility.whole_series_warnings(
             series, sources, validated["tests"], stored_tests
         )
 

@@ -20,8 +20,8 @@ from fatigue_db.records import models, search, services
 from fatigue_db.records.api import serializers
 from fatigue_db.records.api.series import AssignmentSerializer, SeriesSerializer
 from fatigue_db.records.api.writable import WritableViewSet
-from fatigue_db.records.pictures import MAX_UPLOAD_BYTES, checked_picture, picture_response
-from fatigue_db.records.published import with_their_tests
+from fatigue_db.records.pictures import MAX_UPLOAD_BYTES, picture_response, validate_picture
+from fatigue_db.records.published import prefetch_for_recomputing
 from fatigue_db.records.queries import series_with_parts
 
 ERROR_RESPONSES = dict.fromkeys((400, 403, 409), RefusalSerializer)
@@ -85,7 +85,7 @@ class SeriesViewSet(WritableViewSet):
         with recording():
             series = self.get_locked_object()
             try:
-                picture = checked_picture(content)
+                picture = validate_picture(content)
             except DjangoValidationError as error:
                 raise ValidationError({"picture": error.messages}) from None
             picture.series = series
@@ -123,6 +123,6 @@ class FatigueTestViewSet(WritableViewSet):
 class PreviousEvaluationViewSet(WritableViewSet):
     """Strengths that publications derived from a series, as they were printed."""
 
-    queryset = with_their_tests(models.PreviousEvaluation.objects.all())
+    queryset = prefetch_for_recomputing(models.PreviousEvaluation.objects.all())
     serializer_class = serializers.PreviousEvaluationSerializer
     filterset_class = search.PreviousEvaluationFilter

@@ -11,14 +11,14 @@ from rest_framework.reverse import reverse
 
 from fatigue_db.accounts.access import require_role
 from fatigue_db.accounts.roles import Role
-from fatigue_db.common.viewsets import Readable
+from fatigue_db.common.viewsets import ReadOnlyViewSet
 from fatigue_db.history.recording import lock_for_change, recording
 from fatigue_db.records.access import require_change
 from fatigue_db.records.models.base import Record
 
 
 class WritableViewSet(
-    mixins.CreateModelMixin, mixins.UpdateModelMixin, mixins.DestroyModelMixin, Readable
+    mixins.CreateModelMixin, mixins.UpdateModelMixin, mixins.DestroyModelMixin, ReadOnlyViewSet
 ):
     # Actions that need a curator. All other writes need a contributor.
     curators_only: tuple[str, ...] = ()

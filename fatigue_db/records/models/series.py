@@ -131,7 +131,7 @@ class Series(Record):
     )
     search_text = fields.SearchTextField(of=("name", "subseries", "description", "remarks"))
 
-    # Added by records.queries.listed_series.
+    # Added by records.queries.series_for_list.
     test_count: int
     has_picture: bool
 

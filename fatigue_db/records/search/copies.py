@@ -12,12 +12,12 @@ from django.dispatch import Signal
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.records.models import FatigueTest
 
-asking_for_repeats = Signal()
+repeated_tests_requested = Signal()
 
 
 def repeated_tests() -> list[list[int]]:
     """Return groups of IDs that all stand for the same test, each with the original first."""
-    responses: Any = asking_for_repeats.send(FatigueTest)
+    responses: Any = repeated_tests_requested.send(FatigueTest)
     return [group for _, groups in responses for group in groups]
 
 

@@ -8,7 +8,12 @@ from fatigue_db.plots.grouped_diagram import grouped_diagram
 from fatigue_db.plots.thinning import MAX_POINTS, PERIOD, SPREAD
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.samples import TestColumns, read_columns, sample_of
-from fatigue_db.records.search.labels import COLOURS, DEFAULT_COLOUR, labelled, with_derived
+from fatigue_db.records.search.labels import (
+    COLOURS,
+    DEFAULT_COLOUR,
+    label_tests,
+    with_derived_columns,
+)
 from fatigue_db.records.search.matches import Matches
 
 MAX_PLOTTED_TESTS = MAX_POINTS
@@ -45,7 +50,7 @@ def search_diagram(matches: Matches, colour: str = DEFAULT_COLOUR) -> SearchDiag
     names |= {pk: Series.full_name(name, subseries) for pk, name, subseries, _ in series}
     sample = sample_of(tests, names)
     lives = sample.lives(matches.selection.criterion)
-    labels, order = labelled(colour, with_derived(tests, lives), names)
+    labels, order = label_tests(colour, with_derived_columns(tests, lives), names)
     figure = grouped_diagram(
         sample,
         lives,

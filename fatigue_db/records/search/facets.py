@@ -37,7 +37,7 @@ def count_of(matches: Matches, name: str, *values: Any) -> int:
     return replaced.test_count if relation_of(name) == TESTS else replaced.series_count
 
 
-def span_of(matches: Matches, name: str) -> tuple[float, float] | None:
+def value_range_of(matches: Matches, name: str) -> tuple[float, float] | None:
     """Return the lowest and highest value of a numeric parameter, or None if none is reported.
 
     The search's own condition on that parameter is ignored.
@@ -84,14 +84,14 @@ class Option:
 class Facet:
     """The controls of one search parameter.
 
-    `boxes` contains the text of each input box, `hint` is their placeholder, and `problems` are the
+    `boxes` contains the text of each input box, `hint` is their placeholder, and `errors` are the
     parameter's validation errors.
     """
 
     name: str
     label: str
     meaning: str
-    problems: list[str]
+    errors: list[str]
     boxes: list[str] = field(default_factory=list)
     hint: str = ""
     options: list[Option] = field(default_factory=list)
@@ -101,7 +101,7 @@ class Facets:
     """Builds the facets of one search."""
 
     def __init__(self, search: SeriesFilter) -> None:
-        self.search, self.problems = search, search.problems()
+        self.search, self.errors = search, search.parameter_errors()
         self.matches = Matches(search.selection)
         self._conditions = self.matches.selection.conditions
 
@@ -154,7 +154,7 @@ class Facets:
         search uses it.
         """
         always_offered = name not in PROPERTY_PARAMETERS or name in self.search.data
-        return always_offered or span_of(self.matches, name) is not None
+        return always_offered or value_range_of(self.matches, name) is not None
 
     def _choice_facet(self, name: str) -> Facet:
         facet, parameter, chosen = (
@@ -190,7 +190,7 @@ class Facets:
         ]
         facet.boxes = typed or [""]
         if isinstance(parameter, field_filters.NumberCondition) and (
-            span := span_of(self.matches, name)
+            span := value_range_of(self.matches, name)
         ):
             ends = (number_text(end).replace(",", "") for end in span)
             facet.hint = "..".join(dict.fromkeys(ends))
@@ -212,4 +212,4 @@ class Facets:
 
     def _empty_facet(self, name: str) -> Facet:
         parameter = PARAMETERS[name]
-        return Facet(name, parameter.label, parameter.meaning, self.problems.get(name, []))
+        return Facet(name, parameter.label, parameter.meaning, self.errors.get(name, []))

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from evaluation.wording import listed
-from fatigue_db.common.errors import sentences
+from fatigue_db.common.errors import flatten_errors
 from fatigue_db.common.filters import StrictFilterSet, WordsFilter
 from fatigue_db.records.models import FatigueTest, PreviousEvaluation, Series, Source
 from fatigue_db.records.search.parameters import PARAMETERS, TESTS, IdsFilter
@@ -44,7 +44,7 @@ class SeriesFilter(StrictFilterSet):
     def filter_queryset(self, queryset: QuerySet) -> QuerySet:
         return self.selection.series(queryset)
 
-    def screened(self) -> str | None:
+    def query_without_flagged_tests(self) -> str | None:
         """Return this search's query string with doubtful tests and duplicates excluded.
 
         A parameter that is already set is left as it is. Return None if both are set.
@@ -99,8 +99,8 @@ def page_search(request: HttpRequest, filter_class: type[StrictFilterSet]) -> St
     """Return the filter set for a page's URL, or raise BadRequest if a parameter is invalid."""
     parameters = request.GET.copy()
     search = filter_class(parameters)
-    if errors := search.problems(ignoring=TABLE_PARAMETERS):
-        raise BadRequest(sentences(errors))
+    if errors := search.parameter_errors(ignoring=TABLE_PARAMETERS):
+        raise BadRequest(flatten_errors(errors))
     for name in TABLE_PARAMETERS:
         parameters.pop(name, None)
     return search

@@ -63,7 +63,7 @@ def colour_choices(chosen: str) -> dict[str, dict[str, str]]:
     }
 
 
-def labelled(
+def label_tests(
     colour: str, tests: Mapping[str, list[Any]], names: dict[int, str]
 ) -> tuple[list[str | None], list[str]]:
     """Return a label for each test (None if not reported), and the distinct labels in order.
@@ -99,7 +99,7 @@ def numbers(
     ]
 
 
-def with_derived(tests: TestColumns, lives: Lives) -> dict[str, list[Any]]:
+def with_derived_columns(tests: TestColumns, lives: Lives) -> dict[str, list[Any]]:
     """Return the columns as search parameters expect them: with `criterion`, `doubt` as a flag."""
     doubted = list(map(bool, tests["doubt"]))
     return {**by_name(tests), "criterion": lives.criterion.tolist(), "doubt": doubted}

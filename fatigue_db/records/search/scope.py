@@ -10,7 +10,7 @@ from django.http import QueryDict
 from django.utils.http import urlencode
 
 from evaluation.wording import counted, listed
-from fatigue_db.common.errors import sentences
+from fatigue_db.common.errors import flatten_errors
 from fatigue_db.common.filters import MAX_VALUES, id_field
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.search import Selection, SeriesFilter
@@ -44,7 +44,7 @@ class Scope:
         """
         if self.filter is None:
             return Selection({"id": self.series}) if self.series else None
-        return None if self._search.problems() else self._search.selection
+        return None if self._search.parameter_errors() else self._search.selection
 
     @property
     def criterion(self) -> str | None:
@@ -78,8 +78,8 @@ class Scope:
             )
         if self.filter is None:
             self._check_ids(self.series or [])
-        elif errors := self._search.problems():
-            raise ValidationError({"filter": sentences(errors)})
+        elif errors := self._search.parameter_errors():
+            raise ValidationError({"filter": flatten_errors(errors)})
         elif not self.matching_series().exists():
             raise ValidationError({"filter": "No series matches, so there is nothing to evaluate."})
 

@@ -9,8 +9,8 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from evaluation.wording import counted, listed
-from fatigue_db.accounts.access import viewing
-from fatigue_db.common.errors import sentences
+from fatigue_db.accounts.access import public_readable
+from fatigue_db.common.errors import flatten_errors
 from fatigue_db.common.tables import build_table
 from fatigue_db.common.text import is_blank
 from fatigue_db.records import sections
@@ -28,19 +28,19 @@ ANY_TABLE = "any"
 ALWAYS_SHOWN = ("q", "table", "detail")
 
 
-@viewing
+@public_readable
 def overview(request: HttpRequest) -> HttpResponse:
     """Show the search page with the diagram and the list of series."""
     return _render_search(request, None)
 
 
-@viewing
+@public_readable
 def section_table(request: HttpRequest, slug: str) -> HttpResponse:
     """Show the search page with the table of one section's fields."""
     return _render_search(request, _section_or_404(slug))
 
 
-@viewing
+@public_readable
 def facet_group(request: HttpRequest, slug: str) -> HttpResponse:
     """Render one group's facets. They are fetched when it is unfolded, as counting is slow."""
     group = next((group for group in GROUPS if group.slug == slug), None)
@@ -50,7 +50,7 @@ def facet_group(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "records/facets.html", {"facets": facets, "group": group})
 
 
-@viewing
+@public_readable
 def narrow(request: HttpRequest) -> HttpResponse:
     """Redirect the submitted search form to the URL of its search, without the empty fields."""
     parameters = {
@@ -91,7 +91,7 @@ def _render_search(request: HttpRequest, section: sections.Section | None) -> Ht
     colour = request.GET.get("colour") or DEFAULT_COLOUR
     if colour not in COLOURS:
         raise BadRequest(f"colour: The diagram cannot be coloured by “{colour}”.")
-    errors, facets = search.problems(), Facets(search)
+    errors, facets = search.parameter_errors(), Facets(search)
     query = _without(request.GET, "page")
     context = {
         "section": section,
@@ -99,8 +99,8 @@ def _render_search(request: HttpRequest, section: sections.Section | None) -> Ht
         "colour": colour,
         "search_query": search.data.urlencode(),
         "tab_query": _without(request.GET, "page", "sort").urlencode(),
-        "problems": [
-            (sentences({name: messages}), _without(query, name).urlencode())
+        "errors": [
+            (flatten_errors({name: messages}), _without(query, name).urlencode())
             for name, messages in errors.items()
         ],
         "chips": [(words, _without(query, n).urlencode()) for n, words in search.phrases().items()],
@@ -119,22 +119,22 @@ def _panel_context(request: HttpRequest, facets: Facets) -> dict[str, Any]:
     """Return the template context of the panel with the facets."""
     search = facets.search
     unfolded = request.headers.get(OPEN_GROUPS_HEADER)
-    groups, in_form = [], set(ALWAYS_SHOWN) - {"table", "detail"}.intersection(facets.problems)
+    groups, in_form = [], set(ALWAYS_SHOWN) - {"table", "detail"}.intersection(facets.errors)
     for group in GROUPS:
         active = [name for name in group.parameters if name in search.data]
         is_open = bool(active) if unfolded is None else group.slug in unfolded.split(",")
-        is_open |= any(name in facets.problems for name in active)
+        is_open |= any(name in facets.errors for name in active)
         group_facets = facets.of_group(group) if is_open or active else None
         groups.append(
             {"group": group, "active": len(active), "open": is_open, "facets": group_facets}
         )
         # An invalid choice has no checkbox, so it goes to `other_conditions` and is not lost.
-        in_form |= {facet.name for facet in group_facets or () if facet.boxes or not facet.problems}
+        in_form |= {facet.name for facet in group_facets or () if facet.boxes or not facet.errors}
     tables = facets.tables()
     return {
         "groups": groups,
         "tables": tables,
-        "last_table": "table" not in facets.problems
+        "last_table": "table" not in facets.errors
         and next((option.value for option in tables if option.chosen), ANY_TABLE),
         "details": facets.details(),
         "other_conditions": [
@@ -164,6 +164,6 @@ def _results_context(
         "diagram": diagram,
         "figure": diagram and diagram.figure,
         "colour_choices": diagram and colour_choices(context["colour"]),
-        "screened_query": SeriesFilter(_without(request.GET, "page")).screened(),
+        "screened_query": SeriesFilter(_without(request.GET, "page")).query_without_flagged_tests(),
         "test_query": urlencode(test_parameters, doseq=True),
     }

@@ -5,8 +5,8 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from fatigue_db.accounts.access import viewing
-from fatigue_db.catalogue.display import with_marks
+from fatigue_db.accounts.access import public_readable
+from fatigue_db.catalogue.display import mark_applicable_rows
 from fatigue_db.catalogue.serializers import DetailSerializer
 from fatigue_db.catalogue.series_category import CATEGORY_RELATIONS, detail_values, series_category
 from fatigue_db.common.lookup import record_or_404
@@ -17,14 +17,14 @@ from fatigue_db.records import columns, sections
 from fatigue_db.records.access import may_change
 from fatigue_db.records.models import Series
 from fatigue_db.records.pictures import picture_response, picture_tag
-from fatigue_db.records.published import with_their_tests
+from fatigue_db.records.published import prefetch_for_recomputing
 from fatigue_db.records.queries import series_with_parts
 from fatigue_db.records.samples import by_name, read_columns, sample_of
 
 TESTS_PER_PAGE = 200
 
 
-@viewing
+@public_readable
 def series_page(request: HttpRequest, pk: int) -> HttpResponse:
     queryset = series_with_parts(Series.objects.all()).prefetch_related(*CATEGORY_RELATIONS)
     series = record_or_404(queryset, pk)
@@ -52,7 +52,7 @@ def series_page(request: HttpRequest, pk: int) -> HttpResponse:
         ),
         "previous": build_table(
             request,
-            with_their_tests(series.previous_evaluations.all()),
+            prefetch_for_recomputing(series.previous_evaluations.all()),
             columns.published_columns(),
             prefix="previous-",
         ),
@@ -60,7 +60,7 @@ def series_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "records/series.html", context)
 
 
-@viewing
+@public_readable
 def series_picture(request: HttpRequest, pk: int) -> HttpResponse:
     return picture_response(record_or_404(Series.objects.all(), pk).pk)
 
@@ -68,7 +68,9 @@ def series_picture(request: HttpRequest, pk: int) -> HttpResponse:
 def _marked_detail(series: Series) -> dict[str, Any] | None:
     if series.detail is None:
         return None
-    return with_marks(DetailSerializer(series.detail).data, [detail_values(series, series.detail)])
+    return mark_applicable_rows(
+        DetailSerializer(series.detail).data, [detail_values(series, series.detail)]
+    )
 
 
 def _section_facts(series: Series, section: sections.Section) -> dict[str, Any]:

@@ -4,17 +4,17 @@ from django.db.models import Count, F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from fatigue_db.accounts.access import viewing
+from fatigue_db.accounts.access import public_readable
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import TermColumn, build_table, facts
 from fatigue_db.records import columns, sections
 from fatigue_db.records.access import may_change
 from fatigue_db.records.models import Source
-from fatigue_db.records.queries import listed_series
+from fatigue_db.records.queries import series_for_list
 from fatigue_db.records.search import SourceFilter, page_search
 
 
-@viewing
+@public_readable
 def source_list(request: HttpRequest) -> HttpResponse:
     search = page_search(request, SourceFilter)
     table_columns = {"id": columns.id_column(), **columns.section_columns(sections.SOURCES)}
@@ -28,7 +28,7 @@ def source_list(request: HttpRequest) -> HttpResponse:
     return render(request, "records/sources.html", {"table": table})
 
 
-@viewing
+@public_readable
 def source_page(request: HttpRequest, pk: int) -> HttpResponse:
     source = record_or_404(Source.objects.all(), pk)
     fact_columns = columns.section_columns(sections.SOURCES)
@@ -40,7 +40,7 @@ def source_page(request: HttpRequest, pk: int) -> HttpResponse:
         "facts": facts(source, fact_columns.values()),
         "table": build_table(
             request,
-            listed_series(source.series.all()),
+            series_for_list(source.series.all()),
             table_columns,
             empty="No series cites it yet.",
         ),

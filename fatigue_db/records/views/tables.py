@@ -5,15 +5,15 @@ from django.db.models import QuerySet
 from fatigue_db.catalogue.models import Property
 from fatigue_db.records import columns, sections
 from fatigue_db.records.models import PreviousEvaluation, PropertyValue, Series
-from fatigue_db.records.published import with_their_tests
-from fatigue_db.records.queries import listed_series, series_with_parts, test_count_subquery
+from fatigue_db.records.published import prefetch_for_recomputing
+from fatigue_db.records.queries import series_for_list, series_with_parts, test_count_subquery
 from fatigue_db.records.search.matches import Matches
 from fatigue_db.records.search.selection import all_tests
 
 
 def overview_rows(matches: Matches) -> tuple[QuerySet, columns.Columns]:
     """Return the rows and columns of the overview table."""
-    series, table_columns = listed_series(matches.series()), columns.overview_columns()
+    series, table_columns = series_for_list(matches.series()), columns.overview_columns()
     if not matches.selection.selects_tests:
         return series, table_columns
     matching = test_count_subquery(all_tests().filter(matches.test_condition()))
@@ -39,5 +39,5 @@ def section_rows(matches: Matches, section: sections.Section) -> tuple[QuerySet,
         return matches.tests().select_related("series"), table_columns
     if section is sections.PREVIOUS:
         published = PreviousEvaluation.objects.filter(series__in=series)
-        return with_their_tests(published), table_columns | columns.published_columns()
+        return prefetch_for_recomputing(published), table_columns | columns.published_columns()
     return series_with_parts(series), table_columns

@@ -7,17 +7,17 @@ import math
 from PIL import Image
 
 from fatigue_db.catalogue.models import Detail, Property
-from fatigue_db.exchange.formats.read import read_own
+from fatigue_db.exchange.formats.read import read_own_format
 from fatigue_db.exchange.reading import read_sheets
 from fatigue_db.exports.downloads import search_file
 from fatigue_db.history.documents import read_documents
-from fatigue_db.imports.batches import unwatched
+from fatigue_db.imports.batches import no_progress
 from fatigue_db.imports.models import Import
 from fatigue_db.imports.report import Report
-from fatigue_db.imports.store import store_at_once
-from fatigue_db.imports.validation import check_bundle
+from fatigue_db.imports.store import store_without_queue
+from fatigue_db.imports.validation import validate_bundle
 from fatigue_db.records import models
-from fatigue_db.records.pictures import checked_picture
+from fatigue_db.records.pictures import validate_picture
 from fatigue_db.records.search import SeriesFilter
 
 ENDINGS = ("csv", "xlsx", "json")
@@ -35,7 +35,7 @@ def exported(ending, **search):
 
 
 def read(content):
-    return read_own(content, lambda: read_sheets(content))
+    return read_own_format(content, lambda: read_sheets(content))
 
 
 def csv_rows(content):
@@ -49,11 +49,13 @@ def empty_database():
 
 def import_bundle(bundle, file_name, user=None):
     report = Report(bundle.reading)
-    report.note_problems(check_bundle(bundle))
+    report.set_errors(validate_bundle(bundle))
     if not report.is_sound:
         raise report.refusal()
     report.warn(bundle.warnings)
-    store_at_once(Import(file_name=file_name, created_by=user), bundle, report, {}, unwatched)
+    store_without_queue(
+        Import(file_name=file_name, created_by=user), bundle, report, {}, no_progress
+    )
 
 
 def reimport(content):
@@ -99,7 +101,7 @@ def filled(model, **values):
 def picture(kind):
     file = io.BytesIO()
     Image.linear_gradient("L").resize((24, 16)).save(file, kind)
-    return checked_picture(file.getvalue())
+    return validate_picture(file.getvalue())
 
 
 def add_series(name, *sources, **values):

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from fatigue_db.entry.citations import read_citation
-from fatigue_db.exchange.formats.write_bibtex import entry
+from fatigue_db.exchange.formats.write_bibtex import bibtex_entry
 from fatigue_db.records.choices import SourceKind
 from tests.exchange.formats.support import exported
 
@@ -21,7 +21,7 @@ SOURCE = {
 
 
 def read_back(source):
-    return read_citation(entry("Key", {**source, "remarks": "50 % }"}))
+    return read_citation(bibtex_entry("Key", {**source, "remarks": "50 % }"}))
 
 
 @pytest.mark.parametrize("kind", SourceKind.values)

@@ -67,7 +67,7 @@ def test_rows_may_be_sorted_and_deleted(rows):
 
 
 def test_a_series_that_lost_its_first_row_is_named(rows):
-    assert read(saved(rows[1:])).problems == [
+    assert read(saved(rows[1:])).errors == [
         "Line 2, column series: 'Worked example' is the key of no series that the file describes."
     ]
 
@@ -75,13 +75,13 @@ def test_a_series_that_lost_its_first_row_is_named(rows):
 def test_an_edit_counts_once_the_check_is_deleted(rows):
     rows[1]["stress_range"] = "264,5"
     bundle = read(saved(rows, without=["check"]))
-    assert (bundle.problems, bundle.series[0].tests[1]["stress_range"]) == ([], 264.5)
+    assert (bundle.errors, bundle.series[0].tests[1]["stress_range"]) == ([], 264.5)
 
 
 def test_an_edit_of_only_the_repeated_cycles_is_not_overlooked(rows):
     rows[1]["cycles"] = "71000"
     content = saved(rows, without=["check"])
-    assert read(content).problems[0].startswith("Line 3, column cycles: '71000' is none of")
+    assert read(content).errors[0].startswith("Line 3, column cycles: '71000' is none of")
     with pytest.raises(UnreadableFileError, match="Line 3, column cycles: '71000' is none of"):
         read_tests(content)
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from fatigue_db.exchange.datasets.wfd import read_wfd
 from fatigue_db.exchange.formats import columns
 from fatigue_db.exchange.reading import UnreadableFileError, read_sheets
-from fatigue_db.history.documents import children, kept_fields
+from fatigue_db.history.documents import children, tracked_fields
 from fatigue_db.records import models
 from tests.exchange.formats.support import (
     AWKWARD,
@@ -63,7 +63,7 @@ def test_every_field_of_every_record_has_a_column():
     }
     otherwise = {"id", "entered_by", "entered_at", "search_text", "position", "detail"}
     for model, own in covered.items():
-        assert set(kept_fields(model)) - otherwise == {column.name for column in own}
+        assert set(tracked_fields(model)) - otherwise == {column.name for column in own}
     others = {models.SeriesSource, models.PropertyValue, models.Picture}
     assert set(children(models.Series).values()) <= {*covered, *others}
 
@@ -169,7 +169,7 @@ def test_a_newer_version_is_refused_by_name(db, monkeypatch):
 def test_a_bad_value_in_json_is_named(db, key, value, problem):
     document = json.loads(exported("json", name="Worked example"))
     document["series"][0]["tests"][1][key] = value
-    assert read(json.dumps(document).encode()).problems == [problem]
+    assert read(json.dumps(document).encode()).errors == [problem]
 
 
 def test_a_test_in_json_that_breaks_a_rule_is_named_by_its_series(db):

@@ -95,7 +95,7 @@ def test_sloppy_entries_are_imported(book):
     add(tests, series="B", stress_range=50, cycles_n6=2e7, retested="Y")
     add(book["Previous evaluations"], series="B", source="MO23", strength_95="71,2")
     bundle = read(saved(book))
-    assert (bundle.problems, bundle.warnings) == ([], [])
+    assert (bundle.errors, bundle.warnings) == ([], [])
     import_bundle(bundle, "template")
 
     series = Series.objects.get(name="B")
@@ -139,7 +139,7 @@ def test_sloppy_entries_are_imported(book):
 )
 def test_a_problem_is_named_by_sheet_line_column_and_value(book, values, problem):
     add(book["Tests"], **TEST | values)
-    (found,) = read(saved(book)).problems
+    (found,) = read(saved(book)).errors
     assert found.startswith(f"Sheet 'Tests', line 2, column {problem}")
 
 
@@ -169,12 +169,12 @@ def test_a_second_sheet_of_nearly_the_same_name_is_not_passed_over_in_silence(bo
 def test_a_heading_with_another_meaning_is_refused(book, cell, heading):
     add(book["Tests"], **TEST, runout="yes")
     book["Tests"][cell] = heading
-    assert heading in " ".join(read(saved(book)).problems)
+    assert heading in " ".join(read(saved(book)).errors)
 
 
 def test_a_key_used_twice_is_refused(book):
     add(book["Series"], series="a", name="Another")
-    assert "'a' is another series' key" in read(saved(book)).problems[0]
+    assert "'a' is another series' key" in read(saved(book)).errors[0]
 
 
 def test_saved_as_ods(book):

@@ -8,7 +8,7 @@ from tests.exchange.wfd.support import broken_rules
 def test_the_unchanged_workbook(public):
     sheets = read_sheets((public / "Weld-Fatigue-Database.xlsx").read_bytes())
     bundle = read_wfd(sheets)
-    assert (bundle.problems, broken_rules(bundle)) == ([], [])
+    assert (bundle.errors, broken_rules(bundle)) == ([], [])
     assert len({source.origin for source in bundle.sources}) == len(bundle.sources) == 1353
     assert len({series.origin for series in bundle.series}) == len(bundle.series) == 4753
 

@@ -26,7 +26,7 @@ TEXTS = {
 def test_a_data_set_becomes_a_series_with_its_source_and_tests():
     bundle = read(sheets(TEXTS))
     (source,), (series,) = bundle.sources, bundle.series
-    assert (bundle.problems, broken_rules(bundle)) == ([], [])
+    assert (bundle.errors, broken_rules(bundle)) == ([], [])
     assert (source.origin, series.origin) == ("wfd:10.1234/made.up", "wfd:10.1234/made.up#7")
     assert (source.values["doi"], source.values["year"]) == ("10.1234/Made.Up", 2011)
     assert (series.sources, series.detail) == ([source.key], None)
@@ -135,12 +135,12 @@ def test_other_workbooks_are_left_to_other_readers():
 def test_an_edition_that_does_not_fit_is_refused(sheet, row, column, cell, cause):
     tables = sheets()
     tables[sheet][row][column : column + 1] = [cell]
-    assert cause in " ".join(read(tables).problems)
+    assert cause in " ".join(read(tables).errors)
 
 
 def test_two_papers_under_one_doi_are_refused():
     tables = sheets({"Title": "Another paper"})
     tables["S-N"].append([8, 1000, 200, 0])
-    assert read(tables).problems == [
+    assert read(tables).errors == [
         "Sheet 'parameter', line 4 has the DOI of line 3, but another title."
     ]

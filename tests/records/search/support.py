@@ -9,7 +9,7 @@ from fatigue_db.records.search.parameters import GROUPS
 
 def selection_of(query):
     search = SeriesFilter(QueryDict(query) if isinstance(query, str) else query)
-    assert search.problems() == {}, query
+    assert search.parameter_errors() == {}, query
     return search.selection
 
 

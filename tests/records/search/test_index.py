@@ -11,7 +11,7 @@ from fatigue_db.entry.changes.restore import last_deletion, restore
 from fatigue_db.history.models import Change
 from fatigue_db.records.models import FatigueTest, Material, PostTreatment, Series, Source
 from fatigue_db.records.search import SeriesFilter
-from fatigue_db.records.search.facets import Facets, span_of
+from fatigue_db.records.search.facets import Facets, value_range_of
 from fatigue_db.records.search.index import cache, current_index
 from fatigue_db.records.search.index.build import read_frames
 from fatigue_db.records.search.matches import Matches
@@ -107,10 +107,13 @@ def test_counts_allow_for_the_copies_that_each_choice_would_leave(varied, query)
 
 def test_a_span_leaves_out_its_own_condition_only(varied):
     matches = Matches(selection_of("family=other&yield_min=>1000&stress_range=1"))
-    assert span_of(matches, "yield_min") is None
-    assert span_of(matches.without("stress_range"), "yield_min") == (15, 15)
+    assert value_range_of(matches, "yield_min") is None
+    assert value_range_of(matches.without("stress_range"), "yield_min") == (15, 15)
     stresses = series_named("End plate TC").tests.values_list("stress_range", flat=True)
-    assert span_of(matches.without("yield_min"), "stress_range") == (min(stresses), max(stresses))
+    assert value_range_of(matches.without("yield_min"), "stress_range") == (
+        min(stresses),
+        max(stresses),
+    )
 
 
 def delete_and_restore():

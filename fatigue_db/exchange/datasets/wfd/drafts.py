@@ -38,7 +38,7 @@ def source_key(row: Parameters) -> str:
 
 def source_draft(row: Parameters, place: str) -> SourceDraft:
     year = number(row[Column.YEAR])
-    values = _known(
+    values = _non_empty(
         title=row[Column.TITLE],
         authors=row[Column.AUTHORS],
         publisher=row[Column.PUBLICATION],
@@ -66,7 +66,7 @@ def series_draft(key: int, row: Parameters, place: str) -> SeriesDraft:
         place,
         sources=[source_key(row)],
         parts={name: rows for name, rows in parts.items() if rows},
-        properties=_known(plate_thickness=thickness),
+        properties=_non_empty(plate_thickness=thickness),
         # Includes the paper, so that a renumbered edition does not match another paper's series.
         origin=f"wfd:{source_key(row)}#{key}",
     )
@@ -110,7 +110,7 @@ def _series_values(row: Parameters) -> Values:
         # A number here is a temperature in the wrong column.
         "environment": "" if number(row[Column.ENVIRONMENT]) else row[Column.ENVIRONMENT],
     }
-    return _known(
+    return _non_empty(
         **{name: text for name, text in texts.items() if len(text) <= _max_length(name)},
         primary=False,
         remarks=REMARK,
@@ -132,5 +132,5 @@ def _max_length(name: str) -> int:
     return int(getattr(Series, name).field.max_length)
 
 
-def _known(**values: object) -> Values:
+def _non_empty(**values: object) -> Values:
     return {name: value for name, value in values.items() if value is not None and value != ""}

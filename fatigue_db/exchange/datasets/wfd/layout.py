@@ -134,7 +134,7 @@ def read_parameters(table: Table, errors: list[str]) -> dict[int, Parameters]:
     """Return the parameters by data set ID. Append an error to `errors` for each bad row."""
     by_id: dict[int, Parameters] = {}
     for line, row in table.records((ID, *Column)):
-        if (key := _whole(row.get(ID, ""))) is None:
+        if (key := _whole_number(row.get(ID, ""))) is None:
             errors.append(_cell_error(table, line, row, ID, "a whole number"))
         elif key in by_id:
             errors.append(f"{table.place(line)} repeats {ID} {key} of line {by_id[key].line}.")
@@ -149,7 +149,7 @@ def read_points(table: Table, errors: list[str]) -> dict[int, list[Point]]:
     """Return the tests by data set ID. Append an error to `errors` for each bad cell."""
     by_id: dict[int, list[Point]] = {}
     for line, row in table.records(TEST_COLUMNS):
-        key, flag = _whole(row.get(ID, "")), _whole(row.get(RUNOUT, ""))
+        key, flag = _whole_number(row.get(ID, "")), _whole_number(row.get(RUNOUT, ""))
         life, stress = _number(row.get(LIFE, "")), _number(row.get(STRESS, ""))
         checks = (
             (ID, key is not None, "a whole number"),
@@ -169,7 +169,7 @@ def read_points(table: Table, errors: list[str]) -> dict[int, list[Point]]:
 
 
 def data_set_ids(table: Table) -> set[int | None]:
-    return {_whole(row.get(ID, "")) for _, row in table.records()}
+    return {_whole_number(row.get(ID, "")) for _, row in table.records()}
 
 
 def _number(cell: Cell) -> float:
@@ -177,7 +177,7 @@ def _number(cell: Cell) -> float:
     return math.nan if value is None else float(value)
 
 
-def _whole(cell: Cell) -> int | None:
+def _whole_number(cell: Cell) -> int | None:
     value = _number(cell)
     return int(value) if value.is_integer() and 0 <= value <= MAX_ID else None
 

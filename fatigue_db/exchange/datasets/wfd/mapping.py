@@ -132,7 +132,7 @@ TREATMENTS = {
     Treatment.GALVANISED: r"hot dip galvani[sz]ing",
 }
 # Negated, done to some specimens only, done before welding, or done to the plate.
-UNCLEAR = (
+UNCLEAR_TREATMENT = (
     r"no\b|not\b|non\b|un(treated|peened)|without(?! pre stress| coating)|or\b|some\b|as welded|"
     r"before|prior|pre weld|stretch|groove|t\d{2,4}\b|(base|parent) (metal|material)(?!\))|"
     r"optional|vs\b|versus|compar|various|either|simulat|substrate|powder"
@@ -148,12 +148,12 @@ UNCLEAR_LOADING = r"cross tension|peel|multi ?axial|bi ?axial|combined|pressure|
 CONSTANT = r"constant( (load|stress|strain|force))? (amplitude|range)|constant$|cal?\b"
 VARIABLE = r"variable(?! r\b)|val?\b|spectr|gauss|random|(over|under) ?load|block|two (step|level)"
 CORROSIVE = r"nacl|sea ?water|salt|saline|corrosi"
-MIN_THICKNESS, THICKEST = 0.05, 200
+MIN_THICKNESS, MAX_THICKNESS = 0.05, 200
 MIN_TEMPERATURE, MAX_TEMPERATURE = -273.15, 1500
 
 
 @lru_cache(maxsize=4096)
-def plain(text: str) -> str:
+def normalised(text: str) -> str:
     """Return the text in lower case, with one kind of dash and no final full stop or comma.
 
     Return "" if it is too long to map.
@@ -165,11 +165,11 @@ def plain(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> str:
-    """Return the text normalised as by `plain`, and with hyphens as spaces."""
-    return " ".join(unicodedata.normalize("NFKC", plain(text)).replace("-", " ").split())
+    """Return the text normalised as by `normalised`, and with hyphens as spaces."""
+    return " ".join(unicodedata.normalize("NFKC", normalised(text)).replace("-", " ").split())
 
 
-def has(pattern: str, text: str) -> bool:
+def matches(pattern: str, text: str) -> bool:
     """Return whether the pattern matches at the start of any word."""
     return _word_start_pattern(pattern).search(text) is not None
 
@@ -188,7 +188,7 @@ def _word_start_pattern(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{pattern})")
 
 
-def only(meanings: list[Meaning]) -> Meaning | None:
+def single(meanings: list[Meaning]) -> Meaning | None:
     """Return the meaning if there is exactly one, or else None."""
     return meanings[0] if len(meanings) == 1 else None
 
@@ -201,17 +201,17 @@ def joint_type(joint: str, method: str) -> JointType | None:
     for specific, general in REFINEMENTS:
         if specific in joints and general in joints:
             joints.remove(general)
-    kind = only(joints)
-    if kind is None or has(UNCLEAR_JOINT, text):
+    kind = single(joints)
+    if kind is None or matches(UNCLEAR_JOINT, text):
         return None
-    if kind != JointType.LONGITUDINAL_ATTACHMENT and has("longitudinal|parallel", text):
+    if kind != JointType.LONGITUDINAL_ATTACHMENT and matches("longitudinal|parallel", text):
         return None
-    if kind == JointType.BUTT and has("fillet", text):
+    if kind == JointType.BUTT and matches("fillet", text):
         return None
-    if kind == JointType.LAP and has("spot|rsw", words(method)):
+    if kind == JointType.LAP and matches("spot|rsw", words(method)):
         return JointType.SPOT
     # The catalogue reserves "cruciform" and "T-joint" for welds that carry the load.
-    if kind in (JointType.CRUCIFORM, JointType.T_JOINT) and has(NOT_LOAD_CARRYING, text):
+    if kind in (JointType.CRUCIFORM, JointType.T_JOINT) and matches(NOT_LOAD_CARRYING, text):
         return JointType.TRANSVERSE_ATTACHMENT
     return kind
 
@@ -222,9 +222,9 @@ def weld_shape(joint: str, kind: JointType | None) -> WeldShape | None:
     if kind == JointType.SPOT:
         return WeldShape.SPOT
     if kind == JointType.BUTT:
-        partial = has("partial|incomplete", text)
+        partial = matches("partial|incomplete", text)
         return WeldShape.PARTIAL_BUTT if partial else WeldShape.BUTT
-    fillet = has("fillet", text) and not has("butt|groove|(?<!non )penetrat|k\\b", text)
+    fillet = matches("fillet", text) and not matches("butt|groove|(?<!non )penetrat|k\\b", text)
     return WeldShape.FILLET if fillet else None
 
 
@@ -236,10 +236,10 @@ def process(method: str) -> str | None:
     if "13" in codes and {"131", "135"} & set(codes):
         codes.remove("13")
     # A comma outside brackets separates two processes, one of which may have no pattern here.
-    if has(UNCLEAR_PROCESS, text) or "," in re.sub(r"\(.*\)", "", text):
+    if matches(UNCLEAR_PROCESS, text) or "," in re.sub(r"\(.*\)", "", text):
         return None
-    code = only(codes)
-    return None if code in CONTRADICTIONS and has(CONTRADICTIONS[code], text) else code
+    code = single(codes)
+    return None if code in CONTRADICTIONS and matches(CONTRADICTIONS[code], text) else code
 
 
 def filler(material: str) -> str | None:
@@ -248,8 +248,14 @@ def filler(material: str) -> str | None:
     The column sometimes repeats the base metal, which is not a filler.
     """
     text = words(material)
-    consumable = has(r"filler|wire|electrode|aws\b|er ?\d{2,4}|union x|autrod|g ?[34] ?si", text)
-    return material if consumable and not has(r"no\b|none|not\b|without|autogenous", text) else None
+    consumable = matches(
+        r"filler|wire|electrode|aws\b|er ?\d{2,4}|union x|autrod|g ?[34] ?si", text
+    )
+    return (
+        material
+        if consumable and not matches(r"no\b|none|not\b|without|autogenous", text)
+        else None
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -259,19 +265,19 @@ def failure_location(location: str) -> FailureLocation | None:
     The text describes a whole series, so only then does it apply to each failure.
     """
     text = words(location)
-    named = only(
+    named = single(
         mentioned(
             {candidate: rf"(?:{pattern})\b" for candidate, pattern in LOCATIONS.items()}, text
         )
     )
-    if named is None or has(SECOND_LOCATION, text):
+    if named is None or matches(SECOND_LOCATION, text):
         return None
     return named if re.fullmatch(f"(?:{LOCATIONS[named]}){LOCATION_QUALIFIER}", text) else None
 
 
 def number(text: str, unit: str = "") -> float | None:
     """Return the text as a number, or None. The number may be followed by `unit`."""
-    match = re.fullmatch(rf"(-?{UNSIGNED}) ?(?:{unit})?", plain(text))
+    match = re.fullmatch(rf"(-?{UNSIGNED}) ?(?:{unit})?", normalised(text))
     return float(match[1]) if match else None
 
 
@@ -280,7 +286,9 @@ def span(text: str, unit: str, low: float, high: float) -> tuple[float, float] |
 
     Return None for other text, and for values outside `low` to `high`.
     """
-    match = re.fullmatch(rf"({UNSIGNED})(?: ?(?:-|to) ?({UNSIGNED}))? ?(?:{unit})?", plain(text))
+    match = re.fullmatch(
+        rf"({UNSIGNED})(?: ?(?:-|to) ?({UNSIGNED}))? ?(?:{unit})?", normalised(text)
+    )
     if not match:
         return None
     first, last = float(match[1]), float(match[2] or match[1])
@@ -292,7 +300,7 @@ def stress_ratio(text: str) -> float | None:
 
     The invalid ratio 1 is returned too, so that the caller can flag it as a doubt.
     """
-    text = plain(text)
+    text = normalised(text)
     if text == "-∞":
         return math.inf
     if re.fullmatch(r"fully reversed( loading)?|-1 \(symmetric[a-z ]*\)", text):
@@ -332,13 +340,13 @@ def _metals(text: str) -> list[tuple[MaterialFamily | None, str]]:
 
 def _family(name: str) -> MaterialFamily | None:
     families = mentioned(FAMILIES, name)
-    if has(MIXED, name):
+    if matches(MIXED, name):
         return None
-    if has(r"steels?\b", name) and MaterialFamily.STAINLESS not in families:
+    if matches(r"steels?\b", name) and MaterialFamily.STAINLESS not in families:
         if not families:
-            return None if has(MAYBE_STAINLESS, name) else MaterialFamily.STEEL
+            return None if matches(MAYBE_STAINLESS, name) else MaterialFamily.STEEL
         return MaterialFamily.STEEL if families == [MaterialFamily.STEEL] else None
-    return only(families)
+    return single(families)
 
 
 def _strengths(yield_strength: str, tensile_strength: str) -> Values:
@@ -364,7 +372,7 @@ def treatments(processing: str) -> tuple[Treatment, ...]:
     # Grinding at the end of a list of machining steps prepares the specimen, not the weld.
     if named == [Treatment.GROUND] and text.endswith(", grinding"):
         return ()
-    return () if has(UNCLEAR, text) or len(named) > MAX_PARTS else tuple(named)
+    return () if matches(UNCLEAR_TREATMENT, text) or len(named) > MAX_PARTS else tuple(named)
 
 
 @lru_cache(maxsize=4096)
@@ -374,7 +382,7 @@ def loading(test_type: str) -> Loading | None:
     Two kinds in one text may be a combination or a list of separate tests.
     """
     text = words(test_type)
-    return None if has(UNCLEAR_LOADING, text) else only(mentioned(LOADINGS, text))
+    return None if matches(UNCLEAR_LOADING, text) else single(mentioned(LOADINGS, text))
 
 
 @lru_cache(maxsize=4096)
@@ -382,10 +390,12 @@ def constant_amplitude(*texts: str) -> bool | None:
     """Return True for constant amplitude, False for variable, and None if it is unclear."""
     phrases = [words(text) for text in texts]
     # "Constant and variable amplitude" names both.
-    constant = any(has(f"{CONSTANT}|constant (and|or)", text) for text in phrases)
-    variable = any(has(VARIABLE, text) for text in phrases)
+    constant = any(matches(f"{CONSTANT}|constant (and|or)", text) for text in phrases)
+    variable = any(matches(VARIABLE, text) for text in phrases)
     return (
-        None if constant == variable or any(has(r"non?\b|not\b", t) for t in phrases) else constant
+        None
+        if constant == variable or any(matches(r"non?\b|not\b", t) for t in phrases)
+        else constant
     )
 
 
@@ -395,7 +405,11 @@ def corrosive(environment: str) -> bool | None:
     Air does not give False: the specimens may have corroded before the test.
     """
     text = words(environment)
-    return True if has(CORROSIVE, text) and not has(r"non?\b|not\b|without|or\b", text) else None
+    return (
+        True
+        if matches(CORROSIVE, text) and not matches(r"non?\b|not\b|without|or\b", text)
+        else None
+    )
 
 
 def temperature(text: str) -> float | None:
@@ -410,7 +424,7 @@ def plate_thickness(text: str, specimen: str, test_type: str) -> float | None:
     For a round specimen the column gives a diameter, or the plate that it was cut from.
     """
     value = number(text, "mm")
-    is_round = has(r"round|cylind|rod\b|(re)?bars?\b|hour ?glass|wire", words(specimen))
-    if is_round or has("rota", words(test_type)):
+    is_round = matches(r"round|cylind|rod\b|(re)?bars?\b|hour ?glass|wire", words(specimen))
+    if is_round or matches("rota", words(test_type)):
         return None
-    return value if value is not None and MIN_THICKNESS <= value <= THICKEST else None
+    return value if value is not None and MIN_THICKNESS <= value <= MAX_THICKNESS else None

@@ -55,14 +55,14 @@ def doubts_of(
     shared = dict(_series_doubts(points, ratio, constant))
     first_lines: dict[tuple[float, float, bool], int] = {}
     for point in points:
-        doubts = dict((*_about_stress(point, ratio, tensile), *_about_life(point)))
+        doubts = dict((*_stress_doubts(point, ratio, tensile), *_life_doubts(point)))
         first = first_lines.setdefault((point.life, point.stress, point.runout), point.line)
         if first != point.line:
             doubts[Reason.REPEATED] = f"It repeats line {first} of the workbook's sheet."
         yield doubts | shared
 
 
-def _about_stress(
+def _stress_doubts(
     point: Point, ratio: float | None, tensile: float | None
 ) -> Iterator[tuple[Reason, str]]:
     # R = 1 is stored as unknown. An unknown R may be −1, and no user is there to look it up.
@@ -76,7 +76,7 @@ def _about_stress(
         yield Reason.ABOVE_STRENGTH, f"The stress is far above the tensile strength, {strength}."
 
 
-def _about_life(point: Point) -> Iterator[tuple[Reason, str]]:
+def _life_doubts(point: Point) -> Iterator[tuple[Reason, str]]:
     cycles, oddity = round(point.life), odd_life(point.life, point.runout, STOPS)
     if oddity is OddLife.EARLY_RUNOUT:
         yield Reason.EARLY_RUNOUT, f"A run-out at only {cycles:,} cycles may be a failure."

@@ -31,19 +31,19 @@ def read_wfd(sheets: list[Sheet]) -> Bundle | None:
     bundle = Bundle(f"{NAME}, in an edition that cannot be read.", tests_are_judged=True)
     test_table = tables.get(layout.TEST_SHEET)
     if test_table is None:
-        bundle.problems.append(
+        bundle.errors.append(
             f"{NAME} needs a sheet {layout.TEST_SHEET!r} with the column {layout.ID!r}."
         )
         return bundle
-    bundle.problems += layout.heading_errors(parameter_table, list(Column), others_allowed=True)
-    bundle.problems += layout.heading_errors(test_table, layout.TEST_COLUMNS, others_allowed=False)
-    if bundle.problems:
+    bundle.errors += layout.heading_errors(parameter_table, list(Column), others_allowed=True)
+    bundle.errors += layout.heading_errors(test_table, layout.TEST_COLUMNS, others_allowed=False)
+    if bundle.errors:
         return bundle
 
-    rows = layout.read_parameters(parameter_table, bundle.problems)
-    points = layout.read_points(test_table, bundle.problems)
-    if not points and not bundle.problems:
-        bundle.problems.append(f"Sheet {test_table.sheet.name!r} holds no tests.")
+    rows = layout.read_parameters(parameter_table, bundle.errors)
+    points = layout.read_points(test_table, bundle.errors)
+    if not points and not bundle.errors:
+        bundle.errors.append(f"Sheet {test_table.sheet.name!r} holds no tests.")
     reasons = _add_records(bundle, parameter_table, rows, test_table, points)
     other_sheets = [
         sheet for sheet in sheets if sheet not in (parameter_table.sheet, test_table.sheet)
@@ -77,7 +77,7 @@ def _add_records(
     first_rows: dict[str, Parameters] = {}
     for key, tests in sorted(points.items()):
         if (row := rows.get(key)) is None:
-            bundle.problems.append(
+            bundle.errors.append(
                 f"{test_table.place(tests[0].line)}: sheet {parameter_table.sheet.name!r} has no "
                 f"{layout.ID} {key}."
             )
@@ -87,7 +87,7 @@ def _add_records(
         if first is row:
             bundle.sources.append(drafts.source_draft(row, place))
         elif first[Column.TITLE].casefold() != row[Column.TITLE].casefold():
-            bundle.problems.append(f"{place} has the DOI of line {first.line}, but another title.")
+            bundle.errors.append(f"{place} has the DOI of line {first.line}, but another title.")
         series = drafts.series_draft(key, row, place)
         series.test_sheet = test_table.sheet.name
         reasons += drafts.add_tests(series, row, tests)

@@ -13,7 +13,7 @@ import numpy as np
 from evaluation.arrays import Flags
 from fatigue_db.common import database
 from fatigue_db.common.id_lists import IdList
-from fatigue_db.history.marks import Mark, changed_between, present_mark
+from fatigue_db.history.marks import HistoryMark, changed_between, current_mark
 from fatigue_db.records.models import Series, Source
 from fatigue_db.records.search.copies import repeated_tests
 from fatigue_db.records.search.index.build import read_frames
@@ -72,7 +72,7 @@ class Index:
 @dataclass(frozen=True)
 class _CachedIndex:
     index: Index
-    mark: Mark
+    mark: HistoryMark
     read_at: float
 
     @property
@@ -88,14 +88,14 @@ def current_index() -> Index:
     """Return the index, including every change that the history recorded before the call."""
     global _kept
     cached = _kept
-    if cached and not cached.has_expired and cached.mark == present_mark():
+    if cached and not cached.has_expired and cached.mark == current_mark():
         return cached.index
     with _refresh_lock, database.snapshot():
-        _kept = _refresh(_kept, present_mark())
+        _kept = _refresh(_kept, current_mark())
         return _kept.index
 
 
-def _refresh(cached: _CachedIndex | None, mark: Mark) -> _CachedIndex:
+def _refresh(cached: _CachedIndex | None, mark: HistoryMark) -> _CachedIndex:
     """Read only the changed records if the history identifies them, and otherwise everything."""
     if cached and not cached.has_expired:
         if cached.mark == mark:

@@ -5,7 +5,7 @@ import pytest
 from django.core.management import call_command
 from django.db.models import F
 
-from fatigue_db.duplicates.lookup import Candidate, resembling
+from fatigue_db.duplicates.lookup import Candidate, warnings_for_candidates
 from fatigue_db.duplicates.models import Pair, Scan, current_pairs
 from fatigue_db.duplicates.scan import scan_everything
 from fatigue_db.entry.changes.restore import last_deletion, restore
@@ -100,18 +100,18 @@ def test_a_confirmed_pair_that_is_no_longer_suspect_keeps_what_still_agrees(orig
 def test_unsaved_series_are_told_what_they_resemble(original):
     figure = Candidate([*misread(STRESS), None], [*misread(CYCLES), None], [*FAILURES, False])
     other = Candidate(STRESS, [3 * life for life in CYCLES], FAILURES, name="Longer")
-    told = resembling([figure, other, Candidate([], [], []), other])
+    told = warnings_for_candidates([figure, other, Candidate([], [], []), other])
     assert [len(sentences) for sentences in told] == [1, 0, 0, 1]
     assert f"the stored series “Original” (ID {original.pk}). All 9 tests" in told[0][0]
     assert "“Longer”, which comes with it" in told[3][0]
-    assert resembling([]) == []
+    assert warnings_for_candidates([]) == []
 
 
 def test_an_edit_is_warned_neither_of_itself_nor_of_a_known_pair(original, pair):
     edited = Candidate(STRESS, CYCLES, FAILURES, ignore=original.pk)
-    assert resembling([edited]) == [[]]
+    assert warnings_for_candidates([edited]) == [[]]
     pair.delete()
-    [[sentence]] = resembling([edited])
+    [[sentence]] = warnings_for_candidates([edited])
     assert "“Copy”" in sentence
 
 
@@ -119,5 +119,5 @@ def test_many_candidates_take_few_queries(original, django_assert_max_num_querie
     made = invented(np.random.default_rng(5), 200).values()
     candidates = [Candidate(one.stress, one.cycles, one.runout) for one in made]
     with django_assert_max_num_queries(3):
-        told = resembling([*candidates, Candidate(STRESS, CYCLES, FAILURES)])
+        told = warnings_for_candidates([*candidates, Candidate(STRESS, CYCLES, FAILURES)])
     assert "“Original”" in told[-1][0]

@@ -7,7 +7,7 @@ from django.utils import timezone
 from fatigue_db.analysis.models import Evaluation
 from fatigue_db.jobs import queues
 from fatigue_db.jobs.claims import HEARTBEAT_TIMEOUT
-from fatigue_db.jobs.watchdog import wake_for_stranded_jobs
+from fatigue_db.jobs.watchdog import resend_lost_jobs
 from tests.live.faulting import OwnRedis
 from tests.live.processes import Installation
 
@@ -24,7 +24,7 @@ def server(tmp_path, settings):
 def messages_after_a_long_wait(server):
     for _ in range(5):
         Evaluation.objects.update(last_sign_of_life=timezone.now() - 2 * HEARTBEAT_TIMEOUT)
-        wake_for_stranded_jobs()
+        resend_lost_jobs()
     return [server.llen(queues.queue_name(lane)) for lane in ("small", "long")]
 
 

@@ -26,7 +26,7 @@ def fail_at_the_last_step(monkeypatch, error):
         assert len(stresses_of("own")) == 4
         raise error
 
-    monkeypatch.setattr(store, "found_repeats", fail)
+    monkeypatch.setattr(store, "duplicate_warnings", fail)
 
 
 def test_an_error_at_the_last_step_leaves_nothing(waiting, monkeypatch):
@@ -49,9 +49,9 @@ def test_a_job_that_loses_the_database_is_run_again(waiting, monkeypatch):
     with monkeypatch.context() as patch:
         fail_at_the_last_step(patch, OperationalError)
         tasks.ImportJob.execute(waiting)
-    assert (holdings(), claims.requeue_silent(Import.objects.all())) == (before, [])
+    assert (holdings(), claims.requeue_timed_out(Import.objects.all())) == (before, [])
     let_fall_silent()
-    assert claims.requeue_silent(Import.objects.all()) == [waiting]
+    assert claims.requeue_timed_out(Import.objects.all()) == [waiting]
     tasks.ImportJob.execute(waiting)
     assert (Import.objects.get().status, len(stresses_of("own"))) == ("done", 4)
 
@@ -89,7 +89,7 @@ def test_progress_rises_and_can_be_seen_while_it_stores(waiting, monkeypatch, co
     monkeypatch.setattr(tasks.ImportClaim, "_publish", publish_and_look)
     tasks.ImportJob.execute(waiting)
     assert seen == sorted(seen)
-    assert any(tasks.EXAMINING + 0.01 < share < 1 for share in seen)
+    assert any(tasks.EXAMINE_SHARE + 0.01 < share < 1 for share in seen)
 
 
 def test_only_unconfirmed_files_are_forgotten(send):

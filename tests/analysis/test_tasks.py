@@ -27,14 +27,14 @@ def test_a_running_job_is_not_taken_by_a_second_delivery(queued):
     assert tasks.EvaluationJob.claim(evaluation.pk)
     tasks.EvaluationJob.execute(evaluation.pk)
     assert state(evaluation) == ("running", 0)
-    assert claims.requeue_silent(Evaluation.objects.all()) == []
+    assert claims.requeue_timed_out(Evaluation.objects.all()) == []
 
 
 def test_a_silent_job_is_taken_over_and_its_first_worker_stores_nothing(queued):
     evaluation = queued("Worked example")
     slow = tasks.EvaluationJob.claim(evaluation.pk)
     let_fall_silent(evaluation)
-    assert claims.requeue_silent(Evaluation.objects.all()) == [evaluation.pk]
+    assert claims.requeue_timed_out(Evaluation.objects.all()) == [evaluation.pk]
     successor = tasks.EvaluationJob.claim(evaluation.pk)
     tasks.store(slow, evaluation, compute(evaluation, slow.report_progress))
     assert state(evaluation) == ("running", 0)
@@ -76,7 +76,7 @@ def test_a_job_that_loses_the_database_while_storing_is_run_again(queued, monkey
 
 def test_a_finished_job_is_never_queued_again(evaluated):
     let_fall_silent(evaluated("Worked example"))
-    assert claims.requeue_silent(Evaluation.objects.all()) == []
+    assert claims.requeue_timed_out(Evaluation.objects.all()) == []
 
 
 def test_a_job_that_keeps_killing_its_worker_ends_as_failed(queued):
