@@ -13,7 +13,7 @@ from evaluation.wording import counted, listed
 
 FEW_FAILURES = 10
 EXTRAPOLATION_FACTOR = 2
-# Several longest lives at the same multiple of this may be unmarked run-outs.
+# If several tests share the longest life, and it is a multiple of this, they may be run-outs.
 ROUND_COUNT = 1e6
 # The codes of tests that are left out because their source does not report enough.
 INCOMPLETE_REPORTS = ("no_cycles_for_criterion", "location_not_reported")

@@ -217,7 +217,7 @@ class LowCycleLife:
 
 
 def mean_stress_factor(mean_stress: float) -> float:
-    """Return k = M (M + 2), with M = 0.3, or a third of that for a negative mean stress."""
+    """Return k = M (M + 2), where M is 0.3, or 0.1 for a negative mean stress."""
     sensitivity = MEAN_STRESS_SENSITIVITY / (1 if mean_stress >= 0 else 3)
     return sensitivity * (sensitivity + 2)
 

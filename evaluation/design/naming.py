@@ -211,7 +211,7 @@ def _parse_category(family: Family, category: Any) -> tuple[str, float]:
     if not family.categories:
         strength = number("category", "The strength in MPa", category, *STRENGTH_RANGE)
         return f"{strength:.10g}", strength
-    # A starred category is its plain number, unless the family that raises it is chosen.
+    # The star of a category such as 36* is dropped. Only the family "en-starred" raises it a step.
     text = re.sub(
         r"^FAT ?|\*$|\.0+$", "", str("" if category is None else category).strip().upper()
     )

@@ -12,7 +12,7 @@ from evaluation.errors import EvaluationError, not_converged
 from evaluation.observations import Observations
 from evaluation.random_limit.model import NODES, Model
 
-# The search runs over β₀, β₁, ln σ, μ_γ and ln σ_γ, with S in units of the failures' mean.
+# The search runs over β₀, β₁, ln σ, μ_γ and ln σ_γ, with S divided by the failures' geometric mean.
 SIGMA, MU, SPREAD = 2, 3, 4
 LEAST_SIGMA = 0.01
 LOWER = np.array([-500, -50, math.log(LEAST_SIGMA), math.log(0.02), math.log(0.002)])

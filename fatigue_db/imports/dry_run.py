@@ -20,7 +20,8 @@ from fatigue_db.plots.grouped_diagram import grouped_diagram
 from fatigue_db.plots.thinning import even_sample
 from fatigue_db.records.models import CYCLE_FIELDS
 
-# The approximate share of the time before storing begins or, in a dry run, the duplicate search.
+# The share of the progress bar for reading and validating. The rest is for storing or, in a dry
+# run, for the duplicate search.
 EXAMINE_SHARE, DRY_RUN_EXAMINE_SHARE = 0.35, 0.55
 
 
@@ -28,8 +29,8 @@ EXAMINE_SHARE, DRY_RUN_EXAMINE_SHARE = 0.35, 0.55
 class Examined:
     """The result of `examine`.
 
-    `can_be_plotted` is true if all the records that could be read are valid, and no question is
-    open.
+    `can_be_plotted` is true if there is no error and no open question. Unreadable rows of a plain
+    file do not count as errors here, as the plot leaves them out.
     """
 
     report: Report

@@ -21,7 +21,7 @@ COPIED_FIELDS = (
 )
 LOCATIONS = frozenset(FailureLocation.values)
 COUNTS = frozenset(CYCLE_FIELDS.values())
-# A smaller fraction of a cycle comes from converting thousands of cycles, not from the file.
+# In cycles. A count this near a whole number gets no warning: the rest is noise from a conversion.
 ROUNDING_NOISE = 1e-3
 SOURCE_KEY = "source"
 NOTES_HEADING = "Notes in the file"
@@ -56,7 +56,8 @@ def plain_bundle(read: ReadTests, table: Table, file_name: str, options: Options
             test_sheet=table.sheet.name,
         )
         tests.fill(draft, rows, {h: cells for h, cells in unused.items() if h not in shared})
-        # Derived from the tests, so that it is recognised under any file name and after any edit.
+        # Derived from the tests, so that the series is recognised under any file name, and even
+        # after the stored one was edited.
         draft.origin = _origin([label, matching.measurements_digest(draft.tests)])
         bundle.series.append(draft)
     bundle.sources.append(_source(bundle, file_name, options.source))

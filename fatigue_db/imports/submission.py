@@ -66,8 +66,9 @@ def may_continue(user: Any, job: Import) -> bool:
 def run_again(user: User, route: str, job: Import, options: Options, dry_run: bool) -> Import:
     """Restart a finished job, as a dry run with other options or as the real import.
 
-    Of two simultaneous calls, one raises ConflictError. It also raises the same errors for options
-    and quota as `submit`.
+    Raise PermissionDenied unless `may_continue`, and ConflictError if the job is already stored or
+    is running, as for the second of two simultaneous calls. Options and quota are checked as in
+    `submit`.
     """
     if not may_continue(user, job):
         raise PermissionDenied(NOT_YOURS)

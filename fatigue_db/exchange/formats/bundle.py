@@ -49,8 +49,8 @@ class SeriesDraft:
 class Bundle:
     """All the records read from one file.
 
-    `reading` describes how the file was read. `errors` are errors: if there is one, nothing may
-    be imported.
+    `reading` describes how the file was read. If there is anything in `errors`, nothing may be
+    imported.
     """
 
     reading: str

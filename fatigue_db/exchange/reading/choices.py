@@ -75,7 +75,8 @@ class Choices:
     stress_is : {"range", "amplitude", "maximum", "peak"}, optional
         What the stress column contains. A peak is the largest absolute stress of a cycle.
     stress_unit : str, optional
-        The unit of the file's stresses, such as "MPa" or "ksi".
+        The unit of the file's stresses, such as "MPa" or "ksi". If only some of their headings name
+        a known unit, it applies to the others. The same holds for `cycles_unit`.
     stress_ratio : float, optional
         The stress ratio R of the tests that have none.
     cycles_unit : str, optional

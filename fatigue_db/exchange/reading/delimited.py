@@ -49,7 +49,7 @@ def read_delimited(text: str, encoding: str, separator: str | None = None) -> Sh
         names = {mark: name for name, mark in DELIMITERS.items()}
         separator = separator or names.get(declared[1])
         text = text[declared.end() - 1 :]
-    # Empty lines do not count as rows, but reject a file with so many that reading would be slow.
+    # Allow three times as many lines as rows: empty lines are no rows, but they take time to read.
     require_within_limits(text.count("\n") // 3, 0, 0)
     if separator in (None, SPACES):
         sample = _sample_lines(text)

@@ -100,7 +100,7 @@ def _heading_texts(row: list[Cell], separator: str | None) -> list[str]:
     texts[0] = texts[0].lstrip("#/% ")
     if len(texts) > 1:
         return texts
-    # Headings in a comment are often use a different separator from the numbers.
+    # Headings in a comment often use a different separator from the numbers.
     line = cell_text(row[0]).lstrip("#/% ")
     for pattern in (r"\s*[,;\t|]\s*", r"\s{2,}", r"\s+(?![(\[])"):
         parts = re.split(pattern, line)

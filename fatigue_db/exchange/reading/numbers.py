@@ -112,7 +112,7 @@ class NumberColumn:
     def shrunk_by(self, mark: str) -> list[str]:
         """Return the ambiguous cells that this mark reads as the smaller value: "420.000" as 420.
 
-        Returns none if a cell such as "1077000.000" shows that the column has three decimals.
+        Returns [] if a cell such as "1077000.000" shows that the column has three decimals.
         """
         if any(re.fullmatch(r"\d{4,}[.,]\d{3}", cell) for cell in self.differing):
             return []

@@ -62,7 +62,8 @@ PATH_ANSWERS = {
     "strain_unit": {"ratio": "mm/mm", "percent": "%", "permille": "‰", "micro": "µm/m"},
 }
 USUAL_UNITS = {"distance": "mm", "stress": "MPa", "strain": "ratio"}
-# 5 % at 500 MPa. A strain in per cent exceeds this even where it is elastic.
+# The largest plausible strain (mm/mm) per MPa of stress: 5 % at 500 MPa. A strain in per cent that
+# is misread as mm/mm exceeds it, even if it is only elastic.
 MAX_STRAIN_FOR_EACH_MPA = 1e-4
 EMPTY = "There is no table of numbers."
 ADVICE = (

@@ -180,7 +180,8 @@ def read_flags(
         findings.notes.append(f"{column.label} is empty")
     if yes_no_cells and yes_means == "failure":
         findings.convert(column, "yes is a failure")
-    # A blank means the outcome that the column never states. If it states both, a blank is unclear.
+    # A blank is a failure if no cell states one. It is a run-out if yes means a failure and no cell
+    # states a run-out. Otherwise it is unclear.
     if False not in stated.values():
         return stated, False
     if yes_no_cells and yes_means == "failure" and True not in stated.values():

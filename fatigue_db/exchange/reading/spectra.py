@@ -42,7 +42,8 @@ class ReadSpectrum:
     """The blocks of a spectrum, and how they were read.
 
     `stress_range` (MPa) and `cycles` have one value for each block, or None where it cannot be
-    read. `problems` are the error messages. The last five fields are otherwise as in ReadTests.
+    read. `problems` are the error messages. `reading`, `warnings`, `mapping` and `questions` are as
+    in ReadTests.
     """
 
     stress_range: Values

@@ -361,7 +361,7 @@ def _strengths(yield_strength: str, tensile_strength: str) -> Values:
 
 @lru_cache(maxsize=4096)
 def treatments(processing: str) -> tuple[Treatment, ...]:
-    """Return the post-weld treatments that the text names, or none if it is unclear."""
+    """Return the post-weld treatments that the text names, or () if it is unclear."""
     text = words(processing)
     if re.fullmatch(r"as welded( \(aw\))?( condition| state)?", text):
         return (Treatment.NONE,)

@@ -22,7 +22,7 @@ SECONDARY_DATA_WARNING = (
 def read_wfd(sheets: list[Sheet]) -> Bundle | None:
     """Return the workbook's records, or None if the sheets are not that workbook.
 
-    An edition with an unknown layout gives a bundle with errors in `problems`.
+    An edition with an unknown layout gives a bundle with `errors`.
     """
     tables = {table.sheet.name: table for table in map(layout.table_of, sheets) if table}
     parameter_table = next(filter(_is_parameter_table, tables.values()), None)
