@@ -28,8 +28,11 @@ NO_LIMIT = 1e15
 
 @dataclass(frozen=True)
 class Scenario:
-    """With `between`, half the variance lies between the series. `bent` takes the laminate's
-    curve in place of the line."""
+    """One way to simulate a sample of `n` tests.
+
+    With `between`, half the variance lies between the series. With `bent`, the lives follow the
+    laminate's curve in place of the straight line.
+    """
 
     n: int
     runouts: bool = False
@@ -60,8 +63,11 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Coverage:
-    """Over the trials with a result: the mean of the true survival at Δσc, and the share in
-    which that is at least 95 %."""
+    """How well a method's Δσc holds, over the `results` trials that gave a result.
+
+    `survival` is the mean of the true survival probability at Δσc. `confidence` is the share of
+    these trials in which it is at least 95 %.
+    """
 
     results: int
     survival: float
@@ -69,7 +75,7 @@ class Coverage:
 
 
 def coverage(scenario: Scenario, method: str, trials: int, slope: str | None = None) -> Coverage:
-    """Every method gets the same samples."""
+    """Simulate a method's coverage. The seed is fixed, so every method gets the same samples."""
     # The simulated line holds at any life, so that only run-outs censor.
     limit = NO_LIMIT if METHODS[method].takes("runout_limit") else None
     options = Options(method, slope=slope, runout_limit=limit)

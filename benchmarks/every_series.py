@@ -16,7 +16,7 @@ RESULT = "result"
 
 
 def runs() -> Iterator[Options]:
-    """Each method, with a fixed and with a free slope where it takes them."""
+    """Yield the options for each method, with a fixed and a free slope where it takes them."""
     for method in METHODS.values():
         yield Options(method.name, slope=3 if "slope" in method.options else None)
         if method.fits_slope:
@@ -24,7 +24,7 @@ def runs() -> Iterator[Options]:
 
 
 def require_sound(result: Result, sample: Sample) -> None:
-    """Checks the numbers, and also the steps, the curves and the table of tests."""
+    """Assert that a result's numbers, steps, curves and table of tests are finite and sound."""
     stored = json.dumps(result.as_dict(), allow_nan=False)
     assert Result.from_dict(json.loads(stored)) == result
     assert 0 < result.strength_characteristic <= result.strength_mean
@@ -41,7 +41,7 @@ def require_sound(result: Result, sample: Sample) -> None:
 
 
 def outcomes(samples: list[Sample], options: Options) -> Counter[str]:
-    """How many samples gave a result, and how many each refusal. Anything else raises."""
+    """Count the samples that give a result, and those that give each error code."""
     tally: Counter[str] = Counter()
     for sample in samples:
         try:
@@ -55,7 +55,7 @@ def outcomes(samples: list[Sample], options: Options) -> Counter[str]:
 
 
 def samples_by_method(workbook: Workbook) -> dict[str, list[Sample]]:
-    """Each series on its own, but for `between-series` the series of each source together."""
+    """Return each method's samples: one per series, or one per source for `between-series`."""
     each = list(workbook.samples(workbook.series))
     return {
         **dict.fromkeys(METHODS, each),

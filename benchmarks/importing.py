@@ -30,7 +30,10 @@ def readings(path: Path) -> list[Cost]:
 
 
 def measure(path: Path, postgresql_url: str | None, runs: int) -> tuple[Cost, Cost, str]:
-    """Reading, importing, and what was imported. The readings surround each import."""
+    """Return the cost of reading the workbook, the cost of importing it, and the import's summary.
+
+    The reading is timed before and after each import, so that both see the same machine load.
+    """
     reads, imports = [], []
     for _ in range(runs):
         with measuring.installation(postgresql_url) as variables:

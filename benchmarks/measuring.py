@@ -1,4 +1,4 @@
-"""What the benchmarks share: the cost of a process, and installations to throw away."""
+"""What the benchmarks share: the cost of a process, and temporary installations."""
 
 import os
 import platform
@@ -23,7 +23,11 @@ BYTES_IN_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 @dataclass(frozen=True)
 class Cost:
-    """CPU time counts child processes, but no database server. Memory is the largest process'."""
+    """Wall time, CPU time and peak memory.
+
+    CPU time includes child processes, but no database server. Memory is that of the largest
+    process.
+    """
 
     seconds: float
     cpu_seconds: float
@@ -37,7 +41,7 @@ def cost_of_call(work: Callable[[], object]) -> Cost:
 
 
 def cost_of_process(command: Sequence[str], variables: Mapping[str, str]) -> tuple[Cost, str]:
-    """With its output. Raises CalledProcessError if it fails."""
+    """Run a command and return its cost and output. Raise CalledProcessError if it fails."""
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen(command, env=variables, stdout=output)
@@ -52,7 +56,7 @@ def cost_of_process(command: Sequence[str], variables: Mapping[str, str]) -> tup
 
 
 def typical(costs: Sequence[Cost]) -> Cost:
-    """The median times, and the most memory."""
+    """Return the median times and the highest peak memory."""
     return Cost(
         median(cost.seconds for cost in costs),
         median(cost.cpu_seconds for cost in costs),
@@ -62,7 +66,10 @@ def typical(costs: Sequence[Cost]) -> Cost:
 
 @contextmanager
 def installation(postgresql_url: str | None = None) -> Iterator[dict[str, str]]:
-    """The environment of a new one: on SQLite, or in a database of its own on that server."""
+    """Yield the environment variables of a temporary installation.
+
+    It uses SQLite, or a new database on the server at `postgresql_url`.
+    """
     with ExitStack() as cleanup:
         variables = {k: v for k, v in os.environ.items() if not k.startswith(OWN_SETTINGS)}
         variables["FATIGUE_DB_HOME"] = cleanup.enter_context(tempfile.TemporaryDirectory())

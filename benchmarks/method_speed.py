@@ -41,9 +41,9 @@ def against_pylife(workbook: Workbook) -> tuple[bool, str]:
         "`predict_each`": partial(evaluation.predict_each, *tests, series=workbook.series),
         "`EachSeries`": lambda: EachSeries(Sample(*tests, series_ids=workbook.series)).outcomes(),
     }
-    # Otherwise either side would be charged for the collector's walks through these tables.
+    # Otherwise both timings would include the garbage collector's scans of these tables.
     gc.freeze()
-    # Ours runs between the parts of the peer's loop, so that both meet the same load.
+    # Ours runs between the parts of the peer's loop, so that both see the same machine load.
     slopes: list[float | None] = []
     theirs, ours = 0.0, {name: [] for name in jobs}
     for part in np.array_split(np.arange(len(tables)), ROUNDS):

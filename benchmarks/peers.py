@@ -22,7 +22,7 @@ def pylife_table(sample: Sample) -> pd.DataFrame:
 
 
 def pylife_slope(table: pd.DataFrame) -> float | None:
-    """None where pyLife raises."""
+    """Return pyLife's slope, or None if pyLife raises an error."""
     with warnings.catch_warnings(action="ignore"):
         try:
             return float(Elementary(table).analyze()["k_1"])
@@ -31,7 +31,7 @@ def pylife_slope(table: pd.DataFrame) -> float | None:
 
 
 def lifelines_table(sample: Sample) -> pd.DataFrame:
-    """Censored at the run-out limit, as `likelihood` does."""
+    """Return the tests for lifelines, censored at the run-out limit as `likelihood` does."""
     cycles = sample.lives().cycles
     return pd.DataFrame(
         {
@@ -43,7 +43,7 @@ def lifelines_table(sample: Sample) -> pd.DataFrame:
 
 
 def lifelines_line(table: pd.DataFrame) -> tuple[float, float, float]:
-    """m, log a and s."""
+    """Return m, log a and s as lifelines fits them."""
     with warnings.catch_warnings(action="ignore"):
         found = LogNormalAFTFitter().fit(table, "cycles", "failed").params_
     return (
@@ -54,7 +54,7 @@ def lifelines_line(table: pd.DataFrame) -> tuple[float, float, float]:
 
 
 def statsmodels_components(log_a: Floats, series: list[int]) -> tuple[float, float, float]:
-    """μ, s_between and s_within, by REML."""
+    """Return μ, s_between and s_within as statsmodels fits them, by REML."""
     with warnings.catch_warnings(action="ignore"):
         found = MixedLM(log_a, np.ones(len(log_a)), series).fit(reml=True, method="powell")
     return found.fe_params[0], math.sqrt(found.cov_re[0, 0]), math.sqrt(found.scale)

@@ -82,7 +82,7 @@ TEMPLATES = [
     }
 ]
 
-# Static files are served from where they are installed, so no collect step can be forgotten.
+# Without SITE_URL, static files are served from where they are installed, with no collect step.
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [environment.ASSETS / "static"]
 WHITENOISE_USE_FINDERS = not SITE_URL

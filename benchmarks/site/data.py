@@ -1,4 +1,4 @@
-"""Workbooks to import: the open one or a made-up one of its size, and many times either."""
+"""Workbooks to import: the open one or a made-up one of its size, and multiples of either."""
 
 from pathlib import Path
 from typing import Any
@@ -55,7 +55,10 @@ def made_up() -> Sheets:
 
 
 def write(sheets: Sheets, times: int, path: Path) -> None:
-    """Each further copy has its own papers, and stresses and lives that are moved at random."""
+    """Write a workbook with `times` copies of the sheets' rows.
+
+    Each copy after the first has its own papers, and its stresses and lives are shifted at random.
+    """
     random = np.random.default_rng(times)
     options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(path, options) as book:

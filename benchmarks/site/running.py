@@ -30,7 +30,7 @@ class Site:
         return time.perf_counter() - started
 
     def seconds_after_an_edit(self, path: str) -> float:
-        """Of the first request after a test was changed."""
+        """Change a test, and time the first request after that."""
         test = f"{self.address}/api/v1/tests/1/"
         version = requests.get(test, headers=self.headers).json()["version"]
         change = {"version": version, "remarks": f"In place of version {version}"}
@@ -38,7 +38,7 @@ class Site:
         return self.seconds_to_get(path)
 
     def seconds_to_evaluate(self, **body: Any) -> float:
-        """From the POST until a GET says done."""
+        """Time an evaluation, from the POST until a GET says that it is done."""
         started = time.perf_counter()
         answer = requests.post(
             f"{self.address}/api/v1/evaluations/", json=body, headers=self.headers
@@ -52,7 +52,7 @@ class Site:
         return time.perf_counter() - started
 
     def peak_megabytes(self) -> float:
-        """Of the largest process so far. Needs Linux."""
+        """Return the peak memory so far of the site's largest process. Needs Linux."""
         found, peaks = list(self._processes), []
         for pid in found:
             folder = Path(f"/proc/{pid}")
@@ -64,8 +64,9 @@ class Site:
 
 @contextmanager
 def running(variables: Mapping[str, str]) -> Iterator[Site]:
-    """Where the variables name a Redis, with a worker and two web processes, as when hosted.
+    """Start the site, and stop it after the block.
 
+    If REDIS_URL is among the variables, it has a worker and two web processes, as when hosted.
     Pages are read without a sign-in.
     """
     variables = {**variables, "FATIGUE_DB_PUBLIC_READ": "1"}

@@ -40,7 +40,7 @@ class Measured:
 def measure(
     installations: Sequence[Mapping[str, str]], workbooks: Sequence[Path], reading_seconds: int
 ) -> list[Measured]:
-    """The small size, then the large. They take turns, so that both meet the same load."""
+    """Measure the small and the large site in turns, so that both see the same machine load."""
     small, large = found = [_imported(*one) for one in zip(installations, workbooks, strict=True)]
     with ExitStack() as cleanup:
         sites = [cleanup.enter_context(running(variables)) for variables in installations]
@@ -76,7 +76,10 @@ def _imported(variables: Mapping[str, str], workbook: Path) -> Measured:
 
 
 def _readers(site: Site, seconds: int) -> tuple[str, int]:
-    """Each asks again as soon as it has its answer."""
+    """Load the site with READERS clients, and return a summary and the number of errors.
+
+    Each client sends its next request as soon as it has a response.
+    """
     paths = [*PAGES.values(), "/", "/catalogue/", "/api/v1/series/", "/evaluations/1/"]
     started = time.perf_counter()
 

@@ -237,7 +237,7 @@ def stored_lives(outcome: Outcome) -> Lives:
 def sources_of(outcome: Outcome) -> list[dict[str, Any]]:
     """Return the outcome's sources, each with `id`, `name`, `citation` and its `series` IDs.
 
-    Older outcomes store only the names. `id` is then None.
+    `id` is None for series without a source, and in older outcomes, which store only the names.
     """
     sources: dict[Any, dict[str, Any]] = {}
     for facts in outcome.series:

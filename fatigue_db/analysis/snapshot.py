@@ -58,7 +58,7 @@ class SeriesFacts(TypedDict):
     # The slope m of its detail.
     slope: float | None
     traits: SeriesTraits
-    # Only in a series that has one, as text.
+    # The load spectrum as text, only in a series that has one.
     spectrum: NotRequired[str]
     # The keys below are not part of the fingerprint. Older outcomes lack the properties.
     properties: NotRequired[dict[str, float]]

@@ -65,7 +65,7 @@ def parse(text: str) -> Condition:
     """Split a condition into its "or" alternatives, and each of those into its "and" clauses.
 
     An empty text has no clauses, so it is always true. A comparison that cannot be parsed becomes a
-    `TextClause` clause, which evaluates to unknown.
+    `TextClause`, which evaluates to unknown.
     """
     return tuple(
         tuple(

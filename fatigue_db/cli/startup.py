@@ -13,8 +13,8 @@ from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.common.database import prepare_database, preserve_id_sequences
 from fatigue_db.environment import use_settings
 
-# Django's commands that read or write records. The others, including `migrate`, run without
-# `prepare_database`.
+# The management commands before which `prepare_database` runs. The others, including `migrate`,
+# run without it.
 COMMANDS_NEEDING_TABLES = {
     *("changepassword", "clearsessions", "createsuperuser", "dumpdata", "load_starter_data"),
     *("loaddata", "runserver", "shell"),

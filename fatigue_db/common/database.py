@@ -122,7 +122,7 @@ def last_ids() -> dict[str, int]:
 
 
 def advance_id_sequences(minimums: Mapping[str, int]) -> None:
-    """Advance the tables' ID sequences so that new rows get IDs above these. None is lowered."""
+    """Advance the tables' ID sequences so that new rows get IDs above these. Never lower one."""
     current, tables = last_ids(), connection.introspection.table_names()
     behind = {t: last for t, last in minimums.items() if t in tables and last > current.get(t, 0)}
     sequences = _sequences() if connection.vendor == "postgresql" else None

@@ -34,7 +34,8 @@ def exceeds_tensile_strength(
 ) -> bool:
     """Return whether the peak stress is far above the tensile strength. Both are in MPa.
 
-    `assumed_ratio` stands in for an unknown stress ratio R: 0 is strict, and −1 is lenient.
+    `assumed_ratio` stands in for an unknown stress ratio R: 0 is strict, and −1 is lenient. For
+    R ≥ 0, the stress range stands in for the peak stress.
     """
     ratio = assumed_ratio if ratio is None else ratio
     # At R = −1 the range is twice the peak stress; further from it, the factor falls to 1.

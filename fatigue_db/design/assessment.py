@@ -71,6 +71,7 @@ def _verdict(curve: DesignCurve, failures: Failures, subject: Subject) -> dict[s
     ]:
         notes += too_low
     # A Δσc based on tests outside the curve's range can neither confirm nor refute the curve.
+    # Low-cycle failures are the exception: they do not prevent the comparison.
     elif strength is not None and comparison.not_judged.keys() <= {"low_cycle"}:
         confirmed = confirms(strength, curve)
         if slope is not None and abs(slope - curve.constant.slope) > SAME_SLOPE:

@@ -56,8 +56,8 @@ class CatalogueCurve:
 def catalogue_curves(series: DetailsAndProperties) -> list[CatalogueCurve]:
     """Return the catalogue's curves for these series.
 
-    The curves that are preselected for the most series come first. None stays preselected unless
-    all series share one detail.
+    The curves that are preselected for the most series come first. No curve stays preselected
+    unless all series share one detail.
     """
     by_name: dict[str, CatalogueCurve] = {}
     uses: Counter[str] = Counter()

@@ -32,7 +32,7 @@ def _scan_after_change(sender: type, ids: list[int], new: set[int], **_: Any) ->
 
     if sender is Series:
         scan(ids)
-    # A series that cites a new source has changed itself.
+    # Skip new sources: a series that cites one has changed too, and is scanned for that reason.
     elif sender is Source and (older := set(ids) - new):
         links = SeriesSource.objects.filter(IdList(older).holds("source", by_index=True))
         if citing := set(links.values_list("series", flat=True)):

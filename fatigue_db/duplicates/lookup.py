@@ -51,7 +51,8 @@ def warnings_for_candidates(candidates: Sequence[Candidate]) -> list[list[str]]:
         unsaved = {key: _provenance(candidates[~key]) for key in keys if key < 0}
         return unsaved | scan.read_provenance([key for key in keys if key > 0])
 
-    # Candidate i has the key ~i, which is negative: so it is the first of any pair it is in.
+    # Candidate i has the negative key ~i. The lower key comes first in a pair, so a candidate comes
+    # before a stored series, and before an earlier candidate.
     keys = [~index for index in range(len(candidates))]
     suspects = find_pairs(Pool(*np.concatenate([new_tests, stored]).T), keys, read_provenance)
     names = _stored_series_names({suspect.second for suspect in suspects if suspect.second > 0})

@@ -39,7 +39,8 @@ KEYS = {
     "doi": "doi",
     "url": "url",
 }
-# The library drops the first four, and takes the last for an accent.
+# LaTeX's \text... macros for signs. pylatexenc drops the first four, and takes the last for an
+# accent.
 SIGNS = {"braceleft": "{", "braceright": "}", "less": "<", "greater": ">", "asciicircum": "^"}
 MACROS = get_default_latex_context_db()
 MACROS.add_context_category(

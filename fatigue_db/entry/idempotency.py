@@ -55,7 +55,8 @@ def store_receipt(request: HttpRequest, url: str) -> str:
 
 def _digest(request: HttpRequest) -> str:
     """Return a hash that identifies the submission: its user, URL, values and files."""
-    # The CSRF token among the values differs each time that a form is shown.
+    # The values include the CSRF token, which differs each time that a form is shown. So the same
+    # values typed into a fresh form count as a new submission.
     values = sorted(entry for entry in request.POST.lists() if entry[0] != DRAFT_FIELD)
     files = [(name, file.name, file.size) for name, file in request.FILES.items()]  # type: ignore[union-attr]
     sent = [request.user.pk, request.get_full_path(), values, files]

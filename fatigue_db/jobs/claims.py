@@ -63,7 +63,7 @@ class Claim:
 
     def heartbeat(self, **changes: Any) -> None:
         """Record a heartbeat and any `changes`. Set `is_unwanted` if the claim has expired."""
-        # A heartbeat that waited for the job's own last write finds no running row either.
+        # Once the job has called end(), finding no running row does not mean an expired claim.
         if not self._row.update(last_sign_of_life=Now(), **changes) and not self._is_ending:
             self.is_unwanted = True
 

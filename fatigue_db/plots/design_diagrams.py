@@ -79,7 +79,7 @@ def spectrum_diagram(life: Life) -> Figure:
 
 
 def share_diagram(life: Life) -> Figure:
-    """Plot each block's share of Miner's sum. Over MAX_BARS blocks are put in equal-width bins."""
+    """Plot each block's share of Miner's sum. More than MAX_BARS blocks are grouped into bins."""
     stress, shares = life.spectrum.stress_range, 100 * life.block_damage / life.block_damage.sum()
     labels = [f"{value:.6g}" for value in stress]
     if len(stress) > MAX_BARS:

@@ -111,7 +111,7 @@ def fatigue_test_warnings(
 ) -> Iterator[EntryWarning]:
     """Yield warnings about the stress and life of each test, and about repeated failures.
 
-    `tests` are the submitted tests; those with their stored label, stress and cycles are skipped.
+    `tests` are the submitted tests; those whose label, stress and cycles are unchanged are skipped.
     `stored` are the series' saved tests, except any that are being deleted.
     """
     before = {test.pk: _test_signature(test) for test in stored}

@@ -8,7 +8,7 @@
     const control = (name) => box.querySelector(`[data-field="${name}"] :is(input, select)`);
     const family = JSON.parse(box.querySelector("script").textContent)[control("curve").value];
     box.querySelector("[data-shape]").textContent = family.shape;
-    // One family's slope must not pass unseen to the next.
+    // Clear the slope, as the new family may hide the field but still send its value.
     if (familyChanged) control("slope").value = "";
     for (const name of OPTIONAL.filter(control)) control(name).closest("[data-field]").hidden = !family.fields.includes(name);
 

@@ -1,5 +1,5 @@
 // Draws design curves on the S-N plot. The server counts the failures below them, from every test.
-// The choice stands in the address as #curves=en:71,iiw:90; without one, the series' own are shown.
+// The chosen curves are kept in the URL, as #curves=en:71,iiw:90. By default, the series' catalogue curves are shown.
 "use strict";
 
 (() => {
@@ -79,7 +79,7 @@
   }
   const addCurve = () => choose(panel().querySelectorAll(".curve-fields [name]"));
 
-  // In the capturing phase, so that a form round the panel does not take this for a change of its own.
+  // Stop the panel's input events in the capturing phase, so that a form around it does not take them for its own.
   document.addEventListener("input", (event) => panel()?.contains(event.target) && event.stopPropagation(), true);
   document.addEventListener("change", ({ target }) => target.matches("[data-curve]") && choose([]));
   document.addEventListener("keydown", (event) => {

@@ -8,7 +8,7 @@ export class Draft {
     this.note = document.getElementById("draft-note");
     this.address = location.pathname + location.search;
     this.key = `draft:${this.note.dataset.user}:${this.address}`;
-    /** The page is the answer to a form that was refused, and holds what was sent. */
+    /** True if the page is the response to a POST, and so already shows what was sent. */
     this.cameBack = "notResent" in this.note.dataset;
     for (const link of form.querySelectorAll("[data-drops-draft]")) link.addEventListener("click", () => this.drop());
   }
@@ -16,7 +16,7 @@ export class Draft {
   keep(typed) {
     const id = crypto.getRandomValues(new Uint32Array(1))[0].toString(36);
     this.form.elements.draft.value = id;
-    // A stray click on it would throw away all that was typed since, too.
+    // Disable "Discard it": a stray click would also throw away what was typed after the draft was restored.
     this.note.querySelector("button")?.setAttribute("disabled", "");
     try {
       sessionStorage.setItem(this.key, JSON.stringify({ id, opened: this.form.elements.opened.value, typed }));
@@ -29,7 +29,7 @@ export class Draft {
     sessionStorage.removeItem(this.key);
   }
 
-  /** Gives what was typed, unless that was saved or is what the page shows anyway. */
+  /** Returns the draft's values, or null if there is no draft, it was saved, or it equals `shown`. */
   resume(shown) {
     const draft = JSON.parse(sessionStorage.getItem(this.key));
     if (!draft || savedDrafts().includes(draft.id) || JSON.stringify(draft.typed) === JSON.stringify(shown)) {
@@ -38,7 +38,7 @@ export class Draft {
     }
     const { opened } = this.form.elements;
     this.isBehind = opened.value !== draft.opened;
-    // By the record that the draft began from, the server tells its changes from other people's.
+    // Send the values that the draft started from, so that the server can tell its edits from other people's.
     opened.value = draft.opened;
     this.form.elements.draft.value = draft.id;
     return draft.typed;
@@ -59,7 +59,7 @@ export class Draft {
   }
 }
 
-/** Set by fatigue_db/entry/idempotency.py. */
+/** Returns the IDs of the saved drafts, from the cookie that fatigue_db/entry/idempotency.py sets. */
 function savedDrafts() {
   return document.cookie.match(/(?:^|; )saved_drafts=([^;]*)/)?.[1].split(".") ?? [];
 }

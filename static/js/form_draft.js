@@ -6,7 +6,7 @@ import { element } from "./elements.js";
 const { form } = document.querySelector('input[name="draft"]');
 const draft = new Draft(form);
 const boxes = [...form.elements].filter((box) => box.name && box.matches('select, textarea, [type="text"]'));
-// Only the series has these.
+// Only the series form has these elements.
 const cited = document.getElementById("cited");
 const { upload, picture, remove_picture: removePicture } = form.elements;
 
@@ -15,7 +15,7 @@ function typed() {
     texts: Object.fromEntries(boxes.map((box) => [box.name, box.value])),
     sources: [...(cited?.querySelectorAll(":checked") ?? [])].map((box) => [box.value, box.parentElement.textContent]),
     removesPicture: Boolean(removePicture?.checked),
-    // A script may not choose a file, and the storage is too small for one.
+    // Only note that there is a new picture: a script cannot fill a file input, and sessionStorage is too small for a file.
     hasNewPicture: Boolean(upload?.files.length || picture?.value.startsWith("data:")),
   };
 }

@@ -1,4 +1,4 @@
-// Takes a file that is dropped anywhere on the page, and refuses one past the limit unsent.
+// Uploads a file that is dropped anywhere on the page. A file over the size limit is rejected without being sent.
 "use strict";
 
 const upload = document.getElementById("upload");

@@ -1,4 +1,4 @@
-// Sends pasted or dropped data and replaces only the answer, so that a chosen file stays chosen.
+// Sends pasted or dropped data and replaces only the page's #answer, so that a chosen file stays chosen.
 "use strict";
 
 const ownData = document.getElementById("own-data");

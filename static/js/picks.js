@@ -5,7 +5,7 @@
   const KEY = "picked-series";
   const stored = () => new Set(JSON.parse(sessionStorage.getItem(KEY) ?? "[]"));
 
-  // Ticks left over from one evaluation would slip into the next.
+  // Clear the ticks once they are used, or they would carry over to the next evaluation.
   document.querySelector("form[data-uses-ticks]")?.addEventListener("submit", () => {
     const used = new URLSearchParams(location.search).getAll("series");
     if ([...stored()].every((id) => used.includes(id))) sessionStorage.removeItem(KEY);

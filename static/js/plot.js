@@ -20,7 +20,8 @@ function download(place, format) {
 const isNarrow = (place) => place.clientWidth > 0 && place.clientWidth < NARROW;
 const drawnNarrow = new WeakMap();
 
-// A legend's title beside its entries leaves a phone room for one column only, and little for the plot.
+// Adapts the legend, corner notes and tick labels to a narrow screen. There the legend's title goes on top,
+// as beside the entries it would leave room for one column only, and little for the plot.
 function fitToWidth(layout, narrow) {
   if (layout.legend?.title) layout.legend.title.side = narrow ? "top" : "left";
   for (const note of layout.annotations ?? []) {
@@ -35,7 +36,7 @@ function fitToWidth(layout, narrow) {
   }
 }
 
-// Plotly follows a change of width, as when a phone is turned, but keeps what fitToWidth chose.
+// Redraw when a plot becomes narrow or wide, as when a phone is turned. Plotly resizes it, but keeps what fitToWidth chose.
 const widths = new ResizeObserver((changes) => {
   for (const { target: place } of changes) {
     if (!place.isConnected || !place.layout) widths.unobserve(place);

@@ -1,4 +1,4 @@
-// The browser prints the report.
+// The report's print button opens the browser's print dialog.
 "use strict";
 
 document.getElementById("print").addEventListener("click", () => window.print());

@@ -1,4 +1,4 @@
-// Updates the search page in place. The server renders all of it, and the address holds the search.
+// Updates the search page in place. The server renders all of it, and the URL contains the search.
 "use strict";
 
 (() => {
@@ -26,7 +26,7 @@
         cache: "no-store",
       });
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
-      // The sign-in page or an error page.
+      // The response is the sign-in page or an error page, so go there.
       if (!page.getElementById("search")) return location.assign(response.url);
       if (remember && response.url !== location.href) history.pushState(null, "", response.url);
       shownAddress = location.pathname + location.search;
@@ -55,7 +55,7 @@
     for (const [id, top] of scrolled) document.getElementById(id)?.scrollTo(0, top);
     const twin = twinOf(focused);
     if (twin && isBox(focused)) {
-      // What was typed while the answer was on its way.
+      // Keep what was typed while waiting for the response.
       if (typedBefore.get(focused) !== focused.value) twin.value = focused.value;
       twin.setSelectionRange(focused.selectionStart, focused.selectionEnd);
     }
@@ -93,7 +93,7 @@
   document.addEventListener("change", (event) => {
     if (event.target.form === form() && !isBox(event.target)) sendForm();
   });
-  // Not "change", which a box that got its text back from replaceWith would never send.
+  // Not "change": a text box does not fire it for text that replaceWith has put back.
   document.addEventListener("focusout", (event) => {
     const box = event.target;
     setTimeout(() => box.form === form() && isBox(box) && box.value !== box.defaultValue && sendForm());

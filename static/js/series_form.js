@@ -1,4 +1,4 @@
-// Narrows the details to a table, the properties to a detail, and keeps the ticked sources.
+// Shows only the chosen table's details and the chosen detail's properties, and moves ticked sources to the cited list.
 "use strict";
 
 (() => {
@@ -27,7 +27,7 @@
     document.getElementById("all-properties-choice").hidden = Boolean(detail.value);
   }
 
-  // A copy first needs its own name.
+  // A copied series needs a new name, so start in that field.
   if (document.getElementById("copied")) document.getElementById("id_name").focus();
 
   table.addEventListener("change", narrowDetails);

@@ -84,7 +84,7 @@ class GroupSerializer(serializers.Serializer):
     effect_by_series = EffectSerializer(allow_null=True, help_text=glossary.BY_SERIES.meaning)
 
     def get_fields(self) -> dict[str, Any]:
-        # As an attribute, it would be the serializer's own label.
+        # Added here, as a class attribute `label` would clash with the serializer's own.
         return {"label": serializers.CharField(), **super().get_fields()}
 
 

@@ -138,7 +138,8 @@ def _confounders(failures: Snapshot, topic: str | None) -> dict[str, list[str | 
         by_parameter[parameter] = words, [traits[pk][trait] for pk in tests["series"]]
     for parameter, words in FIELDS.items():
         by_parameter[parameter] = words, label_tests(parameter, by_name(tests), names)[0]
-    # An unknown treatment is mostly none, and an unknown ratio may be any.
+    # For these two, "not reported" is a label of its own: an unreported treatment mostly means
+    # as welded, and an unreported stress ratio may be any.
     for parameter in ("treatment", "stress_ratio"):
         words, labels = by_parameter[parameter]
         by_parameter[parameter] = words, [label or UNKNOWN_IN_WORDS for label in labels]

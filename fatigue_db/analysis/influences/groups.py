@@ -101,7 +101,10 @@ def _by_field(question: Question) -> LabelledTests:
 def _by_number(
     question: Question, data: Snapshot, sample: Sample, values: list[float | None]
 ) -> LabelledTests:
-    """Give each test its number, for a trend. By default, just two values become two groups."""
+    """Give each test its number, for a trend.
+
+    If there are only two distinct values and no scale is chosen, they become two groups instead.
+    """
     name, warnings = question.field or "", []
     # R runs from −∞ to 1 as the mean stress rises, but beyond 1 the cycle is all compression.
     off_scale = {

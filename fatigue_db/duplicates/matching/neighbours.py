@@ -187,9 +187,9 @@ def _run_starts(values: Integers) -> Integers:
 
 
 def _series_to_index(pool: Pool) -> np.ndarray:
-    """Return a mask of the series to index, which leaves out all but the first identical ones.
+    """Return a mask of the series to index: of identical series, only the first MAX_PARTNERS.
 
-    MAX_PARTNERS of them are enough: each later one is paired with those.
+    That is enough, as each later one is paired with those.
     """
     seen: Counter[bytes] = Counter()
     kept = np.ones(len(pool.keys), dtype=bool)

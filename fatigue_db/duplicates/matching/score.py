@@ -135,7 +135,8 @@ def _score_batch(
     stress_gain = np.where(stress_gain > 0, stress_gain / on_level[:, None], stress_gain)
     life_gain = by_life.log_density - np.log(np.maximum(pool.density[a], pool.density[b]))[:, None]
 
-    # Matched run-outs are no evidence, for or against: no overlap that counts them has weight.
+    # Uninformative matches, such as run-outs, are no evidence for or against. Their gain of −∞
+    # gives zero weight to any overlap that includes them.
     gains = np.where(
         informative[:, None, None], stress_gain[:, :, None] + life_gain[:, None], -np.inf
     )

@@ -113,7 +113,7 @@ def _paste_by_position(
 def _first_ratio(cells: list[str]) -> str:
     """Return the first cell that may be a stress ratio, or "".
 
-    None counts as one if the column also has a flag that cannot be a ratio, such as "x" or "1".
+    Also return "" if the column has a run-out flag that cannot be a ratio, such as "x" or "1".
     """
     ratios = [cell for cell in cells if reading.read_stress_ratio(cell) is not None]
     flags = {cell for cell in cells if reading.read_runout_flag(cell) is not None}

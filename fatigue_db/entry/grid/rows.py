@@ -36,7 +36,8 @@ def _location(text: str) -> str | None:
 
 
 def _ratio(text: str) -> float | None:
-    # The reader has only one infinity, and rejects R = 1 without a reason; the model gives one.
+    # The file reader would turn -inf into inf, and reject R = 1 without saying why. Let both
+    # through: the model's validation explains why R cannot be 1.
     return float(text) if text in ("-inf", "1") else reading.read_stress_ratio(text)
 
 
@@ -67,7 +68,7 @@ def parse_row(row: Row) -> tuple[FatigueTest, dict[str, str]]:
     errors = {}
     for name, read in READERS.items():
         text = row.get(name, "")
-        # "?" means unknown in other columns, but here it must not be read as a failure.
+        # "?" means unknown in other columns. In Run-out it is an error, as empty means a failure.
         is_empty = text in ("", "-", "–") if name == "runout" else is_unknown(text)
         try:
             values[name] = None if is_empty else read(text)

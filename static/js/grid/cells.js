@@ -1,4 +1,4 @@
-// The table of cells: its rows as texts, moving by keyboard, and undoing. It judges no value.
+// The table of cells: its rows as texts, moving by keyboard, and undoing. It validates nothing.
 
 const SPARE_ROWS = 3;
 const MIN_ROWS = 12;
@@ -18,7 +18,7 @@ export class Cells {
     const rows = [...this.body.rows].map((line) => {
       const row = line.dataset.id ? { id: line.dataset.id } : {};
       for (const box of line.querySelectorAll("input")) {
-        // A box drops the line breaks of a stored remark, which must not count as a change.
+        // An input cannot show line breaks. If it is unchanged, use the stored text, which has them.
         const text = box.value === box.shown ? box.given : box.value;
         if (text.trim()) row[box.dataset.column] = text;
       }
@@ -65,7 +65,7 @@ export class Cells {
     this.onChange();
   }
 
-  /** A change of more than one cell, which can be undone. */
+  /** Applies `change` to the rows, as one step that can be undone. */
   edit(change) {
     const rows = this.rows;
     const before = structuredClone(rows);
@@ -81,7 +81,7 @@ export class Cells {
     this.onChange();
   }
 
-  /** Not once more has been typed, which undoing would throw away. */
+  /** False if anything was typed after the last edit(), as undoing would throw that away. */
   get canUndo() {
     return this.edits.at(-1)?.after === JSON.stringify(this.rows);
   }

@@ -1,4 +1,4 @@
-// The note above the grid. Each replaces the one before.
+// Shows a note above the grid, in place of the previous one.
 
 import { element } from "../elements.js";
 

@@ -55,7 +55,7 @@ function show(report, { everyRow = false } = {}) {
     for (const [row, messages] of Object.entries(found)) {
       for (const [column, message] of Object.entries(messages)) {
         const box = cells.box(row, column);
-        // A row that is being typed is bound to lack something.
+        // Do not mark the empty cells of the row that is still being typed.
         if (!box || (typing?.row === Number(row) && !box.value)) continue;
         box.setAttribute(kind === "problem" ? "aria-invalid" : "data-doubted", "true");
         box.title = message;

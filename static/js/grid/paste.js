@@ -1,4 +1,4 @@
-// Puts a pasted block into the grid, after asking what the reader cannot tell from it.
+// Puts a pasted block into the grid, after asking the user whatever the server cannot tell from it.
 
 import { element } from "../elements.js";
 import { note } from "./note.js";

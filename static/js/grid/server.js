@@ -1,4 +1,4 @@
-// The grid's requests. The server reads and judges every value, by the rules that saving uses.
+// The grid's requests. The server parses and validates every value, by the rules that saving uses.
 
 export async function ask(form, address, values) {
   const body = new URLSearchParams({ ...values, csrfmiddlewaretoken: form.elements.csrfmiddlewaretoken.value });
