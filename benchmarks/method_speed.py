@@ -19,7 +19,7 @@ from benchmarks.measuring import cost_of_call, hardware, typical
 from benchmarks.workbook import WORKBOOK, Workbook, read_workbook
 from evaluation import EachSeries, Result, Sample
 
-LEAST_TIMES_PYLIFE, LEAST_TIMES_LIFELINES = 200, 50
+MIN_TIMES_PYLIFE, MIN_TIMES_LIFELINES = 200, 50
 ROUNDS = 9
 SIZES = (12, 1000)
 STOPPED_AT = 2e6
@@ -56,7 +56,7 @@ def against_pylife(workbook: Workbook) -> tuple[bool, str]:
             f"{name}, {len(tables):,} series",
             typical(costs).cpu_seconds,
             theirs,
-            LEAST_TIMES_PYLIFE,
+            MIN_TIMES_PYLIFE,
         )
         for name, costs in ours.items()
     ]
@@ -84,7 +84,7 @@ def against_lifelines(n: int) -> tuple[bool, str]:
     result = ours()
     gap = np.abs(np.array([result.slope, result.log_a, result.s]) / theirs() - 1).max()
     times = np.median([(seconds(ours, 20), seconds(theirs)) for _ in range(ROUNDS)], axis=0)
-    met = row(f"`likelihood`, {n:,} tests", *times, LEAST_TIMES_LIFELINES)
+    met = row(f"`likelihood`, {n:,} tests", *times, MIN_TIMES_LIFELINES)
     return met and gap < 1e-3, (
         f"On {n:,} tests with {tests[2].sum()} run-outs, m, log a and s differ from those of "
         f"lifelines by at most {gap:.0e} of their value."

@@ -22,7 +22,7 @@ from benchmarks.site.work import (
 )
 from benchmarks.workbook import WORKBOOK, read_workbook, set_up_django
 
-TIMES, LEAST_TIMES_PYLIFE, MAX_FOR_PAGES, MAX_FOR_WORK, MAX_MEGABYTES = 10, 10, 3, 12, 1000
+TIMES, MIN_TIMES_PYLIFE, MAX_FOR_PAGES, MAX_FOR_WORK, MAX_MEGABYTES = 10, 10, 3, 12, 1000
 VERDICTS = {True: "met", False: "MISSED", None: "no target"}
 
 
@@ -53,7 +53,7 @@ def report(small: Measured, large: Measured, pylife: float) -> bool:
 
     ours = small.seconds[EACH]
     faster = f"pyLife {pylife:.1f} s / {ours:.2f} s = {pylife / ours:.1f}"
-    row(EACH, faster, pylife / ours >= LEAST_TIMES_PYLIFE)
+    row(EACH, faster, pylife / ours >= MIN_TIMES_PYLIFE)
     for name in (*PAGES, AFTER_EDIT, AFTER_START, POOLED, EXPORT, IMPORT):
         ratio, peak = large.seconds[name] / small.seconds[name], large.megabytes.get(name, 0)
         figures = f"{large.seconds[name]:.3f} s / {small.seconds[name]:.3f} s = {ratio:.1f}"
