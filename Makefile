@@ -21,7 +21,7 @@ run: $(VENV)/.run-installed
 	$(BIN)/fatigue-db serve $(ARGS)
 
 test: $(VENV)/.dev-installed
-	$(PYTEST) $(PARALLEL) -m "not live or smoke" $(ARGS) $(OR_NONE)
+	$(PYTEST) $(PARALLEL) -m "not live or smoke" $(ARGS) $(if $(filter test-all,$(MAKECMDGOALS)),$(OR_NONE))
 
 test-live: $(VENV)/.dev-installed
 	$(PYTEST) $(PARALLEL) -m "live and not smoke and not serial" $(ARGS) $(OR_NONE)

@@ -22,8 +22,8 @@ from fatigue_db.exchange.reading.paths import PATH_ANSWERS, QUANTITIES, read_pat
 from fatigue_db.plots.design_diagrams import life_curve_diagram, path_diagram
 
 MAX_POINTS = 5000
-# The labels of this page's file-reading settings. It replaces the imported SETTINGS.
-SETTINGS = {
+# The labels of this page's file-reading settings.
+PATH_SETTINGS = {
     "values_are": "Where no heading says, the values are",
     **{f"{quantity}_unit": f"Unit of {quantity}" for quantity in QUANTITIES},
     **{f"{quantity}_column": f"Column of the {quantity}" for quantity in QUANTITIES},
@@ -37,7 +37,7 @@ def low_cycle_page(request: HttpRequest) -> HttpResponse:
     context: Context = {"form": form, "largest": MAX_FILE_BYTES, "too_large": TOO_LARGE}
     answers = {
         key: answer.strip()
-        for key in SETTINGS
+        for key in PATH_SETTINGS
         if (answer := request.POST.get(ANSWER_PREFIX + key) or request.POST.get(key))
     }
     if form.is_valid():
@@ -82,6 +82,6 @@ def _reading_context(answers: dict[str, str]) -> Context:
     choices = ANSWERS | PATH_ANSWERS
     settings = [
         {"key": key, "label": label, "answers": choices.get(key), "value": answers.get(key, "")}
-        for key, label in SETTINGS.items()
+        for key, label in PATH_SETTINGS.items()
     ]
     return {"settings": settings, "has_settings": True}

@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any
 
 from fatigue_db.exchange.errors import Question, UnreadableFileError
-from fatigue_db.exchange.reading import sheet
 from fatigue_db.exchange.reading.error_cells import with_ods_errors_as_text, xlsx_errors
 from fatigue_db.exchange.reading.sheet import (
     LARGEST_UNPACKED,
@@ -25,6 +24,7 @@ from fatigue_db.exchange.reading.sheet import (
     Cell,
     Sheet,
     plain_text,
+    require_within_limits,
 )
 
 ZIP = b"PK\x03\x04"
@@ -74,7 +74,7 @@ def read_workbook(content: bytes, wanted: str | None = None) -> list[Sheet]:
         elif record:
             lengths = [len(row) for _, row in record]
             row_count, cell_count = row_count + len(record), cell_count + sum(lengths)
-            sheet.require_within_limits(row_count, 0, cell_count)
+            require_within_limits(row_count, 0, cell_count)
             sheets[-1].lines.extend(line for line, _ in record)
             sheets[-1].rows.extend(_tidied(sheets[-1], line, row) for line, row in record)
     if process.returncode:
