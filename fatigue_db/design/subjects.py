@@ -13,7 +13,6 @@ from evaluation.sample import STOPPED, Sample
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.queries import catalogue_entries, series_facts
 from fatigue_db.analysis.snapshot import SeriesFacts, detail_codes, unsaved_series
-from fatigue_db.catalogue.models import Detail
 from fatigue_db.design.curves import DetailsAndProperties
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
 from fatigue_db.records.samples import by_name, spectra_of
@@ -94,7 +93,11 @@ def subject_from_outcome(outcome: Outcome, catalogue: Mapping[str, Any]) -> Subj
 
 def subject_from_own_tests(data: Mapping[str, Any]) -> Subject:
     """Return the subject for a user's unsaved tests, as validated by OwnTestsSerializer."""
-    series = [unsaved_series(0, "", Detail.objects.filter(code=data.get("detail")).first())]
+    code, facts = data.get("detail"), unsaved_series(0, "", detail=None)
+    catalogue = catalogue_entries([code] if code else [])
+    if code in catalogue:
+        facts["traits"] |= {"detail": code, "stress_kind": catalogue[code]["stress_kind"]}
+    series = [facts]
     names = ("stress_range", "cycles", "runout", "stress_ratio")
     tests = {name: [test.get(name) for test in data["tests"]] for name in names}
     tests["series"] = [0] * len(data["tests"])
@@ -102,7 +105,7 @@ def subject_from_own_tests(data: Mapping[str, Any]) -> Subject:
     return Subject(
         lambda: _failures(tests, tests["cycles"], failed, series),
         lambda: series,
-        catalogue_entries(detail_codes(series)),
+        catalogue,
         data,
     )
 
