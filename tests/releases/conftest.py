@@ -1,8 +1,6 @@
 """Each recorded release, opened once in each way. The tests then only compare."""
 
-import os
 import secrets
-import subprocess
 import sys
 from contextlib import nullcontext
 from functools import cached_property
@@ -11,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.databases import postgresql_database
+from tests.live.processes import Installation
 from tests.releases.comparison import answer_losses
 from tests.releases.replay import read_json
 
@@ -49,19 +48,13 @@ class Release:
         return answer_losses(self.requests[part], answers[part])
 
     def _replay(self, what, database_url):
-        home = self._tmp_path_factory.mktemp(what)
-        variables = {k: v for k, v in os.environ.items() if not k.startswith("FATIGUE_DB_")}
-        variables |= {"FATIGUE_DB_HOME": str(home), "DATABASE_URL": database_url, "REDIS_URL": ""}
-        run = subprocess.run(
-            [sys.executable, "-m", "tests.releases.replay", what, self.folder, home / "out.json"],
-            cwd=FOLDER.parent.parent,
-            env=variables,
-            capture_output=True,
-            timeout=600,
-        )
+        folder = self._tmp_path_factory.mktemp(what)
+        installation = Installation(folder, DATABASE_URL=database_url)
+        installation.command = (sys.executable, "-m", "tests.releases.replay")
+        run = installation.run(what, self.folder, folder / "out.json")
         if run.returncode:
-            pytest.fail(run.stderr.decode(errors="replace")[-5000:], pytrace=False)
-        return read_json(home / "out.json")
+            pytest.fail(run.stderr[-5000:], pytrace=False)
+        return read_json(folder / "out.json")
 
 
 @pytest.fixture(scope="session", params=sorted(path.name for path in FOLDER.glob("[0-9]*")))
