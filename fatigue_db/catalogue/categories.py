@@ -4,14 +4,14 @@ Details are passed in their JSON form, and a "row" is one category with its cond
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
 
 from fatigue_db.catalogue.conditions import Judgement, Truth, UndecidedReason, Values, judge
-
-JsonObject = Mapping[str, Any]
+from fatigue_db.catalogue.interpolation import interpolated_row
+from fatigue_db.catalogue.rows import JsonObject as JsonObject
+from fatigue_db.catalogue.rows import corrected
 
 POWER_LAW = re.compile(r"\((\d+)/(\w+)\)\^([\d.]+) for \2 > \1")
 ECCENTRICITY = "with eccentricity divide by (1 + (6*e/t) * t^1.5/(t^1.5 + t2^1.5))"
@@ -20,8 +20,9 @@ ECCENTRICITY = "with eccentricity divide by (1 + (6*e/t) * t^1.5/(t^1.5 + t2^1.5
 class Status(StrEnum):
     """Whether a series' properties decide its category.
 
-    SETTLED: one row applies. OPEN: an undecided condition could change the result. NOT_COVERED:
-    every row's condition is false. NOT_LISTED: the detail has no rows.
+    SETTLED: one row applies, or an interpolation between two. OPEN: an undecided condition could
+    change the result. NOT_COVERED: every row's condition is false. NOT_LISTED: the detail has no
+    rows.
     """
 
     SETTLED = "settled"
@@ -34,8 +35,9 @@ class Status(StrEnum):
 class Assignment:
     """The result of comparing a series' properties with a detail's category rows.
 
-    `kept` are the rows that can apply. `outranked` are rows whose condition is met, but which lose
-    to a higher category. `reasons` say why the status is OPEN.
+    `kept` are the rows that can apply; an interpolated one is not among `rows`. `outranked` are
+    rows whose condition is met, but which lose to a higher category. `reasons` say why the status
+    is OPEN.
     """
 
     status: Status
@@ -51,6 +53,12 @@ class Assignment:
         truths = {size_factor_truth(row["size_factor"], self.values) for row in self.kept}
         return Truth.UNKNOWN if len(truths) > 1 else next(iter(truths), Truth.FAILS)
 
+    @property
+    def broken_limits(self) -> list[str]:
+        """The limits of the kept rows that a reported property lies outside."""
+        limits = dict.fromkeys(part for row in self.kept for part in row["limits"].split(" and "))
+        return [limit for limit in limits if judge(limit, self.values).truth is Truth.FAILS]
+
 
 def assign(detail: JsonObject, properties: Values, *, proposed: bool = False) -> Assignment:
     """Decide which of a detail's current or proposed categories apply to these properties.
@@ -58,14 +66,18 @@ def assign(detail: JsonObject, properties: Values, *, proposed: bool = False) ->
     `properties` maps property keys to values. Only the detail's own properties are used, because a
     symbol can mean different things in different details.
     """
-    rows = detail["proposed_categories" if proposed else "categories"]
+    rows = corrected(detail)["proposed_categories" if proposed else "categories"]
     values = {
         entry["symbol"]: properties[entry["key"]]
         for entry in detail["properties"]
         if entry["key"] in properties
     }
-    judged: list[tuple[JsonObject, Judgement]] = [(r, judge(r["condition"], values)) for r in rows]
+    judged: list[tuple[JsonObject, Judgement]] = [
+        (row, judge(row["condition"], values, row["unsettled_symbol"])) for row in rows
+    ]
     met_rows = [row for row, judgement in judged if judgement.truth is Truth.HOLDS]
+    if between := interpolated_row(rows, values):
+        met_rows.append(between)
     # Where rows overlap, the higher one is the special case; otherwise it could never apply.
     best = max(met_rows, key=lambda row: row["category"], default=None)
     undecided = [

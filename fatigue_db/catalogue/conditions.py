@@ -123,6 +123,7 @@ class ReasonKind(StrEnum):
     NEGATIVE = "negative"
     ZERO_DIVISOR = "zero divisor"
     WORDED = "worded"
+    UNSETTLED = "unsettled"
 
 
 @dataclass(frozen=True)
@@ -144,13 +145,21 @@ class Judgement:
     reasons: tuple[UndecidedReason, ...] = ()
 
 
-def judge(condition: str, values: Values) -> Judgement:
-    """Evaluate a condition for property values that are keyed by symbol."""
+def judge(condition: str, values: Values, unsettled: str = "") -> Judgement:
+    """Evaluate a condition for property values that are keyed by symbol.
+
+    A comparison with the symbol `unsettled` is unknown, whatever the values.
+    """
     alternatives = (
-        _combine((_judge_clause(clause, values) for clause in alternative), decisive=Truth.FAILS)
+        _combine((_judge_clause(c, values, unsettled) for c in alternative), decisive=Truth.FAILS)
         for alternative in parse(condition)
     )
     return _combine(alternatives, decisive=Truth.HOLDS)
+
+
+def value_of(quantity: Quantity, values: Values) -> Fraction | None:
+    """Return the quantity's exact value, or None if the values do not give one."""
+    return None if _obstacles(quantity, values) else _compute(quantity, values)
 
 
 def _combine(parts: Iterable[Judgement], decisive: Truth) -> Judgement:
@@ -169,9 +178,11 @@ def _combine(parts: Iterable[Judgement], decisive: Truth) -> Judgement:
     return Judgement(Truth.HOLDS if decisive is Truth.FAILS else Truth.FAILS)
 
 
-def _judge_clause(clause: Clause, values: Values) -> Judgement:
+def _judge_clause(clause: Clause, values: Values, unsettled: str) -> Judgement:
     if isinstance(clause, TextClause):
         return Judgement(Truth.UNKNOWN, (UndecidedReason(ReasonKind.WORDED, clause.text),))
+    if unsettled in clause.left.symbols + clause.right.symbols:
+        return Judgement(Truth.UNKNOWN, (UndecidedReason(ReasonKind.UNSETTLED, unsettled),))
     if reasons := _obstacles(clause.left, values) + _obstacles(clause.right, values):
         return Judgement(Truth.UNKNOWN, tuple(reasons))
     is_true = RELATIONS[clause.relation](

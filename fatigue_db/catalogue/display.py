@@ -4,25 +4,34 @@ from collections.abc import Iterable
 from typing import Any
 
 from evaluation.wording import listed
-from fatigue_db.catalogue.categories import Assignment, JsonObject, Status, assign
+from fatigue_db.catalogue.categories import Assignment, Status, assign
 from fatigue_db.catalogue.conditions import ReasonKind, Truth, Values, symbols_in, typeset
+from fatigue_db.catalogue.interpolation import category_text, interpolation_rule
+from fatigue_db.catalogue.rows import ROW_FIELDS, JsonObject, corrected
 from fatigue_db.common.text import number_text
 
 # A series' category as JSON: its status, summary, candidate rows and notes.
 CategoryResult = dict[str, Any]
-ROW_FIELDS = ("category", "starred", "condition", "wording", "slope", "size_factor")
 SIZE_FACTOR_STATES = {Truth.HOLDS: "applies", Truth.UNKNOWN: "may apply", Truth.FAILS: None}
 UNUSABLE_PROPERTY_LABELS = {
     ReasonKind.MISSING: "Not reported",
     ReasonKind.NEGATIVE: "Negative, and so not used",
     ReasonKind.ZERO_DIVISOR: "Zero, so that the ratio is undefined",
 }
+# A pooled evaluation may have thousands of series.
+MAX_WORKINGS = 10
 NOT_STORED = "The series’ properties were not stored with this evaluation."
+CORRECTED = "The catalogue was corrected after this evaluation; the corrected entry is shown."
 
 
 def row_label(row: JsonObject) -> str:
-    """Return a row's category as text, such as "80" or "36*"."""
-    return f"{row['category']}{'*' if row['starred'] else ''}"
+    """Return a row's category as text, such as "80", "36*" or "67.5"."""
+    return f"{category_text(row['category'])}{'*' if row['starred'] else ''}"
+
+
+def cap_text(row: JsonObject) -> str:
+    """Return a row's cap as text, such as "160 with m = 5"; empty if it has none."""
+    return f"{row['cap_category']} with m = {row['cap_slope']:g}" if row["cap_category"] else ""
 
 
 def labels(rows: Iterable[JsonObject]) -> list[str]:
@@ -31,10 +40,11 @@ def labels(rows: Iterable[JsonObject]) -> list[str]:
     return list(dict.fromkeys(map(row_label, ascending)))
 
 
-def span(rows: Iterable[JsonObject]) -> str:
+def span(rows: list[JsonObject]) -> str:
     """Summarise the rows' categories as "36*", "71 or 80" or "40 to 80"; empty without rows."""
     steps = labels(rows)
-    return f"{steps[0]} to {steps[-1]}" if len(steps) > 2 else " or ".join(steps)
+    is_range = len(steps) > 2 or sum(row["interpolated"] for row in rows) > 1
+    return f"{steps[0]} to {steps[-1]}" if is_range else " or ".join(steps)
 
 
 def undecided_span(rows: list[JsonObject]) -> str:
@@ -74,9 +84,8 @@ def main_category_result(detail: JsonObject, properties: Values | None) -> Categ
 
 
 def category_summary(result: CategoryResult) -> str:
-    """Return a category result in one line, with whether a size factor applies."""
-    size_factor = result["size_factor"]
-    return f"{result['summary']}{f'; size factor {size_factor}' if size_factor else ''}"
+    """Return a category result in one line, with whatever qualifies its number."""
+    return "; ".join([result["summary"], *result["qualifiers"]])
 
 
 def mark_applicable_rows(
@@ -85,8 +94,9 @@ def mark_applicable_rows(
     """Return a copy of the detail for display, with a mark on each category row.
 
     `property_sets` has the properties of each series. The mark says whether the row applies to all
-    of them, applies to some, or is only a candidate.
+    of them, applies to some, is an end of their interpolation, or is only a candidate.
     """
+    detail = corrected(detail)
     marked, series_properties = dict(detail), [properties or {} for properties in property_sets]
     for name, proposed in (("categories", False), ("proposed_categories", True)):
         assignments = [
@@ -96,11 +106,50 @@ def mark_applicable_rows(
             {
                 **row,
                 "shown_condition": typeset(row["condition"]),
+                "shown_cap": cap_text(row),
                 "mark": _row_mark(row, assignments),
             }
             for row in detail[name]
         ]
+        workings = (row.get("working") for assignment in assignments for row in assignment.kept)
+        marked[f"{name}_notes"] = [
+            *table_notes(detail[name]),
+            *list(dict.fromkeys(filter(None, workings)))[:MAX_WORKINGS],
+        ]
     return marked
+
+
+def table_notes(rows: list[JsonObject]) -> list[str]:
+    """Return what holds for a detail's current or proposed rows, whatever the series."""
+    notes = [interpolation_rule(rows)]
+    notes += (
+        f"Limits: {typeset(r['limits']).replace(' and ', '; ')}." for r in rows if r["limits"]
+    )
+    notes += _unsettled_notes(row["unsettled_symbol"] for row in rows)
+    notes += (row["note"] for row in rows)
+    return list(dict.fromkeys(filter(None, notes)))
+
+
+def caveats(assignment: Assignment) -> list[str]:
+    """Return what must be said wherever the assignment's category is shown or drawn."""
+    kept, unsettled = assignment.kept, _subjects(assignment, ReasonKind.UNSETTLED)
+    notes = [row.get("working") for row in kept]
+    notes += (f"The curve is capped by that of {cap_text(r)}." for r in kept if r["cap_category"])
+    if broken := assignment.broken_limits:
+        values = _values_text(broken, assignment.values)
+        notes.append(f"Outside the category’s limits ({typeset('; '.join(broken))}): {values}.")
+    notes += _unsettled_notes(unsettled)
+    # A row with an unsettled symbol can hold without it, and its note is then beside the point.
+    notes += (row["note"] for row in kept if unsettled or not row["unsettled_symbol"])
+    return list(dict.fromkeys(filter(None, notes)))
+
+
+def _unsettled_notes(symbols: Iterable[str]) -> list[str]:
+    return [
+        f"The meaning of {symbol} is not settled, so no property decides a comparison with it."
+        for symbol in symbols
+        if symbol
+    ]
 
 
 def _row_mark(row: JsonObject, assignments: list[Assignment]) -> str:
@@ -108,6 +157,8 @@ def _row_mark(row: JsonObject, assignments: list[Assignment]) -> str:
     settled = statuses.count(Status.SETTLED)
     if settled:
         return "applies" if settled == len(assignments) else "applies to some"
+    if row["interpolated"] and any("working" in r for a in assignments for r in a.kept):
+        return "interpolated from"
     return "candidate" if statuses else ""
 
 
@@ -122,6 +173,14 @@ def _category_result(
         Status.NOT_LISTED: "none",
     }
     keys = {entry["symbol"]: entry["key"] for entry in detail["properties"]}
+    size_factor = SIZE_FACTOR_STATES[assignment.size_factor]
+    working = next((row["working"] for row in kept if "working" in row), None)
+    qualifiers = [
+        *(["interpolated"] if working else []),
+        *([f"size factor {size_factor}"] if size_factor else []),
+        *(f"capped by {cap_text(row)}" for row in kept if row["cap_category"]),
+        *(["outside its limits"] if assignment.broken_limits else []),
+    ]
     return {
         "status": status.value,
         "category": kept[0]["category"] if status is Status.SETTLED else None,
@@ -130,28 +189,35 @@ def _category_result(
         "open_properties": [
             keys.get(reason.subject, reason.subject)
             for reason in assignment.reasons
-            if reason.cause is not ReasonKind.WORDED
+            if reason.cause in UNUSABLE_PROPERTY_LABELS
         ],
         "open_conditions": _subjects(assignment, ReasonKind.WORDED),
-        "size_factor": SIZE_FACTOR_STATES[assignment.size_factor],
+        "unsettled_symbols": _subjects(assignment, ReasonKind.UNSETTLED),
+        "size_factor": size_factor,
+        "interpolation": working,
+        "broken_limits": assignment.broken_limits,
+        "qualifiers": qualifiers,
         "notes": _status_notes(assignment)
         + _undecided_notes(detail, assignment, stored=properties is not None)
-        + _size_factor_notes(assignment),
+        + caveats(assignment)
+        + _size_factor_notes(assignment)
+        + ([CORRECTED] if corrected(detail).get("corrected") else []),
     }
 
 
 def _status_notes(assignment: Assignment) -> list[str]:
     kept, notes = assignment.kept, []
     if assignment.status is Status.NOT_COVERED:
-        notes.append(f"No row covers {_values_text(assignment.rows, assignment.values)}.")
-    elif assignment.status is Status.SETTLED and kept[0]["condition"]:
-        condition = typeset(kept[0]["condition"])
-        notes.append(f"Settled by {_values_text(kept, assignment.values)}: {condition}.")
+        conditions = (row["condition"] for row in assignment.rows)
+        notes.append(f"No row covers {_values_text(conditions, assignment.values)}.")
+    elif assignment.status is Status.SETTLED and (condition := kept[0]["condition"]):
+        values = {s: v for s, v in assignment.values.items() if s != kept[0]["unsettled_symbol"]}
+        notes.append(f"Settled by {_values_text([condition], values)}: {typeset(condition)}.")
     elif len(labels(kept)) > 2:
         notes.append(f"Candidates: {listed(labels(kept), 'or')}.")
     elif assignment.status is Status.OPEN:
         cases = (f"{row_label(row)} for {typeset(row['condition'])}" for row in kept)
-        notes.append(f"{'; '.join(cases)}.")
+        notes += filter(None, (f"{'; '.join(cases)}.", interpolation_rule(kept)))
     notes += [
         f"The row of {row_label(row)} ({typeset(row['condition'])}) is met too; "
         "where rows overlap, the highest is shown."
@@ -189,7 +255,7 @@ def _subjects(assignment: Assignment, cause: ReasonKind) -> list[str]:
     return [reason.subject for reason in assignment.reasons if reason.cause is cause]
 
 
-def _values_text(rows: Iterable[JsonObject], values: Values) -> str:
-    """List the values that the rows' conditions use, such as "l = 60 and t = 12"."""
-    symbols = dict.fromkeys(symbol for row in rows for symbol in symbols_in(row["condition"]))
+def _values_text(conditions: Iterable[str], values: Values) -> str:
+    """List the values that the conditions use, such as "l = 60 and t = 12"."""
+    symbols = dict.fromkeys(symbol for text in conditions for symbol in symbols_in(text))
     return listed(f"{s} = {number_text(values[s])}" for s in symbols if s in values)

@@ -97,6 +97,18 @@ class DetailCategory(models.Model):
     )
     slope = fields.quantity("Slope m", "", "Of the category's S-N curve.", required=True)
     size_factor = fields.line("Size factor", "A factor on the category for thick parts.")
+    interpolated = models.BooleanField(
+        default=False, help_text="The category runs linearly between the two rows that have this."
+    )
+    cap_category = fields.count("Cap", "The category whose curve this one may nowhere exceed.")
+    cap_slope = fields.quantity("Slope of the cap", "", "Of the curve that caps this one.")
+    limits = fields.line(
+        "Limits", "The geometry that the category holds for; taken as met unless reported.", 300
+    )
+    unsettled_symbol = fields.line(
+        "Unsettled symbol", "A symbol of the condition whose meaning is in doubt.", 10
+    )
+    note = fields.line("Note", "What to know before relying on the row.")
     basis = fields.line("Basis", BASIS, 300)
 
     class Meta:

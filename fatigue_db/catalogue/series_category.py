@@ -2,8 +2,9 @@
 
 from typing import Any, Protocol
 
-from fatigue_db.catalogue.display import ROW_FIELDS, category_results
+from fatigue_db.catalogue.display import category_results
 from fatigue_db.catalogue.models import Detail, DetailCategory
+from fatigue_db.catalogue.rows import ROW_FIELDS
 
 # Prefetch these on a list of series, and series_category() makes no queries.
 CATEGORY_RELATIONS = ("detail__categories", "detail__property_links__definition", "property_values")

@@ -15,22 +15,21 @@ from tests.support import series_named
     [
         ("8.5-3", {}, "36*", "36"),
         ("8.5-1", {"l": 49.9}, "80", "71"),
-        ("8.5-1", {"l": 50}, "not covered", "71"),
+        ("8.5-1", {"l": 50}, "80", "71"),
         ("8.5-1", {"l": 80}, "71", "71"),
         ("8.5-1", {"l": 120}, "56", "56"),
         ("8.5-1", {"l": 150}, "50 or 56", "50 or 56"),
         ("8.5-1", {"l": 300, "t": 60}, "45", "45"),
         ("8.5-1", {"l": 301, "t": 60}, "40", "40"),
         ("8.5-1", {"t": 20}, "56 to 80", "56 to 71"),
-        ("8.5-6", {"t": 20, "tc": 19}, "56*", "56"),
+        ("8.5-6", {"t": 20, "tc": 19}, "56*", "56*"),
         ("8.5-6", {"t": 20, "tc": 20}, "50", "50"),
         ("8.4-6", {"l": 81}, "not covered", "not covered"),
         ("8.6-3", {"t": 13}, "not covered", "71"),
-        ("8.7-1", {"t0": 9, "ti": 6}, "not covered", "not covered"),
+        ("8.7-1", {"t0": 5, "ti": 6}, "not covered", "not covered"),
         ("8.7-1", {"t0": 6.3, "ti": 6.3}, "45", "40"),
-        ("8.7-1", {"t0": 6, "ti": 0}, "45 or 90", "40 or 80"),
-        ("8.4-4", {"r": 50, "L": 150}, "90", "not covered"),
-        ("8.4-4", {"r": 25, "L": 150}, "71", "not covered"),
+        ("8.7-1", {"t0": 6, "ti": 0}, "45 to 90", "40 to 80"),
+        ("8.4-4", {"r": 50, "L": 150}, "50 to 90", "not covered"),
         ("8.4-4", {"r": 160, "L": 2000}, "90", "71"),
         ("8.4-4", {"r": 160}, "90", "71"),
         ("8.4-4", {}, "50 to 90", "71 (conditional)"),
@@ -55,12 +54,12 @@ def test_categories(series_of, code, values, today, proposed):
 @pytest.mark.parametrize(
     ("code", "values", "note"),
     [
-        ("8.5-1", {"l": 50}, "No row covers l = 50."),
-        ("8.7-1", {"t0": 9, "ti": 6}, "No row covers t0 = 9 and ti = 6."),
+        ("8.4-6", {"l": 81}, "No row covers l = 81."),
+        ("8.7-1", {"t0": 5, "ti": 6}, "No row covers t0 = 5 and ti = 6."),
         ("8.5-1", {"l": 90, "t": 10}, "Settled by l = 90: 80 < l ≤ 100."),
-        ("8.4-4", {"r": 50, "L": 150}, "The row of 71 (1/6 ≤ r/L ≤ 1/3) is met too"),
-        ("8.4-4", {"r": 160, "L": 2000}, "The row of 50 (r/L < 1/6) is met too"),
-        ("8.4-4", {"r": 5, "L": 0}, "Zero, so that the ratio is undefined: L ("),
+        ("8.8-5", {"hw": 1, "bw": 10}, "The row of 80 (hw/bw ≤ 0.2) is met too"),
+        ("8.4-4", {"r": 160, "L": 2000}, "Settled by r = 160: "),
+        ("8.7-1", {"t0": 5, "ti": 0}, "Zero, so that the ratio is undefined: ti ("),
         ("8.4-1", {"L": -200}, "Negative, and so not used: L ("),
         ("8.5-1", {"l": 150}, "Not reported: t (thickness of the stressed plate)."),
         ("8.2-4", {}, "No property settles “no restarts” or “with restarts”."),
@@ -87,7 +86,8 @@ def test_a_size_factor_is_named_and_reduces_nothing(series_of, code, values, sta
 
 
 def test_a_proposal_with_a_narrower_wording_says_so(series_of):
-    assert "plates centred" in series_category(series_of("8.3-17"))["proposed"]["notes"][0]
+    notes = series_category(series_of("8.3-17"))["proposed"]["notes"]
+    assert "plates centred" in " ".join(notes)
 
 
 def test_only_what_can_still_decide_is_open(series_of):

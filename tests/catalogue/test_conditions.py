@@ -20,7 +20,8 @@ def faults(condition, symbols):
 def test_every_comparison_is_understood_in_the_details_own_symbols(detail):
     symbols = [SYMBOLS[key] for key in detail["properties"]]
     for row in detail.get("categories", []) + detail.get("proposed", []):
-        for text in (row.get("condition", ""), *size_factor_conditions(row.get("size_factor", ""))):
+        factors = size_factor_conditions(row.get("size_factor", ""))
+        for text in (row.get("condition", ""), row.get("limits", ""), *factors):
             assert faults(text, symbols) == [], text
 
 

@@ -20,7 +20,7 @@ def catalogue_box(client, evaluation):
     [
         ({"l": 90}, "63", [("63", "applies")]),
         ({"l": 150}, "50 or 56", [("56", "candidate"), ("50", "candidate")]),
-        ({"l": 50}, "not covered", []),
+        ({"l": 50}, "80", [("80", "applies")]),
     ],
 )
 def test_the_series_page_names_and_marks_it(reader, series_of, values, summary, marks):
@@ -51,9 +51,9 @@ def test_a_result_stored_without_properties_shows_all_candidates(reader, series_
 def test_pooled_series_that_differ_are_told_apart(reader, series_of, evaluated):
     evaluation = evaluated(*(series_of("8.5-1", l=length).name for length in (90, 95, 50)))
     box = catalogue_box(reader, evaluation)
-    assert "63 detail 8.5-1 (2 series) not covered detail 8.5-1 (1 series)" in box
+    assert "63 detail 8.5-1 (2 series) 80 detail 8.5-1 (1 series)" in box
     page = page_of(reader.get(evaluation.get_absolute_url()))
-    assert marks_today(page) == [("63", "applies to some")]
+    assert marks_today(page) == [("80", "applies to some"), ("63", "applies to some")]
 
 
 def test_series_by_series_each_has_its_own(reader, series_of, evaluated):

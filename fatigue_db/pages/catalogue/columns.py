@@ -12,6 +12,7 @@ from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.conditions import typeset
 from fatigue_db.catalogue.display import (
     CategoryResult,
+    cap_text,
     category_results,
     category_summary,
     row_label,
@@ -28,6 +29,13 @@ from fatigue_db.pages.catalogue.holdings import DataCounts
 from fatigue_db.records import sections
 from fatigue_db.records.columns import Columns, column_of, lines, link, overview_columns
 from fatigue_db.records.models import Series
+
+# What a table's page says below a detail's categories, by the field of a row that calls for it.
+ROW_REMARKS = {
+    "interpolated": "interpolated",
+    "size_factor": "with size factor",
+    "cap_category": "with a cap",
+}
 
 
 def table_link(table: str) -> str:
@@ -71,10 +79,8 @@ def detail_columns(counts: Mapping[str | None, DataCounts]) -> Columns:
 
     def categories(detail: Detail, kind: str) -> str:
         rows = category_rows(detail)[kind]
-        has_factor = any(row["size_factor"] for row in rows)
-        return lines(
-            [undecided_span(rows) or "none", *(["with size factor"] if has_factor else [])]
-        )
+        remarks = (text for field, text in ROW_REMARKS.items() if any(row[field] for row in rows))
+        return lines([undecided_span(rows) or "none", *remarks])
 
     return {
         "code": TermColumn(term_of(Detail, "code"), lambda d: link(d, d.code), style="code strong"),
@@ -105,6 +111,7 @@ def category_columns(rows: list[DetailCategory]) -> Columns:
             "condition", lambda row: typeset(row.condition) or "none", "prose"
         ),
         "size_factor": text_column("size_factor", lambda row: typeset(row.size_factor), "prose"),
+        "cap_category": text_column("cap_category", lambda row: cap_text(vars(row)), "prose"),
     }
     return {
         name: column
@@ -143,6 +150,13 @@ def series_columns(detail: Detail) -> Columns:
     def categories_of(series: Series) -> dict[str, CategoryResult]:
         return category_results(rows, detail_values(series, detail))
 
+    def grounds(series: Series) -> str:
+        found = categories_of(series)
+        notes = found[leading]["notes"]
+        if leading == "current" and (working := found["proposed"]["interpolation"]):
+            notes = [*notes, f"Proposed: {working}"]
+        return " ".join(notes)
+
     overview = overview_columns()
     return {
         "name": overview["name"],
@@ -154,7 +168,5 @@ def series_columns(detail: Detail) -> Columns:
         "proposed": TermColumn(
             glossary.PROPOSED, lambda s: category_summary(categories_of(s)["proposed"])
         ),
-        "grounds": TermColumn(
-            glossary.GROUNDS, lambda s: " ".join(categories_of(s)[leading]["notes"]), style="prose"
-        ),
+        "grounds": TermColumn(glossary.GROUNDS, grounds, style="prose"),
     }

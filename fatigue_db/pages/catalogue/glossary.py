@@ -25,6 +25,7 @@ CURRENT = Term(
     "Category today",
     "The category in EN 1993-1-9:2005: the strength in MPa at 2 million cycles, before any size "
     "factor. Several numbers are candidates, and “conditional” marks one whose condition is open. "
+    "A lattice joint’s category is interpolated in t0/ti. "
     "“Not covered” means that the series’ properties meet no row. A star means that the category "
     "may rise one step if the curve’s knee moves to 10 million cycles. The standard governs.",
 )
@@ -42,7 +43,9 @@ GROUNDS = Term(
 ALSO_COVERS = Term(
     "also-covers", "Also covers", "Other details that the published evaluation stands for."
 )
-CATEGORY_FIELDS = ("category", "condition", "wording", "slope", "size_factor", "basis")
+CATEGORY_FIELDS = (
+    *("category", "condition", "wording", "slope", "size_factor", "cap_category", "basis"),
+)
 REEVALUATION_FIELDS = (
     *("strength", "slope", "subset", "source_count", "series_count", "test_count", "basis"),
 )

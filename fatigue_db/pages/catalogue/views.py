@@ -12,6 +12,7 @@ from fatigue_db.accounts.access import public_readable
 from fatigue_db.catalogue.categories import size_factor_conditions
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.conditions import symbols_in
+from fatigue_db.catalogue.display import table_notes
 from fatigue_db.catalogue.models import Detail, DetailCategory, Property
 from fatigue_db.catalogue.sketches import detail_sketch
 from fatigue_db.common.tables import build_table
@@ -23,6 +24,8 @@ from fatigue_db.records.queries import series_for_list
 from fatigue_db.records.search import Selection
 from fatigue_db.records.search.diagram import search_diagram
 from fatigue_db.records.search.matches import Matches
+
+STAR = "* May rise one step if the curve’s knee moves to 10 million cycles."
 
 
 @public_readable
@@ -86,7 +89,8 @@ def detail_page(request: HttpRequest, code: str) -> HttpResponse:
         "figure": diagram.figure,
         "current": _category_table(request, detail.current_categories),
         "proposed": _category_table(request, detail.proposed_categories),
-        "has_star": any(row.starred for row in detail.categories.all()),
+        "current_notes": _footnotes(detail.current_categories),
+        "proposed_notes": _footnotes(detail.proposed_categories),
         "symbols": _properties_in_use(detail),
         "reevaluations": build_table(
             request,
@@ -111,8 +115,13 @@ def _category_table(request: HttpRequest, rows: list[DetailCategory]) -> Any:
     return build_table(request, rows, columns.category_columns(rows), per_page=None)
 
 
+def _footnotes(rows: list[DetailCategory]) -> list[str]:
+    star = [STAR] if any(row.starred for row in rows) else []
+    return star + table_notes([vars(row) for row in rows])
+
+
 def _properties_in_use(detail: Detail) -> list[Property]:
-    """Return the detail's properties that a condition or a size factor refers to.
+    """Return the detail's properties that a condition, a limit or a size factor refers to.
 
     If a size factor is given in words, all of them are returned.
     """
@@ -120,5 +129,7 @@ def _properties_in_use(detail: Detail) -> list[Property]:
     factors = [text for row in rows for text in size_factor_conditions(row.size_factor)]
     if not all(map(symbols_in, factors)):
         return detail.properties
-    used = {s for text in (*factors, *(row.condition for row in rows)) for s in symbols_in(text)}
+    texts = (*factors, *(text for row in rows for text in (row.condition, row.limits)))
+    # To list an unsettled symbol with its property's label would be to settle it.
+    used = {s for text in texts for s in symbols_in(text)} - {row.unsettled_symbol for row in rows}
     return [entry for entry in detail.properties if entry.symbol in used]
