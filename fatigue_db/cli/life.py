@@ -8,8 +8,10 @@ from pathlib import Path
 from evaluation import EvaluationError, OptionError
 from evaluation.design import FAMILIES, RULES, Life, RuleLife, design_curve, life_under
 from evaluation.design.damage import DEFAULT_RULE
+from evaluation.design.life_working import explain_life
 from evaluation.design.naming import DEFAULT_FAMILY
 from evaluation.inputs import one_of
+from evaluation.working import Step
 from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.cli.reader_options import (
     add_reading_arguments,
@@ -77,9 +79,17 @@ def _as_text(life: Life, rules: list[str]) -> str:
         f"  Fullness v = {figures['fullness']:.3f}, corrected v′ = "
         f"{figures['fullness_corrected']:.3f} (m = {figures['slope']:g})",
         *(f"  {RULES[rule] + ':':<14}{_rule_text(life.rules[rule])}" for rule in rules),
-        *(f"  Warning: {warning.message}" for warning in life.warnings),
     ]
+    for heading, steps in explain_life(life, rules).items():
+        lines += [f"\n{heading}:", *map(_step_text, steps)]
+    # Last, so that a long working does not push them off the screen.
+    lines += [f"\nWarning: {warning.message}" for warning in life.warnings]
     return "\n".join(lines)
+
+
+def _step_text(step: Step) -> str:
+    equation = " = ".join(filter(None, (step.symbol, step.formula, step.numbers, step.value)))
+    return f"  {equation} {step.unit}".rstrip() + ("" if step.formula else f"  ({step.meaning})")
 
 
 def _rule_text(rule_life: RuleLife) -> str:

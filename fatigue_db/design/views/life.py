@@ -5,6 +5,7 @@ from django.shortcuts import render
 
 from evaluation import EvaluationError, OptionError
 from evaluation.design import RULES, Life, life_under
+from evaluation.design.life_working import explain_life
 from evaluation.design.naming import arguments_in
 from evaluation.inputs import number
 from fatigue_db.design.forms import STORED_EVALUATION, TOO_LARGE, LifeForm, family_form_data
@@ -101,6 +102,7 @@ def _life_context(life: Life) -> Context:
         "is_low_cycle": any(rule_life.error for rule_life in life.rules.values())
         or any(warning.code == "peaks_beyond_curve" for warning in life.warnings),
         "blocks": data["blocks"][:MAX_BLOCKS_LISTED],
+        "working": explain_life(life).items(),
         "spectrum_figure": spectrum_diagram(life),
         "share_figure": share_diagram(life) if has_shares else None,
     }
