@@ -12,6 +12,7 @@ from scipy.special import ndtr
 from evaluation import METHODS, EvaluationError, Options, Sample, evaluate_sample
 from evaluation.arrays import Floats
 from evaluation.curve import LOG_REFERENCE_CYCLES, REFERENCE_CYCLES
+from evaluation.methods.base import BOUNDS
 from evaluation.random_limit.model import Model
 
 SEED = 1993
@@ -24,6 +25,8 @@ LAMINATE = Model(30.272 + math.log(1000), -5.1, 0.289, 5.366, 0.031)
 LAMINATE_LEVELS = (380, 340, 300, 280, 270)
 LAMINATE_STOP = 1.2e7
 NO_LIMIT = 1e15
+# A method, its slope and its bound.
+Run = tuple[str, str | None, str | None]
 
 
 @dataclass(frozen=True)
@@ -74,11 +77,13 @@ class Coverage:
     confidence: float
 
 
-def coverage(scenario: Scenario, method: str, trials: int, slope: str | None = None) -> Coverage:
+def coverage(
+    scenario: Scenario, method: str, trials: int, slope: str | None = None, bound: str | None = None
+) -> Coverage:
     """Simulate a method's coverage. The seed is fixed, so every method gets the same samples."""
     # The simulated line holds at any life, so that only run-outs censor.
     limit = NO_LIMIT if METHODS[method].takes("runout_limit") else None
-    options = Options(method, slope=slope, runout_limit=limit)
+    options = Options(method, slope=slope, runout_limit=limit, bound=bound)
     random = np.random.default_rng([SEED, scenario.n])
     strengths = []
     for _ in range(trials):
@@ -100,14 +105,17 @@ def _cell(found: Coverage, trials: int) -> str:
     return figures + (f" ({refused:.0f})" if refused >= 0.5 else "")
 
 
-def _table(runs: list[tuple[str, str | None]], trials: int, bent: bool) -> Iterator[str]:
+def _table(runs: list[Run], trials: int, bent: bool) -> Iterator[str]:
     yield "| Method | n | Plain | Run-outs | Between series | Both |\n|---|---|---|---|---|---|"
-    for (method, slope), n in product(runs, SERIES_OF):
+    for (method, slope, bound), n in product(runs, SERIES_OF):
         cells = [
-            _cell(coverage(Scenario(n, runouts, between, bent), method, trials, slope), trials)
+            _cell(
+                coverage(Scenario(n, runouts, between, bent), method, trials, slope, bound), trials
+            )
             for between, runouts in product((False, True), repeat=2)
         ]
-        yield f"| `{method}`{f', {slope} slope' if slope else ''} | {n} | {' | '.join(cells)} |"
+        name = ", ".join(filter(None, (f"`{method}`", bound, slope and f"{slope} slope")))
+        yield f"| {name} | {n} | {' | '.join(cells)} |"
 
 
 def main() -> None:
@@ -115,13 +123,14 @@ def main() -> None:
     parser.add_argument("--trials", type=int, default=4000, help="for each cell")
     parser.add_argument("--curved-trials", type=int, default=200, help="for curved methods")
     arguments = parser.parse_args()
-    straight: list[tuple[str, str | None]] = []
+    straight: list[Run] = []
     for method in METHODS.values():
         if method.straight:
-            straight.append((method.name, None))
-            if method.fits_slope and not method.free_slope_by_default:
-                straight.append((method.name, "free"))
-    curved = [(method.name, None) for method in METHODS.values() if not method.straight]
+            may_be_free = method.fits_slope and not method.free_slope_by_default
+            slopes = (None, "free") if may_be_free else (None,)
+            bounds = BOUNDS if method.takes("bound") else (None,)
+            straight += [(method.name, slope, bound) for bound in bounds for slope in slopes]
+    curved: list[Run] = [(m.name, None, None) for m in METHODS.values() if not m.straight]
     print("Mean survival / confidence (refused), all in per cent.")
     for runs, trials in ((straight, arguments.trials), (curved, arguments.curved_trials)):
         if trials:

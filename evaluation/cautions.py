@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from evaluation.categories import strength_text
+from evaluation.inputs import as_number
 from evaluation.least_squares import SLOPE_SIGNIFICANCE
 from evaluation.methods.base import Fit
 from evaluation.profiles import LOW_CYCLE_LIMIT, Profile, Traits
@@ -15,6 +16,8 @@ FEW_FAILURES = 10
 EXTRAPOLATION_FACTOR = 2
 # If several tests share the longest life, and it is a multiple of this, they may be run-outs.
 ROUND_COUNT = 1e6
+# Temperatures that span no more than this, in kelvin, count as alike.
+MAX_TEMPERATURE_SPAN = 30
 # The codes of tests that are left out because their source does not report enough.
 INCOMPLETE_REPORTS = ("no_cycles_for_criterion", "location_not_reported")
 
@@ -147,8 +150,8 @@ def _trait_warnings(labels_by_trait: dict[str, frozenset[str | None]]) -> Iterat
     if traits.get("detail") and None in labels_by_trait["detail"]:
         traits["detail"].append("series without a detail")
     for name, labels in traits.items():
-        if len(labels) > 1:
-            yield Caution(f"mixed_{name}", f"This pools {TRAITS[name]}: {listed(labels)}.")
+        if len(labels) > 1 and (ending := _difference(name, labels)):
+            yield Caution(f"mixed_{name}", f"This pools {TRAITS[name]}{ending}")
     if traits.get("amplitude") == ["variable"]:
         yield Caution(
             "variable_amplitude",
@@ -166,6 +169,19 @@ def _trait_warnings(labels_by_trait: dict[str, frozenset[str | None]]) -> Iterat
             f"The tests are in {concepts[0]} stress, but the detail categories of the catalogue "
             "are in nominal stress.",
         )
+
+
+def _difference(trait: str, labels: list[str]) -> str:
+    """Return the end of the warning about a trait's several labels, or "" if they are alike."""
+    if trait == "corrosion":
+        return "."
+    degrees = [number for label in labels if (number := as_number(label)) is not None]
+    if trait != "temperature" or len(degrees) < len(labels):
+        return f": {listed(labels)}."
+    low, high = min(degrees), max(degrees)
+    if high - low <= MAX_TEMPERATURE_SPAN:
+        return ""
+    return f": {low:g} to {high:g} °C.".replace("-", "−")
 
 
 def _sorted_known_labels(labels: Iterable[str | None]) -> list[str]:

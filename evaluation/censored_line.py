@@ -69,6 +69,23 @@ class CensoredLine:
         """Return log S at 2 million cycles on the line z standard deviations below the mean."""
         return (self.log_a - z * self.s - LOG_REFERENCE_CYCLES) / self.slope
 
+    @property
+    def free_parameters(self) -> int:
+        """The number of the line's fitted parameters: 1 with a fixed slope, else 2."""
+        return self._size - 1
+
+    def covariance(self, log_stress: float) -> Floats:
+        """Return the covariance matrix of the mean log N at this log S and of s.
+
+        It is the inverse of the observed information, carried over from θ by the derivatives.
+        """
+        along = -self._residual_row(log_stress)[1:]
+        by_precision = -self.s / self._theta[0]
+        derivatives = np.zeros((2, self._size))
+        derivatives[0] = by_precision * (along @ self._theta[1:]), *(self.s * along)
+        derivatives[1, 0] = by_precision
+        return derivatives @ np.linalg.solve(self._information, derivatives.T)
+
     def lower_bound(self, z: float, root: float) -> float:
         """Return the lower profile-likelihood bound on `log_strength(z)`.
 

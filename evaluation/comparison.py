@@ -7,6 +7,7 @@ from typing import Any
 from evaluation.engine import evaluate_sample
 from evaluation.errors import EvaluationError, OptionError
 from evaluation.methods import METHODS, Method
+from evaluation.methods.base import ADJUSTED
 from evaluation.options import DEFAULT_SLOPE, NUMBERS, Options, read_option
 from evaluation.result import Result
 from evaluation.sample import Sample
@@ -112,7 +113,7 @@ def compare(
     prediction 72.5
     regression 71.5
     tolerance 71.3
-    likelihood 72.6
+    likelihood 71.3
     """
     requested = _requested_options(options)
     compared = []
@@ -144,6 +145,9 @@ def compare(
 def _requested_options(options: Options | Mapping[str, Any] | None) -> dict[str, Any]:
     """Return the options that are set, other than `method`, with their numbers validated."""
     values = asdict(options) if isinstance(options, Options) else dict(options or {})
+    if values.get("bound") == ADJUSTED:
+        # Options fills in this default, so the other methods do not pass over a choice.
+        del values["bound"]
     if unknown := sorted(set(values) - {option.name for option in fields(Options)}):
         raise OptionError(unknown[0], f"There is no option {unknown[0]!r}.")
     return {

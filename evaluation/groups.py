@@ -109,9 +109,10 @@ class Groups:
         )
 
     def _extra(self, fit: Fit) -> dict[str, Any]:
-        """Return the fit's extra values, with the method's survival level if it is not 95 %."""
-        level = self._method.survival_level
-        return fit.extra if level == SURVIVAL else {"survival": level, **fit.extra}
+        """Return the fit's extra values, with any caveat and any survival level but 95 %."""
+        level, caveat = self._method.survival_level, self._method.caveat(fit.extra)
+        extra = fit.extra if level == SURVIVAL else {"survival": level, **fit.extra}
+        return {**extra, "caveat": caveat} if caveat else extra
 
     def _too_few_failures_error(self, group: int) -> EvaluationError:
         unusable: Sequence[Excluded] = self._excluded.get(group, ()) + self._censored.get(group, ())
@@ -121,7 +122,7 @@ class Groups:
 
 def _assumptions(options: Options, default_slope: float) -> Assumptions:
     slope = options.fixed_slope(default_slope)
-    return Assumptions(slope, options.known_s, options.survival, options.confidence)
+    return Assumptions(slope, options.known_s, options.survival, options.confidence, options.bound)
 
 
 def _by_group(tests: Mapping[int, Test], group: Integers) -> dict[int, tuple[Test, ...]]:

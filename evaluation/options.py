@@ -7,6 +7,7 @@ from typing import Any, Literal
 from evaluation.errors import OptionError
 from evaluation.inputs import as_number
 from evaluation.methods import DEFAULT_METHOD, METHODS, Method
+from evaluation.methods.base import ADJUSTED, BOUNDS
 from evaluation.sample import FAILURE_CRITERIA
 from evaluation.wording import listed
 
@@ -57,6 +58,9 @@ class Options:
         The probability of survival, from 0.5 to 0.9999. Only for "tolerance". Default 0.95.
     confidence : float, optional
         The confidence level, from 0.5 to 0.999. Only for "tolerance". Default 0.75.
+    bound : {"adjusted", "profile"}, optional
+        How the 75 % confidence bound is found. Only for "likelihood". Default "adjusted", which
+        holds about as often as it claims; "profile" is too high more often.
 
     Raises
     ------
@@ -81,6 +85,7 @@ class Options:
     known_s: float | None = None
     survival: float | None = None
     confidence: float | None = None
+    bound: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.method, str) or self.method not in METHODS:
@@ -96,7 +101,12 @@ class Options:
         for name in NUMBERS:
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, read_option(name, value))
-                self._require_supported(name)
+                self._require_supported(name, NUMBERS[name][0])
+        if self.bound is not None:
+            self._require_supported("bound", "a choice of bound")
+            object.__setattr__(self, "bound", read_bound(self.bound))
+        elif "bound" in self.applied_method.options:
+            object.__setattr__(self, "bound", ADJUSTED)
         if self.runout_limit is None and "runout_limit" in self.applied_method.options:
             object.__setattr__(self, "runout_limit", DEFAULT_RUNOUT_LIMIT)
 
@@ -119,7 +129,7 @@ class Options:
             return float(default)
         return None if self.slope == FREE else self.slope
 
-    def _require_supported(self, name: str) -> None:
+    def _require_supported(self, name: str, label: str) -> None:
         """Raise OptionError unless the method takes this option with its value."""
         method = self.applied_method
         if name not in method.options:
@@ -127,7 +137,7 @@ class Options:
             fixed = " with a fixed slope" if all(m.with_free_slope for m in suitable) else ""
             raise OptionError(
                 name,
-                f"{NUMBERS[name][0].capitalize()} needs the method "
+                f"{label.capitalize()} needs the method "
                 f"{listed((m.name for m in suitable), 'or')}{fixed}; {method.name} takes none.",
             )
         if name == "slope" and self.slope == FREE and not method.fits_slope:
@@ -137,6 +147,13 @@ class Options:
                 f"The method {method.name} needs a fixed slope. To fit the slope, use "
                 f"{listed((m.name for m in suitable), 'or')}.",
             )
+
+
+def read_bound(given: Any) -> str:
+    """Return the value of the option `bound`, or raise OptionError."""
+    if not isinstance(given, str) or given not in BOUNDS:
+        raise OptionError("bound", f"There is no bound {given!r}: choose {listed(BOUNDS, 'or')}.")
+    return given
 
 
 def read_option(name: str, given: Any) -> float | Literal["free"]:

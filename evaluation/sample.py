@@ -38,6 +38,10 @@ TRAITS = {
     "treatment": "different post-weld treatments",
     "stress_kind": "direct with shear stress",
     "amplitude": "variable with constant amplitude",
+    "corrosion": "corroded with uncorroded specimens",
+    "temperature": "unlike temperatures",
+    "loading": "different kinds of loading",
+    "stress_ratio": "unlike stress ratios",
 }
 
 Texts = Sequence[str | None]
@@ -82,7 +86,8 @@ class Sample:
         Numbers that identify the tests in a result, such as database keys.
     traits : mapping of str to sequence of str, optional
         Labels for keys of `evaluation.sample.TRAITS`, such as "detail". Pooling tests whose labels
-        differ gives a warning.
+        differ gives a warning. Those of "temperature" are numbers in °C, as text, and differ if
+        they span more than 30 K. `stress_ratio_labels` gives those of "stress_ratio".
     series_ids : sequence of hashable, optional
         Distinguishes series that share a name. By default, the name identifies a series.
     spectra : sequence of Spectrum or None, optional
@@ -279,6 +284,17 @@ class Sample:
                 f"There are {len(self)} stress ranges, but {array.size} values for {name}: "
                 "give a list with one for each test."
             )
+
+
+def stress_ratio_labels(ratios: Sequence[float | str | None]) -> list[str | None]:
+    """Return the label of each stress ratio R for the trait "stress_ratio". None means unknown.
+
+    An infinite R, of either sign, is a cycle from zero into compression, and counts as R < 0.
+    """
+    values = np.array(ratios, dtype=float)
+    labels = np.array([None, "R < 0", "0 ≤ R < 1", "R > 1"], dtype=object)
+    kind = np.select([(values < 0) | np.isinf(values), values < 1, values >= 1], [1, 2, 3])
+    return list(labels[kind])
 
 
 def _positive_array(values: ArrayLike, name: str, allow_nan: bool = False) -> Floats:

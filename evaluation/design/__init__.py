@@ -14,12 +14,14 @@ from evaluation.design.families import FAMILIES
 from evaluation.design.hot_spot import HotSpot, Path, extrapolate
 from evaluation.design.low_cycle import LowCycleLife, Material, Weld, life_curve, low_cycle_life
 from evaluation.design.naming import curve_named, curve_of_result, design_curve
+from evaluation.design.validity import Conditions, Validity
 from evaluation.spectrum import Spectrum
 
 __all__ = [
     "FAMILIES",
     "PARTIAL_FACTORS",
     "RULES",
+    "Conditions",
     "DesignCurve",
     "Failures",
     "HotSpot",
@@ -30,6 +32,7 @@ __all__ = [
     "RuleLife",
     "Spectrum",
     "Standing",
+    "Validity",
     "Weld",
     "confirms",
     "curve_named",

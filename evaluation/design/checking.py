@@ -124,10 +124,9 @@ def standing(curve: DesignCurve, failures: Failures) -> Standing:
     [True, False]
     """
     count = len(failures.cycles)
-    spectra = failures.spectra or [None] * count
-    has_spectrum = np.array([spectrum is not None for spectrum in spectra], dtype=bool)
+    spectra, has_spectrum = failures.spectra or [None] * count, _has_spectrum(failures)
     judged, not_judged = np.ones(count, dtype=bool), {}
-    for reason, outside in _outside_curve_range(curve, failures, has_spectrum).items():
+    for reason, outside in outside_curve_range(curve, failures).items():
         if (outside := outside & judged).any():
             not_judged[reason] = int(outside.sum())
             judged &= ~outside
@@ -169,9 +168,12 @@ def confirms(strength: float, curve: DesignCurve) -> bool:
     return strength + ROUNDING_ALLOWANCE >= curve.strength
 
 
-def _outside_curve_range(
-    curve: DesignCurve, failures: Failures, has_spectrum: Flags
-) -> dict[str, Flags]:
+def _has_spectrum(failures: Failures) -> Flags:
+    spectra = failures.spectra or [None] * len(failures.cycles)
+    return np.array([spectrum is not None for spectrum in spectra], dtype=bool)
+
+
+def outside_curve_range(curve: DesignCurve, failures: Failures) -> dict[str, Flags]:
     """Return a mask of the failures outside the curve's range, for keys of NOT_JUDGED."""
     outside = {}
     if curve.stress_kind and failures.stress_kind is not None:
@@ -182,5 +184,5 @@ def _outside_curve_range(
         ratio = np.full(len(failures.cycles), np.nan) if ratio is None else ratio
         outside["stress_ratio"] = ~(np.isfinite(ratio) & (ratio <= curve.highest_ratio))
     if failures.variable is not None:
-        outside["no_spectrum"] = failures.variable & ~has_spectrum
+        outside["no_spectrum"] = failures.variable & ~_has_spectrum(failures)
     return outside | {"low_cycle": failures.cycles < MIN_CYCLES}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from evaluation.curve import LEVEL, LOG_ALLOWANCE, Curve
+from evaluation.design.validity import Validity
 from evaluation.result import Caution
 
 # The codes' curves start at this many cycles. Shorter lives are low-cycle fatigue.
@@ -45,6 +46,9 @@ class DesignCurve:
         Whether the curve's code uses the partial factor γ_Mf. Default True.
     warnings : tuple of Caution, optional
         Warnings to show with any result that uses the curve. Default empty.
+    validity : Validity or None, optional
+        The material, state of the weld, environment and stress concept that it holds for.
+        Default None: it claims none.
 
     Examples
     --------
@@ -64,6 +68,7 @@ class DesignCurve:
     highest_ratio: float | None = None
     takes_partial_factor: bool = True
     warnings: tuple[Caution, ...] = ()
+    validity: Validity | None = None
 
     @property
     def strength(self) -> float:
@@ -113,6 +118,7 @@ class DesignCurve:
             "cut_off": self.cut_off,
             "stress_kind": self.stress_kind,
             "highest_stress_ratio": self.highest_ratio,
+            "validity": self.validity.as_dict() if self.validity else None,
             "constant_amplitude": described(self.constant),
             "variable_amplitude": described(self.variable),
             "warnings": [dict(vars(warning)) for warning in self.warnings],

@@ -4,11 +4,12 @@ Each family turns a category into two shapes: for constant amplitude and for a s
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from evaluation.categories import CATEGORIES
 from evaluation.curve import LEVEL, REFERENCE_CYCLES, Curve, Knee
+from evaluation.design.validity import HFMI, Validity
 from evaluation.result import Caution
 
 # (at constant amplitude, under a spectrum)
@@ -16,6 +17,9 @@ Shapes = tuple[Curve, Curve]
 DNV_NAMES = ("C", "C1", "C2", "D", "E", "F", "F1", "F3", "G", "W1", "W2", "W3")
 DNV_CLASSES = dict(zip(DNV_NAMES, map(float, CATEGORIES[2:]), strict=True))
 STUD_SLOPE = 8
+# Lattice joints have this slope, and categories in this range, which t0/ti interpolates.
+LATTICE_SLOPE, LATTICE_RANGE = 5, (36, 90)
+IN_AIR, UNDER_CORROSION = Validity(), Validity(corrosive=True)
 # HFMI (high-frequency mechanical impact) curves: highest R, and yield strengths in MPa.
 HFMI_RATIO = 0.15
 HFMI_YIELD_RANGE = (235, 960)
@@ -42,6 +46,10 @@ class Family:
     `shape` describes that shape in words, and `shapes` builds the curves. `categories` maps each
     category's name to its strength in MPa; if it is empty, any strength is allowed. `slopes` are
     those of the code, the default first. Other slopes are allowed only with `any_slope`.
+
+    `category_slopes` gives the one slope of each category that does not have the default.
+    `between_steps` gives, by slope, the range in which any strength is a category. `validity` says
+    what the curves hold for; None claims nothing.
     """
 
     title: str
@@ -55,6 +63,18 @@ class Family:
     needs_yield_strength: bool = False
     takes_partial_factor: bool = True
     warnings: tuple[Caution, ...] = ()
+    validity: Validity | None = IN_AIR
+    category_slopes: Mapping[str, float] = field(default_factory=dict)
+    between_steps: Mapping[float, tuple[float, float]] = field(default_factory=dict)
+
+    def slope_of(self, label: str) -> float:
+        """Return the slope that the code gives to the category with this name."""
+        return self.category_slopes.get(label, self.slopes[0])
+
+    def is_between_steps(self, strength: float, slope: float) -> bool:
+        """Return whether the code has this slope for any strength around this one, in MPa."""
+        span = self.between_steps.get(slope)
+        return span is not None and span[0] <= strength <= span[1]
 
 
 def _categories_by_name(*categories: int) -> dict[str, float]:
@@ -115,9 +135,13 @@ def _dnv_free(inputs: Given) -> Shapes:
     return _same_shape_twice(Curve.through(inputs.category / 3 ** (1 / 3), 3))
 
 
-def _dnv_family(title: str, shape: str, shapes: Callable[[Given], Shapes]) -> Family:
+def _dnv_family(
+    title: str, shape: str, shapes: Callable[[Given], Shapes], validity: Validity = UNDER_CORROSION
+) -> Family:
     title = f"DNV-RP-C203, {title}"
-    return Family(title, shape, shapes, DNV_CLASSES, (3,), takes_partial_factor=False)
+    return Family(
+        title, shape, shapes, DNV_CLASSES, (3,), takes_partial_factor=False, validity=validity
+    )
 
 
 # The curve families, by the key that `design_curve` takes and that starts a curve's name.
@@ -130,6 +154,7 @@ FAMILIES = {
         _categories_by_name(*CATEGORIES),
         (3, 5),
         any_slope=True,
+        between_steps={LATTICE_SLOPE: LATTICE_RANGE},
     ),
     "en-starred": Family(
         "EN 1993-1-9, starred",
@@ -140,11 +165,12 @@ FAMILIES = {
     ),
     "en-shear": Family(
         "EN 1993-1-9, shear",
-        "m 5 to the cut-off at 10⁸ cycles. Headed studs: m 8, with no cut-off.",
+        "100 and 80: m 5 to the cut-off at 10⁸ cycles. 90, for headed studs: m 8, with no cut-off.",
         _eurocode_shear,
         _categories_by_name(100, 90, 80),
         (5, STUD_SLOPE),
         stress_kind="shear",
+        category_slopes={"90": STUD_SLOPE},
     ),
     "iiw": Family(
         "IIW",
@@ -155,6 +181,7 @@ FAMILIES = {
         (3, 5),
         any_slope=True,
         warnings=(IIW_SUM,),
+        category_slopes={"160": 5},
     ),
     "iiw-shear": Family(
         "IIW, shear",
@@ -175,6 +202,7 @@ FAMILIES = {
         highest_ratio=HFMI_RATIO,
         needs_yield_strength=True,
         warnings=(TREATED_TOE, IIW_SUM),
+        validity=Validity(treatment=HFMI),
     ),
     "hfmi-corrosion": Family(
         "HFMI under corrosion (IGF 18457 N)",
@@ -184,8 +212,9 @@ FAMILIES = {
         (5,),
         highest_ratio=HFMI_RATIO,
         warnings=(TREATED_TOE,),
+        validity=Validity(treatment=HFMI, corrosive=True),
     ),
-    "dnv-air": _dnv_family("in air", "m 3 to 10⁷ cycles, then m 5.", _dnv_air),
+    "dnv-air": _dnv_family("in air", "m 3 to 10⁷ cycles, then m 5.", _dnv_air, IN_AIR),
     "dnv-cathodic": _dnv_family(
         "cathodic protection", "m 3 to 10⁶ cycles, then the m 5 branch in air.", _dnv_cathodic
     ),
@@ -200,5 +229,6 @@ FAMILIES = {
         (3,),
         any_slope=True,
         stress_kind=None,
+        validity=None,
     ),
 }

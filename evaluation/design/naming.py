@@ -9,9 +9,9 @@ from typing import Any
 
 from evaluation.categories import strength_text
 from evaluation.design.design_curve import DesignCurve
-from evaluation.design.families import FAMILIES, HFMI_YIELD_RANGE, Family, Given
+from evaluation.design.families import FAMILIES, HFMI_YIELD_RANGE, STUD_SLOPE, Family, Given
 from evaluation.errors import EvaluationError, OptionError
-from evaluation.inputs import number, one_of
+from evaluation.inputs import as_number, number, one_of
 from evaluation.methods import METHODS
 from evaluation.polylines import SURVIVAL
 from evaluation.result import Caution, Result
@@ -23,6 +23,7 @@ SIZE_FACTOR_RANGE = (0.1, 1)
 STRENGTH_RANGE = (1, 2000)
 # The prefix of each optional part of a name, and the argument of `design_curve` that it sets.
 PARTS = {"m": "slope", "fy": "yield_strength", "ks": "size_factor"}
+# Earlier releases used this name. `Family.category_slopes` holds the slope of this class.
 IIW_PARENT_METAL = ("iiw", "160")
 
 
@@ -45,9 +46,11 @@ def design_curve(
     category : float or str
         One of the family's categories, as the strength in MPa at 2 million cycles (71) or a DNV
         class ("D"). For "hfmi", the as-welded class. For "line", any strength from 1 to 2000 MPa.
+        For "en" with the slope 5 of lattice joints, also any strength from 36 to 90 MPa.
     slope : float, optional
         The first slope m, from 1 to 30. Only "en", "iiw" and "line" accept a slope that is not
-        their code's. Default None: the family's usual slope.
+        their code's. Default None: the category's own, such as 8 for "en-shear" 90. A slope
+        that the code does not give to the category draws a warning.
     size_factor : float, optional
         Multiplies every stress range of the curve; from 0.1 to 1. Default None, which means 1.
     yield_strength : float, optional
@@ -73,8 +76,8 @@ def design_curve(
     ('hfmi:80:fy355', 140.0)
     """
     definition = FAMILIES[one_of("curve", "design curve", family, FAMILIES)]
-    label, strength = _parse_category(definition, category)
-    default_slope = 5 if (family, label) == IIW_PARENT_METAL else definition.slopes[0]
+    label, strength = _parse_category(definition, category, as_number(slope))
+    default_slope = definition.slope_of(label)
     inputs = Given(
         strength,
         _parse_slope(definition, slope, default_slope),
@@ -86,20 +89,26 @@ def design_curve(
     constant, variable = definition.shapes(inputs)
 
     name, title, warnings = f"{family}:{label}", f"{definition.title}: {label}", definition.warnings
+    if definition.categories and label not in definition.categories:
+        title = f"{definition.title}: {round(strength, 2):g}"
     if inputs.yield_strength:
         name += f":fy{inputs.yield_strength:.10g}"
     if definition.needs_yield_strength or family == "en-starred":
         title += f" raised to {constant.strength:.0f}"
-    if inputs.slope != default_slope:
+    # The studs' curve names its slope, as a category 90 with m = 5 is proposed beside it.
+    if inputs.slope != default_slope or default_slope == STUD_SLOPE:
         name, title = f"{name}:m{inputs.slope:.10g}", f"{title}, m = {inputs.slope:g}"
     if factor != 1:
         name, title = f"{name}:ks{factor:.10g}", f"{title} × {factor:.3f}"
-    if definition.categories and inputs.slope not in definition.slopes:
-        warnings += (
-            Caution(
-                "slope_not_in_code", f"{definition.title} has no curve with m = {inputs.slope:g}."
-            ),
+    is_in_code = inputs.slope == default_slope or definition.is_between_steps(
+        strength, inputs.slope
+    )
+    if definition.categories and not is_in_code:
+        message = (
+            f"{definition.title} has no category {label} with m = {inputs.slope:g}; "
+            f"its {label} has m = {default_slope:g}."
         )
+        warnings += (Caution("slope_not_in_code", message),)
     return DesignCurve(
         name,
         title,
@@ -109,6 +118,7 @@ def design_curve(
         definition.highest_ratio,
         definition.takes_partial_factor,
         warnings,
+        definition.validity,
     ).scaled(factor)
 
 
@@ -206,7 +216,7 @@ def curve_of_result(result: Result, title: str = "Evaluated curve") -> DesignCur
     return DesignCurve(name, title, line, line, None, warnings=result.warnings)
 
 
-def _parse_category(family: Family, category: Any) -> tuple[str, float]:
+def _parse_category(family: Family, category: Any, slope: float | None) -> tuple[str, float]:
     """Validate a category, and return its label and its strength in MPa."""
     if not family.categories:
         strength = number("category", "The strength in MPa", category, *STRENGTH_RANGE)
@@ -218,6 +228,9 @@ def _parse_category(family: Family, category: Any) -> tuple[str, float]:
     for label, strength in family.categories.items():
         if text in (label, f"{strength:g}"):
             return label, strength
+    between = as_number(text)
+    if between is not None and slope is not None and family.is_between_steps(between, slope):
+        return f"{between:.10g}", between
     choices = listed(family.categories, "or", len(family.categories))
     error = f"has no category {category!r}" if text else "needs a category"
     raise OptionError(

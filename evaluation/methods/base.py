@@ -1,6 +1,6 @@
 """The types that define a method of evaluation: Method, its Assumptions and its Fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,9 +14,12 @@ from evaluation.table import Columns, least_squares_columns
 from evaluation.working import Step
 
 __all__ = [
+    "ADJUSTED",
+    "BOUNDS",
     "COMMON_OPTIONS",
     "CONFIDENCE",
     "LINE_OPTIONS",
+    "PROFILE",
     "SURVIVAL",
     "Z_SURVIVAL",
     "Assumptions",
@@ -27,6 +30,8 @@ __all__ = [
 
 CONFIDENCE = 0.75
 Z_SURVIVAL = float(ndtri(SURVIVAL))
+# The values of the option `bound`, the default first.
+BOUNDS = ADJUSTED, PROFILE = "adjusted", "profile"
 COMMON_OPTIONS = ("criterion", "failure_location")
 LINE_OPTIONS = ("slope", "runout_limit", *COMMON_OPTIONS)
 
@@ -41,6 +46,7 @@ class Assumptions(NamedTuple):
     s: float | None = None
     survival: float | None = None
     confidence: float | None = None
+    bound: str | None = None
 
 
 class Fit(NamedTuple):
@@ -121,6 +127,9 @@ class Method:
         `extra["survival"]`.
     tests_per_second : int, default 2000
         Roughly how many tests it evaluates in a second. An evaluation of more tests is a long job.
+    caveat : callable
+        Takes a result's `extra`, or its JSON form, and returns a sentence that must stand beside
+        its Δσc because simulation shows it to be too high too often, or else "". By default, "".
 
     Examples
     --------
@@ -150,6 +159,7 @@ class Method:
     standard: str = ""
     survival_level: float = SURVIVAL
     tests_per_second: int = 2000
+    caveat: Callable[[Mapping[str, Any]], str] = lambda values: ""
 
     def takes(self, option: str, value: Any = None) -> bool:
         """Return whether the method takes this option itself, without another running instead.

@@ -42,6 +42,8 @@ SIGNIFICANT_GAIN = -math.log(0.05)
 LARGEST_ERROR = math.log(2) / 1.96
 TANGENT_STEP = 0.01
 CURVE_POINTS = 60
+# The figure is that of benchmarks/coverage.py.
+CAVEAT = "This estimate was too high in about 6 of 10 simulated trials."
 QUANTILES: dict[float, Role] = {0.5: "mean", SURVIVAL: "characteristic", 0.05: "quantile"}
 
 
@@ -105,7 +107,7 @@ def _warnings(tests: Observations, fitted: Estimate) -> Iterator[Caution]:
     yield Caution(
         "no_confidence_margin",
         "Δσc is the best estimate at 95 % survival, with no margin for the uncertainty of the "
-        "fit. It is often too high; derive a category by another method.",
+        f"fit. {CAVEAT} Derive a category by another method.",
     )
     if fitted.model.limit(0.05) < tests.stress_range.min():
         yield Caution(
@@ -223,6 +225,7 @@ METHOD = Method(
     columns=columns,
     survival=survival_of,
     tests_per_second=300,
+    caveat=lambda values: CAVEAT,
     description=(
         "In the model of Pascual and Meeker (1999), each specimen has its own fatigue limit γ, "
         "and ln γ is normal. The curve bends towards it, so there is no slope and no run-out "
@@ -230,7 +233,7 @@ METHOD = Method(
         Formula("ln N = β₀ + β₁ · ln(S − γ) + σ · ε"),
         "Its five parameters need many tests near the limit. Where the tests do not identify one, "
         "there is no result. Its strengths are best estimates, with no margin for the "
-        "uncertainty of the fit.",
+        f"uncertainty of the fit. {CAVEAT}",
     ),
 )
 

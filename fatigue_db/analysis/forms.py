@@ -8,6 +8,7 @@ from django import forms
 
 from evaluation import CRITERIA, METHODS
 from evaluation.methods import DEFAULT_METHOD
+from evaluation.methods.base import ADJUSTED, BOUNDS
 from evaluation.options import DEFAULT_RUNOUT_LIMIT
 from evaluation.sample import FAILURE_CRITERIA
 from fatigue_db.analysis import glossary
@@ -59,16 +60,20 @@ class OptionsForm(forms.Form):
     known_s = forms.CharField(max_length=30, **_field_kwargs(glossary.KNOWN_S))
     survival = forms.CharField(max_length=30, **_field_kwargs(glossary.SURVIVAL))
     confidence = forms.CharField(max_length=30, **_field_kwargs(glossary.CONFIDENCE))
+    bound = forms.ChoiceField(
+        choices=[(name, name) for name in BOUNDS], **_field_kwargs(glossary.BOUND, initial=ADJUSTED)
+    )
 
     def choices(self) -> dict[str, Any]:
         """Return the chosen options, for submission.options_from.
 
-        The preset run-out limit is dropped if the method takes none, as the user did not choose it.
+        A preset value is dropped if the method takes no such option, as the user did not choose it.
         """
         chosen = {name: self.cleaned_data[name] for name in OptionsForm.base_fields}
         method = METHODS[chosen["method"] or DEFAULT_METHOD]
-        if chosen["runout_limit"] == PRESET_LIMIT and not method.takes("runout_limit"):
-            del chosen["runout_limit"]
+        for name, preset in (("runout_limit", PRESET_LIMIT), ("bound", ADJUSTED)):
+            if chosen[name] == preset and not method.takes(name):
+                del chosen[name]
         return chosen
 
 

@@ -7,7 +7,7 @@ from evaluation.selection import repeated_failures
 from fatigue_db.analysis.models import Evaluation, Mode
 from fatigue_db.analysis.outcomes import Inputs
 from fatigue_db.analysis.queries import take_snapshot
-from fatigue_db.analysis.snapshot import Snapshot
+from fatigue_db.analysis.snapshot import Snapshot, with_conditions_fingerprint
 from fatigue_db.common import database
 from fatigue_db.duplicates.pooling import Overlaps
 from fatigue_db.history.marks import current_mark
@@ -53,20 +53,23 @@ def fingerprint_of(evaluation: Evaluation, data: Snapshot, overlaps: Overlaps) -
 
     A confirmed duplicate changes it only if it takes a test out of this evaluation.
     """
+    return with_conditions_fingerprint(_base_fingerprint(evaluation, data, overlaps), data.series)
+
+
+def _base_fingerprint(evaluation: Evaluation, data: Snapshot, overlaps: Overlaps) -> str:
+    """Return the fingerprint without the series' conditions, as release 0.1.0 stored it."""
     if not overlaps.repeats:
         return data.fingerprint()
     sample = sample_of(data.tests, dict.fromkeys(data.tests["series"], ""))
-    inputs = Inputs(data, Options(**evaluation.options), evaluation.reasons_by_test())
+    inputs = Inputs(data, Options(**evaluation.full_options), evaluation.reasons_by_test())
     rows = repeated_failures(sample, inputs.options, inputs.exclude, overlaps.repeats)
     return data.fingerprint([data.tests["id"][row] for row in rows])
 
 
 def _fingerprint_differs(evaluation: Evaluation) -> bool:
     current = take_snapshot(Scope(**evaluation.scope))
-    return (
-        fingerprint_of(evaluation, current, overlaps_of(evaluation, current))
-        != evaluation.fingerprint
-    )
+    base = _base_fingerprint(evaluation, current, overlaps_of(evaluation, current))
+    return evaluation.fingerprint not in (base, with_conditions_fingerprint(base, current.series))
 
 
 def _history_mark() -> str:

@@ -1,6 +1,7 @@
 """Labels and explanations of an evaluation's options and of the columns of its tables."""
 
 from evaluation import METHODS
+from evaluation.methods.likelihood import PROFILE_CAVEAT
 from fatigue_db.analysis.models import Evaluation
 from fatigue_db.common.glossary import Term, term_of
 
@@ -55,9 +56,16 @@ CONFIDENCE = Term(
     "How sure a tolerance bound is to hold. Left empty, 0.75.",
     "confidence",
 )
+BOUND = Term(
+    "bound",
+    "Bound",
+    "How likelihood finds its 75 % confidence bound. Adjusted, the default, holds about that "
+    f"often. {PROFILE_CAVEAT}",
+    "bound",
+)
 OPTION_TERMS = (
     *(METHOD, SLOPE, CRITERION, RUNOUT_LIMIT, FAILURE_LOCATION),
-    *(KNOWN_S, SURVIVAL, CONFIDENCE),
+    *(KNOWN_S, SURVIVAL, CONFIDENCE, BOUND),
 )
 DEFAULT_WORDS = {"slope": "default", "criterion": "each test's own", "failure_location": "anywhere"}
 
@@ -96,8 +104,24 @@ STRENGTH = Term(
 CATEGORY = Term(
     "category",
     "Category",
-    "The largest detail category that does not exceed Δσc. Below 36 there is none.",
+    "The largest step of EN 1993-1-9 that does not exceed Δσc. Below 36 there is none. Where the "
+    "tests fall outside what the standard’s curves hold for, it is only that step, and not the "
+    "detail’s category.",
     "category",
+)
+CATEGORY_NOTE = Term(
+    "category-note",
+    "Note on the category",
+    "Why the category is only the step below Δσc, and not the detail’s category: tests were used "
+    "whose material, treatment, environment, stress concept or amplitude the standard’s curves do "
+    "not hold for.",
+    "category_note",
+)
+CAVEAT = Term(
+    "caveat",
+    "Caveat",
+    "How often the method’s Δσc was too high in simulation, where that is too often.",
+    "caveat",
 )
 CATALOGUE = Term(
     "catalogue",
@@ -131,5 +155,5 @@ ALL_TERMS = (
     *(term_of(Evaluation, n) for n in ("selection", "mode", "status", "created_by", "created_at")),
     *(USE, REASON, STRESS, LARGEST_STRESS, EQUIVALENT, LIFE, LIFE_CRITERION, COUNTS_AS, WORKING),
     *(MEAN_STRENGTH, CLAIM, OWN_TESTS, CHANGE, RESIDUAL),
-    *(USED, SCATTER, STRENGTH, CATEGORY, CATALOGUE, PUBLISHED, NOTES),
+    *(USED, SCATTER, STRENGTH, CAVEAT, CATEGORY, CATEGORY_NOTE, CATALOGUE, PUBLISHED, NOTES),
 )

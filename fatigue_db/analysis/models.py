@@ -1,5 +1,6 @@
 """Stored evaluations, their outcomes, and further studies of an outcome."""
 
+from functools import cached_property
 from typing import Any
 
 from django.conf import settings
@@ -8,11 +9,16 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
-from fatigue_db.analysis.snapshot import SeriesFacts, Snapshot
+from evaluation import METHODS, Method
+from evaluation.methods import DEFAULT_METHOD
+from evaluation.methods.likelihood import bound_of
+from fatigue_db.analysis.queries import conditions_by_series
+from fatigue_db.analysis.snapshot import SeriesConditions, SeriesFacts, Snapshot
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, rule
 from fatigue_db.jobs.models import Job
 from fatigue_db.jobs.status import Status
+from fatigue_db.records.models import Series
 from fatigue_db.records.samples import TestColumns
 
 __all__ = ["Evaluation", "Mode", "Outcome", "Status", "Study", "Topic"]
@@ -87,6 +93,29 @@ class Evaluation(WrittenOnce, Job):
 
     def get_absolute_url(self) -> str:
         return reverse("evaluation", args=[self.pk])
+
+    @property
+    def full_options(self) -> dict[str, Any]:
+        """The options with their bound. Read these, and not `options`.
+
+        Release 0.1.0 stored no bound and meant `profile`, while Options would take `adjusted`.
+        """
+        takes_bound = self._method.takes("bound")
+        return {**self.options, "bound": bound_of(self.options) if takes_bound else None}
+
+    @property
+    def caveat(self) -> str:
+        """What must be said beside every Δσc of this evaluation, or ""."""
+        return self._method.caveat(self.full_options)
+
+    @property
+    def _method(self) -> Method:
+        return METHODS[self.options.get("method", DEFAULT_METHOD)]
+
+    @cached_property
+    def conditions_of_each_series(self) -> dict[int, SeriesConditions]:
+        """Today's conditions of the series that have an outcome of their own, read once."""
+        return conditions_by_series(Series.objects.filter(pk__in=self.outcomes.values("series_id")))
 
     def reasons_by_test(self) -> dict[int, str]:
         """Return the reason for each test that the user left out, by test ID."""

@@ -23,6 +23,7 @@ from evaluation.options import DEFAULT_SLOPE
 from evaluation.sample import STOPPED, Lives
 from evaluation.selection import Repeats
 from evaluation.wording import listed
+from fatigue_db.analysis.caveats import series_with_conditions
 from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.duplicates.pooling import Overlaps
@@ -70,13 +71,14 @@ class Inputs:
     @classmethod
     def of(cls, outcome: Outcome) -> Self:
         """Return the inputs from which a stored outcome was computed."""
-        evaluation, data = outcome.evaluation, outcome.snapshot
+        evaluation = outcome.evaluation
+        data = Snapshot(series_with_conditions(outcome), outcome.tests)
         reasons = evaluation.reasons_by_test()
         if outcome.result and not outcome.repeats:
             # Older outcomes record their duplicates only among the excluded tests.
             left_out = outcome.result["excluded"]
             reasons |= {t["test"]: t["reason"] for t in left_out if t["code"] == "duplicate"}
-        return cls(data, Options(**evaluation.options), reasons, outcome.repeats)
+        return cls(data, Options(**evaluation.full_options), reasons, outcome.repeats)
 
     @cached_property
     def sample(self) -> Sample:

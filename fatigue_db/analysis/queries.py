@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from fatigue_db.analysis.snapshot import SeriesFacts, Snapshot
+from fatigue_db.analysis.snapshot import LABEL_SEPARATOR, SeriesConditions, SeriesFacts, Snapshot
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.catalogue.serializers import DETAIL_RELATIONS, DetailSerializer
 from fatigue_db.common import database
@@ -26,6 +26,7 @@ from fatigue_db.records.samples import read_columns
 from fatigue_db.records.search.scope import Scope
 
 AMPLITUDES = {True: "constant", False: "variable", None: None}
+CONDITION_FIELDS = ("corrosive", "temperature", "loading")
 FIELDS_NOT_IN_CITATION = ("remarks", "search_text")
 # By the source's ID as text, as in JSON: its short `name` and its full `citation`.
 Citations = dict[str, dict[str, str]]
@@ -52,9 +53,11 @@ def series_facts(series: QuerySet[Series]) -> list[SeriesFacts]:
     rows = series.order_by("pk").values_list(
         *("pk", "name", "subseries", "stress_concept", "constant_amplitude", "spectrum"),
         *("detail__code", "detail__slope", "detail__stress_kind"),
+        *CONDITION_FIELDS,
     )
     all_facts: list[SeriesFacts] = []
-    for pk, name, subseries, concept, is_constant, spectrum, code, slope, stress_kind in rows:
+    for pk, name, subseries, concept, is_constant, spectrum, *rest in rows:
+        code, slope, stress_kind, *conditions = rest
         facts: SeriesFacts = {
             "id": pk,
             "name": Series.full_name(name, subseries),
@@ -68,11 +71,22 @@ def series_facts(series: QuerySet[Series]) -> list[SeriesFacts]:
                 "stress_kind": stress_kind,
                 "amplitude": AMPLITUDES[is_constant],
             },
+            "conditions": _conditions(*conditions),
         }
         if spectrum:
             facts["spectrum"] = spectrum
         all_facts.append(facts)
     return all_facts
+
+
+def conditions_by_series(series: QuerySet[Series]) -> dict[int, SeriesConditions]:
+    """Return how each of these series was tested, by its ID."""
+    return {pk: _conditions(*values) for pk, *values in series.values_list("pk", *CONDITION_FIELDS)}
+
+
+def _conditions(*values: Any) -> SeriesConditions:
+    corrosive, temperature, loading = values
+    return {"corrosive": corrosive, "temperature": temperature, "loading": loading}
 
 
 def _properties(series: QuerySet[Series]) -> defaultdict[int, dict[str, float]]:
@@ -88,7 +102,7 @@ def _labels(parts: QuerySet, field: str) -> dict[int, str]:
     values = defaultdict(set)
     for pk, value in parts.exclude(**{field: None}).values_list("series", field):
         values[pk].add(value)
-    return {pk: " with ".join(sorted(series_values)) for pk, series_values in values.items()}
+    return {pk: LABEL_SEPARATOR.join(sorted(labels)) for pk, labels in values.items()}
 
 
 def with_citations(snapshot: Snapshot, scope: Scope) -> tuple[Snapshot, Citations]:

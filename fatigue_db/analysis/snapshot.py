@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Final, Literal, NotRequired, Self, TypedDict, cast
 
 from evaluation import Sample
+from evaluation.sample import TRAITS, Texts, stress_ratio_labels
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.records.models import (
     CYCLE_FIELDS,
@@ -23,6 +24,9 @@ from fatigue_db.records.samples import (
 Trait = Literal[
     "detail", "stress_concept", "material_family", "treatment", "stress_kind", "amplitude"
 ]
+# Joins the several materials or treatments of one series.
+LABEL_SEPARATOR = " with "
+CORROSION_LABELS = {True: "corroded", False: "uncorroded", None: None}
 # Stored fingerprints rest on these two lists. Changing one marks every evaluation out of date.
 FINGERPRINTED_FIELDS = (
     *("id", "series", "specimen", "read_from", "stress_ratio", "stress_range"),
@@ -50,6 +54,14 @@ class SeriesTraits(TypedDict):
     amplitude: str | None
 
 
+class SeriesConditions(TypedDict):
+    """How a series was tested. None means unknown."""
+
+    corrosive: bool | None
+    temperature: float | None
+    loading: str | None
+
+
 class SeriesFacts(TypedDict):
     """What is known of one series. Outcomes store this as JSON, so the keys never change."""
 
@@ -60,6 +72,8 @@ class SeriesFacts(TypedDict):
     traits: SeriesTraits
     # The load spectrum as text, only in a series that has one.
     spectrum: NotRequired[str]
+    # Outcomes of release 0.1.0 lack them, and so do their fingerprints.
+    conditions: NotRequired[SeriesConditions]
     # The keys below are not part of the fingerprint. Older outcomes lack the properties.
     properties: NotRequired[dict[str, float]]
     # Added when the snapshot is stored. Older outcomes lack the IDs.
@@ -82,6 +96,7 @@ def unsaved_series(pk: int, name: str, detail: Detail | None) -> SeriesFacts:
             "stress_kind": detail.stress_kind if detail else None,
             "amplitude": None,
         },
+        "conditions": {"corrosive": None, "temperature": None, "loading": None},
         "properties": {},
         "published": [],
     }
@@ -89,6 +104,25 @@ def unsaved_series(pk: int, name: str, detail: Detail | None) -> SeriesFacts:
 
 def detail_codes(series: Iterable[SeriesFacts]) -> set[str]:
     return {code for facts in series if (code := facts["traits"]["detail"])}
+
+
+def _trait_labels(facts: SeriesFacts) -> dict[str, str | None]:
+    """Return a series' label for each trait of a Sample that it has."""
+    labels = cast(dict[str, str | None], facts["traits"])
+    if not (conditions := facts.get("conditions")):
+        return labels
+    temperature = conditions["temperature"]
+    return labels | {
+        "corrosion": CORROSION_LABELS[conditions["corrosive"]],
+        "temperature": None if temperature is None else f"{temperature:g}",
+        "loading": conditions["loading"],
+    }
+
+
+def with_conditions_fingerprint(fingerprint: str, series: Iterable[SeriesFacts]) -> str:
+    """Return a fingerprint that also covers the conditions of these series."""
+    parts = [fingerprint, [facts.get("conditions") for facts in series]]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -125,14 +159,18 @@ class Snapshot:
         return cls(series, cast(TestColumns, tests))
 
     def sample(self) -> Sample:
-        traits = {facts["id"]: facts["traits"] for facts in self.series}
+        labels = {facts["id"]: _trait_labels(facts) for facts in self.series}
+        known = {name for own in labels.values() for name in own if own[name]}
+        traits: dict[str, Texts] = {
+            name: [labels[pk].get(name) for pk in self.tests["series"]]
+            for name in TRAITS
+            if name in known
+        }
+        traits["stress_ratio"] = stress_ratio_labels(self.tests["stress_ratio"])
         return sample_of(
             self.tests,
             {facts["id"]: facts["name"] for facts in self.series},
-            {
-                name: [traits[pk][name] for pk in self.tests["series"]]
-                for name in cast(Iterable[Trait], next(iter(traits.values()), ()))
-            },
+            traits,
             {facts["id"]: facts.get("spectrum") for facts in self.series},
         )
 
@@ -158,7 +196,7 @@ class Snapshot:
         """Return a hash of the tests and of whatever else can change a result or its warnings.
 
         `duplicates` are the IDs of the tests left out as confirmed duplicates. Suspected duplicates
-        are not part of it.
+        are not part of it, and `with_conditions_fingerprint` adds the series' conditions.
         """
         series = [
             (facts["id"], facts["slope"], [facts["traits"][name] for name in FINGERPRINTED_TRAITS])

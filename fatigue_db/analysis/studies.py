@@ -2,10 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import asdict, replace
 from typing import Any
 
-from evaluation import EvaluationError, compare
+from evaluation import METHODS, EvaluationError, Options, compare, evaluate_sample
+from evaluation.comparison import answer_of
 from evaluation.leaving_out import leave_each_out
+from evaluation.methods.base import ADJUSTED
+from evaluation.methods.likelihood import bound_of
+from fatigue_db.analysis.caveats import with_category_note, with_caveat
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.outcomes import Inputs, sources_of
 
@@ -20,6 +25,40 @@ def compared_methods(inputs: Inputs) -> list[dict[str, Any]]:
         repeats=inputs.repeats,
     )
     return [entry.as_dict() for entry in compared]
+
+
+def shown_comparison(
+    outcome: Outcome, compared: list[dict[str, Any]], bound: str | None = None
+) -> list[dict[str, Any]]:
+    """Return the entries of `compared_methods` with their caveats and notes on the category.
+
+    `bound` replaces the stored evaluation's own. That costs one fit, and is not stored.
+    """
+    if bound is None and outcome.pk is not None:
+        bound = outcome.evaluation.full_options["bound"] or ADJUSTED
+    shown = []
+    for entry in compared:
+        if (
+            bound
+            and METHODS[entry["method"]].takes("bound")
+            and bound_of(entry["options"]) != bound
+        ):
+            entry = _with_other_bound(entry, Inputs.of(outcome), bound)
+        if "result" in entry:
+            entry = entry | {"result": with_category_note(with_caveat(entry["result"]), outcome)}
+        shown.append(entry)
+    return shown
+
+
+def _with_other_bound(entry: dict[str, Any], inputs: Inputs, bound: str) -> dict[str, Any]:
+    options = Options(**entry["options"] | {"bound": bound})
+    try:
+        keywords = replace(inputs, options=options).keywords()
+        answer = answer_of(evaluate_sample(inputs.sample, options, **keywords))
+    except EvaluationError as error:
+        answer = answer_of(error)
+    kept = {name: entry[name] for name in ("method", "not_applied")}
+    return {**kept, "options": asdict(options), **answer}
 
 
 def without_each_source(outcome: Outcome, progress: Callable[[float], None]) -> dict[str, Any]:

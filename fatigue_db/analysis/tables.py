@@ -9,6 +9,7 @@ from django.utils.html import format_html
 
 from evaluation.categories import strength_text
 from fatigue_db.analysis import glossary
+from fatigue_db.analysis.caveats import shown_result, shown_warnings
 from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.catalogue.display import category_summary, main_category_result
 from fatigue_db.common.glossary import term_of
@@ -36,6 +37,9 @@ def evaluation_columns() -> Columns:
         "mode": field_column(Evaluation, "mode"),
         "status": field_column(Evaluation, "status"),
         "strength": _strength_column(),
+        "caveat": TermColumn(
+            glossary.CAVEAT, lambda row: row.strength and row.caveat, style="prose"
+        ),
         "by": TermColumn(
             term_of(Evaluation, "created_by"),
             lambda row: row.created_by.username,
@@ -80,13 +84,20 @@ def outcome_columns(evaluation: Evaluation) -> Columns:
         "strength": _strength_column(),
         "category": TermColumn(
             glossary.CATEGORY,
-            lambda o: o.result and (o.result["category"] or "none"),
+            lambda o: (result := shown_result(o)) and category_text(result),
             style="number",
         ),
         "catalogue": TermColumn(glossary.CATALOGUE, catalogue),
         "published": TermColumn(glossary.PUBLISHED, _published, style="code"),
         "notes": TermColumn(glossary.NOTES, _warnings_or_error, style="prose"),
     }
+
+
+def category_text(result: dict[str, Any]) -> str:
+    """Return a shown result's category for a table, marked if it is not that of the detail."""
+    if not result["category"]:
+        return "none"
+    return f"{result['category']}{' (step only)' if 'category_note' in result else ''}"
 
 
 def _strength_column() -> TermColumn:
@@ -108,6 +119,7 @@ def _published(outcome: Outcome) -> str:
 
 
 def _warnings_or_error(outcome: Outcome) -> str:
-    if outcome.result is None:
+    if (result := shown_result(outcome)) is None:
         return format_html('<span class="refused">No result.</span> {}', outcome.error)
-    return lines(warning["message"] for warning in outcome.result["warnings"])
+    messages = [warning.message for warning in shown_warnings(result)]
+    return lines(filter(None, (result.get("category_note"), *messages)))

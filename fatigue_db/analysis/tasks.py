@@ -48,7 +48,7 @@ def compute(evaluation: Evaluation, report_progress: Callable[[float], None]) ->
         _require_series(scope, data)
         overlaps, mark = overlaps_of(evaluation, data), history_mark_for(data)
         details = catalogue_entries(detail_codes(data.series))
-    options, reasons = Options(**evaluation.options), evaluation.reasons_by_test()
+    options, reasons = Options(**evaluation.full_options), evaluation.reasons_by_test()
     fingerprint = fingerprint_of(evaluation, data, overlaps)
     report_progress(READING_SHARE)
 

@@ -3,15 +3,18 @@ the columns stress_range (MPa), cycles and runout; other usual headings and unit
 
 import argparse
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from evaluation import METHODS, EvaluationError, Options, Result, Sample, compare, evaluate_sample
 from evaluation.comparison import answer_of
+from evaluation.methods.base import BOUNDS
 from evaluation.options import DEFAULT_RUNOUT_LIMIT
-from evaluation.sample import FAILURE_CRITERIA
+from evaluation.sample import FAILURE_CRITERIA, stress_ratio_labels
 from evaluation.wording import listed
 from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.cli.reader_options import (
@@ -50,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--known-s", metavar="S", help="a standard deviation of log a known beforehand")
     add("--survival", metavar="P", help="of the method tolerance (0.95)")
     add("--confidence", metavar="P", help="of the method tolerance (0.75)")
+    add("--bound", metavar="|".join(BOUNDS), help=f"of the method likelihood ({BOUNDS[0]})")
     add("--each", action="store_true", help="one result for each series, not one for all")
     add("--json", action="store_true", help="print JSON, as the REST API gives it")
     add("--plot", type=Path, metavar="OUT.html", help="write the S-N diagram to this file")
@@ -132,7 +136,16 @@ def _samples(arguments: argparse.Namespace) -> dict[str, Sample]:
     if arguments.each:
         return _samples_by_series(tests)
     pooled = ", pooled" if len(set(tests.columns.get("series", ()))) > 1 else ""
-    return {arguments.file.name + pooled: tests.sample()}
+    return {arguments.file.name + pooled: _sample(tests, range(len(tests.lines)))}
+
+
+def _sample(tests: ReadTests, rows: Sequence[int]) -> Sample:
+    """Return the tests in these rows, with their stress ratios for the warning about pooling."""
+    sample = tests.sample(rows)
+    if ratios := tests.columns.get("stress_ratio"):
+        labels = stress_ratio_labels([ratios[row] for row in rows])
+        sample.traits["stress_ratio"] = np.array(labels, dtype=object)
+    return sample
 
 
 def _read_and_validate(arguments: argparse.Namespace) -> ReadTests:
@@ -167,7 +180,7 @@ def _samples_by_series(tests: ReadTests) -> dict[str, Sample]:
                 f"Line {tests.lines[row]}, column series is empty: --each needs it in every row."
             )
         rows.setdefault(name, []).append(row)
-    return {name: tests.sample(series_rows) for name, series_rows in rows.items()}
+    return {name: _sample(tests, series_rows) for name, series_rows in rows.items()}
 
 
 def _result_or_error(sample: Sample, options: Options) -> Result | EvaluationError:

@@ -10,9 +10,12 @@ def result_text(name: str, outcome: Result | EvaluationError) -> str:
     if isinstance(outcome, EvaluationError):
         return f"{_printable(name)}: no result. {outcome}"
     category = f"category {outcome.category}" if outcome.category else "below the lowest category"
+    if caveat := outcome.extra.get("caveat"):
+        category += f". {caveat}"
+    bound = f", {outcome.extra['bound']} bound" if "bound" in outcome.extra else ""
     lines = [
         f"{name}: Δσc = {strength_text(outcome.strength_characteristic)} MPa, {category}",
-        f"{METHODS[outcome.method].title}:",
+        f"{METHODS[outcome.method].title}{bound}:",
     ]
     for step in explain(outcome):
         equation = " = ".join(filter(None, (step.symbol, step.formula, step.numbers, step.value)))
@@ -57,6 +60,9 @@ def comparison_text(name: str, comparison: list[Compared]) -> str:
         "  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
         for row in rows
     ]
+    results = [compared.outcome for compared in comparison if isinstance(compared.outcome, Result)]
+    for line, result in enumerate(results, start=1):
+        table[line] = f"{table[line]}  {result.extra.get('caveat', '')}".rstrip()
     remarks = [
         f"{', '.join(methods)}: {message}" for message, methods in methods_by_message.items()
     ]

@@ -1,22 +1,35 @@
 """Compare tests and their evaluation with design curves, as JSON data for pages and REST."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from evaluation import OptionError
-from evaluation.design import DesignCurve, Failures, confirms, curve_named, standing
-from evaluation.design.checking import NOT_JUDGED
+import numpy as np
+
+from evaluation import METHODS, OptionError
+from evaluation.design import Conditions, DesignCurve, Validity, confirms, curve_named, standing
+from evaluation.design.checking import NOT_JUDGED, outside_curve_range
+from evaluation.design.naming import arguments_in
+from evaluation.design.validity import Departure
 from evaluation.methods.base import CONFIDENCE, SURVIVAL
 from evaluation.wording import counted, listed, percent
-from fatigue_db.analysis.snapshot import Trait
+from fatigue_db.analysis.snapshot import SeriesFacts, Trait
+from fatigue_db.analysis.validity import Departures, conditions_of, departures_of, tally, tally_text
 from fatigue_db.design.curves import catalogue_curves
-from fatigue_db.design.subjects import Subject
+from fatigue_db.design.subjects import ChosenTests, Subject
 
 MAX_CURVES = 12
 # Slopes that differ by no more than this count as equal.
 SAME_SLOPE = 0.05
 # The keys of an evaluation's result that the comparison reads.
-COMPARED_RESULT_KEYS = ("strength_characteristic", "slope", "survival", "confidence")
+COMPARED_RESULT_KEYS = (
+    *("strength_characteristic", "slope", "survival", "confidence"),
+    *("method", "bound"),
+)
+KIND_OF_CORROSION = (
+    "Free corrosion, cathodic protection and earlier corrosion are all recorded as corrosive: "
+    "check the series’ environment against the curve."
+)
 
 
 def curves_named(names: Iterable[str]) -> list[DesignCurve]:
@@ -44,50 +57,141 @@ def compare_with_curves(
     )
     # Prefer the catalogue's copy of a curve, whose title marks a proposal.
     curves = [curves_by_name.get(curve.name, curve) for curve in curves]
-    failures = subject.failures() if curves else None
     data = {
         "own": [entry.as_dict() for entry in from_catalogue],
         "strength_characteristic": subject.result.get("strength_characteristic"),
-        "curves": [_verdict(curve, failures, subject) for curve in curves if failures],
+        "curves": list(_verdicts(subject, curves)) if curves else [],
         "notes": list(_notes(subject)) if curves else [],
     }
     return data, curves
 
 
-def _verdict(curve: DesignCurve, failures: Failures, subject: Subject) -> dict[str, Any]:
-    """Return how many failures lie below one curve, and whether the evaluated Δσc confirms it."""
-    comparison = standing(curve, failures)
-    notes = [
-        f"Not judged: {counted(count, 'failure')} {NOT_JUDGED[reason]}."
-        for reason, count in comparison.not_judged.items()
-    ]
-    strength, slope, survival, confidence = map(subject.result.get, COMPARED_RESULT_KEYS)
-    confirmed = None
-    levels = {"survival": (SURVIVAL, survival), "confidence": (CONFIDENCE, confidence)}
-    if too_low := [
-        f"A category needs {percent(needed)} {name}; the evaluation has {percent(level)}."
-        for name, (needed, level) in levels.items()
-        if level is not None and level < needed
-    ]:
-        notes += too_low
-    # A Δσc based on tests outside the curve's range can neither confirm nor refute the curve.
-    # Low-cycle failures are the exception: they do not prevent the comparison.
-    elif strength is not None and comparison.not_judged.keys() <= {"low_cycle"}:
-        confirmed = confirms(strength, curve)
-        if slope is not None and abs(slope - curve.constant.slope) > SAME_SLOPE:
-            notes.append(
-                f"The evaluation has m = {slope:.3g} and the curve m = {curve.constant.slope:g}, "
-                "so they are compared at 2 million cycles only."
-            )
+def _verdicts(subject: Subject, curves: Sequence[DesignCurve]) -> Iterator[dict[str, Any]]:
+    """Yield how many failures lie below each curve, and whether the evaluated Δσc confirms it."""
+    failures, series = subject.failures(), subject.series()
+    is_evaluated = subject.result.get("strength_characteristic") is not None
+    used = subject.used() if subject.used and is_evaluated else None
+    # What was learnt of a series after its evaluation also rules out a verdict.
+    records = [*series, *subject.series_today()]
+    for curve in curves:
+        departures = _departures(curve, records)
+        entry = _count_below(curve, failures, departures)
+        if used is not None:
+            verdict = _verdict(curve, subject.result, used, departures)
+            if verdict["confirmed"] is not None and curve.validity:
+                verdict["notes"] += _assumptions(curve.validity, series, used)
+            entry |= verdict | {"notes": [*verdict["notes"], *entry["notes"]]}
+        if entry["judged_outside"]:
+            entry["notes"].append(_count_note(curve, entry, departures, failures))
+        yield entry
+
+
+def _departures(curve: DesignCurve, series: Iterable[SeriesFacts]) -> Departures:
+    """Return the ways in which each series falls outside the curve, for those that do."""
+    by_series: dict[int, dict[str, Departure]] = {}
+    if curve.validity:
+        category = arguments_in(curve.name)["category"]
+        for facts in series:
+            for departure in departures_of(facts, curve.validity, category):
+                by_series.setdefault(facts["id"], {}).setdefault(departure.code, departure)
+    return {pk: list(found.values()) for pk, found in by_series.items()}
+
+
+def _count_below(
+    curve: DesignCurve, failures: ChosenTests, departures: Departures
+) -> dict[str, Any]:
+    """Return a curve's entry with the count of the failures below it, and as yet no verdict."""
+    comparison = standing(curve, failures.arrays)
+    outside = np.isin(failures.series_ids, list(departures))
+    for not_judged in outside_curve_range(curve, failures.arrays).values():
+        outside &= ~not_judged
     return {
         "curve": curve.as_dict(),
-        "failures": len(failures.cycles),
+        "failures": len(failures.series_ids),
         "judged": comparison.judged,
         "below": comparison.n_below,
         "not_judged": comparison.not_judged,
-        "confirmed": confirmed,
-        "notes": notes,
+        "judged_outside": int(outside.sum()),
+        "outside": {},
+        "confirmed": None,
+        "notes": [
+            f"Not judged: {counted(count, 'failure')} {NOT_JUDGED[reason]}."
+            for reason, count in comparison.not_judged.items()
+        ],
     }
+
+
+def _count_note(
+    curve: DesignCurve, entry: Mapping[str, Any], departures: Departures, failures: ChosenTests
+) -> str:
+    """Return the note that keeps the count of failures below from being read as a verdict."""
+    note = (
+        f"The count is no evidence for or against the curve, which does not hold for "
+        f"{entry['judged_outside']:,} of the {counted(entry['judged'], 'failure')} in it."
+    )
+    if entry["outside"] or curve.validity is None:
+        return note
+    all_failures = counted(entry["failures"], "failure")
+    causes = tally_text(tally(departures, failures.by_series), all_failures)
+    return f"{note} It holds for {curve.validity.words}. {causes}"
+
+
+def _verdict(
+    curve: DesignCurve, result: Mapping[str, Any], used: ChosenTests, departures: Departures
+) -> dict[str, Any]:
+    """Return whether Δσc confirms the curve, or else why it can neither confirm nor refute it."""
+    counts, tests = tally(departures, used.by_series), counted(len(used.series_ids), "test")
+    outside: Counter[str] = Counter()
+    for departure, count in counts.items():
+        outside[departure.code] += count
+    notes = []
+    if counts and curve.validity:
+        causes = tally_text(counts, f"{tests} used")
+        notes.append(f"No verdict: the curve holds for {curve.validity.words}. {causes}")
+    for reason, mask in outside_curve_range(curve, used.arrays).items():
+        # Low-cycle failures do not prevent the comparison.
+        if reason != "low_cycle" and (count := int(mask.sum())):
+            outside[reason] = count
+            notes.append(f"No verdict: {count:,} of the {tests} used ran {NOT_JUDGED[reason]}.")
+    notes += _lacking_confidence(result)
+    if notes:
+        return {"outside": dict(outside), "confirmed": None, "notes": notes}
+    slope = result.get("slope")
+    if slope is not None and abs(slope - curve.constant.slope) > SAME_SLOPE:
+        notes.append(
+            f"The evaluation has m = {slope:.3g} and the curve m = {curve.constant.slope:g}, "
+            "so they are compared at 2 million cycles only."
+        )
+    return {"confirmed": confirms(result["strength_characteristic"], curve), "notes": notes}
+
+
+def _lacking_confidence(result: Mapping[str, Any]) -> Iterator[str]:
+    """Yield why an evaluation's Δσc is not of the level that a category needs."""
+    for name, needed in (("survival", SURVIVAL), ("confidence", CONFIDENCE)):
+        if (level := result.get(name)) is not None and level < needed:
+            yield f"A category needs {percent(needed)} {name}; the evaluation has {percent(level)}."
+    if (method := result.get("method")) and (caveat := METHODS[method].caveat(result)):
+        yield f"No verdict: a category needs {percent(CONFIDENCE)} confidence. {caveat}"
+
+
+def _assumptions(validity: Validity, series: list[SeriesFacts], used: ChosenTests) -> Iterator[str]:
+    """Yield what a verdict takes on trust, where the curve needs a treatment or corrosion."""
+
+    def unreported(is_unknown: Callable[[Conditions], bool]) -> int:
+        return sum(used.by_series[s["id"]] for s in series if is_unknown(conditions_of(s)))
+
+    if validity.treatment and (count := unreported(lambda known: not known.treatments)):
+        yield (
+            f"No treatment is reported for {counted(count, 'test')} used. The verdict holds only "
+            f"for {validity.treatment}-treated specimens."
+        )
+    if validity.corrosive and (count := unreported(lambda known: known.corrosive is None)):
+        yield (
+            f"No corrosion is reported for {counted(count, 'test')} used. The verdict holds only "
+            "for specimens in the curve’s environment."
+        )
+    elif validity.corrosive:
+        yield KIND_OF_CORROSION
 
 
 def _notes(subject: Subject) -> Iterator[str]:

@@ -12,6 +12,7 @@ from evaluation import Caution, OptionError, Result
 from evaluation.categories import strength_text
 from evaluation.design import DesignCurve, curve_of_result, design_curve
 from evaluation.wording import listed
+from fatigue_db.analysis.caveats import shown_result, shown_warnings
 from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome
 from fatigue_db.catalogue.categories import JsonObject, Status, assign, size_factor
@@ -102,8 +103,6 @@ def _curves_of_detail(detail: JsonObject, properties: Values) -> Iterator[Catalo
     If several categories may apply, the lowest and the highest are preselected.
     """
     family = "en-shear" if detail["stress_kind"] == "shear" else "en"
-    # The proposals are transcribed without size factors, so they keep today's.
-    todays_formula = next((row["size_factor"] for row in detail["categories"]), "")
     for proposed in (False, True):
         assignment = assign(detail, properties, proposed=proposed)
         categories = [row["category"] for row in assignment.kept]
@@ -111,12 +110,16 @@ def _curves_of_detail(detail: JsonObject, properties: Values) -> Iterator[Catalo
         basis += " category" if assignment.status is Status.SETTLED else " candidate"
         basis += f" of {detail['code']}"
         for row in assignment.kept:
-            formula = row["size_factor"] or (todays_formula if proposed else "")
-            factor, missing = size_factor(formula, assignment.values)
+            factor, missing = size_factor(row["size_factor"], assignment.values)
             notes = tuple(
                 f"Size factor not applied, as a dimension is not reported: {typeset(part)}."
                 for part in missing
             )
+            if row["cap_category"]:
+                notes += (
+                    f"The {basis} is capped at short lives by category {row['cap_category']} with "
+                    f"m = {row['cap_slope']:g}. The cap is neither drawn nor counted.",
+                )
             options = {"size_factor": round(factor, 6), "slope": row["slope"]}
             try:
                 curve = design_curve(family, row["category"], **options)
@@ -156,12 +159,13 @@ def stored_curve(evaluation_id: int, series_id: int | None) -> DesignCurve:
     EvaluationError if there is no result, or the result is not a straight line.
     """
     outcome = stored_outcome(evaluation_id, series_id)
-    if outcome.result is None:
+    if (result := shown_result(outcome)) is None:
         raise OptionError("evaluation", f"{outcome.evaluation} has no result. {outcome.error}")
     title = ", ".join(filter(None, (str(outcome.evaluation), outcome.series_name)))
-    curve = curve_of_result(Result.from_dict(outcome.result), title)
+    curve = curve_of_result(Result.from_dict(result), title)
     warnings = [
-        Caution(warning.code, f"Of the evaluation: {warning.message}") for warning in curve.warnings
+        Caution(warning.code, f"Of the evaluation: {warning.message}")
+        for warning in shown_warnings(result)
     ]
     warnings += [OUT_OF_DATE] if is_out_of_date(outcome.evaluation) else []
     return replace(curve, warnings=tuple(warnings))
@@ -180,16 +184,24 @@ def parse_outcome_reference(reference: str) -> tuple[int, int | None] | None:
 
 def outcome_choices(selected: str) -> list[tuple[str, str]]:
     """Return select choices: the outcome that `selected` names, then the latest pooled ones."""
-    rows = Outcome.objects.filter(strength__isnull=False).values_list(
-        "evaluation", "series_id", "series_name", "evaluation__selection", "strength"
+    rows = (
+        Outcome.objects.filter(strength__isnull=False)
+        .select_related("evaluation")
+        .only(
+            "series_id", "series_name", "strength", "evaluation__selection", "evaluation__options"
+        )
     )
     outcomes = list(rows.filter(series_id=None).order_by("-evaluation")[:MAX_OFFERED_STORED_CURVES])
     if ids := parse_outcome_reference(selected):
         outcomes = [*rows.filter(evaluation=ids[0], series_id=ids[1]), *outcomes]
-    return [
-        (
-            f"{pk}-{series_id}" if series_id else str(pk),
-            f"{pk}: {(name or selection)[:60]} ({strength_text(strength or 0)} MPa)",
-        )
-        for pk, series_id, name, selection, strength in dict.fromkeys(outcomes)
-    ]
+    return list(dict.fromkeys(map(_outcome_choice, outcomes)))
+
+
+def _outcome_choice(outcome: Outcome) -> tuple[str, str]:
+    evaluation, series_id = outcome.evaluation, outcome.series_id
+    name = (outcome.series_name or evaluation.selection)[:60]
+    label = f"{evaluation.pk}: {name} ({strength_text(outcome.strength or 0)} MPa)"
+    return (
+        f"{evaluation.pk}-{series_id}" if series_id else str(evaluation.pk),
+        f"{label} {evaluation.caveat}".rstrip(),
+    )

@@ -1,20 +1,24 @@
 """The tests to compare with design curves: from a search, a grid, an outcome or a request."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
+from evaluation import METHODS
 from evaluation.design import Failures
 from evaluation.sample import STOPPED, Sample
+from fatigue_db.analysis.caveats import series_with_conditions, shown_result
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.queries import catalogue_entries, series_facts
-from fatigue_db.analysis.snapshot import SeriesFacts, detail_codes, unsaved_series
+from fatigue_db.analysis.snapshot import LABEL_SEPARATOR, SeriesFacts, detail_codes, unsaved_series
+from fatigue_db.common.id_lists import IdList
 from fatigue_db.design.curves import DetailsAndProperties
-from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest
+from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest, Series
 from fatigue_db.records.samples import by_name, spectra_of
 from fatigue_db.records.search import Selection
 
@@ -24,18 +28,33 @@ READ_FIELDS = ("series", "stress_range", "stress_ratio", "runout", *CYCLE_FIELDS
 
 
 @dataclass(frozen=True)
+class ChosenTests:
+    """Some of a subject's tests, and the ID of each one's series."""
+
+    arrays: Failures
+    series_ids: list[int]
+
+    @cached_property
+    def by_series(self) -> Counter[int]:
+        return Counter(self.series_ids)
+
+
+@dataclass(frozen=True)
 class Subject:
     """Tests, and optionally their evaluation, to compare with design curves.
 
     `failures` and `series` are functions so that they load only when needed: a search may match
     a million tests. `catalogue` maps detail codes to catalogue entries. `result` contains some or
-    all of the keys of an evaluation's result.
+    all of the keys of an evaluation's result, and `used` gives the tests that it rests on.
+    `series_today` gives the series of a stored outcome as they are recorded today.
     """
 
-    failures: Callable[[], Failures]
+    failures: Callable[[], ChosenTests]
     series: Callable[[], list[SeriesFacts]]
     catalogue: Mapping[str, Any]
     result: Mapping[str, Any] = field(default_factory=dict)
+    used: Callable[[], ChosenTests] | None = None
+    series_today: Callable[[], list[SeriesFacts]] = list
 
     def described(self) -> DetailsAndProperties:
         """Return each series' catalogue entry and properties; empty for no or too many details."""
@@ -62,14 +81,14 @@ def _subject_from_rows(selection: Selection, read_rows: Callable[[], Iterable[tu
     details = selection.series().order_by().values("detail").distinct()
     has_few_details = len(details[: MAX_DETAILS + 1]) <= MAX_DETAILS
 
-    def failures() -> Failures:
+    def failures() -> ChosenTests:
         # Skip the tests of a series that was added between the two queries.
         series_ids = {facts["id"] for facts in series()}
         rows = [row for row in read_rows() if row[0] in series_ids]
         tests = {name: [row[index] for row in rows] for index, name in enumerate(READ_FIELDS)}
         cycles = {criterion: tests[name] for criterion, name in CYCLE_FIELDS.items()}
         lives = Sample(tests["stress_range"], cycles, tests["runout"]).lives(selection.criterion)
-        return _failures(tests, lives.cycles, ~lives.runout, series())
+        return _chosen(tests, lives.cycles, ~lives.runout, series())
 
     return Subject(
         failures, series, catalogue_entries(detail_codes(series())) if has_few_details else {}
@@ -79,15 +98,21 @@ def _subject_from_rows(selection: Selection, read_rows: Callable[[], Iterable[tu
 def subject_from_outcome(outcome: Outcome, catalogue: Mapping[str, Any]) -> Subject:
     """Return the subject for an outcome, from its stored copy of the tests.
 
-    It includes the failures that the evaluation method left out.
+    Its failures include those that the evaluation method left out.
     """
-    tests = outcome.tests
+    tests, series = by_name(outcome.tests), series_with_conditions(outcome)
+    lives, result = tests.get("life", ()), shown_result(outcome) or {}
     failed = [criterion != STOPPED for criterion in tests.get("life_criterion", ())]
+    used = np.ones(len(failed), dtype=bool)
+    used[[test["index"] for test in result.get("excluded", ())]] = False
+    today = Series.objects.filter(IdList(facts["id"] for facts in series).holds("pk"))
     return Subject(
-        lambda: _failures(by_name(tests), tests.get("life", ()), failed, outcome.series),
-        lambda: outcome.series,
+        lambda: _chosen(tests, lives, failed, series),
+        lambda: series,
         catalogue,
-        outcome.result or {},
+        result,
+        lambda: _chosen(tests, lives, used, series),
+        lambda: series_facts(today),
     )
 
 
@@ -97,28 +122,40 @@ def subject_from_own_tests(data: Mapping[str, Any]) -> Subject:
     catalogue = catalogue_entries([code] if code else [])
     if code in catalogue:
         facts["traits"] |= {"detail": code, "stress_kind": catalogue[code]["stress_kind"]}
+    facts["traits"] |= {
+        "material_family": data.get("family"),
+        "treatment": LABEL_SEPARATOR.join(sorted(set(data.get("treatment", ())))) or None,
+        "stress_concept": data.get("stress_concept"),
+    }
+    facts["conditions"] |= {
+        "corrosive": data.get("corrosive"),
+        "temperature": data.get("temperature"),
+    }
     series = [facts]
     names = ("stress_range", "cycles", "runout", "stress_ratio")
     tests = {name: [test.get(name) for test in data["tests"]] for name in names}
     tests["series"] = [0] * len(data["tests"])
     failed = [not runout for runout in tests["runout"]]
+    censors = bool(data.get("method")) and METHODS[data["method"]].censors
+    used = [test.get("used", censors or not test["runout"]) for test in data["tests"]]
     return Subject(
-        lambda: _failures(tests, tests["cycles"], failed, series),
+        lambda: _chosen(tests, tests["cycles"], failed, series),
         lambda: series,
         catalogue,
         data,
+        lambda: _chosen(tests, tests["cycles"], used, series),
     )
 
 
-def _failures(
-    tests: Mapping[str, list[Any]], cycles: Any, failed: Any, series: list[SeriesFacts]
-) -> Failures:
-    """Build Failures from the rows of the test columns where `failed` is true."""
-    rows = np.flatnonzero(failed).tolist()
+def _chosen(
+    tests: Mapping[str, list[Any]], cycles: Any, mask: Any, series: list[SeriesFacts]
+) -> ChosenTests:
+    """Return the rows of the test columns where `mask` is true."""
+    rows = np.flatnonzero(mask).tolist()
     traits = {facts["id"]: facts["traits"] for facts in series}
     series_ids = [tests["series"][row] for row in rows]
     ratios = [tests["stress_ratio"][row] for row in rows]
-    return Failures(
+    arrays = Failures(
         np.array(tests["stress_range"], dtype=float)[rows],
         np.array(cycles, dtype=float)[rows],
         np.array([math.nan if ratio is None else float(ratio) for ratio in ratios]),
@@ -126,3 +163,4 @@ def _failures(
         np.array([traits[pk]["amplitude"] == "variable" for pk in series_ids], dtype=bool),
         spectra_of(series_ids, {facts["id"]: facts.get("spectrum") for facts in series}),
     )
+    return ChosenTests(arrays, series_ids)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from fatigue_db.analysis import glossary
+from fatigue_db.analysis.caveats import shown_result, shown_warnings
 from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.outcomes import stored_rows
 from fatigue_db.common.errors import ConflictError
@@ -17,6 +18,7 @@ from fatigue_db.exchange.reading.own_layout import EVALUATION, FORMAT_VERSION
 
 OUTCOME_BATCH_SIZE = 100
 POOLED = "all, pooled"
+NESTED_FACTS = ("traits", "conditions")
 
 
 def _term_column(name: str, term: Term, kind: Kind = Kind.NUMBER) -> Column:
@@ -40,6 +42,9 @@ RESULTS = [
     Column("k", "k", "The characteristic line lies k · s below the mean line.", Kind.NUMBER),
     Column("warnings", "Warnings", "Their number. See the sheet Warnings.", Kind.COUNT),
     Column("error", "Error", "Why there is no result."),
+    _term_column("bound", glossary.BOUND, Kind.TEXT),
+    _term_column("caveat", glossary.CAVEAT, Kind.TEXT),
+    _term_column("category_note", glossary.CATEGORY_NOTE, Kind.TEXT),
 ]
 WARNINGS = [*SERIES_COLUMNS, Column("code", "", ""), Column("message", "", "")]
 TESTS = [
@@ -65,7 +70,7 @@ def evaluation_metadata(evaluation: Evaluation) -> Values:
         "selection": evaluation.selection,
         "scope": evaluation.scope,
         "mode": evaluation.mode,
-        "options": evaluation.options,
+        "options": evaluation.full_options,
         "exclude": evaluation.exclusions,
         "created_by": evaluation.created_by.username,
         "created_at": evaluation.created_at.isoformat(timespec="seconds"),
@@ -78,9 +83,13 @@ def outcomes_of(evaluation: Evaluation) -> Iterator[Outcome]:
 
 
 def series_of(outcome: Outcome) -> list[Values]:
-    """Return the stored description of each series, with its traits merged in."""
+    """Return the stored description of each series, with its traits and conditions merged in."""
     return [
-        {**{name: value for name, value in facts.items() if name != "traits"}, **facts["traits"]}
+        {
+            **{name: value for name, value in facts.items() if name not in NESTED_FACTS},
+            **facts["traits"],
+            **facts.get("conditions", {}),
+        }
         for facts in outcome.series
     ]
 
@@ -120,15 +129,15 @@ def _fill(evaluation: Evaluation, book: Book) -> None:
     del first
     for outcome in outcomes_of(evaluation):
         series_cells = {"series": outcome.series_name or POOLED, "series_id": outcome.series_id}
-        result = {k: v for k, v in (outcome.result or {}).items() if k != "excluded"}
-        result_warnings = result.pop("warnings", [])
+        result = {k: v for k, v in (shown_result(outcome) or {}).items() if k != "excluded"}
+        result_warnings = shown_warnings(result) if result else []
         results.add(
             _nested_as_json(
                 {**series_cells, **result, "warnings": len(result_warnings), "error": outcome.error}
             )
         )
         for warning in result_warnings:
-            warnings.add({**series_cells, **warning})
+            warnings.add({**series_cells, **vars(warning)})
         for test in tests_of(outcome):
             test["series_id"], test["series"] = test["series"], test.pop("series_name")
             tests.add(test)
@@ -162,7 +171,7 @@ def _about_rows(evaluation: Evaluation) -> list[tuple[str, Any]]:
             labels.get(name, name),
             glossary.DEFAULT_WORDS.get(name, "none") if value is None else value,
         )
-        for name, value in evaluation.options.items()
+        for name, value in evaluation.full_options.items()
     ]
     return [
         ("Evaluation", facts["id"]),
@@ -197,7 +206,7 @@ def evaluation_json(evaluation: Evaluation) -> Iterator[bytes]:
         values = {
             "series_id": outcome.series_id,
             "series_name": outcome.series_name or None,
-            "result": outcome.result,
+            "result": shown_result(outcome),
             "error": outcome.error or None,
             "error_code": outcome.error_code or None,
             "series": series_of(outcome),

@@ -115,17 +115,19 @@ def result_curves(result: Result, sample: Sample, lives: Lives) -> list[Polyline
 
 def _strength_mark(result: Result, symbol: str) -> Figure:
     strength = f"{symbol}c = {strength_text(result.strength_characteristic)} MPa"
+    caveat = result.extra.get("caveat")
     return {
         "type": "scatter",
         "mode": "markers+text",
-        "name": strength,
+        "name": f"{strength}. {caveat}" if caveat else strength,
         "x": [REFERENCE_CYCLES],
         "y": [result.strength_characteristic],
         "text": [strength],
         "textposition": "bottom left",
         "marker": {"color": INK, "symbol": "cross", "size": 9},
         "hoverinfo": "text",
-        "showlegend": False,
+        # A downloaded plot leaves the page, and must take the caveat along.
+        "showlegend": bool(caveat),
     }
 
 
@@ -172,6 +174,8 @@ def comparison_diagram(
         results, cycle(marks.COLOURS), cycle(METHOD_DASHES), strict=False
     ):
         name = f"{result.method}: {strength_text(result.strength_characteristic)} MPa"
+        if caveat := result.extra.get("caveat"):
+            name += f"<br>{caveat}"
         for line in result_curves(result, sample, lives):
             if line.role == "characteristic":
                 trace = curve_trace(line, name, colour)

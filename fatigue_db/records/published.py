@@ -84,6 +84,8 @@ def recomputed(published: PreviousEvaluation) -> Recomputed:
     }[reproduces]
     if published.test_count not in (None, ours.n):
         note += f" It used {published.test_count:,} tests, and we use {ours.n:,}."
+    if caveat := ours.extra.get("caveat"):
+        note += f" {caveat}"
     return Recomputed(note, reproduces, ours.n, ours.slope, pairs[0][0], pairs[1][0], *differences)
 
 

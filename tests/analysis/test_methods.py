@@ -42,7 +42,7 @@ def bent(db):
     [
         ("regression", ["Worked example"], "71.5"),
         ("tolerance", ["Worked example"], "71.3"),
-        ("likelihood", ["S_WG_SSN_Ax"], "90.4"),
+        ("likelihood", ["S_WG_SSN_Ax"], "87.0"),
     ],
 )
 def test_the_independently_computed_values_reach_the_page(reader, method, names, shown):
@@ -90,7 +90,7 @@ def test_methods_side_by_side(reader, api):
         "prediction": "72.5",
         "regression": "71.5",
         "tolerance": "71.3",
-        "likelihood": "72.6",
+        "likelihood": "71.3",
     }
     assert [dt.text for dt in page.select("#refused dt")] == ["fatigue-limit", "between-series"]
     assert "3 series" in page.select("#refused dd")[1].text

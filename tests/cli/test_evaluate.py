@@ -76,7 +76,8 @@ def saved(sample, folder):
         (["Worked example"], "--method tolerance", "Δσc = 71.3 MPa"),
         # Tables of one-sided tolerance factors give 3.981.
         (["Worked example"], "--method tolerance --survival 0.99 --confidence 0.95", "= 3.981"),
-        (["S_WG_SSN_Ax"], "--method likelihood --slope free", "Δσc = 116.1 MPa"),
+        (["S_WG_SSN_Ax"], "--method likelihood --slope free", "Δσc = 112.0 MPa"),
+        (["S_WG_SSN_Ax"], "--method likelihood --slope free --bound profile", "Δσc = 116.1 MPa"),
         (["S_WG_SSN_Ax"], "--method likelihood", "Censored: S_WG_SSN_Ax, line"),
         (COVER_PLATES, "--method between-series", "s_between = 0.08"),
     ],
@@ -104,7 +105,7 @@ def test_compare(run):
 def test_compare_each_as_json(run, two_series):
     whole, lone = json.loads(run(two_series, "--compare", "--each", "--json")[1])
     assert whole["methods"][3]["result"]["strength_characteristic"] == pytest.approx(
-        72.57, abs=0.01
+        71.31, abs=0.01
     )
     assert {entry["error_code"] for entry in lone["methods"]} == {"too_few_failures"}
 

@@ -22,10 +22,12 @@ def test_regression_holds_within_the_tested_range():
     assert coverage(Scenario(12), "regression", TRIALS).survival == pytest.approx(0.95, abs=0.012)
 
 
-def test_likelihood_is_optimistic_above_all_in_small_samples():
-    assert coverage(Scenario(6, runouts=True), "likelihood", TRIALS).confidence < 0.75 - 0.065
-    found = coverage(Scenario(50, runouts=True), "likelihood", TRIALS)
-    assert found.confidence == pytest.approx(0.75, abs=0.1)
+@pytest.mark.parametrize("slope", [None, "free"])
+def test_only_the_adjusted_bound_of_likelihood_holds_in_small_samples(slope):
+    scenario = Scenario(6, runouts=True)
+    adjusted = coverage(scenario, "likelihood", TRIALS, slope)
+    assert adjusted.confidence == pytest.approx(0.75, abs=0.065)
+    assert coverage(scenario, "likelihood", TRIALS, slope, "profile").confidence < 0.75 - 0.065
 
 
 def test_only_between_series_allows_for_scatter_between_series():

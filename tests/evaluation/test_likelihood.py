@@ -25,11 +25,12 @@ def with_runout(stress, cycles, **options):
     ],
 )
 def test_reference_values(name, slope, line, strengths):
-    result = evaluate_series(name, method="likelihood", slope=slope)
+    result = evaluate_series(name, method="likelihood", slope=slope, bound="profile")
     found = result.strength_mean, result.extra["strength_95"], result.strength_characteristic
     assert (result.slope, result.log_a, result.s) == pytest.approx(line, abs=5e-5)
     assert found == pytest.approx(strengths, abs=5e-3)
-    assert "small_sample" in codes(result)
+    assert {"optimistic_bound", "small_sample"} <= set(codes(result))
+    assert "too high in 3 to 4 of 10" in result.as_dict()["caveat"]
 
 
 @pytest.mark.parametrize(("n", "stopped_at"), [(5, 2e6), (12, 3e5), (200, 1e6)])
@@ -37,7 +38,7 @@ def test_the_bound_lies_where_a_general_optimiser_finds_the_drop(n, stopped_at):
     stress = np.geomspace(80, 300, n)
     cycles = 10 ** np.random.default_rng(n).normal(12.3 - 3 * np.log10(stress), 0.2)
     runout, cycles = cycles > stopped_at, np.minimum(cycles, stopped_at)
-    result = evaluate(stress, cycles, runout, method="likelihood", slope="free")
+    result = evaluate(stress, cycles, runout, method="likelihood", slope="free", bound="profile")
 
     def cost(slope, log_s, strength):
         line = math.log10(2e6) - slope * np.log10(stress / strength)

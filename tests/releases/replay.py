@@ -28,6 +28,22 @@ from tests.releases.installation import (
 )
 
 RECORD_EXPORTS = ("records.csv", "records.xlsx", "records.json")
+# Release 0.1.0 had only the profile bound. Asked for by name, it must give that release's numbers.
+WITH_THE_RELEASED_BOUND = {
+    "0.1.0": {
+        f"GET {API}evaluations/20/comparison/": "?bound=profile",
+        "fatigue-db evaluate tests.csv --compare --json": " --bound profile",
+    }
+}
+# What later versions say of the evaluations that a release stored. 0.1.0 made 7 and 8 by
+# `likelihood`, and 9 and 10 by `fatigue-limit`; 1, 7 and 9 pool corroded series of detail 8.3-5.
+LATER_ROUTES = {
+    "0.1.0": (
+        *("design/standing/?evaluation=1", "evaluations/1/", "evaluations/7/"),
+        *("evaluations/7/comparison/", "evaluations/8/results/", "evaluations/9/"),
+        *("evaluations/10/results/", "evaluations/20/comparison/"),
+    )
+}
 
 
 def read_json(path):
@@ -37,7 +53,9 @@ def read_json(path):
 
 def answer_to(request, curator, release):
     """A request is `METHOD URL`, `FIND QUERY`, `AWAIT URL`, `READ FILE` or `fatigue-db ...`."""
-    verb, _, target = request["request"].partition(" ")
+    line = request["request"]
+    line += WITH_THE_RELEASED_BOUND.get(release.name, {}).get(line, "")
+    verb, _, target = line.partition(" ")
     if verb == "fatigue-db":
         with chdir(release):
             return {"status": 0, "body": json.loads(command(*shlex.split(target)))}
@@ -90,7 +108,8 @@ def open_database(release, kept):
     command("migrate")
     answers, curator = answers_to(kept, release, kept["requests"])
     released = read_json(release / "surface.json")
-    return answers | {"surface": surface.listing(curator, released)}
+    later = {route: curator.get(API + route).json() for route in LATER_ROUTES.get(release.name, ())}
+    return answers | {"surface": surface.listing(curator, released), "later": later}
 
 
 def open_backup(release, kept):

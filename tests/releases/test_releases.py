@@ -58,6 +58,40 @@ def test_the_database_can_be_worked_on(release):
     assert_none(release.losses(release.database, "changes"))
 
 
+@pytest.mark.parametrize("release", ["0.1.0"], indirect=True)
+class TestEvaluationsOfTheFirstRelease:
+    def test_they_name_their_bound_and_their_comparison_keeps_it(self, release):
+        later = release.database["later"]
+        stored = later["evaluations/7/"]
+        assert (stored["options"]["bound"], stored["result"]["bound"]) == ("profile", "profile")
+        each = [row["result"] for row in later["evaluations/8/results/"]["results"][1:]]
+        assert [result["bound"] for result in each] == ["profile", "profile"]
+        compared = likelihood_in(later["evaluations/7/comparison/"])
+        assert compared["strength_characteristic"] == pytest.approx(
+            stored["result"]["strength_characteristic"]
+        )
+
+    def test_a_comparison_for_another_method_takes_the_adjusted_bound(self, release):
+        compared = likelihood_in(release.database["later"]["evaluations/20/comparison/"])
+        assert compared["bound"] == "adjusted"
+
+    def test_a_fatigue_limit_has_its_caveat(self, release):
+        later = release.database["later"]
+        rows = [later["evaluations/9/"], *later["evaluations/10/results/"]["results"][1:]]
+        assert ["6 of 10" in row["result"]["caveat"] for row in rows] == [True] * 3
+
+    def test_corroded_tests_give_no_verdict(self, release):
+        later = release.database["later"]
+        (verdict,) = later["design/standing/?evaluation=1"]["curves"]
+        assert (verdict["confirmed"], list(verdict["outside"])) == (None, ["corrosion"])
+        assert "not the detail’s category" in later["evaluations/1/"]["result"]["category_note"]
+
+
+def likelihood_in(comparison):
+    (entry,) = (entry for entry in comparison["methods"] if entry["method"] == "likelihood")
+    return entry["result"]
+
+
 def records_in(export):
     # A CSV file has no order of sources.
     return {"series": export["series"], "sources": {one["key"]: one for one in export["sources"]}}

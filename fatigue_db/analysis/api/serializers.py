@@ -8,10 +8,12 @@ from rest_framework.reverse import reverse
 
 from evaluation import METHODS, Result
 from evaluation.diagnostics import diagnose
+from evaluation.methods.base import BOUNDS
 from evaluation.options import DEFAULT_RUNOUT_LIMIT
 from evaluation.sample import FAILURE_CRITERIA
 from evaluation.wording import listed
 from fatigue_db.analysis import glossary
+from fatigue_db.analysis.caveats import shown_result
 from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Status
 from fatigue_db.analysis.outcomes import stored_lives, stored_sample
@@ -112,6 +114,7 @@ class OptionsSerializer(StrictSerializer):
     known_s = NumberOption(help_text=glossary.KNOWN_S.meaning, **OPTIONAL)
     survival = NumberOption(help_text=glossary.SURVIVAL.meaning, **OPTIONAL)
     confidence = NumberOption(help_text=glossary.CONFIDENCE.meaning, **OPTIONAL)
+    bound = Choice(BOUNDS, help_text=glossary.BOUND.meaning, **OPTIONAL)
 
 
 class NewEvaluationSerializer(OptionsSerializer):
@@ -147,7 +150,14 @@ class ExcludedSerializer(serializers.Serializer):
     reason = serializers.CharField()
 
 
-class ResultSerializer(serializers.Serializer):
+# The keys that qualify a result's numbers. Each is sent only where it applies.
+class QualifiersSerializer(serializers.Serializer):
+    bound = Choice(BOUNDS, required=False, help_text="The bound that `likelihood` used.")
+    caveat = serializers.CharField(required=False, help_text=glossary.CAVEAT.meaning)
+    category_note = serializers.CharField(required=False, help_text=glossary.CATEGORY_NOTE.meaning)
+
+
+class ResultSerializer(QualifiersSerializer):
     """The line is log N = log a − m log S. A method adds keys of its own."""
 
     method = serializers.CharField(help_text="The method that ran.")
@@ -205,7 +215,7 @@ class EvaluationSerializer(AnswerSerializer, EvaluationSummarySerializer):
         source="scope.series", child=serializers.IntegerField(), required=False
     )
     filter = SearchParameters(source="scope.filter", required=False)
-    options = OptionsSerializer()
+    options = OptionsSerializer(source="full_options")
     exclude = ExclusionSerializer(source="exclusions", many=True)
     out_of_date = serializers.SerializerMethodField(
         help_text="True when the data have changed since. The stored result has not."
@@ -223,7 +233,7 @@ class EvaluationSerializer(AnswerSerializer, EvaluationSummarySerializer):
     def to_representation(self, instance: Evaluation) -> dict[str, Any]:
         values = super().to_representation(instance)
         if instance.mode == Mode.POOLED and instance.status == Status.DONE:
-            values["result"] = instance.outcomes.values_list("result", flat=True).get()
+            values["result"] = shown_result(instance.outcomes.defer("tests").get())
         return values
 
     def get_out_of_date(self, evaluation: Evaluation) -> bool:
@@ -242,6 +252,10 @@ class SeriesOutcomeSerializer(AnswerSerializer, serializers.ModelSerializer):
         model = Outcome
         fields = ["series", "series_name", "result", "error", "error_code"]
 
+    def to_representation(self, instance: Outcome) -> dict[str, Any]:
+        values = super().to_representation(instance)
+        return values | {"result": shown_result(instance)} if instance.result else values
+
 
 class EvaluatedTestSerializer(TestValuesSerializer):
     """A test as it stood when it was evaluated."""
@@ -257,6 +271,12 @@ class EvaluatedTestSerializer(TestValuesSerializer):
 # The query parameter that says which series' outcome is meant.
 class WhoseSerializer(StrictSerializer):
     series = id_field(required=False, help_text="In mode `each`: the ID of the series.")
+
+
+class ComparisonQuerySerializer(WhoseSerializer):
+    bound = Choice(
+        BOUNDS, required=False, help_text="For `likelihood`, in place of the evaluation's own."
+    )
 
 
 class PendingSerializer(serializers.Serializer):
@@ -294,7 +314,7 @@ class WithoutSourceSerializer(serializers.Serializer):
     error_code = serializers.CharField(required=False)
 
 
-class ChecksSerializer(serializers.Serializer):
+class ChecksSerializer(QualifiersSerializer):
     findings = serializers.ListField(child=serializers.CharField())
     normality_p = serializers.FloatField(
         allow_null=True, help_text="Of the Shapiro-Wilk test; null where it does not apply."
@@ -306,9 +326,11 @@ class ChecksSerializer(serializers.Serializer):
 
 def scatter_checks(outcome: Outcome) -> dict[str, Any]:
     """Return the part of the `checks` response that needs no study: normality and outliers."""
-    result = Result.from_dict(outcome.result or {})
+    result = Result.from_dict(shown_result(outcome) or {})
     diagnosis = diagnose(result, stored_sample(outcome), stored_lives(outcome))
+    qualifiers = QualifiersSerializer._declared_fields
     return {
+        **{name: result.extra[name] for name in qualifiers if name in result.extra},
         "findings": diagnosis.findings,
         "normality_p": diagnosis.normality_p,
         "outliers": [

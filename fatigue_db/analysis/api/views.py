@@ -16,6 +16,7 @@ from fatigue_db.analysis.api import serializers
 from fatigue_db.analysis.api.serializers import NewEvaluationSerializer
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Study, Topic
 from fatigue_db.analysis.outcomes import StoredRows, outcome_or_404
+from fatigue_db.analysis.studies import shown_comparison
 from fatigue_db.analysis.submission import get_or_start_study, submit
 from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.common.errors import ConflictError
@@ -107,7 +108,7 @@ class EvaluationViewSet(ReadOnlyViewSet):
             raise ConflictError(
                 "This evaluation is pooled: its one result is in the evaluation itself."
             )
-        page = self.paginate_queryset(evaluation.outcomes.defer("series", "tests"))
+        page = self.paginate_queryset(evaluation.outcomes.defer("tests"))
         return self.get_paginated_response(
             serializers.SeriesOutcomeSerializer(page, many=True).data
         )
@@ -122,14 +123,18 @@ class EvaluationViewSet(ReadOnlyViewSet):
         return self.get_paginated_response(self.paginate_queryset(rows))
 
     @extend_schema(
-        parameters=[serializers.WhoseSerializer],
+        parameters=[serializers.ComparisonQuerySerializer],
         responses={200: serializers.ComparisonSerializer, **STUDY_RESPONSES},
     )
     @action(detail=True, filter_backends=[])
     def comparison(self, request: Request, pk: str) -> Response:
         """Every method on the evaluation's tests, each with its `result` or its `error`."""
-        study = get_or_start_study(self._outcome(request), Topic.METHODS)
-        return _pending_response(study) or Response({"methods": study.content})
+        query = _validated_query(request, serializers.ComparisonQuerySerializer)
+        outcome = self._outcome(query)
+        study = get_or_start_study(outcome, Topic.METHODS)
+        return _pending_response(study) or Response(
+            {"methods": shown_comparison(outcome, study.content, query.get("bound"))}
+        )
 
     @extend_schema(
         parameters=[serializers.WhoseSerializer],
@@ -138,7 +143,7 @@ class EvaluationViewSet(ReadOnlyViewSet):
     @action(detail=True, filter_backends=[])
     def checks(self, request: Request, pk: str) -> Response:
         """Normality, outliers, and Δσc with each source left out."""
-        outcome = self._outcome(request)
+        outcome = self._outcome(_validated_query(request, serializers.WhoseSerializer))
         if outcome.result is None:
             raise ConflictError(f"There is no result to check. {outcome.error}")
         study = get_or_start_study(outcome, Topic.SOURCES)
@@ -146,11 +151,8 @@ class EvaluationViewSet(ReadOnlyViewSet):
             serializers.scatter_checks(outcome) | study.content
         )
 
-    def _outcome(self, request: Request) -> Outcome:
-        parameters = {name: text for name, text in request.query_params.items() if name != "format"}
-        query = serializers.WhoseSerializer(data=parameters)
-        query.is_valid(raise_exception=True)
-        return outcome_or_404(self._evaluation_with_outcomes(), query.validated_data.get("series"))
+    def _outcome(self, query: dict[str, Any]) -> Outcome:
+        return outcome_or_404(self._evaluation_with_outcomes(), query.get("series"))
 
     def _evaluation_with_outcomes(self) -> Evaluation:
         # Respond with 409, as an empty list could be taken for "no series".
@@ -162,6 +164,13 @@ class EvaluationViewSet(ReadOnlyViewSet):
         if not evaluation.outcomes.exists():
             raise ConflictError(f"The evaluation failed. {evaluation.error}")
         return evaluation
+
+
+def _validated_query(request: Request, serializer: type[BaseSerializer]) -> dict[str, Any]:
+    parameters = {name: text for name, text in request.query_params.items() if name != "format"}
+    query = serializer(data=parameters)
+    query.is_valid(raise_exception=True)
+    return dict(query.validated_data)
 
 
 def _pending_response(study: Study) -> Response | None:

@@ -8,10 +8,14 @@ from django.utils.html import format_html
 
 from evaluation import METHODS, Result
 from evaluation.categories import strength_text
+from evaluation.methods.base import BOUNDS
+from evaluation.methods.likelihood import bound_of
 from evaluation.wording import listed
 from fatigue_db.analysis import glossary
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.outcomes import stored_lives, stored_sample, symbol_of
+from fatigue_db.analysis.studies import shown_comparison
+from fatigue_db.analysis.tables import category_text
 from fatigue_db.common.glossary import Term
 from fatigue_db.common.tables import TermColumn, build_table
 from fatigue_db.plots.sn_diagram import comparison_diagram
@@ -19,13 +23,21 @@ from fatigue_db.plots.sn_diagram import comparison_diagram
 Entry = dict[str, Any]
 
 
-def comparison_report(request: HttpRequest, outcome: Outcome, compared: list[Entry]) -> Entry:
-    """Return the tab's template context. `compared` comes from studies.compared_methods."""
+def comparison_report(
+    request: HttpRequest, outcome: Outcome, compared: list[Entry], bound: str | None = None
+) -> Entry:
+    """Return the tab's template context. `compared` comes from studies.compared_methods.
+
+    `bound` replaces that of a stored evaluation.
+    """
+    compared = shown_comparison(outcome, compared, bound)
+    bound = next(bound_of(e["options"]) for e in compared if METHODS[e["method"]].takes("bound"))
+    bounds = {"bound": bound, "other_bounds": [name for name in BOUNDS if name != bound]}
     succeeded = [entry for entry in compared if "result" in entry]
     symbol = symbol_of(outcome)
     failed = [(METHODS[e["method"]], e["error"]) for e in compared if "error" in e]
     if not succeeded:
-        return {"symbol": symbol, "refused": failed, "figure": None}
+        return {"symbol": symbol, "refused": failed, "figure": None, **bounds}
     results = [Result.from_dict(entry["result"]) for entry in succeeded]
     # The outcome's own method may have failed, and so left the ranges as they were reported.
     sample = stored_sample(outcome).at_equivalent_range(results[0].slope)
@@ -35,8 +47,16 @@ def comparison_report(request: HttpRequest, outcome: Outcome, compared: list[Ent
         result.method: _not_applied(entry) + [w.message for w in result.warnings if w not in shared]
         for entry, result in zip(succeeded, results, strict=True)
     }
+    notes: dict[str, list[str]] = {}
+    for result in results:
+        if note := result.extra.get("category_note"):
+            notes.setdefault(note, []).append(result.method)
     return {
+        **bounds,
         "symbol": symbol,
+        "category_notes": [
+            (listed(methods), note.replace("Δσ", symbol)) for note, methods in notes.items()
+        ],
         "comparison": build_table(request, succeeded, _columns(), per_page=None),
         "span": list(dict.fromkeys(map(strength_text, (strengths[0], strengths[-1])))),
         "shared_warnings": shared,
@@ -67,18 +87,23 @@ def _columns() -> dict[str, TermColumn]:
         return format_html('<a href="{0}#{1}">{1}</a>', reverse("background"), entry["method"])
 
     def claim(entry: Entry) -> str:
-        method = METHODS[entry["method"]]
-        return format_html('{} <span class="muted">{}</span>', method.claim, method.when_to_use)
+        method, result = METHODS[entry["method"]], entry["result"]
+        bound = f" By the {result['bound']} bound." if "bound" in result else ""
+        return format_html(
+            '{}{} <span class="muted">{}</span>', method.claim, bound, method.when_to_use
+        )
+
+    def strength(entry: Entry) -> str:
+        text = strength_text(entry["result"]["strength_characteristic"])
+        if caveat := entry["result"].get("caveat"):
+            return format_html('{} <div class="caveat">{}</div>', text, caveat)
+        return text
 
     return {
         "method": TermColumn(glossary.METHOD, name, style="code"),
-        "strength": TermColumn(
-            glossary.STRENGTH,
-            lambda entry: strength_text(entry["result"]["strength_characteristic"]),
-            style="number strong",
-        ),
+        "strength": TermColumn(glossary.STRENGTH, strength, style="number strong"),
         "category": TermColumn(
-            glossary.CATEGORY, lambda entry: entry["result"]["category"] or "none", style="number"
+            glossary.CATEGORY, lambda entry: category_text(entry["result"]), style="number"
         ),
         "mean": number(glossary.MEAN_STRENGTH, "strength_mean", ".1f"),
         "n": number(glossary.USED, "n", ",d"),

@@ -12,6 +12,7 @@ from evaluation import Result
 from evaluation.categories import strength_text
 from evaluation.diagnostics import Diagnosis, diagnose
 from fatigue_db.analysis import glossary
+from fatigue_db.analysis.caveats import shown_result
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.outcomes import stored_lives, stored_sample, symbol_of
 from fatigue_db.analysis.reports.result import cell, identifying_columns
@@ -40,7 +41,7 @@ def outliers_of(diagnosis: Diagnosis) -> list[Outlier]:
 
 def scatter_report(request: HttpRequest, outcome: Outcome, per_page: int | None = 50) -> Values:
     """Return the template context for the plots of the scatter and the table of outliers."""
-    result = Result.from_dict(outcome.result or {})
+    result = Result.from_dict(shown_result(outcome) or {})
     sample, lives, symbol = stored_sample(outcome), stored_lives(outcome), symbol_of(outcome)
     diagnosis = diagnose(result, sample, lives)
     plots = DiagnosticPlots(diagnosis, result, sample, lives, symbol)
@@ -48,6 +49,7 @@ def scatter_report(request: HttpRequest, outcome: Outcome, per_page: int | None 
     return {
         "result": result,
         "symbol": symbol,
+        "category_note": result.extra.get("category_note", "").replace("Δσ", symbol),
         "scatter_findings": [text.replace("Δσ", symbol) for text in diagnosis.findings],
         "probability": plots.probability(),
         "histogram": plots.histogram(),

@@ -13,6 +13,7 @@ from evaluation.sample import Lives
 from evaluation.table import Column
 from evaluation.wording import percent
 from fatigue_db.analysis import glossary
+from fatigue_db.analysis.caveats import shown_result
 from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.outcomes import stored_lives, stored_sample, symbol_of
 from fatigue_db.catalogue.categories import Status
@@ -107,7 +108,7 @@ def _format_value(column: Column, value: float) -> str:
 
 def chosen_options(evaluation: Evaluation) -> list[tuple[Term, Any]]:
     """Return the term and the value to show for each option that the evaluation's method takes."""
-    chosen = dict(evaluation.options)
+    chosen = evaluation.full_options
     if chosen["criterion"]:
         chosen["criterion"] += f": {CRITERIA[chosen['criterion']]}"
     worded = [
@@ -126,10 +127,11 @@ def outcome_report(
     `catalogue` contains the entries of the outcome's details, by code.
     """
 
-    def table(rows: Sequence[Any], shown: dict[str, TermColumn], prefix: str) -> Any:
-        return build_table(request, rows, shown, prefix=prefix, per_page=per_page)
+    def table(rows: Sequence[Any], columns: dict[str, TermColumn], prefix: str) -> Any:
+        return build_table(request, rows, columns, prefix=prefix, per_page=per_page)
 
-    result = Result.from_dict(outcome.result) if outcome.result else None
+    shown = shown_result(outcome)
+    result = Result.from_dict(shown) if shown else None
     sample, lives, symbol = stored_sample(outcome), stored_lives(outcome), symbol_of(outcome)
     codes = dict.fromkeys(facts["traits"]["detail"] for facts in outcome.series)
     details = [catalogue[code] for code in codes if code]
@@ -160,6 +162,7 @@ def outcome_report(
         **working_tables(table, outcome, result, sample, lives),
         "method": method,
         "claim": method.claim.replace("Δσ", symbol),
+        "category_note": result.extra.get("category_note", "").replace("Δσ", symbol),
         "survival": percent(result.extra.get("survival", SURVIVAL)),
         "steps": [(step.symbol.replace("Δσ", symbol), step) for step in explain(result)],
     }

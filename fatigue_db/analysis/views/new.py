@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 from django.template.loader import get_template
 
 from evaluation import METHODS
+from evaluation.methods.base import BOUNDS
 from fatigue_db.accounts.access import signed_in_user
 from fatigue_db.analysis import glossary
 from fatigue_db.analysis.forms import EvaluationForm, initial_values, reason_error
@@ -42,7 +43,7 @@ def new_evaluation(request: HttpRequest) -> HttpResponse:
 def evaluate_again(request: HttpRequest, pk: int) -> HttpResponse:
     """Show the form filled in like a stored evaluation, to run it on the current data.
 
-    The parameter `method` presets another method.
+    The parameters `method` and `bound` preset others.
     """
     earlier = record_or_404(Evaluation.objects.all(), pk)
     scope = Scope(**earlier.scope)
@@ -52,10 +53,12 @@ def evaluate_again(request: HttpRequest, pk: int) -> HttpResponse:
             notice = f"{gone} of the series of evaluation {pk} can no longer be found."
         scope = Scope(remaining)
     reasons = earlier.reasons_by_test()
-    options = earlier.options
+    options = earlier.full_options
     if method := METHODS.get(request.GET.get("method", "")):
         applicable = {name: value for name, value in options.items() if method.takes(name, value)}
         options = {**applicable, "method": method.name}
+    if request.GET.get("bound") in BOUNDS:
+        options = {**options, "bound": request.GET["bound"]}
     initial = initial_values(earlier.mode, options)
     return _form_page(request, scope, initial, reasons, notice)
 

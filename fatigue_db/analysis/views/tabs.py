@@ -10,6 +10,8 @@ from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django_htmx.http import HttpResponseClientRefresh
 
+from evaluation import OptionError
+from evaluation.options import read_bound
 from fatigue_db.accounts.access import public_readable
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Study, Topic
 from fatigue_db.analysis.outcomes import outcome_or_404
@@ -63,8 +65,13 @@ def _series_id(request: HttpRequest) -> int | None:
 @_outcome_tab("analysis/compare.html")
 def compare_methods(request: HttpRequest, outcome: Outcome) -> Context:
     study = get_or_start_study(outcome, Topic.METHODS)
-    study_context = comparison_report(request, outcome, study.content) if study.content else {}
-    return {"study": study, **study_context}
+    if not study.content:
+        return {"study": study}
+    try:
+        bound = read_bound(request.GET["bound"]) if "bound" in request.GET else None
+    except OptionError as error:
+        raise BadRequest(error.message) from None
+    return {"study": study, **comparison_report(request, outcome, study.content, bound)}
 
 
 @_outcome_tab("analysis/checks.html")

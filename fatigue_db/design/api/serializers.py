@@ -10,12 +10,16 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.serializers import Serializer
 
+from evaluation import METHODS
 from evaluation.design import RULES
 from evaluation.design.damage import DEFAULT_RULE
 from evaluation.design.low_cycle import JOINTS, RESIDUAL_STRESS_FACTORS
+from evaluation.methods.base import ADJUSTED, BOUNDS
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.common.rest import RefusalSerializer, StrictSerializer
+from fatigue_db.records.choices import MaterialFamily, StressConcept, Treatment
 
+OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 CURVE_NAME_HELP = "Such as `en:71`, `en:90:m5`, `hfmi:80:fy355` or `dnv-air:D:ks0.9`."
 
 
@@ -101,6 +105,11 @@ class OwnTestSerializer(StrictSerializer):
     cycles = Number("At failure, or at the stop of a run-out.", min_value=1e-9)
     runout = serializers.BooleanField(default=False)
     stress_ratio = Ratio("R.", required=False, allow_null=True)
+    used = serializers.BooleanField(
+        required=False,
+        help_text="Whether Δσc rests on it. By default every failure, and the run-outs if `method` "
+        "censors them.",
+    )
 
 
 class OwnTestsSerializer(StrictSerializer):
@@ -114,6 +123,37 @@ class OwnTestsSerializer(StrictSerializer):
     slope = Number("The slope of that evaluation.", required=False, allow_null=True)
     survival = Number("Its survival probability; 0.95 by default.", required=False, allow_null=True)
     confidence = Number("Its confidence level, if it has one.", required=False, allow_null=True)
+
+    method = serializers.ChoiceField(list(METHODS), help_text="Its method.", **OPTIONAL)
+    bound = serializers.ChoiceField(
+        BOUNDS, help_text="Its bound, for `likelihood`; `adjusted` by default.", **OPTIONAL
+    )
+    family = serializers.ChoiceField(
+        MaterialFamily.choices, help_text="The specimens' metal, if known.", **OPTIONAL
+    )
+    treatment = serializers.ListField(
+        child=serializers.ChoiceField(Treatment.choices),
+        required=False,
+        help_text="What was done after welding, if known; `none` is as welded.",
+    )
+    corrosive = serializers.BooleanField(
+        help_text="Whether they corroded before or in the tests, if known.", **OPTIONAL
+    )
+    temperature = Number("During the tests, in °C, if known.", min_value=-273.15, **OPTIONAL)
+    stress_concept = serializers.ChoiceField(
+        StressConcept.choices, help_text="Of the stress ranges, if known.", **OPTIONAL
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        takes_bound = bool(attrs.get("method")) and METHODS[attrs["method"]].takes("bound")
+        if attrs.get("bound") and not takes_bound:
+            raise serializers.ValidationError({"bound": "It goes with the method likelihood."})
+        conditions = ("family", "treatment", "corrosive", "temperature", "stress_concept")
+        if not attrs["tests"] and any(attrs.get(name) not in (None, []) for name in conditions):
+            raise serializers.ValidationError(
+                {"tests": "Give the tests that these conditions describe."}
+            )
+        return attrs | {"bound": attrs.get("bound") or ADJUSTED} if takes_bound else attrs
 
     def validate_detail(self, code: str | None) -> str | None:
         if code and not Detail.objects.filter(code=code).exists():
@@ -161,6 +201,15 @@ class CurvePartSerializer(Serializer):
     log_a = number("Of log N = log a − m log S; null for a level part.", null=True)
 
 
+class ValiditySerializer(Serializer):
+    materials = text_list_field()
+    treatment = text("The one that the weld needs; null for as its detail describes it.", null=True)
+    corrosive = serializers.BooleanField(help_text="For corroded parts, or for uncorroded ones.")
+    lowest_temperature = number("In °C.")
+    highest_temperature = number("In °C.")
+    stress_concepts = text_list_field()
+
+
 class DesignCurveSerializer(Serializer):
     name = text("Gives the same curve again as `curve`.")
     title = text()
@@ -170,6 +219,7 @@ class DesignCurveSerializer(Serializer):
     cut_off = number("Smaller ranges do no damage in any spectrum.", null=True)
     stress_kind = text("direct or shear; null for either.", null=True)
     highest_stress_ratio = number("The curve holds up to this R.", null=True)
+    validity = ValiditySerializer(allow_null=True, help_text="What it holds for; null for `line`.")
     constant_amplitude = CurvePartSerializer(many=True)
     variable_amplitude = CurvePartSerializer(many=True)
     warnings = DesignWarningSerializer(many=True)
@@ -260,8 +310,18 @@ class CurveVerdictSerializer(Serializer):
     not_judged = serializers.DictField(
         child=serializers.IntegerField(), help_text="The others, by cause."
     )
+    judged_outside = serializers.IntegerField(
+        help_text="The judged failures that fall outside the curve's `validity`. With any, `below` "
+        "only says where they lie, and is no evidence for or against the curve."
+    )
+    outside = serializers.DictField(
+        child=serializers.IntegerField(),
+        help_text="The tests that Δσc rests on and that the curve does not hold for, by cause.",
+    )
     confirmed = serializers.BooleanField(
-        allow_null=True, help_text="Whether Δσc reaches the curve; null if that cannot be said."
+        allow_null=True,
+        help_text="Whether Δσc reaches the curve; null if that cannot be said, as with any test in "
+        "`outside`. `notes` then say why.",
     )
     notes = text_list_field()
 

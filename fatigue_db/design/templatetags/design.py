@@ -62,6 +62,7 @@ def _own_tests(outcome: Outcome) -> dict[str, Any]:
     """
     names = ("stress_range", "life", "life_criterion", "stress_ratio")
     result = outcome.result or {}
+    left_out = {test["index"] for test in result.get("excluded", ())}
     return {
         "tests": [
             {
@@ -69,9 +70,10 @@ def _own_tests(outcome: Outcome) -> dict[str, Any]:
                 "cycles": life,
                 "runout": criterion == STOPPED,
                 "stress_ratio": ratio,
+                "used": row not in left_out,
             }
-            for stress, life, criterion, ratio in zip(
-                *map(outcome.tests.__getitem__, names), strict=True
+            for row, (stress, life, criterion, ratio) in enumerate(
+                zip(*map(outcome.tests.__getitem__, names), strict=True)
             )
         ],
         "detail": outcome.series[0]["traits"]["detail"],
