@@ -5,7 +5,7 @@ A document leaves out null and empty values.
 
 import base64
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
@@ -47,6 +47,15 @@ def read_documents(model: ModelClass, ids: Collection[int]) -> dict[int, Documen
     return documents
 
 
+def to_document(values: Iterable[tuple[str, Any]]) -> Document:
+    """Return the document of one row from its fields' names and values."""
+    document = {name: value for name, value in values if value is not None and value != ""}
+    for name, value in document.items():
+        if type(value) not in JSON_SAFE_TYPES:
+            document[name] = _to_json(value)
+    return document
+
+
 def difference(model: ModelClass, before: Document, after: Document) -> tuple[Document, Document]:
     """Return `before` and `after` without the values that they share.
 
@@ -78,11 +87,7 @@ def _read_rows(
     paths = [f"{n}__{model.history_keys[n]}" if n in model.history_keys else n for n in names]
     rows = model._base_manager.filter(IdList(ids).holds(owner_field, by_index=True)).order_by("pk")
     for values in rows.values_list(*paths, owner_field):
-        document = {n: v for n, v in zip(names, values, strict=False) if v is not None and v != ""}
-        for name, value in document.items():
-            if type(value) not in JSON_SAFE_TYPES:
-                document[name] = _to_json(value)
-        yield values[-1], document
+        yield values[-1], to_document(zip(names, values, strict=False))
 
 
 def _to_json(value: Any) -> Any:

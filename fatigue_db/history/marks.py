@@ -1,12 +1,15 @@
-"""Positions in the history, so that a cache can tell which records have changed since."""
+"""Positions in the history, so that a cache or a client can tell what has changed since."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-from django.db.models import Count, Max
+from django.db.models import Count, Max, Model, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
-from fatigue_db.history.models import Change
+from fatigue_db.history.documents import Document, ModelClass
+from fatigue_db.history.models import Action, Change
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,28 @@ def changed_between(
     for kind, record in changes:
         records[kind].add(record)
     return records
+
+
+def last_edit_subquery(model: ModelClass) -> Coalesce:
+    """Return an expression for the ID of each record's latest edit, or 0 if it has none.
+
+    A record is locked while it is edited, so a later edit of it always has a higher ID.
+    """
+    edits = _edits(model).filter(record=OuterRef("pk")).order_by().values("record")
+    return Coalesce(Subquery(edits.annotate(last=Max("pk")).values("last")), 0)
+
+
+def rows_added_since(record: Model, key: str, edit_id: int) -> Iterator[Document]:
+    """Yield the child rows that later edits added under `key`, as they were then, without IDs."""
+    edits = _edits(type(record)).filter(record=record.pk, pk__gt=edit_id)
+    for before, after in edits.values_list("before", "after").iterator(20):
+        earlier_ids = {row["id"] for row in (before or {}).get(key, ())}
+        rows = (after or {}).get(key, ())
+        yield from (row for row in rows if row.pop("id") not in earlier_ids)
+
+
+def _edits(model: ModelClass) -> QuerySet[Change]:
+    return Change.objects.filter(kind=model._meta.db_table, action=Action.CHANGED)
 
 
 def _time_of(change_id: int | None) -> datetime | None:

@@ -101,13 +101,21 @@ class RecordSerializer(RowSerializer):
             raise serializers.ValidationError(
                 {"version": ["Send the version that you read, so that no one's work is lost."]}
             )
-        if version != current["version"]:
-            raise ConflictError(
-                f"The {record._meta.verbose_name} {record.pk} has been changed since you read it. "
-                "Nothing was saved. `current` holds it as it is now.",
-                code="changed_meanwhile",
-                current=current,
-            )
+        if not self.is_current(version, current["version"]):
+            raise self.changed_meanwhile(record)
+
+    def is_current(self, version: str, current: str) -> bool:
+        """Return whether a change that is based on `version` overwrites nothing unseen."""
+        return version == current
+
+    def changed_meanwhile(self, record: Any, explanation: str = "") -> ConflictError:
+        """Return the error for an outdated version. `explanation` ends with a space."""
+        return ConflictError(
+            f"The {record._meta.verbose_name} {record.pk} has been changed since you read it. "
+            f"{explanation}Nothing was saved. `current` holds it as it is now.",
+            code="changed_meanwhile",
+            current=self.to_representation(record),
+        )
 
     def check_record(self, values: dict[str, Any]) -> dict[str, Any]:
         """Validate the values and return the validated data, with the unsaved `record`."""

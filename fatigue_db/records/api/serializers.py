@@ -9,6 +9,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from fatigue_db.common.glossary import term_of
+from fatigue_db.history.documents import tracked_fields
 from fatigue_db.records import models, plausibility
 from fatigue_db.records.api.base import RecordSerializer, RowSerializer
 from fatigue_db.records.published import recomputed
@@ -70,6 +71,15 @@ class SeriesChildSerializer(RecordSerializer):
             raise serializers.ValidationError("It cannot move to another series.")
         return series
 
+    def repeat_warnings(self, record: Any) -> Iterable[str]:
+        """Warn if a new row equals a stored one of its series, as after a retried request."""
+        if record.pk:
+            return
+        model = type(record)
+        values = {name: getattr(record, name) for name in tracked_fields(model) if name != "id"}
+        if same := model.objects.filter(series=record.series, **values).first():
+            yield f"The series has this already, as {model._meta.verbose_name} {same.pk}."
+
 
 class FatigueTestSerializer(TestValuesSerializer, SeriesChildSerializer):
     def get_warnings(self, validated: dict[str, Any]) -> Iterable[str]:
@@ -83,6 +93,9 @@ class FatigueTestSerializer(TestValuesSerializer, SeriesChildSerializer):
         yield from plausibility.whole_series_warnings(
             test.series, test.series.cited_sources, [test], stored
         )
+        # Equal failures are warned of above, and equal run-outs without a label are replicates.
+        if test.runout and test.specimen:
+            yield from self.repeat_warnings(test)
 
 
 class RecomputedValues(TypedDict):
@@ -109,6 +122,9 @@ class PreviousEvaluationSerializer(SeriesChildSerializer):
 
     def get_recomputed(self, record: models.PreviousEvaluation) -> RecomputedValues:
         return cast(RecomputedValues, asdict(recomputed(record)))
+
+    def get_warnings(self, validated: dict[str, Any]) -> Iterable[str]:
+        return self.repeat_warnings(validated["record"])
 
     def store(self, record: models.PreviousEvaluation) -> None:
         lock_sources([record.source] if record.source else [])

@@ -1,5 +1,6 @@
 """REST serializers of a series and its parts. Requests can also include its tests."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -7,10 +8,13 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.reverse import reverse
 
+from evaluation.wording import listed
 from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.catalogue.series_category import series_category
 from fatigue_db.common.filters import MAX_ID, MAX_VALUES
 from fatigue_db.common.rest import StrictSerializer
+from fatigue_db.history.documents import to_document, tracked_fields
+from fatigue_db.history.marks import rows_added_since
 from fatigue_db.records import models, plausibility, services
 from fatigue_db.records.api.base import (
     VERSION_HELP,
@@ -27,6 +31,8 @@ from fatigue_db.records.api.serializers import (
 from fatigue_db.records.models.parts import MAX_PARTS
 
 MAX_SOURCES = 50
+# The hash of a series' fields and parts and, once anything in it was edited, that edit's ID.
+VERSION = re.compile(r"([0-9a-f]+)(?:-([0-9]{1,18}))?")
 
 
 class PartSerializer(RowSerializer):
@@ -143,6 +149,39 @@ class SeriesSerializer(RecordSerializer):
             return None
         return reverse("api:series-picture", [series.pk], request=self.context["request"])
 
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        """Return the series' values. It must be annotated with `last_edit`."""
+        values = super().to_representation(instance)
+        if instance.last_edit:
+            values["version"] += f"-{instance.last_edit}"
+        return values
+
+    def is_current(self, version: str, current: str) -> bool:
+        """Compare only the fields and parts: tests have versions of their own."""
+        (digest, edit), (current_digest, last_edit) = map(_split_version, (version, current))
+        self._edit_read = edit
+        return digest == current_digest and edit <= last_edit
+
+    def _reject_repeated_tests(self, series: models.Series, tests: list[Any]) -> None:
+        """Raise ConflictError if a new test equals one that was added since the client's version.
+
+        The history is asked, because the test may since have been corrected or deleted.
+        """
+        added = {frozenset(r.items()) for r in rows_added_since(series, "tests", self._edit_read)}
+        names = list(tracked_fields(models.FatigueTest))
+        repeated = [
+            f"tests[{index}]"
+            for index, test in enumerate(tests)
+            if not test.pk
+            and frozenset(to_document((n, getattr(test, n)) for n in names).items()) in added
+        ]
+        if repeated:
+            raise self.changed_meanwhile(
+                series,
+                f"It has been given the same as {listed(repeated)}, perhaps by an earlier try of "
+                "this request. For further specimens like these, send the new version. ",
+            )
+
     def check_record(self, values: dict[str, Any]) -> dict[str, Any]:
         tests = values.pop("tests", [])
         parts = services.SeriesParts(
@@ -157,6 +196,8 @@ class SeriesSerializer(RecordSerializer):
             raise serializers.ValidationError({"properties": errors})
         stored = series.tests.in_bulk() if series.pk else {}
         tests = _validate_rows("tests", _validate_test, [(row, stored) for row in tests])
+        if self.instance is not None and tests:
+            self._reject_repeated_tests(self.instance, tests)
         return {"record": series, "parts": parts, "tests": tests}
 
     def get_warnings(self, validated: dict[str, Any]) -> Iterator[str]:
@@ -183,6 +224,12 @@ class SeriesSerializer(RecordSerializer):
     def store(self, record: models.Series) -> None:
         services.save_series(record, self.validated_data["parts"])
         services.save_tests(record, self.validated_data["tests"])
+
+
+def _split_version(version: str) -> tuple[str, int]:
+    """Return the hash and the edit's ID in a series' version. The hash is "" if it is malformed."""
+    match = VERSION.fullmatch(version)
+    return (match[1], int(match[2] or 0)) if match else ("", 0)
 
 
 def _validate_test(values: dict[str, Any], unchanged: dict[int, models.FatigueTest]) -> Any:

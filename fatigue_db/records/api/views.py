@@ -1,11 +1,12 @@
 """REST views of the records."""
 
+from functools import partial
 from typing import IO, Any
 
 from django.core.exceptions import ValidationError as DjangoValidationError
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import status
 from rest_framework.decorators import action
 from rest_framework.exceptions import ValidationError
@@ -15,25 +16,33 @@ from rest_framework.response import Response
 
 from fatigue_db.catalogue.series_category import CATEGORY_RELATIONS
 from fatigue_db.common.rest import RefusalSerializer
+from fatigue_db.history.marks import last_edit_subquery
 from fatigue_db.history.recording import recording
 from fatigue_db.records import models, search, services
 from fatigue_db.records.api import serializers
 from fatigue_db.records.api.series import AssignmentSerializer, SeriesSerializer
-from fatigue_db.records.api.writable import WritableViewSet
+from fatigue_db.records.api.writable import KEY_HEADER, WritableViewSet
 from fatigue_db.records.pictures import MAX_UPLOAD_BYTES, picture_response, validate_picture
 from fatigue_db.records.published import prefetch_for_recomputing
 from fatigue_db.records.queries import series_with_parts
 
 ERROR_RESPONSES = dict.fromkeys((400, 403, 409), RefusalSerializer)
+KEY_PARAMETER = OpenApiParameter(
+    KEY_HEADER,
+    location=OpenApiParameter.HEADER,
+    description="A text of your own for this one write, such as a UUID. A repeat of the request "
+    "with the same key, within a day, saves nothing and answers with the record.",
+)
 
 
 def with_error_responses(view: Any) -> Any:
-    """Add the error responses to the OpenAPI schema of a viewset's writing actions."""
+    """Add the error responses and the retry key to the schema of a viewset's writing actions."""
     serializer = view.serializer_class
+    saving = partial(extend_schema, parameters=[KEY_PARAMETER])
     return extend_schema_view(
-        create=extend_schema(responses={201: serializer, **ERROR_RESPONSES}),
-        update=extend_schema(responses={200: serializer, **ERROR_RESPONSES}),
-        partial_update=extend_schema(responses={200: serializer, **ERROR_RESPONSES}),
+        create=saving(responses={201: serializer, **ERROR_RESPONSES}),
+        update=saving(responses={200: serializer, **ERROR_RESPONSES}),
+        partial_update=saving(responses={200: serializer, **ERROR_RESPONSES}),
         destroy=extend_schema(responses={204: None, **ERROR_RESPONSES}),
     )(view)
 
@@ -64,7 +73,11 @@ class SourceViewSet(WritableViewSet):
 class SeriesViewSet(WritableViewSet):
     """Series of tests. The same filters select series and tests for an evaluation."""
 
-    queryset = series_with_parts(models.Series.objects.all()).prefetch_related(*CATEGORY_RELATIONS)
+    queryset = (
+        series_with_parts(models.Series.objects.all())
+        .prefetch_related(*CATEGORY_RELATIONS)
+        .annotate(last_edit=last_edit_subquery(models.Series))
+    )
     serializer_class = SeriesSerializer
     filterset_class = search.SeriesFilter
     curators_only = ("destroy", "assign_detail")

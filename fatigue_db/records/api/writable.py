@@ -1,7 +1,10 @@
 """Base viewset that creates, updates and deletes records, with permissions and history."""
 
+from collections.abc import Callable
 from typing import Any
 
+from django.db import transaction
+from django.urls import resolve
 from rest_framework import mixins, status
 from rest_framework.exceptions import ValidationError
 from rest_framework.permissions import SAFE_METHODS
@@ -11,10 +14,14 @@ from rest_framework.reverse import reverse
 
 from fatigue_db.accounts.access import require_role
 from fatigue_db.accounts.roles import Role
+from fatigue_db.common.errors import ConflictError
+from fatigue_db.common.models import Receipt
 from fatigue_db.common.viewsets import ReadOnlyViewSet
 from fatigue_db.history.recording import lock_for_change, recording
 from fatigue_db.records.access import require_change
 from fatigue_db.records.models.base import Record
+
+KEY_HEADER = "Idempotency-Key"
 
 
 class WritableViewSet(
@@ -47,26 +54,30 @@ class WritableViewSet(
         return record
 
     def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        model = self.get_queryset().model
         serializer = self.get_serializer(data=request.data)
-        with recording():
-            if issubclass(model, Record):
+
+        def save() -> Any:
+            if issubclass(self.get_queryset().model, Record):
                 owner = {"entered_by": request.user}
             else:
                 owner = {}
                 self._lock_parent_series(serializer)
             serializer.is_valid(raise_exception=True)
-            data = self._response_data(serializer.save(**owner))
+            return serializer.save(**owner)
+
+        data = self._save_once(save)
         url = reverse(f"api:{self.basename}-detail", [data["id"]], request=request)
         return Response(data, status.HTTP_201_CREATED, headers={"Location": url})
 
     def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        body = request.data
-        with recording():
-            partial = kwargs.get("partial", False)
+        body, partial = request.data, kwargs.get("partial", False)
+
+        def save() -> Any:
             serializer = self.get_serializer(self.get_locked_object(), data=body, partial=partial)
             serializer.is_valid(raise_exception=True)
-            return Response(self._response_data(serializer.save()))
+            return serializer.save()
+
+        return Response(self._save_once(save))
 
     def destroy(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         with recording():
@@ -84,6 +95,34 @@ class WritableViewSet(
         lock_for_change(type(series), [series.pk])
         require_change(self.request.user, series)
 
-    def _response_data(self, record: Any) -> Any:
-        """Serialize a saved record, read again with the queryset's annotations."""
-        return self.get_serializer(self.get_queryset().get(pk=record.pk)).data
+    def _save_once(self, save: Callable[[], Any]) -> Any:
+        """Call `save`, unless this request was saved before under its key. Serialize the record."""
+        user, submission = self.request.user, self._submission()
+        # The record is read after its history is stored, but before its lock is released.
+        with transaction.atomic():
+            if submission and (address := Receipt.earlier_address(user, submission)):
+                pk = resolve(address).kwargs["pk"]
+            else:
+                with recording():
+                    pk = save().pk
+                if submission:
+                    Receipt.store(user, submission, reverse(f"api:{self.basename}-detail", [pk]))
+            if (record := self.get_queryset().filter(pk=pk).first()) is None:
+                raise ConflictError(
+                    f"This request was saved before, as ID {pk}, which has been deleted since. To "
+                    f"add it again, send it with a new {KEY_HEADER}.",
+                    code="deleted_meanwhile",
+                )
+            return self.get_serializer(record).data
+
+    def _submission(self) -> list[Any] | None:
+        """Return what identifies a request with a key, or None for one without.
+
+        Without a key, a retry cannot be told from a second specimen with the same values.
+        """
+        request = self.request
+        if not (key := request.headers.get(KEY_HEADER)) or not isinstance(request.data, dict):
+            return None
+        # The body counts, so that a key that is used twice by mistake drops no record.
+        values = {name: value for name, value in request.data.items() if name != "confirm"}
+        return [request.method, request.path, key, values]
