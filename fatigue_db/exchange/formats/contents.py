@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from operator import itemgetter
 from typing import Any
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import Count, F, Q, QuerySet
 
 from fatigue_db.catalogue.models import Property
 from fatigue_db.common.text import spellings
@@ -21,6 +21,7 @@ from fatigue_db.records.models import (
     Picture,
     PreviousEvaluation,
     PropertyValue,
+    Series,
     SeriesSource,
     Source,
 )
@@ -131,6 +132,19 @@ class Contents:
             if name == plain_text(name).strip() and "_x" not in name
         )
         return list(islice(fitting, MAX_EXTRA_COLUMNS))
+
+    def sizes(self) -> Iterator[tuple[int, set[str], int]]:
+        """Yield each series' number of tests, source keys and number of previous evaluations."""
+        ids = self.selection.series().values("pk")
+        tests = dict(self.selection.tests().order_by().values_list("series").annotate(Count("pk")))
+        links = Series.objects.filter(pk__in=ids).values_list("pk", "source_links__source")
+        previous = PreviousEvaluation.objects.filter(series__in=ids).values_list("series", "source")
+        previous_counts = Counter(series for series, _ in previous)
+        cited: dict[int, list[str]] = defaultdict(list)
+        for series, source in chain(links, previous):
+            cited[series] += [self._sources_by_id[source][0]] if source else []
+        for pk, keys in cited.items():
+            yield tests.get(pk, 0), set(keys), previous_counts[pk]
 
     def series(self) -> Iterator[ExportedSeries]:
         """Yield the selected series in order of ID, each with its selected tests."""

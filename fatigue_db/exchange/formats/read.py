@@ -18,13 +18,14 @@ from fatigue_db.exchange.formats.workbook import LONG_VALUES
 from fatigue_db.exchange.reading import Sheet, cell_text
 from fatigue_db.exchange.reading import own_layout as layout
 from fatigue_db.exchange.reading.choices import CYCLE_ROLES
-from fatigue_db.exchange.reading.exported_csv import is_exported_csv
+from fatigue_db.exchange.reading.exported_csv import EXPORT_AGAIN, is_exported_csv
 from fatigue_db.exchange.reading.headings import read_heading
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES
 from fatigue_db.exchange.reading.workbooks import SIGNATURES
 from fatigue_db.records.models.parts import MAX_PARTS
 
 Draft = TypeVar("Draft", SeriesDraft, SourceDraft)
+JSON_START = b'{"format":"fatigue-db '
 IS_AN_EVALUATION = (
     "This is an exported evaluation, which holds no whole records. Export its series from the "
     "search instead."
@@ -242,9 +243,11 @@ def _csv_rows(
             if heading.startswith(columns.EXTRA_PREFIX):
                 names[heading] = columns.extra_column(heading.removeprefix(columns.EXTRA_PREFIX))
         used[table] = {index: names[h] for index, h in enumerate(headings) if h in names}
-    if unused := unused_columns(
-        sheet, 0, {index for by_index in used.values() for index in by_index}
-    ):
+    if missing := layout.missing_rows(sheet):
+        reader.bundle.warnings.append(missing)
+    known = {index for by_index in used.values() for index in by_index}
+    known |= {index for index, heading in enumerate(headings) if heading == layout.ROW_COLUMN}
+    if unused := unused_columns(sheet, 0, known):
         reader.bundle.warnings.append(f"Columns not imported: {listed(unused.values())}.")
     _reject_unknown_test_columns(sheet, unused, reader)
     # Every row of a series has its key, so the key alone is not a record.
@@ -320,9 +323,13 @@ def _read_json(content: bytes) -> Bundle | None:
     try:
         document = json.loads(content)
     except (ValueError, RecursionError) as error:
-        if b'"format_version"' not in content:
+        start = content[: len(JSON_START)]
+        if b'"format_version"' not in content and not JSON_START.startswith(start):
             return None
-        raise UnreadableFileError(f"This JSON is damaged or cut short: {error}.") from None
+        raise UnreadableFileError(
+            f"This export is incomplete or damaged: its JSON was cut short or altered ({error}). "
+            f"{EXPORT_AGAIN}"
+        ) from None
     if document.get("format") == layout.EVALUATION:
         raise UnreadableFileError(IS_AN_EVALUATION)
     if document.get("format") != layout.EXPORT:

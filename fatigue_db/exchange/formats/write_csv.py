@@ -2,7 +2,7 @@
 
 The first row of a series also describes the series. Its sources and previous evaluations are
 written beside its first tests, one of each per row. If there are too few tests, rows without a test
-are added.
+are added. Each row says which of how many it is, so that a file that was cut short can be told.
 """
 
 import csv
@@ -30,8 +30,10 @@ def write_csv(contents: Contents) -> Iterator[bytes]:
     # Without a byte order mark, Excel assumes Windows-1252.
     buffer.write("\ufeff")
     writer = csv.writer(buffer)
-    writer.writerow([*headings, layout.VERSION_COLUMN, layout.CHECK])
-    for records in _side_by_side(contents, {column.name for column in tables[layout.SERIES]}):
+    writer.writerow([*headings, layout.VERSION_COLUMN, layout.CHECK, layout.ROW_COLUMN])
+    total = _row_count(contents)
+    all_records = _side_by_side(contents, {column.name for column in tables[layout.SERIES]})
+    for number, records in zip(range(1, total + 1), all_records, strict=True):
         filled = {
             flat_names[name]: _cell(name, value)
             for flat_names, record in zip(names, records, strict=True)
@@ -41,12 +43,22 @@ def write_csv(contents: Contents) -> Iterator[bytes]:
         row = [""] * len(headings)
         for heading, cell in filled.items():
             row[indexes[heading]] = cell
-        writer.writerow([*row, layout.FORMAT_VERSION, check_of(filled.items())])
+        marks = layout.CSV_FORMAT_VERSION, check_of(filled.items()), layout.row_mark(number, total)
+        writer.writerow([*row, *marks])
         if buffer.tell() > CHUNK:
             yield buffer.getvalue().encode()
             buffer.seek(0)
             buffer.truncate()
     yield buffer.getvalue().encode()
+
+
+def _row_count(contents: Contents) -> int:
+    """Return how many rows `_side_by_side` yields, without reading the tests."""
+    total, uncited = 0, set(contents.sources)
+    for test_count, cited, previous_count in contents.sizes():
+        total += max(1, test_count, len(cited), previous_count)
+        uncited -= cited
+    return total + len(uncited)
 
 
 def _side_by_side(

@@ -1,8 +1,10 @@
 """Reads the CSV files that we export, and defines their escaping and row checksums.
 
-Text is read back exactly as it was written, and the checksum shows whether a row was altered.
+Text is read back exactly as it was written, and the checksum shows whether a row was altered. The
+rows are numbered, which shows whether any is missing.
 """
 
+import codecs
 import csv
 import io
 import re
@@ -11,7 +13,14 @@ from collections.abc import Iterable, Iterator
 
 from fatigue_db.exchange.decoding import MAX_FILE_BYTES, decode
 from fatigue_db.exchange.errors import UnreadableFileError
-from fatigue_db.exchange.reading.own_layout import CHECK, VERSION_COLUMN, require_known_version
+from fatigue_db.exchange.reading.own_layout import (
+    CHECK,
+    CSV_FORMAT_VERSION,
+    ROW_COLUMN,
+    VERSION_COLUMN,
+    missing_rows,
+    require_known_version,
+)
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, plain_text, require_within_limits
 
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab"}
@@ -28,6 +37,19 @@ ALTERED = (
     "lost letters by not saving as UTF-8. Use the file as exported, or export xlsx. If you changed "
     f"it on purpose, look it over and delete the column {CHECK}."
 )
+EXPORT_AGAIN = "Download or export it again."
+CUT_SHORT = f"This export is incomplete: it was cut short. {EXPORT_AGAIN}"
+ROWS_LOST = (
+    f"It was cut short, or rows were deleted. {EXPORT_AGAIN} If you left rows out on purpose, "
+    f"delete the column {ROW_COLUMN}."
+)
+NO_ROWS = (
+    "This export has no rows: it was cut short, or its search found no series. Check the search, "
+    "and export it again."
+)
+# How our files begin. One that ends within its headings has no other mark.
+FIRST_HEADINGS = b"series,specimen,stress_ratio,stress_range,cycles,cycles_n0,"
+WHOLE_CHECK = re.compile("c[0-9a-f]{8}")
 
 # A cell can be very long, because all the extra values of a series share one.
 csv.field_size_limit(MAX_FILE_BYTES)
@@ -47,11 +69,12 @@ def number_in(cell: str) -> float | None:
 def check_of(cells: Iterable[tuple[str, str]]) -> str:
     """Return the checksum of a row's non-empty (heading, cell) pairs.
 
-    It does not depend on the order of the columns or on the decimal mark.
+    It does not depend on the order of the columns, on the decimal mark or on the row's number.
     """
     values = (
         f"{heading}\0{cell if (number := number_in(cell)) is None else number + 0.0}"
         for heading, cell in cells
+        if heading != ROW_COLUMN
     )
     return f"c{zlib.crc32(chr(0).join(sorted(values)).encode()):08x}"
 
@@ -59,14 +82,17 @@ def check_of(cells: Iterable[tuple[str, str]]) -> str:
 def is_exported_csv(content: bytes) -> bool:
     """Return whether a text file is one of our exports. Do not call it on a workbook."""
     first_line = content[:LONGEST_HEADER].replace(b"\0", b"").replace(b"\r", b"\n").split(b"\n")[0]
-    return VERSION_COLUMN.encode() in first_line
+    return VERSION_COLUMN.encode() in first_line or _ends_within_headings(content)
 
 
 def read_exported_csv(content: bytes, encoding: str | None = None) -> Sheet:
-    """Return an exported CSV file as a sheet. Raise UnreadableFileError if it was altered.
+    """Return an exported CSV file as a sheet.
 
-    In a row with a valid checksum, numbers are floats, as in a workbook.
+    Raise UnreadableFileError if it is incomplete or was altered, unless the user has deleted the
+    column that shows it. In a row with a valid checksum, numbers are floats, as in a workbook.
     """
+    if _ends_within_headings(content):
+        raise UnreadableFileError(CUT_SHORT)
     text = _decoded(content, encoding)
     first_line = re.split("[\r\n]", text[:LONGEST_HEADER])[0]
     delimiter = max(SEPARATORS, key=first_line.count)
@@ -80,7 +106,7 @@ def read_exported_csv(content: bytes, encoding: str | None = None) -> Sheet:
     sheet = Sheet(
         "", [[*headings]], [1], f"separated by {SEPARATORS[delimiter]}s", SEPARATORS[delimiter]
     )
-    errors, cell_count = [], 0
+    errors, cell_count, line = [], 0, 1
     for line, cells in rows:
         filled = [(place, cell) for place, cell in enumerate(cells) if cell]
         if not filled:
@@ -91,11 +117,29 @@ def read_exported_csv(content: bytes, encoding: str | None = None) -> Sheet:
             errors.append(f"Line {line} has more cells than there are headings.")
         elif error := _add_row(sheet, line, headings, filled):
             errors.append(f"Line {line} {error}")
-    if sheet.lines[1:] and not text.endswith(("\n", "\r")) and len(cells) < len(headings):
-        errors.append(f"Line {line} ends early. The file may have been cut short.")
+    if line > 1 and not text.endswith(("\n", "\r")) and _ends_early(headings, cells):
+        # Alone, because ALTERED would advise deleting the checksums.
+        raise UnreadableFileError(f"Line {line} ends early. {CUT_SHORT}")
     if errors:
         raise UnreadableFileError(*errors)
+    # Without checksums the file is an edited one, and missing rows are only a warning.
+    if CHECK in headings and (missing := missing_rows(sheet)):
+        raise UnreadableFileError(f"{missing} {ROWS_LOST}" if sheet.rows[1:] else NO_ROWS)
     return sheet
+
+
+def _ends_within_headings(content: bytes) -> bool:
+    start = content[:LONGEST_HEADER].removeprefix(codecs.BOM_UTF8)[: len(FIRST_HEADINGS)]
+    is_ours = start.startswith(b"series") and FIRST_HEADINGS.startswith(start)
+    return is_ours and b"\n" not in content and b"\r" not in content
+
+
+def _ends_early(headings: list[str], cells: list[str]) -> bool:
+    """Return whether the last row, which has no line end, lacks cells or a part of its checksum."""
+    if len(cells) != len(headings):
+        return len(cells) < len(headings)
+    is_exported = cells[headings.index(VERSION_COLUMN)] != ""
+    return headings[-1] == CHECK and is_exported and not WHOLE_CHECK.fullmatch(cells[-1])
 
 
 def _add_row(sheet: Sheet, line: int, headings: list[str], filled: list[tuple[int, str]]) -> str:
@@ -103,7 +147,7 @@ def _add_row(sheet: Sheet, line: int, headings: list[str], filled: list[tuple[in
     by_heading = {headings[place]: cell for place, cell in filled}
     version, checksum = by_heading.pop(VERSION_COLUMN, None), by_heading.pop(CHECK, None)
     if version and version.strip().isdecimal():
-        require_known_version(version)
+        require_known_version(version, CSV_FORMAT_VERSION)
     if checksum and checksum != check_of(by_heading.items()):
         return ALTERED
     row: list[Cell] = []
@@ -129,8 +173,9 @@ def _decoded(content: bytes, encoding: str | None) -> str:
         try:
             # `decode` would also drop a byte order mark inside a text.
             return content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            pass
+        except UnicodeDecodeError as error:
+            if error.reason == "unexpected end of data" and content.startswith(codecs.BOM_UTF8):
+                raise UnreadableFileError(CUT_SHORT) from None
     return decode(content, encoding)[0]
 
 
@@ -145,5 +190,5 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     except csv.Error as error:
         raise UnreadableFileError(
             f"Line {line} cannot be split into cells ({error}). The export was cut short or "
-            "altered: use the file as exported, or export xlsx."
+            f"altered. {EXPORT_AGAIN}"
         ) from None

@@ -1,6 +1,7 @@
 """Recognises our exports and our template, and extracts their tests without a database."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,10 +13,15 @@ from fatigue_db.exchange.reading.numbers import read_number
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text, letters
 
 FORMAT_VERSION = 1
+# Version 2 added ROW_COLUMN. The other formats cannot be parsed without their end.
+CSV_FORMAT_VERSION = 2
 EXPORT, TEMPLATE, EVALUATION = "fatigue-db export", "fatigue-db template", "fatigue-db evaluation"
 ABOUT, SOURCES, SERIES, TESTS = "About", "Sources", "Series", "Tests"
 FORMAT_LABEL, VERSION_LABEL = "Format", "Format version"
 VERSION_COLUMN, CHECK = "fatigue_db_format", "check"
+ROW_COLUMN = "export_row"
+# It ends in a word, so that no part of it is valid and no spreadsheet takes it for a date.
+ROW_MARK = re.compile(r"([1-9]\d{0,11}) of ([1-9]\d{0,11}) rows")
 DETAIL_SLOPE, SPECTRUM = "detail_slope", "spectrum"
 # The columns that an evaluation uses. Remarks are left out, because the flag says which tests ran
 # out. The stress comes first, because a label in the first column might look like a comment.
@@ -25,16 +31,47 @@ EVALUATED = (
 )
 
 
-def require_known_version(version: object) -> None:
-    """Raise UnreadableFileError if the format version is invalid or newer than ours."""
+def require_known_version(version: object, newest: int | None = None) -> None:
+    """Raise UnreadableFileError if the format version is invalid or newer than ours.
+
+    Ours is `newest`, or else FORMAT_VERSION.
+    """
+    newest = newest or FORMAT_VERSION
     text = f"{version:g}" if isinstance(version, float) else str(version).strip()
     if not re.fullmatch(r"[1-9]\d{0,8}", text):
         raise UnreadableFileError(f"The file's format version, {text[:40]!r}, is no version.")
-    if int(text) > FORMAT_VERSION:
+    if int(text) > newest:
         raise UnreadableFileError(
             f"The file has format version {text}, and this Fatigue DB reads up to version "
-            f"{FORMAT_VERSION}. Update Fatigue DB to read it."
+            f"{newest}. Update Fatigue DB to read it."
         )
+
+
+def row_mark(number: int, total: int) -> str:
+    """Return a row's cell in ROW_COLUMN."""
+    return f"{number} of {total} rows"
+
+
+def missing_rows(sheet: Sheet) -> str:
+    """Return a sentence on the rows that an exported CSV file has lost, or "" if none is known.
+
+    Rows may be in any order. Added and copied rows do not make up for lost ones.
+    """
+    if not sheet.separator or ROW_COLUMN not in sheet.rows[0]:
+        return ""
+    # By total, as the rows of several exports may have been put into one file.
+    numbers: dict[int, set[int]] = defaultdict(set)
+    for _, row in _named_cells(sheet, [ROW_COLUMN]):
+        if mark := ROW_MARK.fullmatch(cell_text(row[ROW_COLUMN])):
+            numbers[int(mark[2])].add(int(mark[1]))
+    for total, present in numbers.items():
+        if len(present) < total:
+            first = next(number for number in range(1, total + 1) if number not in present)
+            return (
+                f"This export is incomplete: it holds {len(present):,} of its {total:,} rows, and "
+                f"the first that it lacks is number {first:,}."
+            )
+    return "" if numbers else "This export is incomplete: it holds none of its rows in full."
 
 
 def sheet_named(sheets: list[Sheet], name: str) -> Sheet | None:
@@ -95,12 +132,14 @@ def only_tests(sheets: list[Sheet]) -> list[Sheet]:
 
 
 def series_warnings(sheets: list[Sheet]) -> Iterator[str]:
-    """Yield warnings about the slopes and spectra in one of our files.
+    """Yield warnings about the missing rows, slopes and spectra in one of our files.
 
-    The site uses them for a stored series, but `only_tests` drops them.
+    The site uses slopes and spectra for a stored series, but `only_tests` drops them.
     """
     if kind_of(sheets) is None:
         return
+    if missing := missing_rows(sheets[0]):
+        yield missing
     sheet = sheets[0] if sheets[0].separator else sheet_named(sheets, SERIES)
     slopes = {
         name: read_number(cell, "point")

@@ -62,12 +62,12 @@ def test_a_mangled_cell_is_refused(made_up, column, was, becomes):
 
 
 def test_rows_may_be_sorted_and_deleted(rows):
-    (series,) = read(saved(rows[:4][::-1])).series
+    (series,) = read(saved(rows[:4][::-1], without=["export_row"])).series
     assert [test["cycles_n0"] for test in series.tests] == [107_000, 79_000, 70_000, 42_000]
 
 
 def test_a_series_that_lost_its_first_row_is_named(rows):
-    assert read(saved(rows[1:])).errors == [
+    assert read(saved(rows[1:], without=["export_row"])).errors == [
         "Line 2, column series: 'Worked example' is the key of no series that the file describes."
     ]
 

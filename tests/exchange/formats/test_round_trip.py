@@ -150,9 +150,10 @@ def test_a_newer_version_is_refused_by_name(db, monkeypatch):
     monkeypatch.setattr("fatigue_db.exchange.formats.write_json.FORMAT_VERSION", 7)
     with monkeypatch.context() as newer:
         newer.setattr("fatigue_db.exchange.reading.own_layout.FORMAT_VERSION", 7)
+        newer.setattr("fatigue_db.exchange.reading.own_layout.CSV_FORMAT_VERSION", 7)
         files = [exported(ending, name="Worked example") for ending in ENDINGS]
     for content in files:
-        with pytest.raises(UnreadableFileError, match=r"format version 7.* up to version 1"):
+        with pytest.raises(UnreadableFileError, match=r"format version 7.* up to version [12]"):
             read(content)
 
 
