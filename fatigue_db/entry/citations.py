@@ -2,19 +2,29 @@
 
 import logging
 import re
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import chain, count
 from typing import Any
 
 import rispy
-from bibtexparser import middlewares
 from bibtexparser.entrypoint import parse_string
+from bibtexparser.library import Library
+from bibtexparser.middlewares import default_parse_stack, names
+from bibtexparser.model import DuplicateFieldKeyBlock
 from django.core.exceptions import ValidationError
-from pylatexenc.latex2text import LatexNodes2Text, MacroTextSpec, get_default_latex_context_db
 
+from evaluation.wording import listed
+from fatigue_db.entry.citation_markup import bibtex_text, plain_text, without_entities
 from fatigue_db.records.choices import SourceKind
 from fatigue_db.records.models.source import plain_doi
 
 # Parse errors are shown to the user, and do not belong in the operator's log.
 logging.getLogger("bibtexparser").setLevel(logging.CRITICAL)
+logging.getLogger("pylatexenc").setLevel(logging.CRITICAL)
+
+# Each key of an entry with all its values, as plain text.
+Fields = dict[str, list[str]]
 
 MAX_CITATION_LENGTH = 50_000
 TYPES_OF_KIND = {
@@ -28,108 +38,227 @@ TYPES_OF_KIND = {
 }
 # For each of our values, the keys of BibTeX and then of RIS that may contain it, the best first.
 KEYS = {
-    "title": "title primary_title",
-    "year": "year date publication_year",
-    "place": "journal journaltitle booktitle journal_name secondary_title alternate_title3 "
-    "alternate_title1 alternate_title2 school institution publisher organization howpublished",
-    "volume": "volume",
-    "number": "number issue",
-    "pages": "pages start_page",
-    "last_page": "end_page",
-    "doi": "doi",
-    "url": "url",
+    "title": "title TI T1 CT",
+    "year": "year date PY Y1 DA",
+    "journal or publisher": "journal journaltitle booktitle school institution publisher "
+    "organization howpublished BT JO T2 JF J2 JA C3 PB",
+    "volume": "volume VL",
+    "issue": "number issue IS",
+    "pages": "pages SP",
+    "last page": "EP",
 }
-# LaTeX's \text... macros for signs. pylatexenc drops the first four, and takes the last for an
-# accent.
-SIGNS = {"braceleft": "{", "braceright": "}", "less": "<", "greater": ">", "asciicircum": "^"}
-MACROS = get_default_latex_context_db()
-MACROS.add_context_category(
-    "signs", [MacroTextSpec(f"text{name}", sign) for name, sign in SIGNS.items()], prepend=True
+DOI_KEYS, URL_KEYS = ("doi", "DO", "M3"), ("url", "UR")
+RIS_AUTHORS, RIS_EDITORS = ("AU", "A1"), ("ED", "A2")
+RIS_TAGS = [*re.findall("[A-Z].", " ".join(KEYS.values())), "TY", "DO", "M3", "UR"]
+RIS_TAGS += RIS_AUTHORS + RIS_EDITORS
+# The types whose BT is their own title. For any other it is the book that they are part of.
+WHOLE_WORKS = ("BOOK", "EBOOK", "EDBOOK", "UNPB")
+# Copying from a web page squeezes the two spaces after a tag into one.
+RIS_LINE = re.compile(r"\s*([A-Z][A-Z0-9])\s+-\s*(.*)")
+# Scopus makes keys of authors' names, with their commas, spaces and accents.
+BIBTEX_KEY = re.compile(
+    r"(@\s*(?!string|comment|preamble)\w+\s*[{(])\s*+"
+    r"""(?:(?:\{\\[^=\n]{1,10}?\}|\\.|[^\\{}"=@\n]){0,300}?,\s*+)?"""
+    r"(?=[\w-]+\s*=)",
+    re.IGNORECASE,
+)
+UNREADABLE_BIBTEX = (
+    "This BibTeX cannot be read. Check that it is not cut short, that its braces match, and that a "
+    "comma follows each field."
 )
 
 
-def read_citation(text: str) -> dict[str, str]:
+class Citation(dict[str, str]):
+    """The values for the source form. `warnings` say where the citation contradicts itself."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.warnings: list[str] = []
+
+    def first_of(self, name: str, values: Iterable[str]) -> str:
+        """Return the first value, or "", and warn of any other that differs from it."""
+        distinct: dict[str, str] = {}
+        for value in filter(None, values):
+            distinct.setdefault(value.casefold(), value)
+        if len(distinct) > 1:
+            quoted = listed(f"“{value[:300]}”" for value in distinct.values())
+            self.warnings.append(f"The citation gives as {name} {quoted}. The first is filled in.")
+        return next(iter(distinct.values()), "")
+
+
+def read_citation(text: str) -> Citation:
     """Return the form values for a citation. Raise ValidationError unless there is exactly one."""
     if len(text) > MAX_CITATION_LENGTH:
         raise ValidationError(f"Paste one citation, of at most {MAX_CITATION_LENGTH:,} characters.")
     text = text.replace("\ufeff", "").replace("\u00a0", " ")
-    if re.search(r"^\s*TY\s+-", text, re.MULTILINE):
+    if re.search(r"^[ \t]*TY\s+-", text, re.MULTILINE):
         return _form_values(*_from_ris(text))
     if re.search(r"@\s*\w+\s*[{(]", text):
         return _form_values(*_from_bibtex(text))
     raise ValidationError("This is neither BibTeX (it starts with @) nor RIS (it starts with TY).")
 
 
-def _single_entry(entries: list[Any]) -> Any:
-    if len(entries) != 1:
-        raise ValidationError(f"This holds {len(entries)} citations. Paste one at a time.")
-    return entries[0]
+def _require_one(number: int) -> None:
+    if number != 1:
+        raise ValidationError(f"This holds {number} citations. Paste one at a time.")
 
 
-def _from_bibtex(text: str) -> tuple[str, list[str], dict[str, str]]:
-    """Return the type, the authors and the other fields of a BibTeX entry."""
-    steps = [
-        middlewares.NormalizeFieldKeys(),
-        middlewares.SeparateCoAuthors(),
-        middlewares.SplitNameParts(),
-    ]
-    library = parse_string(text, append_middleware=steps)
-    if library.failed_blocks:
-        raise ValidationError(
-            "This BibTeX cannot be read. Check that its braces match, that a comma follows each "
-            "field, that no field stands twice, and that “and” parts the authors."
-        )
-    entry = _single_entry(library.entries)
-    values = {field.key: field.value for field in entry.fields}
+def _from_bibtex(text: str) -> tuple[str, list[list[str]], Fields]:
+    """Return the type, each list of authors and the other fields of a BibTeX entry."""
+    entry = _bibtex_entry(text)
+    raw = defaultdict(list)
+    for field in entry.fields:
+        if value := str(field.value).strip():
+            raw[field.key.lower()].append(value)
     authors = [
-        ", ".join(filter(None, (" ".join(n.von + n.last), " ".join(n.first), " ".join(n.jr))))
-        for n in values.get("author") or values.get("editor") or ()
+        [_bibtex_name(name) for name in names.split_multiple_persons_names(value)]
+        for value in raw["author"] or raw["editor"]
     ]
-    plain = {
-        key: re.sub(r"[\\{}]", "", value) if key in ("doi", "url") else _without_latex(value)
-        for key, value in values.items()
-        if isinstance(value, str)
-    }
-    names = [_without_latex(name) for name in authors if name != "others"]
-    return entry.entry_type, names, plain
+    fields = {key: list(map(bibtex_text, raw[key])) for key in " ".join(KEYS.values()).split()}
+    fields |= {key: [re.sub(r"[\\{}]", "", value) for value in raw[key]] for key in ("doi", "url")}
+    return entry.entry_type, authors, fields
 
 
-def _without_latex(text: str) -> str:
-    # Exports leave % and & unescaped, which LaTeX would read as a comment and a column.
-    escaped = re.sub(r"(?<!\\)([%&#])", r"\\\1", text)
+def _bibtex_entry(text: str) -> Any:
+    """Return the one entry in the text, with all its fields, also the repeated ones."""
+    numbers = count()
+    keyed = BIBTEX_KEY.sub(lambda start: f"{start[1]}{next(numbers)},", text)
+    blocks = parse_string(keyed, parse_stack=[]).blocks
+    library = Library(
+        [b.ignore_error_block if isinstance(b, DuplicateFieldKeyBlock) else b for b in blocks]  # type: ignore[misc]
+    )
+    values = (field.value for entry in library.entries for field in entry.fields)
+    if library.failed_blocks or any(map(_holds_next_field, values)):
+        raise ValidationError(UNREADABLE_BIBTEX)
+    _require_one(len(library.entries))
+    for step in default_parse_stack():
+        library = step.transform(library)
+    return library.entries[0]
+
+
+def _holds_next_field(value: str) -> bool:
+    """Return whether a value has a = outside its braces and quotes, as after a missing comma."""
+    depth, quoted = 0, False
+    for mark in re.findall(r'\\.|[{}"=]', value):
+        depth += (mark == "{") - (mark == "}")
+        quoted ^= mark == '"' and not depth
+        if mark == "=" and not depth and not quoted:
+            return True
+    return False
+
+
+def _bibtex_name(name: str) -> str:
+    """Return a name with the family name first, or "" for "others"."""
+    # Scopus writes "van der Berg J.-P.", which BibTeX would take for a Mr. J.-P.
+    if scopus := re.fullmatch(r"([^,.]+?) ((?:-?[^\W\d_]\. ?)+)", name):
+        return bibtex_text(f"{scopus[1]}, {scopus[2]}")
     try:
-        return " ".join(LatexNodes2Text(MACROS).latex_to_text(escaped).split())
-    except (ValueError, TypeError, IndexError, AttributeError, KeyError, RecursionError):
-        return " ".join(text.split())
+        parts = names.parse_single_name_into_parts(name.strip(", "))
+    except names.InvalidNameError:
+        raise ValidationError(
+            f"The name “{name[:100]}” cannot be read. Check that “and” parts the authors."
+        ) from None
+    words = (" ".join(part) for part in (parts.von + parts.last, parts.first, parts.jr))
+    return "" if name == "others" else bibtex_text(", ".join(filter(None, words)))
 
 
-def _from_ris(text: str) -> tuple[str, list[str], dict[str, str]]:
-    """Return the type, the authors and the other fields of an RIS entry."""
-    # Copying from a web page squeezes the two spaces after a tag into one.
-    tidy = re.sub(r"(?m)^[ \t]*([A-Z][A-Z0-9])[ \t]+-[ \t]*", r"\1  - ", text)
-    ended = tidy if re.search(r"(?m)^ER  -[^\n]*\s*\Z", tidy) else f"{tidy}\nER  - "
-    entry = _single_entry(rispy.loads(ended + "\n"))
-    authors = entry.get("authors") or entry.get("first_authors") or []
-    values = {key: value for key, value in entry.items() if isinstance(value, str)}
-    return entry["type_of_reference"], authors, {**values, "url": (entry.get("urls") or [""])[0]}
+def _from_ris(text: str) -> tuple[str, list[list[str]], Fields]:
+    """Return the type, each list of authors and the other fields of an RIS entry."""
+    lines = _ris_lines(text)
+    _require_one(sum(line.startswith("TY") for line in lines))
+    (entry,) = rispy.loads(
+        "\n".join([*lines, "ER  - \n"]),
+        mapping={tag: tag for tag in RIS_TAGS},
+        list_tags=[tag for tag in RIS_TAGS if tag != "TY"],
+        delimiter_tags_mapping={},
+        skip_unknown_tags=True,
+    )
+    kind = entry.pop("TY")
+    fields = {
+        tag: [v if tag in DOI_KEYS + URL_KEYS else plain_text(v) for v in values if v]
+        for tag, values in entry.items()
+    }
+    if kind.upper() in WHOLE_WORKS:
+        fields["TI"] = fields.get("TI", []) + fields.get("T1", []) or fields.pop("BT", [])
+    # M3 is the type of work, which some publishers fill with the DOI.
+    fields["M3"] = [value for value in fields.get("M3", ()) if _is_doi(_doi(value))]
+    authors, editors = (
+        [values for tag, values in fields.items() if tag in tags and values]
+        for tags in (RIS_AUTHORS, RIS_EDITORS)
+    )
+    return kind, authors or editors, fields
 
 
-def _form_values(kind: str, authors: list[str], entry: dict[str, str]) -> dict[str, str]:
+def _ris_lines(text: str) -> list[str]:
+    """Return one tidy line for each value. A line without a tag continues the one above."""
+    # Springer has run a chapter's title and its book's into one line.
+    text = re.sub(r"(?<=\S) BT  - ", "\nBT  - ", text)
+    lines: list[str] = []
+    for line in filter(str.strip, text.splitlines()):
+        if tagged := RIS_LINE.match(line):
+            lines.append(f"{tagged[1]}  - {tagged[2]}")
+        elif lines and lines[-1].startswith((*RIS_AUTHORS, *RIS_EDITORS)):
+            lines.append(f"{lines[-1][:2]}  - {line.strip()}")
+        elif lines:
+            lines[-1] += f" {line.strip()}"
+    return lines
+
+
+def _doi(text: str) -> str:
+    return plain_doi(re.sub(r"(?i)\A(?:doi:?\s*)+", "", without_entities(text).strip()))
+
+
+def _is_doi(text: str) -> bool:
+    return re.fullmatch(r"10\.\d{4,9}/\S+", text) is not None
+
+
+def _form_values(kind: str, author_lists: list[list[str]], fields: Fields) -> Citation:
+    citation = Citation()
+    for key in KEYS["year"].split():
+        fields[key] = [y[0] for text in fields.get(key, ()) if (y := re.search(r"\d{4}", text))]
+    titles = chain.from_iterable(fields.get(key, ()) for key in KEYS["title"].split())
+    title = citation.first_of("title", titles)
+    fields["BT"] = [book for book in fields.get("BT", ()) if book != title]
     values = {
-        name: next(filter(None, map(entry.get, keys.split())), "").strip()
+        name: citation.first_of(
+            name, next(filter(any, (fields.get(k, ()) for k in keys.split())), ())
+        )
         for name, keys in KEYS.items()
+        if name != "title"
     }
-    year = re.search(r"\d{4}", values["year"])
-    issue = values["volume"] + (f"({values['number']})" if values["number"] else "")
-    pages = "–".join(filter(None, (values["pages"], values["last_page"])))
-    doi_in_url = plain_doi(values["url"]) if "doi.org/" in values["url"] else ""
+    issue = values["volume"] + (f"({values['issue']})" if values["issue"] else "")
+    pages = "–".join(filter(None, (values["pages"].replace(" – ", "–"), values["last page"])))
+    place = f"{values['journal or publisher']} {issue}".strip()
+    urls = [
+        url.strip()
+        for key in URL_KEYS
+        for text in fields.get(key, ())
+        for url in re.split(r"[;\s](?=https?://)", without_entities(text).replace("; ", " "))
+    ]
+    dois = [_doi(text) for key in DOI_KEYS for text in fields.get(key, ())]
+    dois = dois or [doi for doi in map(plain_doi, urls) if _is_doi(doi)]
     kinds = (name for name, types in TYPES_OF_KIND.items() if kind.lower() in types.split())
-    return {
-        "authors": "; ".join(authors),
-        "title": values["title"],
-        "year": year[0] if year else "",
-        "kind": next(kinds, SourceKind.OTHER).value,
-        "publisher": ", ".join(filter(None, (f"{values['place']} {issue}".strip(), pages))),
-        "doi": plain_doi(values["doi"]) or doi_in_url,
-        "url": "" if doi_in_url else values["url"],
-    }
+    citation.update(
+        authors="; ".join(_merged_authors(author_lists, citation.warnings)),
+        title=title,
+        year=values["year"],
+        kind=next(kinds, SourceKind.OTHER).value,
+        publisher=", ".join(filter(None, (place, pages))),
+        doi=citation.first_of("DOI", dois),
+        url=next((url for url in urls if not _is_doi(plain_doi(url))), ""),
+    )
+    return citation
+
+
+def _merged_authors(author_lists: list[list[str]], warnings: list[str]) -> list[str]:
+    """Return the names of all lists. Namesakes within one list are different people."""
+    authors: list[str] = []
+    for author_list in author_lists:
+        known = set(authors)
+        new = [name for name in author_list if name and name not in known]
+        if known and new:
+            warnings.append(
+                f"The citation repeats the authors. All, also {listed(new)}, are filled in."
+            )
+        authors += new
+    return authors

@@ -40,11 +40,12 @@ def new_source(request: HttpRequest) -> HttpResponse:
         return editing.respond(request)
     typed, blank = SourceForm.sent(request.POST), SourceForm.stored(Source())
     try:
-        parsed = {name: text for name, text in read_citation(citation).items() if text}
+        parsed = read_citation(citation)
     except ValidationError as error:
         form = SourceForm(Source(), initial=typed)
         return editing.show(request, form, blank, citation=citation, citation_errors=error.messages)
-    return editing.show(request, SourceForm(Source(), typed | parsed), blank, filled_in=True)
+    form = SourceForm(Source(), typed | {name: text for name, text in parsed.items() if text})
+    return editing.show(request, form, blank, filled_in=True, citation_warnings=parsed.warnings)
 
 
 @role_required(Role.CONTRIBUTOR)
