@@ -16,8 +16,8 @@ from fatigue_db.environment import use_settings
 # The management commands before which `prepare_database` runs. The others, including `migrate`,
 # run without it.
 COMMANDS_NEEDING_TABLES = {
-    *("changepassword", "clearsessions", "createsuperuser", "dumpdata", "load_starter_data"),
-    *("loaddata", "runserver", "shell"),
+    *("changepassword", "clearsessions", "createsuperuser", "dumpdata", "find_duplicates"),
+    *("load_starter_data", "loaddata", "runserver", "shell"),
 }
 
 

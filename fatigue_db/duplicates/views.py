@@ -26,6 +26,7 @@ from fatigue_db.duplicates.models import (
 )
 from fatigue_db.duplicates.originals import suggested_original
 from fatigue_db.duplicates.verdicts import judge, verdict_in_words
+from fatigue_db.plots.axes import stress_symbol
 from fatigue_db.plots.pair_diagram import pair_diagram
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.samples import read_columns, sample_of
@@ -60,6 +61,7 @@ def pair_page(request: HttpRequest, pk: int) -> HttpResponse:
     matched_rows = [[rows[a], rows[b]] for a, b in pair.matches if a in rows and b in rows]
     in_first = [series == pair.first_id for series in tests["series"]]
     names = f"A: {pair.first}", f"B: {pair.second}"
+    symbol = stress_symbol(series.detail and series.detail.stress_kind for series in pair.series)
     suggested, why = suggested_original(pair)
     context = {
         "pair": pair,
@@ -70,7 +72,7 @@ def pair_page(request: HttpRequest, pk: int) -> HttpResponse:
         "halved": {2.0: pair.first, 0.5: pair.second}.get(pair.factor),
         "longest_remark": MAX_REMARK_LENGTH,
         "next_pair": _next_suspected(pair),
-        "figure": pair_diagram(sample, in_first, names, matched_rows) if rows else None,
+        "figure": pair_diagram(sample, in_first, names, matched_rows, symbol) if rows else None,
         "table": build_table(
             request,
             matched_rows,

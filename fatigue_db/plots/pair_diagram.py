@@ -16,12 +16,16 @@ MARKERS = (
 
 
 def pair_diagram(
-    sample: Sample, in_first: Sequence[bool], names: Sequence[str], joined: Sequence[Sequence[int]]
+    sample: Sample,
+    in_first: Sequence[bool],
+    names: Sequence[str],
+    joined: Sequence[Sequence[int]],
+    symbol: str,
 ) -> Figure:
     """Plot two series and connect their matching tests.
 
     `in_first` is true for each test of the first series, and `names` has the two series' names.
-    `joined` contains the positions in the sample of each matching pair.
+    `joined` contains the positions in the sample of each matching pair. `symbol` is Δσ or Δτ.
     """
     lives, first = sample.lives(), np.array(in_first, dtype=bool)
     traces = []
@@ -53,5 +57,5 @@ def pair_diagram(
             "hoverinfo": "skip",
         }
     )
-    layout = axes.layout(sample.stress_range.tolist(), lives.cycles.tolist(), "Δσ")
+    layout = axes.layout(sample.stress_range.tolist(), lives.cycles.tolist(), symbol)
     return axes.make_figure([trace for trace in traces if trace["x"]], layout)
