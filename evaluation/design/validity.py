@@ -85,7 +85,7 @@ class Validity:
     def words(self) -> str:
         """All of it as a phrase that completes "The curve holds for ..."."""
         low, high = (f"{limit:g}".replace("-", "−") for limit in self.temperatures)
-        state = f"{self.treatment}-treated" if self.treatment else "as its detail describes it"
+        state = f"{self.treatment}-treated" if self.treatment else "in the detail’s own state"
         return (
             f"{listed(self.materials, 'or')}, {state}, "
             f"{'under corrosion' if self.corrosive else 'uncorroded'}, "

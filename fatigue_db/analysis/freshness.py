@@ -69,7 +69,10 @@ def _base_fingerprint(evaluation: Evaluation, data: Snapshot, overlaps: Overlaps
 def _fingerprint_differs(evaluation: Evaluation) -> bool:
     current = take_snapshot(Scope(**evaluation.scope))
     base = _base_fingerprint(evaluation, current, overlaps_of(evaluation, current))
-    return evaluation.fingerprint not in (base, with_conditions_fingerprint(base, current.series))
+    # Only the options of release 0.1.0 lack a bound, and its fingerprints lack the conditions.
+    if "bound" not in evaluation.options and evaluation.fingerprint == base:
+        return False
+    return evaluation.fingerprint != with_conditions_fingerprint(base, current.series)
 
 
 def _history_mark() -> str:

@@ -120,8 +120,15 @@ def _trait_labels(facts: SeriesFacts) -> dict[str, str | None]:
 
 
 def with_conditions_fingerprint(fingerprint: str, series: Iterable[SeriesFacts]) -> str:
-    """Return a fingerprint that also covers the conditions of these series."""
-    parts = [fingerprint, [facts.get("conditions") for facts in series]]
+    """Return a fingerprint that also covers the conditions of these series, if any is known."""
+    known = [
+        facts
+        for facts in series
+        if any(value is not None for value in facts.get("conditions", {}).values())
+    ]
+    if not known:
+        return fingerprint
+    parts = [fingerprint, [(facts["id"], facts["conditions"]) for facts in known]]
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 

@@ -101,6 +101,7 @@ def test_a_fatigue_limit_has_its_caveat_wherever_it_shows(api, reader, evaluated
         assert LIMIT_CAVEAT in text_of(page_of(reader.get(address + page)).find(id="caveat"))
     (row,) = rest(api, evaluation, "results/")["results"]
     assert LIMIT_CAVEAT in row["result"]["caveat"]
+    assert (LIMIT_CAVEAT in json.dumps(row["result"]["warnings"])) == (stored is not as_released)
     tables = sheets(download(api, evaluation, "xlsx"))[1]
     assert LIMIT_CAVEAT in tables["Results"][0]["caveat"]
     assert sum(LIMIT_CAVEAT in warning["message"] for warning in tables["Warnings"]) == 1

@@ -69,9 +69,9 @@ def comparison_report(
 
 
 def _not_applied(entry: Entry) -> list[str]:
-    labels = [
-        f"“{term.label}”" for term in glossary.OPTION_TERMS if term.name in entry["not_applied"]
-    ]
+    # The bound is a choice within one method, and the table says which it took.
+    names = set(entry["not_applied"]) - {"bound"}
+    labels = [f"“{term.label}”" for term in glossary.OPTION_TERMS if term.name in names]
     return [f"It does not take your choice for {listed(labels)}."] if labels else []
 
 
