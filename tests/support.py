@@ -53,7 +53,7 @@ def rows_under(page, anchor):
 def filled_in(page):
     """What a browser would send from the page's form."""
     form = page.main.select_one("form[method=post]")
-    boxes = form.select("input[name]:not([type=checkbox], [type=file], [form])")
+    boxes = form.select("input[name]:not([type=checkbox], [type=radio], [type=file], [form])")
     sent = {box["name"]: box.get("value", "") for box in boxes}
     for box in form.select("input[checked]"):
         sent.setdefault(box["name"], []).append(box.get("value", "on"))

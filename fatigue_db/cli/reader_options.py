@@ -30,6 +30,8 @@ def add_reading_arguments(parser: argparse.ArgumentParser, with_runout_flag: boo
         return "|".join(ANSWERS[key])
 
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--cells", metavar="RANGE", help="the block to read, such as A5:C20, E:G, 5:20 or all")
+    add("--hidden-rows", metavar=values("hidden_rows"), help="for the hidden rows of a workbook")
     add(
         "--column",
         action="append",
@@ -39,10 +41,23 @@ def add_reading_arguments(parser: argparse.ArgumentParser, with_runout_flag: boo
     )
     add("--stress-is", metavar=values("stress_is"), help="what the stress column holds")
     add("--stress-unit", metavar="UNIT", help=listed(ANSWERS["stress_unit"], "or"))
+    add("--stress-factor", metavar="MPA", help="the stress for 1 in the file, such as for 1 kN")
+    add("--stress-scale", metavar=values("stress_scale"), help="whether these are logarithms")
     add("--stress-ratio", metavar="R", help="for the rows that have none")
     add("--cycles-unit", metavar="UNIT", help=listed(ANSWERS["cycles_unit"], "or"))
+    add("--cycles-scale", metavar=values("cycles_scale"), help="whether these are logarithms")
+    add("--cycle-columns", metavar=values("cycle_columns"), help="what several such columns are")
     if with_runout_flag:
         add("--runout-flag", metavar=values("runout_flag"), help="what yes, 1 or x means")
+        add(
+            "--runout-values",
+            metavar="TEXT",
+            help="the values or marks that mean a run-out, such as 'S|stopped', or none",
+        )
+        add("--runout-lines", metavar="7,12-14", help="the lines that hold run-outs, or none")
+        add("--runout-from", metavar="N", help="tests with at least N cycles are run-outs")
+    else:
+        add("--limits-are", metavar=values("limits_are"), help="what a lower and upper stress are")
     add("--decimal", metavar=values("decimal"), help="the decimal mark")
     add("--separator", metavar=values("separator"), help="what parts the cells of a text file")
     add("--encoding", metavar="NAME", help="such as cp1251, where the file is not in Unicode")
@@ -64,10 +79,24 @@ def print_reading(reading: str, warnings: Iterable[str], to_stderr: bool) -> Non
 
 def with_option(question: Question) -> str:
     """Return the question's text, followed by the command-line options that answer it."""
-    role = question.key.removeprefix(COLUMN_KEY)
-    flag, prefix = ("column", f"{role}=") if role != question.key else (role.replace("_", "-"), "")
-    options = listed((f"--{flag} {prefix}{shlex.quote(a)}" for a in question.answers), "or")
-    return f"{question.text} Settle it with {options}{', for example' if question.free else ''}."
+    answers = {question.key: question.answers, **question.alternatives}
+    options = [
+        listed((_option(key, value) for value in values), "or", most=12)
+        if values
+        else _option(key, "NUMBER")
+        for key, values in answers.items()
+    ]
+    example = ", for example" if question.free and question.answers else ""
+    return f"{question.text} Settle it with {'; or with '.join(options)}{example}."
+
+
+def _option(key: str, value: str) -> str:
+    """Return the option that gives this answer, quoted for a shell."""
+    if key.startswith(COLUMN_KEY):
+        return f"--column {key.removeprefix(COLUMN_KEY)}={shlex.quote(value)}"
+    # Standing alone, a value such as "->" would be taken for an option.
+    joint = "=" if value.startswith("-") and not value[1:].isdigit() else " "
+    return f"--{key.replace('_', '-')}{joint}{shlex.quote(value)}"
 
 
 def _role_and_column(text: str) -> tuple[str, str]:

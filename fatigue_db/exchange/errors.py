@@ -20,12 +20,15 @@ class Question:
         The label of each possible answer, by its value.
     free : bool
         True if `answers` are only suggestions, and other values are allowed.
+    alternatives : mapping of str to mapping of str to str
+        Answers under other keys, each of which settles the question too: like `answers`, by key.
     """
 
     key: str
     text: str
     answers: Mapping[str, str] = field(default_factory=dict)
     free: bool = False
+    alternatives: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
 
 class UnreadableFileError(ValueError):

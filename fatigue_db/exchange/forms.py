@@ -13,6 +13,7 @@ from fatigue_db.exchange.errors import MAX_PROBLEMS_SHOWN
 from fatigue_db.exchange.reading import ANSWERS, NO_COLUMN, ROLES, Choices, UnreadableFileError
 from fatigue_db.exchange.reading.choices import COLUMN_KEY
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES
+from fatigue_db.exchange.reading.spectra import SPECTRUM_ROLES
 
 # A form field's name is one of these prefixes, then a choice's key or a column's reference.
 # The "shown" fields repeat what the page displayed, to detect what the user changed.
@@ -22,19 +23,36 @@ ANSWER_PREFIX, ROLE_PREFIX, SHOWN_ROLE_PREFIX, SHOWN_PREFIX = (
     "shown_role.",
     "shown.",
 )
+# The box in which the user types an answer that is not among those offered.
+TYPED_PREFIX = "typed."
+# Starts the value of a radio button that answers under another key, as in "=stress_unit=MPa".
+OTHER_KEY = "="
 # Changing one of these choices gives the file different columns.
-LAYOUT_KEYS = ("sheet", "separator", "encoding")
+LAYOUT_KEYS = ("sheet", "separator", "encoding", "cells")
 SETTINGS = {
     "stress_is": "The stresses are",
     "stress_unit": "Unit of stress",
     "stress_ratio": "Stress ratio R, where none is given",
+    "stress_factor": "MPa for 1 in the file, such as 1 kN",
+    "stress_scale": "The stresses are given as",
+    "limits_are": "A lower and an upper stress are",
     "cycles_unit": "Unit of cycles",
+    "cycles_scale": "The cycles are given as",
+    "cycle_columns": "Several columns of cycles",
     "runout_flag": "Run-out flag",
+    "runout_values": "Values that mean a run-out, separated by |",
+    "runout_lines": "Lines with run-outs, such as 7,12-14",
+    "runout_from": "Run-outs from so many cycles",
     "decimal": "Decimal mark",
     "separator": "Cells are parted by",
     "encoding": "Encoding",
     "sheet": "Sheet",
+    "cells": "Cells to read, such as A5:C20",
+    "hidden_rows": "Hidden rows",
 }
+# The settings that only a spectrum has, and those that it lacks.
+SPECTRUM_SETTINGS = ("limits_are",)
+RUNOUT_SETTINGS = tuple(key for key in SETTINGS if key.startswith("runout_"))
 
 MAPPING_TERMS = (
     Term("imports-column", "Column", "A column of the file, by its heading."),
@@ -48,7 +66,9 @@ MAX_FILE_BYTES = 2_000_000
 
 
 def reading_context(
-    choices: Choices, columns: Sequence[Mapping[str, Any]], questions: Sequence[Mapping[str, Any]]
+    choices: Choices,
+    columns: Sequence[Mapping[str, Any]],
+    questions: Sequence[Mapping[str, Any]],
 ) -> dict[str, Any]:
     """Return the `reading` variable of the template exchange/reading.html.
 
@@ -59,7 +79,17 @@ def reading_context(
     return {
         # As pairs: a template would take a sheet named "items" for the dictionary's method.
         "questions": [
-            {**question, "answers": list(question["answers"].items())} for question in questions
+            {
+                **question,
+                "answers": list(question["answers"].items()),
+                "alternatives": [
+                    (f"{OTHER_KEY}{key}={value}", label)
+                    # The stored report of an older import has none.
+                    for key, answers in question.get("alternatives", {}).items()
+                    for value, label in answers.items()
+                ],
+            }
+            for question in questions
         ],
         "columns": columns,
         "roles": ROLES,
@@ -68,7 +98,13 @@ def reading_context(
         "shown": {key: chosen[key] for key in (*LAYOUT_KEYS, "stress_is") if key in chosen},
         "has_settings": any(key in chosen for key in SETTINGS),
         "settings": [
-            {"key": key, "label": label, "answers": ANSWERS.get(key), "value": chosen.get(key, "")}
+            {
+                "key": key,
+                "label": label,
+                "answers": ANSWERS.get(key),
+                "value": chosen.get(key, ""),
+                "is_hidden": key in SPECTRUM_SETTINGS,
+            }
             for key, label in SETTINGS.items()
         ],
     }
@@ -81,12 +117,37 @@ def choices_from_post(posted: Mapping[str, Any]) -> Choices:
     checks. If the sheet, separator or encoding changed, the column choices are dropped.
     """
     values = {key: str(posted[key]).strip() for key in posted}
-    answers = {key: value for key, value in _with_prefix(ANSWER_PREFIX, values).items() if value}
+    answers = posted_answers(values)
     shown = _with_prefix(SHOWN_PREFIX, values)
     if any((answers.get(key) or values.get(key, "")) != shown.get(key, "") for key in LAYOUT_KEYS):
         values = {key: value for key, value in values.items() if key in SETTINGS}
         return Choices.from_dict(values | {k: v for k, v in answers.items() if k in SETTINGS})
     return Choices.from_dict(_with_changed_roles(values, shown.get("stress_is", "")) | answers)
+
+
+def posted_answers(posted: Mapping[str, Any]) -> dict[str, str]:
+    """Return the answers to the reader's questions in POST data, by their keys.
+
+    What was typed into a question's box wins over its radio buttons.
+    """
+    answers = {}
+    for prefix in (ANSWER_PREFIX, TYPED_PREFIX):
+        for name in posted:
+            if name.startswith(prefix) and (value := str(posted[name]).strip()):
+                answers[name.removeprefix(prefix)] = value
+    for key, value in list(answers.items()):
+        other, _, its_value = value.removeprefix(OTHER_KEY).partition("=")
+        if value.startswith(OTHER_KEY) and (other in SETTINGS or other.startswith(COLUMN_KEY)):
+            del answers[key]
+            answers[other] = its_value
+    return answers
+
+
+def for_a_spectrum(reading: Context) -> None:
+    """Reduce the roles and settings in a `reading_context` to those of a spectrum."""
+    reading["roles"] = {role: ROLES[role] for role in SPECTRUM_ROLES}
+    for setting in reading["settings"]:
+        setting["is_hidden"] = setting["key"] in RUNOUT_SETTINGS
 
 
 def text_field(label: str, headings: str) -> forms.CharField:

@@ -1,12 +1,13 @@
 """`fatigue-db evaluate`."""
 
 import json
+import shlex
 
 import pytest
 
 from fatigue_db.cli import main
 from tests.evaluation.support import COVER_PLATES, bent_sample, sample_of_series
-from tests.exchange.reading.support import INPUTS
+from tests.exchange.reading.support import INPUTS, REPORTED
 from tests.support import CYCLES, ROOT, STRESS, WORKED_STRENGTH
 
 WORKED = str(ROOT / "examples" / "worked_example.csv")
@@ -207,3 +208,27 @@ def test_a_criterion_chooses_among_columns(run, tmp_path):
 
 def test_warnings_are_printed(run):
     assert "Warning: The file has no headings" in run(INPUTS / "no_header.txt")[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("stop_reason.csv", "--runout-values 'Cycle limit'"),
+        ("f_or_s.csv", "--runout-values S"),
+        ("runouts_below_comment.txt", "--runout-lines 15"),
+        ("milliers_de_cycles.csv", "--cycles-unit thousands"),
+        ("amplitude_french.csv", "--column stress_amplitude='Amplitude de contrainte (MPa)'"),
+    ],
+)
+def test_the_advice_includes_the_right_reading(run, name, advice):
+    status, _, err = run(REPORTED / name)
+    assert (status, advice in err) == (1, True)
+    result = json.loads(run(REPORTED / name, "--json", *shlex.split(advice))[1])
+    assert result["strength_characteristic"] == pytest.approx(72.47, abs=0.005)
+
+
+def test_a_mark_that_looks_like_an_option_can_be_given(run, tmp_path):
+    rows = [f"{s},{n:.0f}," for s, n in zip(STRESS, CYCLES, strict=True)]
+    (path := tmp_path / "marks.csv").write_text("\n".join(["Δσ,N,Remarks", *rows, "70,4e6,-o-"]))
+    assert "--runout-values=-o- " in run(path)[2]
+    assert "10 failures and 1 run-out" in run(path, "--runout-values=-o-")[1]

@@ -45,3 +45,19 @@ def test_failures_at_a_round_count_stay_failures_with_a_warning(send):
     answer = send(OWN + b"70,10000000,no\n75,10000000,no\n72,10000000,no\n")
     assert any("10,000,000" in warning for warning in answer["warnings"])
     assert series_named("own").tests.filter(cycles_n0=10**7, runout=False).count() == 3
+
+
+def test_a_question_over_rest_offers_its_alternatives(send):
+    content = b"Ampiezza,Cycles\n100,50001\n60,400001\n"
+    (question,) = send(content)["questions"]
+    assert list(question["alternatives"]["column.stress_amplitude"]) == ["Ampiezza"]
+    send(content, name="Italian", **{"column.stress_amplitude": "Ampiezza"})
+    assert stresses_of("Italian") == [200, 120]
+
+
+def test_tests_side_by_side_and_counted_ones_are_each_stored(send):
+    content = "AW,,,,HFMI\nΔσ,N,Count,Rig,Δσ,N,Count\n200,50001,1,r1,300,90001,1\n70,>5e6,2,r2"
+    assert send(content.encode())["counts"] == {"sources": 1, "series": 2, "tests": 4, "runouts": 2}
+    assert (stresses_of("AW"), stresses_of("HFMI")) == ([200, 70, 70], [300])
+    remarks = [test.remarks for test in series_named("AW").tests.all()]
+    assert remarks == ["Rig: r1", "Rig: r2", "Rig: r2"]

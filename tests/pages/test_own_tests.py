@@ -112,3 +112,24 @@ def test_a_refusal_names_its_cause_and_keeps_the_text(reader, sent, cause):
     assert cause in text_of(page.select_one(".note.error"))
     assert strength(page) is None
     assert page.textarea.get_text().strip() == sent.get("text", "").strip()
+
+
+def offered(page):
+    labels = page.select(".question label:has(input[type=radio])")
+    return {text_of(label): {label.input["name"]: label.input["value"]} for label in labels}
+
+
+def test_an_unknown_heading_can_be_answered_as_amplitudes(reader):
+    page = send(reader, text=table("Ampiezza", [stress / 2 for stress in STRESS]))
+    (answer,) = (v for label, v in offered(page).items() if label.startswith("stress amplitude"))
+    page = send(reader, page, **answer)
+    assert strength(page) == WORKED
+    assert strength(send(reader, page)) == WORKED
+
+
+def test_answers_can_be_typed_and_last_from_one_question_to_the_next(reader):
+    text = "Loads in kN\n" + table("Range", [stress / 4 for stress in STRESS])
+    page = send(reader, text=text + "\n# non rompue\n17.5\t4000000")
+    page = send(reader, page, **{"typed.stress_factor": "4"})
+    assert strength(page) is None
+    assert strength(send(reader, page, **offered(page)["line 14"])) == WORKED

@@ -14,12 +14,13 @@ from fatigue_db.exchange.forms import (
     Context,
     choices_for_current_data,
     digest_of,
+    for_a_spectrum,
     kept_choices_context,
     read_error_context,
     read_result_context,
 )
 from fatigue_db.exchange.reading import Choices, UnreadableFileError
-from fatigue_db.exchange.reading.spectra import SPECTRUM_ROLES, inspect_spectrum
+from fatigue_db.exchange.reading.spectra import inspect_spectrum
 from fatigue_db.plots.design_diagrams import share_diagram, spectrum_diagram
 
 MAX_BLOCKS = 5000
@@ -42,12 +43,7 @@ def life_page(request: HttpRequest) -> HttpResponse:
     elif form.is_bound:
         context |= kept_choices_context(request)
     if reading := context.get("reading"):
-        reading["roles"] = {
-            role: label for role, label in reading["roles"].items() if role in SPECTRUM_ROLES
-        }
-        reading["settings"] = [
-            setting for setting in reading["settings"] if setting["key"] != "runout_flag"
-        ]
+        for_a_spectrum(reading)
     return render(request, "design/life.html", context)
 
 

@@ -9,12 +9,12 @@ from evaluation import EvaluationError
 from evaluation.design import extrapolate, low_cycle_life
 from fatigue_db.design.forms import TOO_LARGE, LowCycleForm
 from fatigue_db.exchange.forms import (
-    ANSWER_PREFIX,
     LAYOUT_KEYS,
     MAX_FILE_BYTES,
     SETTINGS,
     Context,
     digest_of,
+    posted_answers,
     read_error_context,
 )
 from fatigue_db.exchange.reading import ANSWERS, Choices, UnreadableFileError
@@ -27,7 +27,7 @@ PATH_SETTINGS = {
     "values_are": "Where no heading says, the values are",
     **{f"{quantity}_unit": f"Unit of {quantity}" for quantity in QUANTITIES},
     **{f"{quantity}_column": f"Column of the {quantity}" for quantity in QUANTITIES},
-    **{key: SETTINGS[key] for key in ("decimal", *LAYOUT_KEYS)},
+    **{key: SETTINGS[key] for key in ("decimal", *LAYOUT_KEYS, "hidden_rows")},
 }
 
 
@@ -35,10 +35,11 @@ def low_cycle_page(request: HttpRequest) -> HttpResponse:
     is_post = request.method == "POST"
     form = LowCycleForm(request.POST, request.FILES) if is_post else LowCycleForm()
     context: Context = {"form": form, "largest": MAX_FILE_BYTES, "too_large": TOO_LARGE}
+    posted = posted_answers(request.POST)
     answers = {
         key: answer.strip()
         for key in PATH_SETTINGS
-        if (answer := request.POST.get(ANSWER_PREFIX + key) or request.POST.get(key))
+        if (answer := posted.get(key) or request.POST.get(key))
     }
     if form.is_valid():
         context["digest"] = digest_of(form.cleaned_data["content"])

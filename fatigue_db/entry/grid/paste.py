@@ -22,6 +22,7 @@ from fatigue_db.entry.grid.columns import COLUMNS, FURTHER_COUNTS, LABELS, MAX_R
 from fatigue_db.entry.grid.rows import parse_row
 from fatigue_db.exchange import reading
 from fatigue_db.exchange.reading.cells import looks_numeric
+from fatigue_db.exchange.reading.exported_csv import is_exported_csv
 from fatigue_db.exchange.reading.numbers import NumberColumn
 
 # The reader's conversions that change how a value is written, but not the value.
@@ -44,11 +45,19 @@ def read_block(text: str, first_column: str, answers: dict[str, str]) -> Pasted:
     `answers` are the user's answers to the questions of an earlier call.
     """
     block = _split_cells(text)
-    if len(block) > MAX_ROWS + 20:
-        raise reading.UnreadableFileError(f"The grid takes at most {MAX_ROWS:,} tests.")
-    if _has_headings(block) or _is_separated_by_commas_or_spaces(block):
+    _require_room(len(block))
+    if (
+        is_exported_csv(text.encode())
+        or _has_headings(block)
+        or _is_separated_by_commas_or_spaces(block)
+    ):
         return _paste_with_reader(text, answers)
     return _paste_by_position(block, first_column, answers.get(NUMBERS_ARE))
+
+
+def _require_room(rows: int) -> None:
+    if rows > MAX_ROWS + 20:
+        raise reading.UnreadableFileError(f"The grid takes at most {MAX_ROWS:,} tests.")
 
 
 def _has_headings(block: list[list[str]]) -> bool:
@@ -164,6 +173,8 @@ def _paste_with_reader(text: str, answers: dict[str, str]) -> Pasted:
         questions = list(error.questions)
     if questions:
         return Pasted(questions=[vars(question) for question in questions])
+    # One line may stand for several tests.
+    _require_room(len(tests.lines))
     names = _series_of_rows(tests)
     sizes, chosen = Counter(names), answers.get("series")
     if len(sizes) > 1 and chosen not in sizes:

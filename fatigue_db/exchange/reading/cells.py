@@ -46,6 +46,18 @@ def split_runout_mark(cell: Cell) -> tuple[Cell, bool]:
     return text, False
 
 
+def split_unknown_mark(cell: Cell) -> tuple[Cell, str]:
+    """Return the number in a cell such as "5e6*" or "5e6 (nr)", and the text beside it.
+
+    Any other cell is returned unchanged, with "".
+    """
+    if isinstance(cell, str) and len(cell) <= _MAX_CELL_LENGTH:
+        match = re.fullmatch(r"([^\d<~≈.,+−-]*)(\d(?:.*[\d⁰¹²³⁴⁵⁶⁷⁸⁹])?)(\D*)", cell)
+        if match and bool(match[1]) != bool(match[3]) and looks_numeric(match[2]):
+            return match[2], (match[1] or match[3]).strip()
+    return cell, ""
+
+
 def read_cycles(cell: Cell, decimal: str) -> tuple[float, bool] | None:
     """Parse a number of cycles that may have a run-out mark, such as ">2e6".
 

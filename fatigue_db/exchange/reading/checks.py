@@ -24,7 +24,13 @@ from fatigue_db.common.text import number_text
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import CYCLE_ROLES, QUANTITY_ROLES
 from fatigue_db.exchange.reading.header import COMMENT
-from fatigue_db.exchange.reading.headings import STRESS_UNITS, read_heading, simplified, take_units
+from fatigue_db.exchange.reading.headings import (
+    STRESS_UNITS,
+    is_bare_kind,
+    read_heading,
+    simplified,
+    take_units,
+)
 from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.runout_words import speaks_of_runouts
 from fatigue_db.exchange.reading.sheet import cell_text, letters
@@ -40,14 +46,25 @@ SHORTEST_USUAL_SERIES = 10_000
 SHORTEST_USUAL_STOP = 1e6
 
 
-def check_rows(table: Table, roles: dict[str, Column], findings: Findings) -> None:
-    """Add errors and warnings to `findings` for rows that may have been misread."""
+def check_rows(
+    table: Table, roles: dict[str, Column], findings: Findings, reads_sections: bool = False
+) -> None:
+    """Add errors and warnings to `findings` for rows that may have been misread.
+
+    Set `reads_sections` if the caller accounts for the text between the rows.
+    """
     if table.header.headings and table.sheet.separator:
         _check_row_lengths(table, roles, findings)
     if table.sheet.separator == "comma" and "cycles" in roles:
         _check_split_numbers(table, roles, findings)
     _check_comments(table, findings)
-    _check_asides(table, findings)
+    if not reads_sections:
+        _check_texts_between_rows(table, findings)
+    if table.asides:
+        excerpts = (f"{line} ({text[:40]!r})" for line, text in table.asides.items())
+        findings.warnings.append(
+            f"Skipped {counted(len(table.asides), 'row')} without a test: line {listed(excerpts)}."
+        )
     _check_summaries(table.columns[0], findings)
     _check_stress_type_column(table, roles, findings)
     above = table.sheet.rows[: table.header.first]
@@ -61,17 +78,20 @@ def check_rows(table: Table, roles: dict[str, Column], findings: Findings) -> No
         )
 
 
+def last_counts(columns: dict[str, list[Any]]) -> list[float | None]:
+    """Return each test's largest count of cycles, from the `columns` of ReadTests."""
+    cycle_columns = [columns[role] for role in CYCLE_ROLES if role in columns]
+    if len(cycle_columns) == 1:
+        return cycle_columns[0]
+    return [max(filter(None, counts), default=None) for counts in zip(*cycle_columns, strict=True)]
+
+
 def doubts(columns: dict[str, list[Any]], lines: list[int]) -> Iterator[str]:
     """Yield warnings about implausible stress ranges, cycles and run-out flags.
 
     `columns` and `lines` are those of ReadTests.
     """
-    cycle_columns = [columns[role] for role in CYCLE_ROLES if role in columns]
-    lives = cycle_columns[0]
-    if len(cycle_columns) > 1:
-        lives = [
-            max(filter(None, counts), default=None) for counts in zip(*cycle_columns, strict=True)
-        ]
+    lives = last_counts(columns)
     tests = zip(lives, columns["runout"], strict=True)
     failures: list[float] = []
     runouts: list[float] = []
@@ -139,7 +159,8 @@ def _check_split_numbers(table: Table, roles: dict[str, Column], findings: Findi
     )
     if next_column is None or not (next_column is roles.get("remarks") or "" in next_column.cells):
         return
-    if any(next_column is column for role, column in roles.items() if role in NUMBER_ROLES):
+    number_columns = (column for role, column in roles.items() if role in NUMBER_ROLES)
+    if next_column in number_columns or next_column.meaning.role in CYCLE_ROLES:
         return
     for row, (count, next_cell) in enumerate(zip(cycles.cells, next_column.cells, strict=True)):
         if next_cell and re.fullmatch(r"\d{1,3},\d{3,}", f"{count},{next_cell}"):
@@ -150,8 +171,11 @@ def _check_split_numbers(table: Table, roles: dict[str, Column], findings: Findi
 def _check_stress_type_column(table: Table, roles: dict[str, Column], findings: Findings) -> None:
     """Report rows where a column such as "Stress type" names another kind of stress."""
     for column in table.columns:
-        if column not in roles.values() and KIND_HEADING.fullmatch(letters(column.heading)):
-            kinds = {cell: read_heading(cell_text(cell)).role for cell in column.filled[:100]}
+        if column in roles.values() or column.is_numeric:
+            continue
+        kinds = {cell: read_heading(cell_text(cell)).role for cell in column.filled[:100]}
+        are_kinds = all(is_bare_kind(cell_text(cell)) for cell in kinds)
+        if are_kinds or KIND_HEADING.fullmatch(letters(column.heading)):
             for row, cell in enumerate(column.cells):
                 kind = kinds.get(cell)
                 if kind in ("stress_range", "stress_amplitude", "stress_max") and kind not in roles:
@@ -175,9 +199,10 @@ def _check_comments(table: Table, findings: Findings) -> None:
             findings.complain(None, table.columns[0], row, complaint)
 
 
-def _check_asides(table: Table, findings: Findings) -> None:
-    """Warn of skipped rows, and report an error if one may change the meaning of later rows."""
-    for line, text in islice(table.asides.items(), MAX_ASIDES_READ):
+def _check_texts_between_rows(table: Table, findings: Findings) -> None:
+    """Report a comment or subtitle that may change the meaning of later rows."""
+    comments = {n: t for n, t in table.skipped.items() if n > table.lines[0] and COMMENT.match(t)}
+    for line, text in islice((table.asides | comments).items(), MAX_ASIDES_READ):
         next_row = bisect(table.lines, line)
         if next_row < len(table.lines) and _may_change_the_meaning(text):
             findings.complain_of_row(
@@ -186,11 +211,6 @@ def _check_asides(table: Table, findings: Findings) -> None:
                 f"follows {text[:60]!r} in line {line}, which may change what the rows below it "
                 "mean. Say that in a column, and delete the line.",
             )
-    if table.asides:
-        excerpts = (f"{line} ({text[:40]!r})" for line, text in table.asides.items())
-        findings.warnings.append(
-            f"Skipped {counted(len(table.asides), 'row')} without a test: line {listed(excerpts)}."
-        )
 
 
 def _check_summaries(first_column: Column, findings: Findings) -> None:
@@ -239,5 +259,6 @@ def _unmarked_runout_warnings(failures: list[float], has_runouts: bool) -> Itera
     if suspects:
         yield (
             f"The file has {listed(suspects, most=3)}. So round a count suggests a run-out that "
-            "is not marked; nothing was changed."
+            "is not marked; nothing was changed. If so, say from how many cycles on a test is a "
+            "run-out."
         )

@@ -8,6 +8,7 @@ from itertools import islice
 
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.reading.cells import looks_numeric
+from fatigue_db.exchange.reading.latex import LATEX, is_latex_table, read_latex
 from fatigue_db.exchange.reading.sheet import (
     MAX_COLUMNS,
     Cell,
@@ -57,6 +58,8 @@ def read_delimited(text: str, encoding: str, separator: str | None = None) -> Sh
         if separator == SPACES and _has_gaps(sample):
             separator = GAPS
     assert separator is not None
+    if separator == LATEX:
+        return read_latex("".join(_lines(text)), encoding)
 
     rows: list[list[Cell]] = []
     lines = []
@@ -97,6 +100,8 @@ def _detect_separator(sample: list[str]) -> str:
 
     An earlier one in DELIMITERS wins if it splits more than half as many lines as the best.
     """
+    if is_latex_table(sample):
+        return LATEX
     counts = {name: _count_numeric_lines(sample, name) for name in (*DELIMITERS, SPACES)}
     if not any(counts.values()):
         counts = {name: sum(mark in line for line in sample) for name, mark in DELIMITERS.items()}

@@ -123,7 +123,7 @@ def read_exported_csv(content: bytes, encoding: str | None = None) -> Sheet:
     if errors:
         raise UnreadableFileError(*errors)
     # Without checksums the file is an edited one, and missing rows are only a warning.
-    if CHECK in headings and (missing := missing_rows(sheet)):
+    if CHECK in headings and (missing := missing_rows(sheet, only_if_cut=True)):
         raise UnreadableFileError(f"{missing} {ROWS_LOST}" if sheet.rows[1:] else NO_ROWS)
     return sheet
 

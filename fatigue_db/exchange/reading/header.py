@@ -1,12 +1,12 @@
 """Finds the heading rows of a sheet, and the row where its tests begin."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import CYCLE_ROLES, QUANTITY_ROLES, STRESS_ROLES
-from fatigue_db.exchange.reading.headings import is_bare_unit, is_unit, read_heading
+from fatigue_db.exchange.reading.headings import is_bare_kind, is_bare_unit, is_unit, read_heading
 from fatigue_db.exchange.reading.sheet import (
     MAX_COLUMNS,
     MAX_ROWS_ABOVE_HEADINGS,
@@ -17,7 +17,8 @@ from fatigue_db.exchange.reading.sheet import (
 
 # "#N/A" and "#DIV/0!" are a spreadsheet's errors, not comments.
 COMMENT = re.compile(r"```|//|%|#(?!N/A|NV|[A-Z/0]+[!?]|#+$)")
-RULE = re.compile(r"[-=_:+|]{3,}")
+# R prints the types of a tibble's columns, such as <dbl>, where other tables have a line.
+RULE = re.compile(r"[-=_:+|]{3,}|<(dbl|int|num|lgl|lgcl|chr|char|fct|fctr|ord|date|dttm)>")
 SAMPLED_ROWS = 50
 
 
@@ -52,12 +53,43 @@ def find_header(sheet: Sheet) -> Header | None:
             header = _merged_headers(header, candidate) if header else candidate
         elif header and any(map(looks_numeric, row)):
             break
-    return header or _header_of_unnamed_table(rows, sheet.separator)
+    header = header or _header_of_unnamed_table(rows, sheet.separator)
+    if header and header.headings:
+        header = _with_row_names(header, rows, sheet.separator)
+        header = _with_text_above(header, rows, sheet.separator)
+    return header
+
+
+def text_above(rows: list[list[Cell]], header: Header, place: int) -> str:
+    """Return the heading that spans the column `place` in the row above the header, or "".
+
+    Text that starts above the table's first column, with nothing beside it, is a title.
+    """
+    if not header.first or not header.headings:
+        return ""
+    row = rows[header.first - 1]
+    filled = [at for at, cell in enumerate(row) if cell != ""]
+    start = max((at for at in filled if at <= place), default=None)
+    first_column = next((at for at, heading in enumerate(header.headings) if heading), 0)
+    if (
+        start is None
+        or (len(filled) == 1 and start <= first_column)
+        or any(map(looks_numeric, row))
+    ):
+        return ""
+    # A row that ends in a value, as "Operator, Smith" does, spans nothing.
+    is_fact = len(filled) == 2 and cell_text(row[filled[0]]).endswith(":")
+    return "" if is_fact else cell_text(row[start])
 
 
 def is_rule(row: list[Cell]) -> bool:
     """Return whether the row is a horizontal line, such as "-----"."""
     return all(RULE.fullmatch(cell_text(cell)) for cell in row if cell != "")
+
+
+def is_heading_row(row: list[Cell]) -> bool:
+    """Return whether the row has no number, and names both a stress and cycles."""
+    return not any(map(looks_numeric, row)) and _names_tests(list(map(cell_text, row)))
 
 
 def is_comment(row: list[Cell]) -> bool:
@@ -80,7 +112,9 @@ def _header_at(rows: list[list[Cell]], first: int, separator: str | None) -> Hea
     end = first + 1
     for row in rows[end : end + 3]:
         below = [cell_text(cell) for cell in row]
-        if not is_rule(row):
+        if numbered := _numbered_headings(headings, below):
+            headings = numbered
+        elif not is_rule(row):
             if not _continues_headings(headings, below):
                 break
             if separator == "space" and len(below) < len(headings):
@@ -88,6 +122,56 @@ def _header_at(rows: list[list[Cell]], first: int, separator: str | None) -> Hea
             headings = _joined_headings(headings, below)
         end += 1
     return Header(headings, first, end)
+
+
+def _numbered_headings(headings: list[str], below: list[str]) -> list[str] | None:
+    """Return the headings with the numbers 1, 2, 3 that stand below one of them, or else None."""
+    places = [place for place, cell in enumerate(below) if cell.isdecimal()]
+    numbers = [below[place] for place in places]
+    if len(places) < 2 or numbers != [str(n + 1) for n in range(len(places))]:
+        return None
+    spanning = headings[places[0]] if places[0] < len(headings) else ""
+    others = [cell for cell in below if cell and not cell.isdecimal()]
+    if (
+        not spanning
+        or any(headings[places[0] + 1 : places[-1] + 1])
+        or not all(map(is_unit, others))
+    ):
+        return None
+    joined = _joined_headings(headings, ["" if cell.isdecimal() else cell for cell in below])
+    return [f"{spanning} #{below[p]}" if p in places else text for p, text in enumerate(joined)]
+
+
+def _with_row_names(header: Header, rows: list[list[Cell]], separator: str | None) -> Header:
+    """Add an empty heading for row names, which R and pandas write without one."""
+    body = [row for row in rows[header.end :] if _is_test_row(row)]
+    width = len(header.headings) + 1
+    if not separator or len(body) < 2 or any(len(r) != width or r[-1] == "" for r in body):
+        return header
+    names = [cell_text(row[0]) for row in body]
+    if all(name.isdecimal() and len(name) < 8 for name in names):
+        numbers = [int(name) for name in names]
+        # A comma may have split a number, which also gives each row one more cell.
+        are_names = numbers in (list(range(len(names))), list(range(1, len(names) + 1))) or (
+            separator != "comma" and min(numbers) < 10 and max(numbers) < 10 * len(names)
+        )
+    else:
+        is_quantity = read_heading(header.headings[0]).role in QUANTITY_ROLES
+        are_names = is_quantity and not any(map(looks_numeric, names))
+    if are_names and len(set(names)) == len(names):
+        return replace(header, headings=["", *header.headings])
+    return header
+
+
+def _with_text_above(header: Header, rows: list[list[Cell]], separator: str | None) -> Header:
+    """Join a heading such as "Max" or "Range" with the one above it, which names the quantity."""
+    if separator == "space":
+        return header
+    headings = [
+        f"{text_above(rows, header, place)} {heading}".strip() if is_bare_kind(heading) else heading
+        for place, heading in enumerate(header.headings)
+    ]
+    return replace(header, headings=headings)
 
 
 def _heading_texts(row: list[Cell], separator: str | None) -> list[str]:
@@ -112,6 +196,9 @@ def _heading_texts(row: list[Cell], separator: str | None) -> list[str]:
 def _continues_headings(headings: list[str], below: list[str]) -> bool:
     """Return whether the row `below` belongs to the headings, as a row of units does."""
     if is_comment([*below]) or sum(map(bool, headings)) < 2:
+        return False
+    # A digitiser writes the names of its series above X and Y.
+    if {cell.casefold() for cell in below} - {""} == {"x", "y"}:
         return False
     if any(looks_numeric(cell) and not re.search(r"10(\^|[³⁴⁵⁶])|\[1\]", cell) for cell in below):
         return False
@@ -150,8 +237,11 @@ def _joined_headings(headings: list[str], below: list[str]) -> list[str]:
         # "Stress" may span "max" and "min".
         is_part = lower and read_heading(lower).role in STRESS_ROLES
         group = upper or (group if is_part else "")
-        is_stress = read_heading(group).role == "stress"
-        upper = group if is_stress else upper
+        # So may "Load (kN)", and then they are no stresses.
+        is_spanning = read_heading(group).role == "stress" or (
+            is_bare_kind(lower) and read_heading(group).role is None
+        )
+        upper = group if is_spanning else upper
         if lower.strip("-–—[]() ") == "" or lower == upper:
             joined.append(upper)
         elif (role := read_heading(upper).role) and not (role in QUANTITY_ROLES and is_unit(lower)):

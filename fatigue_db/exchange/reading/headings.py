@@ -4,7 +4,7 @@ Also defines the units of stress and cycles, and the English and German words us
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from fatigue_db.common.text import folded
@@ -19,6 +19,8 @@ UNKNOWN_UNIT = "?"
 BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")
 TOKEN = re.compile(r"[^\W_]+|%")
 LEGEND = re.compile(r"\b(1|yes|true|ja|x|0|no|false|nein) ?[=:] ?([a-z -]+?)(?=$|[,;/)\]]| \w+ ?=)")
+# At the start of a simplified heading: "log N", "lg(N)", "log10 cycles", "logN".
+LOGARITHM = re.compile(r"^(?:(?P<ln>ln|log ?e\b)|log(?:arithm\w*)?(?: ?10)?|lg)(?: of\b)?[ .]?")
 OPPOSITES = {"runout": "failure", "failure": "runout"}
 GREEK = ((r"(?:delta|[δ∆△]) ?", "d"), (r"sigma|\btau\b|(?<=d)tau|[στς]", "s"))
 
@@ -79,6 +81,10 @@ STRESS_KINDS = {
 STRESS = (
     r"s|sn|snom|sig|stress(es)?|\w*stress(range|amplitude)?|(?!ein|vor|eigen)\w*spannung(en)?"
     rf"|\w*spannungs\w+|d{_S}(n|nom|hs|k|r)?|2?s(a|r|o|u|m|max|min|mean|amp|alt|range)"
+)
+BARE_KIND = (
+    r"(double|half)?(range|amp|ampl|amplitude|max|min|maximum|minimum|mean|upper|lower|alternating)"
+    r"(value|level)?|(doppel)?amplitude|schwingbreite"
 )
 FORCE = r"load|force|last|kraft|\w*moment|(last|kraft)\w+"
 NOT_THE_STRESS = (
@@ -173,6 +179,12 @@ CYCLE_UNITS = {
         "millions of cycles",
     ),
     "reversals": Unit(0.5, r"reversals|2 ?nf?", "reversals, two to a cycle"),
+    "half-cycles": Unit(
+        0.5,
+        r"(?:half|halbe?|demi|semi|1/2)(?=[ -]?(?:cyc|zykl|lw|schwing|last))"
+        r"|(?<=[(\[])half(?=[)\]])",
+        "half cycles",
+    ),
 }
 
 
@@ -182,13 +194,15 @@ class Heading:
 
     `role` is a key of ROLES. `unit` is a key of STRESS_UNITS or CYCLE_UNITS, or UNKNOWN_UNIT.
     `yes_means` is "runout" or "failure" for a flag. Each is None if the heading does not say. Of
-    several columns with one role, the one with the lowest `rank` is used.
+    several columns with one role, the one with the lowest `rank` is used. `scale` is "log10" or
+    "ln" for logarithms.
     """
 
     role: str | None = None
     unit: str | None = None
     yes_means: str | None = None
     rank: int = 0
+    scale: str | None = None
 
 
 @lru_cache(maxsize=4096)
@@ -204,7 +218,29 @@ def read_heading(heading: str) -> Heading:
                 return Heading(role, rank=rank)
     if re.fullmatch(RATIO, bare) and not re.search(r"mm|mpa|\bin\b|%", text):
         return Heading("stress_ratio")
+    scale, argument = split_logarithm(text)
+    if scale and (inner := _stress_heading(argument) or _cycles_heading(argument)):
+        # The plain numbers win over their rounded logarithms.
+        return replace(inner, rank=5, scale=scale)
     return _flag_heading(text, bare) or _stress_heading(text) or _cycles_heading(text) or Heading()
+
+
+def split_logarithm(text: str) -> tuple[str | None, str]:
+    """Return the scale that a simplified heading starts with, if any, and the rest of it."""
+    if not (match := LOGARITHM.match(text)):
+        return None, text
+    argument = re.sub(r"^\(([^()]*)\)", r"\1", text[match.end() :])
+    return "ln" if match["ln"] else "log10", argument
+
+
+def unknown_words(text: str, known: str = "") -> list[str]:
+    """Return the words of a heading that are no unit, no number and no known word.
+
+    `known` is a pattern for further words.
+    """
+    _, remainder = take_units(split_logarithm(simplified(text))[1], STRESS_UNITS | CYCLE_UNITS)
+    tokens = TOKEN.findall(_spell_symbols(remainder))
+    return [t for t in tokens if not re.fullmatch(rf"{HARMLESS}|\d+|\w|{known}", t)]
 
 
 def simplified(text: str) -> str:
@@ -225,7 +261,7 @@ def take_units(text: str, units: dict[str, Unit]) -> tuple[set[str], str]:
     """Return the names of the units in a simplified text, and the text without them."""
     names = set()
     for name, unit in units.items():
-        pattern = rf"(?<![a-z\d])(?:{unit.spelling})(?:(?![a-z\d])|(?=cyc|zykl|lw))"
+        pattern = rf"(?<![a-zß-ɏ\d])(?:{unit.spelling})(?:(?![a-z\d])|(?=cyc|zykl|lw|schwing|last))"
         text, count = re.subn(pattern, " ", text)
         if count:
             names.add(name)
@@ -235,6 +271,9 @@ def take_units(text: str, units: dict[str, Unit]) -> tuple[set[str], str]:
 def stress_unit(heading: str) -> str | None:
     """Return the heading's unit: a key of STRESS_UNITS, UNKNOWN_UNIT, or None if it has none."""
     units, remainder = take_units(simplified(heading), STRESS_UNITS)
+    if re.search(r"[(\[]n[)\]]|(?: in|/|,) ?n$", remainder):
+        # Newtons, although N elsewhere means cycles.
+        return UNKNOWN_UNIT
     return _single_unit(units, _spell_symbols(re.sub(HALF_OR_DOUBLE, " ", remainder)))
 
 
@@ -258,6 +297,11 @@ def is_bare_unit(cell: str) -> bool:
     """
     _, remainder = take_units(simplified(cell), STRESS_UNITS | CYCLE_UNITS)
     return bool(re.fullmatch(rf"(in)?({CYCLES})?|yesno|yn|janein", letters(remainder)))
+
+
+def is_bare_kind(heading: str) -> bool:
+    """Return whether a heading, such as "Max" or "Range", does not say that it is a stress."""
+    return bool(re.fullmatch(BARE_KIND, letters(heading)))
 
 
 def legend_meanings(text: str, meaning: str) -> set[str]:
@@ -326,8 +370,8 @@ def _stress_heading(text: str) -> Heading | None:
     if has(NOT_THE_STRESS) or has(CYCLES) or (has(FORCE) and not units):
         return None
     kinds = [role for role, pattern in STRESS_KINDS.items() if has(pattern)]
-    unknown_words = [t for t in tokens if not re.fullmatch(f"{HARMLESS}|{OTHER_UNITS}", t)]
-    if not has(STRESS) and not ((kinds or units) and not unknown_words):
+    is_known = all(re.fullmatch(f"{HARMLESS}|{OTHER_UNITS}", token) for token in tokens)
+    if not has(STRESS) and not ((kinds or units) and is_known):
         return None
     if change := re.search(HALF_OR_DOUBLE, remainder):
         was, becomes = ("range", "amplitude") if change["half"] else ("amplitude", "range")

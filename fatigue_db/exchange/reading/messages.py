@@ -1,14 +1,20 @@
 """Collects the reader's errors, warnings and questions, and describes how a file was read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from evaluation.wording import listed
 from fatigue_db.exchange.errors import Question
 from fatigue_db.exchange.reading.choices import ANSWERS
+from fatigue_db.exchange.reading.error_cells import NOT_CALCULATED
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
 from fatigue_db.exchange.reading.table import Column, Table
 
 LONGEST_VALUE_SHOWN = 60
+NO_RESULT = (
+    "has no stored result. Open the workbook in a spreadsheet program, recalculate it "
+    "(Ctrl+Shift+F9 in LibreOffice) and save it."
+)
 
 
 def shown_cell(cell: Cell) -> str:
@@ -86,6 +92,8 @@ class Findings:
         """Add an error about one cell. `name` is the affected role, or None for the whole row."""
         line, value = self.lines[row], cell_text(column.cells[row])
         shown = shown_cell(value)
+        if value == NOT_CALCULATED:
+            shown, complaint = "this formula", NO_RESULT
         message = f"Line {line}, column {column.heading or column.place + 1}: {shown} {complaint}"
         self.problems.append(Problem(row, line, name, column.heading, value, message))
 
@@ -97,9 +105,18 @@ class Findings:
     def problems_in_order(self) -> list[Problem]:
         return sorted(self.problems, key=lambda problem: (problem.line, problem.message))
 
-    def ask(self, key: str, text: str, answers: dict[str, str] | None = None) -> None:
-        """Add a question. Its possible answers default to `ANSWERS[key]`."""
-        self.raise_question(Question(key, text, ANSWERS[key] if answers is None else answers))
+    def ask(
+        self,
+        key: str,
+        text: str,
+        answers: dict[str, str] | None = None,
+        alternatives: Mapping[str, Mapping[str, str]] | None = None,
+        free: bool = False,
+    ) -> None:
+        """Add a Question. Its possible answers default to `ANSWERS[key]`."""
+        answers = ANSWERS[key] if answers is None else answers
+        others = {other: values for other, values in (alternatives or {}).items() if values}
+        self.raise_question(Question(key, text, answers, free, others))
 
     def raise_question(self, question: Question) -> None:
         """Add a question, unless there is one with the same key. This raises no exception."""
@@ -137,7 +154,7 @@ def reading_notes(
 
     Conversions that the text `said` already mentions are left out.
     """
-    notes = [table.sheet.description]
+    notes = [table.sheet.description, *table.changes]
     if not table.header.headings:
         places = (f"{role} in {column.label}" for role, column in roles.items())
         notes.append(f"no headings: {listed(places)}" if roles else "no headings")
@@ -153,6 +170,6 @@ def reading_notes(
     notes += findings.notes
     if unused:
         notes.append(f"not used: {listed(unused)}")
-    if other_sheets := [repr(sheet.name) for sheet in sheets if sheet is not table.sheet]:
+    if other_sheets := [repr(sheet.name) for sheet in sheets if sheet.name != table.sheet.name]:
         notes.append(f"sheets not read: {listed(other_sheets)}")
     return notes

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 
 from evaluation.wording import listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
+from fatigue_db.exchange.reading.blocks import hidden_row_questions, tables_in
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import Choices
-from fatigue_db.exchange.reading.header import find_header
 from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.sheet import Sheet, cell_text
 from fatigue_db.exchange.reading.sheets import read_sheets
-from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Table, read_table
+from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Table
 from fatigue_db.exchange.reading.workbooks import which_sheet
 
 # The phrases in the messages of `check_rows` that call a row a test.
@@ -18,24 +18,31 @@ PHRASES = ("without a test", "looks like a test", "or a test that", "use the tes
 
 
 def find_table(
-    content: bytes, choices: Choices, is_named: Callable[[Table], bool], empty: str, advice: str
+    content: bytes,
+    choices: Choices,
+    is_named: Callable[[Table], bool],
+    empty: str,
+    advice: str,
+    prepare: Callable[[Sheet], Sheet] | None = None,
 ) -> tuple[Table, list[Question]]:
-    """Return the file's table and, if several sheets have one, a question on which to read.
+    """Return the file's table and a question if several sheets have one or rows are hidden.
 
     Tables for which `is_named` is true are preferred, then those on visible sheets. If there is no
     table, raises UnreadableFileError with the message `empty` (or that a column is missing),
-    followed by `advice`.
+    followed by `advice`. `prepare` may rewrite each sheet first.
     """
     sheets = [sheet for sheet in read_sheets(content, choices) if sheet.rows]
-    tables = [read_table(sheet, header) for sheet in sheets if (header := find_header(sheet))]
-    tables = [table for table in tables if table.rows]
+    sheets = list(map(prepare, sheets)) if prepare else sheets
+    tables = [table for table in tables_in(sheets, choices) if table.rows]
     if not tables:
         raise UnreadableFileError(f"{_single_column_error(sheets) or empty} {advice}")
     tables = [table for table in tables if is_named(table)] or tables
     visible = [table for table in tables if not table.sheet.hidden] or tables
     names = [table.sheet.name for table in visible]
     reason = f"The sheets {listed(map(repr, names))} each hold a table."
-    return visible[0], [which_sheet(reason, names)] if len(names) > 1 else []
+    if len(names) > 1:
+        return visible[0], [which_sheet(reason, names)]
+    return visible[0], hidden_row_questions(visible[0], choices)
 
 
 def _single_column_error(sheets: list[Sheet]) -> str | None:

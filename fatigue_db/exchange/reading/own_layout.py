@@ -52,10 +52,11 @@ def row_mark(number: int, total: int) -> str:
     return f"{number} of {total} rows"
 
 
-def missing_rows(sheet: Sheet) -> str:
+def missing_rows(sheet: Sheet, only_if_cut: bool = False) -> str:
     """Return a sentence on the rows that an exported CSV file has lost, or "" if none is known.
 
-    Rows may be in any order. Added and copied rows do not make up for lost ones.
+    Rows may be in any order. Added and copied rows do not make up for lost ones. A file that has
+    its last row was not cut, so with `only_if_cut` it gives "".
     """
     if not sheet.separator or ROW_COLUMN not in sheet.rows[0]:
         return ""
@@ -65,7 +66,7 @@ def missing_rows(sheet: Sheet) -> str:
         if mark := ROW_MARK.fullmatch(cell_text(row[ROW_COLUMN])):
             numbers[int(mark[2])].add(int(mark[1]))
     for total, present in numbers.items():
-        if len(present) < total:
+        if len(present) < total and not (only_if_cut and total in present):
             first = next(number for number in range(1, total + 1) if number not in present)
             return (
                 f"This export is incomplete: it holds {len(present):,} of its {total:,} rows, and "

@@ -3,36 +3,59 @@
 Finds each column's unit and decimal mark, and asks the user if either is unclear.
 """
 
+import math
 import re
 from dataclasses import dataclass
-from itertools import chain, islice
+from statistics import median
 
 from evaluation.wording import listed
+from fatigue_db.common.plausibility import MIN_USUAL_STRESS
 from fatigue_db.common.text import number_text
-from fatigue_db.exchange.reading.cells import is_unknown, split_runout_mark
-from fatigue_db.exchange.reading.choices import CYCLE_ROLES, QUANTITY_ROLES, STRESS_ROLES, Choices
+from fatigue_db.exchange.reading import surroundings
+from fatigue_db.exchange.reading.cells import is_unknown, split_runout_mark, split_unknown_mark
+from fatigue_db.exchange.reading.choices import (
+    ANSWERS,
+    CYCLE_ROLES,
+    QUANTITY_ROLES,
+    SCALES,
+    STRESS_ROLES,
+    Choices,
+)
 from fatigue_db.exchange.reading.headings import (
     CYCLE_UNITS,
     STRESS_UNITS,
     UNKNOWN_UNIT,
     cycles_unit,
+    is_bare_kind,
     simplified,
+    split_logarithm,
     stress_unit,
     take_units,
+    unknown_words,
 )
 from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS, NumberColumn, rounded
 from fatigue_db.exchange.reading.runout_words import Outcome, read_outcome, speaks_of_runouts
 from fatigue_db.exchange.reading.sheet import Cell, cell_text, letters
-from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Column, Table
+from fatigue_db.exchange.reading.surroundings import (
+    heading_above,
+    names_a_load,
+    text_against_unit,
+    text_on_loads,
+    text_on_unit,
+    unit_column,
+)
+from fatigue_db.exchange.reading.table import Column, Table
 
 # In MPa. No metal withstands this, so "132.500" cannot mean 132,500 MPa.
 IMPOSSIBLE_STRESS = 10_000
-# In a title, COUNT matches a number of cycles ("2 million") and SCALE a unit ("in millions").
-COUNT = re.compile(r"\d[\d.,]* ?(?:[x*·] ?10\S+|mi[ol]\w*|thousand)")
-SCALE = re.compile(
-    r"thousands|millions|tausend|\btsd|(?:kilo|mega).?(?:cyc|zyk)|\bk(?:cyc|lw)"
-    r"|(?:\bin|\bx|[(\[]|^) ?(?:mio\b|million|10\^|1[,.]?000\b(?! ?[a-bd-km-y]))"
+# The largest logarithms to base 10 that are plausible: of 10¹⁰ cycles, and of 4,000 MPa.
+MAX_LOG_CYCLES, MAX_LOG_STRESS = 9.5, 3.6
+BASES = {"log10": 10, "ln": math.e}
+# Words in a heading of cycles that say nothing of their unit.
+ABOUT_CYCLES = (
+    r"for|until|till|end|final|crack|cracking|initiation|rupture|stop|stopped|endured|observed"
+    r"|experimental|exp|actual|achieved|reached|fatigue|ertragene?|erreichte?|gesamt|zur|per|pro"
 )
 
 # Far above any real count, and far below where a conversion would overflow.
@@ -50,6 +73,7 @@ class Quantity:
 
     `cells` are the column's cells without run-out marks or a repeated unit. `marked` contains the
     rows that had a run-out mark, and `mark` is the decimal mark. `unit` is None if it is unclear.
+    `scale` is a key of BASES for logarithms, and `stress_factor` is the user's.
     """
 
     role: str
@@ -60,10 +84,17 @@ class Quantity:
     marked: set[int]
     values: list[float | None]
     mark: str = "point"
+    scale: str | None = None
+    stress_factor: float | None = None
 
     @property
     def factor(self) -> float:
-        return UNITS[self.unit].factor if self.unit else 1
+        return self.stress_factor or (UNITS[self.unit].factor if self.unit else 1)
+
+    def converted(self, number: float) -> float:
+        """Return a number of the column in MPa or single cycles."""
+        plain = BASES[self.scale] ** min(number, 100) if self.scale else number
+        return rounded(plain * self.factor)
 
     def complain_of_cells(self, name: str, findings: Findings, required: bool) -> None:
         """Add an error under the role `name` for each invalid cell, and clear its value.
@@ -113,6 +144,7 @@ def read_quantities(
             [] if choices.decimal else _ambiguous_cells(quantity, column_marks[role], shared_mark)
         )
         _fill_values(quantity, ambiguous_cells, findings)
+        _check_units_beside(quantity, table, findings)
     return quantities
 
 
@@ -130,13 +162,13 @@ def unit_of(
     """
     is_stress = role in STRESS_ROLES
     key, default = ("stress_unit", "MPa") if is_stress else ("cycles_unit", "cycles")
-    read_unit = stress_unit if is_stress else cycles_unit
+    read_unit = _stress_unit if is_stress else _cycles_unit
     related_headings = [
         roles[r].heading for r in (STRESS_ROLES if is_stress else CYCLE_ROLES) if r in roles
     ]
     column = roles[role]
     heading_unit = read_unit(column.heading)
-    if chosen := getattr(choices, key):
+    if chosen := getattr(choices, key) or (is_stress and choices.stress_factor and default):
         # Where some headings lack a unit, the choice is meant for those.
         fills_a_gap = any(
             read_unit(heading) in (None, UNKNOWN_UNIT) for heading in related_headings
@@ -146,39 +178,124 @@ def unit_of(
             if fills_a_gap and heading_unit not in (None, UNKNOWN_UNIT)
             else str(chosen)
         )
+    is_load = is_stress and heading_unit in (None, UNKNOWN_UNIT) and names_a_load(column.heading)
+    if is_load and column.meaning.role is None:
+        ask_for_stress_factor(f"{column.label} holds loads or strains, not stresses.", {}, findings)
+        return None
     if heading_unit == UNKNOWN_UNIT:
-        reason = f"The unit of {column.label} is not known."
+        reason = f"The unit of {column.label} is not {'one of stress' if is_load else 'known'}."
     elif heading_unit:
-        return heading_unit
+        if not (text := text_against_unit(column, table, heading_unit)):
+            return heading_unit
+        reason = f"{column.label} has a unit, but the file also says {text[:60]!r}."
+    elif is_stress and (text := text_on_loads(column, table)):
+        reason = f"{column.label} may hold loads or strains: the file says {text[:60]!r}."
+        ask_for_stress_factor(reason, {"MPa": "they are stresses in MPa"}, findings)
+        return None
     elif text := next(
         (heading for heading in related_headings if read_unit(heading) not in (None, default)),
-        _text_with_other_unit(table, is_stress),
+        text_on_unit(column, table, is_stress),
     ):
         reason = f"{column.label} has no unit, but the file says {text[:60]!r}."
     elif is_stress and _is_far_too_large(numbers):
         reason = f"The numbers in {column.label} are too large for MPa."
     else:
         return default
-    findings.ask(key, f"{reason} Which unit is it?")
+    _ask_for_unit(reason, numbers, is_stress, choices, findings)
     return None
 
 
-def _text_with_other_unit(table: Table, is_stress: bool) -> str | None:
-    """Return a title, note or cell of a unit column that names a non-default unit, or None.
+def ask_for_stress_factor(reason: str, units: dict[str, str], findings: Findings) -> None:
+    """Ask how loads become stresses. `units` are offered in case they are stresses after all."""
+    findings.ask(
+        "stress_factor",
+        f"{reason} How many MPa does 1 in that column give? For kN on an axial specimen, it is "
+        "1000 divided by the area in mm².",
+        {},
+        {"stress_unit": units},
+        free=True,
+    )
 
-    That unit may apply to the numbers.
+
+def ask_about_small_numbers(
+    table: Table, quantities: dict[str, Quantity], choices: Choices, findings: Findings
+) -> None:
+    """Ask for the unit of lives or stresses that are too small for tests, if anything may say why.
+
+    That may be a word that the reader does not know, such as "milliers". Under a plain heading,
+    whole numbers are taken as they are: tests in low-cycle fatigue are that short.
     """
-    unit_columns = (c for c in table.columns if re.search("(unit|einheit)s?$", letters(c.heading)))
-    unit_cells = (cell_text(cell) for column in unit_columns for cell in column.filled)
-    texts = chain(table.notes, islice(unit_cells, SAMPLED_CELLS))
-    for text in texts:
-        simple = simplified(text)
-        # A title gives a modulus in GPa, and "run-outs at 2 × 10⁶" names a count, not a unit.
-        if is_stress and take_units(simple, STRESS_UNITS)[0] - {"MPa", "GPa", "Pa"}:
-            return text
-        if not is_stress and SCALE.search(COUNT.sub(" ", simple)):
-            return text
-    return None
+    for role, quantity in quantities.items():
+        column, values = quantity.column, list(filter(None, quantity.values))
+        if not values or quantity.scale or quantity.factor != 1:
+            continue
+        if role in CYCLE_ROLES and not (choices.cycles_unit or choices.cycles_scale):
+            words = unknown_words(f"{heading_above(column, table)} {column.heading}", ABOUT_CYCLES)
+            has_cause = table.notes or not all(value.is_integer() for value in values)
+            if (words and median(values) < 10_000) or (has_cause and max(values) < 10_000):
+                reason = f"The numbers in {column.label} are small for lives in single cycles."
+                _ask_for_unit(reason, quantity.numbers, False, choices, findings)
+        elif role in ("stress_range", "stress_amplitude", "stress_max"):
+            is_settled = choices.stress_unit or choices.stress_scale or choices.stress_factor
+            is_unnamed = is_bare_kind(column.heading) or not column.heading
+            if is_unnamed and not is_settled and max(map(abs, values)) < MIN_USUAL_STRESS:
+                reason = f"The numbers in {column.label} are too small for MPa."
+                _ask_for_unit(reason, quantity.numbers, True, choices, findings)
+
+
+def _ask_for_unit(
+    reason: str, numbers: NumberColumn, is_stress: bool, choices: Choices, findings: Findings
+) -> None:
+    quantity = "stress" if is_stress else "cycles"
+    alternatives: dict[str, dict[str, str]] = {}
+    if min(map(numbers.largest, numbers.marks)) < 25 and not getattr(choices, f"{quantity}_scale"):
+        alternatives[f"{quantity}_scale"] = {name: SCALES[name] for name in BASES}
+    advice = " For loads or strains, give the stress factor instead." if is_stress else ""
+    answers = ANSWERS[f"{quantity}_unit"]
+    findings.ask(f"{quantity}_unit", f"{reason} Which unit is it?{advice}", answers, alternatives)
+
+
+def _stress_unit(heading: str) -> str | None:
+    return stress_unit(_without_logarithm(heading))
+
+
+def _cycles_unit(heading: str) -> str | None:
+    return cycles_unit(_without_logarithm(heading))
+
+
+def _without_logarithm(heading: str) -> str:
+    scale, argument = split_logarithm(simplified(heading))
+    return argument if scale else heading
+
+
+def _scale_of(
+    role: str, column: Column, numbers: NumberColumn, choices: Choices, findings: Findings
+) -> str | None:
+    """Return the key of BASES if the column holds logarithms, and ask if the base is unclear."""
+    key = "stress_scale" if role in STRESS_ROLES else "cycles_scale"
+    stated = split_logarithm(simplified(column.heading))[0]
+    if chosen := getattr(choices, key):
+        return str(chosen) if chosen in BASES else None
+    largest = min(map(numbers.largest, numbers.marks))
+    # In R and in numpy, log is the natural logarithm.
+    if stated == "log10" and largest > (MAX_LOG_STRESS if role in STRESS_ROLES else MAX_LOG_CYCLES):
+        findings.ask(key, f"{column.label} is large for a logarithm to base 10. What does it hold?")
+    return stated
+
+
+def _check_units_beside(quantity: Quantity, table: Table, findings: Findings) -> None:
+    """Report the rows whose unit, in the next column, is not that of the first row."""
+    if beside := unit_column(quantity.column, table):
+        units = {
+            cell: (take_units(simplified(f"({cell})"), UNITS)[0] or {letters(cell_text(cell))})
+            for cell in beside.filled
+        }
+        first = beside.filled[0]
+        for row, cell in enumerate(beside.cells):
+            is_scaled = quantity.role in CYCLE_ROLES and quantity.factor != 1
+            if units.get(cell, set() if is_scaled else units[first]) != units[first]:
+                complaint = f"is not the unit {cell_text(first)!r} of other rows. Use one unit."
+                findings.complain(None, beside, row, complaint)
 
 
 def _is_far_too_large(numbers: NumberColumn) -> bool:
@@ -200,15 +317,28 @@ def _new_quantity(
     """Return the column as a Quantity with its unit. Its values are filled in later."""
     marked: set[int] = set()
     if role in CYCLE_ROLES:
-        cells, marked = _without_runout_marks(column, table)
+        cells, marked = _without_runout_marks(column, table, choices.runout_marks)
     else:
         cells = _without_megapascals(column, choices)
     numbers = NumberColumn(cells)
     unit = unit_of(role, numbers, table, roles, choices, findings)
     quantity = Quantity(role, column, cells, numbers, unit, marked, [None] * len(cells))
-    if unit and quantity.factor != 1:
+    quantity.scale = _scale_of(role, column, numbers, choices, findings)
+    if quantity.scale:
+        findings.convert(column, SCALES[quantity.scale])
+    if role in STRESS_ROLES and choices.stress_factor and _takes_factor(column, roles):
+        quantity.stress_factor = choices.stress_factor
+        findings.convert(column, f"× {choices.stress_factor:,.7g} MPa")
+    elif unit and quantity.factor != 1:
         findings.convert(column, f"{UNITS[unit].words or unit} × {quantity.factor:,.7g}")
     return quantity
+
+
+def _takes_factor(column: Column, roles: dict[str, Column]) -> bool:
+    """Return whether the stress factor applies: to columns without a unit, or else to all."""
+    stresses = [roles[role] for role in STRESS_ROLES if role in roles]
+    unitless = [c for c in stresses if _stress_unit(c.heading) not in STRESS_UNITS]
+    return column in (unitless or stresses)
 
 
 def _without_megapascals(column: Column, choices: Choices) -> list[Cell]:
@@ -220,10 +350,12 @@ def _without_megapascals(column: Column, choices: Choices) -> list[Cell]:
     return [bare.get(cell, cell) for cell in column.cells] if bare else column.cells
 
 
-def _without_runout_marks(column: Column, table: Table) -> tuple[list[Cell], set[int]]:
+def _without_runout_marks(
+    column: Column, table: Table, marks: set[str]
+) -> tuple[list[Cell], set[int]]:
     """Return the cells without their run-out marks, and the rows that had one.
 
-    A legend can make * a run-out mark, or give brackets another meaning.
+    A legend can make * a run-out mark, or give brackets another meaning. `marks` are the user's.
     """
     notes = (*table.notes, column.heading)
     legends = (text.partition("*")[2] for text in notes if "*" in text)
@@ -233,7 +365,9 @@ def _without_runout_marks(column: Column, table: Table) -> tuple[list[Cell], set
     for cell in column.filled:
         if not isinstance(cell, str) or cell.isdigit() or (brackets_differ and cell[0] in "(["):
             continue
-        if star_is_runout and re.search(r"^\*|\*$", cell):
+        if marks and (number_and_mark := split_unknown_mark(cell))[1].casefold() in marks:
+            changed[cell] = number_and_mark[0], True
+        elif star_is_runout and re.search(r"^\*|\*$", cell):
             changed[cell] = split_runout_mark(cell.strip("* "))[0], True
         elif (split := split_runout_mark(cell)) != (cell, False):
             changed[cell] = split
@@ -246,9 +380,9 @@ def _without_runout_marks(column: Column, table: Table) -> tuple[list[Cell], set
 def _column_decimal_mark(quantity: Quantity) -> str | None:
     """Return the decimal mark that the column's own cells show, or None."""
     numbers = quantity.numbers
-    if quantity.role in STRESS_ROLES and numbers.differing:
-        largest = {mark: numbers.largest(mark) * quantity.factor for mark in numbers.marks}
-        possible = [mark for mark, stress in largest.items() if stress < IMPOSSIBLE_STRESS]
+    if (quantity.role in STRESS_ROLES or quantity.scale) and numbers.differing:
+        limit = 100 if quantity.scale else IMPOSSIBLE_STRESS / quantity.factor
+        possible = [mark for mark in numbers.marks if numbers.largest(mark) < limit]
         if len(possible) == 1:
             return possible[0]
     return numbers.certain_mark
@@ -261,7 +395,7 @@ def _ambiguous_cells(
     numbers = quantity.numbers
     if not (column_mark or shared_mark):
         return numbers.ambiguous
-    if quantity.role in STRESS_ROLES or quantity.factor > 1:
+    if quantity.role in STRESS_ROLES or quantity.factor > 1 or quantity.scale:
         return []
     # The stresses' decimal mark may decide that "42.000" is 42,000 cycles, but never that it is 42.
     return numbers.shrunk_by(quantity.mark)
@@ -269,10 +403,10 @@ def _ambiguous_cells(
 
 def _fill_values(quantity: Quantity, ambiguous_cells: list[str], findings: Findings) -> None:
     """Set the quantity's values, and ask for the decimal mark if any cell is ambiguous."""
-    numbers, column, factor = quantity.numbers, quantity.column, quantity.factor
+    numbers, column = quantity.numbers, quantity.column
     values = numbers.readings[quantity.mark]
-    if factor != 1:
-        values = {cell: value and rounded(value * factor) for cell, value in values.items()}
+    if quantity.factor != 1 or quantity.scale:
+        values = {c: None if n is None else quantity.converted(n) for c, n in values.items()}
     if ambiguous_cells:
         cell = ambiguous_cells[0]
         meanings = listed(map(number_text, numbers.meanings(cell)), "or")
@@ -304,3 +438,7 @@ def _report_lost_thousands(quantity: Quantity, findings: Findings) -> None:
             complaint = "may have lost its thousands: larger counts in this column are text."
             findings.complain(quantity.role, quantity.column, row, complaint)
             quantity.values[row] = None
+
+
+# Earlier releases defined these here.
+COUNT, SCALE = surroundings.COUNT, surroundings.SCALE

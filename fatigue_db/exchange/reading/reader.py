@@ -4,20 +4,28 @@ from typing import Any
 
 from evaluation.wording import counted, listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
-from fatigue_db.exchange.reading.checks import check_rows, doubts
+from fatigue_db.exchange.reading.blocks import hidden_row_questions, tables_in
+from fatigue_db.exchange.reading.checks import check_rows, doubts, last_counts
 from fatigue_db.exchange.reading.choices import Choices
-from fatigue_db.exchange.reading.header import find_header
 from fatigue_db.exchange.reading.labels import continued_names, read_labels
+from fatigue_db.exchange.reading.leftovers import (
+    ask_about_further_lives,
+    check_remarks,
+    count_column,
+    read_counts,
+)
 from fatigue_db.exchange.reading.messages import Findings, mapped_columns, reading_notes
-from fatigue_db.exchange.reading.own_layout import only_tests, series_warnings
-from fatigue_db.exchange.reading.quantities import read_quantities
+from fatigue_db.exchange.reading.own_layout import kind_of, only_tests, series_warnings
+from fatigue_db.exchange.reading.quantities import ask_about_small_numbers, read_quantities
 from fatigue_db.exchange.reading.result import ReadTests
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES, assign_roles
 from fatigue_db.exchange.reading.runouts import check_named_criteria, read_lives, read_runouts
-from fatigue_db.exchange.reading.sheet import Sheet, cell_text
+from fatigue_db.exchange.reading.sections import ask_about_blocks, section_series
+from fatigue_db.exchange.reading.sheet import Sheet, cell_text, require_within_limits
 from fatigue_db.exchange.reading.sheets import read_sheets
+from fatigue_db.exchange.reading.stacking import check_shared_flags, stacked
 from fatigue_db.exchange.reading.stresses import read_stresses
-from fatigue_db.exchange.reading.table import Table, read_table
+from fatigue_db.exchange.reading.table import Column, Table
 from fatigue_db.exchange.reading.workbooks import which_sheet
 
 
@@ -74,32 +82,28 @@ def inspect_tests(content: bytes, choices: Choices | None = None) -> ReadTests:
 def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Table]:
     """Return the tests in the sheets, as `inspect_tests` does, and the table that they are from."""
     sheets = [sheet for sheet in sheets if sheet.rows]
+    is_ours = kind_of(sheets) is not None
     series_messages, sheets = list(series_warnings(sheets)), only_tests(sheets)
-    table, questions = _find_table(sheets)
+    table, questions = _find_table(sheets, choices)
+    if not is_ours:
+        table, layout_questions = stacked(table, choices)
+        questions += layout_questions
     findings = Findings(table.lines, questions=questions)
     roles = assign_roles(table, choices, findings)
-    check_rows(table, roles, findings)
-    quantities = read_quantities(table, roles, choices, findings)
-    stresses, stress_words = read_stresses(table, roles, quantities, choices, findings)
-    columns: dict[str, list[Any]] = {**stresses, **read_lives(quantities, findings)}
-    columns |= read_labels(roles, findings)
-    if "criterion" in columns and "cycles" in quantities:
-        check_named_criteria(quantities, columns["criterion"], findings)
-    if "series" in roles:
-        columns["series"] = continued_names(columns["series"], table, roles, findings)
-    columns["runout"] = read_runouts(table, roles, quantities, columns, choices, findings)
-
+    check_rows(table, roles, findings, reads_sections=True)
+    columns, stress_words = _read_columns(table, roles, choices, findings)
+    _account_for_the_rest(table, roles, columns, choices, findings)
+    counts = _specimen_counts(table, roles, columns, choices, findings)
     for problem in findings.problems:
         if problem.column is None:
             columns["stress_range"][problem.row] = None
-    is_settled = choices.stress_is or not choices.columns.keys().isdisjoint(STRESS_SOURCES)
-    if not table.header.headings and "stress_range" in roles and not is_settled:
-        findings.warnings.append(
-            f"The file has no headings, so {roles['stress_range'].label} is taken to hold stress "
-            "ranges. Check that they are not amplitudes or maximum stresses."
-        )
     mapping = mapped_columns(table, roles, findings)
     notes = reading_notes(table, roles, sheets, findings, stress_words)
+    if counts and not findings.problems:
+        require_within_limits(sum(counts), 0, 0)
+        rows = [row for row, count in enumerate(counts) for _ in range(count)]
+        table = table.with_rows(rows)
+        columns = {role: [values[row] for row in rows] for role, values in columns.items()}
     tests = ReadTests(
         columns,
         table.lines,
@@ -112,20 +116,81 @@ def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Ta
     return tests, table
 
 
-def _find_table(sheets: list[Sheet]) -> tuple[Table, list[Question]]:
-    """Return the table of tests and, if several sheets have one, a question on which to read."""
+def _read_columns(
+    table: Table, roles: dict[str, Column], choices: Choices, findings: Findings
+) -> tuple[dict[str, list[Any]], str]:
+    """Return the `columns` of ReadTests, and words on what the stress ranges come from."""
+    quantities = read_quantities(table, roles, choices, findings)
+    ask_about_small_numbers(table, quantities, choices, findings)
+    stresses, stress_words = read_stresses(table, roles, quantities, choices, findings)
+    columns: dict[str, list[Any]] = {**stresses, **read_lives(quantities, findings)}
+    columns |= read_labels(roles, findings)
+    if "criterion" in columns and "cycles" in quantities:
+        check_named_criteria(quantities, columns["criterion"], findings)
+    if "series" in roles:
+        columns["series"] = continued_names(columns["series"], table, roles, findings)
+    elif "series" not in choices.columns and (names := section_series(table, findings)):
+        columns["series"] = names
+    columns["runout"] = read_runouts(table, roles, quantities, columns, choices, findings)
+    return columns, stress_words
+
+
+def _account_for_the_rest(
+    table: Table,
+    roles: dict[str, Column],
+    columns: dict[str, list[Any]],
+    choices: Choices,
+    findings: Findings,
+) -> None:
+    """Ask or warn about whatever has not been read, and could change the result."""
+    ask_about_further_lives(table, roles, choices, findings)
+    check_remarks(table, roles, findings)
+    check_shared_flags(table, roles, columns["runout"], last_counts(columns), choices, findings)
+    tests = zip(last_counts(columns), columns["runout"], strict=True)
+    lives = [None if is_runout else life for life, is_runout in tests]
+    ratios = columns.get("stress_ratio")
+    ask_about_blocks(table, columns["stress_range"], lives, ratios, choices, findings)
+    stress = roles.get("stress_range")
+    if stress is None or choices.stress_is:
+        return
+    if stress.meaning.role == "stress_amplitude":
+        findings.warnings.append(f"{stress.label} is read as ranges, but names amplitudes.")
+    elif stress.meaning.role is None and choices.columns.keys().isdisjoint(STRESS_SOURCES):
+        cause = "No heading names the stress" if stress.heading else "The file has no headings"
+        findings.warnings.append(
+            f"{cause}, so {stress.label} is taken to hold stress ranges. Check that they are not "
+            "amplitudes or maximum stresses."
+        )
+
+
+def _specimen_counts(
+    table: Table,
+    roles: dict[str, Column],
+    columns: dict[str, list[Any]],
+    choices: Choices,
+    findings: Findings,
+) -> list[int] | None:
+    """Return how many specimens each row stands for, if a column says so. It gets the role."""
+    column = count_column(table, roles, last_counts(columns), columns["runout"], choices, findings)
+    if column is None:
+        return None
+    roles["count"] = column
+    return read_counts(column, findings)
+
+
+def _find_table(sheets: list[Sheet], choices: Choices) -> tuple[Table, list[Question]]:
+    """Return the table of tests and a question if several sheets have one or rows are hidden."""
     if not sheets:
         raise UnreadableFileError("The file is empty.")
-    with_header = [(sheet, header) for sheet in sheets if (header := find_header(sheet))]
-    if not with_header:
+    tables = tables_in(sheets, choices)
+    if not tables:
         first_row = " ".join(cell_text(cell) for cell in sheets[0].rows[0][:20])
         raise UnreadableFileError(
             "No line has the headings of a stress and of cycles, and there is no table of "
             f"numbers. The file begins with {first_row[:80]!r}. Name the columns stress_range (in "
             "MPa), cycles and runout."
         )
-    named = [(sheet, header) for sheet, header in with_header if header.names_tests]
-    tables = [read_table(sheet, header) for sheet, header in named or with_header]
+    tables = [table for table in tables if table.header.names_tests] or tables
     filled = [table for table in tables if table.rows]
     if not filled:
         line = tables[0].sheet.lines[tables[0].header.first]
@@ -133,7 +198,9 @@ def _find_table(sheets: list[Sheet]) -> tuple[Table, list[Question]]:
     visible = [table for table in filled if not table.sheet.hidden] or filled
     names = [table.sheet.name for table in visible]
     reason = f"The sheets {listed(map(repr, names))} may each hold tests."
-    return visible[0], [which_sheet(reason, names)] if len(names) > 1 else []
+    if len(names) > 1:
+        return visible[0], [which_sheet(reason, names)]
+    return visible[0], hidden_row_questions(visible[0], choices)
 
 
 def _counts_text(columns: dict[str, list[Any]]) -> str:

@@ -1,5 +1,6 @@
 """Decides each column's role, from the user's choices, its heading or its contents."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from statistics import median
@@ -7,19 +8,24 @@ from statistics import median
 from evaluation.wording import listed
 from fatigue_db.exchange.reading.cells import split_runout_mark
 from fatigue_db.exchange.reading.choices import (
+    ANSWERS,
     COLUMN_KEY,
     CYCLE_ROLES,
     NO_COLUMN,
+    QUANTITY_ROLES,
     ROLES,
     STRESS_ROLES,
     Choices,
 )
+from fatigue_db.exchange.reading.headings import STRESS_UNITS, simplified
 from fatigue_db.exchange.reading.labels import LOCATIONS, read_failure_location
+from fatigue_db.exchange.reading.leftovers import further_lives
 from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS, read_number
 from fatigue_db.exchange.reading.quantities import IMPOSSIBLE_STRESS
-from fatigue_db.exchange.reading.runout_words import read_runout_flag
+from fatigue_db.exchange.reading.runout_words import read_runout_flag, read_yes_no
 from fatigue_db.exchange.reading.sheet import cell_text, letters
+from fatigue_db.exchange.reading.surroundings import names_a_load
 from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Column, Table
 
 # Each of these can give the range; the first that the file has is used.
@@ -41,6 +47,11 @@ def assign_roles(table: Table, choices: Choices, findings: Findings) -> dict[str
         if table.header.headings
         else roles_by_content(unassigned, roles)
     )
+    if table.header.headings and not candidates.keys() & QUANTITY_ROLES:
+        # A digitiser calls its columns X and Y, which says no more than no heading.
+        axes = [column for column in unassigned if letters(column.heading) in ("x", "y")]
+        candidates |= roles_by_content(axes, roles) if len(axes) == 2 else {}
+    _drop_lesser_stresses(candidates)
     if chosen := [role for role in STRESS_SOURCES if role in roles]:
         # The stress that the user chose must win over any other stress in the file.
         for role in (*STRESS_SOURCES[: STRESS_SOURCES.index(chosen[0])], "stress"):
@@ -112,20 +123,69 @@ def roles_by_content(columns: list[Column], chosen: dict[str, Column]) -> dict[s
     return dict(candidates)
 
 
-def ask_for_column(findings: Findings, role: str, cause: str, columns: Iterable[Column]) -> None:
+def ask_for_column(
+    findings: Findings,
+    role: str,
+    cause: str,
+    columns: Iterable[Column],
+    alternatives: dict[str, dict[str, str]] | None = None,
+) -> None:
     """Ask which of `columns` has the role. `cause` is a sentence that says why this is asked."""
+    columns = list(columns)
     answers = {
         column.reference: f"{column.label}: {', '.join(map(cell_text, column.filled[:3]))[:60]}"
         for column in columns
     }
+    text = f"{cause} Which column holds the {ROLES[role]}?"
+    alternatives = dict(alternatives or {})
     if role not in (*STRESS_SOURCES, "cycles"):
         answers[NO_COLUMN] = "none of them"
-    findings.ask(COLUMN_KEY + role, f"{cause} Which column holds the {ROLES[role]}?", answers)
+    if role == "stress_range" and any(column.meaning.role != role for column in columns):
+        text = f"{cause} Which column holds the stress, and is that a range, amplitude or maximum?"
+        offers = {
+            COLUMN_KEY + kind: {
+                c.reference: f"{ROLES[kind]} in {answers[c.reference]}"
+                for c in columns
+                if _may_hold(kind, c)
+            }
+            for kind in STRESS_SOURCES[:3]
+        }
+        answers = offers.pop(COLUMN_KEY + role) or answers
+        alternatives |= offers
+    if role == "cycles" and columns and further_lives(columns, max(columns, key=_typical_size)):
+        meanings = ANSWERS["cycle_columns"]
+        alternatives["cycle_columns"] = {key: meanings[key] for key in ("replicates", "series")}
+    findings.ask(COLUMN_KEY + role, text, answers, alternatives)
 
 
 def holds_locations(column: Column) -> bool:
     """Return whether the column contains a known failure location."""
     return any(read_failure_location(cell) in LOCATIONS for cell in column.filled[:SAMPLED_CELLS])
+
+
+def _may_hold(role: str, column: Column) -> bool:
+    """Return whether the heading leaves open that the column holds this kind of stress.
+
+    "Amplitude" does: in some languages and trades it means the range.
+    """
+    words = simplified(column.heading)
+    if re.search(r"\brange\b", words):
+        return role == "stress_range" or column.meaning.role == "stress"
+    return not re.search(r"\bm(ax|in)", words) or ("max" in words and role == "stress_max")
+
+
+def _drop_lesser_stresses(candidates: dict[str, list[Column]]) -> None:
+    """Drop logarithms and loads, such as "Max (kN)", if another column gives the stress itself."""
+
+    def is_lesser(column: Column) -> bool:
+        has_unit = column.meaning.unit in STRESS_UNITS
+        return bool(column.meaning.scale) or (not has_unit and names_a_load(column.heading))
+
+    if any(not is_lesser(c) for role in STRESS_SOURCES for c in candidates.get(role, ())):
+        for role in candidates.keys() & STRESS_ROLES:
+            candidates[role] = [column for column in candidates[role] if not is_lesser(column)]
+            if not candidates[role]:
+                del candidates[role]
 
 
 def _is_row_number(column: Column) -> bool:
@@ -172,7 +232,7 @@ def _chosen_roles(table: Table, choices: Choices, findings: Findings) -> dict[st
             ask_for_column(findings, role, reason, matches or table.columns)
         elif matches[0] in roles.values():
             others = [column for column in table.columns if column not in roles.values()]
-            ask_for_column(findings, role, f"{name!r} is chosen for two roles.", others)
+            ask_for_column(findings, role, f"{name!r} is chosen for two roles.", others or matches)
         else:
             roles[role] = matches[0]
     return roles
@@ -213,7 +273,9 @@ def _symbol(column: Column) -> str:
 
 def _contains_cycles(column: Column) -> bool:
     """Return whether the column contains cycles, such as those at which run-outs were stopped."""
-    return column.is_numeric and all(len(cell_text(cell)) > 3 for cell in column.filled)
+    return column.is_numeric and all(
+        len(cell_text(cell)) > 3 and read_yes_no(cell) is None for cell in column.filled
+    )
 
 
 def _ask_for_missing(
@@ -230,7 +292,18 @@ def _ask_for_missing(
     for role, is_present in (("stress_range", has_stress), ("cycles", has_cycles)):
         if not is_present:
             reason = f"No heading names the {ROLES[role]}."
-            ask_for_column(findings, role, reason, unused or numeric or table.columns)
+            columns = unused or numeric or table.columns
+            if role == "stress_range":
+                # Offering the lives as stresses would only hide the likely answers.
+                columns = [
+                    c for c in columns if _typical_size(c, True) < IMPOSSIBLE_STRESS
+                ] or columns
+                if loads := [c.label for c in columns if names_a_load(c.heading)]:
+                    reason = (
+                        f"No heading names a stress. The loads or strains in {listed(loads)} also "
+                        "need a stress factor."
+                    )
+            ask_for_column(findings, role, reason, columns)
 
 
 def _ask_for_criterion(roles: dict[str, Column], choices: Choices, findings: Findings) -> None:

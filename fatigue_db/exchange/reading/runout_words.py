@@ -65,6 +65,18 @@ ANY_STEM = re.compile(
     r"|\bn\.b|[cz]ens|suspen|surviv|uberl|inta|damage|schaden|stop|discon|termin|halt|beend|abort"
     r"|[>→↗⇒➔➝➞⟶↑]"
 )
+LONGEST_NAME = 100
+_SPELLED_OUT = (
+    r"run[ _-]?outs?|durchl\S{0,3}ufer|censored|suspended|suspensions|survivors?|survived|unbroken"
+    r"|(?:no|not|kein|nicht|ohne)[ _-](?:fail\w+|broken|bruch|gebrochen)"
+    r"|failures?|failed|fractures?|fractured|broken|bruch|br[üu]e?che"
+)
+OUTCOME_WORD = re.compile(_SPELLED_OUT, re.IGNORECASE)
+NAME_WITH_OUTCOME = re.compile(
+    rf"(?P<before>.*?)(?<![^\W\d_])[(\[]?(?P<last>{_SPELLED_OUT})[)\]]?"
+    rf"|(?P<first>{_SPELLED_OUT})(?![^\W\d_])(?P<after>.*)",
+    re.IGNORECASE,
+)
 
 
 def _normalised(cell: Cell) -> str:
@@ -74,7 +86,7 @@ def _normalised(cell: Cell) -> str:
 
 
 def read_yes_no(cell: Cell) -> bool | None:
-    """Parse a yes or a no, such as "yes", "ja", "TRUE", "x", 1 or 0.
+    """Parse a yes or a no, such as "yes", "ja", "TRUE", "x", 1, 0 or 0.0.
 
     Parameters
     ----------
@@ -87,7 +99,11 @@ def read_yes_no(cell: Cell) -> bool | None:
         True for yes, False for no, and None for anything else, including an empty cell.
     """
     word = _normalised(cell)
-    return True if word in YES else False if word in NO else None
+    if word in YES or word in NO:
+        return word in YES
+    # As in "1.000e+00". With a decimal mark only, so that "001" and "1,000" are not taken for 1.
+    is_decimal = re.fullmatch(r"[01]\.0*(e[+-]?0+)?|[01],(0{1,2}|0{4,})(e[+-]?0+)?|0,000", word)
+    return word[0] == "1" if is_decimal else None
 
 
 def read_outcome(cell: Cell) -> Outcome | None:
@@ -136,6 +152,23 @@ def is_plain_runout(text: str) -> bool:
         f"{NEGATED_FAILURE.pattern}|{RUNOUT.pattern}|{STOPPED.pattern}", "", _normalised(text)
     )
     return count > 0 and not remainder.strip(" ()[].,:;")
+
+
+def without_outcome(name: str) -> tuple[str, bool | None]:
+    """Split a name such as "A11 (run-out)" or "HFMI failures" into the rest and its run-out flag.
+
+    The flag is None, and the name unchanged, unless it begins or ends with such a word in full.
+    """
+    if (
+        len(name) <= LONGEST_NAME
+        and OUTCOME_WORD.search(name)
+        and (match := NAME_WITH_OUTCOME.fullmatch(name))
+    ):
+        rest = (match["before"] or match["after"] or "").strip(" ,:;_-–")
+        word = match["last"] or match["first"]
+        if not DOUBT.search(_normalised(rest)):
+            return rest, read_outcome(word) is Outcome.RUNOUT
+    return name, None
 
 
 def is_plain_failure(cell: Cell) -> bool:

@@ -4,17 +4,37 @@ A run-out can be shown by a flag column, a mark on the cycles, the criterion N6 
 an error if these contradict each other.
 """
 
+from statistics import median
 from typing import Any
 
 from evaluation.sample import STOPPED
 from evaluation.wording import listed
 from fatigue_db.exchange.reading.cells import is_unknown
-from fatigue_db.exchange.reading.checks import SHORTEST_USUAL_STOP
-from fatigue_db.exchange.reading.choices import CRITERION_ROLES, CYCLE_ROLES, NO_COLUMN, Choices
-from fatigue_db.exchange.reading.headings import legend_meanings, simplified
-from fatigue_db.exchange.reading.messages import Findings
+from fatigue_db.exchange.reading.checks import SHORTEST_USUAL_STOP, last_counts
+from fatigue_db.exchange.reading.choices import (
+    CRITERION_ROLES,
+    CYCLE_ROLES,
+    NO_COLUMN,
+    Choices,
+)
+from fatigue_db.exchange.reading.headings import (
+    legend_meanings,
+    simplified,
+)
+from fatigue_db.exchange.reading.leftovers import unused_columns
+from fatigue_db.exchange.reading.messages import Findings, shown_cell
 from fatigue_db.exchange.reading.quantities import Quantity
 from fatigue_db.exchange.reading.roles import ask_for_column, holds_locations
+from fatigue_db.exchange.reading.runout_marks import Lives, chosen_rows, rows_with, suspect_values
+from fatigue_db.exchange.reading.runout_questions import (
+    UNCLEAR_REMARK,
+    ask_about_flags,
+    ask_about_marks_on_cycles,
+    ask_about_notes,
+    ask_about_values,
+    ask_for_flag_column,
+    ask_for_values,
+)
 from fatigue_db.exchange.reading.runout_words import (
     BLANKS,
     Outcome,
@@ -23,6 +43,7 @@ from fatigue_db.exchange.reading.runout_words import (
     read_runout_flag,
     read_yes_no,
     speaks_of_runouts,
+    without_outcome,
 )
 from fatigue_db.exchange.reading.sheet import Cell, cell_text, letters
 from fatigue_db.exchange.reading.table import Column, Table
@@ -33,6 +54,8 @@ Flags = list[bool | None]
 # Words for "none" in a column of failure locations.
 NO_PLACE = {"none", "no", "nein", "kein", "keine", "keiner"}
 CONTRADICTION = "means a run-out, but the row is marked as a failure."
+# The roles whose text may hold a mark.
+LABEL_ROLES = ("remarks", "failure_location", "specimen", "series")
 
 # Evidence of run-outs: the role to report errors under, the column, and the rows.
 Sign = tuple[str, Column, list[int]]
@@ -60,39 +83,55 @@ def read_runouts(
     cells = flag_column.cells if flag_column else [""] * len(table.lines)
     flags = [stated.get(cell, blank) for cell in cells]
     signs = _signs_in_cycles(roles, found, columns, findings)
-    unused = [column for column in table.columns if column not in roles.values()]
-    if choices.columns.get("runout", "").casefold() != NO_COLUMN:
+    cycles = last_counts(columns)
+    chosen = set(chosen_rows(table, cycles, choices, findings))
+    unused = unused_columns(table, roles)
+    labelled = [roles[role] for role in LABEL_ROLES if role in roles]
+    if "runout" not in choices.columns:
         text_columns = [roles[role] for role in ("remarks", "failure_location") if role in roles]
         # If there is a flag, the only unused columns that count are other flags and remarks.
         other_columns = [
             c for c in unused if not stated or (c.meaning.role in ("runout", "remarks"))
         ]
-        if "runout" in choices.columns:
-            text_columns, other_columns = [], []
+        is_settled = bool(stated or choices.runout_values)
         for column in (*text_columns, *other_columns):
-            signs += _signs_in_text(
-                column, flags, bool(stated), set(_rows_of_signs(signs)), findings
-            )
-        if not stated and not signs and "runout" not in choices.columns:
-            ask_about_unknown_marks([*unused, *text_columns[:1]], found, findings)
+            marked = {*_rows_of_signs(signs), *chosen}
+            signs += _signs_in_text(column, flags, is_settled, marked, findings)
+        signs += _signs_in_labels(roles, cycles, findings)
+    if choices.runout_marks and not (flag_column and rows_with(flag_column, choices.runout_marks)):
+        signs += _signs_of_user([*labelled, *unused], found, Lives(cycles), choices, findings)
 
     for name, column, rows in signs:
         for row in rows:
-            if stated.get(cells[row]) is False:
+            if stated.get(cells[row]) is False and row not in chosen:
                 findings.complain(name, column, row, CONTRADICTION)
                 flags[row] = None
             elif cells[row] not in stated:
                 flags[row] = True
-    if findings.has_asked("runout_flag") or findings.has_asked("column.runout"):
-        return [None] * len(flags)
     if flag_column and "runout" not in choices.columns:
         compare_other_flags(flag_column, unused, flags, findings)
+    for row in chosen:
+        flags[row] = True
+    failures = Lives([n if flag is False else None for n, flag in zip(cycles, flags, strict=True)])
+    if not choices.runout_values:
+        ask_about_marks_on_cycles(findings)
+        if flag_column and stated:
+            ask_about_flags(table, flag_column, stated, cycles, failures, findings)
+        elif "runout" not in choices.columns and not chosen:
+            ask_about_values(table, labelled, unused, failures, bool(signs), findings)
+    if not (choices.runout_lines or choices.runout_from):
+        has_marks = bool(stated or signs or choices.runout_values or "runout" in choices.columns)
+        ask_about_notes(table, failures, flags, has_marks, findings)
+
+    is_unread = findings.has_asked("runout_values") and set(stated.values()) == {None}
+    if is_unread or findings.has_asked("runout_flag") or findings.has_asked("column.runout"):
+        return [None] * len(flags)
     if flag_column:
         for row, cell in enumerate(cells):
-            if stated.get(cell, flags[row] if blank is None else blank) is None:
+            if stated.get(cell, flags[row] if blank is None else blank) is None and not flags[row]:
                 complaint = "does not say whether the test is a failure or a run-out."
                 findings.complain("runout", flag_column, row, complaint)
-    elif not signs:
+    elif not signs and not chosen:
         findings.notes.append("no run-out is marked")
     return flags
 
@@ -149,6 +188,8 @@ def read_flags(
     a yes means.
     """
     yes_means = choices.runout_flag or column.meaning.yes_means
+    if rows := rows_with(column, choices.runout_marks):
+        return _flags_of_user(column, rows, yes_means, findings)
     if not yes_means and column.meaning.role != "runout" and set(column.filled) <= {"x", "X"}:
         yes_means = "runout" if "runout" in choices.columns else None
     legends = (legend_meanings(simplified(note), yes_means or "") for note in table.notes)
@@ -176,6 +217,8 @@ def read_flags(
     }
     if "*" in stated and yes_means == "runout":
         stated["*"] = True
+    if (choices.runout_values or "").casefold() == NO_COLUMN:
+        stated = {c: bool(f) if not cell_text(c).startswith("#") else f for c, f in stated.items()}
     if not stated:
         findings.notes.append(f"{column.label} is empty")
     if yes_no_cells and yes_means == "failure":
@@ -195,10 +238,8 @@ def ask_about_unknown_marks(
     columns: list[Column], found: dict[str, Quantity], findings: Findings
 ) -> None:
     """Ask which column is the run-out flag, if any of `columns` looks like one."""
-    lives = found["cycles"].values if "cycles" in found else []
-    if suspects := [column for column in columns if _may_mark_runouts(column, lives)]:
-        reason = f"Run-outs may be marked in {listed((c.label for c in suspects), 'or')}."
-        ask_for_column(findings, "runout", reason, suspects)
+    lives = Lives(found["cycles"].values if "cycles" in found else [None] * len(findings.lines))
+    ask_for_flag_column({c: suspect_values(c, lives, False) for c in columns}, findings)
 
 
 def check_named_criteria(
@@ -216,29 +257,72 @@ def check_named_criteria(
                 findings.complain("cycles", plain.column, row, complaint)
 
 
-def _may_mark_runouts(column: Column, lives: list[float | None]) -> bool:
-    """Return whether the column looks like a run-out flag.
+def _flags_of_user(
+    column: Column, rows: list[int], yes_means: str | None, findings: Findings
+) -> tuple[dict[Cell, bool | None], bool | None]:
+    """Return what `read_flags` does, if the user has said that the cells in `rows` are run-outs.
 
-    It does if it has two values, and either they are a yes and a no, or only the longest lives have
-    one of them.
+    Any other cell is a failure, unless it plainly is a run-out or an error.
     """
-    if not column.filled or (len(set(column.cells)) != 2 and len(column.filled) != 2):
-        return False
-    if all(read_yes_no(cell) is not None or cell == "*" for cell in column.filled):
-        return True
-    is_running_number = column.is_numeric and len(column.filled) == len(column.cells)
-    if not any(lives) or is_running_number or column.meaning.role not in (None, "remarks"):
-        return False
-    cell_of_longest = column.cells[lives.index(max(filter(None, lives)))]
-    # A blank can mark a run-out only if the other tests are marked as failures.
-    if cell_of_longest in BLANKS and read_outcome(column.filled[0]) is not Outcome.FAILURE:
-        return False
-    if read_outcome(cell_of_longest) is Outcome.FAILURE:
-        return False
-    lives_with_that_cell = (
-        life for life, cell in zip(lives, column.cells, strict=True) if cell == cell_of_longest
-    )
-    return all(life is None or life >= SHORTEST_USUAL_STOP for life in lives_with_that_cell)
+    cells = {column.cells[row] for row in rows}
+    if any(read_yes_no(cell) is not None for cell in cells):
+        yes_means = None
+    stated: dict[Cell, bool | None] = {
+        cell: cell in cells
+        or bool(read_runout_flag(cell, None if cell in ("f", "F") else yes_means))
+        for cell in column.filled
+    }
+    stated |= {c: None for c in stated if c not in cells and cell_text(c).startswith("#")}
+    findings.convert(column, f"run-outs marked as {shown_cell(column.cells[rows[0]])}")
+    return stated, not BLANKS.isdisjoint(cells)
+
+
+def _signs_of_user(
+    columns: list[Column],
+    found: dict[str, Quantity],
+    lives: Lives,
+    choices: Choices,
+    findings: Findings,
+) -> list[Sign]:
+    """Return the rows that have one of the user's values for a run-out."""
+    marks = choices.runout_marks
+    rows = {column: its_rows for column in columns if (its_rows := rows_with(column, marks))}
+    suspects = [c for c in rows if marks & {v.casefold() for v in suspect_values(c, lives, False)}]
+    if len(rows) > 1 and not suspects:
+        reason = f"{choices.runout_values!r} stands in several columns."
+        ask_for_column(findings, "runout", reason, rows)
+        return []
+    if not rows and not any(quantity.marked for quantity in found.values()):
+        values = [value for column in columns for value in suspect_values(column, lives, False)]
+        ask_for_values(findings, f"No test has {choices.runout_values!r}.", values)
+    for column in suspects or rows:
+        findings.convert(column, f"run-outs marked as {choices.runout_values!r}")
+    return [("runout", column, rows[column]) for column in suspects or rows]
+
+
+def _signs_in_labels(
+    roles: dict[str, Column], cycles: list[float | None], findings: Findings
+) -> list[Sign]:
+    """Return the rows whose specimen or series is called a run-out, as in "A11 (run-out)"."""
+    signs = []
+    for column in (roles[role] for role in ("specimen", "series") if role in roles):
+        texts = (cell for cell in column.filled if isinstance(cell, str) and len(cell) > 5)
+        names = {text for text in texts if without_outcome(text)[1]}
+        rows = [row for row, cell in enumerate(column.cells) if cell in names] if names else []
+        # A series may also be named after the run-out of its weld.
+        lives = [life for row in rows if (life := cycles[row])]
+        if lives and (
+            min(lives) >= SHORTEST_USUAL_STOP or min(lives) > median(filter(None, cycles))
+        ):
+            findings.convert(column, f"run-outs marked as in {column.cells[rows[0]]!r}")
+            signs.append(("runout", column, rows))
+        elif lives:
+            values = list(dict.fromkeys(cell_text(column.cells[row]) for row in rows))
+            findings.warnings.append(
+                f"{listed(map(repr, values))} in {column.label} is not read as a run-out, as the "
+                "life is short. If it is one, mark it in a column runout."
+            )
+    return signs
 
 
 def _rows_of_signs(signs: list[Sign]) -> list[int]:
@@ -304,8 +388,7 @@ def _signs_in_text(
         if outcome is Outcome.RUNOUT:
             rows.append(row)
         elif outcome is Outcome.UNCLEAR and not has_flag and row not in marked:
-            complaint = "may or may not mean a run-out. Add a column runout with yes or no."
-            findings.complain("runout", column, row, complaint)
+            findings.complain("runout", column, row, UNCLEAR_REMARK)
             flags[row] = None
         elif cell in failures and (flags[row] or row in marked):
             findings.complain("runout", column, row, "means a failure, but the row is a run-out.")

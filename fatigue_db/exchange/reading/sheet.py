@@ -42,6 +42,10 @@ class Sheet:
     untidied : dict of (int, int) to str
         The original text of the cells that were trimmed or normalised, by line and column
         index from 0. It is only filled for workbooks and our own exports.
+    hidden_lines : set of int
+        The lines that a workbook hides, by hand or by a filter.
+    comments : dict of int to str
+        The text of the comments on a workbook's cells, by line.
     """
 
     name: str
@@ -51,6 +55,8 @@ class Sheet:
     separator: str | None = None
     hidden: bool = False
     untidied: dict[tuple[int, int], str] = field(default_factory=dict)
+    hidden_lines: set[int] = field(default_factory=set)
+    comments: dict[int, str] = field(default_factory=dict)
 
 
 def cell_text(cell: Cell) -> str:
@@ -67,6 +73,19 @@ def cell_text(cell: Cell) -> str:
         Text unchanged, or a number with at most 15 significant digits: 7.0 gives "7".
     """
     return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def column_index(name: str) -> int:
+    """Return the index from 0 of a column's name in a spreadsheet, such as "AB"."""
+    number = 0
+    for letter in name.upper():
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+def column_name(index: int) -> str:
+    """Return a spreadsheet's name for the column with this index from 0."""
+    return (column_name(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 def plain_text(text: str) -> str:

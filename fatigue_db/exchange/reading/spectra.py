@@ -1,12 +1,20 @@
 """Reads a load spectrum, with the same rules for stresses and cycles as a file of tests."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from evaluation.design import Spectrum
 from evaluation.wording import counted
 from fatigue_db.common.text import number_text
 from fatigue_db.exchange.errors import Question, UnreadableFileError
+from fatigue_db.exchange.reading import block_counts
+from fatigue_db.exchange.reading.block_counts import (
+    CUMULATIVE,
+    ENDURANCE,
+    ask_about_counts,
+    halves_column,
+    with_count_column,
+    with_further_counts,
+)
 from fatigue_db.exchange.reading.checks import check_rows
 from fatigue_db.exchange.reading.choices import CYCLE_ROLES, STRESS_ROLES, Choices
 from fatigue_db.exchange.reading.messages import (
@@ -19,22 +27,24 @@ from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS, read_number
 from fatigue_db.exchange.reading.other_tables import find_table, problems_of, reworded
 from fatigue_db.exchange.reading.quantities import Quantity, read_quantities
 from fatigue_db.exchange.reading.roles import assign_roles
+from fatigue_db.exchange.reading.sections import ask_about_blocks
 from fatigue_db.exchange.reading.sheet import letters
+from fatigue_db.exchange.reading.stacking import with_counts_stacked
+from fatigue_db.exchange.reading.stress_classes import (
+    UPPER_LIMITS,
+    holds_classes,
+    with_upper_column,
+    with_upper_limits,
+)
 from fatigue_db.exchange.reading.stresses import Values, read_stresses
 from fatigue_db.exchange.reading.table import Column, Table
 
-SPECTRUM_ROLES = (*STRESS_ROLES, "stress_ratio", "cycles")
+SPECTRUM_ROLES = (*STRESS_ROLES, "stress_ratio", "cycles", "count")
 EMPTY = "The spectrum is empty: there is no block with a stress range and cycles above 0."
 ADVICE = "Give a table with the columns stress_range (in MPa) and cycles."
-# Both are matched against a heading's letters.
-COUNT = re.compile(
-    r"(numberof|noof|applied|cycle)?(counts?|occurrences?|repetitions?|repeats)(n|ni)?"
-    r"|(applied)?(cycles|n)(per|pro)[a-z]+|(stufen|klassen)?hae?ufigkeit(h|hi|n|ni)?"
-    r"|anzahl(n|ni)?|ni|number|frequency"
-)
-CUMULATIVE = re.compile(r"cumul|^cum|kumul|exceed|summenh|ue?berschreit|^sum(of|me)?(n|cyc)")
 RUNNING_SUM = "running sums, taken apart"
-ENDURANCE = re.compile(r"tofailure|endurance|life|allow|permi|bruch|ertragbar|zulae?ssig|^nf$|^nr$")
+# Earlier releases defined this here.
+COUNT = block_counts.COUNT
 
 
 @dataclass(frozen=True)
@@ -77,14 +87,19 @@ def inspect_spectrum(content: bytes, choices: Choices | None = None) -> ReadSpec
 
     Raises UnreadableFileError only if the file has no table of blocks to show.
     """
-    choices = choices or Choices()
-    full_table, questions = find_table(content, choices, _names_a_stress, EMPTY, ADVICE)
-    choices = _with_count_column(full_table, choices)
+    own_choices = choices or Choices()
+    full_table, questions = find_table(
+        content, own_choices, _names_a_stress, EMPTY, ADVICE, with_upper_limits
+    )
+    if own_choices.cycle_columns == "replicates":
+        full_table = with_counts_stacked(full_table, own_choices)
     findings = Findings(full_table.lines, questions=questions)
+    choices = with_count_column(full_table, own_choices)
+    choices = with_upper_column(full_table, choices, findings)
     roles = assign_roles(full_table, choices, findings)
     if "cycles" not in roles and not findings.questions:
         raise UnreadableFileError("This is a table of tests: its cycles belong to criteria.")
-    check_rows(full_table, roles, findings)
+    check_rows(full_table, roles, findings, reads_sections=True)
     if full_table.header.headings and "runout" in roles:
         findings.warnings.append(
             f"{roles['runout'].label} suggests that this is a table of tests, not a spectrum."
@@ -96,7 +111,13 @@ def inspect_spectrum(content: bytes, choices: Choices | None = None) -> ReadSpec
     quantities = read_quantities(table, roles, choices, findings)
     stresses, stress_words = read_stresses(table, roles, quantities, choices, findings)
     ranges = stresses["stress_range"]
-    counts = _block_cycles(quantities["cycles"], ranges, findings) if "cycles" in quantities else []
+    counts: Values = []
+    if quantity := quantities.get("cycles"):
+        counts = _block_cycles(quantity, ranges, table, roles, findings)
+        counts = with_further_counts(counts, quantity, table, roles, findings)
+        ask_about_counts(table, roles, ranges, own_choices, findings)
+    _note_classes(roles, findings)
+    ask_about_blocks(table, ranges, None, stresses.get("stress_ratio"), choices, findings)
     if not table.header.headings and "stress_range" in roles and not choices.stress_is:
         findings.warnings.append(
             f"There are no headings, so {roles['stress_range'].label} is taken to hold stress "
@@ -125,42 +146,13 @@ def _names_a_stress(table: Table) -> bool:
     return any(column.meaning.role in STRESS_ROLES for column in table.columns)
 
 
-def _with_count_column(table: Table, choices: Choices) -> Choices:
-    """Return the choices with the column of applied cycles added, if exactly one fits.
-
-    A spectrum has more headings for its counts than a file of tests has, and may also list
-    cumulative counts and lives.
-    """
-    if "cycles" in choices.columns:
-        return choices
-    named = [
-        (column, name)
-        for column in table.columns
-        if (name := letters(column.heading)) and column.reference not in choices.columns.values()
-    ]
-    cumulative = [column for column, name in named if CUMULATIVE.search(name)]
-    counts = [
-        column
-        for column, name in named
-        if column not in cumulative
-        and not ENDURANCE.search(name)
-        and (column.meaning.role == "cycles" or COUNT.fullmatch(_heading_without_unit(column)))
-    ]
-    # "Number" may only number the blocks, and "frequency" may be that of the test rig.
-    unambiguous = [c for c in counts if _heading_without_unit(c) not in ("number", "frequency")]
-    best = (
-        unambiguous
-        or [c for c in counts if c.place and "hz" not in c.heading.lower()]
-        or cumulative
-    )
-    if len(best) != 1:
-        return choices
-    return replace(choices, columns={**choices.columns, "cycles": best[0].reference})
-
-
-def _heading_without_unit(column: Column) -> str:
-    """Return the letters of the column's heading, up to the first bracket."""
-    return letters(re.split(r"[(\[]", column.heading)[0])
+def _note_classes(roles: dict[str, Column], findings: Findings) -> None:
+    """Say that classes of stress are read at their upper limits. Classes of cycles are errors."""
+    for role, column in roles.items():
+        if role in STRESS_ROLES and holds_classes(column):
+            findings.convert(column, UPPER_LIMITS)
+        elif holds_classes(column):
+            findings.complain(role, column, 0, "stands for a range of values. Give one number.")
 
 
 def _without_empty_blocks(
@@ -170,7 +162,8 @@ def _without_empty_blocks(
 
     A cycle count also lists its empty classes, whereas in a test a zero would be an error.
     """
-    checked_roles = (*CYCLE_ROLES, "stress_range", "stress_amplitude")
+    cycle_roles = () if halves_column(table, roles) else CYCLE_ROLES
+    checked_roles = (*cycle_roles, "stress_range", "stress_amplitude")
     empty_rows = {
         row
         for role, column in roles.items()
@@ -184,19 +177,20 @@ def _without_empty_blocks(
     if not kept_rows:
         raise UnreadableFileError(f"{EMPTY} {ADVICE}")
     findings.notes.append(f"{counted(len(empty_rows), 'empty block')} passed over")
-    columns = {c: replace(c, cells=[c.cells[row] for row in kept_rows]) for c in table.columns}
-    shorter = replace(
-        table,
-        columns=list(columns.values()),
-        rows=[table.rows[row] for row in kept_rows],
-        lines=[table.lines[row] for row in kept_rows],
-    )
+    shorter = table.with_rows(kept_rows)
+    columns = dict(zip(table.columns, shorter.columns, strict=True))
     return shorter, {role: columns[column] for role, column in roles.items()}
 
 
-def _block_cycles(quantity: Quantity, ranges: Values, findings: Findings) -> Values:
+def _block_cycles(
+    quantity: Quantity, ranges: Values, table: Table, roles: dict[str, Column], findings: Findings
+) -> Values:
     """Return the cycles of each block, taking differences if the column is cumulative."""
-    quantity.complain_of_cells("cycles", findings, required=True)
+    # Beside its half cycles, a block may have no full one.
+    has_halves = halves_column(table, roles) is not None
+    if has_halves:
+        quantity.values = [value or None for value in quantity.values]
+    quantity.complain_of_cells("cycles", findings, required=not has_halves)
     for row in sorted(quantity.marked):
         findings.complain("cycles", quantity.column, row, "is not a plain count of cycles.")
     counts, name = list(quantity.values), letters(quantity.column.heading)

@@ -1,31 +1,27 @@
 """Derives each test's stress range and stress ratio R from the stresses that the file gives."""
 
 import math
-import re
 from collections.abc import Callable
 
 from evaluation.wording import listed
 from fatigue_db.common.text import number_text
-from fatigue_db.exchange.errors import Question
+from fatigue_db.exchange.reading import sections
 from fatigue_db.exchange.reading.cells import is_unknown, read_stress_ratio
-from fatigue_db.exchange.reading.choices import ANSWERS, Choices
+from fatigue_db.exchange.reading.choices import ANSWERS, COLUMN_KEY, Choices
+from fatigue_db.exchange.reading.headings import read_heading
+from fatigue_db.exchange.reading.leftovers import unused_columns
 from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.numbers import rounded
 from fatigue_db.exchange.reading.quantities import Quantity
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES
+from fatigue_db.exchange.reading.sections import section_ratios, stated_ratio
+from fatigue_db.exchange.reading.sheet import cell_text
+from fatigue_db.exchange.reading.surroundings import OTHER_KIND, heading_above
 from fatigue_db.exchange.reading.table import Column, Table
 
 Values = list[float | None]
 
-# Matches "R = 0.1", but not a radius in mm or the first of several ratios.
-RATIO_IN_TITLE = re.compile(
-    r"\bR ?= ?([−–+-]?\d+(?:[.,]\d+)?)"
-    r"(?![.,]?\d| ?mm|\s*(?:[,;/&…–-]|and|und|or|to|bis)?\s*[−-]?\d)"
-)
-
 USUAL_RATIOS = {"-1": "−1, fully reversed", "0": "0, from zero", "0.1": "0.1", "0.5": "0.5"}
-# Words in a title that suggest amplitudes or maximum stresses.
-OTHER_KIND = re.compile(r"(?<!constant )(?<!constant-)amplitude|\bmax|oberspannung|[σs]_?(a|max)\b")
 # Published stresses are rounded, so two that should agree may differ by this much.
 TOLERANCE, TOLERANCE_IN_MPA = 0.02, 1.5
 
@@ -54,11 +50,16 @@ def read_stresses(
                 needed = source == "stress_max" and role == "stress_min"
                 name = "stress_range" if needed else "stress_ratio"
                 found[role].complain_of_cells(name, findings, required=needed)
-        if source == "stress" or _title_contradicts_ranges(table, choices):
-            findings.ask(
-                "stress_is",
-                f"Does {quantity.column.label} hold stress ranges, amplitudes or maximum stresses?",
-            )
+        text = _text_against_kind(source, quantity.column, table, choices)
+        if source == "stress" or text:
+            cause = f"The file says {text[:60]!r}. " if text else ""
+            kinds = "stress ranges, amplitudes or maximum stresses"
+            findings.ask("stress_is", f"{cause}Does {quantity.column.label} hold {kinds}?")
+        elif source == "stress_max" and not (
+            ratios or found.keys() & {"stress_min", "stress_mean"}
+        ):
+            _ask_for_ratio(quantity.column, table, roles, findings)
+            description = f"maximum stresses in {quantity.unit or 'MPa'}"
         else:
             ranges, description = _stress_ranges(source, found, ratios, choices, findings)
             description = description.replace("{unit}", quantity.unit or "MPa")
@@ -82,7 +83,7 @@ def given_ratios(
     choices: Choices,
     findings: Findings,
 ) -> Values | None:
-    """Return each test's R from its column, the user's choice or the title, or else None.
+    """Return each test's R from its column, the user's choice or the file's text, or else None.
 
     Without a column for R, it returns None if there is a mean or minimum stress to derive R from.
     """
@@ -96,15 +97,23 @@ def given_ratios(
         return [known.get(cell, ratio) for cell in column.cells]
     if "stress_mean" in found or "stress_min" in found:
         return None
-    if ratio is None and "stress_ratio" not in choices.columns:
-        text = "\n".join([*table.titles, *table.header.headings])
-        stated = [read_stress_ratio(number) for number in RATIO_IN_TITLE.findall(text)]
-        if len(set(stated)) == 1 and len(stated) == len(re.findall(r"\bR ?=", text)):
-            ratio = stated[0]
-        if ratio is None or ratio > 1:
-            return None
-        findings.notes.append(f"R = {number_text(ratio)} from the title")
-    return None if ratio is None else [ratio] * len(table.lines)
+    if "stress_ratio" in choices.columns:
+        return None if ratio is None else [ratio] * len(table.lines)
+    if ratio is None:
+        ratio = stated_ratio("\n".join([*table.titles, *table.header.headings]))
+        findings.notes += [] if ratio is None else [f"R = {number_text(ratio)} from the title"]
+    ratios = section_ratios(table, ratio)
+    if ratios and choices.stress_ratio is not None and len(set(ratios)) == 1:
+        ratios = None
+    findings.notes += ["R from the text between the rows"] if ratios else []
+    for column in table.columns:
+        if column.meaning.role in (None, "series", "remarks") and not column.is_numeric:
+            stated = {c: r for c in column.filled if (r := stated_ratio(cell_text(c))) is not None}
+            if stated:
+                findings.notes.append(f"R from {column.label}")
+                others = ratios or [ratio] * len(table.lines)
+                ratios = [stated.get(c, r) for c, r in zip(column.cells, others, strict=True)]
+    return ratios or (None if ratio is None else [ratio] * len(table.lines))
 
 
 def with_derived_ratios(
@@ -147,12 +156,41 @@ def _ratio(low: float, high: float) -> float:
     return low / high if high else math.inf
 
 
-def _title_contradicts_ranges(table: Table, choices: Choices) -> bool:
-    """Return whether ranges were only assumed, and a title mentions amplitudes or maxima."""
-    is_assumed = not (
-        table.header.headings or choices.stress_is or choices.columns.keys() & STRESS_SOURCES
+def _text_against_kind(source: str, column: Column, table: Table, choices: Choices) -> str | None:
+    """Return a title or heading which suggests that the ranges are amplitudes or maxima, or None.
+
+    A title counts only if the ranges were assumed. Text above or below the heading always does.
+    """
+    if source != "stress_range" or choices.stress_is or choices.columns.keys() & STRESS_SOURCES:
+        return None
+    texts = table.notes if column.meaning.role is None else table.subtitles
+    above = heading_above(column, table)
+    texts = [*texts, above] if read_heading(above).role == "stress_amplitude" else texts
+    return next((text for text in texts if OTHER_KIND.search(text.lower())), None)
+
+
+def _ask_for_ratio(
+    column: Column, table: Table, roles: dict[str, Column], findings: Findings
+) -> None:
+    """Ask for the R that turns maximum stresses into ranges, or for a column that does."""
+    unused = [c for c in unused_columns(table, roles) if c.is_numeric and c.sampled]
+    ratios = [c for c in unused if all(abs(n) < 20 and n != 1 for n in c.sampled.values())]
+    minima = [
+        c
+        for c in unused
+        if c not in ratios or "min" in c.heading.lower()
+        if all(n < column.sampled.get(row, math.inf) for row, n in c.sampled.items())
+    ]
+    findings.ask(
+        "stress_ratio",
+        f"{column.label} holds maximum stresses. Which stress ratio R gives their ranges?",
+        USUAL_RATIOS,
+        {
+            f"{COLUMN_KEY}stress_ratio": {c.reference: f"{c.label} holds R" for c in ratios},
+            f"{COLUMN_KEY}stress_min": {c.reference: f"{c.label} holds the minima" for c in minima},
+        },
+        free=True,
     )
-    return is_assumed and any(OTHER_KIND.search(title.lower()) for title in table.titles)
 
 
 def _stress_ranges(
@@ -189,18 +227,12 @@ def _stress_ranges(
             {"peak": ANSWERS["stress_is"]["peak"]},
         )
         return [None] * len(values), "maximum stresses in {unit}"
-    elif ratios:
-        ranges = combined(values, ratios, lambda high, ratio: high * (1 - ratio))
+    else:
+        ranges = combined(values, ratios or [], lambda high, ratio: high * (1 - ratio))
         description, error = (
             "maximum stress times (1 − R)",
             "gives no stress range with this row's R.",
         )
-    else:
-        question = (
-            f"{column.label} holds maximum stresses. Which stress ratio R gives their ranges?"
-        )
-        findings.raise_question(Question("stress_ratio", question, USUAL_RATIOS, free=True))
-        return [None] * len(values), "maximum stresses in {unit}"
     findings.convert(column, description)
     reported = {problem.row for problem in findings.problems}
     for row, value in enumerate(ranges):
@@ -249,3 +281,7 @@ def _warn_of_mismatches(
                 f"The stress range from {quantities[source].column.label} is used, but differs "
                 f"from {description} in line {listed(lines)}."
             )
+
+
+# Earlier releases defined this here.
+RATIO_IN_TITLE = sections.RATIO_IN_TITLE

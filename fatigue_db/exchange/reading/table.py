@@ -1,14 +1,18 @@
 """Splits a sheet's table into columns, and sets aside the rows that contain no test."""
 
 import re
+from bisect import bisect_right
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice, pairwise
 
-from fatigue_db.exchange.reading.cells import looks_numeric
+from fatigue_db.exchange.reading.cells import looks_numeric, split_runout_mark
 from fatigue_db.exchange.reading.choices import NO_COLUMN, QUANTITY_ROLES
 from fatigue_db.exchange.reading.header import COMMENT, Header, is_comment, is_rule
 from fatigue_db.exchange.reading.headings import Heading, read_heading
+from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS, read_number
 from fatigue_db.exchange.reading.runout_words import BLANKS
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text, letters, require_within_limits
 
@@ -19,6 +23,8 @@ SUMMARY = re.compile(
 )
 SAMPLED_CELLS = 200
 MAX_NOTES_READ = 500
+# Starts the reference of a column that joins several of the sheet's columns.
+STACKED = "all "
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +48,7 @@ class Column:
     @property
     def label(self) -> str:
         """The column's name in messages."""
-        if self.reference == self.heading:
+        if self.reference in (self.heading, STACKED + self.heading):
             return repr(self.heading)
         return f"column {self.place + 1}" + (f" ({self.heading!r})" if self.heading else "")
 
@@ -57,6 +63,33 @@ class Column:
         sample = self.filled[:SAMPLED_CELLS]
         return bool(sample) and 2 * sum(map(looks_numeric, sample)) >= len(sample)
 
+    @cached_property
+    def sampled(self) -> dict[int, float]:
+        """The column's first numbers by row, to judge what it holds.
+
+        They ignore run-out marks, and take "42.000" for 42,000.
+        """
+        rows = (row for row, cell in enumerate(self.cells) if cell not in BLANKS)
+        numbers = {row: self.number_in(row) for row in islice(rows, SAMPLED_CELLS)}
+        return {row: number for row, number in numbers.items() if number is not None}
+
+    def number_in(self, row: int) -> float | None:
+        """Return the number in a row, read as for `sampled`, or None."""
+        cell = split_runout_mark(self.cells[row])[0]
+        readings = [n for mark in DECIMAL_MARKS if (n := read_number(cell, mark)) is not None]
+        number = max(readings, key=abs, default=None)
+        # Quotients of numbers beyond these would overflow.
+        return number if not number or 1e-30 < abs(number) < 1e30 else None
+
+
+@dataclass(frozen=True)
+class Section:
+    """The `rows` below some text that begins in `line`, down to the next text."""
+
+    line: int
+    text: str
+    rows: range
+
 
 @dataclass
 class Table:
@@ -64,7 +97,8 @@ class Table:
 
     `lines` has each row's line number, and `titles` the text above the headings. `skipped` contains
     the comments, horizontal lines and repeated headings among the tests, and `asides` the other
-    rows without a test. Both are keyed by line number.
+    rows without a test. Both are keyed by line number. `changes` says in words how the sheet was
+    cut or rearranged, and `elsewhere` has the text of sheets that hold no table.
     """
 
     sheet: Sheet
@@ -75,16 +109,56 @@ class Table:
     lines: list[int] = field(default_factory=list)
     skipped: dict[int, str] = field(default_factory=dict)
     asides: dict[int, str] = field(default_factory=dict)
+    changes: list[str] = field(default_factory=list)
+    elsewhere: list[str] = field(default_factory=list)
 
     @property
     def notes(self) -> list[str]:
         """The text around the tests, which may contain a legend or a unit."""
         return [*self.titles, *self.asides.values(), *self.skipped.values()][:MAX_NOTES_READ]
 
+    @cached_property
+    def subtitles(self) -> list[str]:
+        """The text between the headings and the first row."""
+        first = self.lines[0] if self.lines else 0
+        texts = (t for line, t in (self.skipped | self.asides).items() if line < first)
+        return list(islice(texts, MAX_NOTES_READ))
+
+    @cached_property
+    def sections(self) -> list[Section]:
+        """The table's sections. The first has the text below the headings, or else the title."""
+        headings = {line_text(row) for row in self.sheet.rows[self.header.first : self.header.end]}
+        texts: dict[int, list[tuple[int, str]]] = {0: []}
+        for line, text in sorted((self.skipped | self.asides).items()):
+            is_words = re.search(r"[^\W\d_eE]", text) and not text.startswith(("```", "<"))
+            if (
+                is_words
+                and text not in headings
+                and (row := bisect_right(self.lines, line)) < len(self.lines)
+            ):
+                texts.setdefault(row, []).append((line, text.lstrip("#/% ")))
+        texts[0] = texts[0] or [(0, title.lstrip("#/% ")) for title in self.titles]
+        return [
+            Section(
+                texts[a][0][0] if a else 1, "; ".join(text for _, text in texts[a]), range(a, b)
+            )
+            for a, b in pairwise([*texts, len(self.lines)])
+        ]
+
+    def with_rows(self, rows: Sequence[int]) -> "Table":
+        """Return a table of the rows with these indexes, which may repeat."""
+        require_within_limits(len(rows), 0, len(rows) * len(self.columns))
+        return replace(
+            self,
+            columns=[replace(c, cells=[c.cells[row] for row in rows]) for c in self.columns],
+            rows=[self.rows[row] for row in rows],
+            lines=[self.lines[row] for row in rows],
+        )
+
 
 def read_table(sheet: Sheet, header: Header) -> Table:
     """Return the table below the header, sorting its rows into tests and other text."""
-    table = Table(sheet, header, [_line_text(row) for row in sheet.rows[: header.first]])
+    table = Table(sheet, header, [line_text(row) for row in sheet.rows[: header.first]])
     body = sheet.rows[header.end :]
     places = _number_column_indexes(header, body)
     heading_rows = [_without_trailing_blanks(row) for row in sheet.rows[header.first : header.end]]
@@ -93,7 +167,7 @@ def read_table(sheet: Sheet, header: Header) -> Table:
         numbers = [row[place] for place in places if place < len(row)]
         first = row[0]
         if count >= len(body) - summaries:
-            table.asides[line] = _line_text(row)
+            table.asides[line] = line_text(row)
         elif _starts_as_number(numbers) and not (isinstance(first, str) and first[:2] == "# "):
             table.rows.append(row)
             table.lines.append(line)
@@ -102,9 +176,9 @@ def read_table(sheet: Sheet, header: Header) -> Table:
             or is_rule(row)
             or _without_trailing_blanks(row) in heading_rows
         ):
-            table.skipped[line] = _line_text(row)
+            table.skipped[line] = line_text(row)
         elif _is_aside(row, numbers, sheet.separator):
-            table.asides[line] = _line_text(row)
+            table.asides[line] = line_text(row)
         else:
             table.rows.append(row)
             table.lines.append(line)
@@ -173,7 +247,7 @@ def _is_aside(row: list[Cell], numbers: list[Cell], separator: str | None) -> bo
 
 
 def _is_prose(text: str) -> bool:
-    return bool(re.search(r"[^\W\d]{3}", text)) and not re.match(r"\d[\d.,]*[,;\t ]+\d", text)
+    return bool(re.search(r"[^\W\d]{3}|^R ?=", text)) and not re.match(r"\d[\d.,]*[,;\t ]+\d", text)
 
 
 def _columns(headings: list[str], rows: list[list[Cell]]) -> list[Column]:
@@ -196,7 +270,7 @@ def _without_trailing_blanks(row: list[Cell]) -> list[Cell]:
     return row[: max(place for place, cell in enumerate(row) if cell != "") + 1]
 
 
-def _line_text(row: list[Cell]) -> str:
+def line_text(row: list[Cell]) -> str:
     return " ".join(cell_text(cell) for cell in row if cell != "")
 
 

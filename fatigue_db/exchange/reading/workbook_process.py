@@ -21,8 +21,9 @@ ROWS_IN_A_RECORD = 5000
 def records(content: bytes, wanted: str | None, most_cells: int) -> Iterator[tuple[str, Any]]:
     """Yield (kind, data) records for every worksheet, or only for the one named `wanted`.
 
-    The first is "names". Each sheet then gives "sheet", any number of "rows", and "merged". Raises
-    MemoryError if a sheet spans more than `most_cells` cells.
+    The first is "names". Each sheet then gives "sheet", any number of "rows", and "merged". An xls
+    workbook ends with an "unseen" for each. Raises MemoryError if a sheet spans more than
+    `most_cells` cells.
     """
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     worksheets = [
@@ -37,6 +38,29 @@ def records(content: bytes, wanted: str | None, most_cells: int) -> Iterator[tup
                 raise MemoryError
             yield from _row_records(sheet)
             yield "merged", sheet.merged_cell_ranges or []
+    if not content.startswith(b"PK"):
+        yield from _unseen_in_xls(content)
+
+
+def _unseen_in_xls(content: bytes) -> Iterator[tuple[str, Any]]:
+    """Yield each sheet's name with the fields of `error_cells.Unseen`, which calamine lacks."""
+    import xlrd
+
+    # What calamine has read stays usable if xlrd, which is stricter, cannot open the file.
+    with contextlib.suppress(Exception):
+        book = xlrd.open_workbook(
+            file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+        for sheet in book.sheets():
+            errors = {
+                (row + 1, column): xlrd.error_text_from_code[sheet.cell_value(row, column)]
+                for row in range(sheet.nrows)
+                for column, kind in enumerate(sheet.row_types(row))
+                if kind == xlrd.XL_CELL_ERROR
+            }
+            hidden = {row + 1 for row, facts in sheet.rowinfo_map.items() if facts.hidden}
+            comments = {row + 1: note.text[:500] for (row, _), note in sheet.cell_note_map.items()}
+            yield "unseen", (sheet.name, errors, hidden, comments)
 
 
 def _row_records(sheet: CalamineSheet) -> Iterator[tuple[str, Any]]:

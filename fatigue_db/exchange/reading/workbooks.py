@@ -7,6 +7,7 @@ import subprocess
 import sys
 import zipfile
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -14,7 +15,12 @@ from pathlib import Path
 from typing import Any
 
 from fatigue_db.exchange.errors import Question, UnreadableFileError
-from fatigue_db.exchange.reading.error_cells import with_ods_errors_as_text, xlsx_errors
+from fatigue_db.exchange.reading.error_cells import (
+    NOT_CALCULATED,
+    Unseen,
+    unseen_in,
+    with_ods_errors_as_text,
+)
 from fatigue_db.exchange.reading.sheet import (
     LARGEST_UNPACKED,
     MAX_CELLS,
@@ -33,8 +39,8 @@ SCRIPT = Path(__file__).with_name("workbook_process.py")
 # In bytes. A command that exits early waits for the background read, so that must be quick.
 LARGEST_READ_AHEAD = 10_000_000
 DAMAGED = (
-    "This is no workbook that can be read: it is damaged, has a password, or is another kind of "
-    "document or archive. Save it again as xlsx, ods or CSV."
+    "This is no workbook that can be read: it was cut short, is damaged, has a password, or is "
+    "another kind of document or archive. Download it again, or save it as xlsx, ods or CSV."
 )
 
 
@@ -63,6 +69,7 @@ def read_workbook(content: bytes, wanted: str | None = None) -> list[Sheet]:
     process = future.result() if future else _run_subprocess(content, wanted)
     names: list[str] = []
     sheets: list[Sheet] = []
+    unseen: dict[str, Unseen] = {}
     row_count = cell_count = 0
     for kind, record in _records(process.stdout):
         if kind == "names":
@@ -71,6 +78,8 @@ def read_workbook(content: bytes, wanted: str | None = None) -> list[Sheet]:
             sheets.append(Sheet(record[0], [], [], f"sheet {record[0]!r}", hidden=record[1]))
         elif kind == "merged":
             _fill_merged_cells(sheets[-1], record)
+        elif kind == "unseen":
+            unseen[record[0]] = Unseen(*record[1:])
         elif record:
             lengths = [len(row) for _, row in record]
             row_count, cell_count = row_count + len(record), cell_count + sum(lengths)
@@ -82,7 +91,9 @@ def read_workbook(content: bytes, wanted: str | None = None) -> list[Sheet]:
     if wanted is not None and not sheets:
         raise UnreadableFileError(questions=[which_sheet(f"There is no sheet {wanted!r}.", names)])
     if content.startswith(ZIP):
-        _restore_errors(content, sheets)
+        unseen = unseen_in(content, {sheet.name for sheet in sheets})
+    for sheet in sheets:
+        _restore(sheet, unseen.get(sheet.name, Unseen()))
     return [_without_blank_rows(sheet) for sheet in sheets]
 
 
@@ -167,14 +178,22 @@ def _fill_merged_cells(sheet: Sheet, ranges: list[tuple[tuple[int, int], tuple[i
                 _set_cell(row, column, sheet.rows[first][column])
 
 
-def _restore_errors(content: bytes, sheets: list[Sheet]) -> None:
-    """Put back the xlsx error values, such as #N/A, that the library returned as empty."""
-    by_name = {sheet.name: sheet for sheet in sheets}
-    for name, line, column, error in xlsx_errors(content, set(by_name)):
-        sheet = by_name[name]
-        place = bisect_left(sheet.lines, line)
-        if sheet.lines[place : place + 1] == [line] and column < MAX_COLUMNS:
-            _set_cell(sheet.rows[place], column, error)
+def _restore(sheet: Sheet, unseen: Unseen) -> None:
+    """Add to the sheet what the library has left out, such as an #N/A that it gave as empty."""
+    sheet.hidden_lines.update(unseen.hidden_lines)
+    sheet.comments.update(unseen.comments)
+    if not unseen.errors:
+        return
+    rows = dict(zip(sheet.lines, sheet.rows, strict=True))
+    formulas = Counter(line for (line, _), text in unseen.errors.items() if text == NOT_CALCULATED)
+    for (line, column), error in unseen.errors.items():
+        # A row of errors is what formulas leave beside empty cells. Several formulas without a
+        # result, though, may be a test.
+        if column < MAX_COLUMNS and (line in rows or formulas[line] > 1):
+            _set_cell(rows.setdefault(line, []), column, error)
+    require_within_limits(len(rows), 0, sum(map(len, rows.values())))
+    sheet.lines[:] = sorted(rows)
+    sheet.rows[:] = map(rows.__getitem__, sheet.lines)
 
 
 def _without_blank_rows(sheet: Sheet) -> Sheet:

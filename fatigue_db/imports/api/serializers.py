@@ -7,7 +7,7 @@ from rest_framework import serializers
 from evaluation.wording import listed
 from fatigue_db.common.rest import StrictSerializer
 from fatigue_db.exchange.decoding import MAX_FILE_BYTES
-from fatigue_db.exchange.forms import SETTINGS
+from fatigue_db.exchange.forms import SETTINGS, SPECTRUM_SETTINGS
 from fatigue_db.exchange.reading import ANSWERS, NO_COLUMN, ROLES, Choices
 from fatigue_db.exchange.reading.choices import COLUMN_KEY
 from fatigue_db.imports.messages import MAX_MESSAGES
@@ -45,6 +45,8 @@ class NewImportSerializer(StrictSerializer):
             min_value=1,
         )
         for key, label in SETTINGS.items():
+            if key in SPECTRUM_SETTINGS:
+                continue
             values = f": {listed(ANSWERS[key], 'or')}" if key in ANSWERS else ""
             fields[key] = _text(f"{label}{values}.")
         for role, label in ROLES.items():
@@ -86,6 +88,11 @@ class QuestionSerializer(serializers.Serializer):
     text = serializers.CharField()
     answers = serializers.DictField(child=serializers.CharField(), help_text="Values, with labels.")
     free = serializers.BooleanField(help_text="Whether other answers will do too.")
+    alternatives = serializers.DictField(
+        child=serializers.DictField(child=serializers.CharField()),
+        default=dict,
+        help_text="Answers under other keys that settle it too: like `answers`, by key.",
+    )
 
 
 class FileColumnSerializer(serializers.Serializer):

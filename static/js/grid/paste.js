@@ -37,9 +37,11 @@ export function takePastes(form, cells) {
   });
 }
 
-function question({ key, text, answers, free }, go) {
-  const buttons = Object.entries(answers).map(([value, label]) =>
-    element("button", { type: "button", onclick: () => go({ [key]: value }) }, label),
+function question({ key, text, answers, free, alternatives }, go) {
+  const buttons = Object.entries({ [key]: answers, ...alternatives }).flatMap(([name, offered]) =>
+    Object.entries(offered).map(([value, label]) =>
+      element("button", { type: "button", onclick: () => go({ [name]: value }) }, label),
+    ),
   );
   if (free) {
     const box = element("input", { ariaLabel: text, size: 10 });

@@ -70,7 +70,7 @@ def test_json_cut_at_any_byte(small):
 def test_a_cut_workbook(small, reader):
     content = exported("xlsx")
     ends = [*range(4, len(content), 97), *range(len(content) - 30, len(content))]
-    assert_each_refused(reader, content, ends, cause="damaged")
+    assert_each_refused(reader, content, ends, cause="cut short")
 
 
 def test_version_1_cut_within_its_last_row():
@@ -97,6 +97,18 @@ def test_added_and_copied_rows_hide_no_loss(worked):
     first, *others, _ = csv_rows(worked)
     with pytest.raises(UnreadableFileError, match="holds 9 of its 10 rows"):
         read(saved([first, *others, others[0], {"series": "Worked example", "cycles": "1"}]))
+
+
+def test_rows_that_were_filtered_out_before_the_last_are_a_warning(worked):
+    content = saved(csv_rows(worked)[6:])
+    for result in (read(content), read_tests(content)):
+        assert sum("holds 4 of its 10 rows" in warning for warning in result.warnings) == 1
+
+
+def test_a_short_cut_export_is_not_pasted_by_position(worked, contributor):
+    block = worked[:200].decode("utf-8-sig")
+    answer = contributor.post("/series/paste/", {"block": block, "first_column": "specimen"})
+    assert "cut" in answer.json()["refusal"]
 
 
 def test_rows_may_be_sorted_added_and_taken_from_another_export(worked):

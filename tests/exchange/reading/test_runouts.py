@@ -124,10 +124,6 @@ def test_failures_at_one_round_count_are_warned_of_and_kept():
     assert read("Δσ,N\n200,123456\n70,2000000\n65,2345000").warnings == []
 
 
-def test_a_subtitle_that_announces_runouts_is_refused():
-    assert complaints("Δσ,N\n200,1e5\nRun-outs:\n70,5e6") == [(4, "Run-outs:")]
-
-
 def test_cycles_for_several_criteria():
     content = "Δσ,N2,N4 [10³],N6\n200,80000,100,\n90,1e6,>5000,\n70,-,-,6e6"
     assert asked(content) == ["cycles_unit"]
