@@ -148,6 +148,14 @@ class Curve:
         return Curve(self.log_a, self.slope)
 
     @property
+    def main_line(self) -> "Curve":
+        """`first_line`, or the second branch extended if the first is only a flatter cap on it."""
+        first, *later = self.branches()
+        if later and later[0].slope < first.slope and first.last < REFERENCE_CYCLES:
+            first = later[0]
+        return Curve(first.log_cycles + first.slope * first.log_stress, first.slope)
+
+    @property
     def _log_strength(self) -> float:
         return self.log_stress_at(REFERENCE_CYCLES)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evaluation.arrays import Floats
-from evaluation.curve import LOG_REFERENCE_CYCLES, REFERENCE_CYCLES, Curve
+from evaluation.curve import LOG_REFERENCE_CYCLES, Curve
 from evaluation.design.design_curve import MIN_CYCLES, DesignCurve
 from evaluation.errors import EvaluationError, OptionError
 from evaluation.inputs import number
@@ -115,7 +115,7 @@ class Life:
     @property
     def line(self) -> Curve:
         """The straight line of Corten-Dolan's and Warkenthin's rules, and the equivalent range."""
-        return _main_line(self.applied)
+        return self.applied.main_line
 
     def blocks(self) -> list[dict[str, float | None]]:
         """Return the terms of Miner's sum, one dictionary per block.
@@ -210,7 +210,7 @@ def life_under(
     _validate_stress_ratio(curve, stress_ratio)
     design = curve.scaled(1 / factor)
     applied = design.for_spectrum(spectrum.largest)
-    damage, line = block_damage(spectrum, applied), _main_line(applied)
+    damage, line = block_damage(spectrum, applied), applied.main_line
     if damage.any():
         log_life_at_largest = line.log_a - line.slope * math.log10(spectrum.largest)
         log_gain = -line.slope * math.log10(spectrum.fullness(line.slope))
@@ -231,14 +231,6 @@ def block_damage(spectrum: Spectrum, curve: Curve) -> Floats:
     log_lives = curve.log_cycles_at(np.log10(spectrum.stress_range))
     bounded = np.clip(log_lives, -LONGEST_LOG_LIFE, LONGEST_LOG_LIFE)
     return np.where(np.isinf(log_lives), 0, spectrum.cycles * 10**-bounded)
-
-
-def _main_line(curve: Curve) -> Curve:
-    """Return the curve's first slope as a straight line, passing over a flatter cap before it."""
-    first, *later = curve.branches()
-    if later and later[0].slope < first.slope and first.last < REFERENCE_CYCLES:
-        first = later[0]
-    return Curve(first.log_cycles + first.slope * first.log_stress, first.slope)
 
 
 def _rule_life(log_life: float, spectrum: Spectrum, line: Curve) -> RuleLife:
@@ -290,7 +282,7 @@ def _warnings(
             f"{MIN_CYCLES:,.0f} cycles, where the curve is extrapolated. Check them against "
             "yielding, and by the low-cycle method.",
         )
-    if has_damage and largest < _main_line(design.constant).strength:
+    if has_damage and largest < design.constant.main_line.strength:
         yield Caution(
             "warkenthin_extrapolated",
             "The largest stress range is below the strength at 2 million cycles. There, "

@@ -100,11 +100,11 @@ class DesignCurve:
     def for_spectrum(self, largest_range: float) -> Curve:
         """Return the shape that applies to a spectrum with this largest stress range in MPa.
 
-        That is `constant` if the whole spectrum lies below its first knee, else `variable`.
+        That is `constant` if the whole spectrum lies below its last knee, else `variable`.
         """
         if not self.constant.knees:
             return self.variable
-        knee = self.constant.stress_at(self.constant.knees[0].cycles)
+        knee = self.constant.stress_at(self.constant.knees[-1].cycles)
         return self.constant if largest_range < knee * (1 - LOG_ALLOWANCE) else self.variable
 
     def as_dict(self) -> dict[str, Any]:
@@ -113,7 +113,7 @@ class DesignCurve:
             "name": self.name,
             "title": self.title,
             "strength": self.strength,
-            "slope": self.constant.slope,
+            "slope": self.constant.main_line.slope,
             "limit": self.limit,
             "cut_off": self.cut_off,
             "stress_kind": self.stress_kind,

@@ -17,6 +17,8 @@ Shapes = tuple[Curve, Curve]
 DNV_NAMES = ("C", "C1", "C2", "D", "E", "F", "F1", "F3", "G", "W1", "W2", "W3")
 DNV_CLASSES = dict(zip(DNV_NAMES, map(float, CATEGORIES[2:]), strict=True))
 STUD_SLOPE = 8
+# The category and the slope that cap the proposed curve of flame-cut edges.
+CAP_CATEGORY, CAP_SLOPE = 160, 5
 # Lattice joints have this slope, and categories in this range, which t0/ti interpolates.
 LATTICE_SLOPE, LATTICE_RANGE = 5, (36, 90)
 IN_AIR, UNDER_CORROSION = Validity(), Validity(corrosive=True)
@@ -97,6 +99,16 @@ def _eurocode(category: float, slope: float, limit_cycles: float) -> Shapes:
     )
 
 
+def _eurocode_capped(inputs: Given) -> Shapes:
+    category, slope, _ = inputs
+    crossing = REFERENCE_CYCLES * (category / CAP_CATEGORY) ** (1 / (1 / slope - 1 / CAP_SLOPE))
+    constant, variable = (
+        Curve.through(category, CAP_SLOPE, Knee(crossing, slope), *shape.knees)
+        for shape in _eurocode(category, slope, 5e6)
+    )
+    return constant, variable
+
+
 def _eurocode_shear(inputs: Given) -> Shapes:
     # Headed studs follow EN 1994, whose line has no cut-off.
     cut_off = () if inputs.slope == STUD_SLOPE else (Knee(1e8, LEVEL),)
@@ -161,6 +173,13 @@ FAMILIES = {
         "One step above the starred category, with the constant-amplitude limit at 10⁷ cycles.",
         lambda inputs: _eurocode(_raised_category(inputs.category, 1), 3, 1e7),
         _categories_by_name(56, 45, 36),
+        (3,),
+    ),
+    "en-capped": Family(
+        "DASt/FOSTA report, capped",
+        "The proposal for flame-cut edges: 140 as in EN 1993-1-9, but nowhere above 160 with m 5.",
+        _eurocode_capped,
+        _categories_by_name(140),
         (3,),
     ),
     "en-shear": Family(

@@ -10,8 +10,7 @@ from enum import StrEnum
 
 from fatigue_db.catalogue.conditions import Judgement, Truth, UndecidedReason, Values, judge
 from fatigue_db.catalogue.interpolation import interpolated_row
-from fatigue_db.catalogue.rows import JsonObject as JsonObject
-from fatigue_db.catalogue.rows import corrected
+from fatigue_db.catalogue.rows import JsonObject, corrected
 
 POWER_LAW = re.compile(r"\((\d+)/(\w+)\)\^([\d.]+) for \2 > \1")
 ECCENTRICITY = "with eccentricity divide by (1 + (6*e/t) * t^1.5/(t^1.5 + t2^1.5))"

@@ -11,7 +11,6 @@ from evaluation.design.damage import DEFAULT_RULE
 from evaluation.design.life_working import explain_life
 from evaluation.design.naming import DEFAULT_FAMILY
 from evaluation.inputs import one_of
-from evaluation.working import Step
 from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.cli.reader_options import (
     add_reading_arguments,
@@ -20,6 +19,7 @@ from fatigue_db.cli.reader_options import (
     reading_choices,
     with_option,
 )
+from fatigue_db.cli.result_text import step_text
 from fatigue_db.common.text import rounded_text
 from fatigue_db.exchange.reading import UnreadableFileError
 from fatigue_db.exchange.reading.spectra import inspect_spectrum
@@ -81,15 +81,10 @@ def _as_text(life: Life, rules: list[str]) -> str:
         *(f"  {RULES[rule] + ':':<14}{_rule_text(life.rules[rule])}" for rule in rules),
     ]
     for heading, steps in explain_life(life, rules).items():
-        lines += [f"\n{heading}:", *map(_step_text, steps)]
+        lines += [f"\n{heading}:", *map(step_text, steps)]
     # Last, so that a long working does not push them off the screen.
     lines += [f"\nWarning: {warning.message}" for warning in life.warnings]
     return "\n".join(lines)
-
-
-def _step_text(step: Step) -> str:
-    equation = " = ".join(filter(None, (step.symbol, step.formula, step.numbers, step.value)))
-    return f"  {equation} {step.unit}".rstrip() + ("" if step.formula else f"  ({step.meaning})")
 
 
 def _rule_text(rule_life: RuleLife) -> str:

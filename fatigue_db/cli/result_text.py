@@ -3,6 +3,7 @@
 from evaluation import METHODS, Compared, EvaluationError, Result, explain
 from evaluation.categories import strength_text
 from evaluation.wording import listed
+from evaluation.working import Step
 
 
 def result_text(name: str, outcome: Result | EvaluationError) -> str:
@@ -17,11 +18,7 @@ def result_text(name: str, outcome: Result | EvaluationError) -> str:
         f"{name}: Δσc = {strength_text(outcome.strength_characteristic)} MPa, {category}",
         f"{METHODS[outcome.method].title}{bound}:",
     ]
-    for step in explain(outcome):
-        equation = " = ".join(filter(None, (step.symbol, step.formula, step.numbers, step.value)))
-        # A value without a formula does not explain itself.
-        meaning = "" if step.formula else f"  ({step.meaning})"
-        lines.append(f"  {equation} {step.unit}".rstrip() + meaning)
+    lines += map(step_text, explain(outcome))
     if outcome.free_slope is not None and outcome.correlation is not None:
         qualifier = " of the failures alone" if outcome.censored else ""
         lines.append(
@@ -36,6 +33,14 @@ def result_text(name: str, outcome: Result | EvaluationError) -> str:
     ]
     lines += [f"Warning: {warning.message}" for warning in outcome.warnings]
     return "\n".join(map(_printable, lines))
+
+
+def step_text(step: Step) -> str:
+    """Return one step of a working as an indented line."""
+    equation = " = ".join(filter(None, (step.symbol, step.formula, step.numbers, step.value)))
+    # A value without a formula does not explain itself.
+    meaning = "" if step.formula else f"  ({step.meaning})"
+    return f"  {equation} {step.unit}".rstrip() + meaning
 
 
 def comparison_text(name: str, comparison: list[Compared]) -> str:

@@ -156,10 +156,10 @@ def _verdict(
     notes += _lacking_confidence(result)
     if notes:
         return {"outside": dict(outside), "confirmed": None, "notes": notes}
-    slope = result.get("slope")
-    if slope is not None and abs(slope - curve.constant.slope) > SAME_SLOPE:
+    slope, curve_slope = result.get("slope"), curve.constant.main_line.slope
+    if slope is not None and abs(slope - curve_slope) > SAME_SLOPE:
         notes.append(
-            f"The evaluation has m = {slope:.3g} and the curve m = {curve.constant.slope:g}, "
+            f"The evaluation has m = {slope:.3g} and the curve m = {curve_slope:g}, "
             "so they are compared at 2 million cycles only."
         )
     return {"confirmed": confirms(result["strength_characteristic"], curve), "notes": notes}

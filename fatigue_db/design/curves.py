@@ -15,8 +15,11 @@ from evaluation.wording import listed
 from fatigue_db.analysis.caveats import shown_result, shown_warnings
 from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome
-from fatigue_db.catalogue.categories import JsonObject, Status, assign, size_factor
-from fatigue_db.catalogue.conditions import Values, typeset
+from fatigue_db.catalogue.categories import Status, assign, size_factor
+from fatigue_db.catalogue.conditions import ReasonKind, Values, typeset
+from fatigue_db.catalogue.display import caveats
+from fatigue_db.catalogue.interpolation import category_text
+from fatigue_db.catalogue.rows import JsonObject
 
 TODAYS = "today’s"
 MAX_OFFERED_CATALOGUE_CURVES = 12
@@ -100,34 +103,32 @@ def _mark_if_proposed(candidate: CatalogueCurve) -> CatalogueCurve:
 def _curves_of_detail(detail: JsonObject, properties: Values) -> Iterator[CatalogueCurve]:
     """Yield today's and the proposed curves for one detail with these properties.
 
-    If several categories may apply, the lowest and the highest are preselected.
+    If several categories may apply, the lowest and the highest are preselected. If they hang on an
+    unsettled symbol, only the lowest is: it holds whatever the symbol means.
     """
-    family = "en-shear" if detail["stress_kind"] == "shear" else "en"
+    usual_family = "en-shear" if detail["stress_kind"] == "shear" else "en"
     for proposed in (False, True):
         assignment = assign(detail, properties, proposed=proposed)
         categories = [row["category"] for row in assignment.kept]
+        is_unsettled = any(reason.cause is ReasonKind.UNSETTLED for reason in assignment.reasons)
         basis = "proposed" if proposed else TODAYS
         basis += " category" if assignment.status is Status.SETTLED else " candidate"
         basis += f" of {detail['code']}"
         for row in assignment.kept:
+            family = "en-capped" if row["cap_category"] else usual_family
             factor, missing = size_factor(row["size_factor"], assignment.values)
-            notes = tuple(
+            notes = tuple(caveats(assignment)) + tuple(
                 f"Size factor not applied, as a dimension is not reported: {typeset(part)}."
                 for part in missing
             )
-            if row["cap_category"]:
-                notes += (
-                    f"The {basis} is capped at short lives by category {row['cap_category']} with "
-                    f"m = {row['cap_slope']:g}. The cap is neither drawn nor counted.",
-                )
             options = {"size_factor": round(factor, 6), "slope": row["slope"]}
             try:
-                curve = design_curve(family, row["category"], **options)
+                curve = design_curve(family, category_text(row["category"]), **options)
             except OptionError:
                 # For example, a dimension in the wrong unit gave a size factor below 0.1.
                 continue
-            is_lowest_or_highest = row["category"] in (min(categories), max(categories))
-            yield CatalogueCurve(curve, (basis,), notes, is_lowest_or_highest)
+            preselected = [min(categories)] if is_unsettled else [min(categories), max(categories)]
+            yield CatalogueCurve(curve, (basis,), notes, row["category"] in preselected)
             if row["starred"]:
                 raised = design_curve("en-starred", row["category"], **options)
                 yield CatalogueCurve(raised, (f"alternative to {basis}",), notes)

@@ -43,7 +43,7 @@ def curves_diagram(curves: Sequence[DesignCurve]) -> Figure:
     traces = design_traces(curves)
     for curve, trace in zip(curves, list(traces), strict=True):
         if curve.variable != curve.constant:
-            knee_cycles = curve.variable.knees[0].cycles
+            knee_cycles = curve.constant.knees[-1].cycles
             name = f"{curve.title}, under a spectrum"
             branch = _curve_trace(
                 name, curve.variable, trace["line"]["color"], "dot", first=knee_cycles

@@ -155,3 +155,19 @@ def test_an_upgrade_corrects_the_catalogue(tmp_path, command):
     assert rows_in(path, "8.5-1", False)[0]["condition"] == "l <= 50"
     assert rows_in(path, "8.7-1", False)[0]["interpolated"]
     assert rows_in(path, "8.1-5", True)[0]["cap_category"] == 160
+
+
+@pytest.mark.parametrize(
+    ("code", "values", "names"),
+    [
+        ("8.4-4", {"r": 50, "L": 150}, {"en:50"}),
+        ("8.3-1", {"t": 50}, {"en:112:ks0.870551", "en:125:ks0.870551"}),
+    ],
+)
+def test_an_evaluation_of_the_release_is_drawn_with_the_corrected_curves(
+    api, evaluated_by_release, code, values, names
+):
+    answer = api.get(
+        f"/api/v1/design/standing/?evaluation={evaluated_by_release(code, **values).pk}"
+    )
+    assert {entry["curve"]["name"] for entry in answer.json()["curves"]} == names
