@@ -63,9 +63,10 @@ def test_only_lattice_joints_lie_between_the_steps(name):
 def test_an_interpolated_category_has_its_curve(api, chord, today, proposed):
     series = of_detail("8.7-1", chord_thickness=chord, brace_thickness=6)
     curves = [v["curve"] for v in api.get(f"{STANDING}?series={series.pk}").json()["curves"]]
-    assert [curve["strength"] for curve in curves] == pytest.approx([today, proposed])
+    # The curve is that of the category as it is shown, to two decimals.
+    assert [curve["strength"] for curve in curves] == pytest.approx([today, proposed], abs=0.005)
     assert [curve_named(curve["name"]).strength for curve in curves] == pytest.approx(
-        [today, proposed]
+        [today, proposed], abs=0.005
     )
 
 

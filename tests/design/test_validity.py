@@ -18,7 +18,7 @@ from tests.support import CYCLES, STRESS, page_of, rows_of, text_of
 
 STEP_ONLY = "only the step below Δσc, and not the detail’s category"
 AS_STORED = pytest.mark.parametrize("stored", [lambda new: new, as_released], ids=["new", "old"])
-IN_AIR = {"en", "en-starred", "en-shear", "iiw", "iiw-shear", "dnv-air"}
+IN_AIR = {"en", "en-starred", "en-capped", "en-shear", "iiw", "iiw-shear", "dnv-air"}
 IN_WATER = {"dnv-cathodic", "dnv-free"}
 
 
