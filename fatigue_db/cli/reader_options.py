@@ -58,6 +58,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser, with_runout_flag: boo
         add("--runout-from", metavar="N", help="tests with at least N cycles are run-outs")
     else:
         add("--limits-are", metavar=values("limits_are"), help="what a lower and upper stress are")
+        add("--counts-are", metavar=values("counts_are"), help="whether they are running sums")
     add("--decimal", metavar=values("decimal"), help="the decimal mark")
     add("--separator", metavar=values("separator"), help="what parts the cells of a text file")
     add("--encoding", metavar="NAME", help="such as cp1251, where the file is not in Unicode")

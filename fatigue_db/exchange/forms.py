@@ -38,6 +38,7 @@ SETTINGS = {
     "limits_are": "A lower and an upper stress are",
     "cycles_unit": "Unit of cycles",
     "cycles_scale": "The cycles are given as",
+    "counts_are": "The counts of cycles are",
     "cycle_columns": "Several columns of cycles",
     "runout_flag": "Run-out flag",
     "runout_values": "Values that mean a run-out, separated by |",
@@ -51,7 +52,7 @@ SETTINGS = {
     "hidden_rows": "Hidden rows",
 }
 # The settings that only a spectrum has, and those that it lacks.
-SPECTRUM_SETTINGS = ("limits_are",)
+SPECTRUM_SETTINGS = ("limits_are", "counts_are")
 RUNOUT_SETTINGS = tuple(key for key in SETTINGS if key.startswith("runout_"))
 
 MAPPING_TERMS = (

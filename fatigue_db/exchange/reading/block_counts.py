@@ -5,6 +5,7 @@ A spectrum may also list lives, damages, running sums, half cycles and repeats.
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import accumulate, pairwise, permutations
 
@@ -25,7 +26,9 @@ COUNT = re.compile(
     r"|(applied)?(cycles|n)(per|pro)[a-z]+|(stufen|klassen)?hae?ufigkeit(h|hi|n|ni)?"
     r"|anzahl(n|ni)?|ni|number|frequency|ne|nei|ned|nedi|neid"
 )
-CUMULATIVE = re.compile(r"cumul|^cum|kumul|exceed|summenh|ue?berschreit|^sum(of|me)?(n|cyc)")
+CUMULATIVE = re.compile(
+    r"cumul|^cum|kumul|exceed|summenh|ue?berschreit|^sum(of|me)?(n|cyc)|cum$|^σn"
+)
 ENDURANCE = re.compile(
     r"tofailure|endurance|life|allow|permi|bruch|ertragbar|zulae?ssig|^nf$|^nrd?i?$"
 )
@@ -36,7 +39,7 @@ ABOUT_COUNTS = (
     r"|event|trip|flight|jahr|tag|stufe|klasse|ni|ed|cum\w*|kumul\w+|exceed\w+|sum|summe|je|im"
     r"|occurrences?|repetitions?|repeats|frequency|\w*haufigkeit|\w*haeufigkeit|hi|nei?d?i?"
 )
-HALF, FULL = re.compile(r"half(cycle)?|halb\w*"), re.compile(r"(full|whole|closed|voll|ganz)\w*|")
+HALF = re.compile(r"(half|halb|demi|semi)(e?[rs]?|cycles?|zykl\w+|schwing\w+)")
 MAX_COLUMNS_COMPARED = 12
 
 Values = list[float | None]
@@ -85,8 +88,9 @@ def with_further_counts(
         findings.convert(repeats, "multiplies the cycles")
         factors = _numbers(repeats, quantity.mark, 1, findings)
         counts = [count and count * factor for count, factor in zip(counts, factors, strict=True)]
+    beside = halves_column(table, roles)
     for column in unused_columns(table, roles):
-        if column is halves_column(table, roles):
+        if column is beside:
             findings.convert(column, "half cycles, added")
             halves = _numbers(column, quantity.mark, 0, findings)
             counts = [(count or 0) + half / 2 for count, half in zip(counts, halves, strict=True)]
@@ -163,10 +167,9 @@ def _counts_halves(column: Column) -> bool:
 
 
 def _half_marks(column: Column) -> set[str | float]:
-    """Return the cells that say "half", if all others say "full" or nothing."""
-    words = {cell: letters(cell_text(cell)) for cell in column.filled[:10]}
-    halves = {cell for cell, word in words.items() if HALF.fullmatch(word)}
-    return halves if all(c in halves or FULL.fullmatch(w) for c, w in words.items()) else set()
+    """Return the cells that say "half", if the column holds only a few words."""
+    words = column.filled if len(column.filled) <= 3 else []
+    return {cell for cell in words if HALF.fullmatch(letters(simplified(cell_text(cell))))}
 
 
 def _are_whole(quantity: Quantity) -> bool:
@@ -190,28 +193,46 @@ def _numbers(column: Column, mark: str, empty: float, findings: Findings) -> lis
 
 def _dividend_of_damage(table: Table) -> list[Column]:
     """Return the column n of a finished Miner table, in which n / N gives a column of damages."""
+    stress = next((c for c in table.columns if c.meaning.role in STRESS_ROLES), None)
     numeric = [c for c in table.columns if c.is_numeric and c.meaning.role not in STRESS_ROLES]
-    for applied, lives, damage in permutations(numeric[:MAX_COLUMNS_COMPARED], 3):
-        rows = [row for row, n in lives.sampled.items() if n > 100 and row in applied.sampled]
-        quotients = [
-            (applied.sampled[r] / lives.sampled[r], damage.number_in(r)) for r in rows[:20]
-        ]
-        clear = [(quotient, given) for quotient, given in quotients if given]
-        # Damages that are all near 0 would fit any quotient, once they are rounded.
-        is_telling = len(clear) > 1 and 0.01 < max(given for _, given in clear) < 100
-        if is_telling and all(math.isclose(a, b, rel_tol=0.05, abs_tol=6e-4) for a, b in clear):
-            return [applied]
+    numeric = numeric[:MAX_COLUMNS_COMPARED]
+    for lives in (c for c in numeric if stress and _may_be_lives(c, stress.sampled.get)):
+        for applied, damage in permutations([c for c in numeric if c is not lives], 2):
+            rows = [row for row, n in lives.sampled.items() if n > 100 and row in applied.sampled]
+            pairs = [
+                (applied.sampled[r] / lives.sampled[r], damage.number_in(r)) for r in rows[:20]
+            ]
+            clear = [(quotient, given) for quotient, given in pairs if given]
+            # Damages that are all near 0 would fit any quotient, once they are rounded.
+            is_telling = len(clear) > 1 and 0.01 < max(given for _, given in clear) < 100
+            if is_telling and all(
+                math.isclose(*pair, rel_tol=0.05, abs_tol=6e-4) for pair in clear
+            ):
+                return [applied]
     return []
+
+
+def _may_be_lives(column: Column, stress_in: Callable[[int], float | None]) -> bool:
+    """Return whether the heading, such as a bare N, and the steep numbers would suit lives."""
+    name = _heading_without_unit(column)
+    is_named = ENDURANCE.search(name) or (name in ("n", "ni") and "N" in column.heading)
+    return bool(is_named) and min(_slopes(column, stress_in), default=0) > 2.5
+
+
+def _slopes(column: Column, stress_in: Callable[[int], float | None]) -> list[float]:
+    """Return the slope m between each two stresses, if the numbers were lives."""
+    numbers = column.sampled.items()
+    points = sorted({(s, n) for row, n in numbers if (s := stress_in(row)) and s > 0 < n})
+    return [
+        math.log(n1 / n2) / math.log(s2 / s1)
+        for (s1, n1), (s2, n2) in pairwise(points)
+        if s2 > 1.001 * s1
+    ]
 
 
 def _follows_a_curve(column: Column, ranges: Values) -> bool:
     """Return whether the numbers lie on a design curve, whose slopes are whole numbers from 3."""
-    points = sorted(
-        {(s, n) for row, n in column.sampled.items() if (s := ranges[row]) and s > 0 < n}
-    )
-    slopes = [
-        math.log(n1 / n2) / math.log(s2 / s1) for (s1, n1), (s2, n2) in pairwise(points) if s2 > s1
-    ]
+    slopes = _slopes(column, ranges.__getitem__)
     exact = [slope for slope in slopes if slope > 2.9 and abs(slope - round(slope)) < 0.02]
     # One step may pass a knee.
     return len(exact) >= max(2, len(slopes) - 1)
@@ -220,27 +241,24 @@ def _follows_a_curve(column: Column, ranges: Values) -> bool:
 def _may_be_counts(column: Column, cycles: Column, ranges: Values) -> bool:
     """Return whether an unused column may hold applied cycles, or multiply them."""
     name, numbers = letters(column.heading), list(column.sampled.values())
-    if not column.is_numeric or not numbers or min(numbers) < 0:
+    has_other_role = column.meaning.role in (*STRESS_ROLES, "stress_ratio", "specimen")
+    if has_other_role or CUMULATIVE.search(name) or not column.is_numeric or not numbers:
         return False
-    if CUMULATIVE.search(name) or column.meaning.role in (
-        *STRESS_ROLES,
-        "stress_ratio",
-        "specimen",
-    ):
-        return False
-    if COUNT.fullmatch(_heading_without_unit(column)) and not re.match("freq|number", name):
+    period = re.search(r"\b(?:per|pro|je) (\w+)", simplified(cycles.heading))
+    is_count = COUNT.fullmatch(_heading_without_unit(column)) and not re.match("freq|number", name)
+    if is_count or (period and period[1] in name and "per" not in name):
         return set(numbers) != {1}
-    is_lives = _follows_a_curve(column, ranges) or (
-        ENDURANCE.search(name)
-        and not re.search(r"(design|service|per|in|over) life", simplified(column.heading))
-    )
     counts = list(cycles.sampled.values())
     sums = (list(accumulate(counts)), list(accumulate(counts[::-1]))[::-1])
-    is_small = max(numbers) <= max(100, len(column.cells)) and not _follows_a_curve(cycles, ranges)
+    is_lives = ENDURANCE.search(name) and not re.search("(design|service|per|in|over)life", name)
     is_stress = all(
-        math.isclose(n, ranges[row] or 0, rel_tol=0.7) for row, n in column.sampled.items()
+        math.isclose(n, ranges[row] or 0, rel_tol=0.2) for row, n in column.sampled.items()
     )
-    is_named = column.meaning.role == "cycles" or not is_circumstance(column)
-    return is_named and not (
-        is_lives or is_small or is_stress or numbers in sums or max(numbers) < 1
-    )
+    is_numbering = len(numbers) > 2 and {abs(b - a) for a, b in pairwise(numbers)} == {1}
+    if is_lives or is_stress or is_numbering or numbers in sums or _follows_a_curve(column, ranges):
+        return False
+    if min(numbers) < 0 or max(numbers) <= 1:
+        return False
+    if _may_be_lives(cycles, ranges.__getitem__):
+        return True
+    return max(numbers) > 100 and (column.meaning.role == "cycles" or not is_circumstance(column))

@@ -52,6 +52,8 @@ def split_unknown_mark(cell: Cell) -> tuple[Cell, str]:
     Any other cell is returned unchanged, with "".
     """
     if isinstance(cell, str) and len(cell) <= _MAX_CELL_LENGTH:
+        if footnote := re.fullmatch(r"(\d[\d., ]{4,}\d)(\^\d\)?|[¹²³]\)?)", cell):
+            return footnote[1], footnote[2]
         match = re.fullmatch(r"([^\d<~≈.,+−-]*)(\d(?:.*[\d⁰¹²³⁴⁵⁶⁷⁸⁹])?)(\D*)", cell)
         if match and bool(match[1]) != bool(match[3]) and looks_numeric(match[2]):
             return match[2], (match[1] or match[3]).strip()

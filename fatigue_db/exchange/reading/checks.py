@@ -136,6 +136,8 @@ def _check_row_lengths(table: Table, roles: dict[str, Column], findings: Finding
                 remarks.cells[row] = " ".join(map(cell_text, cells[width - 1 :]))
                 continue
             extra_cell = next(cell_text(cell) for cell in cells[width:] if cell)
+            if separator == "space" and extra_cell.startswith("# "):
+                continue
             findings.complain_of_row(
                 row,
                 extra_cell,

@@ -78,6 +78,7 @@ ANSWERS: dict[str, dict[str, str]] = {
         "classes": "the limits of each class of stresses; the upper one is used",
         "extremes": "the minimum and maximum stress of each cycle",
     },
+    "counts_are": {"each": "those of each block", "cumulative": "running sums from the top"},
     "hidden_rows": {"read": "read them like the others", "skip": "leave them out"},
 }
 # The choices that are numbers, besides the stress ratio.
@@ -134,6 +135,8 @@ class Choices:
         Tests with at least this many cycles are run-outs.
     limits_are : {"classes", "extremes"}, optional
         What a lower and an upper stress in a spectrum are.
+    counts_are : {"each", "cumulative"}, optional
+        Whether a spectrum counts the cycles of each block, or those of it and all larger ones.
     """
 
     encoding: str | None = None
@@ -156,6 +159,7 @@ class Choices:
     runout_lines: str | None = None
     runout_from: float | None = None
     limits_are: str | None = None
+    counts_are: str | None = None
 
     def __post_init__(self) -> None:
         for key, answers in ANSWERS.items():

@@ -25,6 +25,7 @@ SAMPLED_LINES = 300
 LONGEST_LINE = 200 * MAX_COLUMNS
 DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 OPEN_CELL = re.compile(r'(?:^|[,;|\t]) ?"(?:[^"]|"")*+$')
+SPACED_CLASS = re.compile(r"\d[\d.]* (?:to|bis|à|a|[-–]) \d[\d.]*(?: MPa)?[,;\t]\d[\d.]*$")
 GAP = re.compile(r"\s{2,}|\t")
 WORD = re.compile(r'"[^"]*"|(?:[>≥]\s+)?\S+')
 # Headings of several words, kept together even when one space separates the columns.
@@ -103,7 +104,9 @@ def _detect_separator(sample: list[str]) -> str:
     if is_latex_table(sample):
         return LATEX
     counts = {name: _count_numeric_lines(sample, name) for name in (*DELIMITERS, SPACES)}
-    if not any(counts.values()):
+    # The spaces in classes such as "0 to 20" separate nothing.
+    has_classes = 2 * sum(bool(SPACED_CLASS.match(line)) for line in sample) > len(sample)
+    if has_classes or not any(counts.values()):
         counts = {name: sum(mark in line for line in sample) for name, mark in DELIMITERS.items()}
     best_count = max(counts.values())
     return next((name for name, count in counts.items() if 2 * count > best_count), SPACES)
@@ -176,6 +179,9 @@ def _split_at_spaces(line: str, separator: str) -> list[str]:
     line = line.strip()
     if line.startswith("# "):
         return [line]
+    if " # " in line and line[0].isdigit():
+        numbers, _, comment = line.partition(" # ")
+        return [*_split_at_spaces(numbers, separator), f"# {comment}"]
     cells = WORD.findall(line)
     if separator == SPACES and NUMBER_FIRST.match(line):
         return cells

@@ -149,14 +149,17 @@ def _with_row_names(header: Header, rows: list[list[Cell]], separator: str | Non
     if not separator or len(body) < 2 or any(len(r) != width or r[-1] == "" for r in body):
         return header
     names = [cell_text(row[0]) for row in body]
+    is_quantity = read_heading(header.headings[0]).role in (*QUANTITY_ROLES, "stress_ratio")
     if all(name.isdecimal() and len(name) < 8 for name in names):
         numbers = [int(name) for name in names]
         # A comma may have split a number, which also gives each row one more cell.
-        are_names = numbers in (list(range(len(names))), list(range(1, len(names) + 1))) or (
-            separator != "comma" and min(numbers) < 10 and max(numbers) < 10 * len(names)
-        )
+        is_counting = numbers in (list(range(len(names))), list(range(1, len(names) + 1)))
+        is_shuffled = separator != "comma" and min(numbers) < 10 and max(numbers) < 10 * len(names)
+        # Under a heading such as "No.", the numbers are in their own column already.
+        is_shifted = is_quantity or not any(looks_numeric(row[1]) for row in body)
+        are_names = (is_counting or is_shuffled) and is_shifted
+        are_names |= is_counting and all(row[1] == row[0] for row in body)
     else:
-        is_quantity = read_heading(header.headings[0]).role in QUANTITY_ROLES
         are_names = is_quantity and not any(map(looks_numeric, names))
     if are_names and len(set(names)) == len(names):
         return replace(header, headings=["", *header.headings])

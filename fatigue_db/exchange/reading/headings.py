@@ -93,7 +93,7 @@ NOT_THE_STRESS = (
     r"|\w*konzept|\w*verh\w*ltnis|streck\w+|\w*festigkeit|time|zeit|duration|dauer|t"
 )
 HALF_OR_DOUBLE = (
-    r"(?P<half>/ ?2\b|\bhalf\b|\bsemi\b|\bhalbe\b|\b0[.,]5 ?[x*·]? ?(?=ds|δ))"
+    r"(?P<half>/ ?2\b|\bhalf\b|\b[sd]emi\b|\bhalbe\b|\b0[.,]5 ?[x*·]? ?(?=ds|δ))"
     r"|\bdouble\b|\b2(?: | ?[x*·] ?)(?=[sσ] ?a\b|ampl)|peak.to.peak"
 )
 CYCLES = (
@@ -120,7 +120,8 @@ HARMLESS = "|".join(
         r"n[0-6]|in|of|to|at|the|or|bis|zum|der|number|no|anzahl|count|total|failure|fracture|bruch"
         r"|run|out|runout|nominal|nom|net|gross|applied|local|hot|spot|hotspot|hs|notch|structural"
         r"|toe|root|weld|axial|bending|shear|normal|measured|test|level|load|half|semi|double|peak"
-        r"|yes|y|ja|nein|j|unit|units|einheit|text|outs|runouts|brackets|parentheses",
+        r"|yes|y|ja|nein|j|unit|units|einheit|text|outs|runouts|brackets|parentheses"
+        r"|from|von|cum|cumulative|kum|kumuliert",
     )
 )
 
@@ -181,8 +182,8 @@ CYCLE_UNITS = {
     "reversals": Unit(0.5, r"reversals|2 ?nf?", "reversals, two to a cycle"),
     "half-cycles": Unit(
         0.5,
-        r"(?:half|halbe?|demi|semi|1/2)(?=[ -]?(?:cyc|zykl|lw|schwing|last))"
-        r"|(?<=[(\[])half(?=[)\]])",
+        r"(?:half|halbe?|demi|semi|1/2)(?=[ -]?(?:c[iy]c|zykl|lw|schwing|last))"
+        r"|(?<=[(\[]) ?(?:half|halves|halbe?|1/2) ?(?=[)\]])",
         "half cycles",
     ),
 }
@@ -261,7 +262,9 @@ def take_units(text: str, units: dict[str, Unit]) -> tuple[set[str], str]:
     """Return the names of the units in a simplified text, and the text without them."""
     names = set()
     for name, unit in units.items():
-        pattern = rf"(?<![a-zß-ɏ\d])(?:{unit.spelling})(?:(?![a-z\d])|(?=cyc|zykl|lw|schwing|last))"
+        pattern = (
+            rf"(?<![a-zß-ɏ\d])(?:{unit.spelling})(?:(?![a-z\d])|(?=c[iy]c|zykl|lw|schwing|last))"
+        )
         text, count = re.subn(pattern, " ", text)
         if count:
             names.add(name)

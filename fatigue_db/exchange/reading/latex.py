@@ -71,9 +71,10 @@ def read_latex(text: str, encoding: str) -> Sheet:
     cell_count = 0
     # For each column, the text of a \multirow and the number of rows that it still covers.
     spans: dict[int, tuple[str, int]] = {}
-    for line, source in _row_sources(text):
-        cells: list[Cell] = []
-        for part in CELL_END.split(source, maxsplit=MAX_COLUMNS):
+    comments: dict[int, str] = {}
+    for line, source in _row_sources(text, comments):
+        cells: list[Cell] = [source] if source.startswith("% ") else []
+        for part in () if cells else CELL_END.split(source, maxsplit=MAX_COLUMNS):
             part, width = part.strip(), 1
             if match := MULTICOLUMN.fullmatch(part):
                 part, width = match[2][1:-1].strip(), int(match[1])
@@ -89,14 +90,22 @@ def read_latex(text: str, encoding: str) -> Sheet:
             lines.append(line)
             cell_count += len(cells)
             require_within_limits(len(rows), len(cells), cell_count)
-    return Sheet("", rows, lines, f"{encoding}, a LaTeX table", LATEX)
+    return Sheet("", rows, lines, f"{encoding}, a LaTeX table", LATEX, comments=comments)
 
 
-def _row_sources(text: str) -> Iterator[tuple[int, str]]:
-    """Yield the first line and the source of each row, which may run over several lines."""
+def _row_sources(text: str, comments: dict[int, str]) -> Iterator[tuple[int, str]]:
+    """Yield the first line and the source of each row, which may run over several lines.
+
+    A comment on a line of its own is yielded like a row. One beside a row is added to `comments`.
+    """
     first = 0
     pending: list[str] = []
     for line, content in enumerate(text.split("\n"), start=1):
+        if (comment := COMMENT.search(content)) and (words := comment[0].strip("% ")):
+            if pending or content[: comment.start()].strip():
+                comments[first if pending else line] = words[:LONGEST_CELL]
+            else:
+                yield line, f"% {words}"
         content = STACKED_TEXT.sub(_on_one_line, COMMENT.sub("", content))
         *ended, rest = ROW_END.split(LAYOUT.sub(" ", content))
         for part in ended:

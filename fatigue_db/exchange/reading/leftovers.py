@@ -29,22 +29,27 @@ from fatigue_db.exchange.reading.headings import (
 )
 from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.numbers import read_number
+from fatigue_db.exchange.reading.runout_words import speaks_of_runouts
 from fatigue_db.exchange.reading.sheet import cell_text, letters
 from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Column, Table
 
-# Words for what a laboratory records beside a test. A column with any other heading is judged by
-# its cells, so a word that is missing here costs at most a question.
+# A column with any other heading than the next two patterns know is judged by its cells, so a word
+# that is missing here costs at most a question. These name numbers that rise with the life.
+FROM_THE_LIFE = re.compile(
+    r"\w*time|\w*zeit|duration|\w*dauer|hours|stunden|predicted|prediction|calculated|calc"
+    r"|estimated|fit|fitted|design|berechnet|limit|log|lg|ln|log10|initiation|propagation|anriss"
+    r"|date|datum|order|job|stiffness|modulus"
+)
+# What a laboratory records beside a test.
 CIRCUMSTANCE = re.compile(
-    r"date|datum|year|jahr|\w*time|\w*zeit|duration|\w*dauer|hours|stunden|\w*frequen\w+|temp\w*"
+    rf"{FROM_THE_LIFE.pattern}|year|jahr|\w*frequen\w+|temp\w*|damage|\w*schadigung|ratio"
     r"|thickness|\w*dicke|width|\w*breite|\w*length|\w*lange|depth|\w*tiefe|area|\w*flache|radius"
-    r"|diameter|durchmesser|angle|winkel|misalignment|hardness|strength|\w*festigkeit|modulus|scf"
+    r"|diameter|durchmesser|angle|winkel|misalignment|hardness|strength|\w*festigkeit|scf"
     r"|machine|\w*maschine|rig|operator|prufer|lab|laboratory|labor|batch|heat|welder|position"
     r"|material|werkstoff|steel|stahl|grade|alloy|process|treatment|treated|\w*behandlung|detail"
     r"|geometry|joint|environment|level|\w*horizont|\w*niveau|step|stufe|block|class|klasse|bin"
-    r"|load|force|\w*kraft|strain|\w*dehnung|displacement|stiffness|source|quelle|reference|ref"
-    r"|author|doi|figure|fig|table|page|order|job|photo|file|index|unnamed|rank|probability"
-    r"|predicted|prediction|calculated|calc|estimated|fit|fitted|design|berechnet|limit|damage"
-    r"|\w*schadigung|ratio|log|lg|ln|log10|initiation|propagation|anriss"
+    r"|load|force|\w*kraft|strain|\w*dehnung|displacement|source|quelle|reference|ref|side|seite"
+    r"|author|doi|figure|fig|table|page|photo|file|index|unnamed|rank|probability"
 )
 PHYSICAL_UNIT = re.compile(r"k?n|knm|nm|kips?|lbf?|mm|mm2|cm|m|μm|inch|in|hz|%|h|s|min|c|deg|hv|j")
 SUMMARY_WORD = re.compile(
@@ -57,6 +62,11 @@ SPECIMEN_COUNT = re.compile(
     r"|specimens|replicates|repeats|(specimen|test|proben|versuchs)(count|anzahl|zahl)"
 )
 INVALID = re.compile(r"\b(invalid|not valid|excluded?|discard(ed)?|outlier|ungultig|verworfen)\b")
+SEVERAL = re.compile(
+    r"(?<![\d.,^e])(?:[2-9]|[1-9]\d) ?(?:specimens|tests|proben|run.?outs|durchl|[x×](?! ?10))"
+    r"|(?<![\d ])\s*[x×] ?[2-9]\b",
+    re.IGNORECASE,
+)
 MAX_SPECIMENS_IN_A_ROW = 1000
 
 
@@ -64,12 +74,12 @@ def unused_columns(table: Table, roles: dict[str, Column]) -> list[Column]:
     return [column for column in table.columns if column not in roles.values()]
 
 
-def is_circumstance(column: Column) -> bool:
-    """Return whether the heading names something that cannot change how the tests are read."""
+def is_circumstance(column: Column, words: re.Pattern[str] = CIRCUMSTANCE) -> bool:
+    """Return whether the heading has one of the `words`, or the unit of some measurement."""
     text = simplified(column.heading)
     units = " ".join(BRACKETS.findall(text))
     return (
-        any(CIRCUMSTANCE.fullmatch(token) for token in TOKEN.findall(text))
+        any(words.fullmatch(token) for token in TOKEN.findall(text))
         or any(
             PHYSICAL_UNIT.fullmatch(t) for t in TOKEN.findall(units) if t not in ("n", "in", "j")
         )
@@ -79,7 +89,9 @@ def is_circumstance(column: Column) -> bool:
 
 def is_summary(column: Column) -> bool:
     """Return whether the heading names a statistic of other columns, such as "Mean life"."""
-    return any(map(SUMMARY_WORD.fullmatch, TOKEN.findall(simplified(column.heading))))
+    tokens = TOKEN.findall(BRACKETS.sub(" ", simplified(column.heading)))
+    # "Mean 50" heads the counts at one mean stress.
+    return any(map(SUMMARY_WORD.fullmatch, tokens)) and not tokens[-1].isdigit()
 
 
 def further_lives(
@@ -89,7 +101,7 @@ def further_lives(
     return [
         column
         for column in columns
-        if column is not lives and column.is_numeric and not is_circumstance(column)
+        if column is not lives and column.is_numeric and not is_circumstance(column, FROM_THE_LIFE)
         if (with_summaries or not is_summary(column)) and _resembles(column, lives)
     ]
 
@@ -172,7 +184,7 @@ def read_counts(column: Column, findings: Findings) -> list[int]:
 
 
 def check_remarks(table: Table, roles: dict[str, Column], findings: Findings) -> None:
-    """Warn of tests that the file calls invalid, and report remarks that were never calculated."""
+    """Report remarks that call a test invalid, count several, or were never calculated."""
     remarks = [roles[role] for role in ("remarks", "failure_location") if role in roles]
     for column in (*remarks, *unused_columns(table, roles)):
         texts = (c for c in column.filled[:10_000] if isinstance(c, str) and len(c) > 6)
@@ -182,6 +194,16 @@ def check_remarks(table: Table, roles: dict[str, Column], findings: Findings) ->
             findings.warnings.append(
                 f"Line {places} is read like the other rows. If it is not to count, delete it."
             )
+    has_counts = any(SPECIMEN_COUNT.fullmatch(letters(c.heading)) for c in table.columns)
+    for column in () if has_counts or "count" in roles else remarks:
+        texts = (
+            c for c in column.filled[:10_000] if isinstance(c, str) and SEVERAL.search(c[:200])
+        )
+        several = set(filter(speaks_of_runouts, texts))
+        for row, cell in enumerate(column.cells if several else ()):
+            if cell in several:
+                complaint = "may stand for several specimens. Give their number in a column count."
+                findings.complain(None, column, row, complaint)
     for column in remarks if "runout" not in roles else ():
         for row, cell in enumerate(column.cells if NOT_CALCULATED in column.filled else ()):
             if cell == NOT_CALCULATED:
@@ -198,6 +220,9 @@ def _small_counts(column: Column, strict: bool = True) -> dict[str | float, int]
         number = read_number(cell, "point")
         if number and number.is_integer() and 1 <= number <= MAX_SPECIMENS_IN_A_ROW:
             counts[cell] = int(number)
+        elif number == 0 and speaks_of_runouts(column.heading):
+            # A count of run-outs has none in the row of a failure.
+            counts[cell] = 1
         elif strict:
             return {}
     return counts

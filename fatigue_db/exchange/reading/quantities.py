@@ -6,7 +6,6 @@ Finds each column's unit and decimal mark, and asks the user if either is unclea
 import math
 import re
 from dataclasses import dataclass
-from statistics import median
 
 from evaluation.wording import listed
 from fatigue_db.common.plausibility import MIN_USUAL_STRESS
@@ -51,6 +50,9 @@ from fatigue_db.exchange.reading.table import Column, Table
 IMPOSSIBLE_STRESS = 10_000
 # The largest logarithms to base 10 that are plausible: of 10¹⁰ cycles, and of 4,000 MPa.
 MAX_LOG_CYCLES, MAX_LOG_STRESS = 9.5, 3.6
+# In MPa. The highest level of a series is hardly ever below this.
+SMALL_STRESS = 50
+LOW_CYCLE = re.compile(r"low.cycle|\blcf\b|kurzzeit", re.IGNORECASE)
 BASES = {"log10": 10, "ln": math.e}
 # Words in a heading of cycles that say nothing of their unit.
 ABOUT_CYCLES = (
@@ -231,15 +233,20 @@ def ask_about_small_numbers(
             continue
         if role in CYCLE_ROLES and not (choices.cycles_unit or choices.cycles_scale):
             words = unknown_words(f"{heading_above(column, table)} {column.heading}", ABOUT_CYCLES)
-            has_cause = table.notes or not all(value.is_integer() for value in values)
-            if (words and median(values) < 10_000) or (has_cause and max(values) < 10_000):
+            has_title = table.notes and not LOW_CYCLE.search(" ".join(table.notes))
+            has_cause = has_title or not all(value.is_integer() for value in values)
+            if (words and sorted(values)[len(values) // 4] < 10_000) or (
+                has_cause and max(values) < 10_000
+            ):
                 reason = f"The numbers in {column.label} are small for lives in single cycles."
                 _ask_for_unit(reason, quantity.numbers, False, choices, findings)
         elif role in ("stress_range", "stress_amplitude", "stress_max"):
             is_settled = choices.stress_unit or choices.stress_scale or choices.stress_factor
             is_unnamed = is_bare_kind(column.heading) or not column.heading
-            if is_unnamed and not is_settled and max(map(abs, values)) < MIN_USUAL_STRESS:
-                reason = f"The numbers in {column.label} are too small for MPa."
+            limit = SMALL_STRESS if is_unnamed and table.notes else MIN_USUAL_STRESS
+            has_cause = bool(is_unnamed or table.notes or choices.cycles_scale)
+            if has_cause and not is_settled and max(map(abs, values)) < limit:
+                reason = f"The numbers in {column.label} are small for stresses in MPa."
                 _ask_for_unit(reason, quantity.numbers, True, choices, findings)
 
 
@@ -363,7 +370,7 @@ def _without_runout_marks(
     brackets_differ = any(BRACKET_LEGEND.search(t) and not speaks_of_runouts(t) for t in notes)
     changed: dict[Cell, tuple[Cell, bool]] = {}
     for cell in column.filled:
-        if not isinstance(cell, str) or cell.isdigit() or (brackets_differ and cell[0] in "(["):
+        if not isinstance(cell, str) or cell.isdecimal() or (brackets_differ and cell[0] in "(["):
             continue
         if marks and (number_and_mark := split_unknown_mark(cell))[1].casefold() in marks:
             changed[cell] = number_and_mark[0], True

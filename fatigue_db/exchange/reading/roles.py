@@ -19,7 +19,6 @@ from fatigue_db.exchange.reading.choices import (
 )
 from fatigue_db.exchange.reading.headings import STRESS_UNITS, simplified
 from fatigue_db.exchange.reading.labels import LOCATIONS, read_failure_location
-from fatigue_db.exchange.reading.leftovers import further_lives
 from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS, read_number
 from fatigue_db.exchange.reading.quantities import IMPOSSIBLE_STRESS
@@ -152,9 +151,16 @@ def ask_for_column(
         }
         answers = offers.pop(COLUMN_KEY + role) or answers
         alternatives |= offers
-    if role == "cycles" and columns and further_lives(columns, max(columns, key=_typical_size)):
+    if role == "cycles" and sum(_typical_size(column) >= 1000 for column in columns) > 1:
         meanings = ANSWERS["cycle_columns"]
         alternatives["cycle_columns"] = {key: meanings[key] for key in ("replicates", "series")}
+    if role == "cycles":
+        filled = [column.sampled.keys() for column in columns]
+        if len(columns) == 2 and all(filled) and filled[0].isdisjoint(filled[1]):
+            stops = {c.reference: f"{c.label} holds the cycles of the run-outs" for c in columns}
+            alternatives[f"{COLUMN_KEY}cycles_n6"] = stops
+        if any(column.meaning.role is None for column in columns):
+            text += " If it does not count single cycles, also give its unit."
     findings.ask(COLUMN_KEY + role, text, answers, alternatives)
 
 

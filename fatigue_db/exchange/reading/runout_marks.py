@@ -26,10 +26,13 @@ from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.runout_words import (
     BLANKS,
     FAILURE,
+    LONGEST_NAME,
     NEGATED_RUNOUT,
+    NEGATION,
     Outcome,
     is_plain_failure,
     read_outcome,
+    read_yes_no,
 )
 from fatigue_db.exchange.reading.sheet import Cell, cell_text
 from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Column, Table
@@ -42,8 +45,18 @@ LABEL = re.compile(r"(?P<before>[^\w\s]*) ?\S*?\d(?:[\w./-]*\d)?(?P<after>\D*)")
 BEFORE_A_FAILURE = re.compile(
     r"fatigue|final|complete|full|through|thickness|surface|edge|corner|multiple|first|brittle"
     r"|ductile|weld|toe|root|base|parent|metal|plate|grip|haz|specimen|test|probe|the|an?|has|was"
-    r"|normal|valid|early|premature|\d+"
+    r"|normal|valid|early|premature|\d+|two|three|several|both|on|in|at|of|from|with|pores?"
 )
+# Remarks on the specimen or its record. A word that is missing here costs at most a question.
+ON_THE_SPECIMEN = re.compile(
+    r"\b(photos?|fotos?|fig|figure|bild|gauged?|gauges|dms|beach ?marks?|rastlinien|pores?|poren?"
+    r"|porosity|lack of \w+|bindefehler|undercut|slag|inclusions?|misalign\w+|polished|poliert)\b"
+)
+# In a heading: the column may tell how the test ended, whatever else the heading says.
+ON_THE_END = re.compile(
+    r"fail|fract|brok|break|rupt|crack|riss|bruch|stop|reach|erreicht|surviv|\bend", re.IGNORECASE
+)
+ZEROS: tuple[Cell, ...] = (0.0, "0", "0.0", "0,0")
 DIGITS = re.compile(r"\d+")
 MIN_ROWS_FOR_A_PATTERN = 4
 
@@ -72,12 +85,14 @@ class Lives:
         """Return whether the rows may be the run-outs.
 
         They may if their counts are round. If something marks them (`is_mark`), it is enough that
-        they have the longest life.
+        they have the longest life, or several long ones.
         """
         lives = [life for row in rows if (life := self.cycles[row])]
         if not lives or not self.long_rows.issuperset(row for row in rows if self.cycles[row]):
             return False
         if is_mark and max(lives) == self.longest >= SHORTEST_ODD_STOP:
+            return True
+        if is_mark and len(lives) > 1 and min(lives) >= SHORTEST_ODD_STOP:
             return True
         # One count in 25 is round by chance.
         is_telling = is_mark or len(lives) > 1 or lives[0] >= 0.99 * self.longest
@@ -93,25 +108,31 @@ def is_round(life: float) -> bool:
 def suspect_values(column: Column, lives: Lives, only_round: bool) -> list[str]:
     """Return the values or marks of the column that may mean a run-out."""
     role, sample = column.meaning.role, list(map(cell_text, column.filled[:SAMPLED_CELLS]))
-    is_code = column.is_numeric and len(sample) <= 3 and max(map(len, sample)) == 1
-    if role is None and is_circumstance(column) and (is_code or not column.is_numeric):
-        return []
     if not sample or (role == "failure_location" and len(column.cells) < MIN_ROWS_FOR_A_PATTERN):
         return []
-    if role is None and len(sample) <= 4 and any(map(_is_failure_word, sample)):
+    is_code = column.is_numeric and len(sample) <= 3 and max(map(len, sample)) == 1
+    is_flag = all(read_yes_no(text) is not None for text in sample)
+    is_aside = role is None and is_circumstance(column) and not ON_THE_END.search(column.heading)
+    if is_aside and not is_flag:
+        return []
+    if role is None and len(sample) <= 4 and not is_flag and any(map(_is_failure_word, sample)):
         # Beside "failed", anything else may be its opposite, even on a short life.
         others = [text for text in sample if not (_is_failure_word(text) or is_harmless(text))]
         return others or _set_apart(column, _value, lives, False)
-    is_unique = len(column.filled) == len(column.cells) > 2
-    if role == "specimen" or (is_unique and role is None and all(map(LABEL.fullmatch, sample))):
+    is_unique = len(column.filled) == len(column.cells) > 2 and not column.is_numeric
+    if role == "specimen" or (is_unique and role is None and all(map(_label, sample))):
         return _set_apart(column, _mark_on, lives, not only_round)
     if column.is_numeric and not is_code:
-        return _set_apart(column, lambda cell: EMPTY_CELL if cell in BLANKS else "", lives, False)
+        # Such as the length of the crack.
+        nothing = {cell: _value(cell) for cell in (*BLANKS, *ZEROS)}
+        is_mark = bool(ON_THE_END.search(column.heading))
+        return _set_apart(column, lambda cell: nothing.get(cell, ""), lives, is_mark, is_mark)
     # Among free texts, or names of series and places, one that differs is no mark.
     uses = Counter(map(_value, column.cells[:SAMPLED_CELLS]))
     usual = sum(count for value, count in uses.items() if count > 1 or is_harmless(value))
     is_mark = 2 * usual >= uses.total() - 1 and role not in ("series", "failure_location")
-    return _set_apart(column, _value, lives, is_mark and not only_round)
+    is_mark &= role == "remarks" or not only_round
+    return _set_apart(column, _value, lives, is_mark, all(map(is_harmless, sample)))
 
 
 def rows_with(column: Column, values: set[str]) -> list[int]:
@@ -144,9 +165,16 @@ def chosen_rows(
 
 
 def _set_apart(
-    column: Column, value_of: Callable[[Cell], str], lives: Lives, is_mark: bool
+    column: Column,
+    value_of: Callable[[Cell], str],
+    lives: Lives,
+    is_mark: bool,
+    empty_is_mark: bool = False,
 ) -> list[str]:
-    """Return the values that only the longest lives have. `value_of` gives a cell's value."""
+    """Return the values that only the longest lives have. `value_of` gives a cell's value.
+
+    `is_mark` is for `Lives.may_be_stops`, and `empty_is_mark` takes its place for an empty cell.
+    """
     rows: dict[str, list[int]] = defaultdict(list)
     for row in sorted(lives.long_rows):
         rows[value_of(column.cells[row])].append(row)
@@ -156,7 +184,12 @@ def _set_apart(
     values = [
         value
         for value, its_rows in rows.items()
-        if value and lives.may_be_stops(its_rows, is_mark and value != EMPTY_CELL)
+        # A letter, as in "12b", mostly tells specimens apart.
+        if value
+        and lives.may_be_stops(
+            its_rows,
+            empty_is_mark if value == EMPTY_CELL else is_mark and value not in ("a", "b", "c"),
+        )
     ]
     if not values:
         return []
@@ -178,9 +211,13 @@ def _value(cell: Cell) -> str:
     return EMPTY_CELL if cell in BLANKS else cell_text(cell)
 
 
+def _label(cell: Cell) -> re.Match[str] | None:
+    return LABEL.fullmatch(cell) if isinstance(cell, str) and len(cell) <= LONGEST_NAME else None
+
+
 def _mark_on(cell: Cell) -> str:
     """Return what is added to a label, such as "*" for "A11*", or ""."""
-    match = LABEL.fullmatch(cell) if isinstance(cell, str) and len(cell) <= 100 else None
+    match = _label(cell)
     return (match["before"].lstrip("#") + match["after"]).strip(" _-") if match else ""
 
 
@@ -195,4 +232,6 @@ def is_harmless(text: str) -> bool:
     if read_outcome(text) is Outcome.FAILURE and (word := FAILURE.search(simple)):
         before = re.findall(r"\w+", simple[: word.start()])
         return all(map(BEFORE_A_FAILURE.fullmatch, before)) or bool(NEGATED_RUNOUT.search(simple))
+    if ON_THE_SPECIMEN.search(simple) and not NEGATION.search(simple):
+        return True
     return read_failure_location(text) in LOCATIONS or bool(NEGATED_RUNOUT.search(simple))

@@ -25,7 +25,13 @@ from fatigue_db.exchange.reading.leftovers import is_circumstance
 from fatigue_db.exchange.reading.messages import NO_RESULT, Findings, shown_cell
 from fatigue_db.exchange.reading.numbers import read_number
 from fatigue_db.exchange.reading.roles import ask_for_column
-from fatigue_db.exchange.reading.runout_marks import Lives, is_harmless, rows_with, suspect_values
+from fatigue_db.exchange.reading.runout_marks import (
+    Lives,
+    is_harmless,
+    is_round,
+    rows_with,
+    suspect_values,
+)
 from fatigue_db.exchange.reading.runout_words import (
     BLANKS,
     NEGATED_RUNOUT,
@@ -124,17 +130,19 @@ def ask_about_notes(
 ) -> None:
     """Ask for the run-outs, if text outside the columns speaks of them or sets long lives apart."""
     sections = table.sections[:MAX_SECTIONS]
-    for section in sections if table.subtitles else sections[1:]:
+    # Text above the first rows is about them alone only if other rows have their own.
+    for section in sections if len(sections) > 1 else ():
         rows, above = section.rows, section.rows[0] - 1
-        said = f"Line {section.line} says" if rows[0] else "The text below the headings says"
-        said = f"{said} {section.text[:60]!r}"
+        said = f"{f'Line {section.line}' if rows[0] else 'The file'} says {section.text[:60]!r}"
         if any(flags[row] is not False for row in range(max(above, 0), rows.stop)):
             continue
-        if rows[0] and _mentions_runouts(section.text):
+        if _mentions_runouts(section.text) and (rows[0] or not _stops_in(section.text)):
             # A comment may also follow its test.
-            offers = [rows, [above]] if table.lines[above] == section.line - 1 else [rows]
+            offers = (
+                [rows, [above]] if rows[0] and table.lines[above] == section.line - 1 else [rows]
+            )
             _ask_for_lines(table, f"{said}.", offers, lives, findings)
-        elif lives.may_be_stops(rows, is_mark=True) and not has_marks and rows[0]:
+        elif lives.may_be_stops(rows, is_mark=True) and not has_marks and section.text:
             cause = f"{said}, and only the longest lives follow it."
             _ask_for_lines(table, cause, [rows], lives, findings)
     commented = {
@@ -145,7 +153,7 @@ def ask_about_notes(
     }
     if commented:
         row, text = next(iter(commented.items()))
-        cause = f"A cell in line {table.lines[row]} has the comment {text[:60]!r}."
+        cause = f"Line {table.lines[row]} has the comment {text[:60]!r}."
         _ask_for_lines(table, cause, [list(commented)], lives, findings)
     if not has_marks:
         _ask_about_titles(table, lives, findings)
@@ -160,7 +168,9 @@ def ask_for_flag_column(suspects: dict[Column, list[str]], findings: Findings) -
     if any(NOT_CALCULATED in column.filled for column in columns):
         reason += f" A formula there {NO_RESULT}"
     values = {
-        VALUE_SEPARATOR.join(values): f"{listed(map(repr, values))} in {c.label} is a run-out"
+        VALUE_SEPARATOR.join(
+            [*values, ""] if NO_COLUMN in map(str.casefold, values) else values
+        ): f"{listed(map(repr, values))} in {c.label} is a run-out"
         for c in columns
         if (values := suspects[c][:MAX_VALUES_OFFERED])
     }
@@ -175,6 +185,9 @@ def ask_for_values(
     if 1 < len(likely) <= MAX_VALUES_OFFERED:
         answers[VALUE_SEPARATOR.join(likely)] = listed(map(_shown, likely))
     answers |= {value: _shown(value) for value in list(values)[:MAX_VALUES_OFFERED]}
+    if NO_COLUMN in (spellings := {value.casefold(): value for value in answers}):
+        # The cell "none" must not be taken for the answer "none".
+        answers[NO_COLUMN + VALUE_SEPARATOR] = answers.pop(spellings[NO_COLUMN])
     answers[NO_COLUMN] = "none of them"
     findings.ask("runout_values", f"{cause} Which values mean a run-out?", answers, free=True)
 
@@ -202,9 +215,15 @@ def _may_be_a_flag(column: Column) -> bool:
 
 def _ask_about_titles(table: Table, lives: Lives, findings: Findings) -> None:
     """Ask for the run-outs if a title or footnote speaks of them, or a gap sets them apart."""
+    ends = {
+        float(f"{life:.1e}") for life in lives.cycles if life and life >= 5e5 and is_round(life)
+    }
+    commented_out = set(table.skipped.values())
     for text in (*table.notes, *list(table.sheet.comments.values())[:MAX_NOTES_READ]):
-        if _mentions_runouts(text) and not LEGEND.search(simplified(text)):
-            stops = [count for count in _counts_in(text) if count >= 1e5]
+        stops = _stops_in(text)
+        # In any language, a count in the text at which tests end is likely their limit.
+        is_limit = text not in commented_out and any(s in ends for s in stops)
+        if is_limit or (_mentions_runouts(text) and (stops or not LEGEND.search(simplified(text)))):
             least = 0.999 * min(stops) if stops else max(SHORTEST_USUAL_STOP, 0.9 * lives.longest)
             if rows := [row for row, life in enumerate(lives.cycles) if life and life >= least]:
                 cause = f"The file says {text[:60]!r}, but marks no test as a run-out."
@@ -245,18 +264,18 @@ def _mentions_runouts(text: str) -> bool:
     simple = simplified(text)
     if NEGATED_RUNOUT.search(simple):
         return False
-    is_stop = STOPPED.search(simple) and (_counts_in(text) or read_outcome(text) is Outcome.RUNOUT)
+    is_stop = STOPPED.search(simple) and (_stops_in(text) or read_outcome(text) is Outcome.RUNOUT)
     return speaks_of_runouts(text) or bool(is_stop or re.search("censored|unbroken|surviv", simple))
 
 
-def _counts_in(text: str) -> list[float]:
-    """Return the numbers in the text, such as 5e6 for "5 × 10⁶" or "5 million"."""
+def _stops_in(text: str) -> list[float]:
+    """Return the round counts in the text at which tests may be stopped, such as "5 × 10⁶"."""
     counts = []
     simple = re.sub(r"(?<![x*·\d] )(?<![x*·\d])10\^", "1x10^", simplified(text))
     for digits, millions, power in COUNT_IN_TEXT.findall(simple):
         readings = [read_number(digits.rstrip(".,"), mark) or 0 for mark in ("point", "comma")]
         counts.append(max(readings) * 10 ** (6 if millions else int(power or 0)))
-    return counts
+    return [count for count in counts if 5e5 <= count <= 1e10 and is_round(count)]
 
 
 def _shown(value: str) -> str:

@@ -36,7 +36,9 @@ _FAILURE = rf"{_BROKEN}|crack\w*|\w*riss(?:e|en)?"
 _NOT = r"(?:no|not|non|never|without|\w+n['’]?t|kein\w*|nicht|ohne|o\.)"
 _FILLER = r"(?:[ -]*(?:an?|any|yet|visible|fatigue|signs? of|sichtbare\w|erkennbare\w)\b)*[ -]*"
 _MORE = rf"(?: (?:or|nor|oder) (?:{_FAILURE}))*"
-NEGATED_FAILURE = re.compile(rf"\b{_NOT}{_FILLER}(?:{_FAILURE}){_MORE}\b|\bcrack[ -]free\b")
+NEGATED_FAILURE = re.compile(
+    rf"\b{_NOT}{_FILLER}(?:{_FAILURE}){_MORE}\b|\b(?:crack|fracture|failure)[ -]free\b"
+)
 NEGATED_RUNOUT = re.compile(rf"\b{_NOT}[ -]{_FILLER}(?:{_RUNOUT})\b")
 RUNOUT = re.compile(rf"\b(?:{_RUNOUT})\b|^(?:{ARROW}|>)$")
 FAILURE = re.compile(rf"\b(?:{_FAILURE})\b")

@@ -22,7 +22,8 @@ from fatigue_db.exchange.reading.table import Section, Table, line_text
 # Matches "R = 0.1", but not a radius in mm or the first of several ratios.
 RATIO_IN_TITLE = re.compile(
     r"\bR ?= ?([−–+-]?\d+(?:[.,]\d+)?)"
-    r"(?![.,]?\d| ?mm|\s*(?:[,;/&…–-]|and|und|or|to|bis)?\s*[−-]?\d)"
+    r"(?![.,]?\d| ?mm|\s*(?:[,;/&…–-]|and|und|or|to|bis)?\s*[−-]?\d[\d.,]*+"
+    r"(?! ?(?:Hz|mm|°|kN|MPa|specimens|tests|Proben)))"
 )
 RATIO_IN_WORDS = re.compile(
     r"(?i:(?:stress|load)[ _]ratio|R[ -]ratio|spannungsverh\S{1,2}ltnis)(?: R)?(?: of| ?[:=])?"

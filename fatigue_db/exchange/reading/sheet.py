@@ -45,7 +45,7 @@ class Sheet:
     hidden_lines : set of int
         The lines that a workbook hides, by hand or by a filter.
     comments : dict of int to str
-        The text of the comments on a workbook's cells, by line.
+        The comments on a workbook's cells, or beside the rows of a LaTeX table, by line.
     """
 
     name: str

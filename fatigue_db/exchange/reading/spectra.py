@@ -1,5 +1,6 @@
 """Reads a load spectrum, with the same rules for stresses and cycles as a file of tests."""
 
+import re
 from dataclasses import dataclass
 
 from evaluation.design import Spectrum
@@ -113,7 +114,7 @@ def inspect_spectrum(content: bytes, choices: Choices | None = None) -> ReadSpec
     ranges = stresses["stress_range"]
     counts: Values = []
     if quantity := quantities.get("cycles"):
-        counts = _block_cycles(quantity, ranges, table, roles, findings)
+        counts = _block_cycles(quantity, ranges, table, roles, choices, findings)
         counts = with_further_counts(counts, quantity, table, roles, findings)
         ask_about_counts(table, roles, ranges, own_choices, findings)
     _note_classes(roles, findings)
@@ -183,7 +184,12 @@ def _without_empty_blocks(
 
 
 def _block_cycles(
-    quantity: Quantity, ranges: Values, table: Table, roles: dict[str, Column], findings: Findings
+    quantity: Quantity,
+    ranges: Values,
+    table: Table,
+    roles: dict[str, Column],
+    choices: Choices,
+    findings: Findings,
 ) -> Values:
     """Return the cycles of each block, taking differences if the column is cumulative."""
     # Beside its half cycles, a block may have no full one.
@@ -198,7 +204,12 @@ def _block_cycles(
         findings.warnings.append(
             f"{quantity.column.label} is read as applied cycles, but sounds like lives."
         )
-    if not CUMULATIVE.search(name) or None in counts or None in ranges:
+    meaning = choices.counts_are or ("cumulative" if CUMULATIVE.search(name) else None)
+    has_sums = any(CUMULATIVE.search(letters(column.heading)) for column in table.columns)
+    notes = [note for note in table.notes if CUMULATIVE.search(letters(note[:200]))]
+    if notes and not meaning and not has_sums and not re.search("damage|schad", notes[0].lower()):
+        findings.ask("counts_are", f"The file says {notes[0][:60]!r}. What are the counts?")
+    if meaning != "cumulative" or None in counts or None in ranges:
         return counts
     findings.convert(quantity.column, RUNNING_SUM)
     previous_total = 0.0

@@ -3,15 +3,19 @@
 A wide table has series side by side, or several specimens beside one stress.
 """
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
+from statistics import StatisticsError, correlation
 
 from evaluation.wording import listed
+from fatigue_db.common.plausibility import MIN_USUAL_STRESS
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.reading.cells import is_unknown, split_runout_mark
 from fatigue_db.exchange.reading.choices import (
+    ALL_CELLS,
     ANSWERS,
     CYCLE_ROLES,
     NO_COLUMN,
@@ -35,6 +39,12 @@ from fatigue_db.exchange.reading.table import STACKED, Column, Table, line_text
 
 # What tells like headings apart: "N 2", "N_2", "Test B", and "X.1" as pandas writes it.
 INDEX = re.compile(r"(?<=[^\W\d])[ _.#-]{0,2}\(?\d{1,3}\)?(?= ?[(\[]|$)| #\d+$|[ _-][A-Z]$")
+# Digitisers export the lines of a figure beside its points.
+CURVE = re.compile(
+    r"curve|\bline|\bfit|regress|\bmean|design|\bfat ?\d|categor|eurocode|iiw|surviv\w+ prob|%"
+    r"|kurve|linie|gerade|kerbfall|mittel|courbe|curva",
+    re.IGNORECASE,
+)
 # Rows of one series may be numbered or labelled before its first number.
 MAX_LEADING_COLUMNS = 4
 
@@ -57,9 +67,9 @@ def stacked(table: Table, choices: Choices) -> tuple[Table, list[Question]]:
         for role, name in choices.columns.items()
         if role in QUANTITY_ROLES and name.casefold() != NO_COLUMN and not name.startswith(STACKED)
     ]
-    shared, groups = _repeated_groups(table.columns)
+    shared, groups = _repeated_groups(table.columns) if width else ([], _pairs(table.columns))
     if groups and not picked and choices.cycle_columns not in ("one", "criteria"):
-        return _side_by_side(table, shared, groups)
+        return _side_by_side(table, shared, groups, choices)
     return _replicates(table, choices)
 
 
@@ -139,7 +149,7 @@ def _repeated_groups(columns: list[Column]) -> tuple[list[Column], list[Group]]:
 
 
 def _side_by_side(
-    table: Table, shared: list[Column], groups: list[Group]
+    table: Table, shared: list[Column], groups: list[Group], choices: Choices
 ) -> tuple[Table, list[Question]]:
     """Stack the groups if they are plainly alike, or else ask which one to read."""
     names, title = _names_above(table, groups)
@@ -147,7 +157,9 @@ def _side_by_side(
     has_stress = any(column.meaning.role in STRESS_ROLES for column in shared)
     if has_stress and any(key in STRESS_ROLES for group in groups for key in group):
         return table, []
-    if not (cause := _difference(groups, names)):
+    difference = _difference(groups, names)
+    doubt = None if choices.cells or has_stress else _doubt(table, groups, names)
+    if not (cause := difference or doubt):
         if title is not None:
             table = replace(table, titles=[t for t in table.titles if t != title])
         numbered = [] if has_stress else [str(n + 1) for n in range(len(groups))]
@@ -161,8 +173,54 @@ def _side_by_side(
         cells = f"{column_name(min(places))}:{column_name(max(places))}"
         headings = listed(column.label for column in group.values())
         answers[cells] = f"columns {cells}: {names[number] if names else headings}"
+    if len(groups) > 2:
+        first, *_, last_but_one, _ = answers
+        cells = f"{first.partition(':')[0]}:{last_but_one.partition(':')[2]}"
+        answers[cells] = f"columns {cells}: all but the last"
+    if not difference:
+        answers[ALL_CELLS] = "all of them hold tests"
     text = f"The file has {len(groups)} tables side by side, {cause}. Which cells are to be read?"
     return table, [Question("cells", text, answers, free=True)]
+
+
+def _pairs(columns: list[Column]) -> list[Group]:
+    """Return the pairs of stresses and cycles, if a table without headings has only such."""
+    are_large = [max(column.sampled.values(), default=0) >= 10_000 for column in columns]
+    if len(columns) < 4 or len(columns) % 2 or any(a == b for a, b in pairwise(are_large)):
+        return []
+    if not all(column.is_numeric for column in columns):
+        return []
+    small = columns[are_large[0] :: 2]
+    # Flags or ratios between the stress and the lives do not make pairs.
+    if any(max(column.sampled.values(), default=0) < MIN_USUAL_STRESS for column in small):
+        return []
+    pairs = zip(columns[::2], columns[1::2], strict=True)
+    return [{"x": replace(x, heading="X"), "y": replace(y, heading="Y")} for x, y in pairs]
+
+
+def _doubt(table: Table, groups: list[Group], names: list[str]) -> str | None:
+    """Return why groups that are alike may not all hold tests, or None."""
+    if not table.header.headings:
+        return "without headings"
+    for group, name in zip(groups, names or [""] * len(groups), strict=True):
+        if CURVE.search(name) or _is_a_line(group):
+            return f"and {repr(name[:60]) if name else 'one'} may be a curve and no tests"
+    return None
+
+
+def _is_a_line(group: Group) -> bool:
+    """Return whether the group has at least three points, all on one line on logarithmic axes."""
+    columns = [c for key, c in group.items() if key in (*QUANTITY_ROLES, "x", "y")][:2]
+    points = (
+        [(x, columns[-1].sampled.get(row, 0)) for row, x in columns[0].sampled.items()]
+        if columns[1:]
+        else []
+    )
+    logs = {(math.log(x), math.log(y)) for x, y in points if x > 0 < y}
+    try:
+        return len(logs) > 2 and correlation(*zip(*logs, strict=True)) < -0.99999
+    except StatisticsError:
+        return False
 
 
 def _names_above(table: Table, groups: list[Group]) -> tuple[list[str], str | None]:
@@ -229,7 +287,8 @@ def _replicates(table: Table, choices: Choices) -> tuple[Table, list[Question]]:
     names = [column.heading or column.label for column in columns] if meaning == "series" else []
     # A mean of the lives is no mean stress.
     summaries = [c for c in further_lives(table.columns, columns[0], True) if is_summary(c)]
-    shared = [column for column in table.columns if column not in (*columns, *summaries)]
+    empty = [c for c in table.columns if c.meaning.role in CYCLE_ROLES and not c.filled]
+    shared = [column for column in table.columns if column not in (*columns, *summaries, *empty)]
     changes = [f"{listed(column.label for column in columns)} as {meaning}"]
     changes += [f"not used: {listed(c.heading for c in summaries)}"] if summaries else []
     return _stack(table, shared, groups, names, *changes), []
@@ -269,6 +328,7 @@ def _plain_meaning(table: Table, columns: list[Column], choices: Choices) -> str
         return "replicates"
     if role != "cycles":
         return None
+    columns = sorted(columns, key=lambda column: column.meaning.role or "")
     rows = {row for column in columns for row in column.sampled}
     lives = [[c.sampled[row] for c in columns if row in c.sampled] for row in rows]
     lives = [counts for counts in lives if len(counts) > 1]

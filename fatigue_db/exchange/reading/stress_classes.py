@@ -10,9 +10,10 @@ from itertools import combinations, pairwise
 
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import NO_COLUMN, STRESS_ROLES, Choices
-from fatigue_db.exchange.reading.headings import simplified
+from fatigue_db.exchange.reading.headings import UNKNOWN_UNIT, simplified, stress_unit
 from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS, read_number
+from fatigue_db.exchange.reading.roles import STRESS_SOURCES
 from fatigue_db.exchange.reading.sheet import Cell, Sheet
 from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Column, Table
 
@@ -54,21 +55,42 @@ def with_upper_column(table: Table, choices: Choices, findings: Findings) -> Cho
 
     Asks if two columns may be the limits of classes or the extremes of cycles.
     """
-    if choices.limits_are == "extremes" or not choices.columns.keys().isdisjoint(STRESS_ROLES):
+    if not choices.columns.keys().isdisjoint(STRESS_ROLES):
         return choices
     taken = choices.columns.values()
     numeric = [c for c in table.columns if c.is_numeric and c.reference not in taken][:20]
     for lower, upper in (p for pair in combinations(numeric, 2) for p in (pair, pair[::-1])):
-        limits = _limits(lower, upper) if abs(lower.place - upper.place) <= 2 else []
-        are_extremes = (lower.meaning.role, upper.meaning.role) == ("stress_min", "stress_max")
+        if not (limits := _limits(lower, upper)) or not _may_be_stresses(lower, upper, numeric):
+            continue
         adjoining = sum(0 <= b[0] - a[1] <= 0.11 * (a[1] - a[0]) for a, b in pairwise(limits))
         is_plain = len(limits) > 2 and 2 * adjoining >= len(limits) - 1
         is_named = re.search(r"lower|from|von", simplified(lower.heading))
-        if is_plain or (are_extremes and choices.limits_are):
+        has_role = lower.meaning.role or upper.meaning.role
+        if not is_plain and not (has_role and len(limits) > (0 if is_named else 1)):
+            continue
+        if choices.limits_are == "extremes":
+            extremes = {"stress_min": lower.reference, "stress_max": upper.reference}
+            return replace(choices, columns={**choices.columns, **extremes})
+        if is_plain or choices.limits_are:
             return _with_roles(table, lower, upper, choices, findings)
-        if are_extremes and len(limits) > (0 if is_named else 1):
-            findings.ask("limits_are", f"What are {lower.label} and {upper.label}?")
+        findings.ask("limits_are", f"What are {lower.label} and {upper.label}?")
     return choices
+
+
+def _may_be_stresses(lower: Column, upper: Column, columns: list[Column]) -> bool:
+    """Return whether the headings allow the two columns to be the limits of the stress.
+
+    Times, steps and wind speeds come in adjoining classes too.
+    """
+    roles = {lower.meaning.role, upper.meaning.role}
+    if abs(lower.place - upper.place) > 2 or not roles <= {None, *STRESS_ROLES} - {"stress_mean"}:
+        return False
+    if roles & {"stress_min", "stress_max"} and roles & {"stress_range", "stress_amplitude"}:
+        return False
+    others = (c for c in columns if c not in (lower, upper) and not _lies_within(c, lower, upper))
+    has_rival = any(column.meaning.role in STRESS_SOURCES for column in others)
+    has_other_unit = UNKNOWN_UNIT in (stress_unit(lower.heading), stress_unit(upper.heading))
+    return not has_rival and (roles != {None} or not has_other_unit)
 
 
 def _with_roles(

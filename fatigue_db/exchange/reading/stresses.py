@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from evaluation.wording import listed
 from fatigue_db.common.text import number_text
-from fatigue_db.exchange.reading import sections
 from fatigue_db.exchange.reading.cells import is_unknown, read_stress_ratio
 from fatigue_db.exchange.reading.choices import ANSWERS, COLUMN_KEY, Choices
 from fatigue_db.exchange.reading.headings import read_heading
@@ -14,9 +13,9 @@ from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.numbers import rounded
 from fatigue_db.exchange.reading.quantities import Quantity
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES
-from fatigue_db.exchange.reading.sections import section_ratios, stated_ratio
+from fatigue_db.exchange.reading.sections import RATIO_IN_TITLE, section_ratios, stated_ratio
 from fatigue_db.exchange.reading.sheet import cell_text
-from fatigue_db.exchange.reading.surroundings import OTHER_KIND, heading_above
+from fatigue_db.exchange.reading.surroundings import AMPLITUDES, OTHER_KIND, heading_above
 from fatigue_db.exchange.reading.table import Column, Table
 
 Values = list[float | None]
@@ -108,7 +107,10 @@ def given_ratios(
     findings.notes += ["R from the text between the rows"] if ratios else []
     for column in table.columns:
         if column.meaning.role in (None, "series", "remarks") and not column.is_numeric:
-            stated = {c: r for c in column.filled if (r := stated_ratio(cell_text(c))) is not None}
+            # A longer remark may speak of another ratio, as in "precracked at R = -1".
+            is_names = column is roles.get("series")
+            texts = (c for c in column.filled if is_names or RATIO_IN_TITLE.fullmatch(cell_text(c)))
+            stated = {c: r for c in texts if (r := stated_ratio(cell_text(c))) is not None}
             if stated:
                 findings.notes.append(f"R from {column.label}")
                 others = ratios or [ratio] * len(table.lines)
@@ -159,13 +161,15 @@ def _ratio(low: float, high: float) -> float:
 def _text_against_kind(source: str, column: Column, table: Table, choices: Choices) -> str | None:
     """Return a title or heading which suggests that the ranges are amplitudes or maxima, or None.
 
-    A title counts only if the ranges were assumed. Text above or below the heading always does.
+    Against a heading, a title counts only if it speaks of amplitudes that no column holds.
     """
     if source != "stress_range" or choices.stress_is or choices.columns.keys() & STRESS_SOURCES:
         return None
     texts = table.notes if column.meaning.role is None else table.subtitles
     above = heading_above(column, table)
     texts = [*texts, above] if read_heading(above).role == "stress_amplitude" else texts
+    if all(other.meaning.role != "stress_amplitude" for other in table.columns):
+        texts = [*texts, *(note for note in table.notes if AMPLITUDES.search(note.lower()))]
     return next((text for text in texts if OTHER_KIND.search(text.lower())), None)
 
 
@@ -281,7 +285,3 @@ def _warn_of_mismatches(
                 f"The stress range from {quantities[source].column.label} is used, but differs "
                 f"from {description} in line {listed(lines)}."
             )
-
-
-# Earlier releases defined this here.
-RATIO_IN_TITLE = sections.RATIO_IN_TITLE

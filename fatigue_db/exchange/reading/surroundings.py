@@ -15,6 +15,7 @@ from fatigue_db.exchange.reading.headings import (
     is_bare_kind,
     simplified,
     take_units,
+    unknown_words,
 )
 from fatigue_db.exchange.reading.sheet import cell_text, letters
 from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Column, Table
@@ -24,7 +25,7 @@ COUNT = re.compile(r"\d[\d.,]* ?(?:[x*·] ?10\S+|mi[ol]\w*|thousand)")
 SCALE = re.compile(
     r"thousands|millions|tausend|\btsd|(?:kilo|mega).?(?:cyc|zyk)|\bk(?:cyc|lw)"
     r"|(?:\bin|\bx|[(\[]|^) ?(?:mio\b|million|10\^|1[,.]?000\b(?! ?[a-bd-km-y]))"
-    r"|\b(?:half|halb|demi|semi)[ -]?(?:cyc|zyk|schwing|last)|\breversals|\blogarithm"
+    r"|\b(?:half|halb|demi|semi)[ -]?(?:cyc|zyk|schwing|last)|\breversals"
 )
 # The units of forces, moments and strains are the same in every language. After a number, as in
 # "250 kN machine", one is not the unit of a column.
@@ -38,7 +39,15 @@ LOAD_WORD = re.compile(
     r"|lasten|\w*dehnung\w*|load(?= (?:range|ampl|level|value))|(?:load|last)$)\b"
     r"(?![ -](?:contr|rat))"
 )
-OTHER_KIND = re.compile(r"(?<!constant )(?<!constant-)amplitud|\bmax|oberspannung|[σs]_?(a|max)\b")
+# Not the kind of loading, as in "constant amplitude".
+AMPLITUDES = re.compile(
+    r"(?<!constant.)(?<!variable.)(?<!konstante )(?<!konstanter )(?<!variabler )(?<!doppel)"
+    r"(?<!double )amplitud(?!e[ -](?:load|test|fatigue|block|spectr|const|varia)|enkoll)"
+)
+OTHER_KIND = re.compile(rf"{AMPLITUDES.pattern}|\bmax|oberspannung|[σs]_?(a|max)\b")
+# Where a unit stands: in brackets, or after "in" at the end. The reader need not know it.
+ANY_UNIT = re.compile(r"[(\[]([^\d()\[\]]{1,8})[)\]]|\b(?:in|en) ([^\d\s]{1,4})\.?$")
+OLD_STRESS_UNIT = re.compile(r"\b(?:tonf?s?|tf|dan|kgf?) ?(?:/|per )|\b(?:tsi|hbar)\b")
 
 
 def names_a_load(text: str) -> bool:
@@ -52,7 +61,8 @@ def names_other_unit(text: str, is_stress: bool) -> bool:
     simple = simplified(text)
     # A title gives a modulus in GPa, and "run-outs at 2 × 10⁶" names a count, not a unit.
     if is_stress:
-        return bool(take_units(simple, STRESS_UNITS)[0] - {"MPa", "GPa", "Pa"})
+        units = take_units(simple, STRESS_UNITS)[0] - {"MPa", "GPa", "Pa"}
+        return bool(units or OLD_STRESS_UNIT.search(simple))
     return bool(SCALE.search(COUNT.sub(" ", simple)))
 
 
@@ -86,7 +96,9 @@ def text_on_loads(column: Column, table: Table) -> str | None:
             and "mpa" not in simple
         ):
             return note
-        if not is_named and names_a_load(note):
+        units = ("".join(match) for match in ANY_UNIT.findall(simple))
+        has_unit = any(unknown_words(unit, "air|hz|mpa") for unit in units) and "mpa" not in simple
+        if not is_named and (names_a_load(note) or (has_unit and is_bare_kind(column.heading))):
             return note
     return None
 
@@ -94,7 +106,13 @@ def text_on_loads(column: Column, table: Table) -> str | None:
 def text_on_unit(column: Column, table: Table, is_stress: bool) -> str | None:
     """Return a title, a note or a cell that names another unit than the usual one, or None."""
     unit_columns = [c for c in table.columns if re.search("(unit|einheit)s?$", letters(c.heading))]
-    cells = (cell_text(cell) for c in unit_columns for cell in c.filled[:SAMPLED_CELLS])
+    cells: Iterator[str] = (
+        cell_text(cell) for c in unit_columns for cell in c.filled[:SAMPLED_CELLS]
+    )
+    worded = [c for c in table.columns if c.meaning.role in ("series", "remarks") and is_stress]
+    texts = (cell_text(cell) for c in worded for cell in c.filled[:SAMPLED_CELLS])
+    # In a remark, "50 ksi" is the value of something else.
+    cells = chain(cells, (text for text in texts if not re.search(r"\d ?[kp]si", text)))
     for text in chain(table.notes, table.elsewhere, cells):
         if names_other_unit(text, is_stress):
             return text

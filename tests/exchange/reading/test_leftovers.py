@@ -97,6 +97,15 @@ PLAIN = {
         "Series,Smax,N\n" + rows(lambda i, s, n: f"R=-1,{s / 2},{n}" if i > 6 else f"R=0,{s},{n}"),
         0,
     ),
+    "R and a frequency": (
+        "Smax,N\n# R = 0, 10 Hz\n"
+        + rows(SN, part=TOP)
+        + "# R = 0.5, 10 Hz\n"
+        + rows(lambda i, s, n: f"{2 * s},{n}", part=REST),
+        0,
+    ),
+    "replicates backwards": (levels("Δσ,N3,N2,N1", lambda lives: lives[::-1]), 0),
+    "a comment beside a row": ("# stress_range cycles\n" + rows("{s} {n}", "{s} {n} # stopped"), 1),
     "numpy": (reported("numpy_savetxt.csv"), 1),
     "flags with decimals": ("Δσ;N;Bruch\n" + rows("{s};{n};1,00", "{s};{n};0,00"), 1),
     "a digitiser's data sets": (reported("digitizer_datasets.csv"), 1),
@@ -190,6 +199,9 @@ SILENT = {
     "a machine in the title": "Axial load, 250 kN machine, constant amplitude\nΔσ,N\n" + rows(SN),
     "a limit that none reaches": "Run-out at 5 × 10⁶ cycles\nΔσ,N\n" + rows(SN),
     "no run-outs": "There were no run-outs\nΔσ,N\n" + rows(SN),
+    "another R in a remark": "R = 0\nSmax,N,Remarks\n"
+    + rows(lambda i, s, n: f"{s},{n},{'precracked at R = -1' * (i == 3)}"),
+    "a stop at a crack": "Δσ,N\n" + rows(SN) + "# Tests were stopped at a crack length of 20 mm",
     "a legend": "Δσ,N\n" + rows(SN) + "# > marks a run-out",
     "labels with letters": "Specimen,Δσ,N\n" + rows(lambda i, s, n: f"{s}{'abc'[i % 3]},{s},{n}"),
 }
@@ -210,6 +222,29 @@ DOUBTFUL = {
         "marks no",
     ),
     "a colour in a footnote": ("Δσ,N\n" + rows(SN, SN) + "Run-outs are in red", 1, "in red"),
+    "run-outs first": ("Δσ,N\n# run-outs\n70,2e6\n# failures\n" + rows(SN), 1, "'run-outs'"),
+    "a limit in French": ("Essais arrêtés à 4 millions\nΔσ,N\n" + rows(SN, SN), 1, "arrêtés"),
+    "a limit like a legend": ("Δσ,N\n" + rows(SN, SN) + "Run-out: N >= 4e6", 1, "N >= 4e6"),
+    "a comment in LaTeX": (
+        "Δσ & N \\\\\n" + rows(r"{s} & {n} \\", r"{s} & {n} \\ % run-out"),
+        1,
+        "run-out",
+    ),
+    "a flag about the joint": ("Δσ,N,Joint broken\n" + rows(SN + ",1", SN + ",0"), 1, "Joint"),
+    "no length of crack": ("Δσ,N,Crack [mm]\n" + rows(SN + ",1{i}", SN + ",0"), 1, "Crack"),
+    "the word none": ("Δσ,N,Failure mode\n" + rows(SN + ",toe", SN + ",none"), 1, "'none'"),
+    "amplitudes in the title": (
+        "All values are amplitudes\nΔσ,N\n" + rows(lambda i, s, n: f"{s / 2},{n}"),
+        0,
+        "All values",
+    ),
+    "a curve beside the tests": (
+        "Tests,,Model,\nΔσ,N,Δσ,N\n"
+        + rows(lambda i, s, n: f"{s},{n},{20 * i},{8e13 / (20 * i) ** 3:.0f}"),
+        0,
+        "curve",
+    ),
+    "pairs without headings": (beside("").strip(), 0, "side by side"),
     "an abbreviation": (reported("remark_durchl.csv"), 1, "Durchl."),
     "F or S": (reported("f_or_s.csv"), 1, "F or S"),
     "reasons for the stop": (
@@ -369,6 +404,7 @@ def test_a_doubt_is_a_question_with_an_answer_that_works(name):
         "Range,,Cycles\n" + rows(lambda i, s, n: f"{s / 2},kN,{n}"),
         "Amplitude,N\n" + rows(lambda i, s, n: f"{s / 4},{n}") + "Charges en kN",
         "Strain-controlled tests, strains in %\n" + rows(lambda i, s, n: f"{s / 2} {n}"),
+        "Effort (daN)\nRange,N\n" + rows(lambda i, s, n: f"{s / 2},{n}"),
         "All values in kN\nStress range,N\n" + rows(lambda i, s, n: f"{s / 2},{n}"),
     ],
 )
@@ -376,6 +412,15 @@ def test_loads_are_not_taken_for_stresses(content):
     assert asked(content)
     answers = {"column_stress_range": "Force Range"} if "Force" in str(content) else {}
     assert is_right(read(content, stress_factor="2", **answers), 0)
+
+
+def test_a_split_number_is_no_row_name():
+    assert complaints("No,Δσ,N\n1,265,42,300\n2,202,107,000") == [(2, "300"), (3, "000")]
+
+
+def test_a_remark_that_counts_runouts_is_an_error():
+    content = "Δσ,N,Remarks\n200,100001,\n70,5e6,run-out (4 specimens)"
+    assert complaints(content) == [(3, "run-out (4 specimens)")]
 
 
 def test_a_load_heading_spans_its_columns():

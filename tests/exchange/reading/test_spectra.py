@@ -36,6 +36,8 @@ CLASSES = {
     "from the top": "Δσ,n\n" + rows(lambda s, n: f"{s}-{s - 20},{n}"),
     "from pandas": "range,count\n" + rows(lambda s, n: f'"({s - 20}.0, {s}.0]",{n}'),
     "between spaces": "Δσ n\n" + rows(lambda s, n: f"{s - 20} - {s} {n}"),
+    "in words, with commas": "Stress range,Cycles\n" + rows(lambda s, n: f"{s - 20} to {s},{n}"),
+    "below one heading": "Δσ (MPa),,Cycles\nfrom,to,\n" + rows(lambda s, n: f"{s - 20},{s},{n}"),
     "the lowest open": "Δσ,n\n40-60,120000\n20-40,900000\n<20,5000000",
 }
 PLAIN = {
@@ -49,6 +51,9 @@ PLAIN = {
     "lives beside": "Δσ,Cycles,NR\n" + rows(lambda s, n: f"{s},{n},{life(s):.0f}"),
     "shares and means": "Bin,Δσ,Mean,Cycles per year,Share\n"
     + rows(lambda s, n: f"{s // 20},{s},100,{n},{n / 60200:.1f}"),
+    "beside adjoining times": "Start,End,Smax,Smin,Cycles\n"
+    + rows(lambda s, n: f"{60 - s},{80 - s},{s + 5},5,{n}"),
+    "beside a duration": "Δσ,Cycles,Duration,Period\n" + rows(lambda s, n: f"{s},{n},{n * 12},12"),
     "a comment": "Δσ,n\n60,120000\n# light lorries\n40,900000\n20,5000000",
 }
 DOUBTFUL = {
@@ -64,6 +69,13 @@ DOUBTFUL = {
     ),
     "an unknown word": ("Δσ,Yarım cycles\n" + rows(lambda s, n: f"{s},{2 * n}"), "Yarım"),
     "repeats": ("Δσ,Cycles,Repetitions\n" + rows(lambda s, n: f"{s},{n // s},{s}"), "Repetitions"),
+    "a range up to": ("Δσ,to,n\n" + rows(lambda s, n: f"{s - 5},{s},{n}"), "'to'"),
+    "days": ("Δσ,Cycles per day,Days\n" + rows(lambda s, n: f"{s},{n // 50},50"), "'Days'"),
+    "sums by the title": ("Cumulative\nΔσ,n\n60,120000\n40,1020000\n20,6020000", "Cumulative"),
+    "a matrix": (
+        "Range,Mean 0,Mean 50\n" + rows(lambda s, n: f"{s},{n // 4},{3 * n // 4}"),
+        "cycles",
+    ),
     "two lanes": ("Δσ,Cycles,Lane two\n60,120000,\n40,,900000\n20,5000000,", "Lane two"),
     "another unit below": ("Δσ,n\n" + rows(lambda s, n: f"{s},{n}") + "# ksi\n2,900", "ksi"),
 }
@@ -122,6 +134,11 @@ def test_the_user_can_say_that_adjoining_limits_are_extremes():
 )
 def test_a_class_that_gives_no_number_is_an_error(content, cause):
     assert cause in inspect_spectrum(content.encode()).problems[0]
+
+
+def test_few_applied_cycles_beside_lives_are_a_question():
+    read = inspect_spectrum("Δσ,Applied,N\n200,50,95000\n150,80,230000\n120,100,460000".encode())
+    assert list(read.questions[0].answers) == ["N", "Applied"]
 
 
 def test_lives_alone_bring_a_warning():
