@@ -33,7 +33,7 @@ SETTINGS = {
     "stress_is": "The stresses are",
     "stress_unit": "Unit of stress",
     "stress_ratio": "Stress ratio R, where none is given",
-    "stress_factor": "MPa for 1 in the file, such as 1 kN",
+    "stress_factor": "Stress factor, in MPa for 1 kN or the like",
     "stress_scale": "The stresses are given as",
     "limits_are": "A lower and an upper stress are",
     "cycles_unit": "Unit of cycles",

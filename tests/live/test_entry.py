@@ -158,6 +158,9 @@ def test_tests_are_typed_and_corrected_with_the_keyboard_alone(desk, office):
     expect(cell(page, "Stress range [MPa]", 2)).to_have_value("160")
     keys.press("Control+z")
     expect(cell(page, "Stress range [MPa]", 2)).to_have_value("150")
+    paste(page, "Ampiezza\tCycles\n100\t50000\n70\t90000\n")
+    page.get_by_role("button", name=re.compile("^stress amplitude")).click()
+    expect(cell(page, "Stress range [MPa]", 2)).to_have_value("140")
 
 
 def test_a_curator_assigns_deletes_and_brings_back(desk, office):
