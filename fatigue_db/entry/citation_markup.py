@@ -12,6 +12,7 @@ from html.entities import html5
 from pylatexenc import latex2text, latexwalker
 from pylatexenc.macrospec import MacroSpec
 
+FRACTIONS = ("frac", "dfrac", "tfrac", "cfrac", "sfrac", "nicefrac", "textfrac")
 # Macros for signs that pylatexenc drops or misreads. Crossref writes < as $\less$.
 SIGNS = {
     **dict.fromkeys(("textless", "less", "lt"), "<"),
@@ -19,6 +20,7 @@ SIGNS = {
     **{"textbraceleft": "{", "textbraceright": "}", "lbrace": "{", "rbrace": "}"},
     **{"textasciicircum": "^", "textunderscore": "_", "mathsemicolon": ";", "degree": "°"},
     **{"textsubscript": "<sub>%s</sub>", "textsuperscript": "<sup>%s</sup>"},
+    **dict.fromkeys(FRACTIONS, "<mfrac><mrow>%s</mrow><mrow>%s</mrow></mfrac>"),
 }
 MACROS = latex2text.get_default_latex_context_db()
 MACROS.add_context_category(
@@ -27,6 +29,9 @@ MACROS.add_context_category(
 ARGUMENTS = latexwalker.get_default_latex_context_db()
 ARGUMENTS.add_context_category(
     "scripts", [MacroSpec(f"text{name}script", "{") for name in ("sub", "super")], prepend=True
+)
+ARGUMENTS.add_context_category(
+    "fractions", [MacroSpec(name, "{{") for name in FRACTIONS], prepend=True
 )
 MACRO = re.compile(r"\\(?:([A-Za-z]+)\s*|.)", re.DOTALL)
 GREEK = re.compile(r"(up|Up|text|mit|mup)?(?:var)?([A-Za-z]{2,7})")
@@ -81,15 +86,36 @@ def without_entities(text: str) -> str:
 
 def _without_latex(text: str) -> str:
     # Exports leave % and & unescaped, which LaTeX would read as a comment and a column.
-    latex = re.sub(r"(?<!\\)([%&#])", r"\\\1", " ".join(text.split()))
-    if len(re.findall(r"(?<!\\)\$", latex)) == 1:
-        latex = re.sub(r"(?<!\\)\$", r"\\$", latex)
+    latex = re.sub(r"(?<!\\)([%&#])", r"\\\1", _with_dollars_escaped(" ".join(text.split())))
     latex = MACRO.sub(_readable_macro, FORMULA.sub(_with_script_macros, latex))
     try:
         converter = latex2text.LatexNodes2Text(MACROS)
         return str(converter.latex_to_text(latex, latex_context=ARGUMENTS))
     except (ValueError, TypeError, IndexError, AttributeError, KeyError, RecursionError):
         return text
+
+
+def _with_dollars_escaped(text: str) -> str:
+    """Escape each $ that opens no formula, as in "$5 and $6 million"."""
+    pieces = re.split(r"(?<!\\)(\$\$?)", text)
+    index = 1
+    while index < len(pieces):
+        if pieces[index + 2 : index + 3] == [pieces[index]] and not _is_prose(
+            pieces[index + 1], pieces[index + 3]
+        ):
+            index += 4
+        else:
+            pieces[index] = pieces[index].replace("$", r"\$")
+            index += 2
+    return "".join(pieces)
+
+
+def _is_prose(between: str, after: str) -> bool:
+    """Return whether the text between two $ is no formula. `after` follows the second."""
+    are_prices = between[:1].isdigit() and after[:1].isdigit()
+    if re.search(r"\\[A-Za-z]|[_^=<>]", between):
+        return are_prices and between.endswith(" ")
+    return are_prices or re.search(r"\s[^\W\d_]{2,}\s", between) is not None
 
 
 def _with_script_macros(formula: re.Match[str]) -> str:
@@ -145,7 +171,14 @@ def _without_tags(text: str) -> str:
         if name in ("sub", "inf") and siblings:
             # Crossref puts each tag on a line of its own.
             siblings[-1] = siblings[-1].rstrip()
-        siblings.append(_element_text(name, children))
+        element = _element_text(name, children)
+        if name == "mfrac":
+            # Neither "2½" nor "½x" may run together, into 21/2 or 1/2x.
+            if re.match(r"\w|<sup>", text[position : position + 5]):
+                element = f"({element})"
+            if next(filter(None, reversed(siblings)), "")[-1:].isdigit():
+                element = f" {element}"
+        siblings.append(element)
 
     for tag in tags:
         is_closing, prefix, name, is_empty = tag[1], tag[2], tag[3].lower(), tag[4]

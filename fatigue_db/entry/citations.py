@@ -51,8 +51,21 @@ DOI_KEYS, URL_KEYS = ("doi", "DO", "M3"), ("url", "UR")
 RIS_AUTHORS, RIS_EDITORS = ("AU", "A1"), ("ED", "A2")
 RIS_TAGS = [*re.findall("[A-Z].", " ".join(KEYS.values())), "TY", "DO", "M3", "UR"]
 RIS_TAGS += RIS_AUTHORS + RIS_EDITORS
-# The types whose BT is their own title. For any other it is the book that they are part of.
-WHOLE_WORKS = ("BOOK", "EBOOK", "EDBOOK", "UNPB")
+# The types that stand alone: their BT or T2 names a series, and does not replace the publisher.
+PUBLISHED_ALONE = (
+    "BOOK",
+    "EBOOK",
+    "EDBOOK",
+    "UNPB",
+    "RPRT",
+    "GOVDOC",
+    "THES",
+    "STAND",
+    "DATA",
+    "DBASE",
+)
+# The types that are always part of something. Any other that has only a BT has it as its title.
+PARTS_OF_WORKS = ("CHAP", "ECHAP", "CPAPER", "JOUR", "EJOUR", "MGZN", "NEWS")
 # Copying from a web page squeezes the two spaces after a tag into one.
 RIS_LINE = re.compile(r"\s*([A-Z][A-Z0-9])\s+-\s*(.*)")
 # Scopus makes keys of authors' names, with their commas, spaces and accents.
@@ -62,6 +75,9 @@ BIBTEX_KEY = re.compile(
     r"(?=[\w-]+\s*=)",
     re.IGNORECASE,
 )
+# A % within a word, as in a key, starts no comment.
+BIBTEX_TOKEN = re.compile(r'\\.|@\s*\w+\s*[{(]|[{}"]|(?<![^\W\d])%')
+BIBTEX_NAMES = {"author", "editor", "doi", "url", *re.findall("[a-z]+", " ".join(KEYS.values()))}
 UNREADABLE_BIBTEX = (
     "This BibTeX cannot be read. Check that it is not cut short, that its braces match, and that a "
     "comma follows each field."
@@ -122,18 +138,48 @@ def _from_bibtex(text: str) -> tuple[str, list[list[str]], Fields]:
 def _bibtex_entry(text: str) -> Any:
     """Return the one entry in the text, with all its fields, also the repeated ones."""
     numbers = count()
-    keyed = BIBTEX_KEY.sub(lambda start: f"{start[1]}{next(numbers)},", text)
+    keyed = BIBTEX_KEY.sub(lambda start: f"{start[1]}{next(numbers)},", _without_comments(text))
     blocks = parse_string(keyed, parse_stack=[]).blocks
     library = Library(
         [b.ignore_error_block if isinstance(b, DuplicateFieldKeyBlock) else b for b in blocks]  # type: ignore[misc]
     )
-    values = (field.value for entry in library.entries for field in entry.fields)
-    if library.failed_blocks or any(map(_holds_next_field, values)):
+    fields = [field for entry in library.entries for field in entry.fields]
+    if library.failed_blocks or any(_holds_next_field(field.value) for field in fields):
         raise ValidationError(UNREADABLE_BIBTEX)
+    for field in fields:
+        # The parser takes stray text for a part of the next field's name, and so loses that field.
+        # Spaces alone show nothing: Web of Science has a field "Early Access Date".
+        name = re.split(r"[^\w.:-]+", field.key)[-1]
+        if re.search(r"[^\w.: -]", field.key) and name.lower() in BIBTEX_NAMES:
+            raise ValidationError(
+                f"“{field.key.removesuffix(name).strip()[:100]}” stands before the field {name}. "
+                "Delete it, or make it a comment with %."
+            )
     _require_one(len(library.entries))
     for step in default_parse_stack():
         library = step.transform(library)
     return library.entries[0]
+
+
+def _without_comments(text: str) -> str:
+    """Remove each comment, from a % between fields or entries to the end of its line."""
+    kept, position, depth, outer, quoted = [], 0, 0, 0, False
+    for token in BIBTEX_TOKEN.finditer(text):
+        mark = token[0]
+        if token.start() < position:
+            continue
+        if mark[0] == "@" and not depth:
+            # The fields of an entry in parentheses stand outside any braces.
+            depth = outer = int(mark[-1] == "{")
+            quoted = False
+        elif mark == "%" and depth <= outer and not quoted:
+            kept.append(text[position : token.start()])
+            position = end if (end := text.find("\n", token.start())) >= 0 else len(text)
+        elif mark == '"':
+            quoted ^= depth == outer
+        elif mark[0] != "\\":
+            depth = max(depth + (mark[-1] == "{") - (mark == "}"), 0)
+    return "".join(kept) + text[position:]
 
 
 def _holds_next_field(value: str) -> bool:
@@ -178,8 +224,14 @@ def _from_ris(text: str) -> tuple[str, list[list[str]], Fields]:
         tag: [v if tag in DOI_KEYS + URL_KEYS else plain_text(v) for v in values if v]
         for tag, values in entry.items()
     }
-    if kind.upper() in WHOLE_WORKS:
-        fields["TI"] = fields.get("TI", []) + fields.get("T1", []) or fields.pop("BT", [])
+    titles = [title for tag in KEYS["title"].split() for title in fields.get(tag, ())]
+    if not titles and kind.upper() not in PARTS_OF_WORKS:
+        titles = fields["TI"] = fields.pop("BT", [])
+    if kind.upper() in PUBLISHED_ALONE and fields.get("PB"):
+        series = [
+            name for tag in ("BT", "T2") for name in fields.pop(tag, ()) if name not in titles
+        ]
+        fields["PB"] = [", ".join(dict.fromkeys([*series, name])) for name in fields["PB"]]
     # M3 is the type of work, which some publishers fill with the DOI.
     fields["M3"] = [value for value in fields.get("M3", ()) if _is_doi(_doi(value))]
     authors, editors = (

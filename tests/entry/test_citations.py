@@ -276,3 +276,58 @@ def test_the_form_shows_the_warnings_as_text(contributor):
     page = page_of(contributor.post("/sources/new/", blank | pasted))
     assert filled_in(page)["title"] == "One"
     assert "gives as title “One” and “<u x>Two”" in text_of(page.find(id="citation-warnings"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "@article{a, title={5% of it},\n% comment\nauthor={Alpha, A.}, year=2019}",
+        '@article{a, % a {, a " and an x = 1\ntitle="5% of it", author={Alpha, A.},\nyear=2019%\n}',
+        "@article{a%20b,\n% author={Old, O.},\nauthor={Alpha, A.}, title={5% of it}, year=2019}",
+        "% @book{old, title={Old}}\n@article{a, author={Alpha, A.}, title={5% of it}, year=2019}",
+        "@article(a, title={5% of it}, % comment\nauthor={Alpha, A.}, year=2019)",
+    ],
+)
+def test_a_comment_takes_no_field_with_it(text):
+    found = read_citation(text)
+    assert (found["authors"], found["title"], found["year"]) == ("Alpha, A.", "5% of it", "2019")
+
+
+@pytest.mark.parametrize("stray", ["// checked\n", "# checked\n", "checked\n"])
+def test_stray_text_before_a_field_is_refused(stray):
+    with pytest.raises(ValidationError, match="checked” stands before the field author"):
+        read_citation(f"@article{{a, title={{Welds}},\n{stray}author={{Alpha, A.}}}}")
+
+
+@pytest.mark.parametrize(
+    ("title", "text"),
+    [
+        (r"$\frac{a+b}{c}$", "(a+b)/c"),
+        (r"$\dfrac{a}{b-c}$ and $\frac{da}{dN}$", "a/(b-c) and da/dN"),
+        (r"$\frac{\frac{a}{b}}{c}$", "(a/b)/c"),
+        (r"$2\frac{1}{2}$ in", "2 1/2 in"),
+        (r"$\frac{1}{2}x$", "(1/2)x"),
+        (r"$\sqrt{a+b}$", "√(a+b)"),
+        ("Costs of $5 and $6 million", "Costs of $5 and $6 million"),
+        ("At $5-$6, or US$ 7 and US$ 8", "At $5-$6, or US$ 7 and US$ 8"),
+        (r"$5 for $\Delta K$ at $R$", "$5 for ΔK at R"),
+        (r"$2D$ 3-point bends and $$10^7$$", "2D 3-point bends and 10⁷"),
+    ],
+)
+def test_fractions_and_dollars_keep_their_meaning(title, text):
+    assert read_citation(f"@article{{a, title={{{title}}}}}")["title"] == text
+
+
+@pytest.mark.parametrize("kind", ["RPRT", "THES", "STAND", "BOOK"])
+@pytest.mark.parametrize(
+    ("titles", "publisher"),
+    [
+        ("BT  - Welds", "Office"),
+        ("TI  - Welds\nBT  - Welds", "Office"),
+        ("TI  - Welds\nBT  - Reports", "Reports, Office"),
+        ("BT  - Welds\nT2  - Reports", "Reports, Office"),
+    ],
+)
+def test_a_work_of_its_own_keeps_its_title_and_its_publisher(kind, titles, publisher):
+    found = read_citation(f"TY  - {kind}\n{titles}\nPB  - Office\nER  - ")
+    assert (found["title"], found["publisher"]) == ("Welds", publisher)
