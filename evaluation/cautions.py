@@ -9,7 +9,7 @@ from evaluation.least_squares import SLOPE_SIGNIFICANCE
 from evaluation.methods.base import Fit
 from evaluation.profiles import LOW_CYCLE_LIMIT, Profile, Traits
 from evaluation.result import Caution, Censored, Excluded
-from evaluation.sample import TRAITS
+from evaluation.sample import CORRODED, TRAITS
 from evaluation.wording import counted, listed
 
 FEW_FAILURES = 10
@@ -152,6 +152,11 @@ def _trait_warnings(labels_by_trait: dict[str, frozenset[str | None]]) -> Iterat
     for name, labels in traits.items():
         if len(labels) > 1 and (ending := _difference(name, labels)):
             yield Caution(f"mixed_{name}", f"This pools {TRAITS[name]}{ending}")
+    # Few sources say that their specimens were not corroded.
+    if labels_by_trait.get("corrosion") == frozenset((CORRODED, None)):
+        yield Caution(
+            "mixed_corrosion", "This pools corroded specimens with ones not reported as corroded."
+        )
     if traits.get("amplitude") == ["variable"]:
         yield Caution(
             "variable_amplitude",

@@ -1,7 +1,7 @@
 """Fatigue tests as validated arrays."""
 
 import copy
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -43,6 +43,10 @@ TRAITS = {
     "loading": "different kinds of loading",
     "stress_ratio": "unlike stress ratios",
 }
+CORRODED = "corroded"
+AMPLITUDE_LABELS = {True: "constant", False: "variable", None: None}
+# Joins the several materials or treatments of one series.
+LABEL_SEPARATOR = " with "
 
 Texts = Sequence[str | None]
 
@@ -284,6 +288,35 @@ class Sample:
                 f"There are {len(self)} stress ranges, but {array.size} values for {name}: "
                 "give a list with one for each test."
             )
+
+
+def joined_label(values: Iterable[str]) -> str | None:
+    """Return one label for a series' several materials or treatments, or None without any."""
+    return LABEL_SEPARATOR.join(sorted(set(values))) or None
+
+
+def label_parts(label: str | None) -> tuple[str, ...]:
+    """Return the values that `joined_label` has joined."""
+    return tuple(label.split(LABEL_SEPARATOR)) if label else ()
+
+
+def condition_labels(
+    corrosive: bool | None, temperature: float | None, loading: str | None
+) -> dict[str, str | None]:
+    """Return the labels of the traits that say how a series was tested. None means unknown."""
+    return {
+        "corrosion": {True: CORRODED, False: "uncorroded", None: None}[corrosive],
+        "temperature": None if temperature is None else f"{temperature:g}",
+        "loading": loading,
+    }
+
+
+def trait_columns(labels: Sequence[Mapping[str, str | None]]) -> dict[str, Texts]:
+    """Return the `traits` of a Sample from each test's labels, without those that none has."""
+    # The tests of a series share one mapping, and there may be half a million of them.
+    distinct = {id(own): own for own in labels}.values()
+    known = {name for own in distinct for name, label in own.items() if label}
+    return {name: [own.get(name) for own in labels] for name in TRAITS if name in known}
 
 
 def stress_ratio_labels(ratios: Sequence[float | str | None]) -> list[str | None]:

@@ -1,5 +1,6 @@
 """Reads the settings from environment variables, with defaults that need no configuration."""
 
+import json
 import os
 import re
 import secrets
@@ -17,6 +18,11 @@ PACKAGE = Path(__file__).resolve().parent
 ASSETS = PACKAGE if (PACKAGE / "static").is_dir() else PACKAGE.parent
 # As `check --deploy` demands.
 MIN_KEY_LENGTH, MIN_KEY_UNIQUE_CHARACTERS = 50, 5
+
+
+def read_fixture(name: str) -> Any:
+    """Return the parsed JSON of the bundled fixture with this name."""
+    return json.loads((ASSETS / "fixtures" / f"{name}.json").read_text(encoding="utf-8"))
 
 
 def use_settings() -> None:

@@ -170,7 +170,10 @@ SPECTACULAR_SETTINGS = {
         "drf_spectacular.hooks.postprocess_schema_enums",
         "fatigue_db.common.schema.add_common_errors",
     ],
-    "ENUM_NAME_OVERRIDES": {"CriterionEnum": "evaluation.sample.FAILURE_CRITERIA"},
+    "ENUM_NAME_OVERRIDES": {
+        "CriterionEnum": "evaluation.sample.FAILURE_CRITERIA",
+        "FamilyEnum": "fatigue_db.records.choices.MaterialFamily",
+    },
 }
 
 JOBS_PER_USER = environment.whole_number("FATIGUE_DB_JOBS_PER_USER", 100)

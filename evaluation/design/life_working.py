@@ -9,6 +9,8 @@ import numpy as np
 from evaluation.curve import LEVEL, LOG_ALLOWANCE, LOG_REFERENCE_CYCLES, REFERENCE_CYCLES
 from evaluation.design.damage import RULES, Life
 from evaluation.design.design_curve import MIN_CYCLES
+from evaluation.design.naming import arguments_in
+from evaluation.errors import OptionError
 from evaluation.wording import counted
 from evaluation.working import Step
 
@@ -90,9 +92,11 @@ def _given(meaning: str, symbol: str, value: float, unit: str = "") -> Step:
 
 def _size_factor(life: Life) -> float:
     """Return the size factor that the curve's name records, as in "en:71:ks0.9"."""
-    last_part = life.curve.name.rpartition(":")[2]
-    is_factor = last_part.startswith("ks") and last_part[2:].replace(".", "", 1).isdecimal()
-    return float(last_part[2:]) if is_factor else 1
+    try:
+        return float(arguments_in(life.curve.name).get("size_factor", 1))
+    except (OptionError, ValueError):
+        # A curve that a program has built may have any name.
+        return 1
 
 
 def _factor_steps(life: Life) -> list[Step]:

@@ -130,6 +130,8 @@ class Method:
     caveat : callable
         Takes a result's `extra`, or its JSON form, and returns a sentence that must stand beside
         its Δσc because simulation shows it to be too high too often, or else "". By default, "".
+    bound_claims : tuple of (str, str), default ()
+        Each bound for which `claim` is not true, with the sentence that is.
 
     Examples
     --------
@@ -160,6 +162,11 @@ class Method:
     survival_level: float = SURVIVAL
     tests_per_second: int = 2000
     caveat: Callable[[Mapping[str, Any]], str] = lambda values: ""
+    bound_claims: tuple[tuple[str, str], ...] = ()
+
+    def claim_for(self, bound: str | None) -> str:
+        """Return what a Δσc by this bound stands for. None is for a method that takes no bound."""
+        return dict(self.bound_claims).get(bound or "", self.claim)
 
     def takes(self, option: str, value: Any = None) -> bool:
         """Return whether the method takes this option itself, without another running instead.

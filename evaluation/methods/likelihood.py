@@ -44,6 +44,10 @@ DROP = Z_CONFIDENCE**2 / 2
 SMALL_SAMPLE = 50
 # The figures are those of benchmarks/coverage.py, without scatter between series.
 PROFILE_CAVEAT = "The profile bound was too high in 3 to 4 of 10 simulated trials."
+PROFILE_CLAIM = (
+    "With less than the 75 % confidence that a category needs, at least 95 % of all tests at Δσc "
+    "outlast 2 million cycles."
+)
 
 
 def fit(tests: Observations, assumed: Assumptions) -> Fit:
@@ -236,7 +240,7 @@ def _profile_steps(result: Result) -> list[Step]:
     maximum, bound = result.extra["log_likelihood"], math.log10(result.strength_characteristic)
     return [
         Step(
-            "Profile bound: log-likelihood at 75 % confidence",
+            "Profile bound: log-likelihood at a nominal 75 % confidence",
             "ln Lₖ",
             "ln L − z(0.75)² / 2",
             f"{figure(maximum)} − {figure(Z_CONFIDENCE)}² / 2",
@@ -284,6 +288,7 @@ METHOD = Method(
     title="Maximum likelihood with run-outs",
     when_to_use="Use it when there are run-outs, or failures at other places, that should count.",
     claim="With about 75 % confidence, at least 95 % of all tests at Δσc outlast 2 million cycles.",
+    bound_claims=((PROFILE, PROFILE_CLAIM),),
     fit=fit,
     steps=steps,
     options=(*LINE_OPTIONS, "bound"),

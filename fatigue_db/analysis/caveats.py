@@ -4,16 +4,15 @@ The note on the category is worked out whenever a result is read. So are the bou
 caveat, which release 0.1.0 did not store.
 """
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from evaluation import METHODS, Caution
+from evaluation import METHODS, Caution, Result
 from evaluation.methods.likelihood import bound_of
+from fatigue_db.analysis.facts import SeriesFacts
 from fatigue_db.analysis.models import Mode, Outcome
 from fatigue_db.analysis.queries import conditions_by_series
-from fatigue_db.analysis.snapshot import SeriesFacts
-from fatigue_db.analysis.validity import category_departures, category_note
+from fatigue_db.analysis.validity import category_departures, category_note, used_by_series
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.records.models import Series
 
@@ -48,6 +47,11 @@ def with_category_note(result: Values, outcome: Outcome) -> Values:
     return result | {"category_note": note} if note else result
 
 
+def category_note_of(result: Result, symbol: str) -> str:
+    """Return a shown result's note on its category, or "". `symbol` is Δσ or Δτ."""
+    return str(result.extra.get("category_note", "")).replace("Δσ", symbol)
+
+
 def _used_by_series(outcome: Outcome, result: Values) -> Mapping[int, int]:
     """Return how many tests of each series a result rests on, censored ones included."""
     if len(outcome.series) == 1:
@@ -57,7 +61,7 @@ def _used_by_series(outcome: Outcome, result: Values) -> Mapping[int, int]:
         ids = Outcome.objects.values_list("tests__series", flat=True).get(pk=outcome.pk)
     else:
         ids = outcome.tests["series"]
-    return Counter(ids) - Counter(ids[test["index"]] for test in result["excluded"])
+    return used_by_series(ids, (test["index"] for test in result["excluded"]))
 
 
 def with_caveat(result: Values) -> Values:

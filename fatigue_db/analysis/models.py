@@ -12,8 +12,9 @@ from django.utils import timezone
 from evaluation import METHODS, Method
 from evaluation.methods import DEFAULT_METHOD
 from evaluation.methods.likelihood import bound_of
+from fatigue_db.analysis.facts import SeriesConditions, SeriesFacts
 from fatigue_db.analysis.queries import conditions_by_series
-from fatigue_db.analysis.snapshot import SeriesConditions, SeriesFacts, Snapshot
+from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, rule
 from fatigue_db.jobs.models import Job

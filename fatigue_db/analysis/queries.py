@@ -7,10 +7,12 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from fatigue_db.analysis.snapshot import LABEL_SEPARATOR, SeriesConditions, SeriesFacts, Snapshot
+from fatigue_db.analysis.facts import SeriesConditions, SeriesFacts, described_facts
+from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.catalogue.serializers import DETAIL_RELATIONS, DetailSerializer
 from fatigue_db.common import database
+from fatigue_db.exchange.reading.result import SeriesDescription
 from fatigue_db.records import sections
 from fatigue_db.records.models import (
     Material,
@@ -25,7 +27,6 @@ from fatigue_db.records.published import prefetch_for_recomputing, recomputed
 from fatigue_db.records.samples import read_columns
 from fatigue_db.records.search.scope import Scope
 
-AMPLITUDES = {True: "constant", False: "variable", None: None}
 CONDITION_FIELDS = ("corrosive", "temperature", "loading")
 FIELDS_NOT_IN_CITATION = ("remarks", "search_text")
 # By the source's ID as text, as in JSON: its short `name` and its full `citation`.
@@ -47,8 +48,8 @@ def catalogue_entries(codes: Iterable[str]) -> dict[str, dict[str, Any]]:
 
 def series_facts(series: QuerySet[Series]) -> list[SeriesFacts]:
     """Return what a snapshot stores of each series, in the order of their IDs."""
-    families = _labels(Material.objects.filter(series__in=series), "family")
-    treatments = _labels(PostTreatment.objects.filter(series__in=series), "treatment")
+    families = _values(Material.objects.filter(series__in=series), "family")
+    treatments = _values(PostTreatment.objects.filter(series__in=series), "treatment")
     properties = _properties(series)
     rows = series.order_by("pk").values_list(
         *("pk", "name", "subseries", "stress_concept", "constant_amplitude", "spectrum"),
@@ -58,21 +59,17 @@ def series_facts(series: QuerySet[Series]) -> list[SeriesFacts]:
     all_facts: list[SeriesFacts] = []
     for pk, name, subseries, concept, is_constant, spectrum, *rest in rows:
         code, slope, stress_kind, *conditions = rest
-        facts: SeriesFacts = {
-            "id": pk,
-            "name": Series.full_name(name, subseries),
-            "slope": slope,
-            "properties": properties[pk],
-            "traits": {
-                "detail": code,
-                "stress_concept": concept,
-                "material_family": families.get(pk),
-                "treatment": treatments.get(pk),
-                "stress_kind": stress_kind,
-                "amplitude": AMPLITUDES[is_constant],
-            },
-            "conditions": _conditions(*conditions),
-        }
+        described = SeriesDescription(
+            detail=code,
+            stress_concept=concept,
+            materials=families[pk],
+            treatments=treatments[pk],
+            constant_amplitude=is_constant,
+            properties=properties[pk],
+            **_conditions(*conditions),
+        )
+        full_name = Series.full_name(name, subseries)
+        facts = described_facts(pk, full_name, described, slope, stress_kind)
         if spectrum:
             facts["spectrum"] = spectrum
         all_facts.append(facts)
@@ -97,12 +94,12 @@ def _properties(series: QuerySet[Series]) -> defaultdict[int, dict[str, float]]:
     return properties
 
 
-def _labels(parts: QuerySet, field: str) -> dict[int, str]:
-    """Return the known values of `field` in each series' parts as one label, by series ID."""
-    values = defaultdict(set)
+def _values(parts: QuerySet, field: str) -> defaultdict[int, tuple[str, ...]]:
+    """Return the known values of `field` in each series' parts, by series ID."""
+    values: defaultdict[int, tuple[str, ...]] = defaultdict(tuple)
     for pk, value in parts.exclude(**{field: None}).values_list("series", field):
-        values[pk].add(value)
-    return {pk: LABEL_SEPARATOR.join(sorted(labels)) for pk, labels in values.items()}
+        values[pk] += (value,)
+    return values
 
 
 def with_citations(snapshot: Snapshot, scope: Scope) -> tuple[Snapshot, Citations]:

@@ -5,11 +5,11 @@ import json
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Final, Literal, NotRequired, Self, TypedDict, cast
+from typing import Any, Final, Self, cast
 
 from evaluation import Sample
-from evaluation.sample import TRAITS, Texts, stress_ratio_labels
-from fatigue_db.catalogue.models import Detail
+from evaluation.sample import stress_ratio_labels, trait_columns
+from fatigue_db.analysis.facts import SeriesFacts, trait_labels
 from fatigue_db.records.models import (
     CYCLE_FIELDS,
 )
@@ -21,12 +21,6 @@ from fatigue_db.records.samples import (
     stress_ratio_json,
 )
 
-Trait = Literal[
-    "detail", "stress_concept", "material_family", "treatment", "stress_kind", "amplitude"
-]
-# Joins the several materials or treatments of one series.
-LABEL_SEPARATOR = " with "
-CORROSION_LABELS = {True: "corroded", False: "uncorroded", None: None}
 # Stored fingerprints rest on these two lists. Changing one marks every evaluation out of date.
 FINGERPRINTED_FIELDS = (
     *("id", "series", "specimen", "read_from", "stress_ratio", "stress_range"),
@@ -41,82 +35,6 @@ FINGERPRINTED_TRAITS: Final = (
     "stress_kind",
     "amplitude",
 )
-
-
-class SeriesTraits(TypedDict):
-    """The properties that should be alike in pooled series. None means unknown."""
-
-    detail: str | None
-    stress_concept: str | None
-    material_family: str | None
-    treatment: str | None
-    stress_kind: str | None
-    amplitude: str | None
-
-
-class SeriesConditions(TypedDict):
-    """How a series was tested. None means unknown."""
-
-    corrosive: bool | None
-    temperature: float | None
-    loading: str | None
-
-
-class SeriesFacts(TypedDict):
-    """What is known of one series. Outcomes store this as JSON, so the keys never change."""
-
-    id: int
-    name: str
-    # The slope m of its detail.
-    slope: float | None
-    traits: SeriesTraits
-    # The load spectrum as text, only in a series that has one.
-    spectrum: NotRequired[str]
-    # Outcomes of release 0.1.0 lack them, and so do their fingerprints.
-    conditions: NotRequired[SeriesConditions]
-    # The keys below are not part of the fingerprint. Older outcomes lack the properties.
-    properties: NotRequired[dict[str, float]]
-    # Added when the snapshot is stored. Older outcomes lack the IDs.
-    sources: NotRequired[list[str]]
-    source_ids: NotRequired[list[int]]
-    published: NotRequired[list[dict[str, Any]]]
-
-
-def unsaved_series(pk: int, name: str, detail: Detail | None) -> SeriesFacts:
-    """Return the facts of a series that is not in the database, and has at most a detail."""
-    return {
-        "id": pk,
-        "name": name,
-        "slope": detail.slope if detail else None,
-        "traits": {
-            "detail": detail.code if detail else None,
-            "stress_concept": None,
-            "material_family": None,
-            "treatment": None,
-            "stress_kind": detail.stress_kind if detail else None,
-            "amplitude": None,
-        },
-        "conditions": {"corrosive": None, "temperature": None, "loading": None},
-        "properties": {},
-        "published": [],
-    }
-
-
-def detail_codes(series: Iterable[SeriesFacts]) -> set[str]:
-    return {code for facts in series if (code := facts["traits"]["detail"])}
-
-
-def _trait_labels(facts: SeriesFacts) -> dict[str, str | None]:
-    """Return a series' label for each trait of a Sample that it has."""
-    labels = cast(dict[str, str | None], facts["traits"])
-    if not (conditions := facts.get("conditions")):
-        return labels
-    temperature = conditions["temperature"]
-    return labels | {
-        "corrosion": CORROSION_LABELS[conditions["corrosive"]],
-        "temperature": None if temperature is None else f"{temperature:g}",
-        "loading": conditions["loading"],
-    }
 
 
 def with_conditions_fingerprint(fingerprint: str, series: Iterable[SeriesFacts]) -> str:
@@ -145,16 +63,14 @@ class Snapshot:
         sample: Sample,
         *,
         ids: list[int],
-        series_names: list[str],
+        series: list[SeriesFacts],
         ratios: list[float | None],
-        detail: Detail | None,
     ) -> Self:
         """Return a snapshot of tests that are not in the database. Lists have an entry per test."""
-        series_ids = {name: pk for pk, name in enumerate(dict.fromkeys(series_names))}
         copied = ("stress_range", "runout", "retested", "failure_location", "specimen")
         tests = {
             "id": ids,
-            "series": [series_ids[name] for name in series_names],
+            "series": [facts["id"] for facts in series],
             "stress_ratio": list(map(stress_ratio_json, ratios)),
             **{name: getattr(sample, name).tolist() for name in copied},
             **{
@@ -162,17 +78,13 @@ class Snapshot:
                 for name, field in CYCLE_FIELDS.items()
             },
         }
-        series = [unsaved_series(pk, name, detail) for name, pk in series_ids.items()]
-        return cls(series, cast(TestColumns, tests))
+        return cls(
+            list({facts["id"]: facts for facts in series}.values()), cast(TestColumns, tests)
+        )
 
     def sample(self) -> Sample:
-        labels = {facts["id"]: _trait_labels(facts) for facts in self.series}
-        known = {name for own in labels.values() for name in own if own[name]}
-        traits: dict[str, Texts] = {
-            name: [labels[pk].get(name) for pk in self.tests["series"]]
-            for name in TRAITS
-            if name in known
-        }
+        labels = {facts["id"]: trait_labels(facts) for facts in self.series}
+        traits = trait_columns([labels[pk] for pk in self.tests["series"]])
         traits["stress_ratio"] = stress_ratio_labels(self.tests["stress_ratio"])
         return sample_of(
             self.tests,

@@ -7,6 +7,7 @@ from typing import Any
 from django.db import transaction
 
 from evaluation import EvaluationError, Options, __version__
+from fatigue_db.analysis.facts import detail_codes
 from fatigue_db.analysis.freshness import fingerprint_of, history_mark_for, overlaps_of
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome, Study, Topic
 from fatigue_db.analysis.outcomes import (
@@ -16,7 +17,7 @@ from fatigue_db.analysis.outcomes import (
     outcomes_by_series,
 )
 from fatigue_db.analysis.queries import catalogue_entries, take_snapshot, with_citations
-from fatigue_db.analysis.snapshot import Snapshot, detail_codes
+from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.analysis.studies import compared_methods, without_each_source
 from fatigue_db.common import database
 from fatigue_db.common.bulk_insert import insert_unsaved

@@ -1,12 +1,13 @@
 """Counts the tests that fall outside what a design curve, and so a detail category, holds for."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from evaluation.design import FAMILIES, Conditions, Validity
 from evaluation.design.validity import AS_WELDED, GROUND, Departure
+from evaluation.sample import label_parts
 from evaluation.wording import counted, listed
-from fatigue_db.analysis.snapshot import LABEL_SEPARATOR, SeriesFacts
+from fatigue_db.analysis.facts import SeriesFacts
 
 # The details whose description has the weld ground.
 GROUND_DETAILS = frozenset(
@@ -40,13 +41,10 @@ def detail_states(detail: str | None, category: str | None = None) -> tuple[str,
 
 
 def conditions_of(facts: SeriesFacts) -> Conditions:
-    def parts(label: str | None) -> tuple[str, ...]:
-        return tuple(label.split(LABEL_SEPARATOR)) if label else ()
-
     traits, environment = facts["traits"], facts.get("conditions")
     return Conditions(
-        parts(traits["material_family"]),
-        parts(traits["treatment"]),
+        label_parts(traits["material_family"]),
+        label_parts(traits["treatment"]),
         environment["corrosive"] if environment else None,
         environment["temperature"] if environment else None,
         traits["stress_concept"],
@@ -89,6 +87,11 @@ def category_departures(series: Iterable[SeriesFacts]) -> Departures:
         if found:
             departures[facts["id"]] = found
     return departures
+
+
+def used_by_series(series_ids: Sequence[int], left_out: Iterable[int]) -> Counter[int]:
+    """Return how many tests of each series are used, from each test's series and those rows."""
+    return Counter(series_ids) - Counter(series_ids[row] for row in left_out)
 
 
 def category_note(departures: Departures, used: Mapping[int, int]) -> str:

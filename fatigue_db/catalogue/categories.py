@@ -4,7 +4,7 @@ Details are passed in their JSON form, and a "row" is one category with its cond
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -55,8 +55,22 @@ class Assignment:
     @property
     def broken_limits(self) -> list[str]:
         """The limits of the kept rows that a reported property lies outside."""
-        limits = dict.fromkeys(part for row in self.kept for part in row["limits"].split(" and "))
-        return [limit for limit in limits if judge(limit, self.values).truth is Truth.FAILS]
+        return limits_broken((row["limits"] for row in self.kept), self.values)
+
+
+def limits_broken(limits: Iterable[str], values: Values) -> list[str]:
+    """Return each comparison in these rows' `limits` that the values, by symbol, break."""
+    parts = dict.fromkeys(part for text in limits for part in text.split(" and "))
+    return [part for part in parts if judge(part, values).truth is Truth.FAILS]
+
+
+def values_by_symbol(detail: JsonObject, properties: Values) -> Values:
+    """Return those of the properties, given by key, that the detail has."""
+    return {
+        entry["symbol"]: properties[entry["key"]]
+        for entry in detail["properties"]
+        if entry["key"] in properties
+    }
 
 
 def assign(detail: JsonObject, properties: Values, *, proposed: bool = False) -> Assignment:
@@ -66,11 +80,7 @@ def assign(detail: JsonObject, properties: Values, *, proposed: bool = False) ->
     symbol can mean different things in different details.
     """
     rows = corrected(detail)["proposed_categories" if proposed else "categories"]
-    values = {
-        entry["symbol"]: properties[entry["key"]]
-        for entry in detail["properties"]
-        if entry["key"] in properties
-    }
+    values = values_by_symbol(detail, properties)
     judged: list[tuple[JsonObject, Judgement]] = [
         (row, judge(row["condition"], values, row["unsettled_symbol"])) for row in rows
     ]

@@ -18,7 +18,8 @@ from fatigue_db.catalogue.models import (
     Property,
     Reevaluation,
 )
-from fatigue_db.common.models import LoadedFixture, read_fixture
+from fatigue_db.common.models import LoadedFixture
+from fatigue_db.environment import read_fixture
 
 Entry = dict[str, Any]
 

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from fatigue_db.catalogue.models import DetailCategory
-from fatigue_db.common.models import read_fixture
+from fatigue_db.environment import read_fixture
 
 JsonObject = Mapping[str, Any]
 

@@ -4,7 +4,8 @@ the columns stress_range (MPa), cycles and runout; other usual headings and unit
 import argparse
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,15 @@ from evaluation import METHODS, EvaluationError, Options, Result, Sample, compar
 from evaluation.comparison import answer_of
 from evaluation.methods.base import BOUNDS
 from evaluation.options import DEFAULT_RUNOUT_LIMIT
-from evaluation.sample import FAILURE_CRITERIA, stress_ratio_labels
+from evaluation.sample import FAILURE_CRITERIA, TRAITS, stress_ratio_labels
 from evaluation.wording import listed
+from fatigue_db.analysis.facts import described_facts
+from fatigue_db.analysis.validity import (
+    Departures,
+    category_departures,
+    category_note,
+    used_by_series,
+)
 from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.cli.reader_options import (
     add_reading_arguments,
@@ -25,6 +33,7 @@ from fatigue_db.cli.reader_options import (
     with_option,
 )
 from fatigue_db.cli.result_text import comparison_text, result_text
+from fatigue_db.environment import read_fixture
 from fatigue_db.exchange.reading import (
     ReadTests,
     UnreadableFileError,
@@ -35,6 +44,23 @@ from fatigue_db.plots.document import plot_document
 from fatigue_db.plots.sn_diagram import sn_diagram
 
 Evaluated = Mapping[str, tuple[Sample, Result | EvaluationError]]
+
+
+@dataclass(frozen=True)
+class Part:
+    """Tests to evaluate together, each one's series, and the series that no category describes."""
+
+    sample: Sample
+    series_ids: list[int]
+    departures: Departures
+
+    def noted(self, outcome: Result | EvaluationError) -> Result | EvaluationError:
+        """Return an outcome of these tests with `category_note`, if it needs one."""
+        if isinstance(outcome, EvaluationError):
+            return outcome
+        used = used_by_series(self.series_ids, (test.index for test in outcome.excluded))
+        note = category_note(self.departures, used)
+        return replace(outcome, extra={**outcome.extra, "category_note": note}) if note else outcome
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -80,16 +106,16 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _evaluate(arguments: argparse.Namespace, options: Options) -> None:
-    samples = _samples(arguments)
+    parts = _parts(arguments)
     evaluate = _result_or_error if arguments.each else evaluate_sample
-    outcomes = {name: evaluate(sample, options) for name, sample in samples.items()}
+    outcomes = {name: part.noted(evaluate(part.sample, options)) for name, part in parts.items()}
     if arguments.json:
         _print_json({name: answer_of(o) for name, o in outcomes.items()}, "result", arguments.each)
     else:
         print("\n".join(f"\n{result_text(name, o)}" for name, o in outcomes.items()))
     _finish(
         arguments,
-        {name: (samples[name], o) for name, o in outcomes.items()},
+        {name: (parts[name].sample, o) for name, o in outcomes.items()},
         "No series could be evaluated.",
     )
 
@@ -97,8 +123,11 @@ def _evaluate(arguments: argparse.Namespace, options: Options) -> None:
 def _compare(arguments: argparse.Namespace, options: dict[str, Any]) -> None:
     if "method" in options:
         raise CommandRefusedError("--compare uses every method, so it takes no --method.")
-    samples = _samples(arguments)
-    comparisons = {name: compare(sample, options) for name, sample in samples.items()}
+    parts = _parts(arguments)
+    comparisons = {
+        name: [replace(c, outcome=part.noted(c.outcome)) for c in compare(part.sample, options)]
+        for name, part in parts.items()
+    }
     if arguments.json:
         results = {
             n: {"methods": [c.as_dict() for c in comparison]}
@@ -112,7 +141,7 @@ def _compare(arguments: argparse.Namespace, options: dict[str, Any]) -> None:
             )
         )
     evaluated = {
-        f"{name}: {compared.method.name}": (samples[name], compared.outcome)
+        f"{name}: {compared.method.name}": (parts[name].sample, compared.outcome)
         for name, comparison in comparisons.items()
         for compared in comparison
     }
@@ -129,23 +158,37 @@ def _finish(arguments: argparse.Namespace, evaluated: Evaluated, error_message: 
         raise CommandRefusedError(f"{error_message} {outcomes[0]}")
 
 
-def _samples(arguments: argparse.Namespace) -> dict[str, Sample]:
-    """Read the file, print how it was read, and return the samples to evaluate by name."""
+def _parts(arguments: argparse.Namespace) -> dict[str, Part]:
+    """Read the file, print how it was read, and return the parts to evaluate by name."""
     tests = _read_and_validate(arguments)
     print_reading(tests.reading, tests.warnings, arguments.json)
     if arguments.each:
-        return _samples_by_series(tests)
+        return _parts_by_series(tests)
     pooled = ", pooled" if len(set(tests.columns.get("series", ()))) > 1 else ""
-    return {arguments.file.name + pooled: _sample(tests, range(len(tests.lines)))}
+    return {arguments.file.name + pooled: _part(tests, range(len(tests.lines)))}
 
 
-def _sample(tests: ReadTests, rows: Sequence[int]) -> Sample:
-    """Return the tests in these rows, with their stress ratios for the warning about pooling."""
+def _part(tests: ReadTests, rows: Sequence[int]) -> Part:
+    """Return the tests in these rows, with all that the warnings about pooling need."""
     sample = tests.sample(rows)
     if ratios := tests.columns.get("stress_ratio"):
         labels = stress_ratio_labels([ratios[row] for row in rows])
         sample.traits["stress_ratio"] = np.array(labels, dtype=object)
-    return sample
+    if "detail" in sample.traits:
+        kinds = map(_stress_kinds().get, sample.traits["detail"])
+        sample.traits["stress_kind"] = np.array(list(kinds), dtype=object)
+    # The warnings come in this order, as on the site.
+    sample.traits = {name: sample.traits[name] for name in TRAITS if name in sample.traits}
+    descriptions = tests.descriptions_of(rows)
+    ids = {described: pk for pk, described in enumerate(dict.fromkeys(descriptions))}
+    departures = category_departures(described_facts(pk, "", d) for d, pk in ids.items())
+    return Part(sample, [ids[described] for described in descriptions], departures)
+
+
+@cache
+def _stress_kinds() -> dict[str, str]:
+    """Return each detail's kind of stress, from the catalogue as shipped."""
+    return {entry["code"]: entry["stress_kind"] for entry in read_fixture("catalogue")["details"]}
 
 
 def _read_and_validate(arguments: argparse.Namespace) -> ReadTests:
@@ -172,7 +215,7 @@ def _read_and_validate(arguments: argparse.Namespace) -> ReadTests:
     return tests
 
 
-def _samples_by_series(tests: ReadTests) -> dict[str, Sample]:
+def _parts_by_series(tests: ReadTests) -> dict[str, Part]:
     rows: dict[str, list[int]] = {}
     for row, name in enumerate(tests.columns["series"]):
         if not name:
@@ -180,7 +223,7 @@ def _samples_by_series(tests: ReadTests) -> dict[str, Sample]:
                 f"Line {tests.lines[row]}, column series is empty: --each needs it in every row."
             )
         rows.setdefault(name, []).append(row)
-    return {name: _sample(tests, series_rows) for name, series_rows in rows.items()}
+    return {name: _part(tests, series_rows) for name, series_rows in rows.items()}
 
 
 def _result_or_error(sample: Sample, options: Options) -> Result | EvaluationError:

@@ -11,8 +11,8 @@ def result_text(name: str, outcome: Result | EvaluationError) -> str:
     if isinstance(outcome, EvaluationError):
         return f"{_printable(name)}: no result. {outcome}"
     category = f"category {outcome.category}" if outcome.category else "below the lowest category"
-    if caveat := outcome.extra.get("caveat"):
-        category += f". {caveat}"
+    if notes := list(filter(None, map(outcome.extra.get, ("caveat", "category_note")))):
+        category += f". {' '.join(notes)}"
     bound = f", {outcome.extra['bound']} bound" if "bound" in outcome.extra else ""
     lines = [
         f"{name}: Δσc = {strength_text(outcome.strength_characteristic)} MPa, {category}",
@@ -58,6 +58,8 @@ def comparison_text(name: str, comparison: list[Compared]) -> str:
             messages = [f"Warning: {warning.message}" for warning in outcome.warnings]
             if flags := [f"--{option.replace('_', '-')}" for option in compared.not_applied]:
                 messages.insert(0, f"Evaluated without {listed(flags)}.")
+            if note := outcome.extra.get("category_note"):
+                messages.insert(0, note)
         for message in messages:
             methods_by_message.setdefault(message, []).append(method.name)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -84,7 +86,9 @@ def _row(result: Result) -> tuple[str, ...]:
         f"{result.s:.3f}" if straight else "varies",
         strength_text(result.strength_mean),
         strength_text(result.strength_characteristic),
-        str(result.category or "none"),
+        f"{result.category}{' (step only)' * ('category_note' in result.extra)}"
+        if result.category
+        else "none",
     )
 
 

@@ -9,7 +9,6 @@ from django.db import models
 from django.utils import timezone
 
 from fatigue_db.common.locks import lock_user
-from fatigue_db.environment import ASSETS
 
 RECEIPT_AGE = timedelta(days=1)
 
@@ -20,11 +19,6 @@ class LoadedFixture(models.Model):
 
     class Meta:
         db_table = "loaded_fixtures"
-
-
-def read_fixture(name: str) -> Any:
-    """Return the parsed JSON of the bundled fixture with this name."""
-    return json.loads((ASSETS / "fixtures" / f"{name}.json").read_text(encoding="utf-8"))
 
 
 class Receipt(models.Model):

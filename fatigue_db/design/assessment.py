@@ -1,7 +1,7 @@
 """Compare tests and their evaluation with design curves, as JSON data for pages and REST."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,11 @@ from evaluation.design.naming import arguments_in
 from evaluation.design.validity import Departure
 from evaluation.methods.base import CONFIDENCE, SURVIVAL
 from evaluation.wording import counted, listed, percent
-from fatigue_db.analysis.snapshot import SeriesFacts, Trait
+from fatigue_db.analysis.facts import SeriesFacts, Trait
 from fatigue_db.analysis.validity import Departures, conditions_of, departures_of, tally, tally_text
-from fatigue_db.design.curves import catalogue_curves
+from fatigue_db.catalogue.categories import limits_broken, values_by_symbol
+from fatigue_db.catalogue.conditions import typeset
+from fatigue_db.design.curves import catalogue_curves, category_limits
 from fatigue_db.design.subjects import ChosenTests, Subject
 
 MAX_CURVES = 12
@@ -26,6 +28,7 @@ COMPARED_RESULT_KEYS = (
     *("strength_characteristic", "slope", "survival", "confidence"),
     *("method", "bound"),
 )
+LIMITS = "limits"
 KIND_OF_CORROSION = (
     "Free corrosion, cathodic protection and earlier corrosion are all recorded as corrosive: "
     "check the series’ environment against the curve."
@@ -57,42 +60,65 @@ def compare_with_curves(
     )
     # Prefer the catalogue's copy of a curve, whose title marks a proposal.
     curves = [curves_by_name.get(curve.name, curve) for curve in curves]
+    verdicts = list(_verdicts(subject, curves)) if curves else []
+    explained = {code for _, codes in verdicts for code in codes}
     data = {
         "own": [entry.as_dict() for entry in from_catalogue],
         "strength_characteristic": subject.result.get("strength_characteristic"),
-        "curves": list(_verdicts(subject, curves)) if curves else [],
-        "notes": list(_notes(subject)) if curves else [],
+        "curves": [entry for entry, _ in verdicts],
+        "notes": list(_notes(subject, explained)) if curves else [],
     }
     return data, curves
 
 
-def _verdicts(subject: Subject, curves: Sequence[DesignCurve]) -> Iterator[dict[str, Any]]:
-    """Yield how many failures lie below each curve, and whether the evaluated Δσc confirms it."""
+def _verdicts(
+    subject: Subject, curves: Sequence[DesignCurve]
+) -> Iterator[tuple[dict[str, Any], set[str]]]:
+    """Yield how many failures lie below each curve, and whether the evaluated Δσc confirms it.
+
+    With each entry come the codes of the departures that its notes name.
+    """
     failures, series = subject.failures(), subject.series()
     is_evaluated = subject.result.get("strength_characteristic") is not None
     used = subject.used() if subject.used and is_evaluated else None
     # What was learnt of a series after its evaluation also rules out a verdict.
     records = [*series, *subject.series_today()]
+    limits = category_limits(subject.entries_of(records))
     for curve in curves:
-        departures = _departures(curve, records)
+        departures = _departures(curve, records, subject.catalogue, limits)
         entry = _count_below(curve, failures, departures)
         if used is not None:
             verdict = _verdict(curve, subject.result, used, departures)
             if verdict["confirmed"] is not None and curve.validity:
                 verdict["notes"] += _assumptions(curve.validity, series, used)
             entry |= verdict | {"notes": [*verdict["notes"], *entry["notes"]]}
+        explained = set(entry["outside"])
         if entry["judged_outside"]:
+            explained = explained or {found.code for found in tally(departures, failures.by_series)}
             entry["notes"].append(_count_note(curve, entry, departures, failures))
-        yield entry
+        yield entry, explained
 
 
-def _departures(curve: DesignCurve, series: Iterable[SeriesFacts]) -> Departures:
-    """Return the ways in which each series falls outside the curve, for those that do."""
+def _departures(
+    curve: DesignCurve,
+    series: Iterable[SeriesFacts],
+    catalogue: Mapping[str, Any],
+    limits: Mapping[tuple[str, str], list[str]],
+) -> Departures:
+    """Return the ways in which each series falls outside the curve, for those that do.
+
+    `limits` come from `category_limits`.
+    """
     by_series: dict[int, dict[str, Departure]] = {}
     if curve.validity:
         category = arguments_in(curve.name)["category"]
         for facts in series:
-            for departure in departures_of(facts, curve.validity, category):
+            found, code = departures_of(facts, curve.validity, category), facts["traits"]["detail"]
+            if code and (own_limits := limits.get((curve.name, code))):
+                values = values_by_symbol(catalogue[code], facts.get("properties") or {})
+                if broken := typeset("; ".join(limits_broken(own_limits, values))):
+                    found.append(Departure(LIMITS, f"outside the limits of {code} ({broken})"))
+            for departure in found:
                 by_series.setdefault(facts["id"], {}).setdefault(departure.code, departure)
     return {pk: list(found.values()) for pk, found in by_series.items()}
 
@@ -132,8 +158,16 @@ def _count_note(
     if entry["outside"] or curve.validity is None:
         return note
     all_failures = counted(entry["failures"], "failure")
-    causes = tally_text(tally(departures, failures.by_series), all_failures)
-    return f"{note} It holds for {curve.validity.words}. {causes}"
+    counts = tally(departures, failures.by_series)
+    return f"{note} It holds {_scope(curve.validity, counts)}. {tally_text(counts, all_failures)}"
+
+
+def _scope(validity: Validity, counts: Counter[Departure]) -> str:
+    """Return the words after "The curve holds" that bear on these departures."""
+    codes = {departure.code for departure in counts}
+    parts = [f"for {validity.words}"] if codes - {LIMITS} else []
+    parts += ["only within its category’s limits"] if LIMITS in codes else []
+    return ", and ".join(parts)
 
 
 def _verdict(
@@ -147,7 +181,7 @@ def _verdict(
     notes = []
     if counts and curve.validity:
         causes = tally_text(counts, f"{tests} used")
-        notes.append(f"No verdict: the curve holds for {curve.validity.words}. {causes}")
+        notes.append(f"No verdict: the curve holds {_scope(curve.validity, counts)}. {causes}")
     for reason, mask in outside_curve_range(curve, used.arrays).items():
         # Low-cycle failures do not prevent the comparison.
         if reason != "low_cycle" and (count := int(mask.sum())):
@@ -194,15 +228,19 @@ def _assumptions(validity: Validity, series: list[SeriesFacts], used: ChosenTest
         yield KIND_OF_CORROSION
 
 
-def _notes(subject: Subject) -> Iterator[str]:
-    """Yield notes on stress concepts, materials and spectra, which apply to every curve."""
+def _notes(subject: Subject, explained: Collection[str]) -> Iterator[str]:
+    """Yield notes on stress concepts, materials and spectra, which apply to every curve.
+
+    `explained` are the codes of the departures that a curve's own notes already name.
+    """
 
     def unusual_values(trait: Trait, *usual: str) -> list[str]:
         return sorted(set(filter(None, (s["traits"][trait] for s in subject.series()))) - {*usual})
 
-    if concepts := unusual_values("stress_concept", "nominal", "modified nominal"):
+    concepts = unusual_values("stress_concept", "nominal", "modified nominal")
+    if concepts and "stress_concept" not in explained:
         yield f"Some tests are in {listed(concepts)} stress; a category must be for the same."
-    if families := unusual_values("material_family", "steel"):
+    if (families := unusual_values("material_family", "steel")) and "material" not in explained:
         yield f"Some tests are on {listed(families)}; the curves are for structural steel."
     if any(facts.get("spectrum") for facts in subject.series()):
         yield (

@@ -19,7 +19,7 @@ from fatigue_db.catalogue.categories import Status, assign, size_factor
 from fatigue_db.catalogue.conditions import ReasonKind, Values, typeset
 from fatigue_db.catalogue.display import caveats
 from fatigue_db.catalogue.interpolation import category_text
-from fatigue_db.catalogue.rows import JsonObject
+from fatigue_db.catalogue.rows import KINDS, JsonObject, corrected
 
 TODAYS = "today’s"
 MAX_OFFERED_CATALOGUE_CURVES = 12
@@ -35,12 +35,14 @@ class CatalogueCurve:
     """A design curve that the catalogue gives to one or more series.
 
     `standings` lists the reasons why it applies, such as “today’s category of 8.5-1”.
+    `limits` are those of its row in the catalogue, while it stands for a single one.
     """
 
     curve: DesignCurve
     standings: tuple[str, ...]
     notes: tuple[str, ...]
     preselected: bool = False
+    limits: str = ""
 
     @property
     def words(self) -> str:
@@ -91,6 +93,30 @@ def catalogue_curves(series: DetailsAndProperties) -> list[CatalogueCurve]:
     ]
 
 
+def category_limits(series: DetailsAndProperties) -> dict[tuple[str, str], list[str]]:
+    """Return the limits of the categories that give these series a curve.
+
+    The keys are the curve's name and the detail's code.
+    """
+    details = {detail["code"]: detail for detail, _ in series if detail}
+    limited = {
+        code
+        for code, detail in details.items()
+        if any(row["limits"] for kind in KINDS for row in corrected(detail)[kind])
+    }
+    distinct = dict.fromkeys(
+        (detail["code"], tuple(sorted(values.items())))
+        for detail, values in series
+        if detail and detail["code"] in limited
+    )
+    limits: dict[tuple[str, str], list[str]] = {}
+    for code, values in distinct:
+        for candidate in _curves_of_detail(details[code], dict(values)):
+            own = limits.setdefault((candidate.curve.name, code), [])
+            own += {candidate.limits} - {"", *own}
+    return limits
+
+
 def _mark_if_proposed(candidate: CatalogueCurve) -> CatalogueCurve:
     """Add "(proposed)" to a proposal's title, so that no exported plot shows it as the standard."""
     if any(TODAYS in standing for standing in candidate.standings):
@@ -128,10 +154,14 @@ def _curves_of_detail(detail: JsonObject, properties: Values) -> Iterator[Catalo
                 # For example, a dimension in the wrong unit gave a size factor below 0.1.
                 continue
             preselected = [min(categories)] if is_unsettled else [min(categories), max(categories)]
-            yield CatalogueCurve(curve, (basis,), notes, row["category"] in preselected)
+            yield CatalogueCurve(
+                curve, (basis,), notes, row["category"] in preselected, row["limits"]
+            )
             if row["starred"]:
                 raised = design_curve("en-starred", row["category"], **options)
-                yield CatalogueCurve(raised, (f"alternative to {basis}",), notes)
+                yield CatalogueCurve(
+                    raised, (f"alternative to {basis}",), notes, limits=row["limits"]
+                )
 
 
 def stored_outcome(evaluation_id: int, series_id: int | None) -> Outcome:

@@ -13,11 +13,12 @@ from evaluation import METHODS
 from evaluation.design import Failures
 from evaluation.sample import STOPPED, Sample
 from fatigue_db.analysis.caveats import series_with_conditions, shown_result
+from fatigue_db.analysis.facts import SeriesFacts, described_facts, detail_codes
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.queries import catalogue_entries, series_facts
-from fatigue_db.analysis.snapshot import LABEL_SEPARATOR, SeriesFacts, detail_codes, unsaved_series
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.design.curves import DetailsAndProperties
+from fatigue_db.exchange.reading.result import SeriesDescription
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest, Series
 from fatigue_db.records.samples import by_name, spectra_of
 from fatigue_db.records.search import Selection
@@ -58,9 +59,15 @@ class Subject:
 
     def described(self) -> DetailsAndProperties:
         """Return each series' catalogue entry and properties; empty for no or too many details."""
+        series = self.series() if self.catalogue else []
+        # The catalogue may be that of a whole evaluation, of which this is one series.
+        return self.entries_of(series) if 0 < len(detail_codes(series)) <= MAX_DETAILS else []
+
+    def entries_of(self, series: Iterable[SeriesFacts]) -> DetailsAndProperties:
+        """Return the catalogue entry and the properties of each of these series."""
         return [
             (self.catalogue.get(facts["traits"]["detail"] or ""), facts.get("properties") or {})
-            for facts in (self.series() if 0 < len(self.catalogue) <= MAX_DETAILS else ())
+            for facts in series
         ]
 
 
@@ -118,23 +125,13 @@ def subject_from_outcome(outcome: Outcome, catalogue: Mapping[str, Any]) -> Subj
 
 def subject_from_own_tests(data: Mapping[str, Any]) -> Subject:
     """Return the subject for a user's unsaved tests, as validated by OwnTestsSerializer."""
-    code, facts = data.get("detail"), unsaved_series(0, "", detail=None)
-    catalogue = catalogue_entries([code] if code else [])
-    if code in catalogue:
-        facts["traits"] |= {"detail": code, "stress_kind": catalogue[code]["stress_kind"]}
-    facts["traits"] |= {
-        "material_family": data.get("family"),
-        "treatment": LABEL_SEPARATOR.join(sorted(set(data.get("treatment", ())))) or None,
-        "stress_concept": data.get("stress_concept"),
-    }
-    facts["conditions"] |= {
-        "corrosive": data.get("corrosive"),
-        "temperature": data.get("temperature"),
-    }
-    series = [facts]
+    common = {**data, "families": [data["family"]] if data.get("family") else []}
+    entries = data.get("series") or [common]
+    catalogue = catalogue_entries({entry["detail"] for entry in entries if entry.get("detail")})
+    series = [_own_series(pk, entry, catalogue) for pk, entry in enumerate(entries)]
     names = ("stress_range", "cycles", "runout", "stress_ratio")
     tests = {name: [test.get(name) for test in data["tests"]] for name in names}
-    tests["series"] = [0] * len(data["tests"])
+    tests["series"] = [test.get("series", 0) for test in data["tests"]]
     failed = [not runout for runout in tests["runout"]]
     censors = bool(data.get("method")) and METHODS[data["method"]].censors
     used = [test.get("used", censors or not test["runout"]) for test in data["tests"]]
@@ -145,6 +142,18 @@ def subject_from_own_tests(data: Mapping[str, Any]) -> Subject:
         data,
         lambda: _chosen(tests, tests["cycles"], used, series),
     )
+
+
+def _own_series(pk: int, entry: Mapping[str, Any], catalogue: Mapping[str, Any]) -> SeriesFacts:
+    names = ("detail", "stress_concept", "constant_amplitude", "corrosive", "temperature")
+    described = SeriesDescription(
+        **{name: entry.get(name) for name in names},
+        materials=tuple(entry.get("families", ())),
+        treatments=tuple(entry.get("treatment", ())),
+        properties=entry.get("properties", {}),
+    )
+    stress_kind = catalogue[described.detail]["stress_kind"] if described.detail else None
+    return described_facts(pk, "", described, stress_kind=stress_kind)
 
 
 def _chosen(

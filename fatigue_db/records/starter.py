@@ -5,7 +5,8 @@ from typing import Any, TypeVar
 from django.db import models, transaction
 
 from fatigue_db.catalogue.models import Detail, Property
-from fatigue_db.common.models import LoadedFixture, read_fixture
+from fatigue_db.common.models import LoadedFixture
+from fatigue_db.environment import read_fixture
 from fatigue_db.history.recording import recording
 from fatigue_db.records.models import (
     NUMBERED_PARTS,

@@ -23,7 +23,13 @@ def mixed(result):
     ("field", "values", "message"),
     [
         ("corrosive", (True, False), "This pools corroded with uncorroded specimens."),
-        ("corrosive", (True, None), None),
+        (
+            "corrosive",
+            (True, None),
+            "This pools corroded specimens with ones not reported as corroded.",
+        ),
+        ("corrosive", (False, None), None),
+        ("corrosive", (True, True), None),
         ("temperature", (20, 23), None),
         ("temperature", (0, 30), None),
         ("temperature", (20, None), None),

@@ -1,6 +1,6 @@
 """The declared types of a snapshot are those of the JSON that an outcome stores."""
 
-from fatigue_db.analysis.snapshot import SeriesFacts, SeriesTraits
+from fatigue_db.analysis.facts import SeriesFacts, SeriesTraits
 from fatigue_db.records import samples
 from fatigue_db.records.models import Series
 

@@ -4,7 +4,7 @@ import pytest
 
 from fatigue_db.catalogue.categories import size_factor_conditions
 from fatigue_db.catalogue.conditions import TextClause, judge, parse, symbols_in
-from fatigue_db.common.models import read_fixture
+from fatigue_db.environment import read_fixture
 
 CATALOGUE = read_fixture("catalogue")
 SYMBOLS = {entry["key"]: entry["symbol"] for entry in CATALOGUE["properties"]}

@@ -8,7 +8,7 @@ import pytest
 from evaluation.design import FAMILIES, Conditions, curve_named
 from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.validity import detail_states
-from fatigue_db.catalogue.models import Detail
+from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.records.models import FatigueTest, Series
 from tests.analysis.support import as_released
 from tests.design.support import add_series
@@ -223,3 +223,71 @@ def test_own_tests(api, known, outside):
     body = {"tests": tests, "strength_characteristic": 72, **known}
     (verdict,) = api.post(f"{STANDING}?curve=en:71", body, "application/json").json()["curves"]
     assert (verdict["outside"], verdict["confirmed"]) == (outside, None if outside else True)
+
+
+def lattice_joint(name, **values):
+    series = made(name, "8.7-1")
+    for symbol, value in values.items():
+        definition = Property.objects.get(
+            pk__in=[p.pk for p in series.detail.properties], symbol=symbol
+        )
+        series.property_values.create(definition=definition, value=value)
+    return series
+
+
+@pytest.mark.parametrize(
+    ("t0", "ti", "outside"),
+    [(6, 4, [False, False]), (9, 6, [True, False]), (30, 20, [True, True])],
+)
+def test_a_category_holds_only_within_its_limits(api, evaluated, t0, ti, outside):
+    """Today's 67.5 needs t0 ≤ 8 and ti ≤ 8, and the proposed 60 only ti ≤ 8."""
+    lattice_joint("Own", t0=t0, ti=ti)
+    evaluation = evaluated("Own")
+    found = verdicts(api, evaluation)
+    assert [v["curve"]["name"] for v in found] == ["en:67.5:m5", "en:60:m5"]
+    assert [v["confirmed"] is None for v in found] == outside
+    for verdict, is_outside in zip(found, outside, strict=True):
+        assert verdict["outside"] == ({"limits": 10} if is_outside else {})
+        assert ("10 were outside the limits of 8.7-1 (t" in str(verdict["notes"])) == is_outside
+    # No category of these tests gives this curve.
+    assert verdicts(api, evaluation, "iiw:71")[0]["confirmed"] is not None
+
+
+def test_one_pooled_series_outside_the_limits_ends_the_verdict_unless_left_out(api, evaluated):
+    lattice_joint("Thin", t0=6, ti=4)
+    thick = lattice_joint("Thick", t0=30, ti=15)
+    (verdict,) = verdicts(api, evaluated("Thin", "Thick"), "en:67.5:m5")
+    assert (verdict["confirmed"], verdict["outside"]) == (None, {"limits": 10})
+    exclude = [{"test": test.pk, "reason": "Thick"} for test in thick.tests.all()]
+    (verdict,) = verdicts(api, evaluated("Thin", "Thick", exclude=exclude), "en:67.5:m5")
+    assert (verdict["confirmed"], verdict["judged_outside"]) == (True, 10)
+
+
+def test_each_of_many_details_gets_its_own_curves(api, evaluated):
+    evaluation = evaluated(mode="each")
+    assert len(evaluation.details) > 3
+    for series in Series.objects.exclude(detail=None):
+        each = api.get(f"{STANDING}?evaluation={evaluation.pk}&series={series.pk}").json()
+        assert each["own"] == api.get(f"{STANDING}?series={series.pk}").json()["own"] != []
+        assert not any("limits" in verdict["outside"] for verdict in each["curves"])
+    assert api.get(f"{STANDING}?evaluation={evaluated(slope=3).pk}").json()["own"] == []
+
+
+@pytest.mark.parametrize("curve", ["en:71", "line:71"])
+def test_the_stress_concept_and_the_material_are_named_once(api, evaluated, curve):
+    series = made("Own", stress_concept="notch")
+    series.materials.create(position=1, family="aluminium")
+    for subject in (f"evaluation={evaluated('Own').pk}", f"series={series.pk}"):
+        answer = api.get(f"{STANDING}?{subject}&curve={curve}").json()
+        notes = " ".join(answer["notes"] + answer["curves"][0]["notes"])
+        assert (notes.count("notch"), notes.count("aluminium")) == (1, 1)
+
+
+@pytest.mark.parametrize("bound", ["adjusted", "profile", None], ids=["adjusted", "profile", "old"])
+def test_only_the_adjusted_bound_claims_its_confidence(reader, evaluated, bound):
+    evaluation = evaluated("Worked example", method="likelihood", bound=bound or "profile")
+    address = (evaluation if bound else as_released(evaluation)).get_absolute_url()
+    for tab in ("", "compare/", "report/"):
+        text = text_of(page_of(reader.get(address + tab)))
+        assert ("With about 75 % confidence" in text) == (bound == "adjusted")
+        assert ("With less than the 75 % confidence" in text) == (bound != "adjusted")

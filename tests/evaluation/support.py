@@ -3,7 +3,7 @@
 import numpy as np
 
 from evaluation import Options, Sample, evaluate_sample
-from fatigue_db.common.models import read_fixture
+from fatigue_db.environment import read_fixture
 
 STARTER = {series["name"]: series for series in read_fixture("starter")["series"]}
 COVER_PLATES = [f"Cover plate end {number}" for number in (1, 2, 3)]

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from evaluation import EvaluationError, evaluate, prediction_factor
-from fatigue_db.common.models import read_fixture
+from fatigue_db.environment import read_fixture
 from tests.evaluation.support import COVER_PLATES, STARTER, evaluate_series
 from tests.support import CYCLES, END_PLATES, STRESS, WORKED_STRENGTH
 

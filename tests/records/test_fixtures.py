@@ -6,7 +6,7 @@ from django.core.management import call_command
 
 from fatigue_db.catalogue.load_fixtures import update_catalogue, update_from_fixtures
 from fatigue_db.catalogue.models import Detail, KValue, Property
-from fatigue_db.common.models import read_fixture
+from fatigue_db.environment import read_fixture
 from fatigue_db.records.models import FatigueTest, Series
 from fatigue_db.records.starter import load_starter_data, offer_starter_data
 from tests.support import series_named

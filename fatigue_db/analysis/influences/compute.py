@@ -12,10 +12,11 @@ from evaluation.arrays import Floats, Integers, Labels
 from evaluation.influences import Influence, Normalised, compare_groups, fit_trend
 from evaluation.sample import Lives
 from evaluation.wording import counted, listed
+from fatigue_db.analysis.facts import Trait
 from fatigue_db.analysis.influences.groups import LabelledTests
 from fatigue_db.analysis.influences.query import Question
 from fatigue_db.analysis.outcomes import Inputs
-from fatigue_db.analysis.snapshot import Snapshot, Trait
+from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.common.field_filters import UNKNOWN_IN_WORDS
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.duplicates.pooling import Overlaps

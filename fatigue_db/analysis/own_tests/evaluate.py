@@ -1,12 +1,16 @@
 """Evaluates the tests of a user's file by the same computation as a stored evaluation."""
 
+from dataclasses import replace
+
 from evaluation import Options
+from fatigue_db.analysis.facts import SeriesFacts, described_facts
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.outcomes import compute_outcome
 from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.duplicates.pooling import Overlaps
 from fatigue_db.exchange.reading import ReadTests
+from fatigue_db.exchange.reading.result import SeriesDescription
 from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.sn_diagram import with_background_tests
 from fatigue_db.records.models import Series
@@ -37,11 +41,32 @@ def unsaved_outcome(
     snapshot = Snapshot.from_sample(
         tests.sample(rows),
         ids=[tests.lines[row] for row in rows],
-        series_names=[names[row] for row in rows],
+        series=_series_of([names[row] for row in rows], tests.descriptions_of(rows), detail),
         ratios=[ratios[row] for row in rows],
-        detail=detail,
     )
     return compute_outcome(snapshot, options, {}, Overlaps([]))
+
+
+def _series_of(
+    names: list[str], descriptions: list[SeriesDescription], chosen: Detail | None
+) -> list[SeriesFacts]:
+    """Return the facts of each test's series.
+
+    The chosen detail gives the default slope, and is the detail of a series that names none.
+    """
+    details = Detail.objects.in_bulk({d.detail for d in descriptions} - {None}, field_name="code")
+    keys = list(zip(names, descriptions, strict=True))
+    facts: dict[tuple[str, SeriesDescription], SeriesFacts] = {}
+    for pk, (name, described) in enumerate(dict.fromkeys(keys)):
+        detail = details.get(described.detail, chosen)
+        facts[name, described] = described_facts(
+            pk,
+            name,
+            replace(described, detail=detail.code if detail else None),
+            chosen.slope if chosen else None,
+            detail.stress_kind if detail else None,
+        ) | {"published": []}
+    return [facts[key] for key in keys]
 
 
 def with_stored_tests(figure: Figure, detail: Detail) -> SearchDiagram:

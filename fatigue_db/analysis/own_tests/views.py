@@ -5,6 +5,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from fatigue_db.analysis.facts import detail_codes
 from fatigue_db.analysis.outcomes import Inputs
 from fatigue_db.analysis.own_tests.evaluate import series_names, unsaved_outcome, with_stored_tests
 from fatigue_db.analysis.own_tests.forms import (
@@ -17,7 +18,6 @@ from fatigue_db.analysis.queries import catalogue_entries
 from fatigue_db.analysis.reports.comparison import comparison_report
 from fatigue_db.analysis.reports.diagnostics import scatter_report
 from fatigue_db.analysis.reports.result import outcome_report
-from fatigue_db.analysis.snapshot import detail_codes
 from fatigue_db.analysis.studies import compared_methods
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.exchange.forms import (

@@ -12,6 +12,7 @@ from evaluation.methods.base import BOUNDS
 from evaluation.methods.likelihood import bound_of
 from evaluation.wording import listed
 from fatigue_db.analysis import glossary
+from fatigue_db.analysis.caveats import category_note_of
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.outcomes import stored_lives, stored_sample, symbol_of
 from fatigue_db.analysis.studies import shown_comparison
@@ -49,14 +50,12 @@ def comparison_report(
     }
     notes: dict[str, list[str]] = {}
     for result in results:
-        if note := result.extra.get("category_note"):
+        if note := category_note_of(result, symbol):
             notes.setdefault(note, []).append(result.method)
     return {
         **bounds,
         "symbol": symbol,
-        "category_notes": [
-            (listed(methods), note.replace("Δσ", symbol)) for note, methods in notes.items()
-        ],
+        "category_notes": [(listed(methods), note) for note, methods in notes.items()],
         "comparison": build_table(request, succeeded, _columns(), per_page=None),
         "span": list(dict.fromkeys(map(strength_text, (strengths[0], strengths[-1])))),
         "shared_warnings": shared,
@@ -90,7 +89,10 @@ def _columns() -> dict[str, TermColumn]:
         method, result = METHODS[entry["method"]], entry["result"]
         bound = f" By the {result['bound']} bound." if "bound" in result else ""
         return format_html(
-            '{}{} <span class="muted">{}</span>', method.claim, bound, method.when_to_use
+            '{}{} <span class="muted">{}</span>',
+            method.claim_for(result.get("bound")),
+            bound,
+            method.when_to_use,
         )
 
     def strength(entry: Entry) -> str:

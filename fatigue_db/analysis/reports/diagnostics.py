@@ -12,7 +12,7 @@ from evaluation import Result
 from evaluation.categories import strength_text
 from evaluation.diagnostics import Diagnosis, diagnose
 from fatigue_db.analysis import glossary
-from fatigue_db.analysis.caveats import shown_result
+from fatigue_db.analysis.caveats import category_note_of, shown_result
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.outcomes import stored_lives, stored_sample, symbol_of
 from fatigue_db.analysis.reports.result import cell, identifying_columns
@@ -49,7 +49,7 @@ def scatter_report(request: HttpRequest, outcome: Outcome, per_page: int | None 
     return {
         "result": result,
         "symbol": symbol,
-        "category_note": result.extra.get("category_note", "").replace("Δσ", symbol),
+        "category_note": category_note_of(result, symbol),
         "scatter_findings": [text.replace("Δσ", symbol) for text in diagnosis.findings],
         "probability": plots.probability(),
         "histogram": plots.histogram(),

@@ -13,7 +13,7 @@ from evaluation.sample import Lives
 from evaluation.table import Column
 from evaluation.wording import percent
 from fatigue_db.analysis import glossary
-from fatigue_db.analysis.caveats import shown_result
+from fatigue_db.analysis.caveats import category_note_of, shown_result
 from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.outcomes import stored_lives, stored_sample, symbol_of
 from fatigue_db.catalogue.categories import Status
@@ -161,8 +161,8 @@ def outcome_report(
         **report,
         **working_tables(table, outcome, result, sample, lives),
         "method": method,
-        "claim": method.claim.replace("Δσ", symbol),
-        "category_note": result.extra.get("category_note", "").replace("Δσ", symbol),
+        "claim": method.claim_for(result.extra.get("bound")).replace("Δσ", symbol),
+        "category_note": category_note_of(result, symbol),
         "survival": percent(result.extra.get("survival", SURVIVAL)),
         "steps": [(step.symbol.replace("Δσ", symbol), step) for step in explain(result)],
     }

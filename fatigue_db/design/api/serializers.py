@@ -4,6 +4,7 @@ Most value ranges are validated by `evaluation.design`, so REST and the pages gi
 """
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -15,7 +16,9 @@ from evaluation.design import RULES
 from evaluation.design.damage import DEFAULT_RULE
 from evaluation.design.low_cycle import JOINTS, RESIDUAL_STRESS_FACTORS
 from evaluation.methods.base import ADJUSTED, BOUNDS
+from evaluation.wording import listed
 from fatigue_db.catalogue.models import Detail
+from fatigue_db.common.fields import MAX_QUANTITY
 from fatigue_db.common.rest import RefusalSerializer, StrictSerializer
 from fatigue_db.records.choices import MaterialFamily, StressConcept, Treatment
 
@@ -110,26 +113,14 @@ class OwnTestSerializer(StrictSerializer):
         help_text="Whether Δσc rests on it. By default every failure, and the run-outs if `method` "
         "censors them.",
     )
+    series = serializers.IntegerField(
+        min_value=0, required=False, help_text="Its series' place in the list `series`, from 0."
+    )
 
 
-class OwnTestsSerializer(StrictSerializer):
-    tests = OwnTestSerializer(many=True)
+class KnownConditionsSerializer(StrictSerializer):
     detail = serializers.CharField(
         required=False, allow_null=True, help_text="A detail whose curves are the tests' own."
-    )
-    strength_characteristic = Number(
-        "An evaluated Δσc, to hold against each curve.", required=False, allow_null=True
-    )
-    slope = Number("The slope of that evaluation.", required=False, allow_null=True)
-    survival = Number("Its survival probability; 0.95 by default.", required=False, allow_null=True)
-    confidence = Number("Its confidence level, if it has one.", required=False, allow_null=True)
-
-    method = serializers.ChoiceField(list(METHODS), help_text="Its method.", **OPTIONAL)
-    bound = serializers.ChoiceField(
-        BOUNDS, help_text="Its bound, for `likelihood`; `adjusted` by default.", **OPTIONAL
-    )
-    family = serializers.ChoiceField(
-        MaterialFamily.choices, help_text="The specimens' metal, if known.", **OPTIONAL
     )
     treatment = serializers.ListField(
         child=serializers.ChoiceField(Treatment.choices),
@@ -144,6 +135,50 @@ class OwnTestsSerializer(StrictSerializer):
         StressConcept.choices, help_text="Of the stress ranges, if known.", **OPTIONAL
     )
 
+
+class OwnSeriesSerializer(KnownConditionsSerializer):
+    families = serializers.ListField(
+        child=serializers.ChoiceField(MaterialFamily.choices),
+        required=False,
+        help_text="The specimens' metals, if known.",
+    )
+    constant_amplitude = serializers.BooleanField(help_text="Of the load, if known.", **OPTIONAL)
+    properties = serializers.DictField(
+        child=Number("In its unit.", min_value=-MAX_QUANTITY, max_value=MAX_QUANTITY),
+        required=False,
+        help_text="The dimensions that decide its category, by their keys in the catalogue.",
+    )
+
+
+def _require_details(codes: Iterable[str | None]) -> None:
+    unknown = set(filter(None, codes))
+    if unknown := unknown and unknown - set(Detail.objects.values_list("code", flat=True)):
+        raise serializers.ValidationError(f"There is no detail {listed(sorted(unknown))}.")
+
+
+class OwnTestsSerializer(KnownConditionsSerializer):
+    tests = OwnTestSerializer(many=True)
+    strength_characteristic = Number(
+        "An evaluated Δσc, to hold against each curve.", required=False, allow_null=True
+    )
+    slope = Number("The slope of that evaluation.", required=False, allow_null=True)
+    survival = Number("Its survival probability; 0.95 by default.", required=False, allow_null=True)
+    confidence = Number("Its confidence level, if it has one.", required=False, allow_null=True)
+
+    method = serializers.ChoiceField(list(METHODS), help_text="Its method.", **OPTIONAL)
+    bound = serializers.ChoiceField(
+        BOUNDS, help_text="Its bound, for `likelihood`; `adjusted` by default.", **OPTIONAL
+    )
+    family = serializers.ChoiceField(
+        MaterialFamily.choices, help_text="The specimens' metal, if known.", **OPTIONAL
+    )
+    series = OwnSeriesSerializer(
+        many=True,
+        required=False,
+        help_text="For tests of unlike series: what is known of each. It replaces `detail`, "
+        "`family` and the other conditions.",
+    )
+
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         takes_bound = bool(attrs.get("method")) and METHODS[attrs["method"]].takes("bound")
         if attrs.get("bound") and not takes_bound:
@@ -153,12 +188,25 @@ class OwnTestsSerializer(StrictSerializer):
             raise serializers.ValidationError(
                 {"tests": "Give the tests that these conditions describe."}
             )
+        series = attrs.get("series", [])
+        if series and any(attrs.get(name) not in (None, []) for name in ("detail", *conditions)):
+            raise serializers.ValidationError(
+                {"series": "With this list, give the detail and the conditions in it."}
+            )
+        places = range(len(series)) if series else [None]
+        if any(test.get("series") not in places for test in attrs["tests"]):
+            raise serializers.ValidationError(
+                {"series": "Give both this list and each test's place in it, or neither."}
+            )
         return attrs | {"bound": attrs.get("bound") or ADJUSTED} if takes_bound else attrs
 
     def validate_detail(self, code: str | None) -> str | None:
-        if code and not Detail.objects.filter(code=code).exists():
-            raise serializers.ValidationError(f"There is no detail {code}.")
+        _require_details([code])
         return code
+
+    def validate_series(self, series: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        _require_details(entry.get("detail") for entry in series)
+        return series
 
 
 class StandingQuerySerializer(serializers.Serializer):

@@ -7,8 +7,10 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from evaluation.design import Spectrum
-from evaluation.sample import STOPPED
+from evaluation.sample import AMPLITUDE_LABELS, STOPPED
+from fatigue_db.analysis.facts import SeriesFacts
 from fatigue_db.analysis.models import Outcome
+from fatigue_db.analysis.validity import conditions_of
 from fatigue_db.common.text import NOT_REPORTED, rounded_text
 from fatigue_db.design.assessment import COMPARED_RESULT_KEYS
 from fatigue_db.records.models import Series
@@ -60,7 +62,8 @@ def _own_tests(outcome: Outcome) -> dict[str, Any]:
 
     The server does not store them, so the page must send them with each request.
     """
-    names = ("stress_range", "life", "life_criterion", "stress_ratio")
+    names = ("stress_range", "life", "life_criterion", "stress_ratio", "series")
+    places = {facts["id"]: place for place, facts in enumerate(outcome.series)}
     result = outcome.result or {}
     left_out = {test["index"] for test in result.get("excluded", ())}
     return {
@@ -71,11 +74,29 @@ def _own_tests(outcome: Outcome) -> dict[str, Any]:
                 "runout": criterion == STOPPED,
                 "stress_ratio": ratio,
                 "used": row not in left_out,
+                "series": places[series],
             }
-            for row, (stress, life, criterion, ratio) in enumerate(
+            for row, (stress, life, criterion, ratio, series) in enumerate(
                 zip(*map(outcome.tests.__getitem__, names), strict=True)
             )
         ],
-        "detail": outcome.series[0]["traits"]["detail"],
+        "series": list(map(_own_series, outcome.series)),
         **{name: result.get(name) for name in COMPARED_RESULT_KEYS},
     }
+
+
+def _own_series(facts: SeriesFacts) -> dict[str, Any]:
+    """Return what is known of a series, in the format of OwnSeriesSerializer."""
+    known, traits = conditions_of(facts), facts["traits"]
+    is_constant = {label: value for value, label in AMPLITUDE_LABELS.items()}
+    values = {
+        "detail": traits["detail"],
+        "families": known.materials,
+        "treatment": known.treatments,
+        "corrosive": known.corrosive,
+        "temperature": known.temperature,
+        "stress_concept": known.stress_concept,
+        "constant_amplitude": is_constant[traits["amplitude"]],
+        "properties": facts.get("properties"),
+    }
+    return {name: value for name, value in values.items() if value not in (None, (), {})}

@@ -8,6 +8,7 @@ from django.db import models
 
 from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.common.glossary import Term, model_field, term_of
+from fatigue_db.exchange.reading import own_layout
 from fatigue_db.exchange.reading.own_layout import DETAIL_SLOPE, SERIES, SOURCES, TESTS
 from fatigue_db.records import sections
 from fatigue_db.records.models import NUMBERED_PARTS, Series
@@ -16,7 +17,7 @@ from fatigue_db.records.models.parts import MAX_PARTS
 # Sheet names that `own_layout` does not need.
 PREVIOUS, FIELDS, LISTS = "Previous evaluations", "Fields", "Lists"
 EXTRA_PREFIX = "extra: "
-PROPERTY_PREFIX = "property_"
+PROPERTY_PREFIX = own_layout.PROPERTY_PREFIX
 # Written in the first non-text column of a part with no known values, so that it is not lost.
 UNKNOWN_PART = "unknown"
 

@@ -1,15 +1,21 @@
-"""Recognises our exports and our template, and extracts their tests without a database."""
+"""Recognises our exports and template, and extracts their tests and series without a database."""
 
+import json
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from evaluation.options import DEFAULT_SLOPE
+from evaluation.sample import AMPLITUDE_LABELS, label_parts
 from evaluation.wording import listed
 from fatigue_db.exchange.errors import UnreadableFileError
+from fatigue_db.exchange.reading.cells import is_unknown
 from fatigue_db.exchange.reading.choices import CRITERION_ROLES
-from fatigue_db.exchange.reading.numbers import read_number
+from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS, read_number
+from fatigue_db.exchange.reading.result import NOT_DESCRIBED, SeriesDescription
+from fatigue_db.exchange.reading.runout_words import read_yes_no
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text, letters
 
 FORMAT_VERSION = 1
@@ -29,6 +35,30 @@ EVALUATED = (
     *("stress_range", "series", "specimen", "stress_ratio", "cycles", *CRITERION_ROLES),
     *("runout", "retested", "failure_location"),
 )
+PROPERTY_PREFIX = "property_"
+# The columns that SeriesDescription is made from. An evaluation's workbook joins the numbered ones.
+DESCRIBING = re.compile(
+    r"(?:material_\d_|material_)(family)|(?:post_treatment_\d_)?(treatment)"
+    r"|(detail|stress_concept|loading|(?:constant_)?amplitude|corrosive|temperature|spectrum"
+    rf"|properties|{PROPERTY_PREFIX}.+)"
+)
+# The values of the choices in the records app, each with its other names.
+CHOICES: dict[str, dict[str, tuple[str, ...]]] = {
+    "family": dict.fromkeys(("steel", "stainless steel", "aluminium", "other"), ()),
+    "treatment": {
+        "none": ("as welded", "none (as welded)"),
+        "hammer peened": ("hammer or needle peened",),
+        "shot peened": ("shot peened or blasted",),
+        **dict.fromkeys(("ground", "TIG dressed", "HFMI", "stress relieved", "heat treated"), ()),
+        **dict.fromkeys(("galvanised", "other"), ()),
+    },
+    "stress_concept": dict.fromkeys(("nominal", "modified nominal", "hot-spot", "notch"), ()),
+    "loading": dict.fromkeys(("axial", "bending", "shear", "torsion", "combined"), ()),
+    "amplitude": dict.fromkeys(filter(None, AMPLITUDE_LABELS.values()), ()),
+}
+DETAIL_CODE = re.compile(r"(\d+\.\d+-\d+[a-z]?)(?: .*)?")
+# As the fields of the records app allow.
+TEMPERATURE_RANGE, PROPERTY_RANGE = (-273.15, 3000), (-1e9, 1e9)
 
 
 def require_known_version(version: object, newest: int | None = None) -> None:
@@ -105,7 +135,7 @@ def only_tests(sheets: list[Sheet]) -> list[Sheet]:
     """
     if kind_of(sheets) is None:
         return sheets
-    sheet = sheets[0] if sheets[0].separator else sheet_named(sheets, TESTS)
+    sheet = _table_named(sheets, TESTS)
     if sheet is None or "stress_range" not in (places := _column_indexes(sheet)):
         return sheets
     names = [name for name in EVALUATED if name in places]
@@ -141,7 +171,7 @@ def series_warnings(sheets: list[Sheet]) -> Iterator[str]:
         return
     if missing := missing_rows(sheets[0]):
         yield missing
-    sheet = sheets[0] if sheets[0].separator else sheet_named(sheets, SERIES)
+    sheet = _table_named(sheets, SERIES)
     slopes = {
         name: read_number(cell, "point")
         for name, cell in _cells_by_series(sheet, DETAIL_SLOPE).items()
@@ -157,6 +187,118 @@ def series_warnings(sheets: list[Sheet]) -> Iterator[str]:
             f"The spectrum of {listed(spectra)} is not read, so its largest range counts as a "
             "constant one, which overrates the strength. Evaluate it as a stored series."
         )
+
+
+def described_series(
+    sheets: list[Sheet], lines: Sequence[int], names: Sequence[str]
+) -> tuple[list[SeriesDescription], list[str]]:
+    """Return what one of our files says of each test's series, and warnings on unreadable cells.
+
+    `lines` are those of the tests, and `names` their series as read, if a column gives them.
+    """
+    tests, series = _table_named(sheets, TESTS), _table_named(sheets, SERIES)
+    if tests is None or series is None:
+        return [], []
+    shared = _column_indexes(tests).keys() & _column_indexes(series).keys()
+    # In an evaluation's workbook, two series may have one name.
+    if not (key := next((name for name in ("series_id", "series") if name in shared), None)):
+        return [], []
+    columns = [name for name in _column_indexes(series) if DESCRIBING.fullmatch(name)]
+    cells: dict[str, dict[str, tuple[int, Cell]]] = defaultdict(dict)
+    for line, row in _named_cells(series, [key, *columns]):
+        own = cells[cell_text(row.pop(key))]
+        for name, cell in row.items():
+            if cell != "":
+                own.setdefault(name, (line, cell))
+    warnings: list[str] = []
+    by_key = {name: _description(own, warnings) for name, own in cells.items()}
+    by_folded_key = {name.casefold(): described for name, described in by_key.items()}
+    keys = {line: cell_text(row[key]) for line, row in _named_cells(tests, [key])}
+    descriptions = []
+    undescribed: dict[str, None] = {}
+    for line, name in zip(lines, names or [""] * len(lines), strict=True):
+        own_key = keys.get(line) or name
+        if not (found := by_key.get(own_key) or by_folded_key.get(own_key.casefold())):
+            undescribed[repr(own_key)] = None
+        descriptions.append(found or NOT_DESCRIBED)
+    if undescribed and any(cells.values()):
+        warnings.append(
+            f"The sheet {SERIES} has no row for the series {listed(undescribed)}, so their "
+            "material, treatment and environment count as unknown."
+        )
+    return descriptions, warnings
+
+
+def _description(cells: Mapping[str, tuple[int, Cell]], warnings: list[str]) -> SeriesDescription:
+    """Return a series' description from its cells, which are (line, cell) by column."""
+    values: dict[str, list[Any]] = defaultdict(list)
+    for column, (line, cell) in cells.items():
+        match = DESCRIBING.fullmatch(column)
+        name = next(filter(None, match.groups())) if match else column
+        is_joined = column in ("material_family", "treatment")
+        for part in label_parts(cell_text(cell)) if is_joined else [cell]:
+            value = _value(name, part)
+            if value is None and not is_unknown(part):
+                # A metal or a treatment that we do not know must not pass for plain steel.
+                value = "other" if name in ("family", "treatment") else None
+                warnings.append(
+                    f"Line {line}, column {column}: {cell_text(part)[:60]!r} cannot be read, and "
+                    f"counts as {value or 'unknown'}."
+                )
+            if value is not None:
+                values[name].append(value)
+    first = {name: found[0] for name, found in values.items()}
+    is_constant = first["amplitude"] == "constant" if "amplitude" in first else None
+    return SeriesDescription(
+        **{name: first.get(name) for name in ("detail", "stress_concept", "loading")},
+        materials=tuple(values["family"]),
+        treatments=tuple(values["treatment"]),
+        constant_amplitude=False
+        if SPECTRUM in first
+        else first.get("constant_amplitude", is_constant),
+        corrosive=first.get("corrosive"),
+        temperature=first.get("temperature"),
+        properties=first.get("properties", {})
+        | {
+            name.removeprefix(PROPERTY_PREFIX): value
+            for name, value in first.items()
+            if name.startswith(PROPERTY_PREFIX)
+        },
+    )
+
+
+def _value(name: str, cell: Cell) -> Any:
+    """Return the value of a cell that describes a series, or None if it has none."""
+    text = cell_text(cell)
+    if name in CHOICES:
+        word, choices = letters(text), CHOICES[name].items()
+        return next((v for v, others in choices if word in map(letters, (v, *others))), None)
+    if name in ("corrosive", "constant_amplitude"):
+        return read_yes_no(cell)
+    if name == "detail":
+        code = DETAIL_CODE.fullmatch(text.replace("–", "-").replace(",", ".").casefold())
+        return code and code[1]
+    if name == SPECTRUM:
+        return None if is_unknown(cell) else text
+    if name == "properties":
+        try:
+            numbers = {key: _number(v, *PROPERTY_RANGE) for key, v in json.loads(text).items()}
+        except (ValueError, TypeError, AttributeError, RecursionError):
+            return None
+        return None if None in numbers.values() else numbers
+    return _number(cell, *(TEMPERATURE_RANGE if name == "temperature" else PROPERTY_RANGE))
+
+
+def _number(cell: Cell, low: float, high: float) -> float | None:
+    """Return the cell's number, if it is within the range and both decimal marks agree on it."""
+    readings = {read_number(cell, mark) for mark in DECIMAL_MARKS} - {None}
+    number = readings.pop() if len(readings) == 1 else None
+    return number if number is not None and low <= number <= high else None
+
+
+def _table_named(sheets: list[Sheet], name: str) -> Sheet | None:
+    """Return the sheet that holds a table. A CSV file holds all of them side by side."""
+    return sheets[0] if sheets[0].separator else sheet_named(sheets, name)
 
 
 def _cells_by_series(sheet: Sheet | None, name: str) -> dict[str, Cell]:

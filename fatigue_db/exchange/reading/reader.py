@@ -15,7 +15,12 @@ from fatigue_db.exchange.reading.leftovers import (
     read_counts,
 )
 from fatigue_db.exchange.reading.messages import Findings, mapped_columns, reading_notes
-from fatigue_db.exchange.reading.own_layout import kind_of, only_tests, series_warnings
+from fatigue_db.exchange.reading.own_layout import (
+    described_series,
+    kind_of,
+    only_tests,
+    series_warnings,
+)
 from fatigue_db.exchange.reading.quantities import ask_about_small_numbers, read_quantities
 from fatigue_db.exchange.reading.result import ReadTests
 from fatigue_db.exchange.reading.roles import STRESS_SOURCES, assign_roles
@@ -82,7 +87,7 @@ def inspect_tests(content: bytes, choices: Choices | None = None) -> ReadTests:
 def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Table]:
     """Return the tests in the sheets, as `inspect_tests` does, and the table that they are from."""
     sheets = [sheet for sheet in sheets if sheet.rows]
-    is_ours = kind_of(sheets) is not None
+    is_ours, whole_sheets = kind_of(sheets) is not None, sheets
     series_messages, sheets = list(series_warnings(sheets)), only_tests(sheets)
     table, questions = _find_table(sheets, choices)
     if not is_ours:
@@ -104,14 +109,20 @@ def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Ta
         rows = [row for row, count in enumerate(counts) for _ in range(count)]
         table = table.with_rows(rows)
         columns = {role: [values[row] for row in rows] for role, values in columns.items()}
+    descriptions, unread = (
+        described_series(whole_sheets, table.lines, columns.get("series", ()))
+        if is_ours
+        else ([], [])
+    )
     tests = ReadTests(
         columns,
         table.lines,
         f"Read {_counts_text(columns)}, as {stress_words} ({'; '.join(notes)}).",
-        [*findings.warnings, *doubts(columns, table.lines), *series_messages],
+        [*findings.warnings, *doubts(columns, table.lines), *series_messages, *unread],
         mapping,
         findings.problems_in_order(),
         findings.questions,
+        descriptions,
     )
     return tests, table
 

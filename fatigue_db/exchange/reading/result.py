@@ -1,15 +1,63 @@
 """The result of reading a file of tests."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from evaluation import Sample
+from evaluation.sample import AMPLITUDE_LABELS, condition_labels, joined_label, trait_columns
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.reading.choices import CRITERION_ROLES
 from fatigue_db.exchange.reading.messages import MappedColumn, Problem
 
 SAME_TEST = ("series", "specimen", "stress_range")
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesDescription:
+    """What one of our exports, or our template, says of a series. None or empty means unknown.
+
+    The tests of one series share one instance.
+
+    Attributes
+    ----------
+    detail : str or None
+        Its code in the catalogue, such as "8.5-1".
+    stress_concept, loading : str or None
+        Such as "nominal" and "axial".
+    materials, treatments : tuple of str
+        The families of its metals, and what was done after welding.
+    constant_amplitude, corrosive : bool or None
+        Whether it ran at constant amplitude, and whether its specimens corroded.
+    temperature : float or None
+        During the tests, in °C.
+    properties : mapping of str to float
+        Its dimensions, by their keys in the catalogue.
+    """
+
+    detail: str | None = None
+    stress_concept: str | None = None
+    loading: str | None = None
+    materials: tuple[str, ...] = ()
+    treatments: tuple[str, ...] = ()
+    constant_amplitude: bool | None = None
+    corrosive: bool | None = None
+    temperature: float | None = None
+    properties: Mapping[str, float] = field(default_factory=dict)
+
+    def labels(self) -> dict[str, str | None]:
+        """Return its label for each trait of an `evaluation.Sample` that a file can give."""
+        return {
+            "detail": self.detail,
+            "stress_concept": self.stress_concept,
+            "material_family": joined_label(self.materials),
+            "treatment": joined_label(self.treatments),
+            "amplitude": AMPLITUDE_LABELS[self.constant_amplitude],
+            **condition_labels(self.corrosive, self.temperature, self.loading),
+        }
+
+
+NOT_DESCRIBED = SeriesDescription()
 
 
 @dataclass(frozen=True)
@@ -34,6 +82,8 @@ class ReadTests:
         The errors, in order of line.
     questions : list of Question
         What the user must still decide.
+    descriptions : list of SeriesDescription
+        For each test, what the file says of its series. Empty unless the file is one of ours.
     """
 
     columns: dict[str, list[Any]]
@@ -43,6 +93,11 @@ class ReadTests:
     mapping: list[MappedColumn]
     problems: list[Problem]
     questions: list[Question]
+    descriptions: list[SeriesDescription] = field(default_factory=list)
+
+    def descriptions_of(self, rows: Sequence[int]) -> list[SeriesDescription]:
+        """Return the description of each test at the indexes `rows`, which may say nothing."""
+        return [self.descriptions[row] if self.descriptions else NOT_DESCRIBED for row in rows]
 
     def require_certain(self) -> None:
         """Raise UnreadableFileError if there is any error or open question."""
@@ -99,6 +154,8 @@ class ReadTests:
         picked = {name: [column[row] for row in rows] for name, column in self.columns.items()}
         specimens = picked.get("specimen", [""] * len(rows))
         locations = picked.get("failure_location")
+        described = self.descriptions_of(rows) if self.descriptions else []
+        labels = {series: series.labels() for series in set(described)}
         return Sample(
             picked["stress_range"],
             self.cycles_by_criterion(rows),
@@ -109,4 +166,5 @@ class ReadTests:
                 s or f"line {self.lines[row]}" for s, row in zip(specimens, rows, strict=True)
             ],
             series=picked.get("series"),
+            traits=trait_columns([labels[series] for series in described]),
         )

@@ -17,8 +17,8 @@ from fatigue_db.common import field_filters
 from fatigue_db.common.field_filters import Condition, NumberCondition
 from fatigue_db.common.filters import AnyOfFilter, WordsFilter, id_field, in_search_text
 from fatigue_db.common.glossary import model_field
-from fatigue_db.common.models import read_fixture
 from fatigue_db.common.text_search import contains_text
+from fatigue_db.environment import read_fixture
 from fatigue_db.records import sections
 from fatigue_db.records.models import (
     CYCLE_FIELDS,
