@@ -11,6 +11,7 @@ from evaluation.categories import strength_text
 from fatigue_db.analysis import glossary
 from fatigue_db.analysis.caveats import shown_result, shown_warnings
 from fatigue_db.analysis.models import Evaluation, Outcome
+from fatigue_db.analysis.validity import category_cell
 from fatigue_db.catalogue.display import category_summary, main_category_result
 from fatigue_db.common.glossary import term_of
 from fatigue_db.common.tables import TermColumn, field_column
@@ -84,20 +85,13 @@ def outcome_columns(evaluation: Evaluation) -> Columns:
         "strength": _strength_column(),
         "category": TermColumn(
             glossary.CATEGORY,
-            lambda o: (result := shown_result(o)) and category_text(result),
+            lambda o: (result := shown_result(o)) and category_cell(result["category"], result),
             style="number",
         ),
         "catalogue": TermColumn(glossary.CATALOGUE, catalogue),
         "published": TermColumn(glossary.PUBLISHED, _published, style="code"),
         "notes": TermColumn(glossary.NOTES, _warnings_or_error, style="prose"),
     }
-
-
-def category_text(result: dict[str, Any]) -> str:
-    """Return a shown result's category for a table, marked if it is not that of the detail."""
-    if not result["category"]:
-        return "none"
-    return f"{result['category']}{' (step only)' if 'category_note' in result else ''}"
 
 
 def _strength_column() -> TermColumn:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from evaluation.design import FAMILIES, Conditions, Validity
 from evaluation.design.validity import AS_WELDED, GROUND, Departure
@@ -102,3 +103,10 @@ def category_note(departures: Departures, used: Mapping[int, int]) -> str:
     return "The category is only the step below Δσc, and not the detail’s category. " + tally_text(
         counts, tests
     )
+
+
+def category_cell(category: int | None, values: Mapping[str, Any]) -> str:
+    """Return a category for a table, marked if the result's `values` hold a note on it."""
+    if not category:
+        return "none"
+    return f"{category}{' (step only)' if 'category_note' in values else ''}"

@@ -4,6 +4,7 @@ from evaluation import METHODS, Compared, EvaluationError, Result, explain
 from evaluation.categories import strength_text
 from evaluation.wording import listed
 from evaluation.working import Step
+from fatigue_db.analysis.validity import category_cell
 
 
 def result_text(name: str, outcome: Result | EvaluationError) -> str:
@@ -86,9 +87,7 @@ def _row(result: Result) -> tuple[str, ...]:
         f"{result.s:.3f}" if straight else "varies",
         strength_text(result.strength_mean),
         strength_text(result.strength_characteristic),
-        f"{result.category}{' (step only)' * ('category_note' in result.extra)}"
-        if result.category
-        else "none",
+        category_cell(result.category, result.extra),
     )
 
 

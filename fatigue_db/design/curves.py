@@ -140,10 +140,11 @@ def _curves_of_detail(detail: JsonObject, properties: Values) -> Iterator[Catalo
         basis = "proposed" if proposed else TODAYS
         basis += " category" if assignment.status is Status.SETTLED else " candidate"
         basis += f" of {detail['code']}"
+        shared_notes = tuple(caveats(assignment))
         for row in assignment.kept:
             family = "en-capped" if row["cap_category"] else usual_family
             factor, missing = size_factor(row["size_factor"], assignment.values)
-            notes = tuple(caveats(assignment)) + tuple(
+            notes = shared_notes + tuple(
                 f"Size factor not applied, as a dimension is not reported: {typeset(part)}."
                 for part in missing
             )

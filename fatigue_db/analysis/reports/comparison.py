@@ -16,7 +16,7 @@ from fatigue_db.analysis.caveats import category_note_of
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.outcomes import stored_lives, stored_sample, symbol_of
 from fatigue_db.analysis.studies import shown_comparison
-from fatigue_db.analysis.tables import category_text
+from fatigue_db.analysis.validity import category_cell
 from fatigue_db.common.glossary import Term
 from fatigue_db.common.tables import TermColumn, build_table
 from fatigue_db.plots.sn_diagram import comparison_diagram
@@ -105,7 +105,9 @@ def _columns() -> dict[str, TermColumn]:
         "method": TermColumn(glossary.METHOD, name, style="code"),
         "strength": TermColumn(glossary.STRENGTH, strength, style="number strong"),
         "category": TermColumn(
-            glossary.CATEGORY, lambda entry: category_text(entry["result"]), style="number"
+            glossary.CATEGORY,
+            lambda entry: category_cell(entry["result"]["category"], entry["result"]),
+            style="number",
         ),
         "mean": number(glossary.MEAN_STRENGTH, "strength_mean", ".1f"),
         "n": number(glossary.USED, "n", ",d"),

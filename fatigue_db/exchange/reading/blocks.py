@@ -7,10 +7,11 @@ from itertools import zip_longest
 from evaluation.wording import counted, listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.reading.cells import looks_numeric
-from fatigue_db.exchange.reading.choices import ALL_CELLS, ANSWERS, CELL_RANGE, Choices, lines_text
+from fatigue_db.exchange.reading.choices import ANSWERS, CELL_RANGE, Choices, lines_text
 from fatigue_db.exchange.reading.header import Header, find_header, is_heading_row
 from fatigue_db.exchange.reading.sheet import MAX_COLUMNS, Cell, Sheet, column_index
 from fatigue_db.exchange.reading.table import MAX_NOTES_READ, Table, line_text, read_table
+from fatigue_db.exchange.reading.workbooks import which_sheet
 
 # A table with a test in each column has one row for each quantity.
 MAX_TRANSPOSED_ROWS = 30
@@ -22,7 +23,7 @@ def tables_in(sheets: list[Sheet], choices: Choices) -> list[Table]:
     """Return the table of each sheet that has one."""
     found = [(sheet, _table_in(sheet, choices)) for sheet in sheets]
     tables = [table for _, table in found if table]
-    if not tables and choices.cells and choices.cells.casefold() != ALL_CELLS:
+    if not tables and choices.cell_range:
         raise UnreadableFileError(f"There is no table of numbers in the cells {choices.cells}.")
     rows = [row for sheet, table in found if not table for row in sheet.rows[:MAX_NOTES_READ]]
     for table in tables:
@@ -30,7 +31,21 @@ def tables_in(sheets: list[Sheet], choices: Choices) -> list[Table]:
     return tables
 
 
-def hidden_row_questions(table: Table, choices: Choices) -> list[Question]:
+def table_to_read(
+    tables: list[Table], choices: Choices, cause: str
+) -> tuple[Table, list[Question]]:
+    """Return the first visible table, and a question if there are several or rows are hidden.
+
+    `cause` ends the sentence on several sheets, as "each hold a table" does.
+    """
+    visible = [table for table in tables if not table.sheet.hidden] or tables
+    names = [table.sheet.name for table in visible]
+    if len(names) > 1:
+        return visible[0], [which_sheet(f"The sheets {listed(map(repr, names))} {cause}.", names)]
+    return visible[0], _hidden_row_questions(visible[0], choices)
+
+
+def _hidden_row_questions(table: Table, choices: Choices) -> list[Question]:
     """Return the question whether to read the table's hidden rows, if it has any."""
     if choices.hidden_rows or not (lines := table.sheet.hidden_lines.intersection(table.lines)):
         return []
@@ -44,8 +59,8 @@ def hidden_row_questions(table: Table, choices: Choices) -> list[Question]:
 def _table_in(sheet: Sheet, choices: Choices) -> Table | None:
     changes: list[str] = []
     elsewhere: list[str] = []
-    if choices.cells and choices.cells.casefold() != ALL_CELLS:
-        sheet, elsewhere = _cropped(sheet, choices.cells)
+    if choices.cell_range:
+        sheet, elsewhere = _cropped(sheet, choices.cell_range)
         changes.append(f"only the cells {choices.cells}")
     header = find_header(sheet)
     if not (header and header.names_tests) and (turned := _transposed(sheet)):

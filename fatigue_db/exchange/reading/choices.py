@@ -179,11 +179,7 @@ class Choices:
                 raise _invalid_choice_error(key, number, "a number above 0")
         if self.stress_factor and self.stress_unit:
             raise UnreadableFileError("Give a unit of stress or a stress factor, but not both.")
-        if (
-            self.cells
-            and self.cells.casefold() != ALL_CELLS
-            and not CELL_RANGE.fullmatch(self.cells)
-        ):
+        if self.cell_range and not CELL_RANGE.fullmatch(self.cell_range):
             raise _invalid_choice_error("cells", self.cells, "a range such as A5:C20, E:G or 5:20")
         line_ranges(self.runout_lines)
 
@@ -211,6 +207,11 @@ class Choices:
         }
         given |= {"stress_ratio": ratio, "columns": columns}
         return cls(**given)
+
+    @property
+    def cell_range(self) -> str | None:
+        """The `cells`, if they name a block and not the whole table."""
+        return self.cells if self.cells and self.cells.casefold() != ALL_CELLS else None
 
     @property
     def runout_marks(self) -> set[str]:

@@ -79,6 +79,7 @@ def _as_text_cell(tag: re.Match[bytes]) -> bytes:
     )
 
 
+# Earlier releases called this; the reader itself calls `unseen_in`.
 def xlsx_errors(content: bytes, names: set[str]) -> Iterator[tuple[str, int, int, str]]:
     """Yield (sheet name, line, column from 0, error text) for each error in the sheets `names`."""
     for name, unseen in unseen_in(content, names).items():

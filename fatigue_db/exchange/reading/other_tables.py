@@ -2,16 +2,14 @@
 
 from collections.abc import Callable, Iterable
 
-from evaluation.wording import listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
-from fatigue_db.exchange.reading.blocks import hidden_row_questions, tables_in
+from fatigue_db.exchange.reading.blocks import table_to_read, tables_in
 from fatigue_db.exchange.reading.cells import looks_numeric
 from fatigue_db.exchange.reading.choices import Choices
 from fatigue_db.exchange.reading.messages import Findings
 from fatigue_db.exchange.reading.sheet import Sheet, cell_text
 from fatigue_db.exchange.reading.sheets import read_sheets
 from fatigue_db.exchange.reading.table import SAMPLED_CELLS, Table
-from fatigue_db.exchange.reading.workbooks import which_sheet
 
 # The phrases in the messages of `check_rows` that call a row a test.
 PHRASES = ("without a test", "looks like a test", "or a test that", "use the test")
@@ -37,12 +35,7 @@ def find_table(
     if not tables:
         raise UnreadableFileError(f"{_single_column_error(sheets) or empty} {advice}")
     tables = [table for table in tables if is_named(table)] or tables
-    visible = [table for table in tables if not table.sheet.hidden] or tables
-    names = [table.sheet.name for table in visible]
-    reason = f"The sheets {listed(map(repr, names))} each hold a table."
-    if len(names) > 1:
-        return visible[0], [which_sheet(reason, names)]
-    return visible[0], hidden_row_questions(visible[0], choices)
+    return table_to_read(tables, choices, "each hold a table")
 
 
 def _single_column_error(sheets: list[Sheet]) -> str | None:

@@ -12,6 +12,7 @@ from fatigue_db.common.plausibility import MIN_USUAL_STRESS
 from fatigue_db.common.text import number_text
 from fatigue_db.exchange.reading import surroundings
 from fatigue_db.exchange.reading.cells import is_unknown, split_runout_mark, split_unknown_mark
+from fatigue_db.exchange.reading.checks import SHORTEST_USUAL_SERIES
 from fatigue_db.exchange.reading.choices import (
     ANSWERS,
     CYCLE_ROLES,
@@ -235,8 +236,8 @@ def ask_about_small_numbers(
             words = unknown_words(f"{heading_above(column, table)} {column.heading}", ABOUT_CYCLES)
             has_title = table.notes and not LOW_CYCLE.search(" ".join(table.notes))
             has_cause = has_title or not all(value.is_integer() for value in values)
-            if (words and sorted(values)[len(values) // 4] < 10_000) or (
-                has_cause and max(values) < 10_000
+            if (words and sorted(values)[len(values) // 4] < SHORTEST_USUAL_SERIES) or (
+                has_cause and max(values) < SHORTEST_USUAL_SERIES
             ):
                 reason = f"The numbers in {column.label} are small for lives in single cycles."
                 _ask_for_unit(reason, quantity.numbers, False, choices, findings)

@@ -4,7 +4,7 @@ from typing import Any
 
 from evaluation.wording import counted, listed
 from fatigue_db.exchange.errors import Question, UnreadableFileError
-from fatigue_db.exchange.reading.blocks import hidden_row_questions, tables_in
+from fatigue_db.exchange.reading.blocks import table_to_read, tables_in
 from fatigue_db.exchange.reading.checks import check_rows, doubts, last_counts
 from fatigue_db.exchange.reading.choices import Choices
 from fatigue_db.exchange.reading.labels import continued_names, read_labels
@@ -31,7 +31,6 @@ from fatigue_db.exchange.reading.sheets import read_sheets
 from fatigue_db.exchange.reading.stacking import check_shared_flags, stacked
 from fatigue_db.exchange.reading.stresses import read_stresses
 from fatigue_db.exchange.reading.table import Column, Table
-from fatigue_db.exchange.reading.workbooks import which_sheet
 
 
 def read_tests(content: bytes, choices: Choices | None = None) -> ReadTests:
@@ -156,8 +155,9 @@ def _account_for_the_rest(
     """Ask or warn about whatever has not been read, and could change the result."""
     ask_about_further_lives(table, roles, choices, findings)
     check_remarks(table, roles, findings)
-    check_shared_flags(table, roles, columns["runout"], last_counts(columns), choices, findings)
-    tests = zip(last_counts(columns), columns["runout"], strict=True)
+    cycles = last_counts(columns)
+    check_shared_flags(table, roles, columns["runout"], cycles, choices, findings)
+    tests = zip(cycles, columns["runout"], strict=True)
     lives = [None if is_runout else life for life, is_runout in tests]
     ratios = columns.get("stress_ratio")
     ask_about_blocks(table, columns["stress_range"], lives, ratios, choices, findings)
@@ -206,12 +206,7 @@ def _find_table(sheets: list[Sheet], choices: Choices) -> tuple[Table, list[Ques
     if not filled:
         line = tables[0].sheet.lines[tables[0].header.first]
         raise UnreadableFileError(f"There are no tests below the headings in line {line}.")
-    visible = [table for table in filled if not table.sheet.hidden] or filled
-    names = [table.sheet.name for table in visible]
-    reason = f"The sheets {listed(map(repr, names))} may each hold tests."
-    if len(names) > 1:
-        return visible[0], [which_sheet(reason, names)]
-    return visible[0], hidden_row_questions(visible[0], choices)
+    return table_to_read(filled, choices, "may each hold tests")
 
 
 def _counts_text(columns: dict[str, list[Any]]) -> str:

@@ -234,6 +234,7 @@ def read_flags(
     return stated, None
 
 
+# Earlier releases called this; the reader itself calls `ask_about_values`.
 def ask_about_unknown_marks(
     columns: list[Column], found: dict[str, Quantity], findings: Findings
 ) -> None:

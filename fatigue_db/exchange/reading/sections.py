@@ -88,7 +88,7 @@ def ask_about_blocks(
     `lives` are those of the failures, with None for a run-out. Without them, as in a spectrum, the
     numbers cannot show that a text changes nothing.
     """
-    if choices.cells and choices.cells.casefold() != ALL_CELLS:
+    if choices.cell_range:
         return
     sections = table.sections
     if lines := _further_heading_lines(table, findings):

@@ -26,6 +26,7 @@ from fatigue_db.exchange.reading.choices import (
 from fatigue_db.exchange.reading.headings import BRACKETS, cycles_unit, read_heading, unknown_words
 from fatigue_db.exchange.reading.leftovers import further_lives, is_circumstance, is_summary
 from fatigue_db.exchange.reading.messages import Findings
+from fatigue_db.exchange.reading.quantities import IMPOSSIBLE_STRESS
 from fatigue_db.exchange.reading.runout_words import without_outcome
 from fatigue_db.exchange.reading.sheet import (
     Cell,
@@ -185,7 +186,7 @@ def _side_by_side(
 
 def _pairs(columns: list[Column]) -> list[Group]:
     """Return the pairs of stresses and cycles, if a table without headings has only such."""
-    are_large = [max(column.sampled.values(), default=0) >= 10_000 for column in columns]
+    are_large = list(map(_is_too_large_for_stresses, columns))
     if len(columns) < 4 or len(columns) % 2 or any(a == b for a, b in pairwise(are_large)):
         return []
     if not all(column.is_numeric for column in columns):
@@ -196,6 +197,10 @@ def _pairs(columns: list[Column]) -> list[Group]:
         return []
     pairs = zip(columns[::2], columns[1::2], strict=True)
     return [{"x": replace(x, heading="X"), "y": replace(y, heading="Y")} for x, y in pairs]
+
+
+def _is_too_large_for_stresses(column: Column) -> bool:
+    return max(column.sampled.values(), default=0) >= IMPOSSIBLE_STRESS
 
 
 def _doubt(table: Table, groups: list[Group], names: list[str]) -> str | None:
@@ -300,7 +305,7 @@ def _life_columns(table: Table, choices: Choices) -> list[Column]:
     free = [c for c in table.columns if c.reference.casefold() not in picked and c.is_numeric]
     named = [column for column in free if column.meaning.role in CYCLE_ROLES]
     specimens = [c for c in free if read_heading(_stem(c.heading)).role == "specimen"]
-    large = [c for c in free if max(c.sampled.values(), default=0) >= 10_000]
+    large = list(filter(_is_too_large_for_stresses, free))
     first = next(iter(named or large or specimens[1:]), None)
     if first is None:
         return []
