@@ -32,6 +32,8 @@ INSTALLED_APPS = [
     "fatigue_db.catalogue",
     "fatigue_db.records",
     "fatigue_db.duplicates",
+    "fatigue_db.suggestions",
+    "fatigue_db.review",
     "fatigue_db.imports",
     "fatigue_db.entry",
     "fatigue_db.analysis",

@@ -42,6 +42,7 @@ api_patterns = [
 ]
 
 urlpatterns = [
+    path("", include("fatigue_db.catalogue.urls")),
     path("", include("fatigue_db.pages.urls")),
     path("", include("fatigue_db.accounts.urls")),
     path("", include("fatigue_db.records.urls")),

@@ -56,13 +56,14 @@ def update_catalogue(catalogue: Entry, k_values: list[Entry]) -> None:
 
 
 def _update_property(entry: Entry, position: int) -> Property:
-    values = {"unit": "", **entry, "position": position, "retired": False}
+    values = {"unit": "", "choices": [], **entry, "position": position, "retired": False}
     return Property.objects.update_or_create(values, key=entry["key"])[0]
 
 
 def _update_detail(entry: Entry, position: int, properties: dict[str, Property]) -> Detail:
     table, number = entry["code"].split("-")
-    values = {"slope": None, "basis": "", **entry, "table": table, "number": number}
+    values = {"slope": None, "basis": "", "requirements": [], **entry}
+    values |= {"table": table, "number": number}
     keys, current, proposed = (
         values.pop(name, []) for name in ("properties", "categories", "proposed")
     )

@@ -22,6 +22,9 @@ class Property(models.Model):
     symbol = fields.line("Symbol", "Its symbol in the conditions of categories.", 10, required=True)
     label = fields.line("Label", "What is measured.", required=True)
     unit = fields.line("Unit", "mm, deg, or empty for a ratio.", 10)
+    choices = models.JSONField(
+        default=list, blank=True, help_text="The texts to choose from; empty for a number."
+    )
     position = models.PositiveIntegerField()
     retired = models.BooleanField(default=False, help_text=RETIRED)
 
@@ -56,6 +59,9 @@ class Detail(models.Model):
     joint_type = fields.choice("Joint type", "Its family of joints.", JointType, required=True)
     slope = fields.quantity("Slope m", "", "Of its S-N curve; null for a newly proposed detail.")
     basis = fields.line("Basis", "Where a newly proposed detail was taken from.", 300)
+    requirements = models.JSONField(
+        default=list, help_text="What the categories presuppose: each with `text` and `basis`."
+    )
     position = models.PositiveIntegerField()
     retired = models.BooleanField(default=False, help_text=RETIRED)
 

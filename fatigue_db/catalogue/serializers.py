@@ -36,7 +36,7 @@ class DetailSerializer(serializers.ModelSerializer):
         fields = [
             *("code", "table", "number", "name", "stress_kind", "welded", "joint_type", "slope"),
             *("basis", "retired", "categories", "proposed_categories", "properties"),
-            "reevaluations",
+            *("reevaluations", "requirements"),
         ]
 
 

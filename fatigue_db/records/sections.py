@@ -43,8 +43,8 @@ def _fields(model: type[models.Model], names: str) -> tuple[FieldName, ...]:
 GENERAL = Section(
     "general",
     "General",
-    _fields(Series, "name subseries description detail joint_type scale sources place_in_source")
-    + _fields(Series, "primary in_background_document remarks"),
+    _fields(Series, "name subseries description detail placement joint_type scale sources")
+    + _fields(Series, "place_in_source primary in_background_document remarks"),
 )
 LOADING = Section(
     "loading",

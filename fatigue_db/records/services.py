@@ -81,7 +81,8 @@ def assign_detail(ids: Collection[int], detail: Detail | None) -> int:
 
     Property values are kept, even those that the new detail does not use.
     """
-    return Series.objects.filter(pk__in=ids).update(detail=detail)
+    placement = {"placement": None} if detail else {}
+    return Series.objects.filter(pk__in=ids).update(detail=detail, **placement)
 
 
 @recording()

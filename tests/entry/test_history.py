@@ -35,7 +35,8 @@ def changed_test(series, **values):
 
 def test_every_record_model_is_tracked():
     assert len(RECORD_MODELS) >= 10
-    assert [model for model in RECORD_MODELS if not issubclass(model, Tracked)] == []
+    untracked = [model.__name__ for model in RECORD_MODELS if not issubclass(model, Tracked)]
+    assert untracked == ["Suggestion"]  # It follows from its series.
 
 
 @pytest.mark.parametrize(

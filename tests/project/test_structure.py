@@ -26,6 +26,8 @@ MAY_USE = {
     "catalogue": BASE,
     "records": BELOW_RECORDS,
     "duplicates": RECORDS,
+    "suggestions": RECORDS,
+    "review": RECORDS | {"duplicates"},
     "exchange": RECORDS,
     "analysis": RECORDS | {"duplicates", "exchange", "jobs"},
     "entry": RECORDS | {"duplicates", "exchange"},

@@ -71,11 +71,14 @@ class RecordSerializer(RowSerializer):
     )
     # Response keys that are computed from other data, and so do not count towards the version.
     derived: tuple[str, ...] = ()
+    # Keys that count only when they have a value, so that a version outlasts their introduction.
+    added_later: tuple[str, ...] = ()
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         """Return the record's values with `version`, a hash of them."""
         values = super().to_representation(instance)
-        versioned = {key: value for key, value in values.items() if key not in self.derived}
+        left_out = {*self.derived, *(key for key in self.added_later if not values[key])}
+        versioned = {key: value for key, value in values.items() if key not in left_out}
         digest = hashlib.sha256(json.dumps(versioned, sort_keys=True).encode()).hexdigest()
         return {**values, "version": digest[:16]}
 

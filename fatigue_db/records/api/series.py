@@ -23,6 +23,11 @@ from fatigue_db.records.api.base import (
     RowSerializer,
     validated_copy,
 )
+from fatigue_db.records.api.review import (
+    PaperCheckSerializer,
+    SuggestionSerializer,
+    WordsOfWarningField,
+)
 from fatigue_db.records.api.serializers import (
     INTERNAL_FIELDS,
     FatigueTestSerializer,
@@ -113,6 +118,7 @@ def _parts_field(serializer: Any) -> Any:
 
 class SeriesSerializer(RecordSerializer):
     detail = DetailCode(required=False, help_text="The detail's code.")
+    proposed_detail = DetailCode(required=False, help_text="The code of a newly proposed detail.")
     sources = SourceIds(help_text="IDs, the original source first.")
     test_count = serializers.IntegerField(read_only=True, help_text="Run-outs included.")
     materials = _parts_field(MaterialSerializer)
@@ -131,7 +137,17 @@ class SeriesSerializer(RecordSerializer):
         max_length=MAX_VALUES,  # type: ignore[call-arg]
         help_text="Tests to add or change. Those that are not named stay.",
     )
-    derived = ("test_count", "category", "picture")
+    suggestion = SuggestionSerializer(
+        read_only=True, allow_null=True, help_text="Null where the rules abstain."
+    )
+    words_of_warning = WordsOfWarningField(
+        read_only=True, help_text="Words in its text that speak against its use as evidence."
+    )
+    paper_check = PaperCheckSerializer(
+        read_only=True, allow_null=True, help_text="Null if nobody has checked it."
+    )
+    derived = ("test_count", "category", "picture", "suggestion", "words_of_warning", "paper_check")
+    added_later = ("placement", "proposed_detail")
 
     class Meta:
         model = models.Series
@@ -184,6 +200,10 @@ class SeriesSerializer(RecordSerializer):
 
     def check_record(self, values: dict[str, Any]) -> dict[str, Any]:
         tests = values.pop("tests", [])
+        # A detail takes the place of a stored placement, also if the client sends that back.
+        placement = self.instance and self.instance.placement
+        if values.get("detail") and values.get("placement", placement) == placement:
+            values["placement"] = None
         parts = services.SeriesParts(
             values.pop("sources", None), {}, values.pop("properties", None)
         )

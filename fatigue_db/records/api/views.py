@@ -75,7 +75,8 @@ class SeriesViewSet(WritableViewSet):
 
     queryset = (
         series_with_parts(models.Series.objects.all())
-        .prefetch_related(*CATEGORY_RELATIONS)
+        .select_related("proposed_detail")
+        .prefetch_related(*CATEGORY_RELATIONS, "suggestion", "paper_check__checked_by")
         .annotate(last_edit=last_edit_subquery(models.Series))
     )
     serializer_class = SeriesSerializer

@@ -6,10 +6,12 @@ from fatigue_db.records.models.parts import (
     Material,
     Picture,
     PostTreatment,
+    PropertyChoice,
     PropertyValue,
     WeldRun,
 )
 from fatigue_db.records.models.previous_evaluation import PreviousEvaluation
+from fatigue_db.records.models.review import PaperCheck, Suggestion, Verdict
 from fatigue_db.records.models.series import Series, SeriesSource
 from fatigue_db.records.models.source import Source
 
@@ -18,12 +20,16 @@ __all__ = [
     "NUMBERED_PARTS",
     "FatigueTest",
     "Material",
+    "PaperCheck",
     "Picture",
     "PostTreatment",
     "PreviousEvaluation",
+    "PropertyChoice",
     "PropertyValue",
     "Series",
     "SeriesSource",
     "Source",
+    "Suggestion",
+    "Verdict",
     "WeldRun",
 ]

@@ -114,6 +114,24 @@ class PropertyValue(SeriesRow):
             raise ValidationError(f"Detail {detail.code} has no property “{self.definition}”.")
 
 
+@enforced_in_database
+class PropertyChoice(SeriesRow):
+    """A series' value of a catalogue property that is a choice, such as a rolled or cut thread."""
+
+    history_keys = {"definition": "key"}
+
+    series = models.ForeignKey(Series, models.CASCADE, "property_choices")
+    definition = models.ForeignKey(Property, models.PROTECT, "chosen")
+    value = fields.line("Value", "One of the property's choices.", 60, required=True)
+
+    class Meta:
+        db_table = "property_choices"
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["series", "definition"], name="property_choices_unique")
+        ]
+
+
 class PictureFormat(models.TextChoices):
     PNG = "image/png", "PNG"
     JPEG = "image/jpeg", "JPEG"

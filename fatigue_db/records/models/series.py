@@ -10,6 +10,7 @@ from evaluation import EvaluationError
 from evaluation.design import Spectrum
 from evaluation.options import DEFAULT_SLOPE
 from fatigue_db.catalogue.choices import JointType
+from fatigue_db.catalogue.groups import PLACEMENTS
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, ordered, rule
@@ -36,7 +37,7 @@ def readable_spectrum(text: str) -> None:
 
 @enforced_in_database
 class Series(Record):
-    history_keys = {"detail": "code"}
+    history_keys = {"detail": "code", "proposed_detail": "code"}
 
     # General
     name = fields.line("Series", "The name of the series, mostly its source's.", required=True)
@@ -48,6 +49,24 @@ class Series(Record):
         "series",
         verbose_name="Detail",
         help_text="Table and number of the detail in EN 1993-1-9:2005; empty if unassigned.",
+        null=True,
+        blank=True,
+    )
+    placement = models.CharField(
+        "Placed in",
+        help_text="Instead of a detail: the group of details that a person placed it in, because "
+        "the source says no more, or outside the catalogue.",
+        max_length=40,
+        choices=PLACEMENTS,
+        null=True,
+        blank=True,
+    )
+    proposed_detail = models.ForeignKey(
+        Detail,
+        models.PROTECT,
+        "proposed_series",
+        verbose_name="Proposed detail",
+        help_text="A newly proposed detail that the series counts for as well.",
         null=True,
         blank=True,
     )
@@ -153,6 +172,11 @@ class Series(Record):
                     ("filler_yield", "yield strength of the filler"),
                     ("filler_tensile", "tensile strength of the filler"),
                 )
+            ),
+            rule(
+                "series_detail_or_placement",
+                models.Q(detail__isnull=True) | models.Q(placement__isnull=True),
+                "A series with a detail cannot also be placed in a group or outside the catalogue.",
             ),
             rule(
                 "series_spectrum_is_variable",

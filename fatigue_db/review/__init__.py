@@ -1,0 +1,1 @@
+"""Review series paper by paper: place them, complete them and check them."""

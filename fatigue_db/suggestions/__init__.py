@@ -1,0 +1,1 @@
+"""Suggest a detail, or a group of details, from the text of a series."""
