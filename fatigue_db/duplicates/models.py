@@ -12,6 +12,7 @@ from django.urls import reverse
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, rule
 from fatigue_db.common.id_lists import IdList
+from fatigue_db.duplicates.matching.evidence import scale_note
 from fatigue_db.history.tracked import Tracked, TrackedRows
 from fatigue_db.records.models import Series
 
@@ -104,6 +105,11 @@ class Pair(Tracked):
     @property
     def series(self) -> tuple[Series, Series]:
         return self.first, self.second
+
+    @property
+    def scale_note(self) -> str:
+        """What it means that the two series' stresses differ by a factor. Empty if they do not."""
+        return scale_note(self.factor, f"“{self.first}”", f"“{self.second}”")
 
     @property
     def changed_since_verdict(self) -> bool:

@@ -50,6 +50,18 @@ def evidence_in_words(
     ]
 
 
+def scale_note(factor: float, first: str, second: str) -> str:
+    """Say what it means that the second series' stresses are `factor` times the first's."""
+    if factor == 1:
+        return ""
+    higher, lower = (second, first) if factor > 1 else (first, second)
+    return (
+        f"For the same lives, the stresses of {higher} are {max(factor, 1 / factor):.3g} times "
+        f"those of {lower}. If these are the same tests, at least one of the two series is not in "
+        "nominal stress range, or was misread."
+    )
+
+
 def _overlap(shared: int, smaller: int, larger: int) -> str:
     if shared == larger:
         return f"All {shared:,} tests of both series agree"
