@@ -8,6 +8,7 @@ from fatigue_db.analysis.api.views import EvaluationViewSet
 from fatigue_db.analysis.influences import urls as influences
 from fatigue_db.analysis.own_tests.views import own_tests
 from fatigue_db.catalogue.api import DetailViewSet, KValueViewSet
+from fatigue_db.catalogue.group_api import DetailGroupViewSet
 from fatigue_db.common.plotly_script import plotly_script
 from fatigue_db.design import urls as design
 from fatigue_db.duplicates import urls as duplicates
@@ -25,6 +26,7 @@ router.register("series", records_api.SeriesViewSet, "series")
 router.register("tests", records_api.FatigueTestViewSet, "test")
 router.register("previous-evaluations", records_api.PreviousEvaluationViewSet, "previous")
 router.register("details", DetailViewSet, "detail")
+router.register("groups", DetailGroupViewSet, "group")
 router.register("k-values", KValueViewSet, "k-value")
 router.register("evaluations", EvaluationViewSet, "evaluation")
 router.register("history", ChangeViewSet, "change")

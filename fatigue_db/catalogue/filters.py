@@ -31,11 +31,14 @@ class DetailCondition(Condition):
     unknown_in_words = "unassigned"
     syntax = "Codes such as 8.5-1."
 
-    def __init__(self, field_name: str, **kwargs: Any) -> None:
-        meaning = "Details of the catalogue."
-        super().__init__(
-            field_name, "Detail", meaning, validators=[_validate_detail_codes], **kwargs
-        )
+    def __init__(
+        self,
+        field_name: str,
+        label: str = "Detail",
+        meaning: str = "Details of the catalogue.",
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(field_name, label, meaning, validators=[_validate_detail_codes], **kwargs)
 
     def read(self, text: str) -> str:
         return text

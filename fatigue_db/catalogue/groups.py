@@ -1,7 +1,9 @@
 """Groups of details that a short description of the specimens cannot tell apart."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
+from django.http import Http404
 from django.urls import reverse
 
 from fatigue_db.environment import read_fixture
@@ -36,3 +38,14 @@ PLACEMENTS = [
 def groups_of(code: str) -> list[DetailGroup]:
     """Return the groups that the detail with this code belongs to."""
     return [group for group in GROUPS.values() if code in group.details]
+
+
+def groups_within(codes: Collection[str]) -> list[DetailGroup]:
+    """Return the groups that have no detail but these. A group lies within its own details."""
+    return [group for group in GROUPS.values() if set(group.details) <= set(codes)]
+
+
+def group_or_404(key: str) -> DetailGroup:
+    if key not in GROUPS:
+        raise Http404(f"There is no group of details “{key}”. A key looks like cover-plate.")
+    return GROUPS[key]

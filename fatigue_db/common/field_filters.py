@@ -43,8 +43,10 @@ class Condition(AnyOfFilter):
         *,
         relation: str = "",
         may_be_unknown: bool = True,
+        unknown_in_words: str = "",
         **extra: Any,
     ) -> None:
+        self.unknown_in_words = unknown_in_words or self.unknown_in_words
         self.relation, self.may_be_unknown, self.meaning = relation, may_be_unknown, meaning
         unknown = f" `{UNKNOWN}` means {self.unknown_in_words}." if may_be_unknown else ""
         help_text = f"{meaning} {self.syntax}{unknown}"

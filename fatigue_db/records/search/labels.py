@@ -25,7 +25,7 @@ RECORD_COLOURS = {
     "source": "Source",
 }
 ON_THE_AXES = ("stress_range", "cycles", "runout")
-NOT_STORED = ("duplicate",)
+NOT_STORED = ("duplicate", "assigned", "checked", "group")
 
 
 def _can_colour(name: str) -> bool:

@@ -31,6 +31,7 @@ from fatigue_db.records.models import (
     Source,
     WeldRun,
 )
+from fatigue_db.records.search.assignment import ASSIGNMENT_PARAMETERS
 
 TESTS = "tests"
 # The relation from Series to each searchable model; "" is the series itself.
@@ -53,7 +54,10 @@ RENAMED: dict[sections.FieldName, tuple[str, str]] = {
 }
 # Text fields whose facets list their most frequent values.
 RECURRING_TEXTS = ("grade", "process", "filler", "welding_position", "stress_location")
-FIELDS_WITH_CUSTOM_FILTERS = ("name", "detail", "sources", "doubt", *CYCLE_FIELDS.values())
+FIELDS_WITH_CUSTOM_FILTERS = (
+    *("name", "detail", "proposed_detail", "sources", "doubt"),
+    *CYCLE_FIELDS.values(),
+)
 
 
 @extend_schema_field(int)
@@ -210,8 +214,10 @@ def _group(section: sections.Section, **more: Any) -> Group:
 PROPERTY_PARAMETERS = {
     entry["key"]: PropertyCondition(Property(**entry))
     for entry in read_fixture("catalogue")["properties"]
+    if not entry.get("choices")
 }
 GROUPS = (
+    Group("assignment", "Suggestions and checks", ASSIGNMENT_PARAMETERS),
     *map(_group, (sections.GENERAL, sections.SOURCES, sections.LOADING, sections.MATERIAL)),
     *map(_group, (sections.WELD, sections.ENVIRONMENT)),
     _group(sections.PROPERTIES, **PROPERTY_PARAMETERS),

@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 from fatigue_db.common import field_filters
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.records.models import CYCLE_FIELDS, PropertyValue, Series
+from fatigue_db.records.search.assignment import ASSIGNMENT_PARAMETERS
 from fatigue_db.records.search.index.columns import Column, Frame, Initials, Labels, Numbers
 from fatigue_db.records.search.parameters import (
     PARAMETERS,
@@ -18,6 +19,9 @@ from fatigue_db.records.search.parameters import (
     relation_of,
 )
 from fatigue_db.records.search.selection import LIFE, all_tests
+
+# Parameters without a column of their own among those that are kept between requests.
+NOT_KEPT = set(ASSIGNMENT_PARAMETERS) - {"proposed_detail"}
 
 
 class Origin(NamedTuple):
@@ -69,7 +73,7 @@ def _column_types(relation: str) -> dict[str, type[Column]]:
         for name, parameter in PARAMETERS.items()
         if isinstance(parameter, field_filters.Condition)
         and parameter.relation == relation
-        and name not in (*PROPERTY_PARAMETERS, "criterion", "duplicate")
+        and name not in (*PROPERTY_PARAMETERS, *NOT_KEPT, "criterion", "duplicate")
     }
     return types | dict.fromkeys(CYCLE_FIELDS.values() if relation == TESTS else (), Numbers)
 

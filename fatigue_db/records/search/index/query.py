@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from evaluation.arrays import Flags
 from fatigue_db.common.field_filters import Condition
 from fatigue_db.records.models import Series
-from fatigue_db.records.search.index.build import origin_of
+from fatigue_db.records.search.index.build import NOT_KEPT, origin_of
 from fatigue_db.records.search.index.cache import Index
 from fatigue_db.records.search.index.columns import COMPARISONS, Rows
 from fatigue_db.records.search.parameters import PARAMETERS, TESTS, PropertyCondition
@@ -65,7 +65,7 @@ class IndexQuery:
         parameter = PARAMETERS[name]
         if isinstance(parameter, PropertyCondition):
             return self._condition_mask("", parameter.as_a_field.condition(value))
-        if isinstance(parameter, Condition):
+        if isinstance(parameter, Condition) and name not in NOT_KEPT:
             return self._condition_mask("", parameter.condition(value))
         return self._memoised(
             lambda: self._mask_from_database("", parameter.filter(Series.objects.all(), value)),
