@@ -11,12 +11,14 @@ from fatigue_db.common.constraints import enforced_in_database, rule
 from fatigue_db.common.glossary import Term
 
 RETIRED = "No longer in the catalogue; kept because a record refers to it."
+# Starts the key of every property that a curator added, and of no other.
+OWN_PREFIX = "own_"
 BASIS = "Where the figures were taken from."
 
 
 @enforced_in_database
 class Property(models.Model):
-    """A geometric quantity. Its key means the same in every detail."""
+    """A geometric quantity, or a choice among texts. Its key means the same in every detail."""
 
     key = fields.line("Key", "Its name in a series' `properties`.", 60, required=True)
     symbol = fields.line("Symbol", "Its symbol in the conditions of categories.", 10, required=True)
@@ -37,13 +39,20 @@ class Property(models.Model):
         return self.label
 
     @property
+    def is_own(self) -> bool:
+        """Whether a curator of this site added it. Such a property never decides a category."""
+        return self.key.startswith(OWN_PREFIX)
+
+    @property
     def term(self) -> Term:
-        return Term(
-            anchor=f"property-{self.key}",
-            label=fields.with_unit(f"{self.label}, {self.symbol}", self.unit),
-            meaning=f"A dimension of the specimens, written {self.symbol} in the catalogue.",
-            name=self.key,
-        )
+        if self.choices:
+            label, meaning = self.label, f"One of: {'; '.join(self.choices)}."
+        else:
+            label = fields.with_unit(f"{self.label}, {self.symbol}", self.unit)
+            meaning = f"A dimension of the specimens, written {self.symbol} in the catalogue."
+        if self.is_own:
+            meaning = f"{meaning if self.choices else 'A number.'} Added by a curator."
+        return Term(f"property-{self.key}", label, meaning, self.key)
 
 
 @enforced_in_database
@@ -85,8 +94,19 @@ class Detail(models.Model):
         return [row for row in self.categories.all() if row.proposed]
 
     @property
+    def all_properties(self) -> list[Property]:
+        """Its numbers and choices: the catalogue's, and then those that curators added."""
+        linked = (link.definition for link in self.property_links.all())
+        return sorted(linked, key=lambda definition: definition.is_own)
+
+    @property
     def properties(self) -> list[Property]:
-        return [link.definition for link in self.property_links.all()]
+        """The properties that are numbers."""
+        return [definition for definition in self.all_properties if not definition.choices]
+
+    @property
+    def choice_properties(self) -> list[Property]:
+        return [definition for definition in self.all_properties if definition.choices]
 
 
 @enforced_in_database

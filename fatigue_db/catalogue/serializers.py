@@ -13,6 +13,14 @@ class PropertySerializer(serializers.ModelSerializer):
         fields = ["key", "symbol", "label", "unit"]
 
 
+class ChoicePropertySerializer(serializers.ModelSerializer):
+    choices = serializers.ListField(child=serializers.CharField(), help_text="Its possible values.")
+
+    class Meta:
+        model = Property
+        fields = ["key", "symbol", "label", "choices"]
+
+
 class DetailCategorySerializer(serializers.ModelSerializer):
     class Meta:
         model = DetailCategory
@@ -29,6 +37,7 @@ class DetailSerializer(serializers.ModelSerializer):
     categories = DetailCategorySerializer(source="current_categories", many=True, read_only=True)
     proposed_categories = DetailCategorySerializer(many=True, read_only=True)
     properties = PropertySerializer(many=True, read_only=True)
+    choice_properties = ChoicePropertySerializer(many=True, read_only=True)
     reevaluations = ReevaluationSerializer(many=True, read_only=True)
 
     class Meta:
@@ -36,7 +45,7 @@ class DetailSerializer(serializers.ModelSerializer):
         fields = [
             *("code", "table", "number", "name", "stress_kind", "welded", "joint_type", "slope"),
             *("basis", "retired", "categories", "proposed_categories", "properties"),
-            *("reevaluations", "requirements"),
+            *("choice_properties", "reevaluations", "requirements"),
         ]
 
 

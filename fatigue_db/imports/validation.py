@@ -210,7 +210,7 @@ class _BundleValidator:
         self.headings = headings
         self.source_keys = {source.key for source in bundle.sources}
         self.details = set(Detail.objects.values_list("code", flat=True))
-        self.property_keys = set(Property.objects.values_list("key", flat=True))
+        self.property_keys = set(Property.objects.filter(choices=[]).values_list("key", flat=True))
         self.sources, self.series = RowValidator(models.Source), RowValidator(models.Series)
         self.tests, self.previous = (
             RowValidator(models.FatigueTest),

@@ -19,6 +19,7 @@ from fatigue_db.records import sections
 from fatigue_db.records.models import (
     CYCLE_FIELDS,
     PreviousEvaluation,
+    PropertyChoice,
     PropertyValue,
     Series,
     Source,
@@ -130,13 +131,15 @@ def column_of(model: type[models.Model], name: str) -> TermColumn:
 
 def property_column(definition: Property) -> TermColumn:
     """Return the column with each series' value of a property."""
+    model: Any = PropertyChoice if definition.choices else PropertyValue
 
-    def value(series: Series) -> float | None:
-        values = series.property_values.all()
-        return next((row.value for row in values if row.definition_id == definition.pk), None)
+    def value(series: Series) -> float | str | None:
+        rows: Any = series.property_choices if definition.choices else series.property_values
+        return next((row.value for row in rows.all() if row.definition_id == definition.pk), None)
 
-    stored = PropertyValue.objects.filter(series=OuterRef("pk"), definition=definition)
-    return TermColumn(definition.term, value, Subquery(stored.values("value")), "number")
+    stored = model.objects.filter(series=OuterRef("pk"), definition=definition).values("value")
+    style = "" if definition.choices else "number"
+    return TermColumn(definition.term, value, Subquery(stored), style)
 
 
 def _part_column(model: Any, name: str) -> TermColumn:

@@ -11,6 +11,7 @@ SERIES_PARTS = (
     "post_treatments",
     "weld_runs",
     "property_values__definition",
+    "property_choices__definition",
 )
 
 
@@ -23,7 +24,7 @@ def test_count_subquery(tests: QuerySet[FatigueTest]) -> Coalesce:
 
 def series_for_list(series: QuerySet[Series]) -> QuerySet[Series]:
     """Add what a list of series shows: the detail, `test_count` and `has_picture`."""
-    return series.select_related("detail").annotate(  # type: ignore[no-redef]
+    return series.select_related("detail", "proposed_detail").annotate(  # type: ignore[no-redef]
         test_count=test_count_subquery(FatigueTest.objects.all()),
         has_picture=Exists(Picture.objects.filter(series=OuterRef("pk"))),
     )

@@ -12,6 +12,7 @@ from fatigue_db.history.recording import lock_for_change, recording
 from fatigue_db.records.models import (
     NUMBERED_PARTS,
     FatigueTest,
+    PropertyChoice,
     PropertyValue,
     Series,
     SeriesSource,
@@ -25,21 +26,24 @@ NEEDS_A_SOURCE = "A series needs at least one source."
 class SeriesParts:
     """The related rows to save with a series. A part that is None or absent stays as it is.
 
-    `numbered` has the keys of NUMBERED_PARTS.
+    `numbered` has the keys of NUMBERED_PARTS. `properties` replaces all of the series' numbers, and
+    `choices` all of its choices.
     """
 
     sources: Sequence[Source] | None = None
     numbered: dict[str, list[Any]] = field(default_factory=dict)
     properties: Mapping[Property, float] | None = None
+    choices: Mapping[Property, str] | None = None
 
 
 def property_errors(series: Series, values: Mapping[Property, float]) -> dict[str, list[str]]:
     """Validate a series' property values, and return the error messages by property key."""
-    errors = {
-        row.definition.key: [text for texts in errors_of(row).values() for text in texts]
-        for row in _property_rows(series, values)
-    }
-    return {key: texts for key, texts in errors.items() if texts}
+    return _errors_by_key(_property_rows(PropertyValue, series, values))
+
+
+def choice_errors(series: Series, values: Mapping[Property, str]) -> dict[str, list[str]]:
+    """Validate a series' choices, and return the error messages by property key."""
+    return _errors_by_key(_property_rows(PropertyChoice, series, values))
 
 
 @recording()
@@ -57,11 +61,9 @@ def save_series(series: Series, parts: SeriesParts) -> None:
             row.pk, row.series, row.position = ids.get(position), series, position
             row.save()
     if parts.properties is not None:
-        PropertyValue.objects.filter(series=series).exclude(
-            definition__in=parts.properties
-        ).delete()
-        for value in _property_rows(series, parts.properties):
-            value.save()
+        _set_properties(PropertyValue, series, parts.properties)
+    if parts.choices is not None:
+        _set_properties(PropertyChoice, series, parts.choices)
 
 
 @recording()
@@ -133,11 +135,25 @@ def _set_sources(series: Series, sources: Sequence[Source]) -> None:
         SeriesSource.objects.create(series=series, source=source)
 
 
-def _property_rows(series: Series, values: Mapping[Property, float]) -> list[PropertyValue]:
-    """Return the series' stored or new PropertyValue rows with these values set, unsaved."""
-    stored_rows = PropertyValue.objects.filter(series=series) if series.pk else []
+def _set_properties(model: Any, series: Series, values: Mapping[Property, Any]) -> None:
+    model.objects.filter(series=series).exclude(definition__in=values).delete()
+    for row in _property_rows(model, series, values):
+        row.save()
+
+
+def _errors_by_key(rows: list[Any]) -> dict[str, list[str]]:
+    errors = {
+        row.definition.key: [text for texts in errors_of(row).values() for text in texts]
+        for row in rows
+    }
+    return {key: texts for key, texts in errors.items() if texts}
+
+
+def _property_rows(model: Any, series: Series, values: Mapping[Property, Any]) -> list[Any]:
+    """Return the series' stored or new rows of `model` with these values set, unsaved."""
+    stored_rows = model.objects.filter(series=series) if series.pk else []
     stored = {row.definition_id: row for row in stored_rows}
-    rows = [stored.get(definition.pk) or PropertyValue() for definition in values]
+    rows = [stored.get(definition.pk) or model() for definition in values]
     for row, (definition, value) in zip(rows, values.items(), strict=True):
         row.series, row.definition, row.value = series, definition, value
     return rows

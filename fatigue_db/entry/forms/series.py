@@ -71,6 +71,19 @@ def part_prefix(relation: str, position: int) -> str:
     return f"{relation}-{position}-"
 
 
+def property_field(definition: Property, stored_choice: str | None = None) -> forms.Field:
+    """Return a property's field. It offers the stored choice even if the catalogue dropped it."""
+    if not definition.choices:
+        return number_field(label=definition.term.label, required=False)
+    texts = dict.fromkeys(filter(None, [*definition.choices, stored_choice]))
+    return forms.TypedChoiceField(
+        choices=[("", "not reported"), *zip(texts, texts, strict=True)],
+        empty_value=None,
+        label=definition.term.label,
+        required=False,
+    )
+
+
 class SourcesField(forms.Field):
     widget = forms.MultipleHiddenInput
 
@@ -101,8 +114,10 @@ class SeriesForm(RecordForm):
             for position in POSITIONS:
                 self.add_fields(model, fields_of(model), part_prefix(relation, position))
         self.properties = {PROPERTY_PREFIX + p.key: p for p in Property.objects.all()}
+        chosen = self.record.property_choices.all() if self.record.pk else []
+        stored_choices = {row.definition_id: row.value for row in chosen}
         for name, definition in self.properties.items():
-            self.fields[name] = number_field(label=definition.term.label, required=False)
+            self.fields[name] = property_field(definition, stored_choices.get(definition.pk))
         self.fields["picture"] = forms.CharField(
             label="Picture", required=False, widget=forms.HiddenInput
         )
@@ -118,8 +133,9 @@ class SeriesForm(RecordForm):
         for relation, model in NUMBERED_PARTS.items():
             for part in getattr(record, relation).all():
                 values |= form_texts(part, fields_of(model), part_prefix(relation, part.position))
-        for row in record.property_values.select_related("definition"):
-            values[PROPERTY_PREFIX + row.definition.key] = form_text(row.value)
+        for rows in (record.property_values, record.property_choices):
+            for key, value in rows.values_list("definition__key", "value"):
+                values[PROPERTY_PREFIX + key] = form_text(value)
         return values | {
             "detail": record.detail.code if record.detail else "",
             "sources": [str(link.source_id) for link in record.source_links.all()],
@@ -154,11 +170,14 @@ class SeriesForm(RecordForm):
             for name, definition in self.properties.items()
             if (value := self.cleaned_data.get(name)) is not None
         }
-        for key, messages in services.property_errors(series, values).items():
+        numbers = {entry: value for entry, value in values.items() if not entry.choices}
+        choices = {entry: value for entry, value in values.items() if entry.choices}
+        errors = services.property_errors(series, numbers) | services.choice_errors(series, choices)
+        for key, messages in errors.items():
             self.add_error(PROPERTY_PREFIX + key, ValidationError(messages))
         sources = self.cleaned_data.get("sources", [])
         rows = {relation: list(parts.values()) for relation, parts in numbered.items()}
-        self.parts = services.SeriesParts(sources, rows, values)
+        self.parts = services.SeriesParts(sources, rows, numbers, choices)
         stored, prefixes = self.record if self.record.pk else None, list(numbered["materials"])
         for warning in series_warnings(series, sources, rows["materials"], stored):
             prefix = "" if warning.row is None else prefixes[warning.row]

@@ -144,6 +144,7 @@ def table_columns(properties: list[Property], extra_names: list[str]) -> dict[st
     dimensions = [
         Column(PROPERTY_PREFIX + p.key, p.term.label, p.term.meaning, Kind.NUMBER)
         for p in properties
+        if not p.choices
     ]
     after_stress = [column.name for column in TEST_FIELDS].index("stress_range") + 1
     return {

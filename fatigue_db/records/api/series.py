@@ -93,11 +93,13 @@ class SourceIds(serializers.ListField):
         return list(dict.fromkeys(super().to_internal_value(data)))
 
 
-class PropertyValues(serializers.DictField):
-    child = serializers.FloatField(allow_null=True)
+class ValuesByProperty(serializers.DictField):
+    """The values of a series' `relation`, by the key of their property. Null removes one."""
+
+    relation: str
 
     def get_attribute(self, instance: models.Series) -> Any:
-        return {entry.definition.key: entry.value for entry in instance.property_values.all()}
+        return {row.definition.key: row.value for row in getattr(instance, self.relation).all()}
 
     def to_internal_value(self, data: Any) -> Any:
         values, definitions = (
@@ -109,6 +111,16 @@ class PropertyValues(serializers.DictField):
         if errors:
             raise serializers.ValidationError(errors)
         return {definitions[key]: value for key, value in values.items() if value is not None}
+
+
+class PropertyValues(ValuesByProperty):
+    child = serializers.FloatField(allow_null=True)
+    relation = "property_values"
+
+
+class PropertyChoices(ValuesByProperty):
+    child = serializers.CharField(allow_null=True)
+    relation = "property_choices"
 
 
 def _parts_field(serializer: Any) -> Any:
@@ -124,7 +136,10 @@ class SeriesSerializer(RecordSerializer):
     materials = _parts_field(MaterialSerializer)
     post_treatments = _parts_field(PostTreatmentSerializer)
     weld_runs = _parts_field(WeldRunSerializer)
-    properties = PropertyValues(required=False, help_text="All values, by the property's key.")
+    properties = PropertyValues(required=False, help_text="All numbers, by the property's key.")
+    choices = PropertyChoices(
+        required=False, help_text="All values of properties that are choices, by their key."
+    )
     category = serializers.SerializerMethodField(
         help_text="Under `current` and `proposed`: the detail's category for these properties, "
         "or the candidates. Null without a detail."
@@ -147,7 +162,7 @@ class SeriesSerializer(RecordSerializer):
         read_only=True, allow_null=True, help_text="Null if nobody has checked it."
     )
     derived = ("test_count", "category", "picture", "suggestion", "words_of_warning", "paper_check")
-    added_later = ("placement", "proposed_detail")
+    added_later = ("placement", "proposed_detail", "choices")
 
     class Meta:
         model = models.Series
@@ -205,7 +220,10 @@ class SeriesSerializer(RecordSerializer):
         if values.get("detail") and values.get("placement", placement) == placement:
             values["placement"] = None
         parts = services.SeriesParts(
-            values.pop("sources", None), {}, values.pop("properties", None)
+            values.pop("sources", None),
+            {},
+            values.pop("properties", None),
+            values.pop("choices", None),
         )
         for relation, model in models.NUMBERED_PARTS.items():
             if relation in values:
@@ -214,6 +232,8 @@ class SeriesSerializer(RecordSerializer):
         series = super().check_record(values)["record"]
         if errors := services.property_errors(series, parts.properties or {}):
             raise serializers.ValidationError({"properties": errors})
+        if errors := services.choice_errors(series, parts.choices or {}):
+            raise serializers.ValidationError({"choices": errors})
         stored = series.tests.in_bulk() if series.pk else {}
         tests = _validate_rows("tests", _validate_test, [(row, stored) for row in tests])
         if self.instance is not None and tests:

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from evaluation.wording import listed
 from fatigue_db.catalogue.models import DetailProperty, Property
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, ordered
@@ -85,11 +86,30 @@ NUMBERED_PARTS: dict[str, Any] = {
 }
 
 
-@enforced_in_database
-class PropertyValue(SeriesRow):
-    """A series' value of one catalogue property, such as its plate thickness."""
+class PropertyRow(SeriesRow):
+    """A series' value of one property."""
 
     history_keys = {"definition": "key"}
+
+    series: Any
+    definition: Any
+
+    class Meta:
+        abstract = True
+
+    def clean(self) -> None:
+        detail = self.series.detail
+        # A stored value stays valid when the catalogue, or the series' detail, changes later.
+        if detail is None or not self._state.adding:
+            return
+        links = DetailProperty.objects.filter(definition=self.definition)
+        if not links.filter(detail__in=filter(None, [detail, self.series.proposed_detail])):
+            raise ValidationError(f"Detail {detail.code} has no property “{self.definition}”.")
+
+
+@enforced_in_database
+class PropertyValue(PropertyRow):
+    """A series' value of a property that is a number, such as its plate thickness."""
 
     series = models.ForeignKey(Series, models.CASCADE, "property_values")
     definition = models.ForeignKey(Property, models.PROTECT, "values")
@@ -106,19 +126,14 @@ class PropertyValue(SeriesRow):
         ]
 
     def clean(self) -> None:
-        detail = self.series.detail
-        # A stored value stays valid when the catalogue, or the series' detail, changes later.
-        if detail is None or not self._state.adding:
-            return
-        if not DetailProperty.objects.filter(detail=detail, definition=self.definition).exists():
-            raise ValidationError(f"Detail {detail.code} has no property “{self.definition}”.")
+        if self.definition.choices:
+            raise ValidationError(f"“{self.definition}” is a choice, not a number.")
+        super().clean()
 
 
 @enforced_in_database
-class PropertyChoice(SeriesRow):
-    """A series' value of a catalogue property that is a choice, such as a rolled or cut thread."""
-
-    history_keys = {"definition": "key"}
+class PropertyChoice(PropertyRow):
+    """A series' value of a property that is a choice, such as a rolled or cut thread."""
 
     series = models.ForeignKey(Series, models.CASCADE, "property_choices")
     definition = models.ForeignKey(Property, models.PROTECT, "chosen")
@@ -130,6 +145,20 @@ class PropertyChoice(SeriesRow):
         constraints = [
             models.UniqueConstraint(fields=["series", "definition"], name="property_choices_unique")
         ]
+
+    def clean(self) -> None:
+        if not self.definition.choices:
+            raise ValidationError(f"“{self.definition}” is a number, not a choice.")
+        # A stored value stays valid when the catalogue drops that choice later.
+        stored = PropertyChoice.objects.filter(pk=self.pk, value=self.value)
+        if self.value not in self.definition.choices and not stored.exists():
+            raise ValidationError(not_a_choice(self.definition))
+        super().clean()
+
+
+def not_a_choice(definition: Property) -> str:
+    """Return the message for a value that is none of a property's choices."""
+    return f"Choose {listed((f'“{text}”' for text in definition.choices), 'or', most=30)}."
 
 
 class PictureFormat(models.TextChoices):
