@@ -1,0 +1,197 @@
+"""Applies the rules to a series' texts: words answer questions, and answers give a verdict."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from fatigue_db.catalogue.groups import GROUPS, OUTSIDE
+from fatigue_db.records.models import Verdict
+from fatigue_db.suggestions.phrases import Span, plain
+from fatigue_db.suggestions.rules import (
+    ABSTAIN,
+    THICKNESS,
+    TITLE,
+    Answer,
+    Rule,
+    Rulebook,
+    WarningRule,
+)
+from fatigue_db.suggestions.texts import Text
+
+CACHED_TEXTS = 2048
+_CONJUNCTION = re.compile(r"\b(?:and|or|versus|vs|und|oder)\b|&")
+_NUMBER = r"\d{1,4}(?:\.\d{1,6}|,\d(?![\d.,]))?"
+_MILLIMETRES = re.compile(rf"(?:{_NUMBER}(?: ?mm)?(?:[ ,;/]{{1,3}}(?:(?:and|to) )?|$)){{1,8}}")
+
+
+class Quote(NamedTuple):
+    words: str
+    field: str
+
+
+class Hit(NamedTuple):
+    """An answer that a text gives. It is `listed` if the text sets it beside another, by “and”."""
+
+    answer: Answer
+    words: str
+    listed: bool
+
+
+# The words that give each answer to one question.
+Answers = dict[Answer, Quote]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The values of a Suggestion."""
+
+    verdict: Verdict | None
+    detail: str
+    group: str
+    grounds: list[dict[str, str]]
+    warnings: list[dict[str, str]]
+
+
+class Reader:
+    """Reads series by one rulebook. It remembers recent texts, as a paper's series share most."""
+
+    def __init__(self, rulebook: Rulebook) -> None:
+        self._rulebook = rulebook
+        self._read = lru_cache(maxsize=CACHED_TEXTS)(self._read_text)
+
+    def finding(self, texts: Sequence[Text]) -> Finding:
+        answers, thickness = self.answers(texts), _thickness(texts)
+        warnings = self._warnings(texts)
+        for rule in self._rulebook.rules:
+            if (quotes := _quotes_for(rule, answers, thickness)) is None:
+                continue
+            if rule.suggest == ABSTAIN:
+                break
+            grounds = [{**quote._asdict(), "rule": rule.name} for quote in dict.fromkeys(quotes)]
+            if rule.suggest == OUTSIDE:
+                return Finding(Verdict.OUTSIDE, "", "", grounds, warnings)
+            if rule.suggest in GROUPS:
+                return Finding(Verdict.GROUP, "", rule.suggest, grounds, warnings)
+            return Finding(Verdict.DETAIL, rule.suggest, "", grounds, warnings)
+        return Finding(None, "", "", [], warnings)
+
+    def answers(self, texts: Sequence[Text]) -> dict[str, dict[str, Quote]]:
+        """Return the keys of the answers to each question that has any, with their words."""
+        own: dict[str, Answers] = defaultdict(dict)
+        titles: dict[str, Answers] = defaultdict(dict)
+        listed = set()
+        for topic, field, text in texts:
+            for hit in self._read(topic, text)[0]:
+                found = (titles if topic == TITLE else own)[hit.answer.question]
+                found.setdefault(hit.answer, Quote(hit.words, field))
+                if hit.listed:
+                    listed.add((hit.answer, topic == TITLE))
+        answers = {}
+        for question in [*own, *titles]:
+            said = _most_specific(own[question], {a for a, in_title in listed if not in_title})
+            title = _most_specific(titles[question], {a for a, in_title in listed if in_title})
+            # A title that names several joints may mean this series by any of them.
+            checked = question in self._rulebook.checked_against_title
+            if not said or (checked and len(said) == len(title) == 1):
+                said = _most_specific(title | said, set()) if said else title
+            answers[question] = {answer.key: quote for answer, quote in said.items()}
+        return answers
+
+    def _warnings(self, texts: Sequence[Text]) -> list[dict[str, str]]:
+        """Return the words of warning: for each rule the first in the series, and in a title."""
+        fields = {text.field for text in texts}
+        found: dict[tuple[WarningRule, bool], dict[str, str]] = {}
+        for topic, field, text in texts:
+            for rule, words in self._read(topic, text)[1]:
+                if rule.unless_field not in fields:
+                    found.setdefault(
+                        (rule, topic == TITLE),
+                        {"kind": rule.kind, "words": words, "field": field, "rule": rule.name},
+                    )
+        return list(found.values())
+
+    def _read_text(self, topic: str, text: str) -> tuple[list[Hit], list[tuple[WarningRule, str]]]:
+        searched = plain(text)
+        spans = {
+            answer: span
+            for answer in self._rulebook.answers
+            if topic in answer.topics and (span := answer.phrases.first_in(searched))
+        }
+        hits = [
+            Hit(answer, text[span.start : span.end], _is_listed(answer, spans, searched))
+            for answer, span in spans.items()
+        ]
+        return hits, [
+            (rule, text[span.start : span.end])
+            for rule in self._rulebook.warnings
+            if topic in rule.topics and (span := rule.phrases.first_in(searched))
+        ]
+
+
+def _is_listed(answer: Answer, spans: dict[Answer, Span], text: str) -> bool:
+    """Return whether a conjunction parts the answer from all others that would override it.
+
+    “Butt-welded cruciform joints” are one kind of joint, and “butt and cruciform joints” two.
+    """
+    own = spans[answer]
+    others = [
+        span
+        for other, span in spans.items()
+        if other.question == answer.question and answer.key in other.overrides
+    ]
+    return bool(others) and all(
+        _CONJUNCTION.search(text, min(own.end, span.end), max(own.start, span.start))
+        for span in others
+    )
+
+
+def _most_specific(answers: Answers, listed: set[Answer]) -> Answers:
+    overridden = {key for answer in answers for key in answer.overrides}
+    return {
+        answer: quote
+        for answer, quote in answers.items()
+        if answer.key not in overridden or answer in listed
+    }
+
+
+def _thickness(texts: Iterable[Text]) -> tuple[float, Quote] | None:
+    """Return the greatest thickness in mm that the series reports, and where."""
+    return max(
+        (
+            (value, Quote(text, field))
+            for topic, field, text in texts
+            if topic == THICKNESS
+            for value in _millimetres(text)
+        ),
+        key=lambda found: found[0],
+        default=None,
+    )
+
+
+def _millimetres(text: str) -> Iterator[float]:
+    """Yield the numbers of a text such as “1.2, 2 mm”, and none if it has any other word."""
+    if _MILLIMETRES.fullmatch(searched := plain(text).strip()):
+        values = (float(number.replace(",", ".")) for number in re.findall(_NUMBER, searched))
+        yield from filter(None, values)
+
+
+def _quotes_for(
+    rule: Rule, answers: dict[str, dict[str, Quote]], thickness: tuple[float, Quote] | None
+) -> list[Quote] | None:
+    """Return the words by which the rule holds, or None if it does not."""
+    quotes = []
+    for question, accepted in rule.when.items():
+        given = answers.get(question)
+        if not given or any(key not in accepted for key in given):
+            return None
+        quotes += given.values()
+    if any(key in answers.get(name, ()) for name, keys in rule.unless.items() for key in keys):
+        return None
+    if rule.thinner_than is not None:
+        if thickness is None or thickness[0] >= rule.thinner_than:
+            return None
+        quotes.append(thickness[1])
+    return quotes
