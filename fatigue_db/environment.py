@@ -140,6 +140,17 @@ def site_url() -> str:
     return url.removesuffix(":443")
 
 
+def figshare_url() -> str:
+    """Return the address of figshare's API, without a closing slash."""
+    url = text("FATIGUE_DB_FIGSHARE_URL") or "https://api.figshare.com/v2"
+    if not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", url):
+        raise ImproperlyConfigured(
+            "FATIGUE_DB_FIGSHARE_URL must look like https://HOST/PATH. Leave it unset for "
+            "figshare itself."
+        )
+    return url.rstrip("/")
+
+
 def proxies() -> int:
     """Return the number of proxies in front of the site."""
     count = text("FATIGUE_DB_PROXIES") or ("1" if site_url() else "0")

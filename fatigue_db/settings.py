@@ -12,6 +12,7 @@ PUBLIC_READ = environment.switch("FATIGUE_DB_PUBLIC_READ")
 REDIS_URL = environment.redis_url()
 SITE_URL = environment.site_url()
 PROXIES = environment.proxies()
+FIGSHARE_URL = environment.figshare_url()
 
 INSTALLED_APPS = [
     "django.contrib.auth",

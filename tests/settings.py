@@ -5,9 +5,12 @@ import os
 import shutil
 import tempfile
 
+from tests.figshare import CLOSED_URL
+
 _home = tempfile.mkdtemp(prefix="fatigue-db-tests-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
 os.environ["FATIGUE_DB_HOME"] = _home
+os.environ["FATIGUE_DB_FIGSHARE_URL"] = CLOSED_URL
 
 from fatigue_db.settings import *  # noqa: E402, F403
 

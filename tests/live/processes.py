@@ -10,6 +10,8 @@ import time
 
 import requests
 
+from tests.figshare import CLOSED_URL
+
 COMMAND = (sys.executable, "-m", "fatigue_db")
 PATIENCE_SECONDS = 120
 OWN_SETTINGS = ("DJANGO_", "FATIGUE_DB_", "DATABASE_URL", "REDIS_URL", "SECRET_KEY")
@@ -33,7 +35,8 @@ class Installation:
         self.folder, self.command, self.processes = folder, COMMAND, []
         self.tokens = {}
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(OWN_SETTINGS)}
-        self.variables = {**inherited, "FATIGUE_DB_HOME": str(folder / "home"), **variables}
+        own = {"FATIGUE_DB_HOME": str(folder / "home"), "FATIGUE_DB_FIGSHARE_URL": CLOSED_URL}
+        self.variables = inherited | own | variables
 
     def run(self, *arguments):
         return subprocess.run(
