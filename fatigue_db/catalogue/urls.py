@@ -1,5 +1,10 @@
 """URLs of the catalogue's own pages."""
 
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from fatigue_db.catalogue import views
+
+urlpatterns = [
+    path("catalogue/sketches/", views.sheet, name="sketches"),
+    path("catalogue/sketches/choices/", views.picker_choices, name="sketch-choices"),
+]

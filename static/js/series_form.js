@@ -21,7 +21,7 @@
   function showProperties() {
     const wanted = ofDetail[detail.value] ?? [];
     const everything = showAll.checked && !detail.value;
-    for (const box of document.querySelectorAll("#properties input")) {
+    for (const box of document.querySelectorAll("#properties :is(input, select)")) {
       box.closest(".field").hidden = !(everything || wanted.includes(box.name) || box.value);
     }
     document.getElementById("all-properties-choice").hidden = Boolean(detail.value);
@@ -32,6 +32,10 @@
 
   table.addEventListener("change", narrowDetails);
   detail.addEventListener("change", showProperties);
+  detail.addEventListener("detail-picked", ({ detail: code }) => {
+    table.value = tableOf(code);
+    narrowDetails();
+  });
   showAll.addEventListener("change", showProperties);
   window.addEventListener("pageshow", () => {
     table.value = tableOf(detail.value);

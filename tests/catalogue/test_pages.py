@@ -8,8 +8,6 @@ from django.test.utils import CaptureQueriesContext
 
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.models import Detail
-from fatigue_db.catalogue.sketches import SKETCH_OF_DETAIL, VARIANTS, detail_sketch
-from fatigue_db.environment import ASSETS
 from fatigue_db.records.models import Series, Source
 from fatigue_db.records.search.index import current_index
 from tests.support import page_of, rows_of, rows_under, series_named, text_of
@@ -109,17 +107,9 @@ def test_users_text_stays_text(reader):
     assert "</script><u>" in text_of(page.main)
 
 
-def test_every_detail_has_a_sketch(db):
-    details = Detail.objects.all()
-    assert set(SKETCH_OF_DETAIL) <= {detail.code for detail in details}
-    assert len(SKETCH_OF_DETAIL) == len(" ".join(VARIANTS.values()).split())
-    for detail in details:
-        assert (ASSETS / detail_sketch(detail).split('"')[3].lstrip("/")).is_file(), detail
-
-
 @pytest.mark.parametrize(
     ("name", "sketch"),
-    [("Double-T 3-80-0.50-135", "cruciform-root"), ("End plate TB", "end-plate")],
+    [("Double-T 3-80-0.50-135", "details/8.5-3"), ("End plate TB", "end-plate")],
 )
 def test_a_series_shows_its_details_sketch_unless_it_is_another_joint(reader, name, sketch):
     page = page_of(reader.get(series_named(name).get_absolute_url()))

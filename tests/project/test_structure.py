@@ -23,7 +23,7 @@ MAY_USE = {
     "jobs": BASE,
     "history": BASE,
     "accounts": BASE | {"history"},
-    "catalogue": BASE,
+    "catalogue": BASE | {"accounts"},
     "records": BELOW_RECORDS,
     "duplicates": RECORDS,
     "suggestions": RECORDS,
