@@ -23,8 +23,12 @@ from fatigue_db.suggestions.texts import Text
 
 CACHED_TEXTS = 2048
 _CONJUNCTION = re.compile(r"\b(?:and|or|versus|vs|und|oder)\b|&")
-_NUMBER = r"\d{1,4}(?:\.\d{1,6}|,\d(?![\d.,]))?"
-_MILLIMETRES = re.compile(rf"(?:{_NUMBER}(?: ?mm)?(?:[ ,;/]{{1,3}}(?:(?:and|to) )?|$)){{1,8}}")
+# A comma before one last digit is a decimal comma: “2,5”, but “5,10”.
+_LIST_SEPARATOR = re.compile(r";|,(?!\d(?![\d.]))")
+_NUMBER = r"\d{1,4}(?:[.,]\d{1,6})?"
+_THICKNESS = re.compile(
+    rf" ?(?:<|{_NUMBER} ?[-–] ?)?({_NUMBER}) ?(?:mm)? ?(?:\([^()]{{4,60}}\))? ?"
+)
 
 
 class Quote(NamedTuple):
@@ -95,7 +99,7 @@ class Reader:
             title = _most_specific(titles[question], {a for a, in_title in listed if in_title})
             # A title that names several joints may mean this series by any of them.
             checked = question in self._rulebook.checked_against_title
-            if not said or (checked and len(said) == len(title) == 1):
+            if not said or (checked and len(title) == 1):
                 said = _most_specific(title | said, set()) if said else title
             answers[question] = {answer.key: quote for answer, quote in said.items()}
         return answers
@@ -158,24 +162,24 @@ def _most_specific(answers: Answers, listed: set[Answer]) -> Answers:
 
 
 def _thickness(texts: Iterable[Text]) -> tuple[float, Quote] | None:
-    """Return the greatest thickness in mm that the series reports, and where."""
-    return max(
-        (
-            (value, Quote(text, field))
-            for topic, field, text in texts
-            if topic == THICKNESS
-            for value in _millimetres(text)
-        ),
-        key=lambda found: found[0],
-        default=None,
+    """Return the thickness in mm of the thinnest part that the series reports, and its words."""
+    thicknesses = (
+        (value, Quote(text, field))
+        for topic, field, text in texts
+        if topic == THICKNESS
+        for value in _millimetres(text)
     )
+    return min(thicknesses, key=lambda found: found[0], default=None)
 
 
 def _millimetres(text: str) -> Iterator[float]:
-    """Yield the numbers of a text such as “1.2, 2 mm”, and none if it has any other word."""
-    if _MILLIMETRES.fullmatch(searched := plain(text).strip()):
-        values = (float(number.replace(",", ".")) for number in re.findall(_NUMBER, searched))
-        yield from filter(None, values)
+    """Yield the thicknesses in a list such as “2.5 (tube), 4–6 mm”, the upper end for a range.
+
+    An entry with any other word, such as another unit, is passed over.
+    """
+    for entry in _LIST_SEPARATOR.split(text):
+        if (match := _THICKNESS.fullmatch(entry)) and (value := float(match[1].replace(",", "."))):
+            yield value
 
 
 def _quotes_for(
@@ -188,6 +192,10 @@ def _quotes_for(
         if not given or any(key not in accepted for key in given):
             return None
         quotes += given.values()
+    for question, wanted in rule.when_any.items():
+        if not (found := [q for key, q in answers.get(question, {}).items() if key in wanted]):
+            return None
+        quotes += found
     if any(key in answers.get(name, ()) for name, keys in rule.unless.items() for key in keys):
         return None
     if rule.thinner_than is not None:

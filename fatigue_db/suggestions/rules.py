@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from typing import Any
 
 from fatigue_db.catalogue.groups import GROUPS, OUTSIDE
@@ -58,6 +59,7 @@ class Rule:
     reason: str
     suggest: str
     when: Mapping[str, list[str]]
+    when_any: Mapping[str, list[str]]
     unless: Mapping[str, list[str]]
     thinner_than: float | None
 
@@ -105,7 +107,9 @@ class Rulebook:
         for answer in self.answers:
             _require(answer.overrides, keys[answer.question], f"The answer “{answer.key}”")
         for rule in self.rules:
-            for question, answers in [*rule.when.items(), *rule.unless.items()]:
+            for question, answers in chain(
+                rule.when.items(), rule.when_any.items(), rule.unless.items()
+            ):
                 _require([question], keys, f"The rule “{rule.name}”")
                 _require(answers, keys[question], f"The rule “{rule.name}”")
 
@@ -122,16 +126,20 @@ def _answer(question: str, key: str, entry: dict[str, Any]) -> Answer:
 
 
 def _rule(entry: dict[str, Any]) -> Rule:
-    owner = f"The rule “{entry['name']}”"
-    _require(entry, ("name", "reason", "suggest", "when", "unless", "thinner_than"), owner)
+    owner, conditions = f"The rule “{entry['name']}”", ("when", "when_any", "unless")
+    _require(entry, ("name", "reason", "suggest", "thinner_than", *conditions), owner)
     if not re.fullmatch(r"8\.\d+-\d+[a-z]?", entry["suggest"]):
         _require([entry["suggest"]], [*GROUPS, OUTSIDE, ABSTAIN], owner)
-    when, unless = (
-        {question: [keys] if isinstance(keys, str) else keys for question, keys in table.items()}
-        for table in (entry.get("when", {}), entry.get("unless", {}))
+    when, when_any, unless = (
+        {
+            question: [keys] if isinstance(keys, str) else keys
+            for question, keys in entry.get(condition, {}).items()
+        }
+        for condition in conditions
     )
+    thinner_than = entry.get("thinner_than")
     return Rule(
-        entry["name"], entry["reason"], entry["suggest"], when, unless, entry.get("thinner_than")
+        entry["name"], entry["reason"], entry["suggest"], when, when_any, unless, thinner_than
     )
 
 
