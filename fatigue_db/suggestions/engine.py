@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from fatigue_db.records.models import Verdict
 from fatigue_db.suggestions.phrases import Span, plain
 from fatigue_db.suggestions.rules import (
     ABSTAIN,
+    NOTES,
     THICKNESS,
     TITLE,
     Answer,
@@ -22,6 +23,8 @@ from fatigue_db.suggestions.rules import (
 from fatigue_db.suggestions.texts import Text
 
 CACHED_TEXTS = 2048
+# These may speak of other specimens too, so they count less than the series' own description.
+CONTEXT = (TITLE, NOTES)
 _CONJUNCTION = re.compile(r"\b(?:and|or|versus|vs|und|oder)\b|&")
 # A comma before one last digit is a decimal comma: “2,5”, but “5,10”.
 _LIST_SEPARATOR = re.compile(r";|,(?!\d(?![\d.]))")
@@ -67,7 +70,7 @@ class Reader:
         self._read = lru_cache(maxsize=CACHED_TEXTS)(self._read_text)
 
     def finding(self, texts: Sequence[Text]) -> Finding:
-        answers, thickness = self.answers(texts), _thickness(texts)
+        answers, thickness = self._answers(texts), _thickness(texts)
         warnings = self._warnings(texts)
         for rule in self._rulebook.rules:
             if (quotes := _quotes_for(rule, answers, thickness)) is None:
@@ -82,27 +85,29 @@ class Reader:
             return Finding(Verdict.DETAIL, rule.suggest, "", grounds, warnings)
         return Finding(None, "", "", [], warnings)
 
-    def answers(self, texts: Sequence[Text]) -> dict[str, dict[str, Quote]]:
+    def _answers(self, texts: Sequence[Text]) -> dict[str, dict[str, Quote]]:
         """Return the keys of the answers to each question that has any, with their words."""
-        own: dict[str, Answers] = defaultdict(dict)
-        titles: dict[str, Answers] = defaultdict(dict)
+        own = self._answers_in(text for text in texts if text.topic not in CONTEXT)
+        context = self._answers_in(text for text in texts if text.topic in CONTEXT)
+        answers = context | own
+        for question in self._rulebook.checked_against_title & own.keys() & context.keys():
+            # A title that names several joints may mean this series by any of them.
+            if len(context[question]) == 1:
+                answers[question] = _most_specific(context[question] | own[question], ())
+        return {
+            question: {answer.key: quote for answer, quote in found.items()}
+            for question, found in answers.items()
+        }
+
+    def _answers_in(self, texts: Iterable[Text]) -> dict[str, Answers]:
+        found: dict[str, Answers] = defaultdict(dict)
         listed = set()
         for topic, field, text in texts:
             for hit in self._read(topic, text)[0]:
-                found = (titles if topic == TITLE else own)[hit.answer.question]
-                found.setdefault(hit.answer, Quote(hit.words, field))
+                found[hit.answer.question].setdefault(hit.answer, Quote(hit.words, field))
                 if hit.listed:
-                    listed.add((hit.answer, topic == TITLE))
-        answers = {}
-        for question in [*own, *titles]:
-            said = _most_specific(own[question], {a for a, in_title in listed if not in_title})
-            title = _most_specific(titles[question], {a for a, in_title in listed if in_title})
-            # A title that names several joints may mean this series by any of them.
-            checked = question in self._rulebook.checked_against_title
-            if not said or (checked and len(title) == 1):
-                said = _most_specific(title | said, set()) if said else title
-            answers[question] = {answer.key: quote for answer, quote in said.items()}
-        return answers
+                    listed.add(hit.answer)
+        return {question: _most_specific(answers, listed) for question, answers in found.items()}
 
     def _warnings(self, texts: Sequence[Text]) -> list[dict[str, str]]:
         """Return the words of warning: for each rule the first in the series, and in a title."""
@@ -152,7 +157,7 @@ def _is_listed(answer: Answer, spans: dict[Answer, Span], text: str) -> bool:
     )
 
 
-def _most_specific(answers: Answers, listed: set[Answer]) -> Answers:
+def _most_specific(answers: Answers, listed: Container[Answer]) -> Answers:
     overridden = {key for answer in answers for key in answer.overrides}
     return {
         answer: quote

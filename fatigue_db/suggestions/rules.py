@@ -11,25 +11,15 @@ from itertools import chain
 from typing import Any
 
 from fatigue_db.catalogue.groups import GROUPS, OUTSIDE
-from fatigue_db.environment import ASSETS
+from fatigue_db.environment import ASSETS, read_fixture
 from fatigue_db.suggestions.phrases import Phrases, compiled
 
 RULES_FILE = ASSETS / "fixtures" / "suggestions.toml"
 # Raise it when a change to this app's code alters a suggestion: stored ones are then made anew.
 ENGINE_VERSION = 1
 
-WARNING_KINDS = {
-    "defects": "Defects",
-    "corrosion": "Corrosion",
-    "strengthening": "Strengthening",
-    "spectrum": "Load spectrum",
-    "local stress": "Local stress",
-    "temperature": "Not at room temperature",
-    "misalignment": "Misalignment",
-    "earlier crack": "Earlier crack or repair",
-    "treatment": "Treatment that the series does not report",
-    "material": "Not a structural steel",
-}
+# The label of each kind. They are a fixture, as the search needs them and may not import this app.
+WARNING_KINDS: dict[str, str] = read_fixture("warning_kinds")
 
 # What a text is about. A rule names the topics that it reads.
 TITLE, THICKNESS, NOTES, UNREAD = "title", "thickness", "notes", "unread"
