@@ -42,8 +42,9 @@ class SeriesFacts(TypedDict):
     spectrum: NotRequired[str]
     # Outcomes of release 0.1.0 lack them, and so do their fingerprints.
     conditions: NotRequired[SeriesConditions]
-    # The keys below are not part of the fingerprint. Older outcomes lack the properties.
+    # The keys below are not part of the fingerprint. Older outcomes lack these two.
     properties: NotRequired[dict[str, float]]
+    choices: NotRequired[dict[str, str]]
     # Added when the snapshot is stored. Older outcomes lack the IDs.
     sources: NotRequired[list[str]]
     source_ids: NotRequired[list[int]]
@@ -67,6 +68,7 @@ def described_facts(
         "name": name,
         "slope": slope,
         "properties": dict(described.properties),
+        "choices": dict(described.choices),
         "traits": {
             "detail": labels["detail"],
             "stress_concept": labels["stress_concept"],
@@ -81,6 +83,11 @@ def described_facts(
             "loading": described.loading,
         },
     }
+
+
+def properties_of(facts: SeriesFacts) -> dict[str, float | str] | None:
+    """Return a series' numbers and choices by key, or None if its outcome did not store them."""
+    return {**facts["properties"], **facts.get("choices", {})} if "properties" in facts else None
 
 
 def detail_codes(series: Iterable[SeriesFacts]) -> set[str]:

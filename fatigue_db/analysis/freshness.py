@@ -8,6 +8,7 @@ from fatigue_db.analysis.models import Evaluation, Mode
 from fatigue_db.analysis.outcomes import Inputs
 from fatigue_db.analysis.queries import take_snapshot
 from fatigue_db.analysis.snapshot import Snapshot, with_conditions_fingerprint
+from fatigue_db.catalogue.categories import deciding_choices
 from fatigue_db.common import database
 from fatigue_db.duplicates.pooling import Overlaps
 from fatigue_db.history.marks import current_mark
@@ -68,11 +69,30 @@ def _base_fingerprint(evaluation: Evaluation, data: Snapshot, overlaps: Overlaps
 
 def _fingerprint_differs(evaluation: Evaluation) -> bool:
     current = take_snapshot(Scope(**evaluation.scope))
+    if _choices_differ(evaluation, current):
+        return True
     base = _base_fingerprint(evaluation, current, overlaps_of(evaluation, current))
     # Only the options of release 0.1.0 lack a bound, and its fingerprints lack the conditions.
     if "bound" not in evaluation.options and evaluation.fingerprint == base:
         return False
     return evaluation.fingerprint != with_conditions_fingerprint(base, current.series)
+
+
+def _choices_differ(evaluation: Evaluation, current: Snapshot) -> bool:
+    """Return whether a choice that decides a series' category is no longer the stored one.
+
+    They are compared, not hashed: an upgrade may change which choices decide.
+    """
+    deciding = {code: deciding_choices(entry) for code, entry in evaluation.details.items()}
+    if not any(deciding.values()):
+        return False
+    today = {facts["id"]: facts["choices"] for facts in current.series}
+    return any(
+        facts.get("choices", {}).get(key) != today.get(facts["id"], {}).get(key)
+        for series in evaluation.outcomes.values_list("series", flat=True).iterator()
+        for facts in series
+        for key in deciding.get(facts["traits"]["detail"], ())
+    )
 
 
 def _history_mark() -> str:

@@ -18,6 +18,7 @@ from fatigue_db.records.models import (
     Material,
     PostTreatment,
     PreviousEvaluation,
+    PropertyChoice,
     PropertyValue,
     Series,
     SeriesSource,
@@ -50,7 +51,8 @@ def series_facts(series: QuerySet[Series]) -> list[SeriesFacts]:
     """Return what a snapshot stores of each series, in the order of their IDs."""
     families = _values(Material.objects.filter(series__in=series), "family")
     treatments = _values(PostTreatment.objects.filter(series__in=series), "treatment")
-    properties = _properties(series)
+    properties = _by_key(PropertyValue.objects.filter(series__in=series))
+    choices = _by_key(PropertyChoice.objects.filter(series__in=series))
     rows = series.order_by("pk").values_list(
         *("pk", "name", "subseries", "stress_concept", "constant_amplitude", "spectrum"),
         *("detail__code", "detail__slope", "detail__stress_kind"),
@@ -66,6 +68,7 @@ def series_facts(series: QuerySet[Series]) -> list[SeriesFacts]:
             treatments=treatments[pk],
             constant_amplitude=is_constant,
             properties=properties[pk],
+            choices=choices[pk],
             **_conditions(*conditions),
         )
         full_name = Series.full_name(name, subseries)
@@ -86,10 +89,10 @@ def _conditions(*values: Any) -> SeriesConditions:
     return {"corrosive": corrosive, "temperature": temperature, "loading": loading}
 
 
-def _properties(series: QuerySet[Series]) -> defaultdict[int, dict[str, float]]:
-    property_values = PropertyValue.objects.filter(series__in=series)
-    properties: defaultdict[int, dict[str, float]] = defaultdict(dict)
-    for pk, key, value in property_values.values_list("series", "definition__key", "value"):
+def _by_key(rows: QuerySet) -> defaultdict[int, dict[str, Any]]:
+    """Return the values of these rows by series ID, and then by the key of their property."""
+    properties: defaultdict[int, dict[str, Any]] = defaultdict(dict)
+    for pk, key, value in rows.values_list("series", "definition__key", "value"):
         properties[pk][key] = value
     return properties
 

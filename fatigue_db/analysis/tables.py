@@ -10,6 +10,7 @@ from django.utils.html import format_html
 from evaluation.categories import strength_text
 from fatigue_db.analysis import glossary
 from fatigue_db.analysis.caveats import shown_result, shown_warnings
+from fatigue_db.analysis.facts import properties_of
 from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.validity import category_cell
 from fatigue_db.catalogue.display import category_summary, main_category_result
@@ -68,7 +69,7 @@ def outcome_columns(evaluation: Evaluation) -> Columns:
     def catalogue(outcome: Outcome) -> str:
         if not code(outcome):
             return ""
-        properties = outcome.series[0].get("properties")
+        properties = properties_of(outcome.series[0])
         finding = main_category_result(evaluation.details[code(outcome)], properties)
         notes = " ".join(finding["notes"])
         return format_html('<span title="{}">{}</span>', notes, category_summary(finding))

@@ -4,24 +4,37 @@ Details are passed in their JSON form, and a "row" is one category with its cond
 """
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Self
 
-from fatigue_db.catalogue.conditions import Judgement, Truth, UndecidedReason, Values, judge
+from fatigue_db.catalogue.clauses import Choices, known_choices
+from fatigue_db.catalogue.conditions import (
+    Judgement,
+    ReasonKind,
+    Truth,
+    UndecidedReason,
+    Values,
+    choices_in,
+    judge,
+)
 from fatigue_db.catalogue.interpolation import interpolated_row
-from fatigue_db.catalogue.rows import JsonObject, corrected
+from fatigue_db.catalogue.models import OWN_PREFIX
+from fatigue_db.catalogue.rows import KINDS, JsonObject, corrected
 
 POWER_LAW = re.compile(r"\((\d+)/(\w+)\)\^([\d.]+) for \2 > \1")
 ECCENTRICITY = "with eccentricity divide by (1 + (6*e/t) * t^1.5/(t^1.5 + t2^1.5))"
+# A series' numbers and choices, by the key of their property.
+Properties = Mapping[str, float | str]
 
 
 class Status(StrEnum):
     """Whether a series' properties decide its category.
 
     SETTLED: one row applies, or an interpolation between two. OPEN: an undecided condition could
-    change the result. NOT_COVERED: every row's condition is false. NOT_LISTED: the detail has no
-    rows.
+    change the result. NOT_COVERED: every row's condition is false, or its limits are broken.
+    NOT_LISTED: the detail has no rows.
     """
 
     SETTLED = "settled"
@@ -31,12 +44,44 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
+class Known:
+    """What a series reports of a detail's properties: numbers by symbol, and choices by key."""
+
+    values: Values
+    choices: Choices
+
+    @classmethod
+    def of(cls, detail: JsonObject, properties: Properties) -> Self:
+        """Use only the detail's properties, because a symbol means other things elsewhere."""
+        values = {
+            entry["symbol"]: value
+            for entry in symbol_entries(detail)
+            if not isinstance(value := properties.get(entry["key"], ""), str)
+        }
+        return cls(values, known_choices(properties))
+
+    def judge(self, condition: str, unsettled: str = "") -> Judgement:
+        return judge(condition, self.values, unsettled, self.choices)
+
+    def breaks(self, limit: str) -> bool:
+        """Return whether a reported value breaks one limit. A negative size is within none."""
+        judgement = self.judge(limit)
+        causes = (reason.cause for reason in judgement.reasons)
+        return judgement.truth is Truth.FAILS or ReasonKind.NEGATIVE in causes
+
+    def broken(self, limits: Iterable[str]) -> list[str]:
+        """Return each single limit in these rows' `limits` that a reported value breaks."""
+        return list(filter(self.breaks, _single_limits(limits)))
+
+
+@dataclass(frozen=True)
 class Assignment:
     """The result of comparing a series' properties with a detail's category rows.
 
-    `kept` are the rows that can apply; an interpolated one is not among `rows`. `outranked` are
-    rows whose condition is met, but which lose to a higher category. `reasons` say why the status
-    is OPEN.
+    `kept` are the rows that can apply; an interpolated one is not among `rows`. If the status is
+    NOT_COVERED, they are those that would, but for their limits. `outranked` are rows whose
+    condition is met, but which lose to a higher category. `forgone` are higher rows that the series
+    misses only by their limits. `reasons` say why the status is OPEN.
     """
 
     status: Status
@@ -44,7 +89,12 @@ class Assignment:
     kept: list[JsonObject]
     outranked: list[JsonObject]
     reasons: list[UndecidedReason]
-    values: Values
+    known: Known
+    forgone: Sequence[JsonObject] = ()
+
+    @property
+    def values(self) -> Values:
+        return self.known.values
 
     @property
     def size_factor(self) -> Truth:
@@ -55,37 +105,53 @@ class Assignment:
     @property
     def broken_limits(self) -> list[str]:
         """The limits of the kept rows that a reported property lies outside."""
-        return limits_broken((row["limits"] for row in self.kept), self.values)
+        return self.known.broken(row["limits"] for row in self.kept)
+
+    @property
+    def unchecked_limits(self) -> list[str]:
+        """The limits of the kept rows that are taken as met, because a value is not reported."""
+        return [
+            limit
+            for limit in _single_limits(row["limits"] for row in self.kept)
+            if self.known.judge(limit).truth is Truth.UNKNOWN and not self.known.breaks(limit)
+        ]
 
 
-def limits_broken(limits: Iterable[str], values: Values) -> list[str]:
-    """Return each comparison in these rows' `limits` that the values, by symbol, break."""
-    parts = dict.fromkeys(part for text in limits for part in text.split(" and "))
-    return [part for part in parts if judge(part, values).truth is Truth.FAILS]
+def _single_limits(limits: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(part for text in limits for part in text.split(" and ") if part))
 
 
-def values_by_symbol(detail: JsonObject, properties: Values) -> Values:
-    """Return those of the properties, given by key, that the detail has."""
-    return {
-        entry["symbol"]: properties[entry["key"]]
-        for entry in detail["properties"]
-        if entry["key"] in properties
-    }
+def symbol_entries(detail: JsonObject) -> list[JsonObject]:
+    """Return the properties that a detail's symbols stand for. No curator's own is one."""
+    return [entry for entry in detail["properties"] if not entry["key"].startswith(OWN_PREFIX)]
 
 
-def assign(detail: JsonObject, properties: Values, *, proposed: bool = False) -> Assignment:
-    """Decide which of a detail's current or proposed categories apply to these properties.
+def deciding_choices(detail: JsonObject) -> set[str]:
+    """Return the keys of the choices that a condition or a limit of the detail asks about."""
+    entry = corrected(detail)
+    texts = (row[name] for kind in KINDS for row in entry[kind] for name in ("condition", "limits"))
+    return {key for text in texts for key in choices_in(text)}
 
-    `properties` maps property keys to values. Only the detail's own properties are used, because a
-    symbol can mean different things in different details.
-    """
+
+def assign(detail: JsonObject, properties: Properties, *, proposed: bool = False) -> Assignment:
+    """Decide which of a detail's current or proposed categories apply to these properties."""
     rows = corrected(detail)["proposed_categories" if proposed else "categories"]
-    values = values_by_symbol(detail, properties)
-    judged: list[tuple[JsonObject, Judgement]] = [
-        (row, judge(row["condition"], values, row["unsettled_symbol"])) for row in rows
-    ]
+    known = Known.of(detail, properties)
+    by_conditions = _assign_by_conditions(rows, known)
+    if not by_conditions.broken_limits:
+        return by_conditions
+    # A lower row may have wider limits.
+    within = _assign_by_conditions([r for r in rows if not known.broken([r["limits"]])], known)
+    if not within.kept:
+        return replace(by_conditions, status=Status.NOT_COVERED, outranked=[], reasons=[])
+    forgone = [row for row in by_conditions.kept if known.broken([row["limits"]])]
+    return replace(within, rows=rows, forgone=forgone)
+
+
+def _assign_by_conditions(rows: Sequence[JsonObject], known: Known) -> Assignment:
+    judged = [(row, known.judge(row["condition"], row["unsettled_symbol"])) for row in rows]
     met_rows = [row for row, judgement in judged if judgement.truth is Truth.HOLDS]
-    if between := interpolated_row(rows, values):
+    if between := interpolated_row(rows, known.values):
         met_rows.append(between)
     # Where rows overlap, the higher one is the special case; otherwise it could never apply.
     best = max(met_rows, key=lambda row: row["category"], default=None)
@@ -106,7 +172,7 @@ def assign(detail: JsonObject, properties: Values, *, proposed: bool = False) ->
         kept=[row for row, _ in undecided] + ([best] if best else []),
         outranked=[row for row in met_rows if row is not best],
         reasons=list(dict.fromkeys(d for _, judgement in undecided for d in judgement.reasons)),
-        values=values,
+        known=known,
     )
 
 
@@ -121,7 +187,7 @@ def size_factor_conditions(size_factor: str) -> list[str]:
 
 def size_factor_truth(size_factor: str, values: Values) -> Truth:
     """Return whether any part of the size factor applies to these values."""
-    conditions = size_factor_conditions(size_factor)
+    conditions = size_factor_conditions(size_factor.replace(ECCENTRICITY, "e > 0"))
     return judge(" or ".join(conditions), values).truth if conditions else Truth.FAILS
 
 

@@ -11,6 +11,8 @@ from enum import StrEnum
 from fractions import Fraction
 from functools import lru_cache
 
+from fatigue_db.catalogue.clauses import Choices, clauses
+
 RELATIONS = {
     "<=": operator.le,
     ">=": operator.ge,
@@ -19,12 +21,26 @@ RELATIONS = {
     "=": operator.eq,
 }
 RELATION = re.compile(f"({'|'.join(RELATIONS)})")
-OPERAND = r"\d+(?:\.\d+)?|[A-Za-z][A-Za-z0-9]*"
+# The overlap of two braces is one property, whose symbol is written as a ratio.
+SYMBOL = r"q/p|[A-Za-z][A-Za-z0-9]*"
+DIFFERENCE = re.compile(rf"\(({SYMBOL}) - ({SYMBOL})\)")
+OPERAND = rf"-?\d+(?:\.\d+)?|{SYMBOL}|\((?:{SYMBOL}) - (?:{SYMBOL})\)"
 QUANTITY = re.compile(rf"({OPERAND})(?:\s*([*/])\s*({OPERAND}))?")
+# A node's eccentricity in its plane has a sign. An offset counts by its size, to either side.
+SIGNED_SYMBOLS, OFFSET_SYMBOLS = ("eip",), ("e", "eop")
 
-# A number, or the symbol of a property.
-Operand = Fraction | str
-# Property values, by symbol or by key.
+
+@dataclass(frozen=True)
+class Difference:
+    """One property less another, such as "(b0 - bi)"."""
+
+    first: str
+    second: str
+
+
+# A number, the symbol of a property, or a difference.
+Operand = Fraction | str | Difference
+# The values of properties that are numbers, by symbol.
 Values = Mapping[str, float]
 
 
@@ -38,7 +54,13 @@ class Quantity:
 
     @property
     def symbols(self) -> list[str]:
-        return [operand for operand in (self.first, self.second) if isinstance(operand, str)]
+        symbols = []
+        for operand in (self.first, self.second):
+            if isinstance(operand, Difference):
+                symbols += [operand.first, operand.second]
+            elif isinstance(operand, str):
+                symbols.append(operand)
+        return symbols
 
 
 @dataclass(frozen=True)
@@ -50,7 +72,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class TextClause:
-    """A clause in words, such as "no restarts", which no property can decide."""
+    """A clause in words, such as "no restarts", which only a series' choices can decide."""
 
     text: str
 
@@ -81,8 +103,15 @@ def symbols_in(text: str) -> list[str]:
     return list(dict.fromkeys(s for c in comparisons for s in c.left.symbols + c.right.symbols))
 
 
+def choices_in(text: str) -> list[str]:
+    """Return the distinct keys of the choices that decide a condition's clauses in words."""
+    worded = [c.text for option in parse(text) for c in option if isinstance(c, TextClause)]
+    return list(dict.fromkeys(key for words in worded for key in clauses().get(words, ())))
+
+
 def typeset(text: str) -> str:
     """Replace ASCII operators with their mathematical signs, for display."""
+    text = re.sub(r"(?<!\w)-", "−", text)
     return text.replace("<=", "≤").replace(">=", "≥").replace("*", "·")
 
 
@@ -107,7 +136,9 @@ def _parse_quantity(text: str) -> Quantity | None:
 
 
 def _parse_operand(text: str) -> Operand:
-    return Fraction(text) if text[0].isdigit() else text
+    if difference := DIFFERENCE.fullmatch(text):
+        return Difference(*difference.groups())
+    return text if text[0].isalpha() else Fraction(text)
 
 
 class Truth(StrEnum):
@@ -122,6 +153,7 @@ class ReasonKind(StrEnum):
     MISSING = "missing"
     NEGATIVE = "negative"
     ZERO_DIVISOR = "zero divisor"
+    NOT_CHOSEN = "not chosen"
     WORDED = "worded"
     UNSETTLED = "unsettled"
 
@@ -130,7 +162,7 @@ class ReasonKind(StrEnum):
 class UndecidedReason:
     """One reason why a condition cannot be decided.
 
-    `subject` is a property's symbol, or the text of a clause in words.
+    `subject` is a property's symbol, the key of a choice, or the text of a clause in words.
     """
 
     cause: ReasonKind
@@ -145,13 +177,21 @@ class Judgement:
     reasons: tuple[UndecidedReason, ...] = ()
 
 
-def judge(condition: str, values: Values, unsettled: str = "") -> Judgement:
-    """Evaluate a condition for property values that are keyed by symbol.
+def judge(
+    condition: str, values: Values, unsettled: str = "", choices: Choices | None = None
+) -> Judgement:
+    """Evaluate a condition for a series' numbers, by symbol, and its choices, by key.
 
     A comparison with the symbol `unsettled` is unknown, whatever the values.
     """
+
+    def judge_clause(clause: Clause) -> Judgement:
+        if isinstance(clause, TextClause):
+            return _judge_words(clause.text, choices or {})
+        return _judge_comparison(clause, values, unsettled)
+
     alternatives = (
-        _combine((_judge_clause(c, values, unsettled) for c in alternative), decisive=Truth.FAILS)
+        _combine(map(judge_clause, alternative), decisive=Truth.FAILS)
         for alternative in parse(condition)
     )
     return _combine(alternatives, decisive=Truth.HOLDS)
@@ -178,9 +218,17 @@ def _combine(parts: Iterable[Judgement], decisive: Truth) -> Judgement:
     return Judgement(Truth.HOLDS if decisive is Truth.FAILS else Truth.FAILS)
 
 
-def _judge_clause(clause: Clause, values: Values, unsettled: str) -> Judgement:
-    if isinstance(clause, TextClause):
-        return Judgement(Truth.UNKNOWN, (UndecidedReason(ReasonKind.WORDED, clause.text),))
+def _judge_words(text: str, choices: Choices) -> Judgement:
+    worded = UndecidedReason(ReasonKind.WORDED, text)
+    if (met_by := clauses().get(text)) is None:
+        return Judgement(Truth.UNKNOWN, (worded,))
+    if any(choices[key] not in met_by[key] for key in met_by if key in choices):
+        return Judgement(Truth.FAILS)
+    missing = [UndecidedReason(ReasonKind.NOT_CHOSEN, key) for key in met_by if key not in choices]
+    return Judgement(Truth.UNKNOWN, (worded, *missing)) if missing else Judgement(Truth.HOLDS)
+
+
+def _judge_comparison(clause: Comparison, values: Values, unsettled: str) -> Judgement:
     if unsettled in clause.left.symbols + clause.right.symbols:
         return Judgement(Truth.UNKNOWN, (UndecidedReason(ReasonKind.UNSETTLED, unsettled),))
     if reasons := _obstacles(clause.left, values) + _obstacles(clause.right, values):
@@ -197,8 +245,8 @@ def _obstacles(quantity: Quantity, values: Values) -> list[UndecidedReason]:
     for symbol in quantity.symbols:
         if symbol not in values:
             reasons.append(UndecidedReason(ReasonKind.MISSING, symbol))
-        elif values[symbol] < 0:
-            # Conditions name only sizes. A sign error must not earn the best category.
+        elif values[symbol] < 0 and symbol not in SIGNED_SYMBOLS + OFFSET_SYMBOLS:
+            # The others are sizes. A sign error must not earn the best category.
             reasons.append(UndecidedReason(ReasonKind.NEGATIVE, symbol))
     if not reasons and quantity.divides and _exact_value(quantity.second, values) == 0:
         reasons.append(UndecidedReason(ReasonKind.ZERO_DIVISOR, str(quantity.second)))
@@ -211,5 +259,10 @@ def _compute(quantity: Quantity, values: Values) -> Fraction:
 
 
 def _exact_value(operand: Operand, values: Values) -> Fraction:
+    if isinstance(operand, Difference):
+        return _exact_value(operand.first, values) - _exact_value(operand.second, values)
+    if isinstance(operand, Fraction):
+        return operand
     # Use the decimal that was typed, not the nearest float: 4.2 / 6 must equal 0.7.
-    return Fraction(str(values[operand])) if isinstance(operand, str) else operand
+    value = Fraction(str(values[operand]))
+    return abs(value) if operand in OFFSET_SYMBOLS else value

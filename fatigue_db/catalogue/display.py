@@ -4,8 +4,16 @@ from collections.abc import Iterable
 from typing import Any
 
 from evaluation.wording import listed
-from fatigue_db.catalogue.categories import Assignment, Status, assign
-from fatigue_db.catalogue.conditions import ReasonKind, Truth, Values, symbols_in, typeset
+from fatigue_db.catalogue.categories import (
+    Assignment,
+    Known,
+    Properties,
+    Status,
+    assign,
+    symbol_entries,
+)
+from fatigue_db.catalogue.clauses import choice_properties, clauses
+from fatigue_db.catalogue.conditions import ReasonKind, Truth, choices_in, symbols_in, typeset
 from fatigue_db.catalogue.interpolation import category_text, interpolation_rule
 from fatigue_db.catalogue.rows import ROW_FIELDS, JsonObject, corrected
 from fatigue_db.common.text import number_text
@@ -56,7 +64,9 @@ def undecided_span(rows: list[JsonObject]) -> str:
     return f"{span(rows)} (conditional)" if is_single else span(rows)
 
 
-def category_results(detail: JsonObject, properties: Values | None) -> dict[str, CategoryResult]:
+def category_results(
+    detail: JsonObject, properties: Properties | None
+) -> dict[str, CategoryResult]:
     """Return the category results under the keys `current` and `proposed`.
 
     `properties` is None if they were not stored with an evaluation.
@@ -69,7 +79,7 @@ def category_results(detail: JsonObject, properties: Values | None) -> dict[str,
     }
 
 
-def main_category_result(detail: JsonObject, properties: Values | None) -> CategoryResult:
+def main_category_result(detail: JsonObject, properties: Properties | None) -> CategoryResult:
     """Return the current category result, or the proposed one if the standard lacks the detail.
 
     A proposed category is marked "(proposed)" in its summary.
@@ -89,7 +99,7 @@ def category_summary(result: CategoryResult) -> str:
 
 
 def mark_applicable_rows(
-    detail: JsonObject, property_sets: Iterable[Values | None] = ()
+    detail: JsonObject, property_sets: Iterable[Properties | None] = ()
 ) -> dict[str, Any]:
     """Return a copy of the detail for display, with a mark on each category row.
 
@@ -111,7 +121,7 @@ def mark_applicable_rows(
             }
             for row in detail[name]
         ]
-        workings = (row.get("working") for assignment in assignments for row in assignment.kept)
+        workings = (row.get("working") for a in _covered(assignments) for row in a.kept)
         marked[f"{name}_notes"] = [
             *table_notes(detail[name]),
             *list(dict.fromkeys(filter(None, workings)))[:MAX_WORKINGS],
@@ -136,8 +146,7 @@ def caveats(assignment: Assignment) -> list[str]:
     notes = [row.get("working") for row in kept]
     notes += (f"The curve is capped by that of {cap_text(r)}." for r in kept if r["cap_category"])
     if broken := assignment.broken_limits:
-        values = _values_text(broken, assignment.values)
-        notes.append(f"Outside the category’s limits ({typeset('; '.join(broken))}): {values}.")
+        notes.append(f"Outside the category’s limits {_limits_text(broken, assignment.known)}.")
     notes += _unsettled_notes(unsettled)
     # A row with an unsettled symbol can hold without it, and its note is then beside the point.
     notes += (row["note"] for row in kept if unsettled or not row["unsettled_symbol"])
@@ -152,18 +161,23 @@ def _unsettled_notes(symbols: Iterable[str]) -> list[str]:
     ]
 
 
+def _covered(assignments: list[Assignment]) -> list[Assignment]:
+    return [one for one in assignments if one.status is not Status.NOT_COVERED]
+
+
 def _row_mark(row: JsonObject, assignments: list[Assignment]) -> str:
-    statuses = [assignment.status for assignment in assignments if row in assignment.kept]
+    covered = _covered(assignments)
+    statuses = [assignment.status for assignment in covered if row in assignment.kept]
     settled = statuses.count(Status.SETTLED)
     if settled:
         return "applies" if settled == len(assignments) else "applies to some"
-    if row["interpolated"] and any("working" in r for a in assignments for r in a.kept):
+    if row["interpolated"] and any("working" in r for a in covered for r in a.kept):
         return "interpolated from"
     return "candidate" if statuses else ""
 
 
 def _category_result(
-    detail: JsonObject, assignment: Assignment, properties: Values | None
+    detail: JsonObject, assignment: Assignment, properties: Properties | None
 ) -> CategoryResult:
     status, kept = assignment.status, assignment.kept
     summaries = {
@@ -172,15 +186,17 @@ def _category_result(
         Status.NOT_COVERED: "not covered",
         Status.NOT_LISTED: "none",
     }
-    keys = {entry["symbol"]: entry["key"] for entry in detail["properties"]}
+    keys = {entry["symbol"]: entry["key"] for entry in symbol_entries(detail)}
     size_factor = SIZE_FACTOR_STATES[assignment.size_factor]
     working = next((row["working"] for row in kept if "working" in row), None)
     qualifiers = [
         *(["interpolated"] if working else []),
         *([f"size factor {size_factor}"] if size_factor else []),
         *(f"capped by {cap_text(row)}" for row in kept if row["cap_category"]),
-        *(["outside its limits"] if assignment.broken_limits else []),
     ]
+    if assignment.broken_limits:
+        # No number is shown, so nothing else is left to qualify.
+        qualifiers = ["outside its limits"]
     return {
         "status": status.value,
         "category": kept[0]["category"] if status is Status.SETTLED else None,
@@ -191,15 +207,18 @@ def _category_result(
             for reason in assignment.reasons
             if reason.cause in UNUSABLE_PROPERTY_LABELS
         ],
+        "open_choices": _subjects(assignment, ReasonKind.NOT_CHOSEN),
         "open_conditions": _subjects(assignment, ReasonKind.WORDED),
         "unsettled_symbols": _subjects(assignment, ReasonKind.UNSETTLED),
         "size_factor": size_factor,
         "interpolation": working,
         "broken_limits": assignment.broken_limits,
+        "unchecked_limits": assignment.unchecked_limits,
         "qualifiers": qualifiers,
         "notes": _status_notes(assignment)
         + _undecided_notes(detail, assignment, stored=properties is not None)
         + caveats(assignment)
+        + _limit_notes(assignment, stored=properties is not None)
         + _size_factor_notes(assignment)
         + ([CORRECTED] if corrected(detail).get("corrected") else []),
     }
@@ -208,11 +227,19 @@ def _category_result(
 def _status_notes(assignment: Assignment) -> list[str]:
     kept, notes = assignment.kept, []
     if assignment.status is Status.NOT_COVERED:
-        conditions = (row["condition"] for row in assignment.rows)
-        notes.append(f"No row covers {_values_text(conditions, assignment.values)}.")
+        if not kept:
+            conditions = (row["condition"] for row in assignment.rows)
+            notes.append(f"No row covers {_values_text(conditions, assignment.known)}.")
     elif assignment.status is Status.SETTLED and (condition := kept[0]["condition"]):
         values = {s: v for s, v in assignment.values.items() if s != kept[0]["unsettled_symbol"]}
-        notes.append(f"Settled by {_values_text([condition], values)}: {typeset(condition)}.")
+        # "general case" rests on no value of its own, but on those that rule out the other rows.
+        conditions = (
+            [condition]
+            if symbols_in(condition) or choices_in(condition)
+            else [row["condition"] for row in assignment.rows]
+        )
+        if grounds := _values_text(conditions, Known(values, assignment.known.choices)):
+            notes.append(f"Settled by {grounds}: {typeset(condition)}.")
     elif len(labels(kept)) > 2:
         notes.append(f"Candidates: {listed(labels(kept), 'or')}.")
     elif assignment.status is Status.OPEN:
@@ -229,8 +256,26 @@ def _status_notes(assignment: Assignment) -> list[str]:
     return notes
 
 
+def _limit_notes(assignment: Assignment, stored: bool) -> list[str]:
+    known = assignment.known
+    if assignment.broken_limits:
+        return [f"Within them, it would be {span(assignment.kept)}."]
+    notes = [
+        f"The row of {row_label(row)} does not apply, by its limits "
+        f"{_limits_text(known.broken([row['limits']]), known)}."
+        for row in assignment.forgone
+    ]
+    unchecked = " and ".join(assignment.unchecked_limits)
+    missing = [symbol for symbol in symbols_in(unchecked) if symbol not in known.values]
+    missing += (_choice_name(key) for key in choices_in(unchecked) if key not in known.choices)
+    if missing and stored:
+        names = listed(missing, most=len(missing))
+        notes.append(f"Not reported, and taken to be within the limits: {names}.")
+    return notes
+
+
 def _undecided_notes(detail: JsonObject, assignment: Assignment, stored: bool) -> list[str]:
-    names = {p["symbol"]: f"{p['symbol']} ({p['label'].lower()})" for p in detail["properties"]}
+    names = {p["symbol"]: f"{p['symbol']} ({p['label'].lower()})" for p in symbol_entries(detail)}
     notes = [
         f"{label}: {listed(names.get(symbol, symbol) for symbol in symbols)}."
         if stored
@@ -238,7 +283,12 @@ def _undecided_notes(detail: JsonObject, assignment: Assignment, stored: bool) -
         for cause, label in UNUSABLE_PROPERTY_LABELS.items()
         if (symbols := _subjects(assignment, cause))
     ]
-    if worded := _subjects(assignment, ReasonKind.WORDED):
+    if keys := _subjects(assignment, ReasonKind.NOT_CHOSEN):
+        options = (
+            f"{_choice_name(k)} ({listed(choice_properties()[k].choices, 'or')})" for k in keys
+        )
+        notes.append(f"Not chosen: {listed(options)}.")
+    if worded := [t for t in _subjects(assignment, ReasonKind.WORDED) if t not in clauses()]:
         notes.append(f"No property settles {listed((f'“{text}”' for text in worded), 'or')}.")
     return notes
 
@@ -255,7 +305,20 @@ def _subjects(assignment: Assignment, cause: ReasonKind) -> list[str]:
     return [reason.subject for reason in assignment.reasons if reason.cause is cause]
 
 
-def _values_text(conditions: Iterable[str], values: Values) -> str:
+def _choice_name(key: str) -> str:
+    label = choice_properties()[key].label
+    return label[0].lower() + label[1:]
+
+
+def _limits_text(broken: list[str], known: Known) -> str:
+    """Name limits and the values that break them, such as "(t0 ≤ 8): t0 = 40"."""
+    return f"({typeset('; '.join(broken))}): {_values_text(broken, known)}"
+
+
+def _values_text(conditions: Iterable[str], known: Known) -> str:
     """List the values that the conditions use, such as "l = 60 and t = 12"."""
-    symbols = dict.fromkeys(symbol for text in conditions for symbol in symbols_in(text))
-    return listed(f"{s} = {number_text(values[s])}" for s in symbols if s in values)
+    text = " and ".join(conditions)
+    values, choices = known.values, known.choices
+    parts = [f"{s} = {number_text(values[s])}" for s in symbols_in(text) if s in values]
+    parts += (f"{_choice_name(key)} “{choices[key]}”" for key in choices_in(text) if key in choices)
+    return listed(parts, most=len(parts))

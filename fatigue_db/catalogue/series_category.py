@@ -7,7 +7,12 @@ from fatigue_db.catalogue.models import Detail, DetailCategory
 from fatigue_db.catalogue.rows import ROW_FIELDS
 
 # Prefetch these on a list of series, and series_category() makes no queries.
-CATEGORY_RELATIONS = ("detail__categories", "detail__property_links__definition", "property_values")
+CATEGORY_RELATIONS = (
+    *("detail__categories", "detail__property_links__definition"),
+    *("proposed_detail__categories", "proposed_detail__property_links__definition"),
+    *("property_values", "property_choices"),
+)
+NO_DETAIL: dict[str, Any] = {"categories": [], "proposed_categories": [], "properties": []}
 
 
 class DescribedSeries(Protocol):
@@ -17,20 +22,39 @@ class DescribedSeries(Protocol):
     def detail(self) -> Any: ...
 
     @property
+    def proposed_detail(self) -> Any: ...
+
+    @property
     def property_values(self) -> Any: ...
+
+    @property
+    def property_choices(self) -> Any: ...
 
 
 def series_category(series: DescribedSeries) -> dict[str, Any] | None:
-    """Return the `current` and `proposed` category results as JSON, or None without a detail."""
-    if series.detail is None:
+    """Return the `current` and `proposed` category results as JSON, or None without any detail.
+
+    A series that counts for a proposed detail too has that one's result under `proposed_detail`.
+    """
+    detail, other = series.detail, series.proposed_detail
+    if detail is None and other is None:
         return None
-    return category_results(category_rows(series.detail), detail_values(series, series.detail))
+    results = _results(series, detail) if detail else category_results(NO_DETAIL, {})
+    if other:
+        results["proposed_detail"] = {"code": other.code, **_results(series, other)["proposed"]}
+    return results
 
 
-def detail_values(series: DescribedSeries, detail: Detail) -> dict[str, float]:
-    """Return the series' values of the detail's properties, by key."""
-    keys = {definition.pk: definition.key for definition in detail.properties}
-    rows = series.property_values.all()
+def _results(series: DescribedSeries, detail: Detail) -> dict[str, Any]:
+    return category_results(category_rows(detail), detail_values(series, detail))
+
+
+def detail_values(series: DescribedSeries, detail: Detail) -> dict[str, float | str]:
+    """Return the series' numbers and choices for the detail's properties, by key."""
+    keys = {definition.pk: definition.key for definition in detail.all_properties}
+    rows = list(series.property_values.all())
+    if detail.choice_properties:
+        rows += series.property_choices.all()
     return {keys[row.definition_id]: row.value for row in rows if row.definition_id in keys}
 
 

@@ -13,9 +13,9 @@ from evaluation.design.naming import arguments_in
 from evaluation.design.validity import Departure
 from evaluation.methods.base import CONFIDENCE, SURVIVAL
 from evaluation.wording import counted, listed, percent
-from fatigue_db.analysis.facts import SeriesFacts, Trait
+from fatigue_db.analysis.facts import SeriesFacts, Trait, properties_of
 from fatigue_db.analysis.validity import Departures, conditions_of, departures_of, tally, tally_text
-from fatigue_db.catalogue.categories import limits_broken, values_by_symbol
+from fatigue_db.catalogue.categories import Known
 from fatigue_db.catalogue.conditions import typeset
 from fatigue_db.design.curves import catalogue_curves, category_limits
 from fatigue_db.design.subjects import ChosenTests, Subject
@@ -115,8 +115,8 @@ def _departures(
         for facts in series:
             found, code = departures_of(facts, curve.validity, category), facts["traits"]["detail"]
             if code and (own_limits := limits.get((curve.name, code))):
-                values = values_by_symbol(catalogue[code], facts.get("properties") or {})
-                if broken := typeset("; ".join(limits_broken(own_limits, values))):
+                known = Known.of(catalogue[code], properties_of(facts) or {})
+                if broken := typeset("; ".join(known.broken(own_limits))):
                     found.append(Departure(LIMITS, f"outside the limits of {code} ({broken})"))
             for departure in found:
                 by_series.setdefault(facts["id"], {}).setdefault(departure.code, departure)

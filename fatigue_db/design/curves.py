@@ -15,8 +15,8 @@ from evaluation.wording import listed
 from fatigue_db.analysis.caveats import shown_result, shown_warnings
 from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.models import Evaluation, Mode, Outcome
-from fatigue_db.catalogue.categories import Status, assign, size_factor
-from fatigue_db.catalogue.conditions import ReasonKind, Values, typeset
+from fatigue_db.catalogue.categories import Properties, Status, assign, size_factor
+from fatigue_db.catalogue.conditions import ReasonKind, typeset
 from fatigue_db.catalogue.display import caveats
 from fatigue_db.catalogue.interpolation import category_text
 from fatigue_db.catalogue.rows import KINDS, JsonObject, corrected
@@ -27,7 +27,7 @@ MAX_OFFERED_STORED_CURVES = 50
 MAX_PRESELECTED = 4
 OUT_OF_DATE = Caution("out_of_date", "The evaluation's tests have changed since it was made.")
 # For each series: the catalogue entry of its detail, if it has one, and its properties by key.
-DetailsAndProperties = Sequence[tuple[JsonObject | None, Values]]
+DetailsAndProperties = Sequence[tuple[JsonObject | None, Properties]]
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def _mark_if_proposed(candidate: CatalogueCurve) -> CatalogueCurve:
     )
 
 
-def _curves_of_detail(detail: JsonObject, properties: Values) -> Iterator[CatalogueCurve]:
+def _curves_of_detail(detail: JsonObject, properties: Properties) -> Iterator[CatalogueCurve]:
     """Yield today's and the proposed curves for one detail with these properties.
 
     If several categories may apply, the lowest and the highest are preselected. If they hang on an

@@ -13,7 +13,7 @@ from evaluation import METHODS
 from evaluation.design import Failures
 from evaluation.sample import STOPPED, Sample
 from fatigue_db.analysis.caveats import series_with_conditions, shown_result
-from fatigue_db.analysis.facts import SeriesFacts, described_facts, detail_codes
+from fatigue_db.analysis.facts import SeriesFacts, described_facts, detail_codes, properties_of
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.queries import catalogue_entries, series_facts
 from fatigue_db.common.id_lists import IdList
@@ -66,7 +66,7 @@ class Subject:
     def entries_of(self, series: Iterable[SeriesFacts]) -> DetailsAndProperties:
         """Return the catalogue entry and the properties of each of these series."""
         return [
-            (self.catalogue.get(facts["traits"]["detail"] or ""), facts.get("properties") or {})
+            (self.catalogue.get(facts["traits"]["detail"] or ""), properties_of(facts) or {})
             for facts in series
         ]
 
@@ -151,6 +151,7 @@ def _own_series(pk: int, entry: Mapping[str, Any], catalogue: Mapping[str, Any])
         materials=tuple(entry.get("families", ())),
         treatments=tuple(entry.get("treatment", ())),
         properties=entry.get("properties", {}),
+        choices=entry.get("choices", {}),
     )
     stress_kind = catalogue[described.detail]["stress_kind"] if described.detail else None
     return described_facts(pk, "", described, stress_kind=stress_kind)

@@ -62,7 +62,7 @@ def test_categories(series_of, code, values, today, proposed):
         ("8.7-1", {"t0": 5, "ti": 0}, "Zero, so that the ratio is undefined: ti ("),
         ("8.4-1", {"L": -200}, "Negative, and so not used: L ("),
         ("8.5-1", {"l": 150}, "Not reported: t (thickness of the stressed plate)."),
-        ("8.2-4", {}, "No property settles “no restarts” or “with restarts”."),
+        ("8.2-4", {}, "Not chosen: restarts of the weld (without or with)."),
     ],
 )
 def test_the_grounds_are_named(series_of, code, values, note):
@@ -77,7 +77,9 @@ def test_the_grounds_are_named(series_of, code, values, note):
         ("8.3-5", {}, "may apply", 90),
         ("8.1-14", {"d": 36}, "applies", 50),
         ("8.3-13", {"t": 40}, "may apply", None),
-        ("8.3-17", {"t": 20, "e": 2}, "may apply", 71),
+        ("8.3-17", {"t": 20}, "may apply", 71),
+        ("8.3-17", {"t": 20, "e": 2}, "applies", 71),
+        ("8.3-17", {"t": 20, "e": 0}, None, 71),
     ],
 )
 def test_a_size_factor_is_named_and_reduces_nothing(series_of, code, values, state, category):

@@ -57,6 +57,13 @@ def test_a_faulty_comparison_is_noticed_and_never_decided(condition):
         ("t < 1 and t < 2 or t > 5", {"t": 6}, "holds"),
         ("r/L < 1/6", {"r": 0, "L": 0}, "unknown"),
         ("l <= 50", {"l": -60}, "unknown"),
+        ("-0.5*d0 <= eip", {"d0": 100, "eip": -50}, "holds"),
+        ("-0.5*d0 <= eip", {"d0": 100, "eip": -51}, "fails"),
+        ("e <= 0.15*tp", {"e": -4, "tp": 20}, "fails"),
+        ("g <= 1.1*(b0 - bi)", {"g": 44, "b0": 100, "bi": 60}, "holds"),
+        ("g <= 1.1*(b0 - bi)", {"g": 44, "b0": 100, "bi": 61}, "fails"),
+        ("g <= 1.1*(b0 - bi)", {"g": 44, "b0": 100}, "unknown"),
+        ("0.3 <= q/p <= 1", {"q/p": 0.29}, "fails"),
     ],
 )
 def test_truth(condition, values, truth):

@@ -11,6 +11,7 @@ from fatigue_db.catalogue.models import Detail
 from fatigue_db.cli import main
 from fatigue_db.exchange.formats import columns
 from fatigue_db.exchange.formats.write_xlsx import write_template
+from fatigue_db.catalogue.models import Property
 from fatigue_db.exchange.reading import own_layout, read_tests
 from fatigue_db.records.models import Series
 from tests.design.support import HALVES
@@ -42,6 +43,12 @@ def unlike_in_everything():
     return [odd, plain, varied]
 
 
+def with_restarts():
+    series = made("Restarted", "8.2-4")
+    series.property_choices.create(definition=Property.objects.get(key="restarts"), value="with")
+    return [series]
+
+
 CASES = {
     "8.4-6": of_detail("8.4-6"),
     "8.3-5": of_detail("8.3-5"),
@@ -51,6 +58,7 @@ CASES = {
     ],
     "unlike": unlike_in_everything,
     "limits": lambda: [lattice_joint("Joint", t0=9, ti=6)],
+    "choice": with_restarts,
 }
 
 

@@ -14,6 +14,7 @@ from evaluation.table import Column
 from evaluation.wording import percent
 from fatigue_db.analysis import glossary
 from fatigue_db.analysis.caveats import category_note_of, shown_result
+from fatigue_db.analysis.facts import properties_of
 from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.outcomes import stored_lives, stored_sample, symbol_of
 from fatigue_db.catalogue.categories import Status
@@ -176,7 +177,7 @@ def _catalogue_report(catalogue: Row, outcome: Outcome) -> Row:
     properties = defaultdict(list)
     for facts in outcome.series:
         if code := facts["traits"]["detail"]:
-            properties[code].append(facts.get("properties"))
+            properties[code].append(properties_of(facts))
     findings = [
         (code, main_category_result(catalogue[code], values))
         for code, of_series in properties.items()

@@ -17,6 +17,7 @@ from evaluation.design.damage import DEFAULT_RULE
 from evaluation.design.low_cycle import JOINTS, RESIDUAL_STRESS_FACTORS
 from evaluation.methods.base import ADJUSTED, BOUNDS
 from evaluation.wording import listed
+from fatigue_db.catalogue.clauses import choice_properties, known_choices
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.common.fields import MAX_QUANTITY
 from fatigue_db.common.rest import RefusalSerializer, StrictSerializer
@@ -148,6 +149,21 @@ class OwnSeriesSerializer(KnownConditionsSerializer):
         required=False,
         help_text="The dimensions that decide its category, by their keys in the catalogue.",
     )
+    choices = serializers.DictField(
+        child=serializers.CharField(max_length=60),
+        required=False,
+        help_text="The choices that decide its category, such as `thread`, by their keys.",
+    )
+
+    def validate_choices(self, choices: dict[str, str]) -> dict[str, str]:
+        known = known_choices(choices)
+        if errors := {
+            key: [f"Choose {listed(definition.choices, 'or')}."]
+            for key, definition in choice_properties().items()
+            if key in choices and key not in known
+        }:
+            raise serializers.ValidationError(errors)
+        return known
 
 
 def _require_details(codes: Iterable[str | None]) -> None:

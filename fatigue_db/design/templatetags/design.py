@@ -11,6 +11,7 @@ from evaluation.sample import AMPLITUDE_LABELS, STOPPED
 from fatigue_db.analysis.facts import SeriesFacts
 from fatigue_db.analysis.models import Outcome
 from fatigue_db.analysis.validity import conditions_of
+from fatigue_db.catalogue.clauses import known_choices
 from fatigue_db.common.text import NOT_REPORTED, rounded_text
 from fatigue_db.design.assessment import COMPARED_RESULT_KEYS
 from fatigue_db.records.models import Series
@@ -98,5 +99,6 @@ def _own_series(facts: SeriesFacts) -> dict[str, Any]:
         "stress_concept": known.stress_concept,
         "constant_amplitude": is_constant[traits["amplitude"]],
         "properties": facts.get("properties"),
+        "choices": known_choices(facts.get("choices", {})),
     }
     return {name: value for name, value in values.items() if value not in (None, (), {})}

@@ -36,11 +36,12 @@ EVALUATED = (
     *("runout", "retested", "failure_location"),
 )
 PROPERTY_PREFIX = "property_"
+CHOICE_PREFIX = "choice_"
 # The columns that SeriesDescription is made from. An evaluation's workbook joins the numbered ones.
 DESCRIBING = re.compile(
     r"(?:material_\d_|material_)(family)|(?:post_treatment_\d_)?(treatment)"
     r"|(detail|stress_concept|loading|(?:constant_)?amplitude|corrosive|temperature|spectrum"
-    rf"|properties|{PROPERTY_PREFIX}.+)"
+    rf"|properties|choices|{PROPERTY_PREFIX}.+|{CHOICE_PREFIX}.+)"
 )
 # The values of the choices in the records app, each with its other names.
 CHOICES: dict[str, dict[str, tuple[str, ...]]] = {
@@ -258,13 +259,14 @@ def _description(cells: Mapping[str, tuple[int, Cell]], warnings: list[str]) -> 
         else first.get("constant_amplitude", is_constant),
         corrosive=first.get("corrosive"),
         temperature=first.get("temperature"),
-        properties=first.get("properties", {})
-        | {
-            name.removeprefix(PROPERTY_PREFIX): value
-            for name, value in first.items()
-            if name.startswith(PROPERTY_PREFIX)
-        },
+        properties=first.get("properties", {}) | _prefixed(first, PROPERTY_PREFIX),
+        choices=first.get("choices", {}) | _prefixed(first, CHOICE_PREFIX),
     )
+
+
+def _prefixed(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    """Return the values whose names have the prefix, by the rest of their names."""
+    return {name.removeprefix(prefix): v for name, v in values.items() if name.startswith(prefix)}
 
 
 def _value(name: str, cell: Cell) -> Any:
@@ -278,14 +280,17 @@ def _value(name: str, cell: Cell) -> Any:
     if name == "detail":
         code = DETAIL_CODE.fullmatch(text.replace("–", "-").replace(",", ".").casefold())
         return code and code[1]
-    if name == SPECTRUM:
+    if name == SPECTRUM or name.startswith(CHOICE_PREFIX):
         return None if is_unknown(cell) else text
-    if name == "properties":
+    if name in ("properties", "choices"):
         try:
-            numbers = {key: _number(v, *PROPERTY_RANGE) for key, v in json.loads(text).items()}
+            values = {
+                key: v.strip() if name == "choices" else _number(v, *PROPERTY_RANGE)
+                for key, v in json.loads(text).items()
+            }
         except (ValueError, TypeError, AttributeError, RecursionError):
             return None
-        return None if None in numbers.values() else numbers
+        return None if None in values.values() else values
     return _number(cell, *(TEMPERATURE_RANGE if name == "temperature" else PROPERTY_RANGE))
 
 

@@ -33,6 +33,8 @@ class SeriesDescription:
         During the tests, in °C.
     properties : mapping of str to float
         Its dimensions, by their keys in the catalogue.
+    choices : mapping of str to str
+        Its properties that are choices, such as {"thread": "rolled"}.
     """
 
     detail: str | None = None
@@ -44,6 +46,7 @@ class SeriesDescription:
     corrosive: bool | None = None
     temperature: float | None = None
     properties: Mapping[str, float] = field(default_factory=dict)
+    choices: Mapping[str, str] = field(default_factory=dict)
 
     def labels(self) -> dict[str, str | None]:
         """Return its label for each trait of an `evaluation.Sample` that a file can give."""
