@@ -1,16 +1,17 @@
 """Update the catalogue's tables from the fixtures, without changing any user's record.
 
 Details and properties are matched by code and key, so references to them survive a correction.
+The properties that curators added, and their links to details, stay as they are.
 """
 
 import hashlib
 import json
 from typing import Any
 
-from django.db import transaction
-from django.db.models import ProtectedError, QuerySet
+from django.db.models import ProtectedError, Q, QuerySet
 
 from fatigue_db.catalogue.models import (
+    OWN_PREFIX,
     Detail,
     DetailCategory,
     DetailProperty,
@@ -20,6 +21,7 @@ from fatigue_db.catalogue.models import (
 )
 from fatigue_db.common.models import LoadedFixture
 from fatigue_db.environment import read_fixture
+from fatigue_db.history.recording import unrecorded
 
 Entry = dict[str, Any]
 
@@ -28,7 +30,7 @@ def update_from_fixtures() -> None:
     update_catalogue(read_fixture("catalogue"), read_fixture("k_values"))
 
 
-@transaction.atomic
+@unrecorded()
 def update_catalogue(catalogue: Entry, k_values: list[Entry]) -> None:
     """Make the tables match this data. Do nothing if the same data was loaded last time."""
     fingerprint = hashlib.sha256(json.dumps([catalogue, k_values]).encode()).hexdigest()
@@ -42,8 +44,12 @@ def update_catalogue(catalogue: Entry, k_values: list[Entry]) -> None:
         entry["code"]: _update_detail(entry, position, properties)
         for position, entry in enumerate(catalogue["details"])
     }
-    _remove_or_retire(Detail.objects.exclude(code__in=details))
-    _remove_or_retire(Property.objects.exclude(key__in=properties))
+    dropped = Detail.objects.exclude(code__in=details)
+    with_own = dropped.filter(property_links__definition__key__startswith=OWN_PREFIX).values("pk")
+    dropped.filter(pk__in=with_own).update(retired=True)
+    _remove_or_retire(dropped.exclude(pk__in=with_own))
+    own = Q(key__startswith=OWN_PREFIX)
+    _remove_or_retire(Property.objects.exclude(own | Q(key__in=properties)))
 
     Reevaluation.objects.all().delete()
     for entry in catalogue["reevaluations"]:
@@ -56,6 +62,8 @@ def update_catalogue(catalogue: Entry, k_values: list[Entry]) -> None:
 
 
 def _update_property(entry: Entry, position: int) -> Property:
+    if entry["key"].startswith(OWN_PREFIX):
+        raise ValueError(f"The key {entry['key']} starts like those of curators' properties.")
     values = {"unit": "", "choices": [], **entry, "position": position, "retired": False}
     return Property.objects.update_or_create(values, key=entry["key"])[0]
 
@@ -75,7 +83,7 @@ def _update_detail(entry: Entry, position: int, properties: dict[str, Property])
         [DetailCategory(detail=detail, proposed=False, **row) for row in current]
         + [DetailCategory(detail=detail, proposed=True, **row) for row in proposed]
     )
-    detail.property_links.all().delete()
+    detail.property_links.exclude(definition__key__startswith=OWN_PREFIX).delete()
     DetailProperty.objects.bulk_create(
         DetailProperty(detail=detail, definition=properties[key]) for key in keys
     )

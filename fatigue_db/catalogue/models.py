@@ -1,4 +1,4 @@
-"""Models of the catalogue. Rows come from the fixtures, and users do not edit them."""
+"""Models of the catalogue. Rows come from the fixtures, except the properties of curators."""
 
 from django.db import models
 from django.db.models import Q
@@ -9,6 +9,7 @@ from fatigue_db.catalogue.choices import CatalogueTable, JointType, StressKind
 from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, rule
 from fatigue_db.common.glossary import Term
+from fatigue_db.history.tracked import Tracked
 
 RETIRED = "No longer in the catalogue; kept because a record refers to it."
 # Starts the key of every property that a curator added, and of no other.
@@ -17,18 +18,22 @@ BASIS = "Where the figures were taken from."
 
 
 @enforced_in_database
-class Property(models.Model):
+class Property(Tracked):
     """A geometric quantity, or a choice among texts. Its key means the same in every detail."""
 
+    history_ignores = ()
+
     key = fields.line("Key", "Its name in a series' `properties`.", 60, required=True)
-    symbol = fields.line("Symbol", "Its symbol in the conditions of categories.", 10, required=True)
-    label = fields.line("Label", "What is measured.", required=True)
-    unit = fields.line("Unit", "mm, deg, or empty for a ratio.", 10)
+    symbol = fields.line("Symbol", "The letters for a number, such as t or Lw.", 10)
+    label = fields.line("Label", "What is measured or chosen.", required=True)
+    unit = fields.line("Unit", "Such as mm or deg; empty for a ratio or a count.", 10)
     choices = models.JSONField(
         default=list, blank=True, help_text="The texts to choose from; empty for a number."
     )
     position = models.PositiveIntegerField()
-    retired = models.BooleanField(default=False, help_text=RETIRED)
+    retired = models.BooleanField(
+        default=False, help_text="No longer offered; series keep their values."
+    )
 
     class Meta:
         db_table = "properties"
@@ -37,6 +42,19 @@ class Property(models.Model):
 
     def __str__(self) -> str:
         return self.label
+
+    def get_absolute_url(self) -> str:
+        return reverse("edit-property", args=[self.pk]) if self.is_own else self.term.url
+
+    def measures_like(self, other: "Property") -> bool:
+        """Return whether both are choices, or both are numbers in the same unit."""
+        return (bool(self.choices), self.unit) == (bool(other.choices), other.unit)
+
+    @property
+    def details(self) -> list["Detail"]:
+        """The details that it describes, in the catalogue's order."""
+        linked = (link.detail for link in self.detail_links.all())
+        return sorted(linked, key=lambda detail: detail.position)
 
     @property
     def is_own(self) -> bool:
@@ -97,6 +115,9 @@ class Detail(models.Model):
     def all_properties(self) -> list[Property]:
         """Its numbers and choices: the catalogue's, and then those that curators added."""
         linked = (link.definition for link in self.property_links.all())
+        linked = (
+            definition for definition in linked if not (definition.is_own and definition.retired)
+        )
         return sorted(linked, key=lambda definition: definition.is_own)
 
     @property
@@ -107,6 +128,11 @@ class Detail(models.Model):
     @property
     def choice_properties(self) -> list[Property]:
         return [definition for definition in self.all_properties if definition.choices]
+
+
+def newly_proposed_details() -> models.QuerySet[Detail]:
+    """Return the details that have no category in the standard."""
+    return Detail.objects.exclude(categories__proposed=False)
 
 
 @enforced_in_database
@@ -149,8 +175,11 @@ class DetailCategory(models.Model):
         ]
 
 
-class DetailProperty(models.Model):
+class DetailProperty(Tracked):
     """Links a detail to a property that describes it."""
+
+    history_owner = "definition"
+    history_keys = {"detail": "code"}
 
     detail = models.ForeignKey(Detail, models.CASCADE, related_name="property_links")
     definition = models.ForeignKey(Property, models.CASCADE, related_name="detail_links")

@@ -3,7 +3,7 @@
 from django.urls import path
 
 from fatigue_db.entry.changes import views as changes
-from fatigue_db.entry.views import bulk, series, sources, tests
+from fatigue_db.entry.views import bulk, properties, series, sources, tests
 from fatigue_db.records.models import Series, Source
 
 PREVIOUS = "series/<int:pk>/previous-evaluations/"
@@ -20,6 +20,10 @@ urlpatterns = [
     path(f"{PREVIOUS}new/", series.edit_previous, name="new-previous"),
     path(f"{PREVIOUS}<int:previous_id>/", series.edit_previous, name="edit-previous"),
     path(f"{PREVIOUS}<int:previous_id>/delete/", series.delete_previous, name="delete-previous"),
+    path("properties/", properties.property_list, name="properties"),
+    path("properties/new/", properties.new_property, name="new-property"),
+    path("properties/<int:pk>/edit/", properties.edit_property, name="edit-property"),
+    path("properties/<int:pk>/delete/", properties.remove_property, name="delete-property"),
     path("history/", changes.history, name="history"),
     path("history/<int:pk>/", changes.change_page, name="change"),
     path("history/<int:pk>/restore/", changes.restore_record, name="restore"),

@@ -80,6 +80,20 @@ def recording(creation: Action = Action.CREATED) -> Iterator[None]:
         _earlier_states.reset(token)
 
 
+@contextmanager
+def unrecorded() -> Iterator[None]:
+    """Run a block in one transaction, and keep its changes out of the history.
+
+    This is for rows that an installation takes from its fixtures.
+    """
+    token = _earlier_states.set(defaultdict(dict))
+    try:
+        with transaction.atomic():
+            yield
+    finally:
+        _earlier_states.reset(token)
+
+
 def lock_for_change(model: ModelClass, ids: Iterable[int]) -> None:
     """Lock records until the recording ends, and remember their state before the change."""
     states = _earlier_states_of(model)

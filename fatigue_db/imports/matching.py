@@ -89,7 +89,10 @@ def stored_series(ids: Iterable[int]) -> Iterator[tuple[int, SeriesDraft]]:
     for batch in batches(sorted(ids)):
         for pk, values in read_documents(Series, batch).items():
             values.pop("picture", None)
-            properties = values.pop("property_values", [])
+            values.pop("paper_check", None)
+            properties, choices = (
+                values.pop(n, []) for n in ("property_values", "property_choices")
+            )
             yield (
                 pk,
                 SeriesDraft(
@@ -102,6 +105,8 @@ def stored_series(ids: Iterable[int]) -> Iterator[tuple[int, SeriesDraft]]:
                     previous_evaluations=values.pop("previous_evaluations", []),
                     tests=values.pop("tests", []),
                     origin=values.get("origin"),
+                    proposed_detail=values.pop("proposed_detail", None),
+                    choices={row["definition"]: row["value"] for row in choices},
                 ),
             )
 
@@ -276,7 +281,7 @@ def content_hashes(draft: SeriesDraft) -> Counter[int]:
 
     Do not store the hashes: they differ between processes.
     """
-    values = {**draft.values, "detail": draft.detail}
+    values = {**draft.values, "detail": draft.detail, "proposed_detail": draft.proposed_detail}
     texts = [
         f"extra {name}={comparable_text(text)}" for name, text in values.pop("extra", {}).items()
     ]
@@ -286,6 +291,7 @@ def content_hashes(draft: SeriesDraft) -> Counter[int]:
         if value is not None and name not in {"name", "subseries", *BOOKKEEPING_FIELDS}
     )
     texts += (f"property {key}={comparable_text(value)}" for key, value in draft.properties.items())
+    texts += (f"choice {key}={comparable_text(text)}" for key, text in draft.choices.items())
     texts += (f"{kind} {row_text(row)}" for kind, rows in draft.parts.items() for row in rows)
     texts += (f"previous {row_text(row | {'source': ''})}" for row in draft.previous_evaluations)
     texts += (f"test {row_text(test)}" for test in draft.tests)

@@ -19,6 +19,7 @@ from fatigue_db.imports import matching
 from fatigue_db.imports.batches import Progress, batches, scaled_progress
 from fatigue_db.imports.matching import Matches, match
 from fatigue_db.imports.models import Import, ImportedRecord
+from fatigue_db.imports.own_properties import add_own_properties
 from fatigue_db.imports.pictures import imported_picture
 from fatigue_db.imports.plausibility import duplicate_warnings
 from fatigue_db.imports.report import Report
@@ -101,12 +102,15 @@ def insert(matches: Matches, job: Import, progress: Progress) -> None:
         _insert_fingerprints(job, "source_id", ids, fingerprints)
 
     details = dict(Detail.objects.values_list("code", "pk"))
-    properties = dict(Property.objects.values_list("key", "pk"))
     new_series = matches.new_series()
+    add_own_properties(matches.bundle, new_series, job.created_by)
+    properties = dict(Property.objects.values_list("key", "pk"))
     done, total = 0, sum(len(draft.tests) for draft in new_series)
     for batch in batches(new_series):
         series = [
-            {**d.values, "detail_id": details.get(d.detail or ""), "origin": d.origin, **entered_by}
+            {**d.values, "origin": d.origin, **entered_by}
+            | {"detail_id": details.get(d.detail or "")}
+            | {"proposed_detail_id": details.get(d.proposed_detail or "")}
             for d in batch
         ]
         ids = _insert_with_history(models.Series, series)
@@ -167,6 +171,12 @@ def _parts(
         for key, value in draft.properties.items()
     )
     yield models.PropertyValue, property_values
+    property_choices = (
+        {"series_id": pk, "definition_id": properties[key], "value": text}
+        for pk, draft in pairs
+        for key, text in draft.choices.items()
+    )
+    yield models.PropertyChoice, property_choices
     previous = (
         {name: value for name, value in values.items() if name != "source"}
         | {"series_id": pk, "source_id": source_ids.get(values.get("source", ""))}

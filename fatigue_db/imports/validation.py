@@ -11,22 +11,25 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import BigIntegerField, CheckConstraint, FloatField, Q
 
-from fatigue_db.catalogue.models import Detail, Property
+from fatigue_db.catalogue.models import Detail, Property, newly_proposed_details
 from fatigue_db.common.constraints import field_checks
 from fatigue_db.common.fields import refuse_nan
 from fatigue_db.common.validation import errors_of, satisfies
 from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
 from fatigue_db.imports.batches import Progress, no_progress, with_progress
 from fatigue_db.imports.messages import MessageList, cell_message, located_message, place_of_test
+from fatigue_db.imports.own_properties import adopt_keys, definition_errors
 from fatigue_db.imports.pictures import imported_picture
 from fatigue_db.records import models
-from fatigue_db.records.models.parts import MAX_PARTS
+from fatigue_db.records.models.parts import MAX_PARTS, not_a_choice
+from fatigue_db.records.models.series import not_proposed
 from fatigue_db.records.models.source import plain_doi
 from fatigue_db.records.services import NEEDS_A_SOURCE
 
 CACHE_SIZE = 100_000
 UNHASHABLE = (dict, list)
 NUMBERS = {FloatField: float, BigIntegerField: int}
+NO_SUCH_PROPERTY = "The catalogue has no such property."
 FieldErrors = dict[str, list[str]]
 
 
@@ -37,8 +40,11 @@ def validate_bundle(
 
     `headings` maps a test's field to its column, where the file uses another name.
     """
-    validator = _BundleValidator(bundle, headings or {})
     errors = MessageList(bundle.errors)
+    errors.extend(definition_errors(bundle))
+    if not errors.count:
+        adopt_keys(bundle)
+    validator = _BundleValidator(bundle, headings or {})
     errors.extend(_origin_and_key_errors(bundle))
     for source in bundle.sources:
         errors.extend(validator.source_errors(source))
@@ -210,7 +216,9 @@ class _BundleValidator:
         self.headings = headings
         self.source_keys = {source.key for source in bundle.sources}
         self.details = set(Detail.objects.values_list("code", flat=True))
-        self.property_keys = set(Property.objects.filter(choices=[]).values_list("key", flat=True))
+        self.proposed_details = set(newly_proposed_details().values_list("code", flat=True))
+        in_file = (Property(**draft.values) for draft in bundle.own_properties)
+        self.definitions = {entry.key: entry for entry in (*Property.objects.all(), *in_file)}
         self.sources, self.series = RowValidator(models.Source), RowValidator(models.Series)
         self.tests, self.previous = (
             RowValidator(models.FatigueTest),
@@ -256,9 +264,19 @@ class _BundleValidator:
             if key not in self.source_keys:
                 message = "The file has no source with this key."
                 yield cell_message(draft.place, "sources", {"sources": key}, message)
-        if draft.detail and draft.detail not in self.details:
-            message = "The catalogue has no such detail. A code looks like 8.5-1."
-            yield cell_message(draft.place, "detail", {"detail": draft.detail}, message)
+        yield from self._detail_errors(draft)
+
+    def _detail_errors(self, draft: SeriesDraft) -> Iterator[str]:
+        codes = {"detail": draft.detail, "proposed_detail": draft.proposed_detail}
+        for name, code in codes.items():
+            if code and code not in self.details:
+                message = "The catalogue has no such detail. A code looks like 8.5-1."
+                yield cell_message(draft.place, name, codes, message)
+            elif code and name == "proposed_detail" and code not in self.proposed_details:
+                yield cell_message(draft.place, name, codes, not_proposed(code))
+        if draft.detail and draft.values.get("placement"):
+            message = "A series with a detail has no placement. Empty one of the two."
+            yield cell_message(draft.place, "placement", draft.values, message)
 
     def _part_errors(self, draft: SeriesDraft) -> Iterator[str]:
         for relation, rows in draft.parts.items():
@@ -274,12 +292,22 @@ class _BundleValidator:
         for key, value in draft.properties.items():
             values = {"value": value}
             messages = self.properties.clean(values).get("value", [])
-            if key not in self.property_keys:
-                messages = ["The catalogue has no such property."]
+            if key not in self.definitions:
+                messages = [NO_SUCH_PROPERTY]
+            elif self.definitions[key].choices:
+                messages = ["This property is a choice, not a number."]
             if messages:
                 yield cell_message(draft.place, key, draft.properties, " ".join(messages))
             else:
                 draft.properties[key] = values["value"]
+        for key, text in draft.choices.items():
+            if (definition := self.definitions.get(key)) is None:
+                yield cell_message(draft.place, key, draft.choices, NO_SUCH_PROPERTY)
+            elif not definition.choices:
+                message = "This property is a number, not a choice."
+                yield cell_message(draft.place, key, draft.choices, message)
+            elif text not in definition.choices:
+                yield cell_message(draft.place, key, draft.choices, not_a_choice(definition))
 
 
 def _row_errors(validator: RowValidator, values: Values, place: str) -> Iterator[str]:

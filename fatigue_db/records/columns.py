@@ -11,7 +11,7 @@ from django.db.models import F, OuterRef, Subquery
 from django.db.models.functions import Lower
 from django.utils.html import format_html, format_html_join
 
-from fatigue_db.catalogue.models import Property
+from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.common.glossary import model_field, term_of
 from fatigue_db.common.tables import TermColumn, cell_style, field_column, field_text, sort_key
 from fatigue_db.common.text import NOT_REPORTED
@@ -116,6 +116,10 @@ def column_of(model: type[models.Model], name: str) -> TermColumn:
         return series_column()
     if (model, name) == (Series, "detail"):
         return TermColumn(term, _detail_link, F("detail__position"), "code")
+    if (model, name) == (Series, "proposed_detail"):
+        return TermColumn(
+            term, lambda s: _code_link(s.proposed_detail), F("proposed_detail__position"), "code"
+        )
     if (model, name) == (Series, "sources"):
         return TermColumn(term, lambda s: lines(map(link, s.cited_sources)), style="name")
     if (model, name) == (PreviousEvaluation, "source"):
@@ -165,14 +169,14 @@ def _checkbox(series: Series) -> str:
 
 
 def _detail_link(series: Series) -> str:
-    if series.detail is None:
-        return "unassigned"
-    return format_html(
-        '<a href="{}" title="{}">{}</a>',
-        series.detail.get_absolute_url(),
-        series.detail.name,
-        series.detail.code,
-    )
+    return _code_link(series.detail) or "unassigned"
+
+
+def _code_link(detail: Detail | None) -> str:
+    if detail is None:
+        return ""
+    url = detail.get_absolute_url()
+    return format_html('<a href="{}" title="{}">{}</a>', url, detail.name, detail.code)
 
 
 def _doi_link(source: Source) -> str:

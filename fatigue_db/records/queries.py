@@ -1,9 +1,10 @@
 """Querysets that fetch what a list of series shows, in a fixed number of queries."""
 
-from django.db.models import Count, Exists, OuterRef, QuerySet, Subquery
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from fatigue_db.records.models import FatigueTest, Picture, Series
+from fatigue_db.catalogue.models import Property
+from fatigue_db.records.models import FatigueTest, Picture, PropertyChoice, PropertyValue, Series
 
 SERIES_PARTS = (
     "source_links__source",
@@ -33,3 +34,12 @@ def series_for_list(series: QuerySet[Series]) -> QuerySet[Series]:
 def series_with_parts(series: QuerySet[Series]) -> QuerySet[Series]:
     """Add what `series_for_list` does, and prefetch the sources, parts and property values."""
     return series_for_list(series).prefetch_related(*SERIES_PARTS)
+
+
+def properties_in_use(series: QuerySet[Series]) -> QuerySet[Property]:
+    """Return the numbers and choices of which any of these series has a value."""
+    numbers, choices = (
+        model.objects.filter(series__in=series.values("pk")).values("definition")
+        for model in (PropertyValue, PropertyChoice)
+    )
+    return Property.objects.filter(Q(pk__in=numbers) | Q(pk__in=choices))

@@ -43,7 +43,8 @@ def _fields(model: type[models.Model], names: str) -> tuple[FieldName, ...]:
 GENERAL = Section(
     "general",
     "General",
-    _fields(Series, "name subseries description detail placement joint_type scale sources")
+    _fields(Series, "name subseries description detail placement proposed_detail")
+    + _fields(Series, "joint_type scale sources")
     + _fields(Series, "place_in_source primary in_background_document remarks"),
 )
 LOADING = Section(

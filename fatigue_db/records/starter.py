@@ -20,7 +20,11 @@ from fatigue_db.records.models import (
 
 Entry = dict[str, Any]
 ModelT = TypeVar("ModelT", bound=models.Model)
-RELATED_KEYS = ("detail", "sources", "properties", "tests", "previous_evaluations", *NUMBERED_PARTS)
+DETAIL_KEYS = ("detail", "proposed_detail")
+RELATED_KEYS = (
+    *(*DETAIL_KEYS, "sources", "properties", "tests", "previous_evaluations"),
+    *NUMBERED_PARTS,
+)
 
 
 @transaction.atomic
@@ -48,6 +52,20 @@ def load_starter_data() -> int:
     return len(missing)
 
 
+@recording()
+def add_proposed_details() -> None:
+    """Give the starter series of an earlier release their proposed details.
+
+    Only the first call on a database counts. A series whose detail was changed is left alone.
+    """
+    _, first_time = LoadedFixture.objects.get_or_create(name="starter's proposed details")
+    for entry in read_fixture("starter")["series"] if first_time else ():
+        if "proposed_detail" in entry:
+            Series.objects.filter(
+                origin=_origin(entry["name"]), detail__code=entry["detail"], proposed_detail=None
+            ).update(proposed_detail=Detail.objects.get(code=entry["proposed_detail"]))
+
+
 def _origin(key: str) -> str:
     return f"starter:{key}"
 
@@ -64,7 +82,7 @@ def _add_series(entry: Entry, sources: dict[str, Source]) -> None:
     series = _validate_and_save(
         Series(
             origin=_origin(entry["name"]),
-            detail=Detail.objects.get(code=entry["detail"]) if "detail" in entry else None,
+            **{name: Detail.objects.get(code=entry[name]) for name in DETAIL_KEYS if name in entry},
             **{name: value for name, value in entry.items() if name not in RELATED_KEYS},
         )
     )

@@ -31,7 +31,9 @@ def install(catalogue):
 def test_what_the_fixtures_hold():
     counts = {table: len(rows) for table, rows in all_rows("catalogue", "records").items()}
     expected = {"sources": 5, "series": 38, "tests": 312, "previous_evaluations": 25}
-    expected |= {"catalogue": 105, "detail_properties": 514, "reevaluations": 90, "k_values": 11}
+    expected |= {"catalogue": 105, "reevaluations": 98, "k_values": 11}
+    details = read_fixture("catalogue")["details"]
+    expected["detail_properties"] = sum(len(detail["properties"]) for detail in details)
     assert {table: counts[table] for table in expected} == expected
     assert KValue.objects.get(n=10).s_unknown == 1.92
 

@@ -44,7 +44,7 @@ class ChangeViewSet(ReadOnlyViewSet):
     )
     @action(["post"], detail=True)
     def restore(self, request: Request, pk: str) -> Response:
-        """Bring back the series or source that this change deleted. For curators."""
+        """Bring back the series, source or property that this change deleted. For curators."""
         require_role(request, Role.CURATOR)
         restore(self.get_object())
         return Response(status=status.HTTP_204_NO_CONTENT)

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -11,13 +12,17 @@ from django.db import models
 from django.utils.text import capfirst
 
 from evaluation.wording import counted, listed
-from fatigue_db.catalogue.models import Property
+from fatigue_db.accounts.models import User
+from fatigue_db.catalogue.models import DetailProperty, Property
 from fatigue_db.common.text import value_text
 from fatigue_db.history.documents import Document, ModelClass, children, tracked_fields
 from fatigue_db.history.models import Action, Change
-from fatigue_db.records.models import FatigueTest, Picture, PropertyValue, SeriesSource
+from fatigue_db.records.models import FatigueTest, PaperCheck, Picture, SeriesSource
+from fatigue_db.records.models.parts import PropertyRow
 
 HIDDEN_FIELDS = ("id", "position", "origin", "entered_at", "entered_by")
+# Rows that only link a record to another are named after that.
+LINKS: dict[ModelClass, str] = {SeriesSource: "Source", DetailProperty: "Detail"}
 
 
 @dataclass(frozen=True)
@@ -65,12 +70,12 @@ def _pair_rows(before: list[Document], after: list[Document]) -> list[tuple[Docu
 
 
 def _row_kind(model: ModelClass) -> str:
-    return "Source" if model is SeriesSource else str(capfirst(model._meta.verbose_name))
+    return LINKS.get(model) or str(capfirst(model._meta.verbose_name))
 
 
 def _row_lines(model: ModelClass, old: Document, new: Document) -> Iterator[Line]:
     row, kind = new or old, _row_kind(model)
-    if model is PropertyValue:
+    if issubclass(model, PropertyRow):
         definition = Property.objects.filter(key=row["definition"]).first()
         what = definition.term.label if definition else row["definition"]
         yield Line(what, *(value_text(side.get("value")) for side in (old, new)))
@@ -78,6 +83,10 @@ def _row_lines(model: ModelClass, old: Document, new: Document) -> Iterator[Line
         yield Line(kind, *(_picture_size(side) for side in (old, new)))
     elif model is SeriesSource:
         yield Line(kind, *(f"source {side['source']}" if side else "" for side in (old, new)))
+    elif model is DetailProperty:
+        yield Line(kind, *(side.get("detail", "") for side in (old, new)))
+    elif model is PaperCheck:
+        yield Line(kind, *(_check_text(side) for side in (old, new)))
     else:
         label = f" ({row['specimen']})" if "specimen" in row else ""
         what = f"{kind} {row.get('position', row['id'])}{label}"
@@ -86,6 +95,13 @@ def _row_lines(model: ModelClass, old: Document, new: Document) -> Iterator[Line
                 yield Line(f"{what}: {line.what}", line.before, line.after)
         else:
             yield Line(what, *(_row_text(model, side) for side in (old, new)))
+
+
+def _check_text(row: Document) -> str:
+    if not row:
+        return ""
+    user = User.objects.get(pk=row["checked_by"])
+    return f"by {user.username}, {datetime.fromisoformat(row['checked_at']):%Y-%m-%d %H:%M} UTC"
 
 
 def _picture_size(row: Document) -> str:
@@ -111,4 +127,6 @@ def _is_shown(model: ModelClass, name: str) -> bool:
 def _text(field: models.Field, value: Any) -> str:
     if isinstance(value, dict):
         return "; ".join(f"{name}: {text}" for name, text in sorted(value.items()))
+    if isinstance(value, list):
+        return "; ".join(map(str, value))
     return "" if value is None else value_text(dict(field.flatchoices).get(value, value))

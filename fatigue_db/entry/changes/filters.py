@@ -14,6 +14,8 @@ KINDS = {
     "series": "series",
     "sources": "source",
     "duplicates": "pair of duplicates",
+    "decisions": "decision",
+    "properties": "property",
     "users": "user",
     "operator_pages": "site page",
 }

@@ -21,7 +21,7 @@ from evaluation import EvaluationError
 from evaluation.spectrum import WRITTEN_BLOCK
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.forms import detail_choices
-from fatigue_db.catalogue.models import Detail, DetailProperty, Property
+from fatigue_db.catalogue.models import Detail, DetailProperty, Property, newly_proposed_details
 from fatigue_db.common.filters import id_field
 from fatigue_db.common.glossary import term_of
 from fatigue_db.entry.conflicts import Values
@@ -39,6 +39,8 @@ PROPERTY_PREFIX = "property-"
 POSITIONS = range(1, MAX_PARTS + 1)
 RELATION_OF = {model: relation for relation, model in NUMBERED_PARTS.items()}
 DEFAULT_PROPERTIES = ("plate_thickness", "plate_width")
+# Fields that refer to other records, and that the form builds itself.
+REFERENCES = ("detail", "proposed_detail", "sources")
 # Prefixes of the text in the hidden picture field.
 STORED_PREFIX, UPLOAD_PREFIX = "stored:", "data:"
 SALT = "uploaded picture"
@@ -62,13 +64,25 @@ def spectrum_text(text: str) -> str:
 
 
 def fields_of(model: Any) -> list[str]:
-    """Return the names of the model's fields on this form, except detail and sources."""
+    """Return the names of the model's fields on this form, except the REFERENCES."""
     entries = (entry for section in sections.SERIES_SECTIONS for entry in section.fields)
-    return [name for owner, name in entries if owner is model and name not in ("detail", "sources")]
+    return [name for owner, name in entries if owner is model and name not in REFERENCES]
 
 
 def part_prefix(relation: str, position: int) -> str:
     return f"{relation}-{position}-"
+
+
+def proposed_detail_field(stored: Detail | None) -> forms.Field:
+    """Return the field that offers the newly proposed details, and the series' stored one."""
+    term = term_of(Series, "proposed_detail")
+    details = dict.fromkeys(filter(None, [*newly_proposed_details().filter(retired=False), stored]))
+    return forms.ChoiceField(
+        choices=[("", "none"), *((detail.code, str(detail)) for detail in details)],
+        required=False,
+        label=term.label,
+        help_text=term.meaning,
+    )
 
 
 def property_field(definition: Property, stored_choice: str | None = None) -> forms.Field:
@@ -108,7 +122,10 @@ class SeriesForm(RecordForm):
             help_text=detail.meaning,
         )
         self.fields["sources"] = SourcesField(label=sources.label, help_text=sources.meaning)
+        self.fields["proposed_detail"] = proposed_detail_field(self.record.proposed_detail)
         self.add_fields(Series, fields_of(Series))
+        placement: Any = self.fields["placement"]
+        placement.choices = [("", "nothing"), *placement.choices[1:]]
         self.fields["spectrum"].help_text = f"{self.fields['spectrum'].help_text} {PASTE_HINT}"
         for relation, model in NUMBERED_PARTS.items():
             for position in POSITIONS:
@@ -138,6 +155,7 @@ class SeriesForm(RecordForm):
                 values[PROPERTY_PREFIX + key] = form_text(value)
         return values | {
             "detail": record.detail.code if record.detail else "",
+            "proposed_detail": record.proposed_detail.code if record.proposed_detail else "",
             "sources": [str(link.source_id) for link in record.source_links.all()],
             "picture": encode_stored_picture(record),
         }
@@ -163,7 +181,7 @@ class SeriesForm(RecordForm):
 
     def clean(self) -> None:
         series = self.checked = self.fill(copy.copy(self.record), fields_of(Series))
-        series.detail = Detail.objects.filter(code=self.cleaned_data.get("detail")).first()
+        self._set_details(series)
         numbered = {relation: self._parts(relation) for relation in NUMBERED_PARTS}
         values = {
             definition: value
@@ -191,6 +209,17 @@ class SeriesForm(RecordForm):
         else:
             Picture.objects.filter(series=series).delete()
         return series
+
+    def _set_details(self, series: Series) -> None:
+        """Set the series' detail and proposed detail. A new detail replaces a placement."""
+        series.detail, series.proposed_detail = (
+            Detail.objects.filter(code=self.cleaned_data.get(name)).first()
+            for name in ("detail", "proposed_detail")
+        )
+        if series.detail and series.placement:
+            if series.detail == self.record.detail:
+                self.add_error("placement", "To place it here, choose “unassigned” as its detail.")
+            series.placement = None
 
     def _parts(self, relation: str) -> dict[str, Any]:
         """Build the parts of this relation that have any value, keyed by their field prefix."""
@@ -260,9 +289,11 @@ def layout(form: SeriesForm) -> dict[str, Any]:
     properties_by_detail = defaultdict(
         list, {"": [PROPERTY_PREFIX + key for key in DEFAULT_PROPERTIES]}
     )
-    for code, key in DetailProperty.objects.values_list("detail__code", "definition__key"):
+    links = DetailProperty.objects.exclude(definition__retired=True)
+    for code, key in links.values_list("detail__code", "definition__key"):
         properties_by_detail[code].append(PROPERTY_PREFIX + key)
-    detail_properties = properties_by_detail.get(form["detail"].value() or "", [])
+    codes = [form["detail"].value() or "", *filter(None, [form["proposed_detail"].value()])]
+    detail_properties = {name for code in codes for name in properties_by_detail.get(code, [])}
     ids = [int(pk) for pk in form["sources"].value() or () if pk.isdecimal() and len(pk) < 19]
     by_id = Source.objects.in_bulk(ids)
     return {
@@ -271,7 +302,8 @@ def layout(form: SeriesForm) -> dict[str, Any]:
         "sections": [(section, _blocks(form, section)) for section in sections.SERIES_SECTIONS],
         "properties": [
             (form[name], name in detail_properties or bool(form[name].value()))
-            for name in form.properties
+            for name, definition in form.properties.items()
+            if not definition.retired or form[name].value() or form[name].errors
         ],
         "properties_of_detail": properties_by_detail,
         "picture": preview_url(form["picture"].value() or ""),

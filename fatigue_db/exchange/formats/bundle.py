@@ -22,10 +22,22 @@ class SourceDraft:
 
 
 @dataclass
+class PropertyDraft:
+    """A property that a curator added to the site that wrote the file.
+
+    Series in the same bundle have values of it under `values["key"]`. `details` are codes.
+    """
+
+    values: Values
+    details: list[str]
+    place: str
+
+
+@dataclass
 class SeriesDraft:
     """A series with its tests, read from a file and not yet stored.
 
-    `parts` has the keys of NUMBERED_PARTS, and `properties` the catalogue's property keys.
+    `parts` has the keys of NUMBERED_PARTS. `properties` (numbers) and `choices` are by key.
     `sources` and a previous evaluation's "source" are keys of SourceDrafts. Test i is on line
     `test_lines[i]` of `test_sheet`, which is empty for a file without sheets. JSON has neither
     lines nor sheets.
@@ -43,6 +55,8 @@ class SeriesDraft:
     test_lines: list[int] = field(default_factory=list)
     test_sheet: str = ""
     origin: str | None = None
+    proposed_detail: str | None = None
+    choices: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -60,6 +74,7 @@ class Bundle:
     errors: list[str] = field(default_factory=list)
     # True if the reader has flagged doubtful tests itself, so the import need not warn about them.
     tests_are_judged: bool = False
+    own_properties: list[PropertyDraft] = field(default_factory=list)
 
 
 def place_of_line(sheet: str, line: int) -> str:

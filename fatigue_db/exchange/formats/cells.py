@@ -6,7 +6,7 @@ from typing import Any
 
 from evaluation.wording import listed
 from fatigue_db.common.text import number_text
-from fatigue_db.exchange.formats.columns import Column, Kind
+from fatigue_db.exchange.formats.columns import CHOICE_PREFIX, Column, Kind
 from fatigue_db.exchange.reading import (
     Cell,
     cell_text,
@@ -20,7 +20,7 @@ from fatigue_db.exchange.reading import (
 from fatigue_db.exchange.reading.cells import is_unknown
 from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS
 from fatigue_db.exchange.reading.runout_words import BLANKS
-from fatigue_db.exchange.reading.sheet import letters
+from fatigue_db.exchange.reading.sheet import letters, plain_text
 
 NUMERIC_KINDS = (Kind.NUMBER, Kind.COUNT, Kind.RATIO)
 MAX_COUNT = 10**18
@@ -76,6 +76,9 @@ def _choice(cell: Cell, column: Column) -> str | None:
     text = cell_text(cell)
     if text in (values := dict(column.choices)):
         return text
+    if column.name.startswith(CHOICE_PREFIX):
+        # Signs count here: “t < 5” is not “t > 5”, nor “1:25” “12:5”.
+        return next((value for value in values if _loosely(value) == _loosely(text)), None)
     if word := letters(text):
         for value, label in column.choices:
             # Either half of a label such as "none (as welded)" is accepted.
@@ -85,14 +88,23 @@ def _choice(cell: Cell, column: Column) -> str | None:
     return synonym if synonym in values else None
 
 
+def _loosely(text: str) -> str:
+    return " ".join(plain_text(text).casefold().split())
+
+
 def _detail(cell: Cell, column: Column) -> str:
     text = cell_text(cell).replace("–", "-").casefold()
     for code, name in column.choices:
         if text.replace(",", ".") == code.casefold() or text == f"{code} {name}".casefold():
             return code
+    wanted = (
+        "detail of the catalogue, such as 8.5-1"
+        if column.name == "detail"
+        else "newly proposed detail, such as 8.5-13"
+    )
     raise BadCellError(
-        "is no detail of the catalogue, such as 8.5-1. If a spreadsheet has made a date of it, "
-        "format the column as text and type it again."
+        f"is no {wanted}. If a spreadsheet has made a date of it, format the column as text and "
+        "type it again."
     )
 
 

@@ -6,7 +6,7 @@ from enum import Enum
 
 from django.db import models
 
-from fatigue_db.catalogue.models import Detail, Property
+from fatigue_db.catalogue.models import Detail, Property, newly_proposed_details
 from fatigue_db.common.glossary import Term, model_field, term_of
 from fatigue_db.exchange.reading import own_layout
 from fatigue_db.exchange.reading.own_layout import DETAIL_SLOPE, SERIES, SOURCES, TESTS
@@ -16,8 +16,11 @@ from fatigue_db.records.models.parts import MAX_PARTS
 
 # Sheet names that `own_layout` does not need.
 PREVIOUS, FIELDS, LISTS = "Previous evaluations", "Fields", "Lists"
+OWN_PROPERTIES = "Own properties"
 EXTRA_PREFIX = "extra: "
-PROPERTY_PREFIX = own_layout.PROPERTY_PREFIX
+PROPERTY_PREFIX, CHOICE_PREFIX = own_layout.PROPERTY_PREFIX, own_layout.CHOICE_PREFIX
+# The fields of a series that hold the code of a detail.
+DETAIL_FIELDS = ("detail", "proposed_detail")
 # Written in the first non-text column of a part with no known values, so that it is not lost.
 UNKNOWN_PART = "unknown"
 
@@ -88,7 +91,9 @@ SOURCE_FIELDS = field_columns(sections.SOURCES.row_model)
 TEST_FIELDS = field_columns(sections.TESTS.row_model)
 PREVIOUS_FIELDS = field_columns(sections.PREVIOUS.row_model)
 PART_FIELDS = {relation: field_columns(model) for relation, model in NUMBERED_PARTS.items()}
-SERIES_FIELDS = [c for c in field_columns(Series) if c.name not in ("detail", "sources", "extra")]
+SERIES_FIELDS = [
+    c for c in field_columns(Series) if c.name not in (*DETAIL_FIELDS, "sources", "extra")
+]
 
 SOURCE_KEY = Column(
     "source", "Source key", "Any short name, such as Moser2023, for citing it here.", Kind.KEY
@@ -120,16 +125,42 @@ ORIGIN = Column("origin", "Origin", "Identifies a record of a published collecti
 SLOPE = Column(DETAIL_SLOPE, "Detail's slope", "From the catalogue; not imported.", Kind.NUMBER)
 PICTURE = Column("picture", "Picture", "Says where the picture is, if the series has one.")
 ONLY_IN_EXPORTS = (ORIGIN, SLOPE, PICTURE)
+OWN_PROPERTY_FIELDS = [
+    Column("key", "Key", "Of a property that a curator added. Leave this sheet as it is."),
+    *(_column(term_of(Property, n), model_field(Property, n)) for n in ("label", "symbol", "unit")),
+    _column(term_of(Property, "retired"), model_field(Property, "retired")),
+]
+OWN_PROPERTY_LISTS = [
+    Column("choices", "Choices", "The texts to choose from, parted by semicolons."),
+    Column("details", "Details", "The codes of the details that it describes, likewise."),
+]
+OWN_PROPERTY_COLUMNS = [*OWN_PROPERTY_FIELDS, *OWN_PROPERTY_LISTS]
 
 
 def extra_column(name: str) -> Column:
     return Column(EXTRA_PREFIX + name, name, "An extra value.")
 
 
+def property_column(definition: Property) -> Column:
+    term = definition.term
+    if not definition.choices:
+        return Column(PROPERTY_PREFIX + definition.key, term.label, term.meaning, Kind.NUMBER)
+    choices = tuple((text, text) for text in definition.choices)
+    return Column(CHOICE_PREFIX + definition.key, term.label, term.meaning, Kind.CHOICE, choices)
+
+
+def _detail_column(name: str, details: models.QuerySet[Detail]) -> Column:
+    column = next(column for column in field_columns(Series) if column.name == name)
+    return replace(column, kind=Kind.DETAIL, choices=tuple(details.values_list("code", "name")))
+
+
 def table_columns(properties: list[Property], extra_names: list[str]) -> dict[str, list[Column]]:
-    """Return the columns of each table, by sheet name."""
-    detail = next(column for column in field_columns(Series) if column.name == "detail")
-    details = tuple(Detail.objects.values_list("code", "name"))
+    """Return the columns of each table, by sheet name.
+
+    There is a table of own properties only if `properties` include one.
+    """
+    detail = _detail_column("detail", Detail.objects.all())
+    proposed_detail = _detail_column("proposed_detail", newly_proposed_details())
     parts = [
         replace(
             column,
@@ -141,21 +172,19 @@ def table_columns(properties: list[Property], extra_names: list[str]) -> dict[st
         for position in range(1, MAX_PARTS + 1)
         for column in columns
     ]
-    dimensions = [
-        Column(PROPERTY_PREFIX + p.key, p.term.label, p.term.meaning, Kind.NUMBER)
-        for p in properties
-        if not p.choices
-    ]
+    has_own = any(definition.is_own for definition in properties)
     after_stress = [column.name for column in TEST_FIELDS].index("stress_range") + 1
     return {
         SOURCES: [SOURCE_KEY, *SOURCE_FIELDS, ORIGIN],
         SERIES: [
-            *(SERIES_KEY, CITED, replace(detail, kind=Kind.DETAIL, choices=details)),
-            *(*SERIES_FIELDS, *parts, *dimensions, *map(extra_column, extra_names)),
+            *(SERIES_KEY, CITED, detail, proposed_detail),
+            *(*SERIES_FIELDS, *parts, *map(property_column, properties)),
+            *map(extra_column, extra_names),
             *(EXTRA, SLOPE, PICTURE, ORIGIN),
         ],
         TESTS: [SERIES_KEY, *TEST_FIELDS[:after_stress], CYCLES, *TEST_FIELDS[after_stress:]],
         PREVIOUS: [SERIES_KEY, *PREVIOUS_FIELDS],
+        **({OWN_PROPERTIES: OWN_PROPERTY_COLUMNS} if has_own else {}),
     }
 
 
@@ -166,5 +195,5 @@ def flat_name(table: str, name: str) -> str:
     if table == SERIES:
         is_shared = name in {column.name for column in TEST_FIELDS} | {"name", ORIGIN.name}
         return f"series_{name}" if is_shared else name
-    prefix = {SOURCES: "source_", TESTS: "", PREVIOUS: "previous_"}[table]
+    prefix = {SOURCES: "source_", TESTS: "", PREVIOUS: "previous_", OWN_PROPERTIES: "own_"}[table]
     return name if name == SERIES_KEY.name else prefix + name

@@ -20,11 +20,13 @@ from fatigue_db.records.models import (
     NUMBERED_PARTS,
     Picture,
     PreviousEvaluation,
+    PropertyChoice,
     PropertyValue,
     Series,
     SeriesSource,
     Source,
 )
+from fatigue_db.records.queries import properties_in_use
 from fatigue_db.records.search import Selection
 
 SERIES_BATCH_SIZE = 200
@@ -67,7 +69,7 @@ def series_key(series: Values) -> str:
 class ExportedSeries:
     """One series with everything that an export writes about it.
 
-    `values` also contains its detail, the detail's slope, its extra values and its origin. `tests`
+    `values` also contains its details, the detail's slope, its extra values and its origin. `tests`
     can be iterated only once, and only before the next series is read.
     """
 
@@ -77,6 +79,7 @@ class ExportedSeries:
     sources: list[str]
     parts: dict[str, list[Values]]
     properties: dict[str, float]
+    choices: dict[str, str]
     previous_evaluations: list[Values]
     has_picture: bool
     tests: Iterator[Values]
@@ -112,13 +115,20 @@ class Contents:
         """The sources by key. An export of everything includes those that nothing cites."""
         return dict(self._sources_by_id.values())
 
+    @cached_property
+    def properties(self) -> list[Property]:
+        """The properties that are in use. A curator's has every choice that a series has."""
+        properties = list(properties_in_use(self.selection.series()))
+        for definition in properties:
+            if definition.is_own and definition.choices:
+                # A series that was brought back may have a choice that was removed meanwhile.
+                chosen = definition.chosen.order_by("value").values_list("value", flat=True)
+                definition.choices = list(dict.fromkeys([*definition.choices, *chosen.distinct()]))
+        return properties
+
     def table_columns(self) -> dict[str, list[columns.Column]]:
         """Return the columns by sheet, with the properties and extra values that are in use."""
-        property_values = PropertyValue.objects.filter(
-            series__in=self.selection.series().values("pk")
-        )
-        properties = Property.objects.filter(pk__in=property_values.values("definition"))
-        return columns.table_columns(list(properties), self._extra_names())
+        return columns.table_columns(self.properties, self._extra_names())
 
     def _extra_names(self) -> list[str]:
         """Return the most common names of extra values that can be written exactly as headings."""
@@ -157,6 +167,7 @@ class Contents:
         series_rows = selected.values(
             *("pk", *_names(columns.SERIES_FIELDS), "extra", "origin"),
             code=F("detail__code"),
+            proposed_code=F("proposed_detail__code"),
             detail_slope=F("detail__slope"),
         ).iterator(SERIES_BATCH_SIZE)
         while batch := list(islice(series_rows, SERIES_BATCH_SIZE)):
@@ -171,6 +182,7 @@ class Contents:
         ids = [values["pk"] for values in batch]
         links = _rows_by_series(SeriesSource.objects.all(), ids, ["source"])
         properties = _rows_by_series(PropertyValue.objects.all(), ids, ["definition__key", "value"])
+        choices = _rows_by_series(PropertyChoice.objects.all(), ids, ["definition__key", "value"])
         previous = _rows_by_series(
             PreviousEvaluation.objects.all(), ids, _names(columns.PREVIOUS_FIELDS)
         )
@@ -183,6 +195,7 @@ class Contents:
         with_picture = set(Picture.objects.filter(pk__in=ids).values_list("pk", flat=True))
         for values in batch:
             pk, values["detail"] = values.pop("pk"), values.pop("code")
+            values["proposed_detail"] = values.pop("proposed_code")
             yield ExportedSeries(
                 pk,
                 keys.unique(series_key(values)),
@@ -190,6 +203,7 @@ class Contents:
                 [self._sources_by_id[link["source"]][0] for link in links[pk]],
                 {relation: rows[pk] for relation, rows in parts.items()},
                 {row["definition__key"]: row["value"] for row in properties[pk]},
+                {row["definition__key"]: row["value"] for row in choices[pk]},
                 [
                     {**row, "source": row["source"] and self._sources_by_id[row["source"]][0]}
                     for row in previous[pk]
@@ -197,6 +211,16 @@ class Contents:
                 pk in with_picture,
                 iter(()),
             )
+
+
+def own_definitions(properties: list[Property]) -> list[Values]:
+    """Return what another site needs to know of those of the properties that curators added."""
+    return [
+        {name: getattr(definition, name) for name in _names(columns.OWN_PROPERTY_COLUMNS)}
+        | {"details": [detail.code for detail in definition.details]}
+        for definition in properties
+        if definition.is_own
+    ]
 
 
 def _names(fields: list[columns.Column]) -> list[str]:

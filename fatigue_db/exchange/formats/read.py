@@ -7,10 +7,16 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from evaluation.wording import counted, listed
-from fatigue_db.catalogue.models import Property
+from fatigue_db.catalogue.models import OWN_PREFIX, Property
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.formats import columns
-from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
+from fatigue_db.exchange.formats.bundle import (
+    Bundle,
+    PropertyDraft,
+    SeriesDraft,
+    SourceDraft,
+    Values,
+)
 from fatigue_db.exchange.formats.columns import FIELDS, LISTS, Column
 from fatigue_db.exchange.formats.read_json import JsonReader, is_storable
 from fatigue_db.exchange.formats.tables import Row, TableReader, resolve_cycles, unused_columns
@@ -32,15 +38,11 @@ IS_AN_EVALUATION = (
 )
 
 
-class ForeignJSONError(UnreadableFileError):
-    """The file is valid JSON, but not an export of ours."""
-
-
 def read_own_format(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
     """Read one of our exports or a filled-in template. Return None for any other file.
 
-    Raise UnreadableFileError if the file is ours but cannot be read at all, and ForeignJSONError
-    for a JSON object that is not ours.
+    Raise UnreadableFileError if the file is ours but cannot be read at all, or is a JSON object
+    that is not ours.
     """
     if content.removeprefix(codecs.BOM_UTF8)[:1000].lstrip().startswith(b"{"):
         bundle, name = _read_json(content), "a JSON export"
@@ -64,7 +66,16 @@ def read_tables(sheets: list[Sheet], kind: str) -> Bundle:
     """Read the sheets of an export or a template into a bundle. `kind` says which it is."""
     bundle = Bundle("")
     reader = TableReader(sheets, bundle, exact=kind == layout.EXPORT)
-    tables = columns.table_columns(list(Property.objects.all()), [])
+    bundle.own_properties = list(_own_properties(sheets, reader))
+    properties = {definition.key: definition for definition in Property.objects.all()}
+    # The file's columns mean what the file says, even if this site has the same key.
+    properties |= {
+        key: Property(**draft.values)
+        for draft in bundle.own_properties
+        if (key := draft.values.get("key", "")).startswith(OWN_PREFIX)
+    }
+    tables = columns.table_columns(list(properties.values()), [])
+    tables.pop(columns.OWN_PROPERTIES, None)
     is_csv = bool(sheets[0].separator)
     rows = (
         _csv_rows(sheets[0], tables, reader) if is_csv else _workbook_rows(sheets, tables, reader)
@@ -80,6 +91,23 @@ def read_tables(sheets: list[Sheet], kind: str) -> Bundle:
         builder.add_previous_evaluation(row)
     builder.finish()
     return bundle
+
+
+def _own_properties(sheets: list[Sheet], reader: TableReader) -> Iterator[PropertyDraft]:
+    """Yield the properties that the file defines. They say how to read the columns of series."""
+    table, known_columns = columns.OWN_PROPERTIES, columns.OWN_PROPERTY_COLUMNS
+    if sheets[0].separator:
+        rows = reader.rows(sheets[0], 0, _csv_columns(sheets[0], table, known_columns))
+    elif sheet := layout.sheet_named(sheets, table):
+        rows = _sheet_rows(sheet, table, known_columns, reader)
+    else:
+        return
+    for row in rows:
+        choices, details = (
+            list(filter(None, map(str.strip, (row.values.pop(name, None) or "").split(";"))))
+            for name in ("choices", "details")
+        )
+        yield PropertyDraft({**_without_none(row.values), "choices": choices}, details, row.place)
 
 
 class BundleBuilder:
@@ -112,10 +140,12 @@ class BundleBuilder:
         values = row.values
         key = values.pop("series", None) or (values.get("name") or "").strip()
         draft = SeriesDraft({}, row.place, detail=values.pop("detail", None))
+        draft.proposed_detail = values.pop("proposed_detail", None)
         draft.origin = values.pop("origin", None)
         draft.sources = self._cited_keys(row, values.pop("sources", None) or "")
         draft.parts = {relation: self._parts(values, relation) for relation in columns.PART_FIELDS}
         draft.properties = _without_none(_pop_prefixed(values, columns.PROPERTY_PREFIX))
+        draft.choices = _without_none(_pop_prefixed(values, columns.CHOICE_PREFIX))
         values.pop(layout.DETAIL_SLOPE, None)
         if isinstance(picture := values.pop("picture", None), bytes):
             draft.picture = picture
@@ -231,22 +261,27 @@ def _pop_prefixed(values: Values, prefix: str) -> Values:
     return {n.removeprefix(prefix): values.pop(n) for n in list(values) if n.startswith(prefix)}
 
 
+def _csv_columns(sheet: Sheet, table: str, known_columns: list[Column]) -> dict[int, Column]:
+    """Return the columns of one table in a CSV export, by index."""
+    headings = [cell_text(cell) for cell in sheet.rows[0]]
+    names = {columns.flat_name(table, column.name): column for column in known_columns}
+    for heading in headings if table == layout.SERIES else ():
+        if heading.startswith(columns.EXTRA_PREFIX):
+            names[heading] = columns.extra_column(heading.removeprefix(columns.EXTRA_PREFIX))
+    return {index: names[h] for index, h in enumerate(headings) if h in names}
+
+
 def _csv_rows(
     sheet: Sheet, tables: dict[str, list[Column]], reader: TableReader
 ) -> dict[str, Iterator[Row]]:
     """Return the rows of each table from a CSV export, where the tables are side by side."""
     headings = [cell_text(cell) for cell in sheet.rows[0]]
-    used = {}
-    for table, known_columns in tables.items():
-        names = {columns.flat_name(table, column.name): column for column in known_columns}
-        for heading in headings if table == layout.SERIES else ():
-            if heading.startswith(columns.EXTRA_PREFIX):
-                names[heading] = columns.extra_column(heading.removeprefix(columns.EXTRA_PREFIX))
-        used[table] = {index: names[h] for index, h in enumerate(headings) if h in names}
+    used = {table: _csv_columns(sheet, table, known) for table, known in tables.items()}
     if missing := layout.missing_rows(sheet):
         reader.bundle.warnings.append(missing)
     known = {index for by_index in used.values() for index in by_index}
     known |= {index for index, heading in enumerate(headings) if heading == layout.ROW_COLUMN}
+    known |= _csv_columns(sheet, columns.OWN_PROPERTIES, columns.OWN_PROPERTY_COLUMNS).keys()
     if unused := unused_columns(sheet, 0, known):
         reader.bundle.warnings.append(f"Columns not imported: {listed(unused.values())}.")
     _reject_unknown_test_columns(sheet, unused, reader)
@@ -261,7 +296,7 @@ def _workbook_rows(
     sheets: list[Sheet], tables: dict[str, list[Column]], reader: TableReader
 ) -> dict[str, Iterator[Row]]:
     """Return the rows of each table from its sheet, and warn about unknown sheets."""
-    names = (*tables, layout.ABOUT, FIELDS, LISTS, LONG_VALUES)
+    names = (*tables, columns.OWN_PROPERTIES, layout.ABOUT, FIELDS, LISTS, LONG_VALUES)
     known_sheets = {sheet.name for name in names if (sheet := layout.sheet_named(sheets, name))}
     if others := [repr(s.name) for s in sheets if s.rows and s.name not in known_sheets]:
         reader.bundle.warnings.append(f"Sheets not imported: {listed(others)}.")
@@ -333,7 +368,7 @@ def _read_json(content: bytes) -> Bundle | None:
     if document.get("format") == layout.EVALUATION:
         raise UnreadableFileError(IS_AN_EVALUATION)
     if document.get("format") != layout.EXPORT:
-        raise ForeignJSONError(
+        raise UnreadableFileError(
             f'This JSON is no export of Fatigue DB: it lacks "format": "{layout.EXPORT}".'
         )
     layout.require_known_version(document.get("format_version", ""))

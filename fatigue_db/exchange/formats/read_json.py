@@ -9,13 +9,19 @@ from typing import Any
 
 from evaluation.wording import listed
 from fatigue_db.exchange.formats import columns
-from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, SourceDraft, Values
+from fatigue_db.exchange.formats.bundle import (
+    Bundle,
+    PropertyDraft,
+    SeriesDraft,
+    SourceDraft,
+    Values,
+)
 from fatigue_db.exchange.formats.cells import MAX_COUNT
 from fatigue_db.exchange.formats.columns import Column, Kind
 
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 KEY = Column("key", "", "")
-DETAIL = Column("detail", "", "")
+DETAILS = [Column(name, "", "") for name in columns.DETAIL_FIELDS]
 HEADER_KEYS = ("format", "format_version", "software_version", "selection")
 TYPE_WORDS: dict[type, str] = {list: "a list", dict: "an object", str: "text"}
 
@@ -38,6 +44,10 @@ class JsonReader:
     def read(self, document: Values) -> Bundle:
         for name in HEADER_KEYS:
             document.pop(name, None)
+        for place, entry in self._objects(document, "own_properties", ""):
+            choices, details = (self._texts(place, entry, name) for name in ("choices", "details"))
+            values = self._values(place, entry, columns.OWN_PROPERTY_FIELDS) | {"choices": choices}
+            self.bundle.own_properties.append(PropertyDraft(values, details, place))
         for place, entry in self._objects(document, "sources", ""):
             self._add_source(place, entry)
         for place, entry in self._objects(document, "series", ""):
@@ -60,9 +70,8 @@ class JsonReader:
         for relation, fields in columns.PART_FIELDS.items():
             parts = self._objects(entry, relation, place)
             draft.parts[relation] = [self._values(*part, fields) for part in parts]
-        properties = self._pop_typed(place, entry, "properties", dict)
-        numbers = [Column(key, "", "", Kind.NUMBER) for key in properties if is_storable(key)]
-        draft.properties = self._values(f"{place}.properties", properties, numbers)
+        draft.properties = self._by_key(place, entry, "properties", Kind.NUMBER)
+        draft.choices = self._by_key(place, entry, "choices", Kind.TEXT)
         for previous_place, previous in self._objects(entry, "previous_evaluations", place):
             values = self._values(previous_place, previous, columns.PREVIOUS_FIELDS)
             if "source" not in values or self._validate_source_key(
@@ -75,10 +84,25 @@ class JsonReader:
         extra = self._pop_typed(place, entry, "extra", dict)
         if not all(map(is_storable, [*extra, *extra.values()])):
             self._add_error(place, "extra", extra, "holds something other than named texts.")
-        values = self._values(place, entry, [*columns.SERIES_FIELDS, DETAIL, columns.ORIGIN])
+        values = self._values(place, entry, [*columns.SERIES_FIELDS, *DETAILS, columns.ORIGIN])
         draft.detail, draft.origin = values.pop("detail", None), values.pop("origin", None)
+        draft.proposed_detail = values.pop("proposed_detail", None)
         draft.values = {**values, **({"extra": extra} if extra else {})}
         self.bundle.series.append(draft)
+
+    def _by_key(self, place: str, entry: Values, name: str, kind: Kind) -> Values:
+        """Remove and return the object `name`, whose values are of one kind."""
+        values = self._pop_typed(place, entry, name, dict)
+        known_columns = [Column(key, "", "", kind) for key in values if is_storable(key)]
+        return self._values(f"{place}.{name}", values, known_columns)
+
+    def _texts(self, place: str, entry: Values, name: str) -> list[str]:
+        """Remove and return the list of texts `name`."""
+        texts: list[str] = self._pop_typed(place, entry, name, list)
+        if all(map(is_storable, texts)):
+            return [text.strip() for text in texts]
+        self._add_error(place, name, texts, "holds something other than texts.")
+        return []
 
     def _picture(self, place: str, text: str) -> bytes | None:
         try:

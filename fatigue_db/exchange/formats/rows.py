@@ -29,6 +29,7 @@ def row_of_series(series: ExportedSeries, column_names: Collection[str]) -> Valu
                 part = {_first_non_text_column(relation): columns.UNKNOWN_PART}
             row |= {columns.part_prefix(relation, position) + n: v for n, v in part.items()}
     row |= {columns.PROPERTY_PREFIX + key: value for key, value in series.properties.items()}
+    row |= {columns.CHOICE_PREFIX + key: text for key, text in series.choices.items()}
     other_extra = {}
     for name, text in series.values["extra"].items():
         if text and columns.EXTRA_PREFIX + name in column_names:
@@ -37,6 +38,10 @@ def row_of_series(series: ExportedSeries, column_names: Collection[str]) -> Valu
             other_extra[name] = text
     row[columns.EXTRA.name] = json.dumps(other_extra, ensure_ascii=False) if other_extra else ""
     return row
+
+
+def row_of_own_property(definition: Values) -> Values:
+    return definition | {c.name: "; ".join(definition[c.name]) for c in columns.OWN_PROPERTY_LISTS}
 
 
 def life_of(test: Values) -> int:

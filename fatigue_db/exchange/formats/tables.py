@@ -78,6 +78,8 @@ class TableReader:
             letters(text): c for c in known_columns for text in (c.label, c.label.split(" [")[0])
         }
         names |= {letters(text): c for c in known_columns for text in (c.name, c.heading)}
+        # Two keys of curators' properties may differ in their underscores only.
+        exact = {column.heading: column for column in known_columns}
         candidates = []
         for row in sheet.rows[:MAX_TITLE_ROWS]:
             recognised = {}
@@ -85,7 +87,7 @@ class TableReader:
                 if heading.lower().startswith("extra:") and columns.EXTRA in known_columns:
                     recognised[index] = columns.extra_column(heading[len("extra:") :].strip())
                 elif letters(heading) in names:
-                    recognised[index] = names[letters(heading)]
+                    recognised[index] = exact.get(heading) or names[letters(heading)]
             candidates.append(recognised)
         return max(enumerate(candidates), key=lambda pair: len(set(pair[1].values())))
 
@@ -114,6 +116,8 @@ class TableReader:
                         if column.name.startswith("cycles") and split_runout_mark(cell)[1]:
                             cell = split_runout_mark(cell)[0]
                             row.marked_as_runout += (column.name,)
+                        elif column.name.startswith(columns.CHOICE_PREFIX):
+                            cell = str(self._text(cell, column, row))
                         if (index, cell) not in parsed:
                             parsed[index, cell] = parse_cell(cell, column, mark)
                         row.values[column.name] = parsed[index, cell]

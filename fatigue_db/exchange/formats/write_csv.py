@@ -2,7 +2,8 @@
 
 The first row of a series also describes the series. Its sources and previous evaluations are
 written beside its first tests, one of each per row. If there are too few tests, rows without a test
-are added. Each row says which of how many it is, so that a file that was cut short can be told.
+are added. The properties that curators added come last, each in a row of its own. Each row says
+which of how many it is, so that a file that was cut short can be told.
 """
 
 import csv
@@ -12,18 +13,21 @@ from itertools import zip_longest
 
 from fatigue_db.exchange.formats import columns, rows
 from fatigue_db.exchange.formats.bundle import Values
-from fatigue_db.exchange.formats.contents import Contents
+from fatigue_db.exchange.formats.contents import Contents, own_definitions
 from fatigue_db.exchange.reading import own_layout as layout
 from fatigue_db.exchange.reading.exported_csv import check_of, guarded
 
-TABLES = (layout.TESTS, layout.SERIES, layout.SOURCES, columns.PREVIOUS)
+TABLES = (layout.TESTS, layout.SERIES, layout.SOURCES, columns.PREVIOUS, columns.OWN_PROPERTIES)
 PICTURE_LEFT_OUT = "not held by CSV"
 CHUNK = 100_000
 
 
 def write_csv(contents: Contents) -> Iterator[bytes]:
     tables = contents.table_columns()
-    names = [{c.name: columns.flat_name(table, c.name) for c in tables[table]} for table in TABLES]
+    names = [
+        {c.name: columns.flat_name(table, c.name) for c in tables.get(table, ())}
+        for table in TABLES
+    ]
     headings = list(dict.fromkeys(flat for flat_names in names for flat in flat_names.values()))
     indexes = {heading: index for index, heading in enumerate(headings)}
     buffer = io.StringIO()
@@ -58,7 +62,7 @@ def _row_count(contents: Contents) -> int:
     for test_count, cited, previous_count in contents.sizes():
         total += max(1, test_count, len(cited), previous_count)
         uncited -= cited
-    return total + len(uncited)
+    return total + len(uncited) + sum(definition.is_own for definition in contents.properties)
 
 
 def _side_by_side(
@@ -80,15 +84,17 @@ def _side_by_side(
             [rows.row_of_source(key, contents.sources[key]) for key in cited],
             series.previous_evaluations,
         ):
-            yield test or key_only, *others
+            yield test or key_only, *others, None
     for key, source in unwritten.items():
-        yield None, None, rows.row_of_source(key, source), None
+        yield None, None, rows.row_of_source(key, source), None, None
+    for definition in own_definitions(contents.properties):
+        yield None, None, None, None, rows.row_of_own_property(definition)
 
 
 def _cell(name: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, str):
-        return value if name == "detail" else guarded(value)
+        return value if name in columns.DETAIL_FIELDS else guarded(value)
     text = repr(value).removesuffix(".0")
     return guarded(text) if text == "-inf" else text

@@ -7,7 +7,7 @@ from typing import Any
 
 from fatigue_db import __version__
 from fatigue_db.exchange.formats.bundle import Values
-from fatigue_db.exchange.formats.contents import Contents, ExportedSeries
+from fatigue_db.exchange.formats.contents import Contents, ExportedSeries, own_definitions
 from fatigue_db.exchange.reading.own_layout import DETAIL_SLOPE, EXPORT, FORMAT_VERSION
 from fatigue_db.records.samples import stress_ratio_json
 
@@ -17,12 +17,14 @@ as_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",",
 
 
 def write_json(contents: Contents) -> Iterator[bytes]:
-    head = {
+    head: Values = {
         "format": EXPORT,
         "format_version": FORMAT_VERSION,
         "software_version": __version__,
         "selection": contents.description,
     }
+    if definitions := own_definitions(contents.properties):
+        head["own_properties"] = definitions
     sources = ([as_json({"key": key, **source})] for key, source in contents.sources.items())
     return in_chunks(stream_object(head, sources=sources, series=map(_series, contents.series())))
 
@@ -59,6 +61,7 @@ def _series(series: ExportedSeries) -> Iterator[str]:
         "sources": series.sources,
         **series.parts,
         "properties": series.properties,
+        "choices": series.choices,
         "previous_evaluations": series.previous_evaluations,
         "picture": base64.b64encode(series.picture()).decode() if series.has_picture else None,
     }

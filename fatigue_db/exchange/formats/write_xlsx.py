@@ -8,7 +8,7 @@ from xlsxwriter.utility import xl_range_abs
 from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.exchange.formats import columns, rows
 from fatigue_db.exchange.formats.columns import FIELDS, LISTS, Column, Kind
-from fatigue_db.exchange.formats.contents import Contents
+from fatigue_db.exchange.formats.contents import Contents, own_definitions
 from fatigue_db.exchange.formats.workbook import MAX_ROWS, Book, Table, workbook_chunks
 from fatigue_db.exchange.reading import own_layout as layout
 
@@ -44,15 +44,17 @@ def write_template() -> Iterator[bytes]:
 
 def _fill_template(book: Book) -> None:
     book.add_about(layout.TEMPLATE, GUIDE)
-    tables = columns.table_columns(list(Property.objects.filter(retired=False)), [])
+    properties = list(Property.objects.filter(retired=False))
+    tables = columns.table_columns(properties, [])
     for name, sheet_columns in tables.items():
         tables[name] = [column for column in sheet_columns if column not in columns.ONLY_IN_EXPORTS]
-    _add_tables(book, tables)
+    _add_own_properties(_add_tables(book, tables), properties)
 
 
 def _fill(contents: Contents, book: Book) -> None:
     book.add_about(layout.EXPORT, [("Selection", contents.description), *GUIDE])
     tables = _add_tables(book, contents.table_columns())
+    _add_own_properties(tables, contents.properties)
     for key, source in contents.sources.items():
         tables[layout.SOURCES].add(rows.row_of_source(key, source))
     for series in contents.series():
@@ -64,6 +66,11 @@ def _fill(contents: Contents, book: Book) -> None:
         for previous in series.previous_evaluations:
             tables[columns.PREVIOUS].add({columns.SERIES_KEY.name: series.key, **previous})
     tables[layout.TESTS].sheet.activate()
+
+
+def _add_own_properties(tables: dict[str, Table], properties: list[Property]) -> None:
+    for definition in own_definitions(properties):
+        tables[columns.OWN_PROPERTIES].add(rows.row_of_own_property(definition))
 
 
 def _add_tables(book: Book, layouts: dict[str, list[Column]]) -> dict[str, Table]:
@@ -102,7 +109,8 @@ def _add_fields_sheet(book: Book, layouts: dict[str, list[Column]]) -> None:
         fields.sheet.set_column(index, index, width)
     details_by_column: dict[str, list[str]] = {}
     for key, code in Detail.objects.values_list("property_links__definition__key", "code"):
-        details_by_column.setdefault(f"{columns.PROPERTY_PREFIX}{key}", []).append(code)
+        for prefix in (columns.PROPERTY_PREFIX, columns.CHOICE_PREFIX):
+            details_by_column.setdefault(f"{prefix}{key}", []).append(code)
     for name, sheet_columns in layouts.items():
         for column in sheet_columns:
             details = details_by_column.get(column.name)

@@ -3,8 +3,15 @@
 from fatigue_db.records.api.views import (
     FatigueTestViewSet,
     PreviousEvaluationViewSet,
+    PropertyViewSet,
     SeriesViewSet,
     SourceViewSet,
 )
 
-__all__ = ["FatigueTestViewSet", "PreviousEvaluationViewSet", "SeriesViewSet", "SourceViewSet"]
+__all__ = [
+    "FatigueTestViewSet",
+    "PreviousEvaluationViewSet",
+    "PropertyViewSet",
+    "SeriesViewSet",
+    "SourceViewSet",
+]

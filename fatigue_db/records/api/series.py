@@ -4,17 +4,18 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.reverse import reverse
 
 from evaluation.wording import listed
 from fatigue_db.catalogue.models import Detail, Property
-from fatigue_db.catalogue.series_category import series_category
+from fatigue_db.catalogue.series_category import CATEGORY_RELATIONS, series_category
 from fatigue_db.common.filters import MAX_ID, MAX_VALUES
 from fatigue_db.common.rest import StrictSerializer
 from fatigue_db.history.documents import to_document, tracked_fields
-from fatigue_db.history.marks import rows_added_since
+from fatigue_db.history.marks import last_edit_subquery, rows_added_since
 from fatigue_db.records import models, plausibility, services
 from fatigue_db.records.api.base import (
     VERSION_HELP,
@@ -34,10 +35,20 @@ from fatigue_db.records.api.serializers import (
     TestValuesSerializer,
 )
 from fatigue_db.records.models.parts import MAX_PARTS
+from fatigue_db.records.queries import series_with_parts
 
 MAX_SOURCES = 50
 # The hash of a series' fields and parts and, once anything in it was edited, that edit's ID.
 VERSION = re.compile(r"([0-9a-f]+)(?:-([0-9]{1,18}))?")
+
+
+def versioned_series() -> QuerySet[models.Series]:
+    """Return all series, with everything that SeriesSerializer reads."""
+    return (
+        series_with_parts(models.Series.objects.all())
+        .prefetch_related(*CATEGORY_RELATIONS, "suggestion", "paper_check__checked_by")
+        .annotate(last_edit=last_edit_subquery(models.Series))
+    )
 
 
 class PartSerializer(RowSerializer):
@@ -77,7 +88,7 @@ class DetailCode(serializers.SlugRelatedField):
     default_error_messages = {"does_not_exist": "The catalogue has no detail “{value}”."}
 
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__("code", queryset=Detail.objects.all(), allow_null=True, **kwargs)
+        super().__init__("code", queryset=Detail.objects.all(), **{"allow_null": True, **kwargs})
 
 
 class SourceIds(serializers.ListField):
@@ -178,7 +189,7 @@ class SeriesSerializer(RecordSerializer):
     def get_picture(self, series: models.Series) -> str | None:
         if not series.has_picture:
             return None
-        return reverse("api:series-picture", [series.pk], request=self.context["request"])
+        return reverse("api:series-picture", [series.pk], request=self.context.get("request"))
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         """Return the series' values. It must be annotated with `last_edit`."""
@@ -186,6 +197,10 @@ class SeriesSerializer(RecordSerializer):
         if instance.last_edit:
             values["version"] += f"-{instance.last_edit}"
         return values
+
+    def version_of(self, series: models.Series) -> str:
+        """Return the `version` of a series from `versioned_series`."""
+        return str(self.to_representation(series)["version"])
 
     def is_current(self, version: str, current: str) -> bool:
         """Compare only the fields and parts: tests have versions of their own."""

@@ -9,22 +9,21 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import status
 from rest_framework.decorators import action
-from rest_framework.exceptions import ValidationError
+from rest_framework.exceptions import PermissionDenied, ValidationError
 from rest_framework.parsers import BaseParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fatigue_db.catalogue.series_category import CATEGORY_RELATIONS
+from fatigue_db.catalogue.models import Property
 from fatigue_db.common.rest import RefusalSerializer
-from fatigue_db.history.marks import last_edit_subquery
 from fatigue_db.history.recording import recording
-from fatigue_db.records import models, search, services
+from fatigue_db.records import models, own_properties, search, services
 from fatigue_db.records.api import serializers
-from fatigue_db.records.api.series import AssignmentSerializer, SeriesSerializer
+from fatigue_db.records.api.properties import PropertyDefinitionSerializer
+from fatigue_db.records.api.series import AssignmentSerializer, SeriesSerializer, versioned_series
 from fatigue_db.records.api.writable import KEY_HEADER, WritableViewSet
 from fatigue_db.records.pictures import MAX_UPLOAD_BYTES, picture_response, validate_picture
 from fatigue_db.records.published import prefetch_for_recomputing
-from fatigue_db.records.queries import series_with_parts
 
 ERROR_RESPONSES = dict.fromkeys((400, 403, 409), RefusalSerializer)
 KEY_PARAMETER = OpenApiParameter(
@@ -73,12 +72,7 @@ class SourceViewSet(WritableViewSet):
 class SeriesViewSet(WritableViewSet):
     """Series of tests. The same filters select series and tests for an evaluation."""
 
-    queryset = (
-        series_with_parts(models.Series.objects.all())
-        .select_related("proposed_detail")
-        .prefetch_related(*CATEGORY_RELATIONS, "suggestion", "paper_check__checked_by")
-        .annotate(last_edit=last_edit_subquery(models.Series))
-    )
+    queryset = versioned_series()
     serializer_class = SeriesSerializer
     filterset_class = search.SeriesFilter
     curators_only = ("destroy", "assign_detail")
@@ -140,3 +134,25 @@ class PreviousEvaluationViewSet(WritableViewSet):
     queryset = prefetch_for_recomputing(models.PreviousEvaluation.objects.all())
     serializer_class = serializers.PreviousEvaluationSerializer
     filterset_class = search.PreviousEvaluationFilter
+
+
+@with_error_responses
+class PropertyViewSet(WritableViewSet):
+    """The numbers and choices that describe the series of a detail. Curators can add their own.
+
+    One that has a value in a series cannot be deleted, but retired.
+    """
+
+    queryset = Property.objects.prefetch_related("detail_links__detail")
+    serializer_class = PropertyDefinitionSerializer
+    lookup_field = "key"
+    curators_only = ("create", "update", "partial_update", "destroy")
+
+    def get_locked_object(self) -> Any:
+        definition = super().get_locked_object()
+        if not definition.is_own:
+            raise PermissionDenied(f"“{definition}” is part of the catalogue, and stays as it is.")
+        return definition
+
+    def perform_destroy(self, instance: Any) -> None:
+        own_properties.delete_property(instance)

@@ -57,16 +57,16 @@ class WritableViewSet(
         serializer = self.get_serializer(data=request.data)
 
         def save() -> Any:
-            if issubclass(self.get_queryset().model, Record):
-                owner = {"entered_by": request.user}
-            else:
-                owner = {}
+            model = self.get_queryset().model
+            owner = {"entered_by": request.user} if issubclass(model, Record) else {}
+            if model.history_owner:
                 self._lock_parent_series(serializer)
             serializer.is_valid(raise_exception=True)
             return serializer.save(**owner)
 
         data = self._save_once(save)
-        url = reverse(f"api:{self.basename}-detail", [data["id"]], request=request)
+        key = data["id" if self.lookup_field == "pk" else self.lookup_field]
+        url = reverse(f"api:{self.basename}-detail", [key], request=request)
         return Response(data, status.HTTP_201_CREATED, headers={"Location": url})
 
     def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
@@ -101,15 +101,15 @@ class WritableViewSet(
         # The record is read after its history is stored, but before its lock is released.
         with transaction.atomic():
             if submission and (address := Receipt.earlier_address(user, submission)):
-                pk = resolve(address).kwargs["pk"]
+                key = resolve(address).kwargs[self.lookup_field]
             else:
                 with recording():
-                    pk = save().pk
+                    key = getattr(save(), self.lookup_field)
                 if submission:
-                    Receipt.store(user, submission, reverse(f"api:{self.basename}-detail", [pk]))
-            if (record := self.get_queryset().filter(pk=pk).first()) is None:
+                    Receipt.store(user, submission, reverse(f"api:{self.basename}-detail", [key]))
+            if (record := self.get_queryset().filter(**{self.lookup_field: key}).first()) is None:
                 raise ConflictError(
-                    f"This request was saved before, as ID {pk}, which has been deleted since. To "
+                    f"This request was saved before, as ID {key}, which has been deleted since. To "
                     f"add it again, send it with a new {KEY_HEADER}.",
                     code="deleted_meanwhile",
                 )

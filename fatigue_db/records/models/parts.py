@@ -100,7 +100,11 @@ class PropertyRow(SeriesRow):
     def clean(self) -> None:
         detail = self.series.detail
         # A stored value stays valid when the catalogue, or the series' detail, changes later.
-        if detail is None or not self._state.adding:
+        if not self._state.adding:
+            return
+        if self.definition.is_own and self.definition.retired:
+            raise ValidationError(f"“{self.definition}” is retired, and takes no new values.")
+        if detail is None:
             return
         links = DetailProperty.objects.filter(definition=self.definition)
         if not links.filter(detail__in=filter(None, [detail, self.series.proposed_detail])):

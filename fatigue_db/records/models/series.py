@@ -35,6 +35,11 @@ def readable_spectrum(text: str) -> None:
         raise ValidationError(error.message) from None
 
 
+def not_proposed(code: str) -> str:
+    """Return the message for a proposed detail that is in the standard."""
+    return f"{code} is in the standard. Only a newly proposed detail, such as 8.5-13, can be this."
+
+
 @enforced_in_database
 class Series(Record):
     history_keys = {"detail": "code", "proposed_detail": "code"}
@@ -191,6 +196,15 @@ class Series(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("series", args=[self.pk])
+
+    def clean(self) -> None:
+        # A stored one stays valid when a later standard takes the detail up.
+        if (
+            self.proposed_detail
+            and self.proposed_detail.current_categories
+            and not Series.objects.filter(pk=self.pk, proposed_detail=self.proposed_detail).exists()
+        ):
+            raise ValidationError({"proposed_detail": not_proposed(self.proposed_detail.code)})
 
     @staticmethod
     def full_name(name: str, subseries: str) -> str:

@@ -76,8 +76,12 @@ def _marked_detail(series: Series) -> dict[str, Any] | None:
 def _section_facts(series: Series, section: sections.Section) -> dict[str, Any]:
     fact_columns = columns.section_columns(section)
     if section is sections.PROPERTIES:
-        defined = series.detail.properties if series.detail else []
-        reported = [value.definition for value in series.property_values.all()]
+        details = filter(None, (series.detail, series.proposed_detail))
+        defined = [definition for detail in details for definition in detail.all_properties]
+        reported = [
+            row.definition
+            for row in (*series.property_values.all(), *series.property_choices.all())
+        ]
         fact_columns = {
             p.key: columns.property_column(p) for p in defined + reported
         } | fact_columns

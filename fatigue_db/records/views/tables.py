@@ -2,11 +2,15 @@
 
 from django.db.models import QuerySet
 
-from fatigue_db.catalogue.models import Property
 from fatigue_db.records import columns, sections
-from fatigue_db.records.models import PreviousEvaluation, PropertyValue, Series
+from fatigue_db.records.models import PreviousEvaluation, Series
 from fatigue_db.records.published import prefetch_for_recomputing
-from fatigue_db.records.queries import series_for_list, series_with_parts, test_count_subquery
+from fatigue_db.records.queries import (
+    properties_in_use,
+    series_for_list,
+    series_with_parts,
+    test_count_subquery,
+)
 from fatigue_db.records.search.matches import Matches
 from fatigue_db.records.search.selection import all_tests
 
@@ -29,11 +33,8 @@ def section_rows(matches: Matches, section: sections.Section) -> tuple[QuerySet,
         "name": columns.series_column(of_child=not rows_are_series),
     }
     if section is sections.PROPERTIES:
-        used_ids = PropertyValue.objects.filter(series__in=series).values("definition")
         table_columns["detail"] = columns.column_of(Series, "detail")
-        table_columns |= {
-            p.key: columns.property_column(p) for p in Property.objects.filter(pk__in=used_ids)
-        }
+        table_columns |= {p.key: columns.property_column(p) for p in properties_in_use(series)}
     table_columns |= columns.section_columns(section)
     if section is sections.TESTS:
         return matches.tests().select_related("series"), table_columns

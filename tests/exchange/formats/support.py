@@ -84,7 +84,8 @@ def stored(pictures=True):
     )
     for document in series.values():
         # A series has one value for each property, so their order says nothing.
-        document.get("property_values", []).sort(key=lambda row: row["definition"])
+        for relation in ("property_values", "property_choices"):
+            document.get(relation, []).sort(key=lambda row: row["definition"])
     return sorted(plain([*sources.values()]), key=repr), plain([*series.values()])
 
 
@@ -122,7 +123,12 @@ def make_records(long_text=70_000, spectrum="1: 4; 0.75: 50.5; 0.5: 2e6"):
     extra = {"lab": " Aachen\n", "": "", "=a": "-1", "empty": "", "long": "ä😀" * (long_text // 2)}
     detail = Detail.objects.get(code="8.5-1")
     whole = filled(
-        models.Series, extra=extra, detail=detail, origin="made-up:whole", spectrum=spectrum
+        models.Series,
+        extra=extra,
+        detail=detail,
+        placement=None,
+        origin="made-up:whole",
+        spectrum=spectrum,
     )
     for source in (second, first):
         models.SeriesSource.objects.create(series=whole, source=source)

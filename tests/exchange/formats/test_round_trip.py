@@ -61,15 +61,20 @@ def test_every_field_of_every_record_has_a_column():
         models.PreviousEvaluation: columns.PREVIOUS_FIELDS,
         **{models.NUMBERED_PARTS[name]: own for name, own in columns.PART_FIELDS.items()},
     }
-    otherwise = {"id", "entered_by", "entered_at", "search_text", "position", "detail"}
+    otherwise = {"id", "entered_by", "entered_at", "search_text", "position"}
+    otherwise |= set(columns.DETAIL_FIELDS)
     for model, own in covered.items():
         assert set(tracked_fields(model)) - otherwise == {column.name for column in own}
-    others = {models.SeriesSource, models.PropertyValue, models.Picture}
+    others = {models.SeriesSource, models.PropertyValue, models.PropertyChoice, models.Picture}
+    # A check names a user of this site, so it is left to backups.
+    others.add(models.PaperCheck)
     assert set(children(models.Series).values()) <= {*covered, *others}
 
 
 def test_no_two_columns_of_a_csv_file_share_a_name(db):
-    tables = columns.table_columns(list(columns.Property.objects.all()), [])
+    tables = columns.table_columns(
+        [*columns.Property.objects.all(), columns.Property(key="own_a")], []
+    )
     names = [columns.flat_name(table, c.name) for table, own in tables.items() for c in own]
     assert {name for name in names if names.count(name) > 1} == {"series"}
 
