@@ -49,13 +49,18 @@ class PairSerializer(serializers.ModelSerializer):
     changed_since_verdict = serializers.BooleanField(
         help_text="True when other tests match now than at the verdict, which still stands."
     )
-    version = serializers.CharField(help_text="Changes with the verdict and with the matches.")
+    scale_note = serializers.CharField(
+        allow_blank=True, help_text="What the factor means, in sentences. Empty if it is 1."
+    )
+    version = serializers.CharField(
+        help_text="Changes with the verdict, the matches and the factor."
+    )
 
     class Meta:
         model = Pair
         fields = [
             *("id", "series", "status", "score", "evidence", "matches", "factor", "original"),
-            *("remark", "judged_by", "judged_at", "changed_since_verdict", "version"),
+            *("remark", "judged_by", "judged_at", "changed_since_verdict", "version", "scale_note"),
         ]
 
 

@@ -40,11 +40,12 @@ def _scan_after_change(sender: type, ids: list[int], new: set[int], **_: Any) ->
 
 
 def _scan_after_migration(**_: Any) -> None:
-    """Scan the series that have never been scanned.
+    """Scan the series that have never been scanned, or not at every factor in stress.
 
     Every start migrates, so series from an older version are scanned before the first request.
     """
-    from fatigue_db.duplicates.scan import scan_new_series
+    from fatigue_db.duplicates.scan import complete_older_scans, scan_new_series
 
     if is_fully_migrated():
         scan_new_series()
+        complete_older_scans()

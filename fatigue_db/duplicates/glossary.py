@@ -10,7 +10,9 @@ SHARED = Term(
     "How many tests agree, each with one test of the other series.",
     "matches",
 )
-SCORE, EVIDENCE, STATUS = (term_of(Pair, name) for name in ("score", "evidence", "status"))
+FACTOR, SCORE, EVIDENCE, STATUS = (
+    term_of(Pair, name) for name in ("factor", "score", "evidence", "status")
+)
 IN_FIRST = Term(
     "duplicates-in-first", "In series A", "A shared test as the series with the lower ID gives it."
 )
@@ -23,4 +25,7 @@ STRESS_APART = Term(
 LIFE_APART = Term(
     "duplicates-life-apart", "Life, B against A [%]", "How much longer the life is in B."
 )
-ALL_TERMS = (PAIR, SHARED, SCORE, EVIDENCE, STATUS, IN_FIRST, IN_SECOND, STRESS_APART, LIFE_APART)
+ALL_TERMS = (
+    *(PAIR, SHARED, FACTOR, SCORE, EVIDENCE, STATUS),
+    *(IN_FIRST, IN_SECOND, STRESS_APART, LIFE_APART),
+)

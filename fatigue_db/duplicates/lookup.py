@@ -10,6 +10,7 @@ from evaluation.arrays import Floats
 from evaluation.wording import counted
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.duplicates import scan
+from fatigue_db.duplicates.matching.evidence import scale_note
 from fatigue_db.duplicates.matching.pairs import Provenance, SuspectedPair, find_pairs
 from fatigue_db.duplicates.matching.pool import Pool
 from fatigue_db.duplicates.models import Pair, involving_series
@@ -43,7 +44,7 @@ def warnings_for_candidates(candidates: Sequence[Candidate]) -> list[list[str]]:
     A pair that is already stored gets no warning.
     """
     new_tests = _test_array(candidates)
-    stored = scan.tests_around(new_tests, skip_series=())
+    stored = scan.other_tests(new_tests, skip_series=())
     replaced = [c.ignore for c in candidates if c.ignore is not None]
     stored = stored[~np.isin(stored[:, scan.SERIES], replaced)]
 
@@ -122,7 +123,8 @@ def _stored_pairs(ids: list[int]) -> set[tuple[int | None, int]]:
 
 def _warnings(suspects: list[SuspectedPair], names: dict[int, str]) -> list[str]:
     warnings = [
-        f"These tests may repeat {names[suspect.second]}. {suspect.evidence[0]}"
+        f"These tests may repeat {names[suspect.second]}. {suspect.evidence[0]} "
+        f"{scale_note(suspect.factor, 'this one', 'that series')}".rstrip()
         for suspect in suspects[:MAX_NAMED]
     ]
     if more := len(suspects[MAX_NAMED:]):

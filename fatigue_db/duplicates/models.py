@@ -13,6 +13,7 @@ from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database, rule
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.duplicates.matching.evidence import scale_note
+from fatigue_db.duplicates.matching.pool import FACTORS
 from fatigue_db.history.tracked import Tracked, TrackedRows
 from fatigue_db.records.models import Series
 
@@ -46,9 +47,11 @@ class Pair(Tracked):
         default=list, help_text="The IDs of the tests that agree, in the order of `series`."
     )
     factor = models.FloatField(
+        "Stress factor",
         default=1,
-        help_text="The second series' stresses over the first's: 1, or 2 or 0.5 where one of them "
-        "gives amplitudes.",
+        help_text="The second series' stresses over the first's, for the same lives. Unless it is "
+        "1, at least one of them is not in nominal stress range, or was misread: 2 or 0.5 "
+        "suggests amplitudes.",
     )
     score = models.FloatField(
         "Score",
@@ -107,6 +110,11 @@ class Pair(Tracked):
         return self.first, self.second
 
     @property
+    def has_fitted_factor(self) -> bool:
+        """Whether the stresses differ by another factor than that of amplitudes and ranges."""
+        return self.factor not in FACTORS
+
+    @property
     def scale_note(self) -> str:
         """What it means that the two series' stresses differ by a factor. Empty if they do not."""
         return scale_note(self.factor, f"“{self.first}”", f"“{self.second}”")
@@ -117,16 +125,22 @@ class Pair(Tracked):
 
     @property
     def version(self) -> str:
-        """A hash that changes whenever the verdict or the matches change."""
+        """A hash that changes whenever the verdict, the matches or the factor change."""
         state = [self.status, self.matches, self.judged_at and self.judged_at.timestamp()]
+        if self.factor != 1:
+            state.append(self.factor)
         return hashlib.sha256(json.dumps(state).encode()).hexdigest()[:16]
 
 
 class Scan(models.Model):
-    """Records that a series has been scanned. `digest` hashes its tests and sources then."""
+    """Records that a series has been scanned. `digest` hashes its tests and sources then.
+
+    `at_any_factor` is false if that scan tried only the usual factors, as release 0.1.0 did.
+    """
 
     series = models.BigIntegerField(primary_key=True)
     digest = models.CharField(max_length=32)
+    at_any_factor = models.BooleanField(default=False)
 
     class Meta:
         db_table = "duplicate_scans"

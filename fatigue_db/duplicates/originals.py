@@ -1,14 +1,16 @@
 """Decides which of two series is likelier the original, and so which tests are copies."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import chain, product
 from typing import NamedTuple
 
 from django.db.models import Count, Min, Q
 
 from fatigue_db.common.id_lists import IdList
+from fatigue_db.duplicates.matching.pool import FACTORS
 from fatigue_db.duplicates.models import Pair, Status
-from fatigue_db.records.choices import ReadFrom
+from fatigue_db.records.choices import ReadFrom, StressConcept
 from fatigue_db.records.models import FatigueTest, Series
 
 
@@ -60,10 +62,17 @@ REASONS = (
     "it was stored first",
 )
 UNDATED = 10_000
+# At a fitted factor, the stress concept comes before all REASONS. Any other concept ranks 0.
+NOMINAL_RANKS: dict[str | None, int] = {StressConcept.NOMINAL: 2, None: 1}
 
 
 def suggested_original(pair: Pair) -> tuple[Series, str]:
     """Return the series that is likelier the original, and the reason in words."""
+    if pair.has_fitted_factor:
+        concepts = [NOMINAL_RANKS.get(series.stress_concept, 0) for series in pair.series]
+        if concepts[0] != concepts[1]:
+            reason = "the other is not" if min(concepts) == 0 else "only it is known to be"
+            return pair.series[concepts.index(max(concepts))], f"{reason} in nominal stress"
     ranks = _originality_ranks([pair.first_id, pair.second_id])
     criteria = zip(REASONS, ranks[pair.first_id], ranks[pair.second_id], strict=True)
     reason = next(reason for reason, first, second in criteria if first != second)
@@ -71,11 +80,16 @@ def suggested_original(pair: Pair) -> tuple[Series, str]:
 
 
 def likely_repeats(**_: object) -> list[list[int]]:
-    """Return groups of test IDs confirmed or suspected to be one test, the original first."""
-    pairs = Pair.unrecorded.filter(current=True).exclude(status=Status.DISMISSED)
+    """Return groups of test IDs confirmed or suspected to be one test, the original first.
+
+    A pair at a fitted factor counts only once it is confirmed. Until then nobody knows which of the
+    two has the right stresses, and leaving one out would hide that they disagree.
+    """
+    is_usual = Q(status=Status.SUSPECTED, factor__in=FACTORS)
+    pairs = Pair.unrecorded.filter(is_usual | Q(status=Status.CONFIRMED), current=True)
     # Where matches contradict each other, the earlier wins: verdicts, then the highest scores.
     ranked = sorted(
-        pairs.only("first", "second", "original", "matches", "score"),
+        pairs.only("first", "second", "original", "matches", "score", "factor"),
         key=lambda pair: (pair.original_id is None, -(pair.score or 0), pair.pk),
     )
     ranks = _originality_ranks({pk for pair in ranked for pk in (pair.first_id, pair.second_id)})
@@ -84,10 +98,31 @@ def likely_repeats(**_: object) -> list[list[int]]:
         both = pair.first_id, pair.second_id
         return pair.original_id or max(both, key=lambda pk: ranks.get(pk, ()))
 
-    return same_tests(link for pair in ranked for link in links(pair, original(pair)))
+    return repeats_in({pair: original(pair) for pair in ranked})
 
 
-def links(pair: Pair, original: int) -> Iterator[tuple[ReportedTest, ReportedTest]]:
+def repeats_in(originals: Mapping[Pair, int]) -> list[list[int]]:
+    """Group the tests that these pairs match. Each pair maps to the ID of its original series.
+
+    Choosing between two scales of stress also ranks the reports that share either scale.
+    """
+    by_pair = {pair: list(_links(pair, original)) for pair, original in originals.items()}
+    at_one_scale = defaultdict(list)
+    for pair, links in by_pair.items():
+        for original, copy in links if pair.factor == 1 else ():
+            at_one_scale[original].append(copy)
+            at_one_scale[copy].append(original)
+    implied = (
+        link
+        for pair, links in by_pair.items()
+        if pair.has_fitted_factor
+        for both in links
+        for link in product(*([report, *at_one_scale[report]] for report in both))
+    )
+    return same_tests(chain(*by_pair.values(), implied))
+
+
+def _links(pair: Pair, original: int) -> Iterator[tuple[ReportedTest, ReportedTest]]:
     """Yield each match of a pair as (original, copy). `original` is the ID of a series."""
     for first_test, second_test in pair.matches:
         first, second = (

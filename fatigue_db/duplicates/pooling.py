@@ -6,7 +6,7 @@ from functools import cached_property
 from evaluation import Caution
 from evaluation.wording import counted, listed
 from fatigue_db.duplicates.models import Pair, Status
-from fatigue_db.duplicates.originals import links, same_tests
+from fatigue_db.duplicates.originals import repeats_in
 from fatigue_db.records.models import Series
 from fatigue_db.records.search import Selection
 
@@ -20,14 +20,13 @@ class Overlaps:
         self.rows = {pk: row for row, pk in enumerate(tests)}
         pairs = Pair.unrecorded.filter(current=True).exclude(status=Status.DISMISSED)
         # In one query, so that a pair that is being judged is seen as one or the other.
-        self.pairs = list(pairs.only("first", "second", "original", "matches")) if tests else []
+        fields = ("first", "second", "original", "matches", "factor")
+        self.pairs = list(pairs.only(*fields)) if tests else []
 
     @cached_property
     def repeats(self) -> list[list[int]]:
         """Groups of rows that are confirmed to be one test, the original first."""
-        groups = same_tests(
-            link for p in self.pairs if p.original_id for link in links(p, p.original_id)
-        )
+        groups = repeats_in({pair: pair.original_id for pair in self.pairs if pair.original_id})
         present = ([self.rows[pk] for pk in group if pk in self.rows] for group in groups)
         return [rows for rows in present if len(rows) > 1]
 
@@ -76,14 +75,30 @@ def _double_count_message(doubled: dict[Pair, int]) -> str:
     phrases = [
         f"“{series.get(pair.first_id, pair.first_id)}” with "
         f"“{series.get(pair.second_id, pair.second_id)}” "
-        f"(pair {pair.pk}, {counted(doubled[pair], 'test')})"
+        f"(pair {pair.pk}, {counted(doubled[pair], 'test')}"
+        + (")" if pair.factor == 1 else f", at {pair.factor:g} times the stress)")
         for pair in named
     ]
     if more := len(doubled) - len(named):
         phrases.append(counted(more, "more pair"))
-    return (
+    sentences = [
         "Tests may count twice when pooled, as these series are suspected duplicates: "
-        f"{listed(phrases, most=MAX_NAMED)}. Once a curator confirms a pair, its tests count "
-        "once. Until then, the search condition “Likely duplicate: no” leaves out the likelier "
-        "copies."
-    )
+        f"{listed(phrases, most=MAX_NAMED)}. Once a curator confirms a pair, its tests count once."
+    ]
+    fitted = sum(pair.has_fitted_factor for pair in doubled)
+    if fitted < len(doubled):
+        sentences.append(
+            "Until then, the search condition “Likely duplicate: no” leaves out the likelier "
+            "copies."
+        )
+    if scaled := sum(pair.factor != 1 for pair in doubled):
+        sentences.append(
+            f"In {counted(scaled, 'pair')} the stresses differ by a factor, so at least one of the "
+            "two series is not in nominal stress range, or was misread."
+        )
+    if fitted:
+        sentences.append(
+            "Unless that factor is 2 or 0.5, “Likely duplicate: no” keeps both series until a "
+            "curator has said which is right."
+        )
+    return " ".join(sentences)

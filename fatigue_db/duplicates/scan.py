@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 from django.db import connection, transaction
-from django.db.models import IntegerField, Manager, Q, QuerySet
+from django.db.models import IntegerField, Manager, QuerySet
 from django.db.models.functions import Cast
 
 from evaluation.arrays import Floats
@@ -18,6 +18,7 @@ from fatigue_db.duplicates.matching.pool import (
     MIN_SHARED_TESTS,
     STRESS_TOLERANCE,
     Pool,
+    stated_factor,
 )
 from fatigue_db.duplicates.models import Pair, Scan, Status, involving_series
 from fatigue_db.records.models import FatigueTest, Series, SeriesSource
@@ -25,8 +26,8 @@ from fatigue_db.records.search.selection import LIFE
 
 # A "table" here is an array with a row for each test, and the arguments of Pool as its columns.
 SERIES, ID, STRESS, CYCLES, RUNOUT = range(5)
-# For more tests than this, reading everything is quicker than querying their surroundings.
-MAX_TESTS_FOR_NEARBY_QUERY = 60
+# The logarithms of stress and life, by the IDs of series and test.
+Points = dict[tuple[int, ...], Floats]
 SCAN_LOCK = 1993_1_9_2
 SCAN_FIELDS = ("current", "matches", "factor", "score", "evidence")
 NO_LONGER_SUSPECT = "As the records stand now, the agreement could be chance."
@@ -44,21 +45,15 @@ def tests_of(series: Collection[int]) -> Floats:
     return merge_tables([_table(tests)] if series else [])
 
 
-def tests_around(table: Floats, skip_series: Collection[int]) -> Floats:
-    """Return a table of the stored tests that could match those in `table`.
+def other_tests(table: Floats, skip_series: Collection[int]) -> Floats:
+    """Return a table of the stored tests that those in `table` must be compared with.
 
-    It contains at least the nearby tests, and all tests of any series with MIN_SHARED_TESTS or more
-    nearby. Tests of `skip_series`, which the caller has already read, may be missing.
+    A copy may lie at any stress, so these are all but those of `skip_series`, or none if `table` is
+    too small to share enough.
     """
-    if len(table) > MAX_TESTS_FOR_NEARBY_QUERY:
-        return merge_tables([_table(_tests().exclude(IdList(skip_series).holds("series")))])
-    points = table[:, [STRESS, CYCLES]]
-    points = np.unique(points[(np.isfinite(points) & (points > 0)).all(axis=1)], axis=0)
-    if not len(points):
+    if len(table) < MIN_SHARED_TESTS:
         return merge_tables([])
-    near = _table(_tests().filter(_surroundings(points)))
-    series, counts = np.unique(near[:, SERIES].astype(int), return_counts=True)
-    return merge_tables([near, tests_of(series[counts >= MIN_SHARED_TESTS].tolist())])
+    return merge_tables([_table(_tests().exclude(IdList(skip_series).holds("series")))])
 
 
 def read_provenance(series: Collection[int]) -> dict[int, Provenance]:
@@ -91,6 +86,25 @@ def scan_new_series() -> None:
         scan(ids)
 
 
+def complete_older_scans() -> None:
+    """Add the pairs at fitted factors for the series that were scanned without them.
+
+    Other pairs are left as they are. Scoring them anew in a database that has grown could change
+    what `duplicate=no` selects, and so put stored evaluations out of date.
+    """
+    older = Scan.objects.filter(at_any_factor=False)
+    if not older.exists():
+        return
+    with transaction.atomic():
+        lock_scan()
+        ids = list(older.values_list("series", flat=True))
+        stored = set(Pair.unrecorded.values_list("first", "second"))
+        suspects = find_pairs(Pool(*merge_tables([_table(_tests())]).T), ids, read_provenance)
+        new = [s for s in suspects if s.factor not in FACTORS and (s.first, s.second) not in stored]
+        Pair.unrecorded.bulk_create([_updated_pair(None, s) for s in new], batch_size=500)
+        older.update(at_any_factor=True)
+
+
 @transaction.atomic
 def scan_everything() -> None:
     """Scan all series again, whether or not they have changed."""
@@ -114,31 +128,21 @@ def scan(ids: Collection[int]) -> None:
         for pair in Pair.unrecorded.filter(involving_series(IdList(changed)))
     }
     partners = {pk for both in pairs for pk in both}
-    table = merge_tables([tests, tests_around(tests, changed), tests_of(partners - changed)])
-    suspects = find_pairs(Pool(*table.T), changed, read_provenance, known=pairs)
+    table = merge_tables([tests, other_tests(tests, changed), tests_of(partners - changed)])
+    points = _points(table, partners)
+    known = {
+        both: _present_factor(pair, pair.matches or pair.judged_matches, points)
+        for both, pair in pairs.items()
+    }
+    suspects = find_pairs(Pool(*table.T), changed, read_provenance, known)
 
     rows = [_updated_pair(pairs.pop((f.first, f.second), None), f) for f in suspects]
     existing = _existing_series(partners)
-    rows += [_lapsed_pair(pair, table, existing) for pair in pairs.values() if pair.judged_at]
+    rows += [_lapsed_pair(pair, points, existing) for pair in pairs.values() if pair.judged_at]
     if unjudged := [pair.pk for pair in pairs.values() if not pair.judged_at]:
         _filter_by_ids(Pair.unrecorded, unjudged).delete()
     Pair.unrecorded.bulk_update([row for row in rows if row.pk], SCAN_FIELDS, batch_size=100)
     Pair.unrecorded.bulk_create([row for row in rows if not row.pk], batch_size=500)
-
-
-def _surroundings(points: Floats) -> Q:
-    """Return the Q for tests within the tolerances of any (stress, cycles) point, at any factor."""
-    # A little wider than the tolerance, which the index then applies exactly.
-    stress_span = np.exp(1.01 * np.array([-STRESS_TOLERANCE, STRESS_TOLERANCE]))
-    life_span = np.exp(1.01 * np.array([-LIFE_TOLERANCE, LIFE_TOLERANCE]))
-    boxes = []
-    for stress, cycles in points:
-        low, high = np.minimum(cycles * life_span, 1e18)
-        levels = (
-            Q(stress_range__range=(stress * factor * stress_span).tolist()) for factor in FACTORS
-        )
-        boxes.append(Q(*levels, _connector=Q.OR) & Q(life__range=(int(low), int(high) + 1)))
-    return Q(*boxes, _connector=Q.OR)
 
 
 def _tests() -> QuerySet:
@@ -165,7 +169,9 @@ def _update_digests(ids: Collection[int], table: Floats) -> set[int]:
     changed = {pk for pk in ids if pk not in digests or digests[pk] != stored_digests.get(pk)}
     if outdated := changed & stored_digests.keys():
         _filter_by_ids(Scan.objects, outdated).delete()
-    Scan.objects.bulk_create(Scan(pk, digests[pk]) for pk in changed & digests.keys())
+    Scan.objects.bulk_create(
+        Scan(pk, digests[pk], at_any_factor=True) for pk in changed & digests.keys()
+    )
     return changed
 
 
@@ -190,19 +196,49 @@ def _updated_pair(pair: Pair | None, suspect: SuspectedPair) -> Pair:
     return pair
 
 
-def _lapsed_pair(pair: Pair, table: Floats, existing: set[int]) -> Pair:
-    """Update a judged pair that the scan no longer finds. It keeps the matches that still agree."""
+def _lapsed_pair(pair: Pair, points: Points, existing: set[int]) -> Pair:
+    """Update a judged pair that the scan no longer finds. It keeps the matches that still agree.
+
+    If a series' stresses were corrected by a factor, they agree at another factor now.
+    """
     pair.current = pair.status != Status.SUSPECTED and {pair.first_id, pair.second_id} <= existing
-    tests = table[np.isin(table[:, SERIES], [pair.first_id, pair.second_id])]
-    points = {(row[SERIES], row[ID]): np.log(row[[STRESS, CYCLES]]) for row in tests}
+    ratios = _log_ratios(pair, pair.judged_matches, points)
 
-    def still_agree(first_test: int, second_test: int) -> bool:
-        a, b = points.get((pair.first_id, first_test)), points.get((pair.second_id, second_test))
-        if a is None or b is None:
-            return False
-        apart = np.abs(b - a - [np.log(pair.factor), 0])
-        return bool((apart <= [STRESS_TOLERANCE, LIFE_TOLERANCE]).all())
+    def agreeing(factor: float) -> list[list[int]]:
+        return [
+            list(match)
+            for match, (stress, life) in ratios.items()
+            if abs(stress - np.log(factor)) <= STRESS_TOLERANCE and abs(life) <= LIFE_TOLERANCE
+        ]
 
-    pair.matches = [match for match in pair.judged_matches if still_agree(*match)]
+    refitted = _present_factor(pair, pair.judged_matches, points)
+    # A usual factor gives way only to one that fits more tests.
+    needed = len(agreeing(pair.factor)) + (not pair.has_fitted_factor)
+    if len(agreeing(refitted)) >= max(needed, MIN_SHARED_TESTS):
+        pair.factor = refitted
+    pair.matches = agreeing(pair.factor)
     pair.score, pair.evidence = None, [NO_LONGER_SUSPECT]
     return pair
+
+
+def _points(table: Floats, series: Collection[int]) -> Points:
+    tests = table[np.isin(table[:, SERIES], list(series)) & (table[:, [STRESS, CYCLES]] > 0).all(1)]
+    keys = map(tuple, tests[:, [SERIES, ID]].astype(int).tolist())
+    return dict(zip(keys, np.log(tests[:, [STRESS, CYCLES]]), strict=True))
+
+
+def _log_ratios(
+    pair: Pair, matches: list[list[int]], points: Points
+) -> dict[tuple[int, int], Floats]:
+    """Return the log ratios in stress and in life of the matches whose tests still exist."""
+    return {
+        (a, b): points[pair.second_id, b] - points[pair.first_id, a]
+        for a, b in matches
+        if (pair.first_id, a) in points and (pair.second_id, b) in points
+    }
+
+
+def _present_factor(pair: Pair, matches: list[list[int]], points: Points) -> float:
+    """Return the factor between these matches as their tests are now, if enough of them remain."""
+    shifts = [stress for stress, _ in _log_ratios(pair, matches, points).values()]
+    return stated_factor(shifts) if len(shifts) >= MIN_SHARED_TESTS else pair.factor

@@ -21,6 +21,9 @@ def pair_columns() -> Columns:
     return {
         "pair": TermColumn(glossary.PAIR, link, Lower("first__name"), "name"),
         "shared": TermColumn(glossary.SHARED, lambda pair: len(pair.matches), style="number"),
+        "factor": TermColumn(
+            glossary.FACTOR, lambda pair: f"{pair.factor:g}", F("factor"), "number"
+        ),
         "score": TermColumn(
             glossary.SCORE, lambda pair: pair.score and f"{pair.score:.1f}", F("score"), "number"
         ),

@@ -34,8 +34,8 @@ def judge(
         raise ConflictError(f"Nothing was changed. {verdict_in_words(pair)}{advice}")
     if version and version != pair.version:
         raise ConflictError(
-            "Nothing was changed: the verdict or the matching tests have changed since you looked. "
-            + verdict_in_words(pair)
+            "Nothing was changed: the verdict, the matching tests or their factor have changed "
+            f"since you looked. {verdict_in_words(pair)}"
         )
     pair.status, pair.original_id, pair.remark, pair.judged_by = verdict
     pair.judged_at, pair.judged_matches = timezone.now(), pair.matches

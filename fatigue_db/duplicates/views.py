@@ -39,6 +39,8 @@ def pair_list(request: HttpRequest) -> HttpResponse:
     pairs = current_pairs()
     if ids := filters.get("series"):
         pairs = pairs.filter(involving_series(ids))
+    scales = filters.get("scaled", [])
+    pairs = PairFilter.base_filters["scaled"].filter(pairs, scales)
     counts = dict(pairs.order_by().values_list("status").annotate(Count("pk")))
     statuses = filters.get("status", [Status.SUSPECTED])
     table = build_table(
@@ -48,6 +50,7 @@ def pair_list(request: HttpRequest) -> HttpResponse:
         "table": table,
         "tabs": [(status, counts.get(status, 0), status in statuses) for status in Status.values],
         "series_ids": ids,
+        "scaled": scales[0] if len(set(scales)) == 1 else None,
     }
     return render(request, "duplicates/list.html", context)
 
@@ -62,6 +65,9 @@ def pair_page(request: HttpRequest, pk: int) -> HttpResponse:
     in_first = [series == pair.first_id for series in tests["series"]]
     names = f"A: {pair.first}", f"B: {pair.second}"
     symbol = stress_symbol(series.detail and series.detail.stress_kind for series in pair.series)
+    figure = None
+    if rows:
+        figure = pair_diagram(sample, in_first, names, matched_rows, symbol, pair.factor)
     suggested, why = suggested_original(pair)
     context = {
         "pair": pair,
@@ -69,10 +75,9 @@ def pair_page(request: HttpRequest, pk: int) -> HttpResponse:
         "sides": [_side(*side, tests["series"]) for side in zip("AB", pair.series, strict=True)],
         "suggested": suggested,
         "why_suggested": why,
-        "halved": {2.0: pair.first, 0.5: pair.second}.get(pair.factor),
         "longest_remark": MAX_REMARK_LENGTH,
         "next_pair": _next_suspected(pair),
-        "figure": pair_diagram(sample, in_first, names, matched_rows, symbol) if rows else None,
+        "figure": figure,
         "table": build_table(
             request,
             matched_rows,

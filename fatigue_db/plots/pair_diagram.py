@@ -21,11 +21,13 @@ def pair_diagram(
     names: Sequence[str],
     joined: Sequence[Sequence[int]],
     symbol: str,
+    factor: float = 1,
 ) -> Figure:
     """Plot two series and connect their matching tests.
 
     `in_first` is true for each test of the first series, and `names` has the two series' names.
     `joined` contains the positions in the sample of each matching pair. `symbol` is Δσ or Δτ.
+    Unless `factor` is 1, the first series' matching tests are also drawn multiplied by it.
     """
     lives, first = sample.lives(), np.array(in_first, dtype=bool)
     traces = []
@@ -57,5 +59,18 @@ def pair_diagram(
             "hoverinfo": "skip",
         }
     )
-    layout = axes.layout(sample.stress_range.tolist(), lives.cycles.tolist(), symbol)
+    moved = [] if factor == 1 else [rows[0] for rows in joined]
+    scaled = (factor * sample.stress_range[moved]).tolist()
+    traces.append(
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": f"A × {factor:g}",
+            "x": lives.cycles[moved].tolist(),
+            "y": scaled,
+            "marker": {**MARKERS[0], "symbol": "square-open", "opacity": 1},
+            "hoverinfo": "skip",
+        }
+    )
+    layout = axes.layout([*sample.stress_range.tolist(), *scaled], lives.cycles.tolist(), symbol)
     return axes.make_figure([trace for trace in traces if trace["x"]], layout)

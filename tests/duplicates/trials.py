@@ -1,6 +1,7 @@
 """Seeded trials of the matching: planted copies, and collections that hold none."""
 
 import json
+import zlib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -86,11 +87,37 @@ def redrawn(series, random):
     return replace(series, cycles=np.maximum(cycles.round(), 1))
 
 
+def life_shifted(series, random):
+    """The same pattern of tests, with the lives of its failures up to twice or half as long."""
+    return _with_lives(series, series.cycles * np.exp(random.uniform(-0.7, 0.7)))
+
+
+def on_pixels(series, random):
+    """A redrawn series read off a figure, in which a pixel is 1.5 % in life.
+
+    The series of one paper share their pixels, so they have identical lives by chance.
+    """
+    pixel, offset = 0.015, zlib.crc32(series.source.encode()) / 2**32
+    places = np.round(np.log(redrawn(series, random).cycles) / pixel - offset) + offset
+    return _with_lives(series, np.exp(places * pixel))
+
+
+def _with_lives(series, lives):
+    stopped = series.runout | (series.cycles % 1e6 == 0)
+    return replace(series, cycles=np.where(stopped, series.cycles, np.maximum(lives.round(), 1)))
+
+
+def any_factor(random):
+    """A factor from 1.1 to 3, or its inverse."""
+    return np.exp(random.uniform(np.log(1.1), np.log(3)) * random.choice([-1, 1]))
+
+
 def republished(series, random, error, share=1.0, factor=1.0):
     """`error` is the standard deviation in life, and twice that in stress.
 
-    The whole copy is also shifted, by a draw of the same size.
+    The whole copy is also shifted, by a draw of the same size. A `factor` of None is drawn too.
     """
+    factor = factor or any_factor(random)
     size = len(series.stress)
     rows = random.permutation(size)[: max(round(size * share), 3)]
 

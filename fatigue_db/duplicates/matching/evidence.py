@@ -6,7 +6,7 @@ from evaluation.arrays import Floats
 from evaluation.wording import counted, listed
 from fatigue_db.duplicates.matching.authors import SharedAuthors
 from fatigue_db.duplicates.matching.neighbours import CandidatePair
-from fatigue_db.duplicates.matching.pool import Pool
+from fatigue_db.duplicates.matching.pool import FACTORS, Pool
 from fatigue_db.duplicates.matching.score import Agreement
 
 MILLION_TO_ONE_SCORE = 6
@@ -29,7 +29,10 @@ def evidence_in_words(
     stress, life = pool.x[b] - pool.x[a] - np.log(candidate.factor), pool.y[b] - pool.y[a]
     sizes = sorted(pool.sizes[[candidate.first, candidate.second]].tolist())
     sentences = [f"{_overlap(len(a), *sizes)}, {_closeness(stress, life, candidate.factor)}."]
-    if candidate.factor != 1:
+    is_usual = candidate.factor in FACTORS
+    if not is_usual:
+        sentences.append("The factor was fitted to these tests, and the odds allow for that.")
+    elif candidate.factor != 1:
         sentences.append("One series probably gives amplitudes as if they were stress ranges.")
     if uninformative := int(np.count_nonzero(~(pool.informative[a] & pool.informative[b]))):
         sentences.append(
@@ -42,11 +45,12 @@ def evidence_in_words(
             "a failure."
         )
     odds = "over a million" if score >= MILLION_TO_ONE_SCORE else f"about {_roughly(10**score)}"
+    where = "lie in this part of the S-N diagram" if is_usual else "have such lives, at any stress"
     return [
         *sentences,
         _about_authors(authors),
-        f"Allowing for some {_roughly(rivals)} series that could lie in this part of the S-N "
-        f"diagram, the odds against chance are {odds} to 1.",
+        f"Allowing for some {_roughly(rivals)} series that could {where}, the odds against "
+        f"chance are {odds} to 1.",
     ]
 
 
@@ -54,11 +58,10 @@ def scale_note(factor: float, first: str, second: str) -> str:
     """Say what it means that the second series' stresses are `factor` times the first's."""
     if factor == 1:
         return ""
-    higher, lower = (second, first) if factor > 1 else (first, second)
     return (
-        f"For the same lives, the stresses of {higher} are {max(factor, 1 / factor):.3g} times "
-        f"those of {lower}. If these are the same tests, at least one of the two series is not in "
-        "nominal stress range, or was misread."
+        f"For the same lives, the stresses of {second} are {factor:.3g} times those of {first}. "
+        "If these are the same tests, at least one of the two series is not in nominal stress "
+        "range, or was misread."
     )
 
 
@@ -76,7 +79,13 @@ def _closeness(stress: Floats, life: Floats, factor: float) -> str:
     words = f"{_within(in_stress)} in stress and {_within(in_life)} in life"
     if max(in_stress, in_life) < 1e-9:
         words = "with identical values"
-    return words if factor == 1 else f"{words} once the lower stresses are doubled"
+    if factor == 1:
+        return words
+    if factor in FACTORS:
+        return f"{words} once the lower stresses are doubled"
+    if factor < 1:
+        return f"{words} once the higher stresses are multiplied by {factor:g}"
+    return f"{words} once the lower stresses are multiplied by {factor:g}"
 
 
 def _within(share: float) -> str:

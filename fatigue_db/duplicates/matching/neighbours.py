@@ -52,8 +52,7 @@ class Strips:
         the tolerance in life further, for each point.
         """
         ends, counts = self._runs(x, y, share, share * np.reshape(of_life, (-1, 1)))
-        points = np.repeat(np.arange(len(x)), counts.sum(axis=1))
-        nearby = np.repeat(ends.ravel() - counts.cumsum(), counts.ravel()) + np.arange(len(points))
+        points, nearby = spread(ends, counts)
         kept = np.flatnonzero(np.abs(self.x[nearby] - x[points]) <= share * STRESS_TOLERANCE)
         return points[kept], nearby[kept]
 
@@ -136,10 +135,10 @@ class Index:
         if not len(query_rows):
             return
         pair = pool.owner[query_rows] * count + pool.owner[near_rows]
-        gain = _optimistic_gain(pool, query_rows, near_rows, factor)
-        starts = _run_starts(pair)
+        gain = optimistic_gain(pool, query_rows, near_rows, np.log(factor))
+        starts = run_starts(pair)
         # A test counts once, with its best partner in the other series.
-        best = _run_starts(pair * len(pool.x) + query_rows)
+        best = run_starts(pair * len(pool.x) + query_rows)
         pair_starts = np.searchsorted(best, starts)
         estimate = np.add.reduceat(np.maximum.reduceat(gain, best), pair_starts)
         series, partners = np.divmod(pair[starts], count)
@@ -171,18 +170,28 @@ class Index:
         return query_rows[kept], near_rows[kept]
 
 
-def _optimistic_gain(
-    pool: Pool, query_rows: Integers, near_rows: Integers, factor: float
+def optimistic_gain(
+    pool: Pool, query_rows: Integers, near_rows: Integers, shift: Floats | float
 ) -> Floats:
-    """Return each match's log evidence, as if the reading error were just its own deviation."""
+    """Return each match's log evidence, as if the reading error were just its own deviation.
+
+    `shift` is the logarithm of the factor in stress.
+    """
     life = np.abs(pool.y[query_rows] - pool.y[near_rows]) + 0.4 * pool.rounding[near_rows] + 0.0005
-    stress = np.abs(pool.x[query_rows] + np.log(factor) - pool.x[near_rows]) / STRESS_TOLERANCE
+    stress = np.abs(pool.x[query_rows] + shift - pool.x[near_rows]) / STRESS_TOLERANCE
     density = np.maximum(pool.density[query_rows], pool.density[near_rows])
     gain: Floats = np.maximum(np.log(0.3 / (life * density)) + 1 - 1.5 * stress**2, 0.3)
     return gain * (pool.informative[query_rows] & pool.informative[near_rows])
 
 
-def _run_starts(values: Integers) -> Integers:
+def spread(ends: Integers, counts: Integers) -> tuple[Integers, Integers]:
+    """List every index in these runs of indices, and before them the row that its run is in."""
+    rows = np.repeat(np.arange(len(counts)), counts if counts.ndim == 1 else counts.sum(axis=1))
+    return rows, np.repeat(ends.ravel() - counts.cumsum(), counts.ravel()) + np.arange(len(rows))
+
+
+def run_starts(values: Integers) -> Integers:
+    """Return where each run of equal values starts. No value may be negative."""
     return np.flatnonzero(np.diff(values, prepend=-1))
 
 

@@ -10,13 +10,30 @@ Integers = NDArray[np.int64]
 # How far two readings of one test may lie apart, in ln stress and ln N.
 STRESS_TOLERANCE, LIFE_TOLERANCE = 0.06, 0.10
 MIN_SHARED_TESTS, MAX_SERIES_SIZE = 3, 2000
-# Ratios between two series' stresses: equal, or one gives amplitudes in place of ranges.
+# The usual ratios between two series' stresses: equal, or one gives amplitudes in place of ranges.
 FACTORS = (1.0, 2.0, 0.5)
+# Any other factor is fitted to the tests. Nearer than this to a usual one, it is a reading error.
+MIN_SCALE_DISTANCE = 0.03
 
 USUAL_STOPS, NEAR_A_STOP = np.log([2e6, 5e6, 1e7, 1e8, 1e9]), 0.02
 LEVEL_WIDTH = 0.04
 SCATTER_LIMITS = (0.1, 0.5)
 CELL_BATCH_SIZE = 500_000
+
+
+def is_distinct_scale(shift: ArrayLike) -> Flags:
+    """Return whether each of these log factors is too far from all FACTORS to be one of them."""
+    apart = np.abs(np.subtract.outer(shift, np.log(FACTORS)))
+    is_distinct: Flags = (apart >= MIN_SCALE_DISTANCE).all(axis=-1)
+    return is_distinct
+
+
+def stated_factor(shifts: ArrayLike) -> float:
+    """Return the factor between matched tests, from the logarithms of their ratios in stress."""
+    shift = float(np.median(np.asarray(shifts)))
+    if is_distinct_scale(shift):
+        return float(f"{np.exp(shift):.3g}")
+    return min(FACTORS, key=lambda factor: abs(shift - np.log(factor)))
 
 
 class Pool:

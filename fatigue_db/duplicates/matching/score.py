@@ -17,6 +17,7 @@ from scipy.special import gammaln, logsumexp
 from evaluation.arrays import Flags, Floats
 from fatigue_db.duplicates.matching.pool import (
     CELL_BATCH_SIZE,
+    FACTORS,
     LIFE_TOLERANCE,
     MIN_SHARED_TESTS,
     STRESS_TOLERANCE,
@@ -41,7 +42,8 @@ MIN_FITTING_SHARE = 0.7
 class Case(NamedTuple):
     """Two series to score, as positions in a pool.
 
-    `one_lab` is true if they share a source or a distinctive author.
+    `one_lab` is true if they share a source or a distinctive author. A `factor` that is none of
+    FACTORS was fitted to the tests, which costs evidence.
     """
 
     first: int
@@ -89,6 +91,19 @@ def score_cases(pool: Pool, cases: Sequence[Case]) -> list[Agreement | None]:
     return [agreements.get(index) for index in range(len(cases))]
 
 
+def fitted_factor(pool: Pool, first: int, second: int, guess: float) -> float | None:
+    """Return the factor that the tests which match near `guess` give, or None if too few match."""
+    matched = _match_tests(pool, Case(first, second, guess, one_lab=False))
+    if matched is None:
+        return None
+    a, b = matched
+    # A median in which the closest lives count most, as the others may be near by chance.
+    apart = np.hypot(pool.y[b] - pool.y[a], LIFE_ERRORS[2])
+    weights = (pool.informative[a] & pool.informative[b]) / apart
+    shifts = pool.x[b] - pool.x[a]
+    return float(np.exp(np.quantile(shifts, 0.5, weights=weights, method="inverted_cdf")))
+
+
 def _match_tests(pool: Pool, case: Case) -> tuple[Integers, Integers] | None:
     """Match the tests one to one and return their rows in the pool, or None if too few match."""
     first_rows, second_rows = pool.rows(case.first), pool.rows(case.second)
@@ -127,7 +142,10 @@ def _score_batch(
     rounding = 0.4 * np.maximum(pool.rounding[a], pool.rounding[b])
     # Stresses are mostly given in whole MPa.
     whole_mpa = np.where(stress == 0, 0, 0.3 / np.exp(np.minimum(pool.x[a], pool.x[b])))
-    by_stress = _ErrorModels(stress, STRESS_ERRORS, np.minimum(whole_mpa, 0.02), informative)
+    is_fitted = ~np.isin(factor, FACTORS)
+    by_stress = _ErrorModels(
+        stress, STRESS_ERRORS, np.minimum(whole_mpa, 0.02), informative, is_fitted
+    )
     by_life = _ErrorModels(life, LIFE_ERRORS, rounding, informative)
     stress_gain = by_stress.log_density - _chance_of_stress(pool, a, b, stress, one_lab)[:, None]
     # Tests on one level agree in stress together, which is one coincidence and not several.
@@ -182,10 +200,18 @@ def _assign(
 
 
 class _ErrorModels:
-    """The deviations along one axis, for each size of error, without and with a common shift."""
+    """The deviations along one axis, for each size of error, without and with a common shift.
+
+    `is_fitted` marks the cases whose deviations are from a factor that was itself fitted.
+    """
 
     def __init__(
-        self, deviations: Floats, sizes: Floats, rounding: Floats, informative: Flags
+        self,
+        deviations: Floats,
+        sizes: Floats,
+        rounding: Floats,
+        informative: Flags,
+        is_fitted: Flags | bool = False,
     ) -> None:
         shift = np.nanmedian(np.where(informative, deviations, np.nan), axis=1, keepdims=True)
         shifts = (shift * np.repeat([0, 1], len(sizes)))[..., None]
@@ -196,7 +222,8 @@ class _ErrorModels:
         # The shift was fitted to the data, so its prior is penalised for that free parameter.
         freedom = np.log(sizes / np.sqrt(informative.sum(axis=1, keepdims=True)) / USUAL_SHIFT)
         fitted = freedom - (shift / USUAL_SHIFT) ** 2 / 2
-        self.log_prior = np.hstack([np.zeros_like(fitted), fitted]) - np.log(2 * len(sizes))
+        unshifted = np.where(np.reshape(is_fitted, (-1, 1)), freedom, 0)
+        self.log_prior = np.hstack([unshifted, fitted]) - np.log(2 * len(sizes))
 
 
 def _chance_of_stress(
