@@ -15,6 +15,7 @@ from fatigue_db.suggestions.rules import (
     NOTES,
     THICKNESS,
     TITLE,
+    TOPICS,
     Answer,
     Rule,
     Rulebook,
@@ -22,7 +23,7 @@ from fatigue_db.suggestions.rules import (
 )
 from fatigue_db.suggestions.texts import Text
 
-CACHED_TEXTS = 2048
+CACHE_SIZE = 4096
 # These may speak of other specimens too, so they count less than the series' own description.
 CONTEXT = (TITLE, NOTES)
 _CONJUNCTION = re.compile(r"\b(?:and|or|versus|vs|und|oder)\b|&")
@@ -43,8 +44,18 @@ class Hit(NamedTuple):
     """An answer that a text gives. It is `listed` if the text sets it beside another, by “and”."""
 
     answer: Answer
-    words: str
+    quote: Quote
     listed: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What one text says. Its thicknesses are in mm."""
+
+    is_context: bool
+    hits: list[Hit]
+    warnings: list[tuple[WarningRule, Quote]]
+    thicknesses: list[tuple[float, Quote]]
 
 
 # The words that give each answer to one question.
@@ -67,13 +78,39 @@ class Reader:
 
     def __init__(self, rulebook: Rulebook) -> None:
         self._rulebook = rulebook
-        self._read = lru_cache(maxsize=CACHED_TEXTS)(self._read_text)
+        readers: list[Answer | WarningRule] = [*rulebook.answers, *rulebook.warnings]
+        self._readers = {topic: [r for r in readers if topic in r.topics] for topic in TOPICS}
+        self._silencing = {rule.unless_field for rule in rulebook.warnings}
+        self._cached_reading = lru_cache(CACHE_SIZE)(self._reading)
+        self._cached_finding = lru_cache(CACHE_SIZE)(self._finding)
 
     def finding(self, texts: Sequence[Text]) -> Finding:
-        answers, thickness = self._answers(texts), _thickness(texts)
-        warnings = self._warnings(texts)
+        return self._cached_finding(
+            tuple(filter(None, map(self._cached_reading, texts))),
+            frozenset(self._silencing.intersection([text.field for text in texts])),
+        )
+
+    def _reading(self, source: Text) -> Reading | None:
+        """Return what the text says, or None if it says nothing."""
+        topic, field, text = source
+        searched = plain(text)
+        spans = {r: span for r in self._readers[topic] if (span := r.phrases.first_in(searched))}
+        if not spans and topic != THICKNESS:
+            return None
+        quotes = {r: Quote(text[span.start : span.end], field) for r, span in spans.items()}
+        answers = {r: span for r, span in spans.items() if isinstance(r, Answer)}
+        return Reading(
+            topic in CONTEXT,
+            [Hit(a, quotes[a], _is_listed(a, answers, searched)) for a in answers],
+            [(r, quote) for r, quote in quotes.items() if isinstance(r, WarningRule)],
+            [(mm, Quote(words, field)) for mm, words in _millimetres(text) if topic == THICKNESS],
+        )
+
+    def _finding(self, readings: tuple[Reading, ...], fields: frozenset[str]) -> Finding:
+        answers, warnings = self._answers(readings), _warnings(readings, fields)
+        thinnest = min((t for reading in readings for t in reading.thicknesses), default=None)
         for rule in self._rulebook.rules:
-            if (quotes := _quotes_for(rule, answers, thickness)) is None:
+            if (quotes := _quotes_for(rule, answers, thinnest)) is None:
                 continue
             if rule.suggest == ABSTAIN:
                 break
@@ -85,10 +122,10 @@ class Reader:
             return Finding(Verdict.DETAIL, rule.suggest, "", grounds, warnings)
         return Finding(None, "", "", [], warnings)
 
-    def _answers(self, texts: Sequence[Text]) -> dict[str, dict[str, Quote]]:
+    def _answers(self, readings: Sequence[Reading]) -> dict[str, dict[str, Quote]]:
         """Return the keys of the answers to each question that has any, with their words."""
-        own = self._answers_in(text for text in texts if text.topic not in CONTEXT)
-        context = self._answers_in(text for text in texts if text.topic in CONTEXT)
+        own = _answers_in(reading for reading in readings if not reading.is_context)
+        context = _answers_in(reading for reading in readings if reading.is_context)
         answers = context | own
         for question in self._rulebook.checked_against_title & own.keys() & context.keys():
             # A title that names several joints may mean this series by any of them.
@@ -98,46 +135,6 @@ class Reader:
             question: {answer.key: quote for answer, quote in found.items()}
             for question, found in answers.items()
         }
-
-    def _answers_in(self, texts: Iterable[Text]) -> dict[str, Answers]:
-        found: dict[str, Answers] = defaultdict(dict)
-        listed = set()
-        for topic, field, text in texts:
-            for hit in self._read(topic, text)[0]:
-                found[hit.answer.question].setdefault(hit.answer, Quote(hit.words, field))
-                if hit.listed:
-                    listed.add(hit.answer)
-        return {question: _most_specific(answers, listed) for question, answers in found.items()}
-
-    def _warnings(self, texts: Sequence[Text]) -> list[dict[str, str]]:
-        """Return the words of warning: for each rule the first in the series, and in a title."""
-        fields = {text.field for text in texts}
-        found: dict[tuple[WarningRule, bool], dict[str, str]] = {}
-        for topic, field, text in texts:
-            for rule, words in self._read(topic, text)[1]:
-                if rule.unless_field not in fields:
-                    found.setdefault(
-                        (rule, topic == TITLE),
-                        {"kind": rule.kind, "words": words, "field": field, "rule": rule.name},
-                    )
-        return list(found.values())
-
-    def _read_text(self, topic: str, text: str) -> tuple[list[Hit], list[tuple[WarningRule, str]]]:
-        searched = plain(text)
-        spans = {
-            answer: span
-            for answer in self._rulebook.answers
-            if topic in answer.topics and (span := answer.phrases.first_in(searched))
-        }
-        hits = [
-            Hit(answer, text[span.start : span.end], _is_listed(answer, spans, searched))
-            for answer, span in spans.items()
-        ]
-        return hits, [
-            (rule, text[span.start : span.end])
-            for rule in self._rulebook.warnings
-            if topic in rule.topics and (span := rule.phrases.first_in(searched))
-        ]
 
 
 def _is_listed(answer: Answer, spans: dict[Answer, Span], text: str) -> bool:
@@ -157,7 +154,30 @@ def _is_listed(answer: Answer, spans: dict[Answer, Span], text: str) -> bool:
     )
 
 
+def _millimetres(text: str) -> Iterator[tuple[float, str]]:
+    """Yield the value and words of each entry in a list such as “2.5 (tube), 4–6 mm”.
+
+    A range gives its upper end. An entry with any other word, such as a unit, is passed over.
+    """
+    for entry in _LIST_SEPARATOR.split(text):
+        if (match := _THICKNESS.fullmatch(entry)) and (value := float(match[1].replace(",", "."))):
+            yield value, entry.strip()
+
+
+def _answers_in(readings: Iterable[Reading]) -> dict[str, Answers]:
+    found: dict[str, Answers] = defaultdict(dict)
+    listed = set()
+    for reading in readings:
+        for hit in reading.hits:
+            found[hit.answer.question].setdefault(hit.answer, hit.quote)
+            if hit.listed:
+                listed.add(hit.answer)
+    return {question: _most_specific(answers, listed) for question, answers in found.items()}
+
+
 def _most_specific(answers: Answers, listed: Container[Answer]) -> Answers:
+    if len(answers) == 1:
+        return answers
     overridden = {key for answer in answers for key in answer.overrides}
     return {
         answer: quote
@@ -166,45 +186,37 @@ def _most_specific(answers: Answers, listed: Container[Answer]) -> Answers:
     }
 
 
-def _thickness(texts: Iterable[Text]) -> tuple[float, Quote] | None:
-    """Return the thickness in mm of the thinnest part that the series reports, and its words."""
-    thicknesses = (
-        (value, Quote(text, field))
-        for topic, field, text in texts
-        if topic == THICKNESS
-        for value in _millimetres(text)
-    )
-    return min(thicknesses, key=lambda found: found[0], default=None)
-
-
-def _millimetres(text: str) -> Iterator[float]:
-    """Yield the thicknesses in a list such as “2.5 (tube), 4–6 mm”, the upper end for a range.
-
-    An entry with any other word, such as another unit, is passed over.
-    """
-    for entry in _LIST_SEPARATOR.split(text):
-        if (match := _THICKNESS.fullmatch(entry)) and (value := float(match[1].replace(",", "."))):
-            yield value
+def _warnings(readings: Iterable[Reading], fields: frozenset[str]) -> list[dict[str, str]]:
+    """Return each rule's first words of warning in the series' own text, and in its context."""
+    found: dict[tuple[WarningRule, bool], Quote] = {}
+    for reading in readings:
+        for rule, quote in reading.warnings:
+            if rule.unless_field not in fields:
+                found.setdefault((rule, reading.is_context), quote)
+    return [
+        {"kind": rule.kind, **quote._asdict(), "rule": rule.name}
+        for (rule, _), quote in found.items()
+    ]
 
 
 def _quotes_for(
-    rule: Rule, answers: dict[str, dict[str, Quote]], thickness: tuple[float, Quote] | None
+    rule: Rule, answers: dict[str, dict[str, Quote]], thinnest: tuple[float, Quote] | None
 ) -> list[Quote] | None:
     """Return the words by which the rule holds, or None if it does not."""
-    quotes = []
+    quotes: list[Quote] = []
     for question, accepted in rule.when.items():
         given = answers.get(question)
-        if not given or any(key not in accepted for key in given):
+        if not given or not accepted.issuperset(given):
             return None
         quotes += given.values()
     for question, wanted in rule.when_any.items():
-        if not (found := [q for key, q in answers.get(question, {}).items() if key in wanted]):
+        given = answers.get(question)
+        if not given or wanted.isdisjoint(given):
             return None
-        quotes += found
-    if any(key in answers.get(name, ()) for name, keys in rule.unless.items() for key in keys):
-        return None
+        quotes += [quote for key, quote in given.items() if key in wanted]
     if rule.thinner_than is not None:
-        if thickness is None or thickness[0] >= rule.thinner_than:
+        if thinnest is None or thinnest[0] >= rule.thinner_than:
             return None
-        quotes.append(thickness[1])
-    return quotes
+        quotes.append(thinnest[1])
+    excepted = any(not keys.isdisjoint(answers.get(q, ())) for q, keys in rule.unless.items())
+    return None if excepted else quotes

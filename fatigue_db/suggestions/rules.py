@@ -48,9 +48,9 @@ class Rule:
     name: str
     reason: str
     suggest: str
-    when: Mapping[str, list[str]]
-    when_any: Mapping[str, list[str]]
-    unless: Mapping[str, list[str]]
+    when: Mapping[str, frozenset[str]]
+    when_any: Mapping[str, frozenset[str]]
+    unless: Mapping[str, frozenset[str]]
     thinner_than: float | None
 
 
@@ -122,7 +122,7 @@ def _rule(entry: dict[str, Any]) -> Rule:
         _require([entry["suggest"]], [*GROUPS, OUTSIDE, ABSTAIN], owner)
     when, when_any, unless = (
         {
-            question: [keys] if isinstance(keys, str) else keys
+            question: frozenset([keys] if isinstance(keys, str) else keys)
             for question, keys in entry.get(condition, {}).items()
         }
         for condition in conditions

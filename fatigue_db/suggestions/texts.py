@@ -1,7 +1,7 @@
 """Collects what the rules may read of a series. Its tests and strengths are not among it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -17,11 +17,9 @@ from fatigue_db.records.models import (
 from fatigue_db.suggestions.phrases import plain
 from fatigue_db.suggestions.rules import NOTES, THICKNESS, TITLE, UNREAD, rulebook
 
-# The topic of each field that is read.
+# The topic of each field that is read, besides the name, the description and the extra values.
 SERIES_FIELDS = {
-    "description": "description",
     "joint_type": "joint",
-    "name": NOTES,
     "subseries": NOTES,
     "remarks": NOTES,
     "weld_remarks": NOTES,
@@ -39,7 +37,10 @@ PART_FIELDS: tuple[tuple[Any, str, str, str], ...] = (
     (SeriesSource, "source__title", "Source title", TITLE),
 )
 THICKNESS_PROPERTIES = ("plate_thickness", "wall_thickness")
-_LABELS = {name: str(getattr(Series, name).field.verbose_name) for name in SERIES_FIELDS}
+_PLACES = {
+    name: (topic, str(getattr(Series, name).field.verbose_name))
+    for name, topic in SERIES_FIELDS.items()
+}
 
 
 class Text(NamedTuple):
@@ -56,7 +57,7 @@ def texts_of_series(ids: Collection[int]) -> dict[int, list[Text]]:
     parts: dict[int, list[Text]] = defaultdict(list)
     for model, name, label, topic in PART_FIELDS:
         rows = model.objects.filter(among.holds("series", by_index=True))
-        for pk, text in rows.values_list("series", name):
+        for pk, text in rows.order_by("pk").values_list("series", name):
             if text:
                 parts[pk].append(Text(topic, label, text))
     thicknesses = PropertyValue.objects.filter(
@@ -67,36 +68,41 @@ def texts_of_series(ids: Collection[int]) -> dict[int, list[Text]]:
     series = Series.objects.filter(among.holds("pk", by_index=True))
     return {
         values["pk"]: _own_texts(values, parts[values["pk"]])
-        for values in series.values("pk", "extra", *SERIES_FIELDS)
+        for values in series.values("pk", "name", "description", "extra", *SERIES_FIELDS)
     }
 
 
 def _own_texts(values: Mapping[str, Any], parts: list[Text]) -> list[Text]:
-    extra = [
-        Text(topic, heading, text)
-        # PostgreSQL does not keep the order of the headings.
-        for heading, text in sorted(values["extra"].items())
-        if (topic := _topic_of(heading)) != UNREAD
+    extra = values["extra"]
+    titles = [part.text for part in parts if part.topic == TITLE]
+    texts = [
+        Text(topic, heading, extra[heading])
+        for topic, heading in _headings_to_read(tuple(extra))
+        if extra[heading] not in titles
     ]
-    fields = [
-        Text(topic, _LABELS[name], text)
-        for name, topic in SERIES_FIELDS.items()
-        if values[name]
-        for text in (_unrepeated(values[name], extra) if name == "description" else [values[name]])
-    ]
-    # The series' own title is read once, as its source's.
-    titles = {part.text for part in parts if part.topic == TITLE}
-    return [*(text for text in extra if text.text not in titles), *fields, *parts]
+    if description := values["description"]:
+        texts += [
+            Text("description", "Description", part) for part in _unrepeated(description, texts)
+        ]
+    texts += [Text(*place, values[name]) for name, place in _PLACES.items() if values[name]]
+    # Names that differ only by a running number are read once.
+    return [*texts, Text(NOTES, "Series", values["name"].rstrip("0123456789")), *parts]
 
 
-def _unrepeated(description: str, extra: list[Text]) -> Iterator[str]:
-    """Yield the parts of a description that no extra value repeats.
+def _unrepeated(description: str, extra: list[Text]) -> list[str]:
+    """Return the parts of a description that no extra value repeats.
 
     An import may join its columns into a description. They are better read under their headings,
     which tell a laser weld from a laser treatment.
     """
-    repeated = {part.strip() for text in extra for part in text.text.split(";")}
-    return (part for part in description.split(";") if part.strip() not in repeated)
+    repeated = set(map(str.strip, ";".join([text.text for text in extra]).split(";")))
+    return [part for part in description.split(";") if part.strip() not in repeated]
+
+
+@lru_cache(maxsize=256)
+def _headings_to_read(headings: tuple[str, ...]) -> list[tuple[str, str]]:
+    """Return topics and headings, sorted because PostgreSQL does not keep their order."""
+    return [(topic, name) for name in sorted(headings) if (topic := _topic_of(name)) != UNREAD]
 
 
 @lru_cache(maxsize=1024)
