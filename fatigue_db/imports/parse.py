@@ -1,6 +1,5 @@
 """Parses a file into records: one of our formats, a published data set, or a plain table."""
 
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import cache
 from typing import Any
@@ -10,7 +9,7 @@ from fatigue_db.exchange.datasets import read_dataset
 from fatigue_db.exchange.decoding import MAX_FILE_BYTES, TOO_LARGE
 from fatigue_db.exchange.errors import Question, UnreadableFileError
 from fatigue_db.exchange.formats.bundle import Bundle
-from fatigue_db.exchange.formats.read import ForeignJSONError, read_own_format
+from fatigue_db.exchange.formats.read import read_own_format
 from fatigue_db.exchange.reading import ReadTests, Sheet, cell_text, read_sheets
 from fatigue_db.exchange.reading.reader import inspect_sheets
 from fatigue_db.exchange.reading.sheet import require_within_limits
@@ -47,7 +46,8 @@ def parse_file(content: bytes, file_name: str, options: Options) -> ParsedFile:
         raise UnreadableFileError(TOO_LARGE)
     sheets = cache(lambda: read_sheets(content, options.choices))
     try:
-        if bundle := _export_or_dataset(content, sheets):
+        # Data sets first: our own reader refuses all other JSON and archives.
+        if bundle := read_dataset(content, sheets) or read_own_format(content, sheets):
             # JSON has no rows, so each series and test counts as one towards the limit.
             require_within_limits(sum(1 + len(draft.tests) for draft in bundle.series), 0, 0)
             bundle.errors[:0] = _unused_option_errors(options)
@@ -66,15 +66,6 @@ def column_rows(read: ReadTests, table: Table) -> list[dict[str, Any]]:
         }
         for mapped, column in zip(read.mapping, table.columns, strict=True)
     ]
-
-
-def _export_or_dataset(content: bytes, sheets: Callable[[], list[Sheet]]) -> Bundle | None:
-    try:
-        return read_own_format(content, sheets) or read_dataset(content, sheets)
-    except ForeignJSONError:
-        if bundle := read_dataset(content, sheets):
-            return bundle
-        raise
 
 
 def _plain(sheets: list[Sheet], file_name: str, options: Options) -> ParsedFile:

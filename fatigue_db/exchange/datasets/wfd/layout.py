@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from evaluation.wording import listed
 from fatigue_db.common.fields import MAX_QUANTITY, MIN_POSITIVE
 from fatigue_db.exchange.datasets.wfd.mapping import number
-from fatigue_db.exchange.formats.bundle import place_of_line
+from fatigue_db.exchange.reading.messages import LONGEST_VALUE_SHOWN
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
 from fatigue_db.records.models.fatigue_test import MAX_CYCLES
 
@@ -76,6 +76,14 @@ class Table:
 
     sheet: Sheet
     header: int
+    # What messages call it, its rows and its columns.
+    kind: ClassVar[str] = "sheet"
+    row_noun: ClassVar[str] = "line"
+    column_noun: ClassVar[str] = "column"
+
+    @property
+    def title(self) -> str:
+        return f"{self.kind.capitalize()} {self.sheet.name!r}"
 
     @property
     def headings(self) -> list[str]:
@@ -99,8 +107,16 @@ class Table:
         for line, row in zip(self.sheet.lines[first:], self.sheet.rows[first:], strict=True):
             yield line, dict(zip(names, row, strict=False))
 
+    def row_number(self, line: int) -> int:
+        """Return the number by which a user finds a line in the file."""
+        return line
+
     def place(self, line: int) -> str:
-        return place_of_line(self.sheet.name, line)
+        return f"{self.title}, line {line}"
+
+    def label(self, heading: str) -> str:
+        """Return a column's name in the file, in quotes."""
+        return repr(str(heading))
 
 
 def table_of(sheet: Sheet) -> Table | None:
@@ -116,8 +132,8 @@ def heading_errors(table: Table, needed: Collection[str], others_allowed: bool) 
     """
     place = table.place(table.sheet.lines[table.header])
     counts = Counter(name.casefold() for name in table.headings if name)
-    if absent := [repr(str(name)) for name in needed if name.casefold() not in counts]:
-        yield f"{place} lacks {listed(absent, 'and')}: this edition of the workbook is not known."
+    if absent := [table.label(name) for name in needed if name.casefold() not in counts]:
+        yield f"{place} lacks {listed(absent, 'and')}: this edition is not known."
     for name in (name for name, count in counts.items() if count > 1):
         yield f"{place} has the heading {name!r} more than once."
     if not others_allowed:
@@ -127,7 +143,10 @@ def heading_errors(table: Table, needed: Collection[str], others_allowed: bool) 
             )
             if name in needed or all(cell == "" for cell in cells):
                 continue
-            yield f"{place} has a new column, {name!r}, which may change what the tests mean."
+            yield (
+                f"{place} has a new {table.column_noun}, {table.label(name)}, which may change "
+                "what the tests mean."
+            )
 
 
 def read_parameters(table: Table, errors: list[str]) -> dict[int, Parameters]:
@@ -137,7 +156,8 @@ def read_parameters(table: Table, errors: list[str]) -> dict[int, Parameters]:
         if (key := _whole_number(row.get(ID, ""))) is None:
             errors.append(_cell_error(table, line, row, ID, "a whole number"))
         elif key in by_id:
-            errors.append(f"{table.place(line)} repeats {ID} {key} of line {by_id[key].line}.")
+            first = f"{table.row_noun} {table.row_number(by_id[key].line)}"
+            errors.append(f"{table.place(line)} repeats {ID} {key} of {first}.")
         else:
             texts = ((name, cell_text(cell)) for name, cell in row.items())
             by_id[key] = Parameters(pair for pair in texts if pair[1] not in MISSING)
@@ -183,6 +203,5 @@ def _whole_number(cell: Cell) -> int | None:
 
 
 def _cell_error(table: Table, line: int, row: dict[str, Cell], name: str, expected: str) -> str:
-    return (
-        f"{table.place(line)}, column {name!r}: {cell_text(row.get(name, ''))!r} is not {expected}."
-    )
+    place = f"{table.place(line)}, {table.column_noun} {table.label(name)}"
+    return f"{place}: {cell_text(row.get(name, ''))[:LONGEST_VALUE_SHOWN]!r} is not {expected}."

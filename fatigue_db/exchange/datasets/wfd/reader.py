@@ -1,16 +1,20 @@
-"""Reads the workbook's sheets into a bundle, with warnings and a note on how it was read."""
+"""Reads the workbook or the JSON files into a bundle, with warnings and a note on the reading."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from evaluation.wording import counted, listed
 from fatigue_db.exchange.datasets.wfd import drafts, layout
+from fatigue_db.exchange.datasets.wfd.files import PARAMETER_FILE, TEST_FILE, File
+from fatigue_db.exchange.datasets.wfd.json_files import has_data_sets, read_table
 from fatigue_db.exchange.datasets.wfd.layout import Column, Parameters, Point, Table
 from fatigue_db.exchange.datasets.wfd.plausibility import Reason
 from fatigue_db.exchange.formats.bundle import Bundle
 from fatigue_db.exchange.reading.sheet import Sheet
 
-NAME = "The open weld fatigue workbook"
+NAME = "The open weld fatigue collection"
+# Without them, a series would not be recognised when it comes again in the workbook.
+IDENTIFYING_COLUMNS = (Column.TITLE, Column.DOI)
 OTHER_RANGES = {"Load Range (KN)": "load ranges", "Strain Range (mm/mm)": "strain ranges"}
 SECONDARY_DATA_WARNING = (
     "These are secondary data, mined from papers and their figures, with no detail, stress concept "
@@ -28,32 +32,86 @@ def read_wfd(sheets: list[Sheet]) -> Bundle | None:
     parameter_table = next(filter(_is_parameter_table, tables.values()), None)
     if parameter_table is None or len(sheets) == 1:
         return None
-    bundle = Bundle(f"{NAME}, in an edition that cannot be read.", tests_are_judged=True)
     test_table = tables.get(layout.TEST_SHEET)
     if test_table is None:
-        bundle.errors.append(
-            f"{NAME} needs a sheet {layout.TEST_SHEET!r} with the column {layout.ID!r}."
-        )
-        return bundle
-    bundle.errors += layout.heading_errors(parameter_table, list(Column), others_allowed=True)
-    bundle.errors += layout.heading_errors(test_table, layout.TEST_COLUMNS, others_allowed=False)
-    if bundle.errors:
-        return bundle
+        return _refused(f"The workbook needs a sheet {layout.TEST_SHEET!r} with {layout.ID!r}.")
+    others = [
+        tables.get(sheet.name) or Table(sheet, 0)
+        for sheet in sheets
+        if sheet.rows and sheet not in (parameter_table.sheet, test_table.sheet)
+    ]
+    return _read_tables(parameter_table, list(Column), test_table, others)
 
+
+def read_json_files(files: Sequence[File]) -> Bundle | None:
+    """Return the records of the JSON files, or None if none of them is the collection's.
+
+    Each file is known by its keys, whatever its name.
+    """
+    tables = [read_table(name, content) for name, content in files if has_data_sets(content)]
+    if not tables:
+        return None
+    parameter_tables = [table for table in tables if sum(map(table.has, Column)) > 1]
+    others = [table for table in tables if table not in parameter_tables]
+    # Tests with other keys are taken too, so that the error can name the key that they lack.
+    test_tables = [table for table in others if table.has(layout.STRESS)] or [
+        table for table in others if table.has(layout.LIFE) and not _other_ranges(table)
+    ]
+    if errors := [
+        *_count_errors(test_tables, TEST_FILE, "the tests"),
+        *_count_errors(parameter_tables, PARAMETER_FILE, "the papers and joints"),
+    ]:
+        return _refused(*errors)
+    (parameter_table,), (test_table,) = parameter_tables, test_tables
+    others.remove(test_table)
+    bundle = _read_tables(parameter_table, IDENTIFYING_COLUMNS, test_table, others)
+    for series in bundle.series:
+        series.test_sheet, series.test_lines = "", []
+    bundle.warnings += [*parameter_table.warnings, *test_table.warnings]
+    if absent := [parameter_table.label(name) for name in Column if not parameter_table.has(name)]:
+        bundle.warnings.append(
+            f"{parameter_table.title} lacks {listed(absent, most=len(Column))}. What follows from "
+            "that stays unknown."
+        )
+    return bundle
+
+
+def _count_errors(tables: Sequence[Table], usual_name: str, contents: str) -> Iterator[str]:
+    if not tables:
+        yield (
+            f"{NAME} also needs {usual_name}, with {contents}. Import {TEST_FILE} and "
+            f"{PARAMETER_FILE} together."
+        )
+    elif len(tables) > 1:
+        names = listed(repr(table.sheet.name) for table in tables)
+        yield f"{names} each hold {contents}, as {usual_name} does. Import only one of them."
+
+
+def _refused(*errors: str) -> Bundle:
+    return Bundle(f"{NAME}, in a form that cannot be read.", errors=list(errors))
+
+
+def _read_tables(
+    parameter_table: Table, needed: Sequence[str], test_table: Table, others: Sequence[Table]
+) -> Bundle:
+    """Return the records of the two tables. `needed` are the headings that parameters must have."""
+    if errors := [
+        *layout.heading_errors(parameter_table, needed, others_allowed=True),
+        *layout.heading_errors(test_table, layout.TEST_COLUMNS, others_allowed=False),
+    ]:
+        return _refused(*errors)
+    bundle = Bundle("", tests_are_judged=True)
     rows = layout.read_parameters(parameter_table, bundle.errors)
     points = layout.read_points(test_table, bundle.errors)
     if not points and not bundle.errors:
-        bundle.errors.append(f"Sheet {test_table.sheet.name!r} holds no tests.")
+        bundle.errors.append(f"{test_table.title} holds no tests.")
     reasons = _add_records(bundle, parameter_table, rows, test_table, points)
-    other_sheets = [
-        sheet for sheet in sheets if sheet not in (parameter_table.sheet, test_table.sheet)
-    ]
     bundle.reading = _reading(bundle)
     bundle.warnings = [
         SECONDARY_DATA_WARNING,
         *_doubt_warnings(bundle, reasons),
         *_rounding_warnings(test_table, points),
-        *_not_imported_warnings(other_sheets, set(rows) - set(points)),
+        *_not_imported_warnings(others, set(rows) - set(points)),
     ]
     return bundle
 
@@ -78,8 +136,8 @@ def _add_records(
     for key, tests in sorted(points.items()):
         if (row := rows.get(key)) is None:
             bundle.errors.append(
-                f"{test_table.place(tests[0].line)}: sheet {parameter_table.sheet.name!r} has no "
-                f"{layout.ID} {key}."
+                f"{test_table.place(tests[0].line)}: {parameter_table.kind} "
+                f"{parameter_table.sheet.name!r} has no {layout.ID} {key}."
             )
             continue
         place = parameter_table.place(row.line)
@@ -87,7 +145,8 @@ def _add_records(
         if first is row:
             bundle.sources.append(drafts.source_draft(row, place))
         elif first[Column.TITLE].casefold() != row[Column.TITLE].casefold():
-            bundle.errors.append(f"{place} has the DOI of line {first.line}, but another title.")
+            earlier = f"{parameter_table.row_noun} {parameter_table.row_number(first.line)}"
+            bundle.errors.append(f"{place} has the DOI of {earlier}, but another title.")
         series = drafts.series_draft(key, row, place)
         series.test_sheet = test_table.sheet.name
         reasons += drafts.add_tests(series, row, tests)
@@ -112,28 +171,31 @@ def _doubt_warnings(bundle: Bundle, reasons: Counter[Reason]) -> Iterator[str]:
 
 
 def _rounding_warnings(test_table: Table, points: dict[int, list[Point]]) -> Iterator[str]:
-    lines = sorted(p.line for tests in points.values() for p in tests if not p.life.is_integer())
-    if lines:
+    rounded = (p.line for tests in points.values() for p in tests if not p.life.is_integer())
+    if lines := sorted(map(test_table.row_number, rounded)):
         yield (
-            f"Sheet {test_table.sheet.name!r}: the life was rounded to whole cycles in "
-            f"{counted(len(lines), 'line')}: {listed(lines)}. The test's remarks keep the value."
+            f"{test_table.title}: the life was rounded to whole cycles in "
+            f"{counted(len(lines), test_table.row_noun)}: {listed(lines)}. The test's remarks "
+            "keep the value."
         )
 
 
-def _not_imported_warnings(sheets: list[Sheet], without_tests: set[int]) -> Iterator[str]:
-    for sheet in (sheet for sheet in sheets if sheet.rows):
-        table = layout.table_of(sheet)
-        ranges = table and next(
-            (kind for name, kind in OTHER_RANGES.items() if table.has(name)), None
-        )
-        if table and ranges:
+def _other_ranges(table: Table) -> str:
+    """Return what a table of tests has instead of stress ranges, or "" for any other table."""
+    return next((kind for name, kind in OTHER_RANGES.items() if table.has(name)), "")
+
+
+def _not_imported_warnings(tables: Sequence[Table], without_tests: set[int]) -> Iterator[str]:
+    for table in tables:
+        rows = len(table.sheet.rows)
+        if table.has(layout.ID) and (ranges := _other_ranges(table)):
             keys = layout.data_set_ids(table)
             without_tests = {key for key in without_tests if key not in keys}
-            size = f"{counted(len(sheet.rows) - table.header - 1, 'test')} in {len(keys):,} series"
-            yield f"Sheet {sheet.name!r} is not imported: it holds {ranges}, not stresses ({size})."
+            size = f"{counted(rows - table.header - 1, 'test')} in {len(keys):,} series"
+            yield f"{table.title} is not imported: it holds {ranges}, not stresses ({size})."
         else:
-            size = counted(len(sheet.rows), "row")
-            yield f"Sheet {sheet.name!r} is not imported: its layout is not known ({size})."
+            size = counted(rows, "row")
+            yield f"{table.title} is not imported: its layout is not known ({size})."
     if without_tests:
         yield (
             f"Not imported, for lack of tests: {counted(len(without_tests), 'data set')}, from "
