@@ -1,5 +1,6 @@
 """Add the records of a file to the database: a plain file of tests, the template workbook, an
-export, or the open weld workbook. All are added or none, and none that is there already."""
+export, or the open weld fatigue collection. All are added or none, and none that is there
+already."""
 
 import argparse
 import atexit
@@ -14,6 +15,7 @@ from typing import TYPE_CHECKING
 from django.db import DatabaseError
 from tqdm import tqdm
 
+from evaluation.wording import listed
 from fatigue_db.cli.errors import CommandRefusedError
 from fatigue_db.cli.reader_options import (
     add_reading_arguments,
@@ -28,6 +30,7 @@ from fatigue_db.exchange.reading.workbooks import read_ahead
 
 if TYPE_CHECKING:
     from fatigue_db.accounts.models import User
+    from fatigue_db.imports.options import Options
     from fatigue_db.imports.report import Report
 
 MAX_WARNINGS_SHOWN = 20
@@ -35,7 +38,18 @@ MAX_WARNINGS_SHOWN = 20
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", type=Path, metavar="FILE")
+    add(
+        "files",
+        type=Path,
+        nargs="*",
+        metavar="FILE",
+        help="one file; or S-N.json and parameter.json of the weld collection, or their folder",
+    )
+    add(
+        "--collection",
+        choices=["wfd"],
+        help="download the open weld fatigue collection from figshare, instead of reading a FILE",
+    )
     add("--dry-run", action="store_true", help="only check the file, and say what it would add")
     add("--json", action="store_true", help="print JSON, with the keys of the REST API")
     add("--user", metavar="NAME", help="the contributor or curator to enter the records under")
@@ -47,20 +61,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    content = file_content(arguments.file)
+    if bool(arguments.files) == bool(arguments.collection):
+        raise CommandRefusedError("Give either a file to import, or --collection wfd.")
+    files = [(path.name, file_content(path)) for path in arguments.files if not path.is_dir()]
     try:
         choices = reading_choices(arguments)
     except UnreadableFileError as error:
         raise CommandRefusedError(str(error)) from None
-    read_ahead(content, choices.sheet)
+    if len(files) == 1:
+        read_ahead(files[0][1], choices.sheet)
     start_with_database()
+    files += (file for path in arguments.files if path.is_dir() for file in _files_in(path))
     # The records are many small objects that live until the end. Garbage collection at the usual
     # rate, and again at exit, would take a tenth of the run time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     try:
         with _progress_bar() as progress:
-            report, pk = _import(arguments, content, choices, progress)
+            report, pk = _import(arguments, files, choices, progress)
     except ConflictError as error:
         raise CommandRefusedError(f"Nothing was imported. {error}") from None
     except DatabaseError as error:
@@ -71,35 +89,78 @@ def run(arguments: argparse.Namespace) -> None:
         raise CommandRefusedError(report.refusal().worded(with_option))
 
 
+def _files_in(folder: Path) -> list[tuple[str, bytes]]:
+    """Return the name and content of each of the collection's files in the folder."""
+    from fatigue_db.exchange.datasets import WFD
+
+    try:
+        names = WFD.choose(path.name for path in folder.iterdir())
+    except OSError as error:
+        raise CommandRefusedError(f"Cannot read {folder}: {error.strerror}.") from None
+    if not names:
+        raise CommandRefusedError(
+            f"{folder} is a folder without {WFD.file_names}. Name the file to import."
+        )
+    return [(name, file_content(folder / name)) for name in names]
+
+
 def _import(
     arguments: argparse.Namespace,
-    content: bytes,
+    files: list[tuple[str, bytes]],
     choices: Choices,
     progress: Callable[[float], None],
 ) -> tuple["Report", int | None]:
-    """Validate the file and store its records, unless it has errors or this is a dry run.
+    """Validate the files or the download, and store the records unless this is a dry run.
 
     Returns the report, and the import's ID or None if it was not stored.
     """
+    from fatigue_db.exchange.datasets import COLLECTIONS, as_one_file
+    from fatigue_db.imports import collections
     from fatigue_db.imports.batches import scaled_progress
     from fatigue_db.imports.dry_run import EXAMINE_SHARE, examine
+    from fatigue_db.imports.figshare import DownloadError
     from fatigue_db.imports.models import Import
     from fatigue_db.imports.options import Options, storable_file_name
     from fatigue_db.imports.store import file_digest, store_without_queue
 
-    user, name = _user(arguments.user), storable_file_name(arguments.file.name)
     options = Options(choices, arguments.name.strip(), arguments.source, arguments.detail.strip())
-    examined = examine(content, name, options, arguments.dry_run, progress)
+    job = Import(created_by=_user(arguments.user), options=options.as_json())
+    if collection := COLLECTIONS.get(arguments.collection):
+        _require_no_options(options)
+        job.collection, job.file_name = collection.key, collection.name
+        try:
+            examined, job.digest = collections.download_and_examine(
+                collection, arguments.dry_run, progress
+            )
+        except DownloadError as error:
+            return _refusal(collections.failure_message(collection, error)), None
+        progress = collections.after_download(progress)
+    else:
+        try:
+            name, content = as_one_file([(storable_file_name(n), part) for n, part in files])
+        except UnreadableFileError as error:
+            return _refusal(str(error)), None
+        job.file_name, job.digest = storable_file_name(name), file_digest(content)
+        examined = examine(content, job.file_name, options, arguments.dry_run, progress)
     if arguments.dry_run or not examined.report.is_sound:
         return examined.report, None
-    job = Import(
-        created_by=user, file_name=name, digest=file_digest(content), options=options.as_json()
-    )
     store_progress = scaled_progress(progress, EXAMINE_SHARE, 1)
     store_without_queue(
         job, examined.bundle, examined.report, examined.chosen_sources, store_progress
     )
     return examined.report, job.pk
+
+
+def _require_no_options(options: "Options") -> None:
+    values = options.as_json()
+    if given := [*values.pop("choices"), *(key for key, value in values.items() if value)]:
+        raise CommandRefusedError(f"A collection takes no {listed(given, 'or')}.")
+
+
+def _refusal(problem: str) -> "Report":
+    from fatigue_db.imports.report import Report
+
+    return Report(problems=[problem], problem_count=1)
 
 
 def _user(name: str | None) -> "User | None":

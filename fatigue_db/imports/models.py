@@ -12,7 +12,7 @@ from fatigue_db.common import fields
 from fatigue_db.common.constraints import enforced_in_database
 from fatigue_db.history.models import Route
 from fatigue_db.jobs.models import Job
-from fatigue_db.jobs.status import Status
+from fatigue_db.jobs.status import FINISHED, Status
 from fatigue_db.records.models import Series, Source
 
 STORED = Q(status=Status.DONE, dry_run=False)
@@ -23,6 +23,7 @@ class Import(Job):
     """An uploaded file, and the job that imports it.
 
     A preview is a dry run. Confirming it runs the same job again, this time storing the records.
+    The job of a `collection` downloads its file, and has no preview.
     """
 
     created_by = models.ForeignKey(
@@ -38,6 +39,13 @@ class Import(Job):
     )
     route = fields.choice("Through", "The way by which the file came.", Route, required=True)
     file_name = fields.line("File", "The name of the file as it was sent.", required=True)
+    collection = models.CharField(
+        max_length=40,
+        blank=True,
+        default="",
+        db_default="",
+        help_text="The key of a downloaded collection.",
+    )
     digest = models.CharField(max_length=64, blank=True, help_text="The SHA-256 of the file.")
     # Kept in the database, as a worker may be on another machine. Emptied after the import.
     content = models.BinaryField(default=b"")
@@ -56,6 +64,13 @@ class Import(Job):
         db_table = "imports"
         ordering = ["-pk"]
         indexes = [models.Index(fields=["status"], name="imports_status")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["collection"],
+                condition=~Q(collection="") & ~Q(status__in=sorted(FINISHED)),
+                name="imports_one_download_at_a_time",
+            )
+        ]
 
     def __str__(self) -> str:
         return f"Import {self.pk}"

@@ -1,19 +1,23 @@
-"""Saves an uploaded file and starts its job, for both pages and REST."""
+"""Starts the job for an upload or for a collection, for both pages and REST."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import UploadedFile
-from django.db import OperationalError, transaction
+from django.db import IntegrityError, OperationalError, transaction
+from django.db.models import Q
 from django.db.models.functions import Length, Now
 from django.utils import timezone
 
 from fatigue_db.accounts.models import User
 from fatigue_db.common.errors import ConflictError
+from fatigue_db.exchange.datasets import Collection, as_one_file
 from fatigue_db.exchange.decoding import MAX_FILE_BYTES, TOO_LARGE
 from fatigue_db.exchange.errors import UnreadableFileError
+from fatigue_db.imports.collections import state_of
 from fatigue_db.imports.models import STORED, Import
 from fatigue_db.imports.options import Options, storable_file_name
 from fatigue_db.imports.store import file_digest
@@ -29,23 +33,25 @@ UNCONFIRMED_KEPT_FOR = timedelta(days=7)
 NOT_YOURS = "Only a curator, or the contributor who sent the file, may go on with its import."
 
 
-def submit(user: User, route: str, file: UploadedFile, options: Options, dry_run: bool) -> Import:
-    """Save the file as a new Import, and start it.
+def submit(
+    user: User, route: str, files: Sequence[UploadedFile], options: Options, dry_run: bool
+) -> Import:
+    """Save a file, or the files of a collection, as a new Import, and start it.
 
-    Raise UnreadableFileError if the file is too large or an option is invalid, and TooManyJobsError
-    if the user has too many unfinished jobs.
+    Raise UnreadableFileError if the files are too large or do not go together, or if an option is
+    invalid. Raise TooManyJobsError if the user has too many unfinished jobs.
     """
-    if (file.size or 0) > MAX_FILE_BYTES:
+    if sum(file.size or 0 for file in files) > MAX_FILE_BYTES:
         raise UnreadableFileError(TOO_LARGE)
     options.check()
     _delete_old_unconfirmed()
-    content = file.read()
+    name, content = as_one_file([(storable_file_name(f.name or ""), f.read()) for f in files])
     with transaction.atomic():
         check_quota(user)
         job = Import.objects.create(
             created_by=user,
             route=route,
-            file_name=storable_file_name(file.name or ""),
+            file_name=storable_file_name(name),
             content=content,
             digest=file_digest(content),
             options=options.as_json(),
@@ -54,6 +60,35 @@ def submit(user: User, route: str, file: UploadedFile, options: Options, dry_run
             lane=_lane(len(content), dry_run),
         )
     return _start(job.pk, len(content), dry_run)
+
+
+def add_collection(user: User, route: str, collection: Collection) -> Import:
+    """Start the job that downloads and imports the collection, or return the one under way.
+
+    Raise ConflictError if the site has the collection, and TooManyJobsError as in `submit`.
+    """
+    # Outside a transaction, which on SQLite would wait for the import under way.
+    state = state_of(collection)
+    if state.running_import:
+        return state.running_import
+    if state.is_present:
+        raise ConflictError(f"{collection.name} is on this site already.")
+    try:
+        with transaction.atomic():
+            check_quota(user)
+            job = Import.objects.create(
+                created_by=user,
+                route=route,
+                file_name=collection.name,
+                collection=collection.key,
+                options=Options().as_json(),
+                status=Status.QUEUED,
+            )
+            ImportJob.enqueue(job.pk)
+    except IntegrityError:
+        # Another request was quicker.
+        return Import.objects.filter(collection=collection.key).latest("pk")
+    return Import.objects.get(pk=job.pk)
 
 
 def may_continue(user: Any, job: Import) -> bool:
@@ -74,6 +109,8 @@ def run_again(user: User, route: str, job: Import, options: Options, dry_run: bo
         raise PermissionDenied(NOT_YOURS)
     if job.is_stored:
         raise ConflictError(f"{job} has been carried out already.")
+    if job.collection:
+        raise ConflictError(f"{job} has no file to read again. Add the collection anew.")
     options.check()
     unchanged = Import.objects.filter(pk=job.pk, revision=job.revision, status__in=FINISHED)
     size = unchanged.values_list(Length("content"), flat=True).first() or 0
@@ -112,7 +149,7 @@ def _lane(size: int, dry_run: bool) -> Lane:
 def _start(pk: int, size: int, dry_run: bool) -> Import:
     """Run a small job at once if it need not wait for a large import, or else enqueue it."""
     long_imports = Import.objects.alias(size=Length("content")).filter(
-        status=Status.RUNNING, dry_run=False, size__gt=SMALL_FILE
+        Q(size__gt=SMALL_FILE) | ~Q(collection=""), status=Status.RUNNING, dry_run=False
     )
     if size <= SMALL_FILE and (dry_run or not long_imports.exists()):
         # The job is saved, so if the database is busy now, a worker runs it later.

@@ -21,6 +21,8 @@ def state_in_words(job: Import) -> str:
         return "checking" if job.dry_run else "importing"
     if job.error_code == CANCELLED:
         return "cancelled"
+    if job.error_code == "download_failed":
+        return "failed"
     if job.status == Status.FAILED:
         return "has questions" if job.report.get("questions") else "refused"
     return "preview" if job.dry_run else "imported"

@@ -14,8 +14,11 @@ from django.db import connection, transaction
 
 from fatigue_db import environment
 from fatigue_db.common.errors import ConflictError
-from fatigue_db.imports.batches import scaled_progress
+from fatigue_db.exchange.datasets import COLLECTIONS
+from fatigue_db.imports.batches import Progress, scaled_progress
+from fatigue_db.imports.collections import after_download, download_and_examine, failure_message
 from fatigue_db.imports.dry_run import EXAMINE_SHARE, examine, preview_diagram
+from fatigue_db.imports.figshare import DownloadError
 from fatigue_db.imports.models import Import
 from fatigue_db.imports.options import Options
 from fatigue_db.imports.report import storable_text
@@ -80,7 +83,7 @@ class ImportClaim(Claim):
 
 
 class ImportJob(JobKind):
-    """Validates an uploaded file and, unless it is a dry run, stores its records."""
+    """Validates an uploaded or downloaded file and, unless it is a dry run, stores its records."""
 
     model = Import
     task_name = "fatigue_db.import"
@@ -89,10 +92,18 @@ class ImportJob(JobKind):
     @classmethod
     def run(cls, claim: ImportClaim) -> None:
         job = Import.objects.get(pk=claim.pk)
-        options = Options.from_json(job.options)
-        examined = examine(
-            bytes(job.content), job.file_name, options, job.dry_run, claim.report_progress
-        )
+        progress: Progress = claim.report_progress
+        if collection := COLLECTIONS.get(job.collection):
+            try:
+                examined, job.digest = download_and_examine(collection, job.dry_run, progress)
+            except DownloadError as error:
+                message = f"Nothing was imported. {failure_message(collection, error)}"
+                claim.end(message, "download_failed")
+                return
+            progress = after_download(progress)
+        else:
+            options = Options.from_json(job.options)
+            examined = examine(bytes(job.content), job.file_name, options, job.dry_run, progress)
         report = examined.report
         if job.dry_run or not report.is_sound:
             claim.end(
@@ -103,9 +114,9 @@ class ImportJob(JobKind):
             )
             return
         with claim.writing(), import_lock():
-            progress = scaled_progress(claim.report_progress, EXAMINE_SHARE, 1)
+            progress = scaled_progress(progress, EXAMINE_SHARE, 1)
             store(job, examined.bundle, report, examined.chosen_sources, progress)
-            if not claim.end(report=report.as_json(), content=b"", figure=None):
+            if not claim.end(report=report.as_json(), digest=job.digest, content=b"", figure=None):
                 transaction.set_rollback(True)
 
     @classmethod

@@ -1,4 +1,4 @@
-"""The import pages: list and upload, progress, preview, result, cancel and undo."""
+"""The import pages: list and upload, collections, progress, preview, result, cancel and undo."""
 
 from contextlib import suppress
 from datetime import timedelta
@@ -6,9 +6,8 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.core.files.uploadedfile import UploadedFile
 from django.db.models import Count, Q
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
@@ -21,17 +20,19 @@ from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table
 from fatigue_db.duplicates.models import Status as PairStatus
+from fatigue_db.exchange.datasets import COLLECTIONS
 from fatigue_db.exchange.decoding import MAX_FILE_BYTES, TOO_LARGE
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.forms import choices_from_post, reading_context
 from fatigue_db.history.models import Route
 from fatigue_db.imports import tables
+from fatigue_db.imports.collections import DOWNLOAD_SHARE, state_of
 from fatigue_db.imports.forms import LabelsForm
 from fatigue_db.imports.models import Import, visible_imports
 from fatigue_db.imports.options import Options
 from fatigue_db.imports.plausibility import duplicate_pairs_of
 from fatigue_db.imports.report import Report, in_words
-from fatigue_db.imports.submission import NOT_YOURS, may_continue, run_again, submit
+from fatigue_db.imports.submission import NOT_YOURS, add_collection, may_continue, run_again, submit
 from fatigue_db.imports.tables import import_columns
 from fatigue_db.imports.tasks import ImportJob, progress_of
 from fatigue_db.imports.undo import plan_undo, undo, why_not_undoable
@@ -50,11 +51,10 @@ def import_list(request: HttpRequest) -> HttpResponse:
     upload_error = ""
     if request.method == "POST":
         user = require_role(request, Role.CONTRIBUTOR)
-        file = request.FILES.get("file")
         try:
-            if not isinstance(file, UploadedFile):
+            if not (files := request.FILES.getlist("file")):
                 raise UnreadableFileError("Choose a file first.")
-            return redirect(submit(user, Route.PAGE, file, Options(), dry_run=True))
+            return redirect(submit(user, Route.PAGE, files, Options(), dry_run=True))
         except (UnreadableFileError, TooManyJobsError) as error:
             upload_error = str(error)
     imports = visible_imports(request.user).defer("figure")
@@ -67,6 +67,19 @@ def import_list(request: HttpRequest) -> HttpResponse:
         "too_large": TOO_LARGE,
     }
     return render(request, "imports/list.html", context)
+
+
+@require_POST
+def collection(request: HttpRequest, key: str) -> HttpResponse:
+    """Start downloading and importing a collection, and show the progress."""
+    user = require_role(request, Role.CURATOR)
+    if key not in COLLECTIONS:
+        raise Http404(f"There is no collection {key}.")
+    try:
+        return redirect(add_collection(user, Route.PAGE, COLLECTIONS[key]))
+    except (ConflictError, TooManyJobsError) as error:
+        messages.warning(request, str(error))
+        return redirect("imports")
 
 
 @public_readable
@@ -82,6 +95,8 @@ def import_page(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "imports/running.html", _progress_context(job) | rights)
     if job.is_stored:
         return _result(request, job)
+    if job.collection:
+        return _failed_collection(request, job)
     return _preview(request, job, LabelsForm(initial=job.options))
 
 
@@ -178,7 +193,8 @@ def _progress_context(job: Import) -> dict[str, Any]:
     waited = timezone.now() - job.last_sign_of_life
     return {
         "job": job,
-        "progress": progress_of(job),
+        "progress": (share := progress_of(job)),
+        "is_downloading": job.collection and share < DOWNLOAD_SHARE,
         "long_wait": job.status == Status.QUEUED and waited > LONG_WAIT,
     }
 
@@ -210,6 +226,16 @@ def _preview(request: HttpRequest, job: Import, form: LabelsForm) -> HttpRespons
         "diagram": job.figure,
     }
     return render(request, "imports/preview.html", context)
+
+
+def _failed_collection(request: HttpRequest, job: Import) -> HttpResponse:
+    context = {
+        "job": job,
+        # The page gives the advice of the second line itself, with links.
+        "cause": job.error.partition("\n")[0],
+        "state": state_of(COLLECTIONS[job.collection]),
+    }
+    return render(request, "imports/collection_failed.html", context)
 
 
 def _result(request: HttpRequest, job: Import) -> HttpResponse:

@@ -1,4 +1,4 @@
-// Uploads a file that is dropped anywhere on the page. A file over the size limit is rejected without being sent.
+// Uploads what is dropped anywhere on the page. A file over the size limit is rejected without being sent.
 "use strict";
 
 const upload = document.getElementById("upload");
@@ -11,7 +11,8 @@ function refuse(cause) {
 
 if (upload) {
   upload.addEventListener("submit", (event) => {
-    if (upload.elements.file.files[0].size > Number(upload.dataset.largest)) {
+    const size = [...upload.elements.file.files].reduce((sum, file) => sum + file.size, 0);
+    if (size > Number(upload.dataset.largest)) {
       event.preventDefault();
       refuse(upload.dataset.tooLarge);
     }
@@ -29,7 +30,6 @@ if (upload) {
     upload.classList.remove("over");
     if (!files.length) return;
     event.preventDefault();
-    if (files.length > 1) return refuse("Drop one file at a time.");
     upload.elements.file.files = files;
     upload.requestSubmit();
   });

@@ -27,7 +27,9 @@ def _text(help_text: str, **options: Any) -> serializers.CharField:
 
 class NewImportSerializer(StrictSerializer):
     file = serializers.FileField(
-        help_text=f"At most {MAX_FILE_BYTES // 10**6} MB.", allow_empty_file=True
+        help_text=f"At most {MAX_FILE_BYTES // 10**6} MB. Repeat the field for the JSON files of a "
+        "collection.",
+        allow_empty_file=True,
     )
     dry_run = serializers.BooleanField(
         help_text="Only check the file, and say what it would add.", default=False
@@ -61,6 +63,19 @@ class NewImportSerializer(StrictSerializer):
         columns = {COLUMN_KEY + role: data.get(f"column_{role}") for role in ROLES}
         choices = Choices.from_dict({key: data.get(key) for key in SETTINGS} | columns)
         return Options(choices, data.get("name", ""), data.get("source"), data.get("detail", ""))
+
+
+class CollectionSerializer(serializers.Serializer):
+    key = serializers.CharField(source="collection.key")
+    name = serializers.CharField(source="collection.name")
+    description = serializers.CharField(source="collection.description")
+    doi = serializers.CharField(source="collection.doi")
+    present = serializers.BooleanField(
+        source="is_present", help_text="Whether the site has series of it, however they came."
+    )
+    running_import = serializers.IntegerField(
+        source="running_import.pk", allow_null=True, help_text="The ID of the import adding it."
+    )
 
 
 class UndoSerializer(StrictSerializer):
@@ -135,7 +150,7 @@ class ImportSummarySerializer(serializers.ModelSerializer):
         fields = [
             *("id", "url", "file_name", "created_by", "created_at", "dry_run", "status"),
             *("progress", "error", "error_code", "summary", "counts", "already_there"),
-            "undone_at",
+            *("undone_at", "collection"),
         ]
 
     def to_representation(self, instance: Any) -> dict[str, Any]:

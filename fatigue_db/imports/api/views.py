@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.db.models import QuerySet
+from django.http import Http404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import status
+from rest_framework import status, viewsets
 from rest_framework.decorators import action
 from rest_framework.exceptions import ParseError, ValidationError
-from rest_framework.parsers import MultiPartParser
+from rest_framework.parsers import FormParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
@@ -18,15 +19,18 @@ from fatigue_db.accounts.roles import Role
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.rest import RefusalSerializer, StorableJSONParser
 from fatigue_db.common.viewsets import ReadOnlyViewSet
+from fatigue_db.exchange.datasets import COLLECTIONS, Collection
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.history.models import Route
 from fatigue_db.imports import submission, undo
 from fatigue_db.imports.api.serializers import (
+    CollectionSerializer,
     ImportSerializer,
     ImportSummarySerializer,
     NewImportSerializer,
     UndoSerializer,
 )
+from fatigue_db.imports.collections import state_of
 from fatigue_db.imports.models import Import, visible_imports
 from fatigue_db.imports.options import Options
 from fatigue_db.imports.tasks import ImportJob
@@ -62,13 +66,10 @@ class ImportViewSet(ReadOnlyViewSet):
             raise ParseError("Send multipart/form-data, with the file in the field `file`.")
         body = NewImportSerializer(data=request.data)
         body.is_valid(raise_exception=True)
-        if len(request.FILES.getlist("file")) > 1:
-            raise ValidationError({"file": ["Send one file at a time."]})
-        file, dry_run = body.validated_data["file"], body.validated_data["dry_run"]
+        files, dry_run = request.FILES.getlist("file"), body.validated_data["dry_run"]
         with _as_bad_request():
-            return self._accepted(
-                submission.submit(user, Route.REST, file, body.options(), dry_run)
-            )
+            job = submission.submit(user, Route.REST, files, body.options(), dry_run)
+        return _accepted(request, job)
 
     @extend_schema(
         request=None,
@@ -85,7 +86,7 @@ class ImportViewSet(ReadOnlyViewSet):
             raise ConflictError(f"{job} failed, so it cannot be confirmed. {job.error}")
         with _as_bad_request():
             options = Options.from_json(job.options)
-            return self._accepted(submission.run_again(user, Route.REST, job, options, False))
+            return _accepted(request, submission.run_again(user, Route.REST, job, options, False))
 
     @extend_schema(
         request=None,
@@ -117,9 +118,49 @@ class ImportViewSet(ReadOnlyViewSet):
         job = undo.undo(self.get_object(), user, Route.REST, seen_change)
         return Response(self.get_serializer(job).data)
 
-    def _accepted(self, job: Import) -> Response:
-        data = self.get_serializer(job).data
-        return Response(data, status.HTTP_202_ACCEPTED, headers={"Location": data["url"]})
+
+@extend_schema(parameters=[OpenApiParameter("key", str, "path", enum=list(COLLECTIONS))])
+class CollectionViewSet(viewsets.GenericViewSet):
+    """Published collections of tests that the site can download and import."""
+
+    serializer_class = CollectionSerializer
+    parser_classes = [StorableJSONParser, FormParser, MultiPartParser]
+    lookup_field = "key"
+
+    @extend_schema(responses={200: CollectionSerializer, 404: RefusalSerializer})
+    def retrieve(self, request: Request, key: str) -> Response:
+        return Response(self.get_serializer(state_of(_collection(key))).data)
+
+    @extend_schema(
+        request=None,
+        responses={
+            202: ImportSerializer,
+            **dict.fromkeys((400, 403, 404, 409, 429), RefusalSerializer),
+        },
+        parameters=[LOCATION],
+    )
+    @action(detail=True, methods=["post"])
+    def add(self, request: Request, key: str) -> Response:
+        """Download it from figshare and import it. Needs the role curator.
+
+        The answer is the import, which may have been under way already. 409 if it is `present`.
+        """
+        user = require_role(request, Role.CURATOR)
+        # If `dry_run` were silently ignored, the collection would be imported.
+        if request.data or set(request.query_params) - {"format"}:
+            raise ParseError("This takes no body and no parameters.")
+        return _accepted(request, submission.add_collection(user, Route.REST, _collection(key)))
+
+
+def _collection(key: str) -> Collection:
+    if key not in COLLECTIONS:
+        raise Http404(f"There is no collection {key}. Use {', '.join(COLLECTIONS)}.")
+    return COLLECTIONS[key]
+
+
+def _accepted(request: Request, job: Import) -> Response:
+    data = ImportSerializer(job, context={"request": request}).data
+    return Response(data, status.HTTP_202_ACCEPTED, headers={"Location": data["url"]})
 
 
 def _reject_query_parameters(request: Request) -> None:
