@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import django
 import numpy as np
@@ -11,6 +12,9 @@ from django.apps import apps
 
 from evaluation import Sample
 from evaluation.arrays import Flags, Floats, Integers
+
+if TYPE_CHECKING:
+    from fatigue_db.exchange.formats.bundle import Bundle
 
 WORKBOOK = "Weld-Fatigue-Database.xlsx"
 
@@ -43,7 +47,7 @@ def set_up_django() -> None:
         django.setup()
 
 
-def read_workbook(folder: Path) -> Workbook:
+def read_bundle(folder: Path) -> "Bundle":
     set_up_django()
     # The reader imports the models, which need the set-up.
     from fatigue_db.exchange.datasets.wfd import read_wfd
@@ -52,6 +56,11 @@ def read_workbook(folder: Path) -> Workbook:
     bundle = read_wfd(read_sheets((folder / WORKBOOK).read_bytes()))
     if bundle is None or bundle.errors:
         raise SystemExit(f"{folder / WORKBOOK} is not an edition that can be read.")
+    return bundle
+
+
+def read_workbook(folder: Path) -> Workbook:
+    bundle = read_bundle(folder)
     sources = {source.key: number for number, source in enumerate(bundle.sources)}
     rows = [
         (

@@ -1,46 +1,42 @@
 """Collects what the rules may read of a series. Its tests and strengths are not among it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from fatigue_db.common.id_lists import IdList
-from fatigue_db.records.models import (
-    Material,
-    PostTreatment,
-    PropertyValue,
-    Series,
-    SeriesSource,
-    WeldRun,
-)
+from fatigue_db.records.models import NUMBERED_PARTS, PropertyValue, Series, SeriesSource
 from fatigue_db.suggestions.phrases import plain
 from fatigue_db.suggestions.rules import NOTES, THICKNESS, TITLE, UNREAD, rulebook
 
-# The topic of each field that is read, besides the name, the description and the extra values.
+Values = Mapping[str, Any]
+
+# The topic and label of each field that is read as it stands.
 SERIES_FIELDS = {
-    "joint_type": "joint",
-    "subseries": NOTES,
-    "remarks": NOTES,
-    "weld_remarks": NOTES,
-    "weld_shape": "process",
-    "loading": "test",
-    "stress_location": "test",
-    "environment": "environment",
-    "imperfections": "imperfections",
-}
-PART_FIELDS: tuple[tuple[Any, str, str, str], ...] = (
-    (Material, "family", "Material family", "material"),
-    (Material, "grade", "Material grade", "material"),
-    (PostTreatment, "treatment", "Post-treatment", "treatment"),
-    (WeldRun, "process", "Process", "process"),
-    (SeriesSource, "source__title", "Source title", TITLE),
-)
-THICKNESS_PROPERTIES = ("plate_thickness", "wall_thickness")
-_PLACES = {
     name: (topic, str(getattr(Series, name).field.verbose_name))
-    for name, topic in SERIES_FIELDS.items()
+    for name, topic in {
+        "joint_type": "joint",
+        "subseries": NOTES,
+        "remarks": NOTES,
+        "weld_remarks": NOTES,
+        # A butt weld may be part of any joint, so only “spot” says something.
+        "weld_shape": "process",
+        "loading": "test",
+        "stress_location": "test",
+        "environment": "environment",
+        "imperfections": "imperfections",
+    }.items()
 }
+PART_FIELDS = {
+    "materials": {
+        "family": ("material", "Material family"),
+        "grade": ("material", "Material grade"),
+    },
+    "post_treatments": {"treatment": ("treatment", "Post-treatment")},
+    "weld_runs": {"process": ("process", "Process")},
+}
+THICKNESSES = {"plate_thickness": "Plate thickness", "wall_thickness": "Wall thickness"}
 
 
 class Text(NamedTuple):
@@ -52,41 +48,56 @@ class Text(NamedTuple):
 
 
 def texts_of_series(ids: Collection[int]) -> dict[int, list[Text]]:
-    """Return the texts of each of the series that exists."""
+    """Return the texts of each of the stored series with these IDs."""
     among = IdList(ids)
-    parts: dict[int, list[Text]] = defaultdict(list)
-    for model, name, label, topic in PART_FIELDS:
-        rows = model.objects.filter(among.holds("series", by_index=True))
-        for pk, text in rows.order_by("pk").values_list("series", name):
-            if text:
-                parts[pk].append(Text(topic, label, text))
-    thicknesses = PropertyValue.objects.filter(
-        among.holds("series", by_index=True), definition__key__in=THICKNESS_PROPERTIES
-    )
-    for pk, key, value in thicknesses.values_list("series", "definition__key", "value"):
-        parts[pk].append(Text(THICKNESS, key.replace("_", " ").capitalize(), f"{value:g}"))
+    theirs = among.holds("series", by_index=True)
+    parts: dict[int, dict[str, list[Values]]] = defaultdict(lambda: defaultdict(list))
+    for relation, names in PART_FIELDS.items():
+        for row in NUMBERED_PARTS[relation].objects.filter(theirs).values("series", *names):
+            parts[row["series"]][relation].append(row)
+    properties: dict[int, dict[str, float]] = defaultdict(dict)
+    values = PropertyValue.objects.filter(theirs, definition__key__in=THICKNESSES)
+    for pk, key, value in values.values_list("series", "definition__key", "value"):
+        properties[pk][key] = value
+    titles = defaultdict(list)
+    for pk, title in SeriesSource.objects.filter(theirs).values_list("series", "source__title"):
+        titles[pk].append(title)
     series = Series.objects.filter(among.holds("pk", by_index=True))
     return {
-        values["pk"]: _own_texts(values, parts[values["pk"]])
-        for values in series.values("pk", "name", "description", "extra", *SERIES_FIELDS)
+        (pk := own["pk"]): texts_of(own, parts[pk], properties[pk], titles[pk])
+        for own in series.values("pk", "name", "description", "extra", *SERIES_FIELDS)
     }
 
 
-def _own_texts(values: Mapping[str, Any], parts: list[Text]) -> list[Text]:
-    extra = values["extra"]
-    titles = [part.text for part in parts if part.topic == TITLE]
+def texts_of(
+    values: Values,
+    parts: Mapping[str, Sequence[Values]],
+    properties: Mapping[str, float],
+    titles: Sequence[str],
+) -> list[Text]:
+    """Return a series' texts, given its values and parts by field name, and its properties."""
+    extra = values.get("extra", {})
     texts = [
         Text(topic, heading, extra[heading])
         for topic, heading in _headings_to_read(tuple(extra))
         if extra[heading] not in titles
     ]
-    if description := values["description"]:
-        texts += [
-            Text("description", "Description", part) for part in _unrepeated(description, texts)
-        ]
-    texts += [Text(*place, values[name]) for name, place in _PLACES.items() if values[name]]
-    # Names that differ only by a running number are read once.
-    return [*texts, Text(NOTES, "Series", values["name"].rstrip("0123456789")), *parts]
+    description = _unrepeated(values.get("description", ""), texts)
+    texts += [Text("description", "Description", part) for part in description]
+    texts += [
+        Text(*place, values[name]) for name, place in SERIES_FIELDS.items() if values.get(name)
+    ]
+    # Without their running numbers, the names of an import are one text, which is read once.
+    texts.append(Text(NOTES, "Series", values.get("name", "").rstrip("0123456789")))
+    for relation, places in PART_FIELDS.items():
+        for row in parts.get(relation, ()):
+            texts += [Text(*place, row[name]) for name, place in places.items() if row.get(name)]
+    texts += [
+        Text(THICKNESS, label, f"{properties[key]:g}")
+        for key, label in THICKNESSES.items()
+        if key in properties
+    ]
+    return texts + [Text(TITLE, "Source title", title) for title in titles]
 
 
 def _unrepeated(description: str, extra: list[Text]) -> list[str]:
@@ -99,7 +110,7 @@ def _unrepeated(description: str, extra: list[Text]) -> list[str]:
     return [part for part in description.split(";") if part.strip() not in repeated]
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _headings_to_read(headings: tuple[str, ...]) -> list[tuple[str, str]]:
     """Return topics and headings, sorted because PostgreSQL does not keep their order."""
     return [(topic, name) for name in sorted(headings) if (topic := _topic_of(name)) != UNREAD]
