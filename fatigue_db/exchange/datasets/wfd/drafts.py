@@ -5,14 +5,10 @@ from collections import Counter
 
 from fatigue_db.exchange.datasets.wfd import mapping
 from fatigue_db.exchange.datasets.wfd.layout import Column, Parameters, Point
-from fatigue_db.exchange.datasets.wfd.mapping import (
-    materials,
-    number,
-    span,
-    stress_ratio,
-    treatments,
-)
+from fatigue_db.exchange.datasets.wfd.materials import materials
+from fatigue_db.exchange.datasets.wfd.phrases import number, span
 from fatigue_db.exchange.datasets.wfd.plausibility import Reason, doubts_of
+from fatigue_db.exchange.datasets.wfd.treatments import treatments
 from fatigue_db.exchange.formats.bundle import SeriesDraft, SourceDraft, Values
 from fatigue_db.records.models import Series
 from fatigue_db.records.models.source import plain_doi
@@ -53,9 +49,13 @@ def source_draft(row: Parameters, place: str) -> SourceDraft:
 def series_draft(key: int, row: Parameters, place: str) -> SeriesDraft:
     """Return the series of the data set with the ID `key`, without its tests."""
     process = mapping.process(row[Column.METHOD])
+    shape = f"{row[Column.JOINT]}; {row[Column.SPECIMEN]}"
+    treated = treatments(row[Column.PROCESSING], row[Column.METHOD], shape, row[Column.TITLE])
     parts: dict[str, list[Values]] = {
-        "materials": materials(row[Column.MATERIAL], row[Column.YIELD], row[Column.TENSILE]),
-        "post_treatments": [{"treatment": t.value} for t in treatments(row[Column.PROCESSING])],
+        "materials": materials(
+            row[Column.MATERIAL], row[Column.YIELD], row[Column.TENSILE], row[Column.TITLE]
+        ),
+        "post_treatments": [{"treatment": treatment.value} for treatment in treated],
         "weld_runs": [{"process": process}] if process else [],
     }
     thickness = mapping.plate_thickness(
@@ -72,9 +72,15 @@ def series_draft(key: int, row: Parameters, place: str) -> SeriesDraft:
     )
 
 
+def stored_ratio(row: Parameters) -> float | None:
+    """Return the stress ratio that the data set's tests get. The invalid R = 1 stays unknown."""
+    ratio = _given_ratio(row)
+    return None if ratio == 1 else ratio
+
+
 def add_tests(series: SeriesDraft, row: Parameters, points: list[Point]) -> Counter[Reason]:
     """Add the points to the series as tests, and return how many have each kind of doubt."""
-    ratio = stress_ratio(row[Column.RATIO])
+    ratio, test_ratio = _given_ratio(row), stored_ratio(row)
     location = mapping.failure_location(row[Column.LOCATION])
     tensile = next((part.get("tensile_max") for part in series.parts.get("materials", [])), None)
     constant = series.values.get("constant_amplitude")
@@ -84,8 +90,8 @@ def add_tests(series: SeriesDraft, row: Parameters, points: list[Point]) -> Coun
         test: Values = {"stress_range": point.stress, "runout": point.runout}
         # The workbook names no failure criterion.
         test["cycles_n6" if point.runout else "cycles_n0"] = cycles
-        if ratio is not None and ratio != 1:
-            test["stress_ratio"] = ratio
+        if test_ratio is not None:
+            test["stress_ratio"] = test_ratio
         if location and not point.runout:
             test["failure_location"] = location.value
         if cycles != point.life:
@@ -98,8 +104,12 @@ def add_tests(series: SeriesDraft, row: Parameters, points: list[Point]) -> Coun
     return reasons
 
 
+def _given_ratio(row: Parameters) -> float | None:
+    return mapping.stress_ratio(row[Column.RATIO], row[Column.TEST_TYPE])
+
+
 def _series_values(row: Parameters) -> Values:
-    joint = mapping.joint_type(row[Column.JOINT], row[Column.METHOD])
+    joint = mapping.joint_type(row[Column.JOINT], row[Column.METHOD], row[Column.SPECIMEN])
     shape = mapping.weld_shape(row[Column.JOINT], joint)
     loading = mapping.loading(row[Column.TEST_TYPE])
     frequencies = span(row[Column.FREQUENCY], "hz", *FREQUENCY_LIMITS) or (None, None)
@@ -123,7 +133,7 @@ def _series_values(row: Parameters) -> Values:
         frequency_min=frequencies[0],
         frequency_max=frequencies[1],
         temperature=mapping.temperature(row[Column.TEMPERATURE]),
-        corrosive=mapping.corrosive(row[Column.ENVIRONMENT]),
+        corrosive=mapping.corrosive(row[Column.ENVIRONMENT], row[Column.PROCESSING]),
         extra={**row, CREDIT_NAME: "; ".join(filter(None, (CREDIT, row[CREDIT_NAME])))},
     )
 

@@ -1,34 +1,19 @@
 """Maps the workbook's free text to field values. The patterns are model-labelled.
 
-It covers joints, welding processes, failure locations, materials, treatments, test conditions and
-numbers. Text that is unclear maps to "unknown".
+It covers joints, welding processes, failure locations and test conditions. Text that is unclear
+maps to "unknown".
 """
 
 import math
 import re
-import unicodedata
-from collections.abc import Mapping
-from functools import cache, lru_cache
-from typing import TypeVar
+from functools import lru_cache
 
 from fatigue_db.catalogue.choices import JointType
-from fatigue_db.exchange.formats.bundle import Values
-from fatigue_db.records.choices import (
-    FailureLocation,
-    Loading,
-    MaterialFamily,
-    Treatment,
-    WeldShape,
-)
-from fatigue_db.records.models.parts import MAX_PARTS
-from fatigue_db.records.plausibility import USUAL_STRENGTH
+from fatigue_db.exchange.datasets.wfd.phrases import matches, mentioned, normalised, single, words
 
-Meaning = TypeVar("Meaning")
-DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | dict.fromkeys("®™", " "))
-# No cell of the workbook is half as long. The limit bounds the time that a pattern can take.
-MAX_TEXT_LENGTH = 500
-# A number has no comma: in this workbook commas separate list items, as in "315,700".
-UNSIGNED = r"\d{1,16}(?:\.\d{0,20})?(?:e[-+]?\d{1,2})?"
+# The layout reads its cells with this too.
+from fatigue_db.exchange.datasets.wfd.phrases import number as number
+from fatigue_db.records.choices import FailureLocation, Loading, WeldShape
 
 NOT_LOAD_CARRYING = r"non? (load|carrying)|nlc"
 JOINTS = {
@@ -54,6 +39,9 @@ REFINEMENTS = (
     (JointType.LONGITUDINAL_ATTACHMENT, JointType.T_JOINT),
     (JointType.SPOT, JointType.LAP),
 )
+# Only the specimen's type may say that a cruciform joint carries no load, or a T is one of tubes.
+SPECIMEN_REFINEMENTS = (*REFINEMENTS, (JointType.TUBULAR, JointType.T_JOINT))
+NO_BUTT_JOINTS = (JointType.CRUCIFORM, JointType.COVER_PLATE, JointType.LAP)
 UNCLEAR_JOINT = r"bolted|bonded|inferred|implied|peel|t lap|bead on plate|not\b|or\b"
 
 PROCESSES = {
@@ -88,56 +76,6 @@ LOCATIONS = {
 LOCATION_QUALIFIER = r"( (region|area|side))?( \([^(),]*\))?( (at|of|on|in|along) [^,;()]*)?"
 SECOND_LOCATION = r"and\b|or\b|not\b|except|some|mostly|mainly|interface|boundary|tmaz"
 
-MAX_GRADE_LENGTH = 200
-FAMILIES = {
-    MaterialFamily.STEEL: r"s ?(235|275|3[1-5][05]|4[26]0|5[05]0|6[0259]0|7[07]0|890|9[06]0|"
-    r"1[13]00)(?!\d)|q ?\d{3}(?!\d)|sma? ?(50|58|[345]\d\d)|sbhs|ss400|[adef]h ?(32|36|40|47)|"
-    r"eq ?\d\d|ht ?\d{2,3}|ste? ?(37|52|355|460|690)|weldox|domex|strenx|optim\b|hsla|"
-    r"dp ?\d{3,4}|saph|"
-    r"stpt|api (5l|x)|x(52|6[05]|70|80|100)\b|16mn|22mnb5|42crmo|bs ?4360|a ?(36|106|51[467]|572)"
-    r"\b|(aisi|sae) ?(10\d\d|4[13][34]0)|p9[12]\b|15khsnd|e355|(mild|carbon) steel",
-    MaterialFamily.STAINLESS: r"stainless|(super )?duplex|sus ?\d{3}|sts ?3\d\d|aisi ?[234]\d\d"
-    r"(?!\d)(?<!300)|(ss ?)?3(04|16)(l|ln|h)?(ss)?\b|uns s\d{5}|saf ?2\d{3}|1\.4[0-5]\d\d|x\d+crni",
-    MaterialFamily.ALUMINIUM: r"alumini?um(?! bronze)|aa ?[1-8]\d{3}|en aw|al ?[1-8]\d{3}|alclad|"
-    r"al (alloy|mg|li|zn|cu|si)|almg|alsi|a?[2567][\dn]\d\d[a-z]? ?(t\d|h\d|o\b)|adc12|\d{4} al\b",
-    MaterialFamily.OTHER: r"titanium|ti ?\d|(cp|pure) ti\b|t[ac]\d{1,2}\b|magnesium alloy|mg alloy"
-    r"(?<!al mg alloy)|az ?[3689]\d|am60|zk60|inconel|alloy ?(617|625|718|690)|(ni|nickel) based?|"
-    r"superalloy|hastelloy|invar|bronze|brass|(pure )copper|copper alloy|cobalt|zircaloy|"
-    r"(cast|ductile) iron|adi\b|gjs|poly[a-z]|nylon|thermoplastic",
-}
-# With one of these, "steel" may mean a stainless steel, so the family stays unknown.
-MAYBE_STAINLESS = (
-    r"austenit|ss\b|3(0[1-9]|1[067]|21|47)[a-z]{0,2}\b|4(09|1[06]|30|4\d)[a-z]?\b|1[1-9] ?%? ?cr"
-    r"(?!mo|ni\dmo)|\d*cr ?1[1-9]|\d*cr ?2\d|ph\b|fv520|precipitat|heat resist|nitronic|valve"
-    r"|f5[135]\b|(1[1-9]|[23]\d) wt\.?% cr"
-)
-MIXED = r"clad\b|cladd|composite|explos|sic\b|coated with|concrete|cfrp|uhpc"
-# A comma, "and" or the like, outside brackets and numbers.
-SEPARATOR = re.compile(
-    r"(?:,(?!\d)|(?<!\d),|;| / | and (?![Tt]emper)| to | with (?=[A-Z]{1,3}\d))(?![^(]*\))"
-)
-
-TREATMENTS = {
-    Treatment.HFMI: r"hfmi|hifit|uit\b|upt\b|hfhp|high frequency ?(mechanical|impact|hammer)|"
-    r"ultrasonic (impact|peening|needle)|pneumatic impact",
-    Treatment.TIG_DRESSED: r"(tig|gtaw?)\)? (dress|re ?melt)|tig (?=hfmi)",
-    Treatment.HAMMER_PEENED: r"(?<!frequency )(?<!ultrasonic )(hammer|needle) peen"
-    r"(?!ing \(high)",
-    Treatment.SHOT_PEENED: r"(?<!ultrasonic )shot peen|(shot|sand|grit|clean) ?blast",
-    Treatment.GROUND: r"^(ground|grinding)$|(burr|toe|disc|flush|weld) gr(ind|ound)|ground flush|"
-    r"gr(inding|ound) (of )?(the )?weld|grinding \(post weld|(?<=, )grinding$",
-    Treatment.STRESS_RELIEVED: r"stress relie|thermal relieved",
-    Treatment.HEAT_TREATED: r"pwht|post ?(weld(ing|ed)? )?heat treat|post ?weld (artificial )?"
-    r"(age?ing|anneal|temper)",
-    Treatment.GALVANISED: r"hot dip galvani[sz]ing",
-}
-# Negated, done to some specimens only, done before welding, or done to the plate.
-UNCLEAR_TREATMENT = (
-    r"no\b|not\b|non\b|un(treated|peened)|without(?! pre stress| coating)|or\b|some\b|as welded|"
-    r"before|prior|pre weld|stretch|groove|t\d{2,4}\b|(base|parent) (metal|material)(?!\))|"
-    r"optional|vs\b|versus|compar|various|either|simulat|substrate|powder"
-)
-
 LOADINGS = {
     Loading.AXIAL: r"(uni)?axial|tension|tensile|pu(sh|ll) pu(sh|ll)",
     Loading.BENDING: r"bend|rotating beam|flexur",
@@ -145,57 +83,32 @@ LOADINGS = {
     Loading.TORSION: r"torsion",
 }
 UNCLEAR_LOADING = r"cross tension|peel|multi ?axial|bi ?axial|combined|pressure|not?\b|phase"
+COMBINED_LOADING = r"(multi|bi) ?axial|combined (loading|bending)|(in|out of) phase.* axial torsion"
+# In "bending (tension-tension)", the bracket gives the stress ratio, not a second kind of loading.
+STRESS_SIGNS = r"(?<=bending) \((tension|compression) (tension|compression)\)"
+FULLY_REVERSED = r"rota(ry|ting|tional) (bend|beam)|fully reversed|symmetric tension compression"
+SECOND_TEST = r"and\b|or\b|not\b|mean\b|(?<=, )(?!fully reversed|constant amplitude)"
 CONSTANT = r"constant( (load|stress|strain|force))? (amplitude|range)|constant$|cal?\b"
 VARIABLE = r"variable(?! r\b)|val?\b|spectr|gauss|random|(over|under) ?load|block|two (step|level)"
 CORROSIVE = r"nacl|sea ?water|salt|saline|corrosi"
+CORRODED = r"(pre)?corro(ded|sion(?! (resist|protect|inhibit)))|salt spray"
 MIN_THICKNESS, MAX_THICKNESS = 0.05, 200
 MIN_TEMPERATURE, MAX_TEMPERATURE = -273.15, 1500
 
 
 @lru_cache(maxsize=4096)
-def normalised(text: str) -> str:
-    """Return the text in lower case, with one kind of dash and no final full stop or comma.
+def joint_type(joint: str, method: str, specimen: str = "") -> JointType | None:
+    """Return the one joint type that the text names, or None.
 
-    Return "" if it is too long to map.
+    `method` is the welding method. The specimen's type may narrow the joint down, or contradict it.
     """
-    if len(text) > MAX_TEXT_LENGTH:
-        return ""
-    return " ".join(text.translate(DASHES).lower().split()).rstrip(".,")
+    kind, shown = _named_joint(joint, method), _named_joint(specimen, method)
+    if (shown, kind) in SPECIMEN_REFINEMENTS:
+        return shown
+    return None if kind == JointType.BUTT and shown in NO_BUTT_JOINTS else kind
 
 
-@lru_cache(maxsize=4096)
-def words(text: str) -> str:
-    """Return the text normalised as by `normalised`, and with hyphens as spaces."""
-    return " ".join(unicodedata.normalize("NFKC", normalised(text)).replace("-", " ").split())
-
-
-def matches(pattern: str, text: str) -> bool:
-    """Return whether the pattern matches at the start of any word."""
-    return _word_start_pattern(pattern).search(text) is not None
-
-
-def mentioned(patterns: Mapping[Meaning, str], text: str) -> list[Meaning]:
-    """Return the meanings whose pattern matches at the start of a word, in text order."""
-    match_by_meaning = {
-        meaning: _word_start_pattern(pattern).search(text) for meaning, pattern in patterns.items()
-    }
-    starts = {meaning: match.start() for meaning, match in match_by_meaning.items() if match}
-    return sorted(starts, key=starts.__getitem__)
-
-
-@cache
-def _word_start_pattern(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"\b(?:{pattern})")
-
-
-def single(meanings: list[Meaning]) -> Meaning | None:
-    """Return the meaning if there is exactly one, or else None."""
-    return meanings[0] if len(meanings) == 1 else None
-
-
-@lru_cache(maxsize=4096)
-def joint_type(joint: str, method: str) -> JointType | None:
-    """Return the one joint type that the text names, or None. `method` is the welding method."""
+def _named_joint(joint: str, method: str) -> JointType | None:
     text = words(joint)
     joints = mentioned(JOINTS, text)
     for specific, general in REFINEMENTS:
@@ -275,31 +188,14 @@ def failure_location(location: str) -> FailureLocation | None:
     return named if re.fullmatch(f"(?:{LOCATIONS[named]}){LOCATION_QUALIFIER}", text) else None
 
 
-def number(text: str, unit: str = "") -> float | None:
-    """Return the text as a number, or None. The number may be followed by `unit`."""
-    match = re.fullmatch(rf"(-?{UNSIGNED}) ?(?:{unit})?", normalised(text))
-    return float(match[1]) if match else None
-
-
-def span(text: str, unit: str, low: float, high: float) -> tuple[float, float] | None:
-    """Return the ends of a range such as "5–20", or a single value twice.
-
-    Return None for other text, and for values outside `low` to `high`.
-    """
-    match = re.fullmatch(
-        rf"({UNSIGNED})(?: ?(?:-|to) ?({UNSIGNED}))? ?(?:{unit})?", normalised(text)
-    )
-    if not match:
-        return None
-    first, last = float(match[1]), float(match[2] or match[1])
-    return (first, last) if low <= first <= last <= high else None
-
-
-def stress_ratio(text: str) -> float | None:
-    """Return the stress ratio, or None.
+def stress_ratio(text: str, test_type: str = "") -> float | None:
+    """Return the stress ratio, or None. Without a text, the type of test may imply R = −1.
 
     The invalid ratio 1 is returned too, so that the caller can flag it as a doubt.
     """
+    if not text:
+        kind = words(test_type)
+        return -1.0 if matches(FULLY_REVERSED, kind) and not matches(SECOND_TEST, kind) else None
     text = normalised(text)
     if text == "-∞":
         return math.inf
@@ -308,80 +204,15 @@ def stress_ratio(text: str) -> float | None:
     return number(text)
 
 
-def materials(text: str, yield_strength: str, tensile_strength: str) -> list[Values]:
-    """Return the values of one material for each family that the text names.
-
-    The strengths are used only if the text names no more than one metal.
-    """
-    metals = _metals(text)
-    parts: list[Values] = [
-        {"family": family.value if family else None, "grade": grade} for family, grade in metals
-    ]
-    if len(SEPARATOR.split(text)) == 1:
-        parts = [{**(parts[0] if parts else {}), **_strengths(yield_strength, tensile_strength)}]
-    non_empty = ({name: value for name, value in part.items() if value} for part in parts)
-    return [part for part in non_empty if part]
-
-
-@lru_cache(maxsize=4096)
-def _metals(text: str) -> list[tuple[MaterialFamily | None, str]]:
-    """Return the family and grades for each family named, or the whole text if that is unclear."""
-    if not text or len(text) > MAX_GRADE_LENGTH:
-        return []
-    grades: dict[MaterialFamily | None, list[str]] = {}
-    for name in filter(None, map(str.strip, SEPARATOR.split(text))):
-        grades.setdefault(_family(words(name)), []).append(name)
-    if None in grades or not 0 < len(grades) <= MAX_PARTS:
-        return [(None, text)]
-    if len(grades) == 1:
-        return [(next(iter(grades)), text)]
-    return [(family, ", ".join(names)[:MAX_GRADE_LENGTH]) for family, names in grades.items()]
-
-
-def _family(name: str) -> MaterialFamily | None:
-    families = mentioned(FAMILIES, name)
-    if matches(MIXED, name):
-        return None
-    if matches(r"steels?\b", name) and MaterialFamily.STAINLESS not in families:
-        if not families:
-            return None if matches(MAYBE_STAINLESS, name) else MaterialFamily.STEEL
-        return MaterialFamily.STEEL if families == [MaterialFamily.STEEL] else None
-    return single(families)
-
-
-def _strengths(yield_strength: str, tensile_strength: str) -> Values:
-    proof = span(yield_strength, "mpa", *USUAL_STRENGTH)
-    tensile = span(tensile_strength, "mpa", *USUAL_STRENGTH)
-    # A yield strength above the tensile strength: one is wrong, but we cannot tell which.
-    if proof and tensile and proof[0] > tensile[1]:
-        return {}
-    values = dict(zip(("yield_min", "yield_max"), proof or (), strict=False))
-    return values | dict(zip(("tensile_min", "tensile_max"), tensile or (), strict=False))
-
-
-@lru_cache(maxsize=4096)
-def treatments(processing: str) -> tuple[Treatment, ...]:
-    """Return the post-weld treatments that the text names, or () if it is unclear."""
-    text = words(processing)
-    if re.fullmatch(r"as welded( \(aw\))?( condition| state)?", text):
-        return (Treatment.NONE,)
-    named = mentioned(TREATMENTS, text)
-    # Both describe the same heat treatment.
-    if Treatment.STRESS_RELIEVED in named and Treatment.HEAT_TREATED in named:
-        named.remove(Treatment.HEAT_TREATED)
-    # Grinding at the end of a list of machining steps prepares the specimen, not the weld.
-    if named == [Treatment.GROUND] and text.endswith(", grinding"):
-        return ()
-    return () if matches(UNCLEAR_TREATMENT, text) or len(named) > MAX_PARTS else tuple(named)
-
-
 @lru_cache(maxsize=4096)
 def loading(test_type: str) -> Loading | None:
     """Return the kind of loading, or None unless exactly one is named.
 
-    Two kinds in one text may be a combination or a list of separate tests.
+    Two kinds in one text may be a list of separate tests, unless it says that they are combined.
     """
-    text = words(test_type)
+    text = re.sub(STRESS_SIGNS, "", words(test_type))
+    if re.match(COMBINED_LOADING, text) and "," not in text:
+        return Loading.COMBINED
     return None if matches(UNCLEAR_LOADING, text) else single(mentioned(LOADINGS, text))
 
 
@@ -399,17 +230,15 @@ def constant_amplitude(*texts: str) -> bool | None:
     )
 
 
-def corrosive(environment: str) -> bool | None:
-    """Return True for a corrosive environment, or else None.
+def corrosive(environment: str, processing: str = "") -> bool | None:
+    """Return True if the specimens corroded in the tests or before them, or else None.
 
     Air does not give False: the specimens may have corroded before the test.
     """
-    text = words(environment)
-    return (
-        True
-        if matches(CORROSIVE, text) and not matches(r"non?\b|not\b|without|or\b", text)
-        else None
-    )
+    for pattern, text in ((CORROSIVE, words(environment)), (CORRODED, words(processing))):
+        if matches(pattern, text) and not matches(r"non?\b|not\b|anti|without|or\b", text):
+            return True
+    return None
 
 
 def temperature(text: str) -> float | None:
