@@ -17,7 +17,7 @@ from fatigue_db.environment import use_settings
 # run without it.
 COMMANDS_NEEDING_TABLES = {
     *("changepassword", "clearsessions", "createsuperuser", "dumpdata", "find_duplicates"),
-    *("load_starter_data", "loaddata", "runserver", "shell"),
+    *("load_starter_data", "loaddata", "remap_workbook", "runserver", "shell"),
 }
 
 
