@@ -1,13 +1,35 @@
 """The real workbook. The figures are those of an independent count."""
 
+import pytest
+
+from benchmarks import mapping
 from fatigue_db.exchange.datasets.wfd import read_wfd
 from fatigue_db.exchange.reading.sheets import read_sheets
 from tests.exchange.wfd.support import broken_rules
+from tests.support import ROOT
 
 
-def test_the_unchanged_workbook(public):
-    sheets = read_sheets((public / "Weld-Fatigue-Database.xlsx").read_bytes())
-    bundle = read_wfd(sheets)
+@pytest.fixture(scope="module")
+def sheets(public):
+    return read_sheets((public / "Weld-Fatigue-Database.xlsx").read_bytes())
+
+
+@pytest.fixture(scope="module")
+def bundle(sheets):
+    return read_wfd(sheets)
+
+
+@pytest.mark.parametrize("sample", [1, 2])
+def test_the_mapping_has_the_published_error_rates(bundle, sample):
+    assert list(mapping.labels(sample)) == mapping.draw(bundle.series, sample)
+    page = (ROOT / "docs" / "weld-workbook.md").read_text(encoding="utf-8")
+    tallies = mapping.measure(bundle.series, sample).values()
+    wrong = " | ".join(mapping.share(tally.wrong, tally.mapped) for tally in tallies)
+    missed = " | ".join(mapping.share(tally.missed, tally.labelled) for tally in tallies)
+    assert f"| {sample}, wrong | {wrong} |\n| {sample}, missed | {missed} |" in page
+
+
+def test_the_unchanged_workbook(sheets, bundle):
     assert (bundle.errors, broken_rules(bundle)) == ([], [])
     assert len({source.origin for source in bundle.sources}) == len(bundle.sources) == 1353
     assert len({series.origin for series in bundle.series}) == len(bundle.series) == 4753
