@@ -4,7 +4,6 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_safe
 
 from fatigue_db.accounts.access import public_readable
 from fatigue_db.catalogue.choices import CatalogueTable
@@ -15,20 +14,20 @@ from fatigue_db.catalogue.sketches import sketch_url
 
 
 @public_readable
-@require_safe
 def sheet(request: HttpRequest) -> HttpResponse:
     return render(request, "catalogue/sheet.html", {"tables": _cards_by_table()})
 
 
 @public_readable
-@require_safe
 def picker_choices(request: HttpRequest) -> HttpResponse:
     """Return the list that the picker fetches when it is first needed."""
     return render(request, "catalogue/picker_choices.html", {"tables": _cards_by_table()})
 
 
 def _cards_by_table() -> list[dict[str, Any]]:
-    details = Detail.objects.filter(retired=False).prefetch_related("categories")
+    details = Detail.objects.filter(retired=False).prefetch_related(
+        "categories", "property_links__definition"
+    )
     return [
         {"code": table, "title": title, "cards": [_card(d) for d in details if d.table == table]}
         for table, title in CatalogueTable.choices
