@@ -4,6 +4,7 @@
 (() => {
   const table = document.getElementById("table");
   const detail = document.getElementById("id_detail");
+  const proposed = document.getElementById("id_proposed_detail");
   const showAll = document.getElementById("all-properties");
   const ofDetail = JSON.parse(document.getElementById("properties-of-detail").textContent);
   const groups = [...detail.querySelectorAll("optgroup")];
@@ -19,7 +20,7 @@
 
   // A property with a value stays in view, so that nothing is saved or dropped unseen.
   function showProperties() {
-    const wanted = ofDetail[detail.value] ?? [];
+    const wanted = [detail.value, proposed.value].filter(Boolean).flatMap((code) => ofDetail[code] ?? []);
     const everything = showAll.checked && !detail.value;
     for (const box of document.querySelectorAll("#properties :is(input, select)")) {
       box.closest(".field").hidden = !(everything || wanted.includes(box.name) || box.value);
@@ -31,7 +32,12 @@
   if (document.getElementById("copied")) document.getElementById("id_name").focus();
 
   table.addEventListener("change", narrowDetails);
-  detail.addEventListener("change", showProperties);
+  detail.addEventListener("change", () => {
+    // Saving a detail drops the placement, so show that now.
+    if (detail.value) document.getElementById("id_placement").value = "";
+    showProperties();
+  });
+  proposed.addEventListener("change", showProperties);
   detail.addEventListener("detail-picked", ({ detail: code }) => {
     table.value = tableOf(code);
     narrowDetails();
