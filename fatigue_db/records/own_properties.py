@@ -29,8 +29,8 @@ KEY = re.compile(rf"{OWN_PREFIX}[a-z0-9]+(?:_[a-z0-9]+)*")
 # Leaves room for a number that tells two keys apart.
 MAX_STEM_LENGTH = 50
 MIN_CHOICES, MAX_CHOICES, MAX_CHOICE_LENGTH = 2, 30, 60
-# A search uses these words in place of a value.
-RESERVED_CHOICES = (UNKNOWN, UNKNOWN_IN_WORDS, "known", "reported")
+# A search and the forms use these words for the lack of a value.
+RESERVED_CHOICES = (UNKNOWN, UNKNOWN_IN_WORDS)
 # After those of the catalogue.
 POSITION = 1_000_000
 
@@ -147,8 +147,8 @@ def _malformed_values(definition: Property) -> Iterator[tuple[str, str]]:
     for text in definition.choices[:MAX_CHOICES]:
         if not 0 < len(text) <= MAX_CHOICE_LENGTH:
             yield "choices", f"A choice has 1 to {MAX_CHOICE_LENGTH} characters."
-        elif not text.isprintable() or "," in text or ";" in text:
-            yield "choices", f"Write “{text}” on one line, without a comma or a semicolon."
+        elif not text.isprintable() or ";" in text:
+            yield "choices", f"Write “{text}” on one line, without a semicolon."
         elif _comparable(text) in RESERVED_CHOICES:
             yield "choices", f"Leave out “{text}”: a series that does not report it has no value."
         elif uses.pop(_comparable(text), 0) > 1:

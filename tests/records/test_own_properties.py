@@ -108,7 +108,7 @@ def test_rest_adds_a_number_that_changes_no_category(curator, evaluated):
         (CHOICE | {"choices": ["sawn"]}, "choices", "Give 2 to 30 choices"),
         (CHOICE | {"choices": ["sawn", "Sawn"]}, "choices", "given twice"),
         (CHOICE | {"choices": ["sawn", "Unknown"]}, "choices", "Leave out"),
-        (CHOICE | {"choices": ["sawn", "a, b"]}, "choices", "without a comma"),
+        (CHOICE | {"choices": ["sawn", "a; b"]}, "choices", "without a semicolon"),
         (CHOICE | {"unit": "mm"}, "unit", "no unit"),
     ],
 )

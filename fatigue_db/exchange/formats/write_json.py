@@ -12,6 +12,8 @@ from fatigue_db.exchange.reading.own_layout import DETAIL_SLOPE, EXPORT, FORMAT_
 from fatigue_db.records.samples import stress_ratio_json
 
 CHUNK = 100_000
+# Release 0.1.0 refuses a key that it does not know, so these are written only with a value.
+ADDED_LATER = ("placement", "proposed_detail", "choices")
 
 as_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
@@ -65,6 +67,7 @@ def _series(series: ExportedSeries) -> Iterator[str]:
         "previous_evaluations": series.previous_evaluations,
         "picture": base64.b64encode(series.picture()).decode() if series.has_picture else None,
     }
+    values = {name: value for name, value in values.items() if value or name not in ADDED_LATER}
     tests = (
         [as_json({**test, "stress_ratio": stress_ratio_json(test["stress_ratio"])})]
         for test in series.tests

@@ -88,4 +88,8 @@ def _section_facts(series: Series, section: sections.Section) -> dict[str, Any]:
     if section is sections.GENERAL:
         # These two are already in the page's heading.
         del fact_columns["name"], fact_columns["description"]
+        # Most series have neither, which is no gap in the source.
+        for name in ("placement", "proposed_detail"):
+            if not getattr(series, name):
+                del fact_columns[name]
     return {"title": section.title, **facts(series, fact_columns.values())}

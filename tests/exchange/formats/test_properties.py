@@ -25,6 +25,7 @@ from tests.exchange.formats.support import (
     stored,
 )
 from tests.records.support import add_property
+from tests.support import ROOT
 
 each_format = pytest.mark.parametrize("ending", ENDINGS)
 CUTS = ["t < 5", "t > 5", "=1+1", "1.10", "7", "none", "<r>_x0041_", "e\u0301 Δ"]
@@ -118,6 +119,14 @@ def test_a_choice_that_was_removed_while_its_series_was_deleted_is_exported(desc
     another_site()
     import_bundle(read(content), "export")
     assert values_of("Cut 3")["own_cut_edge"] == "1.10"
+
+
+def test_json_without_the_new_values_has_only_the_keys_that_the_first_release_reads(db):
+    released = json.loads((ROOT / "tests/releases/0.1.0/exports/records.json").read_bytes())
+    written = json.loads(exported("json", name="Worked example"))
+    assert written["format_version"] == released["format_version"]
+    assert written.keys() == released.keys()
+    assert written["series"][0].keys() == released["series"][0].keys()
 
 
 def test_a_changed_choice_counts_as_a_difference_and_a_check_does_not(described, user):
