@@ -23,7 +23,7 @@ MAY_USE = {
     "jobs": BASE,
     "history": BASE,
     "accounts": BASE | {"history"},
-    "catalogue": BASE | {"accounts"},
+    "catalogue": BASE | {"accounts", "history"},
     "records": BELOW_RECORDS,
     "duplicates": RECORDS,
     "suggestions": RECORDS,
