@@ -14,10 +14,15 @@ class TableCondition(ChoiceCondition):
     unknown_in_words = "unassigned"
     unclear_numbers = {8.1: 'As numbers, 8.1 and 8.10 are the same. Give "8.1" or "8.10" as text.'}
 
-    def __init__(self, field_name: str, **kwargs: Any) -> None:
+    def __init__(
+        self,
+        field_name: str,
+        label: str = "Catalogue table",
+        meaning: str = "Tables of EN 1993-1-9.",
+        **kwargs: Any,
+    ) -> None:
         options = {table: table for table in CatalogueTable.values}
-        meaning = "Tables of EN 1993-1-9."
-        super().__init__(field_name, "Catalogue table", meaning, options=options, **kwargs)
+        super().__init__(field_name, label, meaning, options=options, **kwargs)
 
     def read(self, text: str) -> str:
         if text not in self.options:

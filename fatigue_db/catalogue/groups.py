@@ -35,6 +35,16 @@ PLACEMENTS = [
 ]
 
 
+def _codes_by_table() -> dict[str, list[str]]:
+    codes: dict[str, list[str]] = {}
+    for entry in read_fixture("catalogue")["details"]:
+        codes.setdefault(entry["code"].partition("-")[0], []).append(entry["code"])
+    return codes
+
+
+TABLE_DETAILS = _codes_by_table()
+
+
 def groups_of(code: str) -> list[DetailGroup]:
     """Return the groups that the detail with this code belongs to."""
     return [group for group in GROUPS.values() if code in group.details]
@@ -43,6 +53,12 @@ def groups_of(code: str) -> list[DetailGroup]:
 def groups_within(codes: Collection[str]) -> list[DetailGroup]:
     """Return the groups that have no detail but these. A group lies within its own details."""
     return [group for group in GROUPS.values() if set(group.details) <= set(codes)]
+
+
+def groups_across_tables() -> list[DetailGroup]:
+    """Return the groups that lie within no single table."""
+    within = {group for codes in TABLE_DETAILS.values() for group in groups_within(codes)}
+    return [group for group in GROUPS.values() if group not in within]
 
 
 def group_or_404(key: str) -> DetailGroup:

@@ -5,6 +5,7 @@ Each accepts alternative values, and "unknown" may be one of them.
 
 import re
 from collections.abc import Mapping
+from enum import Enum
 from typing import Any
 
 from django import forms
@@ -12,12 +13,14 @@ from django.db.models import Q, QuerySet
 from drf_spectacular.utils import extend_schema_field
 
 from evaluation.wording import listed
-from fatigue_db.common.filters import MAX_SEARCH_LENGTH, AnyOfFilter, RepeatedParameter
+from fatigue_db.common.filters import MAX_SEARCH_LENGTH, AnyOfFilter, RepeatedParameter, none_of
 from fatigue_db.common.intervals import EXAMPLES, read_interval
 from fatigue_db.common.text_search import contains_text
 
 UNKNOWN = "unknown"
 UNKNOWN_IN_WORDS = "not reported"
+# Among parsed values, it stands for any value that is not unknown.
+REPORTED = Enum("Wildcard", "REPORTED").REPORTED
 MAX_TEXTS = 20
 YES_NO = {"yes": True, "no": False}
 OTHER_SPELLINGS = {"true": "yes", "1": "yes", "false": "no", "0": "no"}
@@ -70,9 +73,15 @@ class Condition(AnyOfFilter):
         """Return the Q that matches rows where the field is not reported."""
         return Q((f"{path}__isnull", True))
 
+    def reported(self, path: str) -> Q:
+        """Return the Q that matches rows where the field is reported."""
+        return Q((f"{path}__isnull", False))
+
     def condition(self, values: list[Any], path: str = "") -> Q:
         """Return the Q that matches any of the values. `path` overrides the field's lookup path."""
         path = path or self.path
+        if values == [REPORTED]:
+            return self.reported(path)
         known = [value for value in values if value is not None]
         matches = self.known(path, known) if known else Q()
         return matches | self.unknown(path) if None in values else matches
@@ -83,13 +92,30 @@ class Condition(AnyOfFilter):
     def value_in_words(self, value: Any) -> str:
         return str(value)
 
-    def in_words(self, values: list[Any]) -> str:
-        """Describe the condition as a phrase, for captions."""
+    @property
+    def name_in_words(self) -> str:
         name = split_unit(self.label)[0]
         # "DOI" keeps its capitals.
-        name = name if name[:2].isupper() else name[0].lower() + name[1:]
+        return name if name[:2].isupper() else name[:1].lower() + name[1:]
+
+    def in_words(self, values: list[Any]) -> str:
+        """Describe the condition as a phrase, for captions."""
+        if values == [REPORTED]:
+            return f"{self.name_in_words} reported"
         words = (self.unknown_in_words if v is None else self.value_in_words(v) for v in values)
-        return f"{name}{self.before_values}{listed(dict.fromkeys(words), 'or', MAX_TEXTS)}"
+        alternatives = listed(dict.fromkeys(words), "or", MAX_TEXTS)
+        return f"{self.name_in_words}{self.before_values}{alternatives}"
+
+    def opposite_in_words(self, values: list[Any]) -> str:
+        """Describe the opposite condition, and say whether it keeps what is not reported."""
+        if values == [REPORTED]:
+            return f"{self.name_in_words} not reported"
+        start = f"{self.name_in_words}{self.before_values}"
+        words = [self.value_in_words(value) for value in values if value is not None]
+        if None in values:
+            return f"{start}reported, and {none_of(words)}" if words else f"{start}reported"
+        kept = f" (or {self.unknown_in_words})" if self.may_be_unknown else ""
+        return f"{start}{none_of(words)}{kept}"
 
     def _read(self, text: str) -> Any:
         return None if self.may_be_unknown and text.lower() == UNKNOWN else self.read(text)
@@ -139,6 +165,12 @@ class YesNoCondition(ChoiceCondition):
 
     def read(self, text: str) -> Any:
         return super().read(OTHER_SPELLINGS.get(text.lower(), text))
+
+    def opposite_in_words(self, values: list[Any]) -> str:
+        others = [v for v in (True, False, *[None] * self.may_be_unknown) if v not in values]
+        if others and values != [REPORTED]:
+            return self.in_words(others)
+        return super().opposite_in_words(values)
 
 
 class NumberCondition(Condition):
@@ -195,6 +227,10 @@ class TextCondition(Condition):
 
     def unknown(self, path: str) -> Q:
         return super().unknown(path) | Q((path, ""))
+
+    def reported(self, path: str) -> Q:
+        # Not the negation of `unknown`, which Django would apply to all parts instead of one.
+        return Q((f"{path}__gt", ""))
 
     def value_in_words(self, value: Any) -> str:
         return f"“{value[1:-1]}”" if is_exact(value) else f"containing “{value}”"

@@ -16,6 +16,7 @@ MAX_ID = 2**63 - 1
 MAX_VALUES = 5000
 MAX_SEARCH_LENGTH = 300
 MAX_LISTED_PARAMETERS = 12
+MAX_UNLISTED_PARAMETERS = 50
 
 
 class RepeatedParameter(forms.MultipleHiddenInput):
@@ -62,6 +63,15 @@ class AnyOfFilter(django_filters.MultipleChoiceFilter):
     def in_words(self, values: list[Any]) -> str:
         return f"{self.label} {listed(values, 'or')}"
 
+    def opposite_in_words(self, values: list[Any]) -> str:
+        return f"{self.label} {none_of(values)}"
+
+
+def none_of(values: Iterable[object]) -> str:
+    """Return "not A", or "neither A, B nor C"."""
+    distinct = list(dict.fromkeys(values))
+    return f"not {distinct[0]}" if len(distinct) == 1 else f"neither {listed(distinct, 'nor', 20)}"
+
 
 def id_field() -> forms.IntegerField:
     messages = dict.fromkeys(
@@ -102,7 +112,25 @@ class StrictFilterSet(django_filters.FilterSet):
             for name, filter_ in type(self).base_filters.items()
             if name in (data or ())
         }
+        self._name_errors: dict[str, list[str]] = {}
+        unlisted = [name for name in data or () if name not in self.base_filters]
+        for name in unlisted[:MAX_UNLISTED_PARAMETERS]:
+            try:
+                if filter_ := self.unlisted_filter(name):
+                    self.base_filters[name] = filter_
+            except forms.ValidationError as error:
+                self._name_errors[name] = error.messages
+        for name in unlisted[MAX_UNLISTED_PARAMETERS:]:
+            self._name_errors[name] = ["There are too many parameters."]
         super().__init__(data, *args, **kwargs)
+
+    @classmethod
+    def unlisted_filter(cls, name: str) -> Any:
+        """Return the filter of a parameter that the class cannot list in advance, or None.
+
+        Raise ValidationError to say what is wrong with the name.
+        """
+        return None
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, list[str]]) -> Any:
@@ -118,8 +146,10 @@ class StrictFilterSet(django_filters.FilterSet):
         known = sorted([*type(self).base_filters, *ignoring])
         for name, values in self.data.lists():
             filter_ = self.filters.get(name)
-            if name not in known:
-                errors[name] = [f"There is no such parameter. {_advice(name, known)}"]
+            if filter_ is None and name not in known:
+                errors[name] = self._name_errors.get(name) or [
+                    f"There is no such parameter. {_advice(name, known)}"
+                ]
             elif len(values) > 1 and not isinstance(filter_, AnyOfFilter):
                 errors[name] = ["Give this parameter only once."]
             # A search box may be sent empty.
@@ -134,15 +164,18 @@ class StrictFilterSet(django_filters.FilterSet):
 
     def phrases(self) -> dict[str, str]:
         """Return a phrase that describes each filter that is set, by parameter."""
-        return {
-            name: kind.in_words(value) if hasattr(kind, "in_words") else f"{kind.label} “{value}”"
-            for name, value in self.given().items()
-            for kind in [self.filters[name]]
-        }
+        return {name: phrase(self.filters[name], value) for name, value in self.given().items()}
 
     def in_words(self) -> str:
         """Return all conditions as one phrase, empty if there are none. They must be valid."""
         return "; ".join(self.phrases().values())
+
+
+def phrase(filter_: Any, value: Any, negated: bool = False) -> str:
+    """Describe one condition, or its opposite."""
+    if describe := getattr(filter_, "opposite_in_words" if negated else "in_words", None):
+        return str(describe(value))
+    return f"{filter_.label} {'not ' * negated}“{value}”"
 
 
 def _advice(name: str, known: list[str]) -> str:
@@ -151,6 +184,10 @@ def _advice(name: str, known: list[str]) -> str:
         return "This address takes none."
     if len(known) <= MAX_LISTED_PARAMETERS:
         return f"Use {listed(known, 'or', MAX_LISTED_PARAMETERS)}."
-    close = get_close_matches(name[:100], known)
-    guess = f"Did you mean {listed(close, 'or')}? " if close else ""
-    return f"{guess}The REST reference lists them all."
+    return f"{did_you_mean(name, known)}The REST reference lists them all."
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """Return a question that offers the names most like this one, or "" if none is."""
+    close = get_close_matches(name[:100], list(known))
+    return f"Did you mean {listed(close, 'or')}? " if close else ""

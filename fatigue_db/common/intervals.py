@@ -1,6 +1,7 @@
 """Ranges of numbers in search parameters: 20..50, >0, >0 <=0.5, or a single number."""
 
 import math
+import operator
 import re
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from fatigue_db.common.text import number_text
 NUMBER = r"[+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?"
 BOUND = rf"([<>]=?)\s*({NUMBER})"
 LOOKUPS = {">": "gt", ">=": "gte", "<": "lt", "<=": "lte"}
+COMPARISONS = {"gt": operator.gt, "gte": operator.ge, "lt": operator.lt, "lte": operator.le}
 SIGNS = {">": ">", ">=": "≥", "<": "<", "<=": "≤"}
 TO_ASCII = str.maketrans({"≥": ">=", "≤": "<=", "−": "-", "–": "-", "…": "..", "∞": "inf"})
 MAX_BOUND = 1e18
@@ -25,10 +27,13 @@ class Interval:
     bounds: tuple[tuple[str, float], ...]
 
     def condition(self, path: str) -> Q:
-        return Q(*((f"{path}__{LOOKUPS[operator]}", number) for operator, number in self.bounds))
+        return Q(*((f"{path}__{LOOKUPS[sign]}", number) for sign, number in self.bounds))
+
+    def __contains__(self, value: float) -> bool:
+        return all(COMPARISONS[LOOKUPS[sign]](value, number) for sign, number in self.bounds)
 
     def __str__(self) -> str:
-        if [operator for operator, _ in self.bounds] == [">=", "<="]:
+        if [sign for sign, _ in self.bounds] == [">=", "<="]:
             return " to ".join(dict.fromkeys(number_text(number) for _, number in self.bounds))
         return " and ".join(f"{SIGNS[sign]} {number_text(number)}" for sign, number in self.bounds)
 
@@ -38,6 +43,9 @@ class Infinite(Interval):
 
     def condition(self, path: str) -> Q:
         return Q((f"{path}__in", [-math.inf, math.inf]))
+
+    def __contains__(self, value: float) -> bool:
+        return math.isinf(value)
 
     def __str__(self) -> str:
         return "infinite"

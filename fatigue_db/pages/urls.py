@@ -11,6 +11,7 @@ urlpatterns = [
     path("background/", reference.background, name="background"),
     path("fields/", reference.field_explanations, name="fields"),
     path("catalogue/", catalogue.catalogue_page, name="catalogue"),
+    path("catalogue/groups/<str:key>/", catalogue.group_page, name="group"),
     # Only a detail's code has a hyphen.
     re_path(r"^catalogue/(?P<table>[^/-]+)/\Z", catalogue.table_page, name="catalogue-table"),
     re_path(r"^catalogue/(?P<code>[^/]+)/\Z", catalogue.detail_page, name="detail"),

@@ -44,7 +44,7 @@
   function replaceWith(page, typedBefore) {
     const focused = document.activeElement;
     const open = new Set([...form().querySelectorAll("details[open]")].map((group) => group.dataset.group));
-    const scrolled = ["search-form", "detail-list"].map((id) => [id, document.getElementById(id)?.scrollTop ?? 0]);
+    const scrolled = [form(), ...form().querySelectorAll(".details")].map((list) => [list.id, list.scrollTop]);
     const plot = document.getElementById("plot");
     if (plot) Plotly.purge(plot);
     const unfolded = isUnfolded();

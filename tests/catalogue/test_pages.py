@@ -15,17 +15,14 @@ from tests.support import page_of, rows_of, rows_under, series_named, text_of
 PAGES = ["/catalogue/", "/catalogue/8.5/", "/catalogue/8.5-1/"]
 
 
-def held(row):
-    return [int(row[name]) for name in ("Sources", "Series", "Tests")]
-
-
 def test_the_catalogue_counts_the_data_of_each_table(reader):
     page = page_of(reader.get("/catalogue/"))
     rows = {row["Table"].split()[0]: row for row in rows_of(page.table)}
-    assert list(rows) == CatalogueTable.values
-    assert (held(rows["8.4"]), held(rows["8.1"])) == ([1, 4, 49], [0, 0, 0])
+    assert list(rows) == [*CatalogueTable.values, "Groups", "Outside", "Total"]
+    assert rows["8.4"]["Assigned tests"] == "49 4 series, 1 source"
+    assert rows["8.1"]["Assigned tests"] == "0"
     assert (rows["8.4"]["Details"], rows["8.4"]["With tests"]) == ("9", "1")
-    assert "1 series with 10 tests" in text_of(page.main)
+    assert "10 tests in 1 series" in text_of(page.main)
 
 
 def test_a_table_lists_its_details(reader):
@@ -35,7 +32,7 @@ def test_a_table_lists_its_details(reader):
     assert categories["8.5-3"] == ("36*", "36")
     assert categories["8.5-13"] == ("none", "80 (conditional)")
     # Seven of these series cite two sources, which must not double their tests.
-    assert held(rows["8.5-1"]) == [4, 12, 90]
+    assert rows["8.5-1"]["Assigned tests"] == "90 12 series, 4 sources"
 
 
 def test_a_detail_shows_its_rows_tests_and_series(reader, series_of):
@@ -54,7 +51,7 @@ def test_a_detail_shows_its_rows_tests_and_series(reader, series_of):
 
 def test_a_detail_without_tests_offers_no_evaluation(reader):
     page = page_of(reader.get("/catalogue/8.8-9/"))
-    assert "holds no tests of this detail" in text_of(page.main)
+    assert "No tests are assigned to this detail" in text_of(page.main)
     assert "Not in the standard" in text_of(page.main)
     assert [button.text for button in page.select("main .button")] == ["Compare your own tests"]
 
@@ -77,6 +74,7 @@ def test_queries_do_not_grow_with_the_rows(reader, address, most):
         page_of(reader.get(address))
     count = len(many)
     Series.objects.exclude(name="End plate TC").delete()
+    Series.objects.update(proposed_detail=None)
     Detail.objects.exclude(code="8.5-1").delete()
     current_index()
     with CaptureQueriesContext(connection) as few:

@@ -7,18 +7,47 @@ DETAIL_COUNT = Term(
     "detail-count", "Details", "The number of details in the table, newly proposed ones included."
 )
 DETAILS_WITH_DATA = Term(
-    "details-with-data", "With tests", "The number of details on which tests are held."
+    "details-with-data", "With tests", "The number of details to which tests are assigned."
 )
-SOURCE_COUNT = Term(
-    "source-count",
-    "Sources",
-    "The number of publications that the series cite. One may count for several rows.",
+ASSIGNED = Term(
+    "assigned-tests",
+    "Assigned tests",
+    "Tests, run-outs included, of the series that a person put here. No series counts in two "
+    "rows of a table, but a source may.",
+)
+SUGGESTED = Term(
+    "suggested-tests",
+    "Suggested tests",
+    "Tests of the open series that rules would put here, going by their text alone. Nobody has "
+    "confirmed that. What is suggested for a group does not count for each of its details.",
+)
+GROUP = Term(
+    "detail-group",
+    "Group",
+    "Details that a short description of the specimens cannot tell apart. Its row counts the "
+    "series of which no more is known than the group.",
+)
+GROUP_DETAILS = Term("group-details", "Its details", "The details that the group leaves possible.")
+PLACE = Term(
+    "belongs-to",
+    "Belongs to",
+    "The detail or the group that a person put a series in, or that the rules suggest for it.",
+)
+WORDS = Term(
+    "suggestion-words",
+    "Rests on",
+    "The words from which the rules drew their suggestion, and the field that each stands in.",
+)
+WARNINGS = Term(
+    "suggestion-warnings",
+    "Words of warning",
+    "Words in the series’ text that speak against using it as it is, such as corrosion or defects.",
 )
 SKETCH = Term(
     "sketch",
     "Sketch",
-    "Our own schematic, with the load as arrows and typical crack sites in orange. Similar "
-    "details share one; the standard’s drawing defines the detail.",
+    "Our own schematic, with the load as arrows and typical crack sites in orange. The "
+    "standard’s drawing defines the detail.",
 )
 CURRENT = Term(
     "current-category",
@@ -52,7 +81,8 @@ REEVALUATION_FIELDS = (
 
 CATALOGUE_TERMS = (
     *(term_of(Detail, name) for name in ("code", "name")),
-    *(SKETCH, CURRENT, PROPOSED, GROUNDS, DETAIL_COUNT, DETAILS_WITH_DATA, SOURCE_COUNT),
+    *(SKETCH, CURRENT, PROPOSED, GROUNDS, DETAIL_COUNT, DETAILS_WITH_DATA),
+    *(ASSIGNED, SUGGESTED, GROUP, GROUP_DETAILS, PLACE, WORDS, WARNINGS),
     *(term_of(DetailCategory, name) for name in CATEGORY_FIELDS),
 )
 REEVALUATION_TERMS = (*(term_of(Reevaluation, name) for name in REEVALUATION_FIELDS), ALSO_COVERS)

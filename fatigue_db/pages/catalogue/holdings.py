@@ -1,35 +1,99 @@
-"""Counts of the sources, series and tests stored for each catalogue table or detail."""
+"""What the database holds for the catalogue's tables, groups and details.
 
-from collections import defaultdict
+Every count is that of a search, so it equals what its link finds.
+"""
+
+from dataclasses import dataclass
 from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
-from django.db.models import Count, QuerySet
+from fatigue_db.catalogue.groups import OUTSIDE, DetailGroup, groups_across_tables
+from fatigue_db.common.field_filters import UNKNOWN
+from fatigue_db.records.models import Verdict
+from fatigue_db.records.search import Selection
+from fatigue_db.records.search.matches import Matches
 
-from fatigue_db.records.models import FatigueTest, Series, SeriesSource
-
-
-class DataCounts(NamedTuple):
-    sources: int = 0
-    series: int = 0
-    tests: int = 0
+IN_A_URL: dict[Any, str] = {True: "yes", False: "no", None: UNKNOWN}
 
 
-def data_counts_by(field: str, **detail_filters: Any) -> defaultdict[str | None, DataCounts]:
-    """Count sources, series and tests, grouped by a field of the detail.
+@dataclass(frozen=True)
+class Holding:
+    """The matches of one search, and its query string."""
 
-    The key None stands for series without a detail. `detail_filters` limits the details counted.
-    """
+    matches: Matches
 
-    def counts(rows: QuerySet, path: str, count: Count) -> dict[str | None, int]:
-        matching = rows.filter(
-            **{f"{path}__{name}": value for name, value in detail_filters.items()}
+    @property
+    def search(self) -> str:
+        conditions = self.matches.selection.conditions.items()
+        return urlencode(
+            {name: ",".join(IN_A_URL.get(v, v) for v in values) for name, values in conditions},
+            safe=",",
         )
-        return dict(matching.order_by().values_list(f"{path}__{field}").annotate(total=count))
 
-    sources = counts(SeriesSource.objects.all(), "series__detail", Count("source", distinct=True))
-    series = counts(Series.objects.all(), "detail", Count("pk"))
-    tests = counts(FatigueTest.objects.all(), "series__detail", Count("pk"))
-    by_value = {
-        key: DataCounts(sources.get(key, 0), n, tests.get(key, 0)) for key, n in series.items()
-    }
-    return defaultdict(DataCounts, by_value)
+    @property
+    def sources(self) -> int:
+        return self.matches.source_count
+
+    @property
+    def series(self) -> int:
+        return self.matches.series_count
+
+    @property
+    def tests(self) -> int:
+        return self.matches.test_count
+
+
+class Held(NamedTuple):
+    """What people have assigned to a place, and what the rules suggest for it."""
+
+    assigned: Holding
+    suggested: Holding
+
+
+class Holdings:
+    """Counts for one page, which all share one reading of the index."""
+
+    def __init__(self) -> None:
+        self._everything = Matches(Selection())
+
+    def of(self, **conditions: Any) -> Holding:
+        """Return the holding of a search. Each condition is a value or a list of them."""
+        matches = self._everything
+        for name, value in conditions.items():
+            matches = matches.replacing(name, value if isinstance(value, list) else [value])
+        return Holding(matches)
+
+    def just_detail(self, code: str) -> Held:
+        """Leave out its groups: they are evidence for the group, not for each of its details."""
+        return Held(self.of(detail=code), self.of(suggested_detail=code, suggestion=Verdict.DETAIL))
+
+    def just_groups(self, *groups: DetailGroup) -> Held:
+        """Leave out their details, and the smaller groups within them."""
+        keys = [group.key for group in groups]
+        return Held(self.of(placement=keys), self.of(suggested_group=keys))
+
+    def within_group(self, group: DetailGroup) -> Held:
+        return self._apart(group=group.key)
+
+    def within_table(self, table: str) -> Held:
+        return self._apart(within_table=table)
+
+    def across_tables(self) -> Held:
+        return self.just_groups(*groups_across_tables())
+
+    def outside(self) -> Held:
+        return Held(self.of(placement=OUTSIDE), self.of(suggestion=Verdict.OUTSIDE))
+
+    def total(self) -> Held:
+        """All but `unknown`: the tables, the groups across them, and what is outside."""
+        return Held(self.of(assigned=True), self.of(suggestion=Verdict.values))
+
+    def unknown(self) -> Holding:
+        """The open series for which the rules suggest nothing."""
+        return self.of(suggestion=None)
+
+    def suggested_in_catalogue(self) -> Holding:
+        return self.of(suggestion=[Verdict.DETAIL, Verdict.GROUP])
+
+    def _apart(self, **conditions: str) -> Held:
+        return Held(self.of(**conditions, assigned=True), self.of(**conditions, assigned=False))

@@ -1,8 +1,8 @@
-"""Views for the catalogue, one of its tables, and one detail."""
+"""Views for the catalogue, one of its tables, one group and one detail."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
-from urllib.parse import urlencode
 
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
@@ -13,39 +13,40 @@ from fatigue_db.catalogue.categories import size_factor_conditions
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.catalogue.conditions import symbols_in
 from fatigue_db.catalogue.display import table_notes
+from fatigue_db.catalogue.groups import (
+    GROUPS,
+    DetailGroup,
+    group_or_404,
+    groups_across_tables,
+    groups_of,
+    groups_within,
+)
 from fatigue_db.catalogue.models import Detail, DetailCategory, Property
 from fatigue_db.catalogue.sketches import detail_sketch
 from fatigue_db.common.tables import build_table
 from fatigue_db.pages.catalogue import columns
-from fatigue_db.pages.catalogue.holdings import data_counts_by
+from fatigue_db.pages.catalogue.holdings import Holding, Holdings
 from fatigue_db.plots.axes import stress_symbol
-from fatigue_db.records.models import Series
+from fatigue_db.records.columns import Columns, link
 from fatigue_db.records.queries import series_for_list
-from fatigue_db.records.search import Selection
 from fatigue_db.records.search.diagram import search_diagram
-from fatigue_db.records.search.matches import Matches
 
 STAR = "* May rise one step if the curve’s knee moves to 10 million cycles."
 
 
 @public_readable
 def catalogue_page(request: HttpRequest) -> HttpResponse:
-    by_table, by_detail = data_counts_by("table"), data_counts_by("code")
-    codes = defaultdict(list)
+    holdings, codes = Holdings(), defaultdict(list)
     for table, code in Detail.objects.values_list("table", "code"):
         codes[table].append(code)
-    rows = [
-        {
-            "table": table,
-            "details": len(codes[table]),
-            "tested": sum(by_detail[code].tests > 0 for code in codes[table]),
-            "held": by_table[table],
-        }
-        for table in CatalogueTable.values
-    ]
+    rows = columns.overview_rows(holdings)
+    for row in (row for row in rows if "table" in row):
+        row["details"] = len(codes[row["table"]])
+        row["tested"] = sum(holdings.of(detail=code).tests > 0 for code in codes[row["table"]])
     context = {
         "table": build_table(request, rows, columns.table_columns(), per_page=None),
-        "unassigned": by_table[None],
+        "unknown": holdings.unknown(),
+        "groups": _group_table(request, GROUPS.values(), holdings),
     }
     return render(request, "catalogue/index.html", context)
 
@@ -54,18 +55,46 @@ def catalogue_page(request: HttpRequest) -> HttpResponse:
 def table_page(request: HttpRequest, table: str) -> HttpResponse:
     if table not in CatalogueTable.values:
         raise Http404(f"The catalogue has no table “{table}”; its tables are 8.1 to 8.10.")
-    by_detail = data_counts_by("code", table=table)
-    detail_columns = columns.detail_columns(by_detail)
+    holdings, details = Holdings(), list(_details().filter(table=table))
+    codes = {detail.code for detail in details}
+    groups = [group for group in GROUPS.values() if codes.intersection(group.details)]
     context = {
         "number": table,
         "title": CatalogueTable(table).label,
         "tables": CatalogueTable.choices,
-        "series_count": sum(counts.series for counts in by_detail.values()),
-        "table": build_table(
-            request, list(_details().filter(table=table)), detail_columns, per_page=None
-        ),
+        "held": holdings.within_table(table),
+        "table": build_table(request, details, columns.detail_columns(holdings), per_page=None),
+        "groups": _group_table(request, groups, holdings),
+        "wider_groups": [group for group in groups_across_tables() if group in groups],
     }
     return render(request, "catalogue/table.html", context)
+
+
+@public_readable
+def group_page(request: HttpRequest, key: str) -> HttpResponse:
+    group, holdings = group_or_404(key), Holdings()
+    held = holdings.within_group(group)
+    rows: list[dict[str, Any]] = [
+        {"name": link(one), "sketch": detail_sketch(one), "held": holdings.just_detail(one.code)}
+        for one in Detail.objects.filter(code__in=group.details)
+    ]
+    rows += [
+        {"name": link(smaller), "held": holdings.just_groups(smaller)}
+        for smaller in groups_within(group.details)
+        if smaller != group
+    ]
+    rows.append({"name": "This group, with no more known", "held": holdings.just_groups(group)})
+    rows.append(columns.total_row(held))
+    context = {
+        "group": group,
+        "held": held,
+        "to_review": held.suggested,
+        "members": build_table(request, rows, columns.member_columns(), per_page=None),
+        "diagram": search_diagram(held.assigned.matches, "group", title="Assigned"),
+        "series": _series_table(request, held.assigned, columns.placed_series_columns()),
+        **_suggested_context(request, held.suggested, of_group=True),
+    }
+    return render(request, "catalogue/group.html", context)
 
 
 @public_readable
@@ -73,18 +102,16 @@ def detail_page(request: HttpRequest, code: str) -> HttpResponse:
     detail = _details().prefetch_related("reevaluations__details").filter(code=code).first()
     if detail is None:
         raise Http404(f"The catalogue has no detail “{code}”. A code looks like 8.5-1.")
-    series = Series.objects.filter(detail=detail)
-    symbol = stress_symbol([detail.stress_kind])
-    diagram = search_diagram(Matches(Selection({"detail": [code]})), colour="name")
+    holdings, symbol = Holdings(), stress_symbol([detail.stress_kind])
+    held, counting = holdings.just_detail(code), holdings.of(proposed_detail=code)
+    diagram = search_diagram(held.assigned.matches, colour="name")
     context = {
         "detail": detail,
         "sketch": detail_sketch(detail),
         "symbol": symbol,
-        "held": data_counts_by("code", code=code)[code],
-        "unassigned_count": Series.objects.filter(
-            detail=None, joint_type=detail.joint_type
-        ).count(),
-        "search": urlencode({"detail": code}),
+        "held": held,
+        "to_review": holdings.of(suggested_detail=code),
+        "groups": _group_table(request, groups_of(code), holdings),
         "diagram": diagram,
         "figure": diagram.figure,
         "current": _category_table(request, detail.current_categories),
@@ -98,13 +125,45 @@ def detail_page(request: HttpRequest, code: str) -> HttpResponse:
             columns.reevaluation_columns(detail, symbol),
             per_page=None,
         ),
-        "series": build_table(
-            request,
-            series_for_list(series).prefetch_related("source_links__source", "property_values"),
-            columns.series_columns(detail),
+        "series": _series_table(request, held.assigned, columns.series_columns(detail)),
+        "counting": counting,
+        "counting_diagram": counting.series and search_diagram(counting.matches, colour="name"),
+        "counting_series": _series_table(
+            request, counting, columns.series_columns(detail), "counting-"
         ),
+        **_suggested_context(request, held.suggested, of_group=False),
     }
     return render(request, "catalogue/detail.html", context)
+
+
+def _group_table(request: HttpRequest, groups: Iterable[DetailGroup], holdings: Holdings) -> Any:
+    return build_table(request, list(groups), columns.group_columns(holdings), per_page=None)
+
+
+def _series_table(
+    request: HttpRequest, holding: Holding, table_columns: Columns, prefix: str = ""
+) -> Any:
+    """Return the table of a holding's series, or None if it has none."""
+    if not holding.series:
+        return None
+    series = series_for_list(holding.matches.series()).select_related("suggestion")
+    rows = series.prefetch_related("source_links__source", "property_values", "property_choices")
+    return build_table(request, rows, table_columns, prefix=prefix)
+
+
+def _suggested_context(request: HttpRequest, suggested: Holding, of_group: bool) -> dict[str, Any]:
+    """Return the template context of the suggested series: their diagram and their table."""
+    if not suggested.series:
+        return {}
+    # The title stays with the figure when it is downloaded.
+    diagram = search_diagram(
+        suggested.matches, "group" if of_group else "source", title="Only suggested"
+    )
+    table_columns = columns.suggested_series_columns(with_place=of_group)
+    return {
+        "suggested_diagram": diagram,
+        "suggested_series": _series_table(request, suggested, table_columns, "suggested-"),
+    }
 
 
 def _details() -> QuerySet[Detail]:

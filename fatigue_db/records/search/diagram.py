@@ -11,6 +11,7 @@ from fatigue_db.records.samples import TestColumns, read_columns, sample_of
 from fatigue_db.records.search.labels import (
     COLOURS,
     DEFAULT_COLOUR,
+    UNLABELLED,
     label_tests,
     with_derived_columns,
 )
@@ -38,8 +39,13 @@ def tests_to_plot(matches: Matches) -> tuple[TestColumns, int]:
     return read_columns(drawn), total
 
 
-def search_diagram(matches: Matches, colour: str = DEFAULT_COLOUR) -> SearchDiagram:
-    """Draw the matching tests, coloured by the search parameter `colour`."""
+def search_diagram(
+    matches: Matches, colour: str = DEFAULT_COLOUR, title: str = ""
+) -> SearchDiagram:
+    """Draw the matching tests, coloured by the search parameter `colour`.
+
+    `title` heads the legend, in place of the parameter's label.
+    """
     tests, total = tests_to_plot(matches)
     plotted = Series.objects.filter(IdList(set(tests["series"])).holds("pk", by_index=True))
     series = list(plotted.values_list("pk", "name", "subseries", "detail__stress_kind"))
@@ -56,8 +62,8 @@ def search_diagram(matches: Matches, colour: str = DEFAULT_COLOUR) -> SearchDiag
         lives,
         labels,
         order,
-        title=COLOURS[colour],
-        unlabelled="unassigned" if colour in ("detail", "table") else "not reported",
+        title=title or COLOURS[colour],
+        unlabelled=UNLABELLED.get(colour, "not reported"),
         symbol=stress_symbol(stress_kind for *_, stress_kind in series),
     )
     return SearchDiagram(figure, len(sample), total)

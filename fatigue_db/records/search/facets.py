@@ -2,28 +2,38 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 from django.db.models import Q
 
 from fatigue_db.catalogue.choices import CatalogueTable
+from fatigue_db.catalogue.filters import DetailCondition
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.common import field_filters
-from fatigue_db.common.field_filters import UNKNOWN, UNKNOWN_IN_WORDS, is_exact
+from fatigue_db.common.field_filters import REPORTED, UNKNOWN, is_exact
 from fatigue_db.common.filters import MAX_SEARCH_LENGTH
 from fatigue_db.common.text import number_text
+from fatigue_db.records import sections
 from fatigue_db.records.search.filters import SeriesFilter
-from fatigue_db.records.search.index.build import path_of
 from fatigue_db.records.search.index.columns import Labels, Numbers
 from fatigue_db.records.search.matches import Matches
-from fatigue_db.records.search.parameters import (
-    PARAMETERS,
-    PROPERTY_PARAMETERS,
-    TESTS,
-    Group,
+from fatigue_db.records.search.named_values import EXTRA_PREFIX, NamedValueCondition, extra_names
+from fatigue_db.records.search.names import (
+    IS_REPORTED,
+    NOT,
+    WITHOUT_OPPOSITE,
+    group_of,
+    is_negated,
+    opposite_of,
+    own_parameters,
+    parameter_named,
     relation_of,
+    subject_of,
 )
+from fatigue_db.records.search.parameters import PARAMETERS, TESTS, Group
 
 MAX_LISTED_VALUES = 8
 
@@ -43,7 +53,7 @@ def value_range_of(matches: Matches, name: str) -> tuple[float, float] | None:
     The search's own condition on that parameter is ignored.
     """
     relation = relation_of(name)
-    column = matches.index.frames[relation].columns[path_of(name)]
+    column = matches.column(name)
     assert isinstance(column, Numbers)
     others = matches.without(name) if name in matches.selection.conditions else matches
     values = column.values[others.rows(relation)]
@@ -55,7 +65,7 @@ def value_range_of(matches: Matches, name: str) -> tuple[float, float] | None:
 def common_texts(matches: Matches, name: str, selected: Iterable[str]) -> dict[str, int]:
     """Return the series counts of a text field's most frequent values, and of those `selected`."""
     relation = relation_of(name)
-    column = matches.index.frames[relation].columns[path_of(name)]
+    column = matches.column(name)
     assert isinstance(column, Labels)
     rows, label_count = matches.without(name).rows(relation), max(len(column.labels), 1)
     # A series counts once, though two of its parts may have the same text.
@@ -78,6 +88,8 @@ class Option:
     label: str
     count: int
     chosen: bool
+    # The parameter that it sets, if not its facet's.
+    name: str = ""
 
 
 @dataclass
@@ -85,7 +97,8 @@ class Facet:
     """The controls of one search parameter.
 
     `boxes` contains the text of each input box, `hint` is their placeholder, and `errors` are the
-    parameter's validation errors.
+    parameter's validation errors. `opposite` is the parameter that its values can be moved to, and
+    `opposite_query` the search that results.
     """
 
     name: str
@@ -95,6 +108,16 @@ class Facet:
     boxes: list[str] = field(default_factory=list)
     hint: str = ""
     options: list[Option] = field(default_factory=list)
+    opposite: str = ""
+    opposite_query: str = ""
+
+    @property
+    def is_negated(self) -> bool:
+        return is_negated(self.name)
+
+    @property
+    def html_id(self) -> str:
+        return quote(self.name, safe="")
 
 
 class Facets:
@@ -122,7 +145,7 @@ class Facets:
 
     def details(self) -> Facet:
         """Return the facet with the chosen tables' details, and any other that the URL names."""
-        facet = self._empty_facet("detail")
+        facet = self._empty_facet("detail", PARAMETERS["detail"])
         tables, chosen = self._conditions.get("table", []), self._conditions.get("detail", [])
         if tables or chosen:
             details = Detail.objects.filter(Q(table__in=tables) | Q(code__in=chosen))
@@ -137,69 +160,108 @@ class Facets:
             ]
         return facet
 
+    def used_in(self, group: Group) -> list[str]:
+        """Return the names of the search's conditions, valid or not, that a group shows."""
+        names = dict.fromkeys([*self.search.filters, *self._conditions])
+        return [name for name in names if group_of(name) == group.slug]
+
     def of_group(self, group: Group) -> list[Facet]:
-        """Return the facets of a group of parameters."""
+        """Return the facets of a group of parameters. A negated one follows its opposite."""
+        used = self.used_in(group)
+        subjects = dict.fromkeys(map(subject_of, used))
+        parameters = dict(group.parameters)
+        if group.slug == sections.PROPERTIES.slug:
+            parameters |= own_parameters()
+        parameters |= {name: parameter_named(name) for name in subjects if name not in parameters}
         return [
-            self._choice_facet(name)
-            if isinstance(parameter, field_filters.ChoiceCondition)
-            else self._text_box_facet(name)
-            for name, parameter in group.parameters.items()
-            if self._is_offered(name)
+            self._facet(name, parameter)
+            for subject, parameter in parameters.items()
+            if subject in subjects or self._is_offered(subject, parameter)
+            for name in (subject, NOT + subject)
+            if name == subject or name in used
         ]
 
-    def _is_offered(self, name: str) -> bool:
-        """Return whether to show a parameter.
+    def extra_values(self) -> list[Option]:
+        """Return an option for each extra value that a match has, and that has no facet yet."""
+        used = set(map(subject_of, self._conditions))
+        counts = extra_names(self.matches.series())
+        return [
+            Option(EXTRA_PREFIX + name, name, counts[name], False)
+            for name in sorted(counts, key=str.casefold)
+            if EXTRA_PREFIX + name not in used
+        ]
 
-        The catalogue has about sixty properties, so one is shown only if a match reports it or the
-        search uses it.
+    def _is_offered(self, name: str, parameter: Any) -> bool:
+        """Return whether to show a parameter that the search does not use.
+
+        The catalogue has dozens of properties, so one is shown only if a match reports it.
         """
-        always_offered = name not in PROPERTY_PARAMETERS or name in self.search.data
-        return always_offered or value_range_of(self.matches, name) is not None
+        return not isinstance(parameter, NamedValueCondition) or self._reported_count(name) > 0
 
-    def _choice_facet(self, name: str) -> Facet:
-        facet, parameter, chosen = (
-            self._empty_facet(name),
-            PARAMETERS[name],
-            self._conditions.get(name, []),
-        )
-        labels = {
-            **parameter.options,
-            **({None: UNKNOWN_IN_WORDS} if parameter.may_be_unknown else {}),
-        }
-        options = (
-            Option(
-                parameter.parameter(value),
-                label,
-                count_of(self.matches, name, value),
-                value in chosen,
-            )
-            for value, label in labels.items()
-        )
-        facet.options = [option for option in options if option.count or option.chosen]
+    def _reported_count(self, name: str) -> int:
+        return count_of(self.matches, IS_REPORTED + name, REPORTED)
+
+    def _facet(self, name: str, parameter: Any) -> Facet:
+        facet = self._empty_facet(name, parameter)
+        if isinstance(parameter, field_filters.ChoiceCondition):
+            choices = {parameter.parameter(v): (v, text) for v, text in parameter.options.items()}
+            self._add_choices(facet, parameter, choices)
+        elif isinstance(parameter, DetailCondition):
+            self._add_choices(facet, parameter, self._detail_choices)
+        else:
+            self._add_text_boxes(facet, parameter)
+        if not facet.is_negated and getattr(parameter, "may_be_unknown", False):
+            self._add_reported(facet)
         return facet
 
-    def _text_box_facet(self, name: str) -> Facet:
-        facet, parameter, submitted = (
-            self._empty_facet(name),
-            PARAMETERS[name],
-            self.search.data.getlist(name),
+    @cached_property
+    def _detail_choices(self) -> dict[str, tuple[Any, str]]:
+        return {detail.code: (detail.code, str(detail)) for detail in Detail.objects.all()}
+
+    def _add_choices(
+        self, facet: Facet, parameter: Any, choices: dict[str, tuple[Any, str]]
+    ) -> None:
+        """Add an option for each choice: a value and its label, by the value's text in a URL."""
+        chosen = self._conditions.get(facet.name, [])
+        if parameter.may_be_unknown:
+            choices = choices | {UNKNOWN: (None, parameter.unknown_in_words)}
+        for text, (value, label) in choices.items():
+            found = self._count_found_by(facet.name, value)
+            if found or value in chosen:
+                count = self._count_left_by(facet.name, value) if facet.is_negated else found
+                facet.options.append(Option(text, label, count, value in chosen))
+
+    def _count_found_by(self, name: str, value: Any) -> int:
+        """Count the matches that have a value, whatever this parameter asks for or leaves out."""
+        if is_negated(name):
+            return count_of(self.matches.without(name), subject_of(name), value)
+        return count_of(self.matches, name, value)
+
+    def _count_left_by(self, name: str, value: Any) -> int:
+        """Count the matches that remain if a negated parameter leaves out this value as well."""
+        return count_of(
+            self.matches, name, *dict.fromkeys([*self._conditions.get(name, []), value])
         )
+
+    def _add_text_boxes(self, facet: Facet, parameter: Any) -> None:
+        name, submitted = facet.name, self.search.data.getlist(facet.name)
         may_be_unknown = getattr(parameter, "may_be_unknown", False)
         typed = [
             text for text in submitted if text.strip().lower() != UNKNOWN or not may_be_unknown
         ]
         facet.boxes = typed or [""]
+        if typed != submitted or (may_be_unknown and self._count_found_by(name, None)):
+            count = (self._count_left_by if facet.is_negated else self._count_found_by)(name, None)
+            facet.options = [Option(UNKNOWN, parameter.unknown_in_words, count, typed != submitted)]
+        if facet.is_negated:
+            return
         if isinstance(parameter, field_filters.NumberCondition) and (
             span := value_range_of(self.matches, name)
         ):
             ends = (number_text(end).replace(",", "") for end in span)
             facet.hint = "..".join(dict.fromkeys(ends))
-        unknown_count = count_of(self.matches, name, None) if may_be_unknown else 0
-        if unknown_count or typed != submitted:
-            facet.options = [Option(UNKNOWN, UNKNOWN_IN_WORDS, unknown_count, typed != submitted)]
         if getattr(parameter, "lists_values", False):
             self._add_common_texts(facet)
-        return facet
 
     def _add_common_texts(self, facet: Facet) -> None:
         exact = [text[1:-1] for text in facet.boxes if is_exact(text)]
@@ -210,6 +272,23 @@ class Facets:
             if len(text) + 2 <= MAX_SEARCH_LENGTH
         ]
 
-    def _empty_facet(self, name: str) -> Facet:
-        parameter = PARAMETERS[name]
-        return Facet(name, parameter.label, parameter.meaning, self.errors.get(name, []))
+    def _add_reported(self, facet: Facet) -> None:
+        """Offer "reported" before "not reported", where it would narrow the search or is chosen."""
+        chosen = IS_REPORTED + facet.name in self._conditions
+        has_unknown = any(option.value == UNKNOWN for option in facet.options)
+        count = self._reported_count(facet.name)
+        if chosen or (count and has_unknown and facet.name not in self._conditions):
+            option = Option(facet.name, "reported", count, chosen, "reported")
+            facet.options.insert(len(facet.options) - has_unknown, option)
+
+    def _empty_facet(self, name: str, parameter: Any) -> Facet:
+        label = f"{parameter.label}: is not" if is_negated(name) else parameter.label
+        facet = Facet(name, label, parameter.meaning, self.errors.get(name, []))
+        # "Not yes" is just "no", unless it may be unknown.
+        is_flag = (
+            isinstance(parameter, field_filters.YesNoCondition) and not parameter.may_be_unknown
+        )
+        can_turn = name in self._conditions and name not in WITHOUT_OPPOSITE and not is_flag
+        if can_turn and opposite_of(name) not in self.search.data:
+            facet.opposite = opposite_of(name)
+        return facet

@@ -9,12 +9,13 @@ from django.db.models import Q, QuerySet
 
 from evaluation.arrays import Flags
 from fatigue_db.common.id_lists import IdList
-from fatigue_db.records.models import FatigueTest, Series
+from fatigue_db.records.models import FatigueTest, Series, Source
 from fatigue_db.records.search.copies import copy_condition
 from fatigue_db.records.search.index import current_index
-from fatigue_db.records.search.index.columns import Ids, Rows
+from fatigue_db.records.search.index.columns import Column, Ids, Rows
 from fatigue_db.records.search.index.query import IndexQuery
-from fatigue_db.records.search.parameters import TESTS, relation_of
+from fatigue_db.records.search.names import relation_of
+from fatigue_db.records.search.parameters import RELATIONS, TESTS
 from fatigue_db.records.search.selection import Selection, all_tests
 
 
@@ -44,6 +45,13 @@ class Matches:
     def test_count(self) -> int:
         return int(self._test_counts @ self._series)
 
+    @property
+    def source_count(self) -> int:
+        relation = RELATIONS[Source]
+        cited = self.index.frames[relation].keys[self.rows(relation)]
+        # The key 0 stands for a series without a source.
+        return int(np.count_nonzero(np.unique(cited)))
+
     def rows(self, relation: str) -> Flags:
         """Return a mask of the relation's rows that meet its conditions, in matching series."""
         if relation != TESTS:
@@ -54,6 +62,10 @@ class Matches:
                 mask = mask & (False in self._duplicate_flags)
                 mask[self._copies] = True in self._duplicate_flags
         return mask & self._series[self.index.owners[relation]]
+
+    def column(self, name: str) -> Column:
+        """Return a parameter's values, one for each row of its relation."""
+        return self._query.column_of(name)
 
     def test_ids(self) -> Ids:
         return self.index.frames[TESTS].keys[self.rows(TESTS)]

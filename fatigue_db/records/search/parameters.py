@@ -25,13 +25,13 @@ from fatigue_db.records.models import (
     FatigueTest,
     Material,
     PostTreatment,
-    PropertyValue,
     Series,
     SeriesSource,
     Source,
     WeldRun,
 )
 from fatigue_db.records.search.assignment import ASSIGNMENT_PARAMETERS
+from fatigue_db.records.search.named_values import property_condition
 
 TESTS = "tests"
 # The relation from Series to each searchable model; "" is the series itself.
@@ -78,28 +78,6 @@ class FreeTextFilter(WordsFilter):
             | Q(pk__in=Material.objects.filter(contains_text("grade", word)).values("series"))
             | Q(detail__in=details)
         )
-
-
-class PropertyCondition(NumberCondition):
-    """Filters series by their value of one catalogue property."""
-
-    def __init__(self, definition: Property) -> None:
-        arguments = (definition.key, definition.term.label, definition.term.meaning)
-        super().__init__(*arguments)
-        # For the index, where each property is a column of the series.
-        self.as_a_field = NumberCondition(*arguments)
-
-    def rows(self) -> models.QuerySet[PropertyValue]:
-        """Return the stored values of this property."""
-        # Filter by ID: with a join, the query planner assumes that all properties are equally rare.
-        definition = Property.objects.filter(key=self.field_name).values_list("pk", flat=True)
-        return PropertyValue.objects.filter(definition__in=list(definition))
-
-    def known(self, path: str, values: list[Any]) -> Q:
-        return Q(pk__in=self.rows().filter(super().known("value", values)).values("series"))
-
-    def unknown(self, path: str) -> Q:
-        return ~Q(pk__in=self.rows().values("series"))
 
 
 class FlagCondition(field_filters.YesNoCondition):
@@ -212,9 +190,8 @@ def _group(section: sections.Section, **more: Any) -> Group:
 
 
 PROPERTY_PARAMETERS = {
-    entry["key"]: PropertyCondition(Property(**entry))
+    entry["key"]: property_condition(Property(**entry))
     for entry in read_fixture("catalogue")["properties"]
-    if not entry.get("choices")
 }
 GROUPS = (
     Group("assignment", "Suggestions and checks", ASSIGNMENT_PARAMETERS),
@@ -222,6 +199,8 @@ GROUPS = (
     *map(_group, (sections.WELD, sections.ENVIRONMENT)),
     _group(sections.PROPERTIES, **PROPERTY_PARAMETERS),
     Group(sections.TESTS.slug, sections.TESTS.title, _test_parameters()),
+    # Its parameters are named by the data.
+    Group(sections.EXTRA.slug, sections.EXTRA.title, {}),
 )
 PARAMETERS: dict[str, Any] = {
     "id": IdsFilter("pk", "ID", "series"),
@@ -238,7 +217,3 @@ PARAMETERS: dict[str, Any] = {
     ),
     **{name: kind for group in GROUPS for name, kind in group.parameters.items()},
 }
-
-
-def relation_of(parameter: str) -> str:
-    return str(getattr(PARAMETERS[parameter], "relation", ""))

@@ -11,7 +11,14 @@ from evaluation.sample import LIFE_ORDER, STOPPED
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.records.models import CYCLE_FIELDS, FatigueTest, Series
 from fatigue_db.records.search.copies import copies_among, copy_condition
-from fatigue_db.records.search.parameters import PARAMETERS, RELATIONS, TESTS, relation_of
+from fatigue_db.records.search.names import (
+    is_negated,
+    opposite_of,
+    parameter_named,
+    relation_of,
+    subject_of,
+)
+from fatigue_db.records.search.parameters import PARAMETERS, RELATIONS, TESTS
 
 LIFE = Coalesce(*(CYCLE_FIELDS[name] for name in LIFE_ORDER))
 
@@ -23,7 +30,7 @@ def all_tests() -> QuerySet[FatigueTest]:
 
 @dataclass(frozen=True)
 class Selection:
-    """The validated conditions of a search, by parameter name.
+    """The validated conditions of a search, by name. The module `names` explains the names.
 
     All conditions on one relation, such as materials, must be met by the same row.
     """
@@ -53,7 +60,8 @@ class Selection:
 
     def part_condition(self, relation: str) -> Q:
         """Return the conditions on a relation as one Q, so that filter() joins it only once."""
-        return Q(*(PARAMETERS[name].condition(value) for name, value in self.on(relation).items()))
+        conditions = self.on(relation).items()
+        return Q(*(PARAMETERS[subject_of(name)].condition(value) for name, value in conditions))
 
     def test_condition(self) -> Q:
         """Return the conditions on tests as one Q, to apply to `all_tests()`."""
@@ -72,7 +80,11 @@ class Selection:
         if flags := conditions.pop("duplicate", None):
             condition &= copy_condition(flags, self._copies)
         for name, value in conditions.items():
-            condition &= PARAMETERS[name].condition(value, PARAMETERS[name].field_name)
+            if is_negated(name):
+                condition &= ~self._opposite(name).test_condition()
+            else:
+                parameter = PARAMETERS[subject_of(name)]
+                condition &= parameter.condition(value, parameter.field_name)
         return condition
 
     def series(self, among: QuerySet[Series] | None = None) -> QuerySet[Series]:
@@ -100,9 +112,20 @@ class Selection:
     def _copies(self) -> IdList:
         return copies_among(self.without("duplicate", "min_tests").tests())
 
+    def _opposite(self, name: str) -> Self:
+        """Return the selection of all that a negated condition leaves out."""
+        conditions = {opposite_of(name): self.conditions[name]}
+        # The criteria say which cycles are meant.
+        if "cycles" in conditions and "criterion" in self.conditions:
+            conditions["criterion"] = self.conditions["criterion"]
+        return type(self)(conditions)
+
     def _filter_ignoring_tests(self, series: QuerySet[Series]) -> QuerySet[Series]:
         for name, value in self.on("").items():
-            series = PARAMETERS[name].filter(series, value)
+            if is_negated(name):
+                series = series.exclude(pk__in=self._opposite(name).series().values("pk"))
+            else:
+                series = parameter_named(subject_of(name)).filter(series, value)
         for relation in RELATIONS.values():
             if relation not in ("", TESTS) and self.on(relation):
                 # A subquery, as the join repeats a series with two matching rows.

@@ -1,5 +1,6 @@
 """The search page: facets beside a diagram and a table. The URL contains the whole search."""
 
+import re
 from typing import Any
 
 from django.core.exceptions import BadRequest
@@ -16,9 +17,10 @@ from fatigue_db.common.text import is_blank
 from fatigue_db.records import sections
 from fatigue_db.records.search import SeriesFilter
 from fatigue_db.records.search.diagram import search_diagram
-from fatigue_db.records.search.facets import Facets
+from fatigue_db.records.search.facets import Facet, Facets
 from fatigue_db.records.search.labels import COLOURS, DEFAULT_COLOUR, colour_choices
-from fatigue_db.records.search.parameters import GROUPS, TESTS
+from fatigue_db.records.search.names import subject_of
+from fatigue_db.records.search.parameters import GROUPS, TESTS, Group
 from fatigue_db.records.views.tables import overview_rows, section_rows
 
 VIEW_PARAMETERS = ("page", "sort", "colour")
@@ -26,6 +28,8 @@ VIEW_PARAMETERS = ("page", "sort", "colour")
 OPEN_GROUPS_HEADER = "Open-Groups"
 ANY_TABLE = "any"
 ALWAYS_SHOWN = ("q", "table", "detail")
+# What the panel's box for a new ratio takes: "t0/ti >= 2", or just "t0/ti".
+TYPED_RATIO = re.compile(r"(\w+)\s*/\s*(\w+)\s*(.*)", re.ASCII)
 
 
 @public_readable
@@ -46,8 +50,8 @@ def facet_group(request: HttpRequest, slug: str) -> HttpResponse:
     group = next((group for group in GROUPS if group.slug == slug), None)
     if group is None:
         raise Http404(f"There is no such group: choose {listed((g.slug for g in GROUPS), 'or')}.")
-    facets = Facets(_search_filter(request)).of_group(group)
-    return render(request, "records/facets.html", {"facets": facets, "group": group})
+    context = _group_context(Facets(_search_filter(request)), group)
+    return render(request, "records/facets.html", context)
 
 
 @public_readable
@@ -65,6 +69,13 @@ def narrow(request: HttpRequest) -> HttpResponse:
     tables = parameters.get("table", [ANY_TABLE])
     if parameters.pop("last_table", tables) != tables:
         parameters.pop("detail", None)
+    if ratio := TYPED_RATIO.fullmatch(parameters.get("ratio", [""])[0]):
+        del parameters["ratio"]
+        name, bounds = f"{ratio[1]}/{ratio[2]}", ratio[3]
+        if bounds:
+            parameters[name] = [bounds]
+        else:
+            parameters.setdefault("reported", []).append(name)
     url = reverse("section", args=[_section_or_404(tab).slug]) if tab else reverse("overview")
     return redirect(f"{url}?{urlencode(parameters, doseq=True)}" if parameters else url)
 
@@ -103,7 +114,10 @@ def _render_search(request: HttpRequest, section: sections.Section | None) -> Ht
             (flatten_errors({name: messages}), _without(query, name).urlencode())
             for name, messages in errors.items()
         ],
-        "chips": [(words, _without(query, n).urlencode()) for n, words in search.phrases().items()],
+        "chips": [
+            (words, search.query_without(query, name).urlencode())
+            for name, words in search.phrases().items()
+        ],
         **_panel_context(request, facets),
     }
     if errors:
@@ -115,35 +129,57 @@ def _render_search(request: HttpRequest, section: sections.Section | None) -> Ht
     )
 
 
+def _group_context(facets: Facets, group: Group) -> dict[str, Any]:
+    """Return the template context of one group's controls."""
+    return {
+        "group": group,
+        "facets": facets.of_group(group),
+        "extra_values": facets.extra_values() if group.slug == sections.EXTRA.slug else None,
+    }
+
+
 def _panel_context(request: HttpRequest, facets: Facets) -> dict[str, Any]:
     """Return the template context of the panel with the facets."""
-    search = facets.search
     unfolded = request.headers.get(OPEN_GROUPS_HEADER)
-    groups, in_form = [], set(ALWAYS_SHOWN) - {"table", "detail"}.intersection(facets.errors)
+    groups: list[dict[str, Any]] = []
     for group in GROUPS:
-        active = [name for name in group.parameters if name in search.data]
+        active = facets.used_in(group)
         is_open = bool(active) if unfolded is None else group.slug in unfolded.split(",")
         is_open |= any(name in facets.errors for name in active)
-        group_facets = facets.of_group(group) if is_open or active else None
-        groups.append(
-            {"group": group, "active": len(active), "open": is_open, "facets": group_facets}
-        )
-        # An invalid choice has no checkbox, so it goes to `other_conditions` and is not lost.
-        in_form |= {facet.name for facet in group_facets or () if facet.boxes or not facet.errors}
-    tables = facets.tables()
+        controls = _group_context(facets, group) if is_open or active else {"facets": None}
+        groups.append({"group": group, "active": len(active), "open": is_open, **controls})
+    tables, details = facets.tables(), facets.details()
+    shown = [facet for entry in groups for facet in entry["facets"] or ()]
+    for facet in (details, *shown):
+        if facet.opposite:
+            query = _without(request.GET, "page", facet.name)
+            query.setlist(facet.opposite, request.GET.getlist(facet.name))
+            facet.opposite_query = query.urlencode()
     return {
         "groups": groups,
         "tables": tables,
         "last_table": "table" not in facets.errors
         and next((option.value for option in tables if option.chosen), ANY_TABLE),
-        "details": facets.details(),
-        "other_conditions": [
-            (name, value)
-            for name, values in search.data.lists()
-            for value in values
-            if name not in in_form and not is_blank(value)
-        ],
+        "details": details,
+        "other_conditions": _conditions_without_controls(facets, shown),
     }
+
+
+def _conditions_without_controls(facets: Facets, shown: list[Facet]) -> list[tuple[str, str]]:
+    """Return the names and values that the form must send along in hidden fields."""
+    in_form = set(ALWAYS_SHOWN) - {"table", "detail"}.intersection(facets.errors)
+    # An invalid choice has no checkbox, so it goes here and is not lost.
+    in_form |= {facet.name for facet in shown if facet.boxes or not facet.errors}
+    parameters = dict(facets.search.data.lists())
+    if reported := facets.search.given().get("reported"):
+        ticked = {o.value for facet in shown for o in facet.options if o.name == "reported"}
+        parameters["reported"] = [name for name in reported if name not in ticked]
+    return [
+        (name, value)
+        for name, values in parameters.items()
+        for value in values
+        if name not in in_form and not is_blank(value)
+    ]
 
 
 def _results_context(
@@ -156,14 +192,15 @@ def _results_context(
     table = build_table(request, rows, table_columns, empty=empty)
     series_count, test_count = matches.series_count, matches.test_count
     diagram = None if section else search_diagram(matches, context["colour"])
-    test_parameters = {name: search.data.getlist(name) for name in matches.selection.on(TESTS)}
+    test_parameters = search.parameters_of(matches.selection.on(TESTS))
+    in_use = map(subject_of, matches.selection.conditions)
     return {
         "table": table,
         "series_count": series_count,
         "found": f"{counted(test_count, 'test')} in {counted(series_count, 'series', 'series')}",
         "diagram": diagram,
         "figure": diagram and diagram.figure,
-        "colour_choices": diagram and colour_choices(context["colour"]),
+        "colour_choices": diagram and colour_choices(context["colour"], in_use),
         "screened_query": SeriesFilter(_without(request.GET, "page")).query_without_flagged_tests(),
         "test_query": urlencode(test_parameters, doseq=True),
     }

@@ -200,6 +200,6 @@ def test_every_field_has_a_parameter():
         for model, name in section.fields
         if section not in (sections.PREVIOUS, sections.EXTRA)
     }
-    by_other_names = {("", "name"), ("", "detail"), ("", "sources")}
+    by_other_names = {("", "name"), ("", "detail"), ("", "proposed_detail"), ("", "sources")}
     assert fields - served == by_other_names | {("tests", name) for name in CYCLE_FIELDS.values()}
     assert len(PARAMETERS) == 6 + sum(len(group.parameters) for group in GROUPS)

@@ -6,18 +6,28 @@ import pytest
 from django.db import connection, transaction
 from django.http import QueryDict
 
+from fatigue_db.catalogue.models import Property
 from fatigue_db.common import field_filters
 from fatigue_db.entry.changes.restore import last_deletion, restore
 from fatigue_db.history.models import Change
-from fatigue_db.records.models import FatigueTest, Material, PostTreatment, Series, Source
+from fatigue_db.records.models import (
+    FatigueTest,
+    Material,
+    PostTreatment,
+    PropertyChoice,
+    Series,
+    Source,
+)
 from fatigue_db.records.search import SeriesFilter
 from fatigue_db.records.search.facets import Facets, value_range_of
+from fatigue_db.records.search.filters import may_be_missing
 from fatigue_db.records.search.index import cache, current_index
 from fatigue_db.records.search.index.build import read_frames
 from fatigue_db.records.search.matches import Matches
+from fatigue_db.records.search.names import WITHOUT_OPPOSITE
 from fatigue_db.records.search.parameters import GROUPS, PARAMETERS
 from tests.duplicates.support import CYCLES, STRESS, misread, store
-from tests.records.search.support import counts_shown_and_found, selection_of
+from tests.records.search.support import counts_shown_and_found, selection_of, series_with
 from tests.support import series_named
 
 NUMBERS = ("0", ">0", "<=0.1", "5..40", "15", ">=160", "<355", ">300 <2016.5", "<1e6", "1e5..2e6")
@@ -26,6 +36,8 @@ OF_OTHERS = {
     "id": ["1,2,3,12,39,40"],
     "name": ["End plate TC"],
     "detail": ["8.5-1", "8.4-6,unknown"],
+    "suggested_detail": ["8.4-6", "8.5-3,8.3-5"],
+    "proposed_detail": ["8.5-13", "8.5-14,unknown"],
     "source": ["1", "2,3"],
     "q": ["plate", "hfmi s355"],
     "min_tests": ["1", "4", "9"],
@@ -65,10 +77,15 @@ def varied(db):
     copy = store("Copy", misread(STRESS[:6]), misread(CYCLES[:6]), "P. Knoedel", primary=False)
     copy.source_links.create(source=Source.objects.get(pk=1))
     Series.objects.create(name="Empty")
+    series_with("Suggested", "cruciform", warnings=["material"])
+    series_with("Placed", "outside", placement="rib-splice")
     plate = series_named("End plate TC")
     Material.objects.create(series=plate, position=2, family="other", grade="x", yield_min=15)
     Material.objects.create(series=plate, position=3, grade="x")
     PostTreatment.objects.create(series=plate, position=2, treatment="HFMI")
+    PropertyChoice.objects.create(
+        series=plate, definition=Property.objects.get(key="thread"), value="cut"
+    )
     first = list(plate.tests.values_list("pk", flat=True))
     FatigueTest.objects.filter(pk__in=first[:2]).update(stress_ratio=float("-inf"), remarks="e")
     FatigueTest.objects.filter(pk__in=first[1:4]).update(cycles_n2=1000, retested=True)
@@ -84,6 +101,17 @@ def test_every_parameter_finds_what_the_database_finds(varied):
     assert len(sizes) > 40
 
 
+def test_every_opposite_finds_all_the_other_tests(varied):
+    def tests(name, value):
+        return agreed_tests(SeriesFilter.from_parameters({name: [value]}).data)
+
+    pairs = [(name, values_of(name)[0]) for name in PARAMETERS if name not in WITHOUT_OPPOSITE]
+    pairs += [("reported", name) for name, kind in PARAMETERS.items() if may_be_missing(kind)]
+    total = FatigueTest.objects.count()
+    for name, value in pairs:
+        assert tests(name, value) + tests(f"not_{name}", value) == total, (name, value)
+
+
 def test_combined_conditions_find_what_the_database_finds(varied):
     chance, with_tests = random.Random(1993), 0
     for _ in range(400):
@@ -92,6 +120,8 @@ def test_combined_conditions_find_what_the_database_finds(varied):
         for name in names:
             if "unknown" in values_of(name) and chance.random() < 0.7:
                 given[name].append("unknown")
+        if names[2] not in WITHOUT_OPPOSITE and chance.random() < 0.3:
+            given[f"not_{names[2]}"] = given.pop(names[2])
         with_tests += agreed_tests(SeriesFilter.from_parameters(given).data) > 0
     assert with_tests > 100
 
@@ -133,6 +163,9 @@ CHANGES = {
         series_named("Cover plate end 1")
         .property_values.filter(definition__key="plate_thickness")
         .update(value=7.5)
+    ),
+    "thread=cut": lambda: PropertyChoice.objects.create(
+        series_id=3, definition=Property.objects.get(key="thread"), value="cut"
     ),
     "name=End plate TB": delete_and_restore,
 }

@@ -31,7 +31,12 @@ def legend_and_points(client, **query):
 
 @pytest.mark.parametrize(
     "query",
-    ["", "table=8.5&grade=S355&loading=axial&year=<2020", "min_tests=4&runout=no&cycles=<1e6"],
+    [
+        "",
+        "table=8.5&grade=S355&loading=axial&year=<2020",
+        "min_tests=4&runout=no&cycles=<1e6",
+        "not_treatment=HFMI&reported=a/t&not_failure_location=weld root&not_grade=S960",
+    ],
 )
 def test_every_count_is_what_its_choice_finds(db, query):
     Material.objects.create(series=series_named("End plate TC"), position=2, family="other")
@@ -43,7 +48,7 @@ def test_every_count_is_what_its_choice_finds(db, query):
 def test_a_facet_counts_what_is_not_reported(reader):
     facet = page_of(reader.get("/series/facets/environment/")).find(id="facet-corrosive")
     assert [text_of(option) for option in facet.select(".option")] == [
-        *("yes 10", "no 1", "not reported 27")
+        *("yes 10", "no 1", "reported 11", "not reported 27")
     ]
 
 
@@ -63,6 +68,8 @@ def test_a_table_offers_its_details_with_counts(reader):
         ("q=&grade=+S355+&year=&colour=detail", "/series/?grade=S355"),
         ("table=8.5&last_table=8.5&detail=8.5-1", "/series/?table=8.5&detail=8.5-1"),
         ("table=8.4&last_table=8.5&detail=8.5-1", "/series/?table=8.4"),
+        ("ratio=t0+/+ti+>=+2", "/series/?t0%2Fti=%3E%3D+2"),
+        ("ratio=t0/ti&reported=grade", "/series/?reported=grade&reported=t0%2Fti"),
         ("tab=weld&detial=1", "/tables/weld/?detial=1"),
     ],
 )
@@ -75,6 +82,9 @@ def test_the_form_leads_to_the_address_of_its_search(reader, sent, address):
     [
         'id=1,2&source=1&grade=S355&grade="S960M"&grade=unknown&radius=>5&loading=axial&q=end',
         "table=8.4,8.5&detail=8.3-5&detail=unknown&min_tests=3&primary=yes&name=A",
+        "reported=grade,detail,t0/ti&not_reported=year&not_treatment=HFMI&not_radius=>5&not_id=1",
+        "l/t=1..3&not_a/t=unknown&warning=defects&suggested_detail=8.4-6&thread=cut&x/y=1",
+        "reported=grade,nonsense&not_loading=axal&extra.Nothing=x",
         "loading=axal&year=abc&detail=8.5-77&table=9&nonsense=1",
     ],
 )

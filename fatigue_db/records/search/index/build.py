@@ -8,20 +8,16 @@ from django.db.models import Q, QuerySet
 
 from fatigue_db.common import field_filters
 from fatigue_db.common.id_lists import IdList
-from fatigue_db.records.models import CYCLE_FIELDS, PropertyValue, Series
+from fatigue_db.records.models import CYCLE_FIELDS, PropertyChoice, PropertyValue, Series
 from fatigue_db.records.search.assignment import ASSIGNMENT_PARAMETERS
-from fatigue_db.records.search.index.columns import Column, Frame, Initials, Labels, Numbers
-from fatigue_db.records.search.parameters import (
-    PARAMETERS,
-    PROPERTY_PARAMETERS,
-    RELATIONS,
-    TESTS,
-    relation_of,
-)
+from fatigue_db.records.search.index.columns import Column, Frame, Initials, Labels, Numbers, spread
+from fatigue_db.records.search.parameters import PARAMETERS, PROPERTY_PARAMETERS, RELATIONS, TESTS
 from fatigue_db.records.search.selection import LIFE, all_tests
 
-# Parameters without a column of their own among those that are kept between requests.
-NOT_KEPT = set(ASSIGNMENT_PARAMETERS) - {"proposed_detail"}
+# These have no column of their own in a relation's table.
+WITHOUT_COLUMN = {*PROPERTY_PARAMETERS, *ASSIGNMENT_PARAMETERS, "criterion", "duplicate"} - {
+    "proposed_detail"
+}
 
 
 class Origin(NamedTuple):
@@ -43,10 +39,9 @@ def origin_of(relation: str) -> Origin:
     return Origin(Series.objects.all(), "pk", f"{relation}__pk" if relation else "id")
 
 
-def path_of(name: str) -> str:
+def path_of(parameter: field_filters.Condition) -> str:
     """Return the name of a parameter's column in its frame."""
-    parameter = PARAMETERS[name]
-    return str(parameter.field_name if relation_of(name) == TESTS else parameter.path)
+    return str(parameter.field_name if parameter.relation == TESTS else parameter.path)
 
 
 def read_frames(series: IdList | None = None) -> dict[str, Frame]:
@@ -64,36 +59,36 @@ def read_frames(series: IdList | None = None) -> dict[str, Frame]:
         frames[relation] = Frame.read(
             rows.filter(only(series_path)), series_path, key, _column_types(relation)
         )
-    return frames | {"": _with_properties(frames[""], PropertyValue.objects.filter(only("series")))}
+    return frames | {"": _with_properties(frames[""], only("series"))}
 
 
 def _column_types(relation: str) -> dict[str, type[Column]]:
     types = {
-        path_of(name): _column_type(parameter)
+        path_of(parameter): column_type(parameter)
         for name, parameter in PARAMETERS.items()
         if isinstance(parameter, field_filters.Condition)
         and parameter.relation == relation
-        and name not in (*PROPERTY_PARAMETERS, *NOT_KEPT, "criterion", "duplicate")
+        and name not in WITHOUT_COLUMN
     }
     return types | dict.fromkeys(CYCLE_FIELDS.values() if relation == TESTS else (), Numbers)
 
 
-def _column_type(parameter: field_filters.Condition) -> type[Column]:
+def column_type(parameter: field_filters.Condition) -> type[Column]:
     if isinstance(parameter, field_filters.NumberCondition):
         return Numbers
     is_free_text = isinstance(parameter, field_filters.TextCondition) and not parameter.lists_values
     return Initials if is_free_text else Labels
 
 
-def _with_properties(series: Frame, property_values: QuerySet[PropertyValue]) -> Frame:
+def _with_properties(series: Frame, of_series: Any) -> Frame:
     """Add a column for each catalogue property to the frame of the series."""
-    types: Any = {"definition__key": Labels, "value": Numbers}
-    frame = Frame.read(property_values, "series", "pk", types)
-    keys, values = (frame.columns[path] for path in types)
-    assert isinstance(values, Numbers)
-    positions, columns = np.searchsorted(series.series, frame.series), dict(series.columns)
-    for name in PROPERTY_PARAMETERS:
-        mask, column = keys.where("exact", name), np.full(len(series.keys), np.nan)
-        column[positions[mask]] = values.values[mask]
-        columns[name] = Numbers(column)
+    columns = dict(series.columns)
+    for model, value_type in ((PropertyValue, Numbers), (PropertyChoice, Labels)):
+        types: Any = {"definition__key": Labels, "value": value_type}
+        frame = Frame.read(model.objects.filter(of_series), "series", "pk", types)
+        keys, values = (frame.columns[path] for path in types)
+        for name, parameter in PROPERTY_PARAMETERS.items():
+            if column_type(parameter) is value_type:
+                rows = np.flatnonzero(keys.where("exact", name))  # type: ignore[arg-type]
+                columns[name] = spread(values, rows, frame.series[rows], series.series)
     return replace(series, columns=columns)

@@ -3,7 +3,6 @@
 A column's `where` returns the mask for a Django lookup, or None if it cannot evaluate it.
 """
 
-import operator
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -16,9 +15,9 @@ from django.db.models.functions import Left
 from numpy.typing import NDArray
 
 from evaluation.arrays import Flags
+from fatigue_db.common.intervals import COMPARISONS
 from fatigue_db.records.samples import ROW_BATCH_SIZE
 
-COMPARISONS = {"gt": operator.gt, "gte": operator.ge, "lt": operator.lt, "lte": operator.le}
 Rows = NDArray[np.intp]
 Ids = NDArray[np.int64]
 
@@ -74,6 +73,8 @@ class Labels:
             return self._among([None]) if value else ~self._among([None])
         if lookup in ("exact", "in"):
             return self._among(value if lookup == "in" else [value])
+        if (lookup, value) == ("gt", ""):
+            return ~self._among([None, ""])
         if lookup == "regex":
             matched = [label is not None and re.search(value, label) for label in self.labels]
             return np.array(list(map(bool, matched)), bool)[self.codes]
@@ -90,11 +91,24 @@ class Initials(Labels):
     """A column of free text that keeps only the first letter: enough to tell if it is empty."""
 
     def where(self, lookup: str, value: Any) -> Flags | None:
-        is_supported = lookup == "isnull" or (lookup, value) == ("exact", "")
+        is_supported = lookup == "isnull" or (lookup in ("exact", "gt") and value == "")
         return super().where(lookup, value) if is_supported else None
 
 
 Column = Numbers | Labels
+
+
+def spread(column: Column, rows: Rows, owners: Ids, series: Ids) -> Column:
+    """Return a column with one value for each of the `series`, whose IDs ascend.
+
+    Each of the `rows` goes to the series with its ID in `owners`. The rest are not reported.
+    """
+    is_indexed = np.isin(owners, series)
+    # Row 0 of the joined column is the empty value.
+    picked = np.zeros(len(series), np.intp)
+    picked[np.searchsorted(series, owners[is_indexed])] = rows[is_indexed] + 1
+    parts: Any = [column.of([None]), column]
+    return column.joined(parts, picked)
 
 
 @dataclass(frozen=True)

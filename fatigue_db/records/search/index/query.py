@@ -10,11 +10,21 @@ from django.db.models import Q, QuerySet
 
 from evaluation.arrays import Flags
 from fatigue_db.common.field_filters import Condition
+from fatigue_db.common.intervals import COMPARISONS
 from fatigue_db.records.models import Series
-from fatigue_db.records.search.index.build import NOT_KEPT, origin_of
+from fatigue_db.records.search.index.build import origin_of, path_of
 from fatigue_db.records.search.index.cache import Index
-from fatigue_db.records.search.index.columns import COMPARISONS, Rows
-from fatigue_db.records.search.parameters import PARAMETERS, TESTS, PropertyCondition
+from fatigue_db.records.search.index.columns import Column, Rows
+from fatigue_db.records.search.index.fresh import read_named_value, read_unrecorded
+from fatigue_db.records.search.named_values import NamedValueCondition
+from fatigue_db.records.search.names import (
+    is_negated,
+    opposite_of,
+    parameter_named,
+    relation_of,
+    subject_of,
+)
+from fatigue_db.records.search.parameters import TESTS
 from fatigue_db.records.search.selection import Selection
 
 LOOKUPS = (*COMPARISONS, "in", "isnull", "regex")
@@ -31,6 +41,12 @@ class IndexQuery:
     def __init__(self, index: Index) -> None:
         self.index = index
         self._results: dict[str, Any] = {}
+        self._fresh_columns: dict[str, Column] = {}
+
+    def column_of(self, name: str) -> Column:
+        """Return a parameter's values, one for each row of its relation."""
+        parameter = self._parameter(name)
+        return self._column(parameter.relation, path_of(parameter))
 
     def rows(self, relation: str, conditions: dict[str, Any]) -> Flags:
         """Return a mask of the relation's rows that meet the conditions."""
@@ -61,11 +77,29 @@ class IndexQuery:
 
         return self._memoised(with_sizes, "tests", conditions)
 
+    def _parameter(self, name: str) -> Any:
+        """Return a parameter's filter, and see to it that it has a column if it can have one."""
+
+        def with_column() -> Any:
+            parameter, kept = parameter_named(name), self.index.frames[""].columns
+            if isinstance(parameter, NamedValueCondition) and parameter.path not in kept:
+                self._fresh_columns[parameter.path] = read_named_value(parameter, self.index.series)
+            return parameter
+
+        return self._memoised(with_column, "parameter", name)
+
+    def _column(self, relation: str, path: str) -> Column:
+        if column := self.index.frames[relation].columns.get(path):
+            return column
+        if path not in self._fresh_columns:
+            self._fresh_columns |= read_unrecorded(path.partition("__")[0], self.index.series)
+        return self._fresh_columns[path]
+
     def _parameter_mask(self, name: str, value: Any) -> Flags:
-        parameter = PARAMETERS[name]
-        if isinstance(parameter, PropertyCondition):
-            return self._condition_mask("", parameter.as_a_field.condition(value))
-        if isinstance(parameter, Condition) and name not in NOT_KEPT:
+        if is_negated(name):
+            return ~self.series(relation_of(opposite_of(name)), {opposite_of(name): value})
+        parameter = self._parameter(subject_of(name))
+        if isinstance(parameter, Condition):
             return self._condition_mask("", parameter.condition(value))
         return self._memoised(
             lambda: self._mask_from_database("", parameter.filter(Series.objects.all(), value)),
@@ -91,7 +125,7 @@ class IndexQuery:
         path, _, lookup = keyword.rpartition("__")
         if lookup not in LOOKUPS:
             path, lookup = keyword, "exact"
-        flags = self.index.frames[relation].columns[path].where(lookup, value)
+        flags = self._column(relation, path).where(lookup, value)
         if flags is not None:
             return flags
         # Only the database has the full texts.
