@@ -31,7 +31,7 @@ _CONJUNCTION = re.compile(r"\b(?:and|or|versus|vs|und|oder)\b|&")
 _LIST_SEPARATOR = re.compile(r";|,(?!\d(?![\d.]))")
 _NUMBER = r"\d{1,4}(?:[.,]\d{1,6})?"
 _THICKNESS = re.compile(
-    rf" ?(?:<|{_NUMBER} ?[-–] ?)?({_NUMBER}) ?(?:mm)? ?(?:\([^()]{{4,60}}\))? ?"
+    rf" ?(?:<|{_NUMBER} ?[-–] ?)?({_NUMBER}) ?(?:mm)? ?(?:\((?!inch)[^()]{{4,60}}\))? ?"
 )
 
 

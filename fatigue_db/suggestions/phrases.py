@@ -10,11 +10,13 @@ _PLAIN = str.maketrans(dict.fromkeys("-‐‑‒–—−_'‘’\"“”\t\r\n\
 _SHORTHAND = {" … ": r"(?: {1,3}\w{1,20}){0,4}? {1,3}", " ": " {0,3}", "*": r"\w{0,20}"}
 _UNBOUNDED = re.compile(r"(?<!\\)\+|\{\d*,\}")
 
-_NEGATION_REACH = 40
+_NEGATION_REACH = 60
+_FILLER = r"(?:an?|any|the|weld|welding|visible|significant|prior|initial|axial|ground) "
+# “Without defects”, and “no defects or repairs”, but not “with and without defects”.
 _NEGATED_BEFORE = re.compile(
     r"(?<!with and )(?<!with or )(?<!with/)(?<!mit und )"
-    r"\b(?:no|not|non|never|without|w/o|free (?:of|from)|absence of|ohne|nicht|kein\w{0,2})"
-    r" {1,3}(?:(?:an?|any|the|weld|welding|visible|significant|prior|initial|axial) ){0,2}$"
+    r"\b(?:non|not|never|nicht|(?:no|without|w/o|free (?:of|from)|absence of|ohne|kein\w{0,2})"
+    rf"(?: \w{{1,20}} (?:or|nor|oder))?) {{1,3}}(?:{_FILLER}){{0,2}}$"
 )
 _NEGATED_AFTER = re.compile(r" {0,3}(?:free\b|frei)")
 

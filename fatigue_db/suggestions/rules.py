@@ -120,6 +120,8 @@ def _rule(entry: dict[str, Any]) -> Rule:
     _require(entry, ("name", "reason", "suggest", "thinner_than", *conditions), owner)
     if not re.fullmatch(r"8\.\d+-\d+[a-z]?", entry["suggest"]):
         _require([entry["suggest"]], [*GROUPS, OUTSIDE, ABSTAIN], owner)
+    if not entry.keys() & {"when", "when_any", "thinner_than"}:
+        raise ValueError(f"{owner} has no condition, so its verdict would have no grounds.")
     when, when_any, unless = (
         {
             question: frozenset([keys] if isinstance(keys, str) else keys)
