@@ -28,6 +28,7 @@ UNUSABLE_PROPERTY_LABELS = {
 }
 # A pooled evaluation may have thousands of series.
 MAX_WORKINGS = 10
+MAX_UNCHECKED_LIMITS = 3
 NOT_STORED = "The series’ properties were not stored with this evaluation."
 CORRECTED = "The catalogue was corrected after this evaluation; the corrected entry is shown."
 
@@ -132,9 +133,11 @@ def mark_applicable_rows(
 def table_notes(rows: list[JsonObject]) -> list[str]:
     """Return what holds for a detail's current or proposed rows, whatever the series."""
     notes = [interpolation_rule(rows)]
-    notes += (
-        f"Limits: {typeset(r['limits']).replace(' and ', '; ')}." for r in rows if r["limits"]
-    )
+    are_shared = len({row["limits"] for row in rows}) == 1
+    for row in rows:
+        if row["limits"]:
+            whose = "" if are_shared else f" of {row_label(row)} ({typeset(row['condition'])})"
+            notes.append(f"Limits{whose}: {typeset(row['limits']).replace(' and ', '; ')}.")
     notes += _unsettled_notes(row["unsettled_symbol"] for row in rows)
     notes += (row["note"] for row in rows)
     return list(dict.fromkeys(filter(None, notes)))
@@ -233,11 +236,8 @@ def _status_notes(assignment: Assignment) -> list[str]:
     elif assignment.status is Status.SETTLED and (condition := kept[0]["condition"]):
         values = {s: v for s, v in assignment.values.items() if s != kept[0]["unsettled_symbol"]}
         # "general case" rests on no value of its own, but on those that rule out the other rows.
-        conditions = (
-            [condition]
-            if symbols_in(condition) or choices_in(condition)
-            else [row["condition"] for row in assignment.rows]
-        )
+        rows = kept if symbols_in(condition) or choices_in(condition) else assignment.rows
+        conditions = (row["condition"] for row in rows)
         if grounds := _values_text(conditions, Known(values, assignment.known.choices)):
             notes.append(f"Settled by {grounds}: {typeset(condition)}.")
     elif len(labels(kept)) > 2:
@@ -265,12 +265,9 @@ def _limit_notes(assignment: Assignment, stored: bool) -> list[str]:
         f"{_limits_text(known.broken([row['limits']]), known)}."
         for row in assignment.forgone
     ]
-    unchecked = " and ".join(assignment.unchecked_limits)
-    missing = [symbol for symbol in symbols_in(unchecked) if symbol not in known.values]
-    missing += (_choice_name(key) for key in choices_in(unchecked) if key not in known.choices)
-    if missing and stored:
-        names = listed(missing, most=len(missing))
-        notes.append(f"Not reported, and taken to be within the limits: {names}.")
+    if stored and (unchecked := assignment.unchecked_limits):
+        limits = listed(map(typeset, unchecked), most=MAX_UNCHECKED_LIMITS)
+        notes.append(f"Limits taken as met, as a value is not reported: {limits}.")
     return notes
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from fatigue_db.catalogue.series_category import series_category
 from fatigue_db.environment import read_fixture
-from tests.support import page_of, rows_under, text_of
+from tests.support import page_of, text_of
 
 KINDS = {"current": ["categories"], "proposed": ["proposed"], "both": ["categories", "proposed"]}
 
@@ -17,10 +17,10 @@ def test_each_requirement_has_a_basis_and_a_category_that_it_is_for():
 
 
 def test_requirements_show_on_the_page_and_over_rest(reader, api):
-    rows = rows_under(page_of(reader.get("/catalogue/8.1-11/")), "requirements")
-    stated_for = {row["Requirement"]: row["Stated for"] for row in rows}
-    assert stated_for["Δσ is taken on the net section."] == "today and the proposal"
-    assert stated_for["Hot-dip galvanising should not be allowed."] == "the proposal only"
+    headings = page_of(reader.get("/catalogue/8.1-11/")).select("#requirements h3")
+    groups = {text_of(heading): text_of(heading.find_next("ul")) for heading in headings}
+    assert "net section. (report tables 6-11 and 10-6)" in groups["Today and in the proposal"]
+    assert "Hot-dip galvanising" in groups["Stated for the proposal, which is not in force"]
     assert api.get("/api/v1/details/8.1-8/").json()["requirements"][0] == {
         "text": "Δσ is taken on the gross section.",
         "basis": "report tables 6-7 and 10-4",
@@ -62,8 +62,13 @@ def test_a_row_with_wider_limits_takes_over_in_table_10_52(series_of):
     assert "The row of 90 does not apply, by its limits" in " ".join(found["notes"])
 
 
+def test_a_limit_of_one_row_alone_names_that_row(reader):
+    text = text_of(page_of(reader.get("/catalogue/8.2-10/")).main)
+    assert "Limits of 125 (ground flush and fully inspected): no restarts." in text
+
+
 def test_a_limit_that_is_taken_as_met_is_named(series_of):
     found = series_category(series_of("8.5-3", tp=20))["current"]
     assert (found["category"], found["unchecked_limits"]) == (36, ["e <= 0.15*tp"])
-    assert found["notes"] == ["Not reported, and taken to be within the limits: e."]
+    assert found["notes"] == ["Limits taken as met, as a value is not reported: e ≤ 0.15·tp."]
     assert series_category(series_of("8.5-3", tp=20, e=0))["current"]["unchecked_limits"] == []
