@@ -24,6 +24,7 @@ from fatigue_db.common.rest import StrictSerializer
 from fatigue_db.common.text import is_blank
 from fatigue_db.records.api.serializers import TestValuesSerializer
 from fatigue_db.records.choices import FailureLocation
+from fatigue_db.records.search.names import subject_of
 from fatigue_db.records.search.parameters import PARAMETERS
 
 OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
@@ -82,7 +83,8 @@ class SearchParameters(PassThroughField):
             raise serializers.ValidationError(
                 {name: "Give text, a number or a list of them, and nothing empty."}
             )
-        for number, advice in getattr(PARAMETERS.get(name), "unclear_numbers", {}).items():
+        parameter = PARAMETERS.get(subject_of(name))
+        for number, advice in getattr(parameter, "unclear_numbers", {}).items():
             if number in values:
                 raise serializers.ValidationError({name: advice})
         return [str(item) for item in values]
