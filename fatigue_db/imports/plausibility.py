@@ -10,6 +10,7 @@ from evaluation.wording import counted, listed
 from fatigue_db.catalogue.models import DetailProperty
 from fatigue_db.duplicates.lookup import Candidate, warnings_for_candidates
 from fatigue_db.duplicates.models import Pair, involving_series
+from fatigue_db.exchange.datasets import WFD
 from fatigue_db.exchange.formats.bundle import SeriesDraft, Values
 from fatigue_db.exchange.formats.rows import life_of
 from fatigue_db.imports.batches import Progress, with_progress
@@ -23,6 +24,10 @@ from fatigue_db.records.models import FatigueTest, Material, Series, Source
 # Each new title is compared with every stored one, which is slow. A file with more new sources
 # than this is matched only by origin, DOI and values.
 MAX_TITLES_COMPARED = 25
+REMAP_ADVICE = (
+    " For the weld collection, the command `fatigue-db remap_workbook` lists what is mapped "
+    "differently today."
+)
 BLANK_TEST = {"pk": None} | {f.name: f.get_default() for f in FatigueTest._meta.concrete_fields}
 BLANK_MATERIAL = dict.fromkeys(plausibility.STRENGTHS)
 
@@ -34,12 +39,13 @@ def import_warnings(matches: Matches, file_digest: str, progress: Progress) -> I
     """
     new_series = matches.new_series()
     if differing := matches.differing_series():
+        is_wfd = any((draft.origin or "").startswith(WFD.origin_prefix) for draft in differing)
         yield (
             f"The file says more or other things than the database about "
             f"{counted(len(differing), 'stored series', 'stored series')}: "
             f"{listed(f'“{draft_name(draft)}”' for draft in differing)}. An import overwrites "
             "nothing. Edit the stored series, or have them deleted and import again."
-        )
+        ) + (REMAP_ADVICE if is_wfd else "")
     active_imports = Import.objects.filter(STORED, undone_at=None, records__series__isnull=False)
     if new_series and (earlier := active_imports.filter(digest=file_digest).only("pk").first()):
         yield (
@@ -91,11 +97,11 @@ def duplicate_warnings(job: Import) -> Iterator[str]:
     """
     pairs = duplicate_pairs_of(job).select_related("first", "second").order_by("-score", "pk")
     names = (f"{side}__{name}" for side in ("first", "second") for name in ("name", "subseries"))
-    for pair in pairs.only("evidence", *names).iterator():
+    for pair in pairs.only("evidence", "factor", *names).iterator():
         yield (
             f"Series “{pair.second}”: These tests may repeat the series “{pair.first}” "
-            f"(ID {pair.first_id}). {pair.evidence[0]}"
-        )
+            f"(ID {pair.first_id}). {pair.evidence[0]} {pair.scale_note}"
+        ).rstrip()
 
 
 def duplicate_pairs_of(job: Import) -> QuerySet[Pair]:

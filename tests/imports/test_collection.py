@@ -299,6 +299,13 @@ def test_either_form_adds_nothing_to_the_other(send, step):
     assert "more or other things" not in " ".join(second["warnings"])
 
 
+def test_other_values_for_its_stored_series_name_the_command_that_maps_again(send):
+    send(file=uploads())
+    warnings = " ".join(send(saved(sheets({"Load Ratio": "0.1"})))["warnings"])
+    assert "more or other things" in warnings
+    assert "`fatigue-db remap_workbook`" in warnings
+
+
 @pytest.mark.parametrize("kind", ["json", "xlsx"])
 def test_an_export_of_its_series_is_still_an_export(send, contributor, kind):
     (pk,) = send(file=uploads())["added_series"]

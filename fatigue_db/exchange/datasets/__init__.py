@@ -72,9 +72,11 @@ def as_one_file(sent: Sequence[File]) -> File:
     if len(sent) == 1:
         return sent[0]
     for name, content in sent:
+        if not content.strip():
+            raise UnreadableFileError(f"{name!r} is empty. Download it again, in a browser.")
         if not json_files.has_data_sets(content):
             raise UnreadableFileError(
                 f"Import one file at a time. Only {WFD.file_names} of the open weld fatigue "
-                f"collection go together, and {name!r} has none of their records."
+                f"collection go together, and {name!r} is not JSON with their records."
             )
     return " + ".join(sorted(name for name, _ in sent)), files.packed(sent)

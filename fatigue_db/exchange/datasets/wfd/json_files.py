@@ -161,7 +161,7 @@ def read_table(name: str, content: bytes) -> JsonTable:
     for index, record in enumerate(records):
         # In place, so that the records and the rows are not in memory together.
         records[index] = [_cell(record.get(key)) for key in keys]
-    rows = [[str(headings[key]) for key in keys], *records]
+    rows: list[list[Cell]] = [[str(headings[key]) for key in keys], *records]
     for number, row in enumerate(rows):
         if not all(is_storable(cell) for cell in row if isinstance(cell, str)):
             place = f"{title}, record {number}" if number else title

@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 
 from evaluation.wording import listed
 from fatigue_db.common.fields import MAX_QUANTITY, MIN_POSITIVE
-from fatigue_db.exchange.datasets.wfd.mapping import number
+from fatigue_db.exchange.datasets.wfd.phrases import number
 from fatigue_db.exchange.reading.messages import LONGEST_VALUE_SHOWN
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text
 from fatigue_db.records.models.fatigue_test import MAX_CYCLES
