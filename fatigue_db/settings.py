@@ -176,6 +176,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "CriterionEnum": "evaluation.sample.FAILURE_CRITERIA",
         "FamilyEnum": "fatigue_db.records.choices.MaterialFamily",
+        "TreatmentEnum": "fatigue_db.records.choices.Treatment",
     },
 }
 
