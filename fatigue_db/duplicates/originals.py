@@ -116,8 +116,8 @@ def repeats_in(originals: Mapping[Pair, int]) -> list[list[int]]:
         link
         for pair, links in by_pair.items()
         if pair.has_fitted_factor
-        for both in links
-        for link in product(*([report, *at_one_scale[report]] for report in both))
+        for original, copy in links
+        for link in product([original, *at_one_scale[original]], [copy, *at_one_scale[copy]])
     )
     return same_tests(chain(*by_pair.values(), implied))
 

@@ -24,8 +24,7 @@ CELL_BATCH_SIZE = 500_000
 def is_distinct_scale(shift: ArrayLike) -> Flags:
     """Return whether each of these log factors is too far from all FACTORS to be one of them."""
     apart = np.abs(np.subtract.outer(shift, np.log(FACTORS)))
-    is_distinct: Flags = (apart >= MIN_SCALE_DISTANCE).all(axis=-1)
-    return is_distinct
+    return np.asarray(apart.min(axis=-1) >= MIN_SCALE_DISTANCE)
 
 
 def stated_factor(shifts: ArrayLike) -> float:
