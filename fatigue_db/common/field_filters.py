@@ -19,11 +19,17 @@ from fatigue_db.common.text_search import contains_text
 
 UNKNOWN = "unknown"
 UNKNOWN_IN_WORDS = "not reported"
-# Among parsed values, it stands for any value that is not unknown.
-REPORTED = Enum("Wildcard", "REPORTED").REPORTED
 MAX_TEXTS = 20
 YES_NO = {"yes": True, "no": False}
 OTHER_SPELLINGS = {"true": "yes", "1": "yes", "false": "no", "0": "no"}
+
+
+class _Wildcard(Enum):
+    REPORTED = "reported"
+
+
+# Among parsed values, it stands for any value that is not unknown.
+REPORTED = _Wildcard.REPORTED
 
 
 @extend_schema_field(str)

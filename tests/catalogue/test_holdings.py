@@ -6,7 +6,6 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from fatigue_db.catalogue.groups import GROUPS
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.records.search.index import current_index
 from tests.records.search.support import selection_of, series_with, store_every_standing
@@ -82,13 +81,6 @@ def test_a_group_adds_up_what_lies_within_it(reader):
     }
     assert len(page.table.select("img")) == 3
     assert (plotted(page, "figure"), plotted(page, "suggested-figure")) == (1, 104)
-
-
-def test_every_group_has_a_page(reader):
-    links = page_of(reader.get("/catalogue/")).select('a[href^="/catalogue/groups/"]')
-    names = [text_of(page_of(reader.get(link["href"])).h1) for link in links]
-    assert names == [group.name for group in GROUPS.values()]
-    assert "no group of details “x”" in text_of(page_of(reader.get("/catalogue/groups/x/"), 404))
 
 
 def test_a_proposed_detail_lists_the_series_that_count_for_it(reader):

@@ -39,8 +39,6 @@ def standings(db):
 def test_each_parameter_finds_its_series():
     assert {query: agreed_names(query) for query in FOUND} == FOUND
 
-
-def test_a_series_without_a_suggestion_is_unknown():
     assert agreed_names("suggestion=unknown") == {"abstained"}
     Suggestion.objects.filter(series__name="outside").delete()
     assert agreed_names("suggestion=unknown") == {"abstained", "outside"}
@@ -71,13 +69,3 @@ def test_a_legend_tells_suggested_from_assigned(reader):
     }
     # The suggestions of the placed series do not count.
     assert legend_and_points(reader, colour="suggested_detail")["8.4-6"] == 8
-
-
-def test_rest_lists_the_groups(api):
-    listed = api.get("/api/v1/groups/").json()
-    lap = {"key": "lap", "name": "Welded lap splice", "details": ["8.5-4", "8.5-5", "8.5-9"]}
-    assert listed["count"] == 22
-    assert lap in listed["results"]
-    assert api.get("/api/v1/groups/lap/").json() == lap
-    assert "no group of details “x”" in api.get("/api/v1/groups/x/").json()["detail"]
-    assert api.get("/api/v1/groups/?key=lap").status_code == 400

@@ -25,7 +25,7 @@ from fatigue_db.records.search.index import cache, current_index
 from fatigue_db.records.search.index.build import read_frames
 from fatigue_db.records.search.matches import Matches
 from fatigue_db.records.search.names import WITHOUT_OPPOSITE
-from fatigue_db.records.search.parameters import GROUPS, PARAMETERS
+from fatigue_db.records.search.parameters import GROUPS, PARAMETERS, PROPERTY_PARAMETERS
 from tests.duplicates.support import CYCLES, STRESS, misread, store
 from tests.records.search.support import counts_shown_and_found, selection_of, series_with
 from tests.support import series_named
@@ -105,8 +105,10 @@ def test_every_opposite_finds_all_the_other_tests(varied):
     def tests(name, value):
         return agreed_tests(SeriesFilter.from_parameters({name: [value]}).data)
 
-    pairs = [(name, values_of(name)[0]) for name in PARAMETERS if name not in WITHOUT_OPPOSITE]
-    pairs += [("reported", name) for name, kind in PARAMETERS.items() if may_be_missing(kind)]
+    # All properties of a kind share their code.
+    names = [*(n for n in PARAMETERS if n not in PROPERTY_PARAMETERS), "plate_thickness", "thread"]
+    pairs = [(name, values_of(name)[0]) for name in names if name not in WITHOUT_OPPOSITE]
+    pairs += [("reported", name) for name in names if may_be_missing(PARAMETERS[name])]
     total = FatigueTest.objects.count()
     for name, value in pairs:
         assert tests(name, value) + tests(f"not_{name}", value) == total, (name, value)

@@ -185,23 +185,19 @@ def test_every_count_is_what_its_choice_finds():
     assert {("extra.Joint", '"lap"', 1), ("own_flux", "basic, dry", 1)} <= set(shown)
 
 
-def test_a_facet_turns_into_its_opposite_and_back(reader):
+def test_the_page_turns_removes_and_adds_conditions(reader):
     def follow_turn(query, name):
         return page_of(reader.get(f"/series/{query}")).find(id=f"turn-{name}")["href"]
 
     assert follow_turn("?treatment=HFMI", "treatment") == "?not_treatment=HFMI"
     assert follow_turn("?not_treatment=HFMI", "not_treatment") == "?treatment=HFMI"
 
-
-def test_each_reported_field_has_its_own_chip(reader):
     page = page_of(reader.get("/series/?reported=grade,stress_ratio"))
     assert [link["href"] for link in page.select(".chips li:not(.all) a")] == [
         *("/series/?reported=stress_ratio", "/series/?reported=grade")
     ]
     assert selection_of(page.select_one("#picked [name=tests]")["value"]).tests().count() == 2
 
-
-def test_the_panel_offers_the_names_of_extra_values(reader):
     options = page_of(reader.get("/series/facets/extra/")).select("option")[1:]
     assert [text_of(option) for option in options] == ["2011 (1)", f"{ODD_NAME} (1)", "Joint (2)"]
 
