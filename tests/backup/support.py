@@ -27,6 +27,7 @@ from fatigue_db.records.models import FatigueTest, Picture, Series, SeriesSource
 from fatigue_db.records.search.scope import Scope
 from fatigue_db.records.starter import offer_starter_data
 from tests.databases import postgresql_database
+from tests.records.support import add_property
 from tests.support import CYCLES, PASSWORD, STRESS
 
 TOKEN = "made-up-token"
@@ -77,6 +78,8 @@ def fill():
     )
     SeriesSource.objects.create(series=series, source=source)
     Picture.objects.create(series=series, content_type="image/png", content=picture_bytes())
+    edge = add_property("Edge", "8.5-1", choices=["sawn", "sheared"])
+    series.property_choices.create(definition=edge, value="sawn")
     for stress, cycles in zip(STRESS, CYCLES, strict=True):
         series.tests.create(stress_range=stress, cycles_n4=int(cycles), stress_ratio=0.1 + 0.2)
     for ratio in (math.inf, -math.inf):
