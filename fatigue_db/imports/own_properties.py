@@ -80,7 +80,7 @@ def add_own_properties(bundle: Bundle, new_series: list[SeriesDraft], user: User
             stored.save()
         elif own_properties.free_key(in_file) == in_file.key:
             in_file.retired |= user is not None and not user.is_curator
-            own_properties.save_property(in_file, Detail.objects.filter(code__in=draft.details))
+            own_properties.save_property(in_file, [*Detail.objects.filter(code__in=draft.details)])
         else:
             raise ConflictError(f"The property {in_file.key} has just been changed. Try again.")
 
