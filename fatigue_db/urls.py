@@ -18,6 +18,7 @@ from fatigue_db.hosting.health import health
 from fatigue_db.imports import urls as imports
 from fatigue_db.pages.views.rest_docs import RestDocs
 from fatigue_db.records import api as records_api
+from fatigue_db.review import urls as review
 
 router = DefaultRouter()
 router.include_format_suffixes = False
@@ -27,10 +28,11 @@ router.register("tests", records_api.FatigueTestViewSet, "test")
 router.register("previous-evaluations", records_api.PreviousEvaluationViewSet, "previous")
 router.register("details", DetailViewSet, "detail")
 router.register("groups", DetailGroupViewSet, "group")
+router.register("properties", records_api.PropertyViewSet, "property")
 router.register("k-values", KValueViewSet, "k-value")
 router.register("evaluations", EvaluationViewSet, "evaluation")
 router.register("history", ChangeViewSet, "change")
-for app in (duplicates, imports):
+for app in (duplicates, imports, review):
     for route in app.viewsets:
         router.register(*route)
 
@@ -50,7 +52,7 @@ urlpatterns = [
     path("", include("fatigue_db.records.urls")),
     path("", include("fatigue_db.entry.urls")),
     path("", include(design)),
-    *(path("", include(app)) for app in (duplicates, exports, imports, influences)),
+    *(path("", include(app)) for app in (duplicates, exports, imports, influences, review)),
     path("evaluations/own/", own_tests, name="own-tests"),
     path("evaluations/", include("fatigue_db.analysis.urls")),
     path("api/v1/", include((api_patterns, "api"))),

@@ -33,10 +33,16 @@ MENU = {
     "Home": [_entry("Home", "home")],
     "Test data": [
         _entry("Search", "overview section series"),
+        _entry("Review", "review review-paper decisions", Role.CONTRIBUTOR),
         _entry("Duplicates", "duplicates duplicate"),
         _entry("History", "history change", Role.READER),
     ],
-    "Catalogue": [_entry("Catalogue", "catalogue catalogue-table detail")],
+    "Catalogue": [
+        _entry(
+            "Catalogue",
+            "catalogue catalogue-table detail group sketches properties new-property edit-property",
+        )
+    ],
     "Sources": [_entry("Sources", "sources source")],
     "Evaluations": [
         _entry(

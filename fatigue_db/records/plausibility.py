@@ -120,7 +120,7 @@ def fatigue_test_warnings(
     for row, test in enumerate(tests):
         if test.pk not in changed_ids:
             continue
-        for name, message in (*_stress_warnings(test, tensile), *_life_warnings(test)):
+        for name, message in (*stress_warnings(test, tensile), *_life_warnings(test)):
             yield EntryWarning(name, message, row)
         if _test_signature(test) in seen and not test.runout:
             yield EntryWarning(
@@ -155,7 +155,7 @@ def _test_signature(test: FatigueTest) -> tuple[object, ...]:
     return test.specimen, test.stress_range, *(getattr(test, n) for n in CYCLE_FIELDS.values())
 
 
-def _stress_warnings(test: FatigueTest, tensile: float | None) -> Iterator[tuple[str, str]]:
+def stress_warnings(test: FatigueTest, tensile: float | None) -> Iterator[tuple[str, str]]:
     stress = f"{number_text(test.stress_range)} MPa"
     # Strict about an unknown R, as the person entering the test can look it up.
     ratio = test.stress_ratio

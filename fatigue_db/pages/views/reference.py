@@ -18,6 +18,7 @@ from fatigue_db.imports.glossary import ALL_TERMS as IMPORT_TERMS
 from fatigue_db.pages.catalogue.glossary import CATALOGUE_TERMS, REEVALUATION_TERMS
 from fatigue_db.records import sections
 from fatigue_db.records.published import ALL_TERMS as RECOMPUTED_TERMS
+from fatigue_db.review.tables import TERMS as REVIEW_TERMS
 
 
 @public_readable
@@ -43,6 +44,7 @@ def field_explanations(request: HttpRequest) -> HttpResponse:
     groups["Published against recomputed"] = list(RECOMPUTED_TERMS)
     groups["Influences"] = list(INFLUENCE_TERMS)
     groups["Imports"] = list(IMPORT_TERMS)
+    groups["Review"] = list(REVIEW_TERMS)
     groups["Duplicates"] = list(DUPLICATE_TERMS)
     groups["History"] = list(HISTORY_TERMS)
     return render(request, "pages/fields.html", {"groups": groups})
