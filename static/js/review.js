@@ -145,21 +145,15 @@
   for (const dialog of document.querySelectorAll(".deciding")) {
     const form = dialog.querySelector("form");
     const error = dialog.querySelector("[role=alert]");
-    let isSending = false;
-    form.addEventListener("submit", async (event) => {
-      event.preventDefault();
-      // A second Enter must not multiply the stresses again.
-      if (isSending) return;
-      isSending = true;
+    // It closes at once, so that the next keys are commands. It comes back as it was if they fail.
+    form.addEventListener("submit", async () => {
       const [ids, values] = [idsOfDialog, new FormData(form)];
-      const isDone = await enqueue(async () => {
-        const answer = await send(ids, values);
-        if (answer.code === "unconfirmed") dialog.querySelector("[data-confirm]").hidden = false;
-        return isFine(answer);
-      });
-      isSending = false;
-      if (isDone) dialog.close();
-      else Object.assign(error, { hidden: false, textContent: outcome.textContent });
+      let answer;
+      const isDone = await enqueue(async () => isFine((answer = await send(ids, values))));
+      if (isDone || ids !== idsOfDialog || document.querySelector("dialog[open]")) return;
+      dialog.querySelector("[data-confirm]").hidden = answer?.code !== "unconfirmed";
+      Object.assign(error, { hidden: false, textContent: outcome.textContent });
+      dialog.showModal();
     });
     form.addEventListener("keydown", (event) => {
       if (event.key !== "Enter" || !event.target.matches("select")) return;
@@ -192,6 +186,8 @@
   // A command acts on the whole paper with Shift, else on the ticked series, else on the current one.
   function run({ dataset }, wholePaper) {
     const chosen = series.map(({ id }) => id).filter((id) => wholePaper || (ticked.size ? ticked.has(id) : id === current));
+    // A dialog gives the focus back, and so needs a place that outlasts a refresh.
+    if (!commands.contains(document.activeElement)) commands.focus({ preventScroll: true });
     if (chosen.length) COMMANDS[dataset.command](dataset.only ? [Number(dataset.only)] : chosen, dataset);
   }
 
