@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+from urllib.parse import quote
 
 from django.db.models import QuerySet
 from django.utils.html import escape, format_html
@@ -58,7 +59,7 @@ class Paper:
 
     @property
     def link(self) -> str:
-        return f"https://doi.org/{self.source.doi}" if self.source.doi else self.source.url
+        return f"https://doi.org/{quote(self.source.doi)}" if self.source.doi else self.source.url
 
     @property
     def title(self) -> SafeString:

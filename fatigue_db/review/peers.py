@@ -5,7 +5,7 @@ This only orders the review. Nothing is placed, changed or left out for its stre
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -164,6 +164,8 @@ def _read_states() -> dict[int, SeriesState]:
     return states
 
 
+@cache
 def _group_key(place: str) -> str:
-    """Return a group's own key. A detail gets that of its first group, which has more papers."""
-    return next((group.key for group in groups_of(place)), place)
+    """Return a group's own key. A detail gets that of its smallest group, which has more papers."""
+    group = min(groups_of(place), key=lambda group: len(group.details), default=None)
+    return group.key if group else place

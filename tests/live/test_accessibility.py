@@ -12,6 +12,7 @@ WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": 
 WIDTHS = {"desktop": 1280, "phone": 390}
 RECORDS = ("/series/1/", "/sources/1/", "/catalogue/8.5/", "/catalogue/8.5-1/")
 FORMS = ("/series/new/?source=1", "/series/1/tests/", "/evaluations/new/?series=1")
+CATALOGUE = ("/review/1/", "/review/decisions/", "/catalogue/groups/butt/", "/properties/")
 
 
 def barriers(page):
@@ -45,7 +46,9 @@ def test_every_entry_of_the_menus(desk, office):
     assert {"/series/", "/sources/", "/sources/new/", "/users/", "/account/"} <= set(paths)
 
 
-@pytest.mark.parametrize("paths", [RECORDS, FORMS], ids=["records", "forms"])
+@pytest.mark.parametrize(
+    "paths", [RECORDS, FORMS, CATALOGUE], ids=["records", "forms", "catalogue"]
+)
 def test_pages_below_the_menus(desk, office, paths):
     visit(desk, office, paths)
 

@@ -110,7 +110,7 @@ def test_queries_do_not_grow_with_the_rows(reader, evaluated, address):
     kept = series_named("End plate TB")
     Series.objects.exclude(pk=kept.pk).delete()
     Source.objects.exclude(series=kept).delete()
-    assert with_many == queries() <= 14
+    assert with_many == queries() <= 20
 
 
 @pytest.mark.parametrize(

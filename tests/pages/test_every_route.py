@@ -14,7 +14,9 @@ from fatigue_db.history.models import Change
 from fatigue_db.imports.options import Options
 from fatigue_db.imports.submission import submit
 from fatigue_db.records.models import Picture, PreviousEvaluation, Series, Source
+from fatigue_db.review.decisions import decide
 from tests.duplicates.support import store
+from tests.records.support import add_property
 from tests.support import picture_file, series_named
 
 # In rising order. A viewer is a visitor where FATIGUE_DB_PUBLIC_READ is set, and an owner is the
@@ -53,9 +55,13 @@ ROUTES = {
     **pages("new-source matching-sources new-series", "contributor"),
     **pages("edit-source edit-series edit-tests new-previous edit-previous", "owner"),
     **pages("users edit-contact edit-imprint assign-detail delete-series delete-source", "curator"),
+    **pages("group sketches sketch-choices", "viewer", "reader"),
+    **pages("review review-paper decisions", "contributor"),
+    **pages("properties new-property edit-property", "curator"),
     # These answer a GET with 405, to whoever is signed in.
     **pages("cancel-evaluation cancel-import", "reader", "owner"),
-    **pages("paste-tests", "reader", "contributor"),
+    **pages("paste-tests decide answer-decision", "reader", "contributor"),
+    **pages("add-collection delete-property", "reader", "curator"),
     **pages("check-tests delete-previous", "reader", "owner"),
     **pages("restore duplicate-verdict user-access user-password-link", "reader", "curator"),
     **rest("api-root schema detail-list detail-detail k-value-list", get="viewer"),
@@ -77,12 +83,19 @@ ROUTES = {
     **rest("test-detail previous-detail", get="viewer", put="owner", patch="owner", delete="owner"),
     **rest("series-picture", get="viewer", put="owner", delete="owner"),
     **rest("series-assign-detail change-restore duplicate-verdict import-undo", post="curator"),
-    **rest("change-list change-detail", get="reader"),
+    **rest("change-list change-detail review-list decision-detail", get="reader"),
+    **rest("decision-list", get="reader", post="contributor"),
+    **rest("decision-decline", post="contributor"),
+    **rest("decision-accept decision-undo collection-add", post="curator"),
+    **rest("group-list group-detail collection-detail", get="viewer"),
+    **rest("property-list", get="viewer", post="curator"),
+    **rest("property-detail", get="viewer", put="curator", patch="curator", delete="curator"),
 }
 ARGUMENTS = {
     **dict.fromkeys(("secret", "uidb64", "token", "version"), "x"),
     **{"slug": "weld", "table": "8.5", "code": "8.5-1", "ending": "json"},
 }
+KEYS = {"collection": "wfd", "group": "lap", "": "own_root_face"}
 
 
 def routes(patterns, namespace=""):
@@ -118,7 +131,9 @@ def ids(evaluated, queued):
     file = SimpleUploadedFile("tests.csv", b"stress_range,cycles\n91,123457\n")
     return {
         "duplicate": current_pairs().get().pk,
-        "import": submit(owner, "page", file, Options(), dry_run=False).pk,
+        "import": submit(owner, "page", [file], Options(), dry_run=False).pk,
+        "decision": decide(owner, [series.pk], {"loading": "torsion"}, versions={}).pk,
+        "propert": add_property("Root face", "8.5-1", symbol="c", unit="mm").pk,
         "cancel": waiting.pk,
         "evaluation-series": evaluated("End plate TB", mode="each").pk,
         "evaluat|compare": evaluated("End plate TB").pk,
@@ -126,7 +141,7 @@ def ids(evaluated, queued):
         "api:test": series.tests.first().pk,
         "change|restore": Change.objects.filter(kind="series").first().pk,
         "user": User.objects.create_user("bystander").pk,
-        "source": Source.objects.first().pk,
+        "source|review-paper": Source.objects.first().pk,
         "": series.pk,
     }
 
@@ -134,6 +149,7 @@ def ids(evaluated, queued):
 def address_of(name, route, ids):
     pk = next(pk for word, pk in ids.items() if re.search(word, name))
     known = {**ARGUMENTS, "pk": pk, "series_id": ids[""], "previous_id": ids["api:previous"]}
+    known["key"] = next(key for word, key in KEYS.items() if word in name)
     return reverse(name, kwargs={key: known[key] for key in route.pattern.regex.groupindex})
 
 

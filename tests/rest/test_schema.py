@@ -7,6 +7,7 @@ from django.core.management import call_command
 
 from fatigue_db.history.models import Change
 from fatigue_db.imports.models import Import
+from fatigue_db.review.decisions import decide
 from tests.duplicates.support import CYCLES, STRESS, misread, pair_of, store
 from tests.exchange.formats.support import exported, import_bundle, read
 
@@ -45,11 +46,14 @@ def test_every_answer_follows_the_schema(api, user, evaluated, queued):
         "evaluations": each.pk,
         "duplicates": pair.pk,
         "imports": Import.objects.get().pk,
+        "decisions": decide(user, [1], {"checked": True}, versions={}).pk,
         "history": Change.objects.latest("pk").pk,
+        **{"groups": "butt", "properties": "thread", "collections": "wfd"},
     }
     asked = [
-        (path, path.format(id=ids.get(path.split("/")[3], 1), code="8.5-1") + _query(path))
+        (path, path.format(id=pk, key=pk, code="8.5-1") + _query(path))
         for path in schema["paths"]
+        for pk in [ids.get(path.split("/")[3], 1)]
         if "get" in schema["paths"][path] and not path.endswith("picture/")
         if "/exports/" not in path
     ]
