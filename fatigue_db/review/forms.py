@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from fatigue_db.catalogue.models import Property
+from fatigue_db.common.errors import flatten_errors
 from fatigue_db.common.glossary import model_field
 from fatigue_db.entry.forms.base import FLAGS, form_field, number_field
 from fatigue_db.records.models import FatigueTest, PostTreatment, Series
@@ -70,7 +71,7 @@ class DecisionForm(forms.Form):
             self.add_error(TREATMENTS[0], "Name the first treatment too.")
 
     def errors_in_words(self) -> str:
-        return " ".join(f"{self[name].label}: {' '.join(e)}" for name, e in self.errors.items())
+        return flatten_errors({self[name].label: list(e) for name, e in self.errors.items()})
 
     def request_data(self) -> dict[str, Any]:
         """Return the form as the data of a DecisionRequestSerializer."""

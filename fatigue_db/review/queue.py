@@ -89,7 +89,7 @@ class Queue:
 def _factors_to_copies() -> dict[int, float]:
     """Return each series' stresses over those of a copy that disagrees with it."""
     pairs = Pair.unrecorded.filter(current=True).exclude(status=PairStatus.DISMISSED)
-    factors = {}
+    factors: dict[int, float] = {}
     for first, second, factor in pairs.exclude(factor=1).values_list("first", "second", "factor"):
         factors |= {first: 1 / factor, second: factor}
     return factors
