@@ -1,7 +1,8 @@
 """How often the rules suggest a right detail for the weld workbook's series.
 
-The development labels lie beside the workbook; the held-out ones are in `suggestion_labels.csv`.
-Both are model-labelled. docs/suggestions.md has the method. Exits with 1 if a target is missed.
+The rules were developed on the labels beside the workbook and on `suggestion_labels.csv`. Those in
+`suggestion_blind_labels.csv` were made without sight of the rules: never tune a rule on them. All
+are model-labelled. docs/suggestions.md has the method. Exits with 1 if a target is missed.
 """
 
 import argparse
@@ -9,7 +10,7 @@ import csv
 import random
 import sys
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,8 +24,9 @@ if TYPE_CHECKING:
     from fatigue_db.exchange.formats.bundle import Bundle
 
 DEVELOPMENT_LABELS = "workbook_labels.csv"
-HELD_OUT_LABELS = Path(__file__).with_name("suggestion_labels.csv")
-SEED, SAMPLE_SIZE = 1993, 120
+AUTHOR_LABELS = Path(__file__).with_name("suggestion_labels.csv")
+BLIND_LABELS = Path(__file__).with_name("suggestion_blind_labels.csv")
+SAMPLE_SIZE = 100
 MIN_RIGHT, MIN_PLACED, MIN_TESTS = 0.9, 0.8, 15_000
 RIGHT, PLACED = "Suggestions that are right", "Placeable series that are placed"
 
@@ -107,17 +109,17 @@ def share(successes: Mapping[int, bool]) -> str:
     return f"{count} of {total}, {100 * count / total:.0f} % ({100 * low:.0f} to {100 * high:.0f})"
 
 
-def draw(bundle: "Bundle", developed_on: Mapping[int, Placing]) -> Iterator[dict[str, str]]:
-    """Yield the texts of one steel series each from papers without a development label."""
+def draw(bundle: "Bundle", labelled: Container[int], seed: int) -> Iterator[dict[str, str]]:
+    """Yield the texts of one steel series each from papers without a label."""
     from fatigue_db.suggestions.texts import texts_of
 
-    used = {draft.sources[0] for draft in bundle.series if data_set_id(draft) in developed_on}
+    used = {draft.sources[0] for draft in bundle.series if data_set_id(draft) in labelled}
     by_paper: dict[str, list] = {}
     for draft in sorted(bundle.series, key=data_set_id):
         families = {part.get("family") for part in draft.parts.get("materials", [])}
         if families == {"steel"} and draft.sources[0] not in used:
             by_paper.setdefault(draft.sources[0], []).append(draft)
-    generator = random.Random(SEED)
+    generator = random.Random(seed)
     papers = generator.sample(list(by_paper.values()), SAMPLE_SIZE)
     for draft in sorted(map(generator.choice, papers), key=data_set_id):
         texts = texts_of({"extra": draft.values["extra"]}, {}, {}, [])
@@ -127,21 +129,26 @@ def draw(bundle: "Bundle", developed_on: Mapping[int, Placing]) -> Iterator[dict
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help=f"with {WORKBOOK} and {DEVELOPMENT_LABELS}")
-    parser.add_argument("--draw", action="store_true", help="print a sample's texts, to label")
+    parser.add_argument("--draw", type=int, metavar="SEED", help="print a new sample, to label")
     options = parser.parse_args()
     if missing := [n for n in (WORKBOOK, DEVELOPMENT_LABELS) if not (options.folder / n).is_file()]:
         parser.error(f"{options.folder} has no {missing[0]}.")
     bundle = read_bundle(options.folder)
-    development = read_labels(options.folder / DEVELOPMENT_LABELS)
-    if options.draw:
-        print(*draw(bundle, development), sep="\n")
+    samples = {
+        "Development": read_labels(options.folder / DEVELOPMENT_LABELS),
+        "Development, labelled by the rules' author": read_labels(AUTHOR_LABELS),
+        "Blind": read_labels(BLIND_LABELS),
+    }
+    if options.draw is not None:
+        labelled = {key for labels in samples.values() for key in labels}
+        print(*draw(bundle, labelled, options.draw), sep="\n")
         return 0
     suggested = suggest(bundle)
     tests = tests_by_verdict(bundle, suggested)
     print("Series:", dict(Counter(str(placing.verdict) for placing in suggested.values())))
     print("Tests:", {str(verdict): count for verdict, count in tests.items()})
     missed = tests["detail"] + tests["group"] < MIN_TESTS
-    for name, labels in (("Development", development), ("Held out", read_labels(HELD_OUT_LABELS))):
+    for name, labels in samples.items():
         figures = measure(suggested, labels)
         print(name)
         for figure, successes in figures.items():

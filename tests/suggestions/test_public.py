@@ -17,9 +17,10 @@ def suggested(bundle):
     return benchmark.suggest(bundle)
 
 
-@pytest.mark.parametrize("sample", ["development", "held out"])
+@pytest.mark.parametrize("sample", ["development", "author", "blind"])
 def test_enough_suggestions_are_right_and_enough_series_placed(public, suggested, sample):
-    path = benchmark.HELD_OUT_LABELS if sample == "held out" else public / "workbook_labels.csv"
+    own = {"author": benchmark.AUTHOR_LABELS, "blind": benchmark.BLIND_LABELS}
+    path = own.get(sample, public / benchmark.DEVELOPMENT_LABELS)
     if not path.is_file():
         pytest.skip("The development labels are absent.")
     assert benchmark.meets_targets(measure(suggested, read_labels(path)))
