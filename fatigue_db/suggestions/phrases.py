@@ -7,18 +7,24 @@ from typing import NamedTuple
 # Each character keeps its place, so a match in the plain text quotes the original. Only the dotted
 # capital I has a lower case of another length.
 _PLAIN = str.maketrans(dict.fromkeys("-‐‑‒–—−_'‘’\"“”\t\r\n\xa0", " ") | {"İ": "i"})
-_SHORTHAND = {" … ": r"(?: {1,3}\w{1,20}){0,4}? {1,3}", " ": " {0,3}", "*": r"\w{0,20}"}
+# A gap holds no negation, or “cap … removed” would be found in “cap not removed”.
+_GAP = r"(?: {1,3}(?!(?:not|never|nicht)\b)\w{1,20}){0,4}? {1,3}"
+_SHORTHAND = {" … ": _GAP, " ": " {0,3}", "*": r"\w{0,20}"}
 _UNBOUNDED = re.compile(r"(?<!\\)\+|\{\d*,\}")
 
 _NEGATION_REACH = 60
-_FILLER = r"(?:an?|any|the|weld|welding|visible|significant|prior|initial|axial|ground) "
+_FILLER = (
+    r"(?:an?|any|the|weld|welding|visible|significant|prior|initial|axial|ground|machined|milled) "
+)
 # “Without defects”, and “no defects or repairs”, but not “with and without defects”.
 _NEGATED_BEFORE = re.compile(
     r"(?<!with and )(?<!with or )(?<!with/)(?<!mit und )"
     r"\b(?:non|not|never|nicht|(?:no|without|w/o|free (?:of|from)|absence of|ohne|kein\w{0,2})"
     rf"(?: \w{{1,20}} (?:or|nor|oder))?) {{1,3}}(?:{_FILLER}){{0,2}}$"
 )
-_NEGATED_AFTER = re.compile(r" {0,3}(?:free\b|frei)")
+_NEGATED_AFTER = re.compile(
+    r" {0,3}(?:free\b|frei|(?:(?:was|were|is|are) )?(?:not|never) (?:found|observed|seen|detected))"
+)
 
 
 class Span(NamedTuple):

@@ -16,7 +16,7 @@ from fatigue_db.suggestions.phrases import Phrases, compiled
 
 RULES_FILE = ASSETS / "fixtures" / "suggestions.toml"
 # Raise it when a change to this app's code alters a suggestion: stored ones are then made anew.
-ENGINE_VERSION = 1
+ENGINE_VERSION = 2
 
 # The label of each kind. They are a fixture, as the search needs them and may not import this app.
 WARNING_KINDS: dict[str, str] = read_fixture("warning_kinds")
