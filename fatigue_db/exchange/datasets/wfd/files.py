@@ -33,7 +33,8 @@ def choose(names: Iterable[str]) -> list[str]:
     parameters = _matching(names, ".json", r"(weld\w*)?parameters?\d*")
     archives = _matching(names, ".zip", r"\w*(weld|fatigue|json|29254265)\w*")
     return (
-        _matching(names, ".xlsx", r"weldfatigue\w*")[:1]
+        # No looser: a folder of downloads may hold someone's own “Weld fatigue results.xlsx”.
+        _matching(names, ".xlsx", r"weldfatiguedata(base|set)v?\d*")[:1]
         or (tests + parameters if tests and parameters else [])
         or (archives or _matching(names, ".zip", r"\w*"))[:1]
         or tests + parameters
