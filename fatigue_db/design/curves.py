@@ -45,6 +45,11 @@ class CatalogueCurve:
     limits: str = ""
 
     @property
+    def is_todays(self) -> bool:
+        """Whether the standard gives it, and not only a proposal."""
+        return any(TODAYS in standing for standing in self.standings)
+
+    @property
     def words(self) -> str:
         """The first few `standings` as one phrase."""
         return listed(self.standings, most=3)
@@ -96,7 +101,8 @@ def catalogue_curves(series: DetailsAndProperties) -> list[CatalogueCurve]:
 def category_limits(series: DetailsAndProperties) -> dict[tuple[str, str], list[str]]:
     """Return the limits of the categories that give these series a curve.
 
-    The keys are the curve's name and the detail's code.
+    The keys are the curve's name and the detail's code. A proposal's limits count only for a curve
+    that none of today's categories gives.
     """
     details = {detail["code"]: detail for detail, _ in series if detail}
     limited = {
@@ -109,17 +115,19 @@ def category_limits(series: DetailsAndProperties) -> dict[tuple[str, str], list[
         for detail, values in series
         if detail and detail["code"] in limited
     )
-    limits: dict[tuple[str, str], list[str]] = {}
+    todays: dict[tuple[str, str], list[str]] = {}
+    proposed: dict[tuple[str, str], list[str]] = {}
     for code, values in distinct:
         for candidate in _curves_of_detail(details[code], dict(values)):
+            limits = todays if candidate.is_todays else proposed
             own = limits.setdefault((candidate.curve.name, code), [])
             own += {candidate.limits} - {"", *own}
-    return limits
+    return proposed | todays
 
 
 def _mark_if_proposed(candidate: CatalogueCurve) -> CatalogueCurve:
     """Add "(proposed)" to a proposal's title, so that no exported plot shows it as the standard."""
-    if any(TODAYS in standing for standing in candidate.standings):
+    if candidate.is_todays:
         return candidate
     return replace(
         candidate, curve=replace(candidate.curve, title=f"{candidate.curve.title} (proposed)")
@@ -133,6 +141,7 @@ def _curves_of_detail(detail: JsonObject, properties: Properties) -> Iterator[Ca
     unsettled symbol, only the lowest is: it holds whatever the symbol means.
     """
     usual_family = "en-shear" if detail["stress_kind"] == "shear" else "en"
+    todays = set()
     for proposed in (False, True):
         assignment = assign(detail, properties, proposed=proposed)
         categories = [row["category"] for row in assignment.kept]
@@ -153,6 +162,11 @@ def _curves_of_detail(detail: JsonObject, properties: Properties) -> Iterator[Ca
                 curve = design_curve(family, category_text(row["category"]), **options)
             except OptionError:
                 # For example, a dimension in the wrong unit gave a size factor below 0.1.
+                continue
+            if not proposed:
+                todays.add(curve.name)
+            elif assignment.status is Status.NOT_COVERED and curve.name in todays:
+                # Its note on broken limits would be read as one on today's category.
                 continue
             preselected = [min(categories)] if is_unsettled else [min(categories), max(categories)]
             yield CatalogueCurve(

@@ -253,6 +253,20 @@ def test_a_category_holds_only_within_its_limits(api, evaluated, t0, ti, outside
     assert verdicts(api, evaluation, "iiw:71")[0]["confirmed"] is not None
 
 
+def test_a_limit_of_the_proposal_alone_does_not_touch_todays_curve(api, evaluated):
+    """8.3-5 has 90 in tables 6-35 and 10-17, but only the second limits the flank to 30°."""
+    angle = Property.objects.get(key="weld_toe_angle")
+    made("Steep", "8.3-5").property_values.create(definition=angle, value=40)
+    made("Unmeasured", "8.3-5")
+    for names in (["Steep"], ["Steep", "Unmeasured"]):
+        (verdict,) = verdicts(api, evaluated(*names))
+        assert (verdict["curve"]["name"], verdict["outside"]) == ("en:90", {})
+        assert verdict["confirmed"] is not None
+    (own,) = api.get(f"{STANDING}?evaluation={evaluated('Steep').pk}").json()["own"]
+    assert own["basis"] == "today’s category of 8.3-5"
+    assert "limits" not in str(own["notes"])
+
+
 def test_one_pooled_series_outside_the_limits_ends_the_verdict_unless_left_out(api, evaluated):
     lattice_joint("Thin", t0=6, ti=4)
     thick = lattice_joint("Thick", t0=30, ti=15)
