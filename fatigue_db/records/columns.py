@@ -11,6 +11,7 @@ from django.db.models import F, OuterRef, Subquery
 from django.db.models.functions import Lower
 from django.utils.html import format_html, format_html_join
 
+from fatigue_db.catalogue.groups import GROUPS
 from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.common.glossary import model_field, term_of
 from fatigue_db.common.tables import TermColumn, cell_style, field_column, field_text, sort_key
@@ -169,7 +170,16 @@ def _checkbox(series: Series) -> str:
 
 
 def _detail_link(series: Series) -> str:
-    return _code_link(series.detail) or "unassigned"
+    """Return the detail, or else where a person placed the series, or else the suggestion."""
+    if series.detail:
+        return _code_link(series.detail)
+    if series.placement:
+        return link(GROUPS.get(series.placement)) or series.get_placement_display()
+    suggestion = getattr(series, "suggestion", None)
+    if not (suggestion and suggestion.verdict):
+        return "unassigned"
+    place = suggestion.detail or suggestion.detail_group or suggestion.get_verdict_display()
+    return format_html('unassigned <div class="muted small">suggested: {}</div>', place)
 
 
 def _code_link(detail: Detail | None) -> str:

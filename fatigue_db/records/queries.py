@@ -24,8 +24,9 @@ def test_count_subquery(tests: QuerySet[FatigueTest]) -> Coalesce:
 
 
 def series_for_list(series: QuerySet[Series]) -> QuerySet[Series]:
-    """Add what a list of series shows: the detail, `test_count` and `has_picture`."""
-    return series.select_related("detail", "proposed_detail").annotate(  # type: ignore[no-redef]
+    """Add what a list of series shows: the details, suggestion, `test_count` and `has_picture`."""
+    series = series.select_related("detail", "proposed_detail", "suggestion")
+    return series.annotate(  # type: ignore[no-redef]
         test_count=test_count_subquery(FatigueTest.objects.all()),
         has_picture=Exists(Picture.objects.filter(series=OuterRef("pk"))),
     )

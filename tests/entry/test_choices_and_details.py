@@ -6,13 +6,14 @@ import pytest
 
 import evaluation
 from fatigue_db.analysis.freshness import is_out_of_date
+from fatigue_db.catalogue.groups import GROUPS
 from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.common.models import LoadedFixture
 from fatigue_db.entry.changes.diff import lines_of
 from fatigue_db.entry.changes.restore import restore
 from fatigue_db.history.documents import read_documents
 from fatigue_db.history.models import Change
-from fatigue_db.records.models import FatigueTest, PaperCheck, Series
+from fatigue_db.records.models import FatigueTest, PaperCheck, Series, Suggestion
 from fatigue_db.records.starter import add_proposed_details
 from fatigue_db.review.paper_checks import fingerprint_of
 from tests.support import errors_at, filled_in, page_of, rows_of, series_named, text_of
@@ -152,3 +153,14 @@ def test_a_checked_series_comes_back_with_its_check_as_it_was(user, edited):
     restore(Change.objects.filter(kind="series").first())
     assert read_documents(Series, [pk]) == before
     assert PaperCheck.objects.get(series=pk).lapsed is edited
+
+
+def test_a_list_tells_placed_and_suggested_series_from_other_unassigned_ones(reader):
+    for name, placement in (("A", "butt"), ("B", "outside"), ("C", None), ("D", None)):
+        series = Series.objects.create(name=f"Listed {name}", placement=placement)
+        values = {"verdict": "detail", "detail": "8.4-6"} if name != "D" else {"verdict": None}
+        Suggestion.objects.update_or_create(values, series=series)
+    page = page_of(reader.get("/series/?q=Listed"))
+    assert sorted(text_of(cell) for cell in page.select("tbody td.code")) == sorted(
+        [GROUPS["butt"].name, "outside the catalogue", "unassigned suggested: 8.4-6", "unassigned"]
+    )
