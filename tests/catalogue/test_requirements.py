@@ -20,7 +20,7 @@ def test_requirements_show_on_the_page_and_over_rest(reader, api):
     headings = page_of(reader.get("/catalogue/8.1-11/")).select("#requirements h3")
     groups = {text_of(heading): text_of(heading.find_next("ul")) for heading in headings}
     assert "net section. (report tables 6-11 and 10-6)" in groups["Today and in the proposal"]
-    assert "Hot-dip galvanising" in groups["Stated for the proposal, which is not in force"]
+    assert "hot-dip galvanised" in groups["Stated for the proposal, which is not in force"]
     assert api.get("/api/v1/details/8.1-8/").json()["requirements"][0] == {
         "text": "Δσ is taken on the gross section.",
         "basis": "report tables 6-7 and 10-4",

@@ -162,7 +162,7 @@ def on_backing(c: Canvas, tapered: bool = False) -> None:
     if not tapered:
         tack = [xy(SEAM + aside, TOP - 3, z) for aside, z in ((-4, 20), (4, 20), (4, 38), (-4, 38))]
         c.line(*tack, tack[0], colour=WHITE, dashes="2 2")
-        c.note("tack weld", xy(96, 26), [xy(106, 33), tack[3]])
+        c.note("backing’s weld", xy(96, 26), [xy(106, 33), tack[3]])
         c.thin(tack[1], xy(142, TOP, 24))
         c.dimension("ep", xy(138, TOP), xy(138, TOP, 24), label=18 - 1j)
     c.caption("steel backing, left in place")
