@@ -125,6 +125,9 @@ def _drop_tables(tables: dict[str, ModelClass], overwrite: bool) -> None:
 
 def _fill_tables(archive: Archive, tables: dict[str, ModelClass]) -> None:
     with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            # A migration that adds a foreign key makes it immediate for the whole transaction.
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         # A migration may have added rows, which the backup has too.
         for name in tables:
             cursor.execute(f"DELETE FROM {connection.ops.quote_name(name)}")

@@ -12,7 +12,7 @@ from fatigue_db.common.id_lists import IdList
 from fatigue_db.duplicates import scan
 from fatigue_db.duplicates.matching.evidence import scale_note
 from fatigue_db.duplicates.matching.pairs import Provenance, SuspectedPair, find_pairs
-from fatigue_db.duplicates.matching.pool import Pool
+from fatigue_db.duplicates.matching.pool import FACTORS, Pool
 from fatigue_db.duplicates.models import Pair, involving_series
 from fatigue_db.records.models import FatigueTest, Series, Source
 from fatigue_db.records.plausibility import life_field
@@ -38,10 +38,13 @@ class Candidate:
     sources: Collection[Hashable] = ()
 
 
-def warnings_for_candidates(candidates: Sequence[Candidate]) -> list[list[str]]:
+def warnings_for_candidates(
+    candidates: Sequence[Candidate], at_any_scale: bool = True
+) -> list[list[str]]:
     """Return each candidate's warnings about stored series or earlier candidates that it repeats.
 
-    A pair that is already stored gets no warning.
+    A pair that is already stored gets no warning, nor, without `at_any_scale`, one whose factor is
+    fitted.
     """
     new_tests = _test_array(candidates)
     stored = scan.other_tests(new_tests, skip_series=())
@@ -67,6 +70,7 @@ def warnings_for_candidates(candidates: Sequence[Candidate]) -> list[list[str]]:
         # A stored series may have been deleted since its tests were read.
         if (
             suspect.second in names
+            and (at_any_scale or suspect.factor in FACTORS)
             and (candidates[~suspect.first].ignore, suspect.second) not in stored_pairs
         ):
             by_candidate[suspect.first].append(suspect)
@@ -74,7 +78,11 @@ def warnings_for_candidates(candidates: Sequence[Candidate]) -> list[list[str]]:
 
 
 def duplicate_warnings(
-    series: Series, sources: Sequence[Source], tests: Sequence[FatigueTest], **_: object
+    series: Series,
+    sources: Sequence[Source],
+    tests: Sequence[FatigueTest],
+    at_any_scale: bool,
+    **_: object,
 ) -> list[str]:
     """Return the duplicate warnings for one series that is being entered."""
     candidate = Candidate(
@@ -85,7 +93,7 @@ def duplicate_warnings(
         ignore=series.pk,
         sources=[source.pk for source in sources],
     )
-    return warnings_for_candidates([candidate])[0]
+    return warnings_for_candidates([candidate], at_any_scale)[0]
 
 
 def _test_array(candidates: Sequence[Candidate]) -> Floats:

@@ -25,8 +25,8 @@ MIN_TITLE_SIMILARITY = 0.9
 USUAL_STRENGTH = (20, 3000)
 STRENGTHS = ("yield_min", "yield_max", "tensile_min", "tensile_max")
 
-# Lets higher-level apps add warnings: receivers get `series`, `sources` and `tests`, and return
-# a list of messages.
+# Lets higher-level apps add warnings: receivers get `series`, `sources`, `tests` and
+# `at_any_scale`, and return a list of messages.
 series_warnings_requested = Signal()
 
 
@@ -134,13 +134,20 @@ def whole_series_warnings(
     sources: Sequence[Source],
     changed: Sequence[FatigueTest],
     stored: Iterable[FatigueTest],
+    at_any_scale: bool = False,
 ) -> list[str]:
-    """Return warnings about the tests as a whole, such as that another series already has them."""
+    """Return warnings about the tests as a whole, such as that another series already has them.
+
+    Over REST a warning refuses the request, so there a copy at a fitted stress scale, which a
+    released client could save, gives none. `at_any_scale` asks for these too.
+    """
     if not changed:
         return []
     replaced_ids = {test.pk for test in changed}
     tests = [*(test for test in stored if test.pk not in replaced_ids), *changed]
-    responses = series_warnings_requested.send(Series, series=series, sources=sources, tests=tests)
+    responses = series_warnings_requested.send(
+        Series, series=series, sources=sources, tests=tests, at_any_scale=at_any_scale
+    )
     return [message for _, messages in responses for message in messages or ()]
 
 

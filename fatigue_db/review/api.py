@@ -13,7 +13,6 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
 from fatigue_db.accounts.access import require_role
-from fatigue_db.accounts.models import User
 from fatigue_db.accounts.roles import Role
 from fatigue_db.common.rest import RefusalSerializer, validated_filters
 from fatigue_db.common.viewsets import ReadOnlyViewSet
@@ -98,9 +97,10 @@ class DecisionViewSet(SignedInOnly, ReadOnlyViewSet):
         """Put back what an applied decision replaced. For curators."""
         return self._answer(decisions.undo, Role.CURATOR)
 
-    def _answer(self, answer: Callable[[int, User, str], Decision], role: Role) -> Response:
+    def _answer(self, answer: Callable[..., Decision], role: Role) -> Response:
         user = require_role(self.request, role)
         pk = self.get_object().pk
         reply = ReplySerializer(data=self.request.data)
         reply.is_valid(raise_exception=True)
-        return Response(DecisionSerializer(answer(pk, user, reply.validated_data["reply"])).data)
+        decision = answer(pk, user, reply.validated_data["reply"], versions={})
+        return Response(DecisionSerializer(decision).data)

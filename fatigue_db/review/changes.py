@@ -44,14 +44,12 @@ def new_values(editor: SeriesEditor, changes: Changes) -> Values:
     return values
 
 
-def new_check(editor: SeriesEditor, checked: bool, user: User) -> Values:
-    """Return the values that mark the editor's tests, as they are now, as checked or not."""
-    if not checked:
-        return {"paper_check": None}
+def new_check(editor: SeriesEditor, fingerprint: str, user: User) -> Values:
+    """Return the values that mark the tests with this fingerprint as checked, unless they are."""
     [earlier] = editor.read(["paper_check"]).values()
-    if not editor.tests or (earlier and earlier["fingerprint"] == editor.fingerprint):
+    if not editor.tests or (earlier and earlier["fingerprint"] == fingerprint):
         return {}
-    check = PaperCheck(checked_by=user, checked_at=timezone.now(), fingerprint=editor.fingerprint)
+    check = PaperCheck(checked_by=user, checked_at=timezone.now(), fingerprint=fingerprint)
     return {"paper_check": check_values(check)}
 
 
@@ -75,7 +73,7 @@ def _scaled(editor: SeriesEditor, factor: float) -> Values:
             [test.pk, float(f"{test.stress_range * factor:.{STRESS_DIGITS}g}")]
             for test in editor.tests
         ],
-        "remarks": f"{editor.series.remarks} {note}".strip(),
+        f"notes.{note}": editor.series.remarks.count(note) + 1,
     }
 
 

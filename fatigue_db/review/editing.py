@@ -6,9 +6,11 @@ The values are JSON, so that a decision can store them. Their keys are:
 - `post_treatments`, a list;
 - `properties.KEY` and `choices.KEY`;
 - `tests.FIELD`, a list of [ID, value] for every test;
+- `notes.SENTENCE`, how often the series' remarks hold that sentence;
 - `paper_check`.
 """
 
+import copy
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Any
@@ -20,6 +22,7 @@ from fatigue_db.common.validation import errors_of
 from fatigue_db.records import plausibility, services
 from fatigue_db.records.models import FatigueTest, PaperCheck, PostTreatment, Series
 from fatigue_db.records.samples import stress_ratio_json
+from fatigue_db.review.models import SeriesEdit
 from fatigue_db.review.paper_checks import fingerprint_of
 
 Values = dict[str, Any]
@@ -49,6 +52,17 @@ class SeriesEditor:
     def fingerprint(self) -> str:
         return fingerprint_of(self.series, self.tests)
 
+    def fingerprint_after(self, edits: Iterable[SeriesEdit]) -> str:
+        """Return the fingerprint that its tests will have once these proposals are accepted."""
+        trial = copy.copy(self)
+        trial.tests, trial._changed_tests = list(map(copy.copy, self.tests)), {}
+        for edit in edits:
+            keys = [key for key in edit.after if key.startswith("tests.")]
+            if trial.holds({key: edit.before[key] for key in keys}):
+                for key in keys:
+                    trial._write_tests(key.removeprefix("tests."), dict(edit.after[key]))
+        return trial.fingerprint
+
     def read(self, keys: Iterable[str]) -> Values:
         return {key: self._read(key) for key in keys}
 
@@ -60,6 +74,8 @@ class SeriesEditor:
             return [[test.pk, value] for test, value in zip(self.tests, as_json, strict=True)]
         if kind in self._properties:
             return next((v for p, v in self._properties[kind].items() if p.key == name), None)
+        if kind == "notes":
+            return self.series.remarks.count(name)
         if key == "detail":
             return self.series.detail and self.series.detail.code
         if key == "post_treatments":
@@ -75,6 +91,8 @@ class SeriesEditor:
                 self._write_tests(name, dict(value))
             elif kind in self._properties:
                 self._properties[kind][_from_catalogue(Property, key=name)] = value
+            elif kind == "notes":
+                self._write_note(name, value)
             elif key == "detail":
                 self.series.detail = value and _from_catalogue(Detail, code=value)
             elif key == "post_treatments":
@@ -90,6 +108,19 @@ class SeriesEditor:
             if (value := field.to_python(values[test.pk])) != getattr(test, name):
                 setattr(test, name, value)
                 self._changed_tests[test.pk] = test
+
+    def _write_note(self, sentence: str, count: int) -> None:
+        remarks = self.series.remarks
+        if remarks.count(sentence) < count:
+            self.series.remarks = f"{remarks} {sentence}".strip()
+        elif remarks.count(sentence) > count:
+            start, _, end = remarks.rpartition(sentence)
+            self.series.remarks = f"{start.removesuffix(' ')}{end}".strip()
+
+    def holds(self, values: Mapping[str, Any]) -> bool:
+        """Return whether these are its values. Notes do not count, as anyone may reword them."""
+        keys = (key for key in values if not key.startswith("notes."))
+        return all(self._read(key) == values[key] for key in keys)
 
     def errors(self) -> Iterator[str]:
         """Yield what keeps the changed series and tests from being saved."""

@@ -87,9 +87,12 @@ class DecisionForm(forms.Form):
         if treatments:
             data["post_treatments"] = [value for value in treatments if value != UNKNOWN]
         posted: Any = self.data
-        ids = posted.getlist("series")
+        commands = {name: posted[name] or None for name in COMMANDS if name in posted}
         return (
-            data
-            | {name: posted[name] or None for name in COMMANDS if name in posted}
-            | {"series": ids, "versions": dict(zip(ids, posted.getlist("version"), strict=False))}
+            data | commands | {"series": posted.getlist("series"), "versions": versions_in(posted)}
         )
+
+
+def versions_in(posted: Any) -> dict[str, str]:
+    """Return the versions that the page's script sent, by series ID."""
+    return dict(zip(posted.getlist("series"), posted.getlist("version"), strict=False))

@@ -12,7 +12,7 @@ BATCH_SIZE = 200
 
 
 def fingerprint_of(series: Series, tests: Iterable[FatigueTest]) -> str:
-    """Return a hash of the tests' values, and of the spectrum that gives them their meaning.
+    """Return a hash of the tests' values, their spectrum, and which source is their paper.
 
     Empty values are left out, so a field that a later version adds lapses no check.
     """
@@ -21,7 +21,8 @@ def fingerprint_of(series: Series, tests: Iterable[FatigueTest]) -> str:
         to_document((name, _without_sign_of_zero(getattr(test, name))) for name in names)
         for test in sorted(tests, key=lambda test: test.pk)
     ]
-    text = json.dumps([series.spectrum, documents], sort_keys=True)
+    paper = [link.source_id for link in series.source_links.all()][:1]
+    text = json.dumps([series.spectrum, paper, documents], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
@@ -35,11 +36,8 @@ def update_lapsed(series_ids: Collection[int]) -> None:
     # The base manager writes no history: a lapse follows from a change that is in it already.
     checks = PaperCheck._base_manager
     of_series = checks.filter(IdList(series_ids).holds("series", by_index=True))
-    changed = [
-        check
-        for check in of_series.prefetch_related("series__tests").iterator(BATCH_SIZE)
-        if check.lapsed
-        == (check.fingerprint == fingerprint_of(check.series, check.series.tests.all()))
-    ]
-    for check in changed:
-        checks.filter(pk=check.pk).update(lapsed=not check.lapsed)
+    with_tests = of_series.prefetch_related("series__tests", "series__source_links")
+    for check in with_tests.iterator(BATCH_SIZE):
+        lapsed = check.fingerprint != fingerprint_of(check.series, check.series.tests.all())
+        if lapsed != check.lapsed:
+            checks.filter(pk=check.pk).update(lapsed=lapsed)

@@ -5,7 +5,9 @@ from typing import Any
 from django.contrib import messages
 from django.core.exceptions import BadRequest, ValidationError
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -19,12 +21,12 @@ from fatigue_db.common import database
 from fatigue_db.common.errors import ConflictError, flatten_errors
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import ROWS_PER_PAGE, build_table
-from fatigue_db.records.api.series import versioned_series
+from fatigue_db.records.api.series import SeriesSerializer, versioned_series
 from fatigue_db.records.models import SeriesSource, Source
 from fatigue_db.records.search import SeriesFilter, page_search
 from fatigue_db.review import decisions, tables
 from fatigue_db.review.filters import DecisionFilter
-from fatigue_db.review.forms import DecisionForm
+from fatigue_db.review.forms import DecisionForm, versions_in
 from fatigue_db.review.models import Decision, SeriesEdit, Status, decisions_on
 from fatigue_db.review.paper import Paper
 from fatigue_db.review.queue import Queue
@@ -99,7 +101,8 @@ def decide(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return _refusal(form.errors_in_words())
     try:
-        return _saved(DecisionRequestSerializer(data=form.request_data()).decide(user))
+        with transaction.atomic():
+            return _saved(DecisionRequestSerializer(data=form.request_data()).decide(user))
     except serializers.ValidationError as error:
         return _refusal(flatten_errors(error.detail))
     except ValidationError as error:
@@ -117,17 +120,19 @@ def answer_decision(request: HttpRequest, pk: int) -> HttpResponse:
         raise BadRequest("Send accept, decline or undo as the answer, with a short reply or none.")
     answer, role = ANSWERS[request.POST["answer"]]
     user, pk = require_role(request, role), record_or_404(Decision.objects.all(), pk).pk
+    sent = versions_in(request.POST).items()
+    versions = {int(key): text for key, text in sent if key.isdecimal() and len(key) < 19}
     by_script = not request.accepts("text/html")
     try:
-        decision = answer(pk, user, reply.validated_data["reply"])
+        with transaction.atomic():
+            decision = answer(pk, user, reply.validated_data["reply"], versions)
+            if by_script:
+                return _saved(decision)
+        messages.success(request, _outcome(decision))
     except ConflictError as conflict:
         if by_script:
             return _refusal(str(conflict), "changed_meanwhile")
         messages.warning(request, str(conflict))
-    else:
-        if by_script:
-            return _saved(decision)
-        messages.success(request, _outcome(decision))
     return redirect(f"{reverse('decisions')}?{request.GET.urlencode()}")
 
 
@@ -152,10 +157,11 @@ def _status_counts() -> list[tuple[str, int]]:
 
 
 def _listed_decisions() -> QuerySet[Decision]:
-    """Return the decisions, each with `paper`: the ID of the first source of its series."""
+    """Return the decisions by their latest step, each with `paper`: its series' first source."""
     edits = SeriesEdit.objects.filter(decision=OuterRef(OuterRef("pk")))
     links = SeriesSource.objects.filter(series__in=edits.values("series"))
     rows = Decision.objects.select_related("made_by", "answered_by")
+    rows = rows.order_by(Coalesce("answered_at", "made_at").desc(), "-pk")
     return rows.annotate(paper=Subquery(links.values("source")[:1]))
 
 
@@ -164,7 +170,12 @@ def _outcome(decision: Decision) -> str:
 
 
 def _saved(decision: Decision) -> HttpResponse:
-    return JsonResponse({"saved": True, "message": _outcome(decision)})
+    """Answer with the versions that the decision made. Its series must still be locked."""
+    has_written = decision.status in (Status.APPLIED, Status.UNDONE)
+    rows = versioned_series().filter(pk__in=decision.edits.values("series")) if has_written else ()
+    serializer = SeriesSerializer()
+    versions = {series.pk: serializer.version_of(series) for series in rows}
+    return JsonResponse({"saved": True, "message": _outcome(decision), "versions": versions})
 
 
 def _refusal(message: str, code: str = "invalid") -> HttpResponse:

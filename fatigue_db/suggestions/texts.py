@@ -91,6 +91,8 @@ def texts_of(
     texts.append(Text(NOTES, "Series", values.get("name", "").rstrip("0123456789")))
     for relation, places in PART_FIELDS.items():
         for row in parts.get(relation, ()):
+            # A bare "other", in any further text, says nothing about the metal.
+            row = {**row, "family": "other metal"} if row.get("family") == "other" else row
             texts += [Text(*place, row[name]) for name, place in places.items() if row.get(name)]
     texts += [
         Text(THICKNESS, label, f"{properties[key]:g}")

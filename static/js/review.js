@@ -15,6 +15,8 @@
   let current = Number(location.hash.replace("#series-", "")) || start;
   let showsTests = false;
   const ticked = new Set();
+  // Only the user's own decisions advance these, so a refresh does not pass another's edit as seen.
+  const seenVersions = new Map(series.map(({ id, version }) => [id, version]));
   const byId = (id) => series.find((one) => one.id === id);
 
   function show() {
@@ -82,35 +84,46 @@
     for (const bar of paper.querySelectorAll(".plot-downloads")) bar.hidden = false;
     series = readJson("review-data").series;
     show();
+    showPresentValues();
   }
 
-  async function post(url, body) {
+  async function send(ids, values, url = commands.dataset.url) {
+    const body = new URLSearchParams(values);
+    for (const id of ids) {
+      body.append("series", id);
+      body.append("version", seenVersions.get(id) ?? "unseen");
+    }
     say("Saving…");
     const headers = { Accept: "application/json", "X-CSRFToken": token };
     const answer = await (await fetched(url, { method: "POST", body, headers })).json();
+    for (const [id, version] of Object.entries(answer.versions ?? {})) seenVersions.set(Number(id), version);
     if (answer.saved || answer.code.endsWith("_meanwhile")) await refresh();
+    // The user has now been told of the other's edit, and sees it.
+    if (answer.code === "changed_meanwhile") ids.forEach((id) => seenVersions.set(id, byId(id)?.version));
     say(answer.message, answer.saved ? "saved" : answer.code === "nothing_to_change" ? "" : "refused");
     return answer;
   }
 
-  function send(ids, values) {
-    const body = new URLSearchParams(values);
-    for (const id of ids) {
-      body.append("series", id);
-      body.append("version", byId(id)?.version ?? "gone");
-    }
-    return post(commands.dataset.url, body);
-  }
-
   const isFine = (answer) => answer.saved || answer.code === "nothing_to_change";
   const decide = (ids, values) => enqueue(async () => isFine(await send(ids, values)));
-  const answerWith = (button) => post(button.form.action, new FormData(button.form, button)).then(isFine);
+  const answerWith = (button) => send(series.map(({ id }) => id), new FormData(button.form, button), button.form.action).then(isFine);
   const namesOf = (ids) => (ids.length === 1 ? byId(ids[0]).name : `${ids.length} series`);
 
   async function pick(ids) {
     const first = [...new Set(ids.flatMap((id) => byId(id).codes))];
     const detail = await pickDetail({ first, title: `The detail of ${namesOf(ids)}` });
     if (detail) decide(ids, { detail });
+  }
+
+  // The sketches are counted when it is this key's turn, as an earlier key may change them.
+  function pickSketch(ids, { number }) {
+    const shown = current;
+    enqueue(async () => {
+      const detail = byId(shown).codes[number - 1];
+      if (detail) return isFine(await send(ids, { detail }));
+      say(`${byId(shown).name} has no sketch ${number}.`, "refused");
+      return false;
+    });
   }
 
   // Takes back the user's own latest decision on this paper.
@@ -131,15 +144,21 @@
     dialog.querySelector("form").reset();
     dialog.querySelector("[data-names]").textContent = namesOf(ids);
     for (const part of dialog.querySelectorAll("[role=alert], [data-confirm]")) part.hidden = true;
-    for (const field of dialog.querySelectorAll("[data-property]")) {
-      field.hidden = !ids.every((id) => byId(id).properties.includes(field.dataset.property));
+    showPresentValues();
+    dialog.showModal();
+  }
+
+  function showPresentValues() {
+    const chosen = idsOfDialog.map(byId).filter(Boolean);
+    for (const field of document.querySelectorAll("[data-property]")) {
+      const isFilled = field.querySelector("input, select").value;
+      field.hidden = !isFilled && !chosen.every(({ properties }) => properties.includes(field.dataset.property));
     }
-    for (const note of dialog.querySelectorAll("[data-now]")) {
-      const texts = new Set(ids.map((id) => byId(id).values[note.dataset.now] ?? "–"));
+    for (const note of document.querySelectorAll("[data-now]")) {
+      const texts = new Set(chosen.map(({ values }) => values[note.dataset.now] ?? "–"));
       const text = texts.size > 1 ? "differs between the series" : [...texts][0];
       note.textContent = text === "–" ? "" : `Now: ${text}`;
     }
-    dialog.showModal();
   }
 
   for (const dialog of document.querySelectorAll(".deciding")) {
@@ -156,7 +175,7 @@
       dialog.showModal();
     });
     form.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter" || !event.target.matches("select")) return;
+      if (event.key !== "Enter" || event.repeat || !event.target.matches("select")) return;
       event.preventDefault();
       form.requestSubmit();
     });
@@ -172,6 +191,7 @@
   const COMMANDS = {
     accept: (ids) => decide(ids, { accept_suggestion: true }),
     detail: (ids, { code }) => decide(ids, { detail: code }),
+    sketch: pickSketch,
     outside: (ids) => decide(ids, { placement: "outside" }),
     reopen: (ids) => decide(ids, { detail: "" }),
     check: (ids) => decide(ids, { checked: true }),
@@ -184,11 +204,13 @@
   };
 
   // A command acts on the whole paper with Shift, else on the ticked series, else on the current one.
+  // A button on a series' card never acts on other series alone.
   function run({ dataset }, wholePaper) {
     const chosen = series.map(({ id }) => id).filter((id) => wholePaper || (ticked.size ? ticked.has(id) : id === current));
-    // A dialog gives the focus back, and so needs a place that outlasts a refresh.
-    if (!commands.contains(document.activeElement)) commands.focus({ preventScroll: true });
-    if (chosen.length) COMMANDS[dataset.command](dataset.only ? [Number(dataset.only)] : chosen, dataset);
+    const own = Number(dataset.only ?? (dataset.code && !chosen.includes(current) && current));
+    // A dialog gives the focus back: not to what a refresh removes, nor to a button that Enter presses.
+    commands.focus({ preventScroll: true });
+    if (chosen.length) COMMANDS[dataset.command](own ? [own] : chosen, dataset);
   }
 
   function move(step) {
@@ -225,9 +247,9 @@
     if (isLeaving || isTyping || event.ctrlKey || event.altKey || event.metaKey || document.querySelector("dialog[open]")) return;
     const key = event.key.toLowerCase();
     // By the key's place, as Shift turns a digit into a sign.
-    const digit = event.code.match(/^(?:Digit|Numpad)([1-9])$/)?.[1];
-    const control = digit
-      ? paper.querySelectorAll(`[data-card="${current}"] [data-code]`)[digit - 1]
+    const number = (event.code.match(/^Digit([1-9])$/) ?? key.match(/^([1-9])$/))?.[1];
+    const control = number
+      ? { dataset: { command: "sketch", number } }
       : [...document.querySelectorAll("[data-key]")].find(({ dataset }) => dataset.key === key);
     if (key in VIEW_KEYS) VIEW_KEYS[key]();
     else if (!control || event.repeat) return;
@@ -236,9 +258,12 @@
     event.preventDefault();
   });
 
+  document.addEventListener("keydown", (event) => event.repeat && event.key === "Enter" && event.preventDefault(), true);
+
   document.addEventListener("click", (event) => {
     const [button, link, row] = ["[data-command]", "[data-leaves]", "[data-series]"].map((what) => event.target.closest(what));
-    if (button) run(button, event.shiftKey);
+    // The second half of a double click may land on what lay beneath a dialog.
+    if (button) event.detail > 1 || run(button, event.shiftKey);
     else if (link && !event.ctrlKey && !event.metaKey) {
       event.preventDefault();
       leave(link);

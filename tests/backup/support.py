@@ -26,6 +26,7 @@ from fatigue_db.pages.models import OperatorPage
 from fatigue_db.records.models import FatigueTest, Picture, Series, SeriesSource, Source
 from fatigue_db.records.search.scope import Scope
 from fatigue_db.records.starter import offer_starter_data
+from fatigue_db.review.decisions import decide
 from tests.databases import postgresql_database
 from tests.records.support import add_property
 from tests.support import CYCLES, PASSWORD, STRESS
@@ -84,6 +85,7 @@ def fill():
         series.tests.create(stress_range=stress, cycles_n4=int(cycles), stress_ratio=0.1 + 0.2)
     for ratio in (math.inf, -math.inf):
         series.tests.create(stress_range=1e-6, cycles_n6=10**15, runout=True, stress_ratio=ratio)
+    decide(user, [series.pk], {"checked": True}, versions={})
     with mock.patch("django.db.transaction.on_commit"):
         evaluation = submit(user, Scope([series.pk]), "pooled", {}, [])
     EvaluationJob.execute(evaluation.pk)

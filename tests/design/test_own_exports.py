@@ -7,11 +7,10 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from openpyxl import load_workbook
 
-from fatigue_db.catalogue.models import Detail
+from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.cli import main
 from fatigue_db.exchange.formats import columns
 from fatigue_db.exchange.formats.write_xlsx import write_template
-from fatigue_db.catalogue.models import Property
 from fatigue_db.exchange.reading import own_layout, read_tests
 from fatigue_db.records.models import Series
 from tests.design.support import HALVES

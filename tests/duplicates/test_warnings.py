@@ -51,3 +51,10 @@ def test_the_series_and_the_form_for_pooling_say_so(reader, original, copy):
     confirm(original, copy)
     assert "up to 6 failures will be left out" in form(original, copy)
     assert "A confirmed copy of 6 tests in Original" in note()
+
+
+def test_a_copy_at_a_fitted_scale_holds_up_no_rest_client(curator, original):
+    tests = [{"stress_range": 1.3 * s, "cycles_n4": n} for s, n in zip(STRESS, CYCLES, strict=True)]
+    body = {"name": "New", "sources": [original.cited_sources[0].pk], "tests": tests}
+    assert curator.post("/api/v1/series/", body, "application/json").status_code == 201
+    assert round(current_pairs().get().factor, 2) == 1.3

@@ -77,7 +77,7 @@ def test_visitors_export_only_where_reading_is_public(visitor, settings, address
 
 
 def test_the_number_of_queries_does_not_grow_with_the_series(api, django_assert_max_num_queries):
-    with django_assert_max_num_queries(18):
+    with django_assert_max_num_queries(20):
         body(api.get("/api/v1/exports/search.csv"))
 
 

@@ -101,3 +101,38 @@ def test_a_curator_adds_the_collection_and_settles_ten_papers(page, fresh):
     assert [part["treatment"] for part in filled["post_treatments"]] == ["none"]
     corrected = [test["stress_range"] for test in found("tests/?name=WFD+24")]
     assert corrected == [2 * stress for stress, _ in points_on(50, 24)]
+
+
+def test_no_key_or_click_acts_on_more_than_was_meant(desk, office):
+    page, client = desk, office.rest_client("curator")
+    outcome = page.locator("#outcome")
+    page.goto(f"{office.address}/review/1/")
+    expect(page.locator("#paper[data-ready]")).to_have_count(1)
+    first, second = client.get("series/", source=1)["results"][:2]
+    page.locator(f"[data-series='{first['id']}'] td").nth(1).click()
+
+    def stress():
+        return client.get("tests/", series=second["id"])["results"][0]["stress_range"]
+
+    # Another curator's correction is not taken as seen, just because the page was refreshed.
+    original = stress()
+    body = {"series": [second["id"]], "versions": {second["id"]: second["version"]}}
+    client.send("POST", "decisions/", 201, json=body | {"stress_factor": 2, "confirm": True})
+    keys(page, "o", "j", "s", "ArrowDown", "Enter")
+    expect(page.locator("#scale [role=alert]")).to_contain_text("changed since you looked")
+    assert stress() == 2 * original
+    keys(page, "Escape")
+
+    # Enter is held down after a click on the button.
+    page.get_by_role("button", name="Stress scale").click()
+    keys(page, "ArrowDown")
+    for _ in range(6):
+        page.keyboard.down("Enter")
+    page.keyboard.up("Enter")
+    expect(outcome).to_contain_text("× 0.5")
+    expect(page.locator("#paper[aria-busy], dialog[open]")).to_have_count(0)
+    assert stress() == original
+
+    # A digit that is typed ahead means the sketch that will be there.
+    keys(page, "g", *"Edge", "Enter", "2")
+    expect(outcome).to_contain_text("detail 8.4-5")

@@ -121,7 +121,8 @@ def test_a_change_needs_the_version_that_was_read(send, route, key, values):
     assert Change.objects.count() == changes
     assert "version" in send("patch", route, {key: values[0]}, 400)["problems"]
     first = send("patch", route, {key: values[0], "version": read["version"]})
-    derived = {name: first[name] for name in ("version", "recomputed") if name in first}
+    following = ("version", "recomputed", "suggestion")
+    derived = {name: first[name] for name in following if name in first}
     assert first == read | {key: values[0], **derived}
     refusal = send("put", route, read | {key: values[1]}, 409)
     assert refusal["code"] == "changed_meanwhile"

@@ -123,7 +123,9 @@ def test_implausible_stresses_need_a_confirmation(keeper, series):
     assert refusal["code"] == "unconfirmed"
     assert "1101 MPa is far above the tensile strength" in refusal["warnings"][0]
     assert stresses(series)[0] == 110.1
-    decide(keeper, series, stress_factor=10, confirm=True)
+    assert (
+        "1101 MPa is far above" in decide(keeper, series, stress_factor=10, confirm=True)["summary"]
+    )
     assert stresses(series)[0] == 1101
 
 
@@ -177,7 +179,7 @@ def test_two_proposals_of_one_correction_do_not_add_up(keeper, clerk, series):
     first = decide(clerk, series, stress_factor=2)
     second = decide(keeper, series, stress_factor=2, propose=True)
     answer(keeper, first, "accept")
-    assert "changed since" in answer(keeper, second, "accept", 409)["detail"]
+    assert "not as they were" in answer(keeper, second, "accept", 409)["detail"]
     assert stresses(series) == [220.2, 160.6, 123.4]
 
 
@@ -204,3 +206,28 @@ def test_a_decision_outlives_the_deletion_of_its_series(keeper, series):
     assert keeper.post(f"{API}/history/{Change.objects.first().pk}/restore/").status_code == 204
     answer(keeper, decision, "undo")
     assert shown(keeper, series)["paper_check"] is None
+
+
+def test_decisions_on_one_value_are_undone_from_the_last(keeper, series):
+    made = [decide(keeper, series, detail=code) for code in ("8.4-6", "8.4-7", "8.4-6")]
+    assert "later decision first" in answer(keeper, made[0], "undo", 409)["detail"]
+    for decision in reversed(made):
+        answer(keeper, decision, "undo")
+    assert shown(keeper, series)["detail"] is None
+
+
+def test_a_correction_is_undone_after_the_remarks_were_added_to(keeper, series):
+    doubled = decide(keeper, series, stress_factor=2)
+    remarks = f"First. {shown(keeper, series)['remarks']} Last."
+    Series.objects.filter(pk=series.pk).update(remarks=remarks)
+    answer(keeper, doubled, "undo")
+    assert (shown(keeper, series)["remarks"], stresses(series)[0]) == ("First. Last.", 110.1)
+
+
+def test_a_proposed_check_is_of_the_stresses_as_its_proposer_corrected_them(keeper, clerk, series):
+    doubled, checked = decide(clerk, series, stress_factor=2), decide(clerk, series, checked=True)
+    assert "proposed this already" in decide(clerk, series, checked=True, status=409)["detail"]
+    assert "earlier proposal" in answer(keeper, checked, "accept", 409)["detail"]
+    answer(keeper, doubled, "accept")
+    answer(keeper, checked, "accept")
+    assert (shown(keeper, series)["paper_check"]["lapsed"], stresses(series)[0]) == (False, 220.2)

@@ -1,4 +1,4 @@
-"""A check against the paper lapses with any edit of the tests, and with nothing else."""
+"""A check against the paper lapses with any edit of the tests or their source."""
 
 import pytest
 
@@ -11,6 +11,7 @@ EDITS = {
     "a deleted test": lambda series: series.tests.first().delete(),
     "a new test": lambda s: FatigueTest.objects.create(series=s, stress_range=9, cycles_n0=900),
     "a moved test": lambda series: series.tests.update(series=add_series("Other")),
+    "another paper": lambda series: series.source_links.update(source=1),
     "a spectrum": lambda series: Series.objects.filter(pk=series.pk).update(
         constant_amplitude=False, spectrum="1: 4; 0.5: 900"
     ),

@@ -167,6 +167,7 @@ def test_a_title_completes_the_series_but_does_not_overrule_it(description, titl
         ({"joint_type": "lap", "weld_shape": "spot"}, "outside"),
         ({"joint_type": "transverse attachment", "loading": "axial"}, "8.4-6"),
         ({"joint_type": "other"}, None),
+        ({"extra": {"Position": "Other"}}, None),
         ({"name": "Cover plate 12"}, "cover-plate"),
         ({"remarks": "All specimens were butt welds."}, "butt"),
         ({"extra": {"Kerbfall": "Quersteife"}}, "transverse-attachment"),

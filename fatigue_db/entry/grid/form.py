@@ -163,7 +163,7 @@ class GridForm(RecordForm):
                 self._warn_cell(index, "runout", "Empty is a failure, but the remark says run-out.")
         sources = self.record.cited_sources
         self.series_warnings = plausibility.whole_series_warnings(
-            self.record, sources, self.changed, stored
+            self.record, sources, self.changed, stored, at_any_scale=True
         )
         for message in self.series_warnings:
             self.add_warning("rows", message)

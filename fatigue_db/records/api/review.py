@@ -48,7 +48,7 @@ class WordsOfWarningField(serializers.ListSerializer):
 
 
 class PaperCheckSerializer(serializers.ModelSerializer):
-    """A curator compared the tests with the paper. It counts only while it has not lapsed."""
+    """A person compared the tests with the paper. It counts only while it has not lapsed."""
 
     checked_by = serializers.CharField(source="checked_by.username")
 

@@ -55,7 +55,7 @@ class Suggestion(models.Model):
 
 
 class PaperCheck(SeriesRow):
-    """A curator's statement that the series' tests are those of the paper."""
+    """A statement that the series' tests are those of the paper, made or accepted by a curator."""
 
     history_ignores = ("lapsed",)
 

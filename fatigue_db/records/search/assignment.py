@@ -136,7 +136,7 @@ ASSIGNMENT_PARAMETERS: dict[str, Any] = {
     "checked": StateCondition(
         "checked",
         "Checked against the paper",
-        "Whether a curator checked the tests against the paper, and they are unchanged since.",
+        "Whether a person checked the tests against the paper, and they are unchanged since.",
         CHECKED,
     ),
     "group": MemberCondition(
