@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from django.urls import reverse
 from django.utils.html import format_html
 
-from evaluation.wording import counted, listed
+from evaluation.wording import counted
 from fatigue_db.common.glossary import Term
 from fatigue_db.common.tables import TermColumn
 from fatigue_db.common.text import count_text, rounded_text
@@ -55,8 +55,8 @@ def paper_columns(sources: Mapping[int, Source], query: str) -> Columns:
 
 def _urgency(paper: WaitingPaper) -> str:
     def factors(by_series: Mapping[int, float]) -> str:
-        texts = dict.fromkeys(rounded_text(factor, 2) for factor in sorted(by_series.values()))
-        return listed(texts, most=3)
+        ends = min(by_series.values()), max(by_series.values())
+        return " to ".join(dict.fromkeys(rounded_text(factor, 2) for factor in ends))
 
     phrases = (
         paper.far_off and f"{factors(paper.far_off)} times the strength of the group",
