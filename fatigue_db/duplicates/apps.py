@@ -6,7 +6,6 @@ from django.apps import AppConfig
 from django.db.models.signals import post_migrate
 
 from fatigue_db.common.database import is_fully_migrated
-from fatigue_db.common.id_lists import IdList
 
 
 class DuplicatesConfig(AppConfig):
@@ -28,15 +27,10 @@ class DuplicatesConfig(AppConfig):
 def _scan_after_change(sender: type, ids: list[int], new: set[int], **_: Any) -> None:
     """Scan the series that changed, or that cite a source that changed."""
     from fatigue_db.duplicates.scan import scan
-    from fatigue_db.records.models import Series, SeriesSource, Source
+    from fatigue_db.records.queries import affected_series
 
-    if sender is Series:
-        scan(ids)
-    # Skip new sources: a series that cites one has changed too, and is scanned for that reason.
-    elif sender is Source and (older := set(ids) - new):
-        links = SeriesSource.objects.filter(IdList(older).holds("source", by_index=True))
-        if citing := set(links.values_list("series", flat=True)):
-            scan(citing)
+    if series := affected_series(sender, ids, new):
+        scan(series)
 
 
 def _scan_after_migration(**_: Any) -> None:

@@ -178,8 +178,7 @@ def _detail_link(series: Series) -> str:
     suggestion = getattr(series, "suggestion", None)
     if not (suggestion and suggestion.verdict):
         return "unassigned"
-    place = suggestion.detail or suggestion.detail_group or suggestion.get_verdict_display()
-    return format_html('unassigned <div class="muted small">suggested: {}</div>', place)
+    return format_html('unassigned <div class="muted small">suggested: {}</div>', suggestion.place)
 
 
 def _code_link(detail: Detail | None) -> str:

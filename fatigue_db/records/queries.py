@@ -1,10 +1,21 @@
-"""Querysets that fetch what a list of series shows, in a fixed number of queries."""
+"""Queries on series that several apps share, each in a fixed number of queries."""
+
+from collections.abc import Collection
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from fatigue_db.catalogue.models import Property
-from fatigue_db.records.models import FatigueTest, Picture, PropertyChoice, PropertyValue, Series
+from fatigue_db.common.id_lists import IdList
+from fatigue_db.records.models import (
+    FatigueTest,
+    Picture,
+    PropertyChoice,
+    PropertyValue,
+    Series,
+    SeriesSource,
+    Source,
+)
 
 SERIES_PARTS = (
     "source_links__source",
@@ -44,3 +55,14 @@ def properties_in_use(series: QuerySet[Series]) -> QuerySet[Property]:
         for model in (PropertyValue, PropertyChoice)
     )
     return Property.objects.filter(Q(pk__in=numbers) | Q(pk__in=choices))
+
+
+def affected_series(model: type, ids: list[int], new: set[int]) -> Collection[int]:
+    """Return the IDs of the series that changed or cite a changed source, for `records_changed`."""
+    if model is Series:
+        return ids
+    # Skip new sources: a series that cites one has changed too.
+    if model is Source and (older := set(ids) - new):
+        links = SeriesSource.objects.filter(IdList(older).holds("source", by_index=True))
+        return set(links.values_list("series", flat=True))
+    return ()

@@ -14,7 +14,6 @@ from fatigue_db.common.errors import ConflictError
 from fatigue_db.history.recording import lock_for_change, recording
 from fatigue_db.records.api.series import SeriesSerializer, versioned_series
 from fatigue_db.records.models import Series
-from fatigue_db.review import editing
 from fatigue_db.review.changes import Changes, new_check, new_values, summary_of
 from fatigue_db.review.editing import SeriesEditor, Values
 from fatigue_db.review.models import Decision, SeriesEdit, Status
@@ -102,7 +101,7 @@ def undo(pk: int, user: User, reply: str, versions: Mapping[int, str]) -> Decisi
 
 def _locked_editors(ids: Collection[int], versions: Mapping[int, str]) -> list[SeriesEditor]:
     lock_for_change(Series, ids)
-    rows = versioned_series().filter(pk__in=ids).prefetch_related(*editing.RELATIONS)
+    rows = versioned_series().filter(pk__in=ids).prefetch_related("tests")
     if missing := set(ids) - {series.pk for series in rows}:
         raise ConflictError(
             f"Nothing was changed: there is no series with the ID {min(missing)}.",

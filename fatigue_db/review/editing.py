@@ -26,15 +26,13 @@ from fatigue_db.review.models import SeriesEdit
 from fatigue_db.review.paper_checks import fingerprint_of
 
 Values = dict[str, Any]
-# The relations that a SeriesEditor reads.
-RELATIONS = (
-    *("tests", "materials", "post_treatments", "paper_check"),
-    *("property_values__definition", "property_choices__definition"),
-)
 
 
 class SeriesEditor:
-    """Changes a series in memory, and saves it on request. The series must be locked."""
+    """Changes a series in memory, and saves it on request.
+
+    The series must be locked, and come from `versioned_series` with its tests prefetched.
+    """
 
     def __init__(self, series: Series) -> None:
         self.series, self.tests = series, list(series.tests.all())

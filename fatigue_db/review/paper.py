@@ -52,6 +52,8 @@ class Paper:
 
     def __init__(self, source: Source, series: QuerySet[Series], queue: Queue) -> None:
         self.source, self.queue = source, queue
+        # One for all series, as it builds its fields on first use.
+        self.serializer = SeriesSerializer()
         self.details = Detail.objects.prefetch_related("property_links__definition").in_bulk(
             field_name="code"
         )
@@ -105,7 +107,7 @@ class ReviewedSeries:
     def __init__(self, series: Series, paper: Paper) -> None:
         self.series, self._paper = series, paper
         self.tests: list[FatigueTest] = list(series.tests.all())
-        self.version = SeriesSerializer().version_of(series)
+        self.version = paper.serializer.version_of(series)
         self.suggestion: Suggestion | None = getattr(series, "suggestion", None)
         self.check = getattr(series, "paper_check", None)
         self.state = paper.queue.strengths.states[series.pk]
@@ -119,9 +121,7 @@ class ReviewedSeries:
         series, suggestion = self.series, self.suggestion
         if self.state.is_placed:
             return series.detail.code if series.detail else field_text(series, "placement")
-        if not (suggestion and suggestion.verdict):
-            return ""
-        return suggestion.detail or str(suggestion.detail_group or "outside the catalogue")
+        return suggestion.place if suggestion else ""
 
     @property
     def codes(self) -> tuple[str, ...]:

@@ -20,14 +20,11 @@ class SuggestionsConfig(AppConfig):
 
 
 def _suggest_after_change(sender: type, ids: list[int], new: set[int], **_: Any) -> None:
-    from fatigue_db.records.models import Series, Source
-    from fatigue_db.suggestions.store import suggest, suggest_for_sources
+    from fatigue_db.records.queries import affected_series
+    from fatigue_db.suggestions.store import suggest
 
-    if sender is Series:
-        suggest(ids)
-    # A series that cites a new source has changed too.
-    elif sender is Source and (older := set(ids) - new):
-        suggest_for_sources(older)
+    if series := affected_series(sender, ids, new):
+        suggest(series)
 
 
 def _suggest_after_migration(**_: Any) -> None:

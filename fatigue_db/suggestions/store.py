@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from django.db import transaction
 
 from fatigue_db.common.id_lists import IdList
-from fatigue_db.records.models import Series, SeriesSource, Suggestion
+from fatigue_db.records.models import Series, Suggestion
 from fatigue_db.suggestions.engine import Reader
 from fatigue_db.suggestions.rules import rulebook
 from fatigue_db.suggestions.texts import texts_of_series
@@ -20,12 +20,6 @@ def suggest(ids: Iterable[int]) -> None:
     for start in range(0, len(ordered), BATCH_SIZE):
         with transaction.atomic():
             _suggest_batch(ordered[start : start + BATCH_SIZE], reader)
-
-
-def suggest_for_sources(ids: Iterable[int]) -> None:
-    """Make the suggestions anew for the series that cite these sources."""
-    links = SeriesSource.objects.filter(IdList(ids).holds("source", by_index=True))
-    suggest(set(links.values_list("series", flat=True)))
 
 
 def suggest_where_outdated() -> None:

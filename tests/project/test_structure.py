@@ -27,7 +27,7 @@ MAY_USE = {
     "records": BELOW_RECORDS,
     "duplicates": RECORDS,
     "suggestions": RECORDS,
-    "review": RECORDS | {"duplicates", "suggestions", "entry"},
+    "review": RECORDS | {"duplicates", "entry"},
     "exchange": RECORDS,
     "analysis": RECORDS | {"duplicates", "exchange", "jobs"},
     "entry": RECORDS | {"duplicates", "exchange"},

@@ -146,7 +146,7 @@ def _series_table(
     """Return the table of a holding's series, or None if it has none."""
     if not holding.series:
         return None
-    series = series_for_list(holding.matches.series()).select_related("suggestion")
+    series = series_for_list(holding.matches.series())
     rows = series.prefetch_related("source_links__source", "property_values", "property_choices")
     return build_table(request, rows, table_columns, prefix=prefix)
 

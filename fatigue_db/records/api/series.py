@@ -46,7 +46,7 @@ def versioned_series() -> QuerySet[models.Series]:
     """Return all series, with everything that SeriesSerializer reads."""
     return (
         series_with_parts(models.Series.objects.all())
-        .prefetch_related(*CATEGORY_RELATIONS, "suggestion", "paper_check__checked_by")
+        .prefetch_related(*CATEGORY_RELATIONS, "paper_check__checked_by")
         .annotate(last_edit=last_edit_subquery(models.Series))
     )
 

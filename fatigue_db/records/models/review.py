@@ -47,6 +47,11 @@ class Suggestion(models.Model):
         return GROUPS.get(self.group)
 
     @property
+    def place(self) -> str:
+        """The detail's code, the group's name or "outside the catalogue"; "" without a verdict."""
+        return self.detail or str(self.detail_group or self.get_verdict_display() or "")
+
+    @property
     def details(self) -> tuple[str, ...]:
         """The codes of the details that remain possible."""
         if self.detail_group:

@@ -4,7 +4,7 @@ from django import template
 
 from evaluation.wording import listed
 from fatigue_db.records.models import Suggestion
-from fatigue_db.suggestions.rules import WARNING_KINDS
+from fatigue_db.records.search.assignment import WARNING_KINDS
 
 register = template.Library()
 
