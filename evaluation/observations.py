@@ -16,7 +16,7 @@ class Observations(NamedTuple):
     """The failures and the censored tests that a method fits.
 
     A censored test is known only to have outlasted its cycles. `series_ids` and `series_names`
-    cover the failures only.
+    cover the failures only, and so do `source_ids` and `source_names`.
     """
 
     failures: Failures
@@ -24,6 +24,8 @@ class Observations(NamedTuple):
     censored_cycles: Floats
     series_ids: Labels
     series_names: Labels
+    source_ids: Labels | None = None
+    source_names: Labels | None = None
 
     @property
     def stress_range(self) -> Floats:
@@ -42,8 +44,15 @@ class Observations(NamedTuple):
 
 
 def observations(
-    failures: Failures, censored: Sequence[Censored], series_ids: Labels, series_names: Labels
+    failures: Failures,
+    censored: Sequence[Censored],
+    series_ids: Labels,
+    series_names: Labels,
+    source_ids: Labels | None = None,
+    source_names: Labels | None = None,
 ) -> Observations:
     stress_range = np.array([test.stress_range for test in censored]) if censored else NONE
     cycles = np.array([test.cycles for test in censored]) if censored else NONE
-    return Observations(failures, stress_range, cycles, series_ids, series_names)
+    return Observations(
+        failures, stress_range, cycles, series_ids, series_names, source_ids, source_names
+    )

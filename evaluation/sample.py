@@ -97,6 +97,10 @@ class Sample:
     spectra : sequence of Spectrum or None, optional
         The load spectrum of each variable-amplitude test. Such a test is evaluated at its
         equivalent range, and its `stress_range` is the largest range of its spectrum.
+    sources : sequence of str, optional
+        The paper or report that each test comes from, for the method "between-sources".
+    source_ids : sequence of hashable, optional
+        Distinguishes sources that share a name. By default, the name identifies a source.
 
     Raises
     ------
@@ -131,6 +135,8 @@ class Sample:
         traits: Mapping[str, Texts] | None = None,
         series_ids: Sequence[Hashable] | None = None,
         spectra: Sequence[Spectrum | None] | None = None,
+        sources: Texts | None = None,
+        source_ids: Sequence[Hashable] | None = None,
     ) -> None:
         self.stress_range = _positive_array(stress_range, "stress range")
         self.cycles = self._cycles_by_criterion(cycles)
@@ -141,6 +147,10 @@ class Sample:
         self.series = self._labels(series, "series")
         self.series_ids = (
             self.series if series_ids is None else self._labels(series_ids, "series_ids")
+        )
+        self.sources = self._labels(sources, "sources")
+        self.source_ids = (
+            self.sources if source_ids is None else self._labels(source_ids, "source_ids")
         )
         self.ids = self._labels(ids, "ids")
         self.spectra = self._labels(spectra, "spectra") if spectra and any(spectra) else None

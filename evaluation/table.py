@@ -72,8 +72,9 @@ def counted_tests(result: Result, sample: Sample, lives: Lives) -> tuple[Integer
     failed[[test.index for test in (*result.excluded, *result.censored)]] = False
     failures = Failures(sample.stress_range[failed], lives.cycles[failed])
     positions = [*np.flatnonzero(failed).tolist(), *(test.index for test in result.censored)]
-    series = sample.series_ids[failed], sample.series[failed]
-    return np.array(positions, dtype=np.intp), observations(failures, result.censored, *series)
+    labels = sample.series_ids, sample.series, sample.source_ids, sample.sources
+    tests = observations(failures, result.censored, *(column[failed] for column in labels))
+    return np.array(positions, dtype=np.intp), tests
 
 
 def table_of(result: Result, sample: Sample, lives: Lives, columns_of: Columns) -> Table:

@@ -5,6 +5,7 @@ import math
 from evaluation.errors import OptionError
 from evaluation.methods import (
     between_series,
+    between_sources,
     fatigue_limit,
     likelihood,
     prediction,
@@ -21,7 +22,15 @@ from evaluation.working import Step
 # Every method of evaluation, by the name that `Options.method` takes.
 METHODS: dict[str, Method] = {
     module.METHOD.name: module.METHOD
-    for module in (prediction, regression, tolerance, likelihood, fatigue_limit, between_series)
+    for module in (
+        prediction,
+        regression,
+        tolerance,
+        likelihood,
+        fatigue_limit,
+        between_series,
+        between_sources,
+    )
 }
 DEFAULT_METHOD = prediction.METHOD.name
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from evaluation import table, working
-from evaluation.arrays import Integers
+from evaluation.arrays import Floats, Integers
 from evaluation.errors import EvaluationError
 from evaluation.grouping import codes_of, means_by_code
 from evaluation.least_squares import NEGLIGIBLE, Failures, slope_within_series, student_t
@@ -24,6 +24,11 @@ from evaluation.working import Step, figure, value_figure
 
 MIN_SERIES = 3
 FEW_SERIES = 5
+EXACT_SERIES = Caution(
+    "zero_scatter",
+    "The failures of each series lie exactly on one line. Check whether they are points of a curve "
+    "and not tests.",
+)
 
 
 def fit(tests: Observations, assumed: Assumptions) -> Fit:
@@ -31,24 +36,20 @@ def fit(tests: Observations, assumed: Assumptions) -> Fit:
     assert assumed.slope is not None, "Options refuses a free slope"
     failures, series = tests.failures, codes_of(tests.series_ids)[0]
     _require_enough_series(tests, series)
-    log_a = failures.log_cycles + assumed.slope * failures.log_stress
-    sizes, means = np.bincount(series), means_by_code(log_a, series)
-    residuals = log_a - means[series]
-    squares = float(residuals @ residuals)
-    squares = squares if squares >= NEGLIGIBLE**2 else 0.0
+    sizes, means, squares = series_sums(failures, assumed.slope, series)
     variances = components(sizes.astype(float), means, squares)
     s = (
         math.sqrt(variances.between + variances.within)
         if failures.sum_of_squares(assumed.slope)
         else 0.0
     )
-    quantile = student_t(SURVIVAL, variances.degrees_of_freedom)
+    quantile, k = factors(s, variances.of_mean, variances.degrees_of_freedom, len(sizes))
     names = dict(zip(series.tolist(), tests.series_names.tolist(), strict=True))
     return Fit(
         slope=assumed.slope,
         log_a=variances.mean,
         s=s,
-        k=quantile * math.sqrt(1 + (variances.of_mean / s**2 if s else 1 / len(sizes))),
+        k=k,
         extra={
             "n_series": len(sizes),
             "s_between": math.sqrt(variances.between) if s else 0.0,
@@ -65,19 +66,44 @@ def fit(tests: Observations, assumed: Assumptions) -> Fit:
             ],
         },
         warnings=tuple(_warnings(len(sizes), variances, s)),
-        conflicting_slope=_conflicting_slope(failures, series, assumed.slope),
+        conflicting_slope=conflicting_slope(failures, series, assumed.slope),
         slope_basis=" within the series",
     )
 
 
-def _require_enough_series(tests: Observations, series: Integers) -> None:
-    count, unknown = int(series.max()) + 1, tests.series_ids.tolist().count(None)
-    if unknown and count > 1:
+def series_sums(
+    failures: Failures, slope: float, series: Integers
+) -> tuple[Integers, Floats, float]:
+    """Return each series' size and mean log a, and the sum of squares about those means."""
+    log_a = failures.log_cycles + slope * failures.log_stress
+    means = means_by_code(log_a, series)
+    residuals = log_a - means[series]
+    squares = float(residuals @ residuals)
+    return np.bincount(series), means, squares if squares >= NEGLIGIBLE**2 else 0.0
+
+
+def factors(
+    s: float, of_mean: float, degrees_of_freedom: float, groups: int
+) -> tuple[float, float]:
+    """Return Student's quantile and the factor k. `of_mean` is the variance of μ."""
+    quantile = student_t(SURVIVAL, degrees_of_freedom)
+    return quantile, quantile * math.sqrt(1 + (of_mean / s**2 if s else 1 / groups))
+
+
+def require_known_series(tests: Observations) -> None:
+    """Refuse failures of which some name a series and some do not."""
+    unknown = tests.series_ids.tolist().count(None)
+    if 0 < unknown < tests.failures.n:
         raise EvaluationError(
             "series_unknown",
             f"This method needs every test's series, and none is given for "
             f"{counted(unknown, 'failure')}.",
         )
+
+
+def _require_enough_series(tests: Observations, series: Integers) -> None:
+    require_known_series(tests)
+    count, unknown = int(series.max()) + 1, tests.series_ids[0] is None
     if count < MIN_SERIES:
         actual = "no series are named" if unknown else f"the failures come from {count}"
         raise EvaluationError(
@@ -106,14 +132,10 @@ def _warnings(count: int, variances: Components, s: float) -> Iterator[Caution]:
             "them is estimated as zero. Other laboratories may still differ.",
         )
     if s and variances.within == 0:
-        yield Caution(
-            "zero_scatter",
-            "The failures of each series lie exactly on one line. Check whether they are points "
-            "of a curve and not tests.",
-        )
+        yield EXACT_SERIES
 
 
-def _conflicting_slope(failures: Failures, series: Integers, fixed: float) -> float | None:
+def conflicting_slope(failures: Failures, series: Integers, fixed: float) -> float | None:
     """Return the slope within the series if it differs significantly from `fixed`, or None."""
     estimate = slope_within_series(failures.log_stress, failures.log_cycles, series)
     if estimate is None:
@@ -148,6 +170,15 @@ def steps(result: Result) -> list[Step]:
             f"√({between}² + {within}²)",
             s,
         ),
+        *bound_steps(result),
+    ]
+
+
+def bound_steps(result: Result) -> list[Step]:
+    """Return the steps from the degrees of freedom to Δσc."""
+    extra, s = result.extra, figure(result.s)
+    of_mean = f"{extra['variance_of_mean']:.7f}"
+    return [
         Step(
             "Satterthwaite's degrees of freedom", "ν", "", "", figure(extra["degrees_of_freedom"])
         ),
@@ -164,7 +195,12 @@ def steps(result: Result) -> list[Step]:
 
 def columns(result: Result, tests: Observations) -> list[Column]:
     """Return the line columns, each test's series mean, and its squared deviation from that."""
-    log_a, series = table.own_log_a(result, tests), codes_of(tests.series_ids)[0]
+    return series_columns(result, tests, codes_of(tests.series_ids)[0])
+
+
+def series_columns(result: Result, tests: Observations, series: Integers) -> list[Column]:
+    """Return `columns` for the series that these codes give."""
+    log_a = table.own_log_a(result, tests)
     means = means_by_code(log_a, series)[series]
     return [
         *table.line_columns(result, tests),

@@ -90,6 +90,15 @@ def properties_of(facts: SeriesFacts) -> dict[str, float | str] | None:
     return {**facts["properties"], **facts.get("choices", {})} if "properties" in facts else None
 
 
+def first_source(facts: SeriesFacts) -> tuple[int | str | None, str | None]:
+    """Return the key and the name of a series' first source, or None twice if it has none.
+
+    The key is its ID, or its name where there is no ID, as in older outcomes.
+    """
+    name = next(iter(facts.get("sources", ())), None)
+    return next(iter(facts.get("source_ids", ())), name), name
+
+
 def detail_codes(series: Iterable[SeriesFacts]) -> set[str]:
     return {code for facts in series if (code := facts["traits"]["detail"])}
 

@@ -9,7 +9,7 @@ from typing import Any, Final, Self, cast
 
 from evaluation import Sample
 from evaluation.sample import stress_ratio_labels, trait_columns
-from fatigue_db.analysis.facts import SeriesFacts, trait_labels
+from fatigue_db.analysis.facts import SeriesFacts, first_source, trait_labels
 from fatigue_db.records.models import (
     CYCLE_FIELDS,
 )
@@ -91,6 +91,7 @@ class Snapshot:
             {facts["id"]: facts["name"] for facts in self.series},
             traits,
             {facts["id"]: facts.get("spectrum") for facts in self.series},
+            {facts["id"]: first_source(facts) for facts in self.series},
         )
 
     def by_series(self) -> Iterator["Snapshot"]:

@@ -1,7 +1,7 @@
 """Convert stored tests to columns of plain values, and to a Sample for `evaluation`."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from itertools import islice
 from typing import Any, NotRequired, TypedDict, cast
 
@@ -96,8 +96,12 @@ def sample_of(
     series_names: Mapping[int, str],
     traits: Mapping[str, Texts] | None = None,
     spectra: Mapping[int, str | None] | None = None,
+    sources: Mapping[int, tuple[Hashable, str | None]] | None = None,
 ) -> Sample:
-    """Build a Sample from columns. `series_names` and `spectra` are keyed by series ID."""
+    """Build a Sample from columns. `series_names`, `spectra` and `sources` are keyed by series ID.
+
+    `sources` gives the key and the name of each series' first source.
+    """
     return Sample(
         columns["stress_range"],
         {criterion: by_name(columns)[field] for criterion, field in CYCLE_FIELDS.items()},
@@ -110,4 +114,6 @@ def sample_of(
         traits=traits,
         series_ids=columns["series"],
         spectra=spectra_of(columns["series"], spectra or {}),
+        sources=[sources[pk][1] for pk in columns["series"]] if sources else None,
+        source_ids=[sources[pk][0] for pk in columns["series"]] if sources else None,
     )
