@@ -16,8 +16,9 @@ from evaluation.grouping import means_by_code
 from evaluation.least_squares import NEGLIGIBLE
 from evaluation.variance_components import components
 
-GRID_POINTS = 24
+GRID_STEP = 0.3
 MAX_PEAKS = 6
+MAX_RESTARTS = 4
 # The steepest slope of the deviance that still counts as its minimum, for each √test.
 FLAT = 1e-4
 
@@ -66,7 +67,9 @@ def nested_components(
 class _Likelihood:
     """The restricted likelihood as a function of the two ratios, with μ and the scale profiled out.
 
-    The deviance is −2 ln L, up to a constant.
+    The deviance is −2 ln L, up to a constant. The search runs in coordinates that are 0 where a
+    ratio is 0, and logarithmic once that ratio matters beside the scatter of the level below. So
+    the deviance has no plateau on which a search could stop.
     """
 
     def __init__(
@@ -75,28 +78,14 @@ class _Likelihood:
         self.centre = float(means.mean())
         self.sizes, self.means, self.source = sizes, means - self.centre, source
         self.squares_within, self.total = squares_within, float(sizes.sum())
-        # The search runs in ln(1 + ratio / unit): it reaches 0, and a step means as much anywhere.
-        self.units = 1 / np.array([self._by_source(sizes).max(), sizes.max()])
+        self.largest_series, self.most_series = float(sizes.max()), int(np.bincount(source).max())
 
     def maximum(self) -> NestedComponents:
         largest = 10 + 10 * self.total * float(np.ptp(self.means)) ** 2 / self.squares_within
-        limits = np.log1p(largest / self.units)
-        searches = (
-            minimize(
-                self._deviance_and_slopes,
-                start,
-                jac=True,
-                method="L-BFGS-B",
-                bounds=[(0, limit) for limit in limits],
-                options={"ftol": 1e-14, "gtol": 1e-7},
-            )
-            for start in self._starts(limits)
-        )
-        best = min(searches, key=lambda search: search.fun)
-        slopes = np.where(best.x > 0, best.jac, np.minimum(best.jac, 0))
-        if not np.abs(slopes).max() < FLAT * math.sqrt(self.total):
-            raise not_converged()
-        of_source, of_series = (self.units * np.expm1(best.x)).tolist()
+        limits = np.log1p(largest * self.largest_series * np.array([self.most_series, 1]))
+        _, best = min(self._descend(start, limits) for start in self._starts(limits))
+        of_series, unit = self._scales(best[1])
+        of_source = unit * math.expm1(best[0])
         _, sums, centres, squares, _ = self._within_sources(of_series)
         weights = 1 / (of_source + 1 / sums)
         mean = float(weights @ centres / weights.sum())
@@ -109,6 +98,29 @@ class _Likelihood:
             within / float(weights.sum()),
             self._satterthwaite(of_source, of_series),
         )
+
+    def _descend(self, point: Floats, limits: Floats) -> tuple[float, list[float]]:
+        """Return the deviance and the coordinates of the local minimum below a point."""
+        # L-BFGS-B now and then stops early, misled by the curvature that it has remembered.
+        for _ in range(MAX_RESTARTS):
+            search = minimize(
+                self._deviance_and_slopes,
+                point,
+                jac=True,
+                method="L-BFGS-B",
+                bounds=[(0, limit) for limit in limits],
+                options={"ftol": 1e-14, "gtol": 1e-7},
+            )
+            point = search.x
+            slopes = np.where(point > 0, search.jac, np.minimum(search.jac, 0))
+            if np.abs(slopes).max() < FLAT * math.sqrt(self.total):
+                return search.fun, point.tolist()
+        raise not_converged()
+
+    def _scales(self, coordinate: float) -> tuple[float, float]:
+        """Return the ratio of the series at its coordinate, and the unit of that of the sources."""
+        of_series = math.expm1(coordinate) / self.largest_series
+        return of_series, (of_series + 1 / self.largest_series) / self.most_series
 
     def _by_source(self, values: Floats) -> Floats:
         return np.asarray(np.bincount(self.source, values), dtype=float)
@@ -127,14 +139,13 @@ class _Likelihood:
 
     def _starts(self, limits: Floats) -> Floats:
         """Return the local minima of the deviance on a grid, as unequal sizes can give several."""
-        # Closer towards 0, where the estimates of real tests lie.
-        axes = np.outer(limits, np.linspace(0, 1, GRID_POINTS) ** 1.5)
-        of_sources, of_series = self.units[:, None] * np.expm1(axes)
-        deviance = np.full((GRID_POINTS + 2, GRID_POINTS + 2), np.inf)
-        grid = deviance[1:-1, 1:-1]
-        for column, ratio in enumerate(of_series.tolist()):
-            _, sums, centres, squares, determinant = self._within_sources(ratio)
-            inflation = 1 + of_sources[:, None] * sums
+        down, across = (np.arange(0, limit, GRID_STEP) for limit in limits)
+        deviance = np.full((len(down) + 2, len(across) + 2), np.inf)
+        grid, multiples = deviance[1:-1, 1:-1], np.expm1(down)[:, None]
+        for column, coordinate in enumerate(across.tolist()):
+            of_series, unit = self._scales(coordinate)
+            _, sums, centres, squares, determinant = self._within_sources(of_series)
+            inflation = 1 + multiples * (unit * sums)
             weights = sums / inflation
             weight = weights.sum(axis=1)
             deviations = centres - (weights @ centres / weight)[:, None]
@@ -147,11 +158,11 @@ class _Likelihood:
         neighbours = np.lib.stride_tricks.sliding_window_view(deviance, (3, 3))
         rows, columns = np.nonzero(grid == neighbours.min(axis=(2, 3)))
         lowest = np.argsort(grid[rows, columns])[:MAX_PEAKS]
-        return np.column_stack([axes[0, rows[lowest]], axes[1, columns[lowest]]])
+        return np.column_stack([down[rows[lowest]], across[columns[lowest]]])
 
     def _deviance_and_slopes(self, point: Floats) -> tuple[float, Floats]:
-        ratios = self.units * np.expm1(point)
-        of_source, of_series = ratios.tolist()
+        of_series, unit = self._scales(point[1])
+        of_source = unit * math.expm1(point[0])
         inner, sums, centres, squares, determinant = self._within_sources(of_series)
         shrunk = 1 / (1 + of_source * sums)
         weights = sums * shrunk
@@ -176,7 +187,8 @@ class _Likelihood:
                 - precision * (by_series @ by_series),
             ]
         )
-        return float(deviance), slopes * (ratios + self.units)
+        chain = np.array([[of_source + unit, 0], [of_source, unit * self.most_series]])
+        return float(deviance), chain @ slopes
 
     def _satterthwaite(self, of_source: float, of_series: float) -> float:
         """Return 2 V² / Var V for the total variance V, with Var V from the expected information.

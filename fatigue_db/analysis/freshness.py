@@ -3,11 +3,16 @@
 from django.core.cache import cache
 
 from evaluation import Options, __version__
+from evaluation.methods import between_sources
 from evaluation.selection import repeated_failures
 from fatigue_db.analysis.models import Evaluation, Mode
 from fatigue_db.analysis.outcomes import Inputs
-from fatigue_db.analysis.queries import take_snapshot
-from fatigue_db.analysis.snapshot import Snapshot, with_conditions_fingerprint
+from fatigue_db.analysis.queries import take_snapshot, with_source_ids
+from fatigue_db.analysis.snapshot import (
+    Snapshot,
+    with_conditions_fingerprint,
+    with_sources_fingerprint,
+)
 from fatigue_db.catalogue.categories import deciding_choices
 from fatigue_db.common import database
 from fatigue_db.duplicates.pooling import Overlaps
@@ -52,9 +57,21 @@ def overlaps_of(evaluation: Evaluation, data: Snapshot) -> Overlaps:
 def fingerprint_of(evaluation: Evaluation, data: Snapshot, overlaps: Overlaps) -> str:
     """Return the fingerprint of the data as this evaluation uses them.
 
-    A confirmed duplicate changes it only if it takes a test out of this evaluation.
+    A confirmed duplicate changes it only if it takes a test out of this evaluation, and a series'
+    first source only if the method rests on it.
     """
-    return with_conditions_fingerprint(_base_fingerprint(evaluation, data, overlaps), data.series)
+    return _full_fingerprint(evaluation, _base_fingerprint(evaluation, data, overlaps), data)
+
+
+def _rests_on_sources(evaluation: Evaluation) -> bool:
+    return bool(evaluation.full_options["method"] == between_sources.METHOD.name)
+
+
+def _full_fingerprint(evaluation: Evaluation, base: str, data: Snapshot) -> str:
+    fingerprint = with_conditions_fingerprint(base, data.series)
+    if _rests_on_sources(evaluation):
+        return with_sources_fingerprint(fingerprint, data.series)
+    return fingerprint
 
 
 def _base_fingerprint(evaluation: Evaluation, data: Snapshot, overlaps: Overlaps) -> str:
@@ -68,14 +85,17 @@ def _base_fingerprint(evaluation: Evaluation, data: Snapshot, overlaps: Overlaps
 
 
 def _fingerprint_differs(evaluation: Evaluation) -> bool:
-    current = take_snapshot(Scope(**evaluation.scope))
+    scope = Scope(**evaluation.scope)
+    current = take_snapshot(scope)
+    if _rests_on_sources(evaluation):
+        current = with_source_ids(current, scope)
     if _choices_differ(evaluation, current):
         return True
     base = _base_fingerprint(evaluation, current, overlaps_of(evaluation, current))
     # Only the options of release 0.1.0 lack a bound, and its fingerprints lack the conditions.
     if "bound" not in evaluation.options and evaluation.fingerprint == base:
         return False
-    return evaluation.fingerprint != with_conditions_fingerprint(base, current.series)
+    return evaluation.fingerprint != _full_fingerprint(evaluation, base, current)
 
 
 def _choices_differ(evaluation: Evaluation, current: Snapshot) -> bool:

@@ -105,6 +105,21 @@ def _values(parts: QuerySet, field: str) -> defaultdict[int, tuple[str, ...]]:
     return values
 
 
+def with_source_ids(snapshot: Snapshot, scope: Scope) -> Snapshot:
+    """Return the snapshot with only the IDs of each series' sources, as a fingerprint needs."""
+    cited = _source_ids(SeriesSource.objects.filter(series__in=scope.matching_series()))
+    series: list[SeriesFacts] = [{**f, "source_ids": cited[f["id"]]} for f in snapshot.series]
+    return Snapshot(series, snapshot.tests)
+
+
+def _source_ids(links: QuerySet[SeriesSource]) -> defaultdict[int, list[int]]:
+    """Return each series' sources in their order, by series ID."""
+    cited = defaultdict(list)
+    for pk, source in links.values_list("series", "source"):
+        cited[pk].append(source)
+    return cited
+
+
 def with_citations(snapshot: Snapshot, scope: Scope) -> tuple[Snapshot, Citations]:
     """Return the snapshot with each series' sources and published results, and the citations.
 
@@ -118,9 +133,7 @@ def with_citations(snapshot: Snapshot, scope: Scope) -> tuple[Snapshot, Citation
             *FIELDS_NOT_IN_CITATION
         )
     }
-    cited, published = defaultdict(list), defaultdict(list)
-    for pk, source in links.values_list("series", "source"):
-        cited[pk].append(source)
+    cited, published = _source_ids(links), defaultdict(list)
     for row in prefetch_for_recomputing(PreviousEvaluation.objects.filter(series__in=series)):
         values = {name: getattr(row, name) for _, name in sections.PREVIOUS.fields}
         values |= {"source": row.source and str(row.source), "recomputed": asdict(recomputed(row))}

@@ -46,8 +46,16 @@ def with_conditions_fingerprint(fingerprint: str, series: Iterable[SeriesFacts])
     ]
     if not known:
         return fingerprint
-    parts = [fingerprint, [(facts["id"], facts["conditions"]) for facts in known]]
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+    return _extended(fingerprint, [(facts["id"], facts["conditions"]) for facts in known])
+
+
+def with_sources_fingerprint(fingerprint: str, series: Iterable[SeriesFacts]) -> str:
+    """Return a fingerprint that also covers the first source of each of these series."""
+    return _extended(fingerprint, [(facts["id"], first_source(facts)[0]) for facts in series])
+
+
+def _extended(fingerprint: str, values: object) -> str:
+    return hashlib.sha256(json.dumps([fingerprint, values], sort_keys=True).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -78,6 +86,8 @@ class Snapshot:
                 for name, field in CYCLE_FIELDS.items()
             },
         }
+        if any(sample.sources):
+            tests["source"] = sample.sources.tolist()
         return cls(
             list({facts["id"]: facts for facts in series}.values()), cast(TestColumns, tests)
         )

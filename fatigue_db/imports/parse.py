@@ -69,7 +69,7 @@ def column_rows(read: ReadTests, table: Table) -> list[dict[str, Any]]:
 
 
 def _plain(sheets: list[Sheet], file_name: str, options: Options) -> ParsedFile:
-    read, table = inspect_sheets(sheets, options.choices)
+    read, table = inspect_sheets(sheets, options.choices, with_sources=False)
     return ParsedFile(
         plain_bundle(read, table, file_name, options),
         plain=True,

@@ -186,7 +186,7 @@ def _unused_columns(read: ReadTests, table: Table) -> Iterator[tuple[str, list[s
     """Yield the heading and cells of each non-empty column that maps to no field."""
     uses = Counter([NOTES_HEADING, *(mapped.heading for mapped in read.mapping)])
     for mapped, column in zip(read.mapping, table.columns, strict=True):
-        if mapped.role is None and any(cell != "" for cell in column.cells):
+        if mapped.role in (None, "source") and any(cell != "" for cell in column.cells):
             number = f" (column {column.place + 1})" if uses[mapped.heading] > 1 else ""
             yield mapped.heading + number, [cell_text(cell) for cell in column.cells]
 

@@ -39,6 +39,8 @@ class TestColumns(TypedDict):
     read_from: NotRequired[list[str | None]]
     remarks: NotRequired[list[str]]
     doubt: NotRequired[list[str]]
+    # Only in a user's pasted tests. A stored test has the first source of its series.
+    source: NotRequired[list[str | None]]
     # An evaluation adds the cycles that it used for each test, and their criterion.
     life: NotRequired[list[float]]
     life_criterion: NotRequired[list[str | None]]
@@ -102,6 +104,11 @@ def sample_of(
 
     `sources` gives the key and the name of each series' first source.
     """
+    names: Texts | None = columns.get("source")
+    keys = None
+    if sources and names is None:
+        keys = [sources[pk][0] for pk in columns["series"]]
+        names = [sources[pk][1] for pk in columns["series"]]
     return Sample(
         columns["stress_range"],
         {criterion: by_name(columns)[field] for criterion, field in CYCLE_FIELDS.items()},
@@ -114,6 +121,6 @@ def sample_of(
         traits=traits,
         series_ids=columns["series"],
         spectra=spectra_of(columns["series"], spectra or {}),
-        sources=[sources[pk][1] for pk in columns["series"]] if sources else None,
-        source_ids=[sources[pk][0] for pk in columns["series"]] if sources else None,
+        sources=names,
+        source_ids=keys,
     )

@@ -165,7 +165,8 @@ def _apply_decimal_mark(cells: list[str]) -> list[str]:
 def _paste_with_reader(text: str, answers: dict[str, str]) -> Pasted:
     """Parse the block with the file reader. If it contains several series, ask which to take."""
     try:
-        tests = reading.inspect_tests(text.encode(), reading.Choices.from_dict(answers))
+        choices = reading.Choices.from_dict(answers)
+        tests = reading.inspect_tests(text.encode(), choices, with_sources=False)
         questions = tests.questions
     except reading.UnreadableFileError as error:
         if not error.questions:

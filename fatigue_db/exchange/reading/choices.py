@@ -42,6 +42,7 @@ ROLES = {
     "runout": "run-out flag",
     "specimen": "specimen",
     "series": "series",
+    "source": "source",
     "criterion": "criterion",
     "failure_location": "failure location",
     "read_from": "read from",

@@ -80,10 +80,8 @@ def continued_names(
 
     They are returned unchanged unless the whole column names each series in its first row only.
     """
-    column = roles["series"]
-    if not _names_first_rows_only(column) or _may_be_named_between_tests(column, table):
+    if not (filled := filled_down(names, roles["series"], table, findings)):
         return names
-    findings.convert(column, "a name also holds for the empty cells below it")
     if ratios := roles.get("stress_ratio"):
         below = (cell for cell, name in zip(ratios.cells, names, strict=True) if name in BLANKS)
         if ratios.filled and BLANKS.issuperset(below):
@@ -91,6 +89,16 @@ def continued_names(
                 "R is given only where a series begins, and is not repeated for the tests below. "
                 f"Fill in {ratios.label} if it holds for them too."
             )
+    return filled
+
+
+def filled_down(
+    names: list[str], column: Column, table: Table, findings: Findings
+) -> list[str] | None:
+    """Return a column's names filled down, or None unless each is in its first row only."""
+    if not _names_first_rows_only(column) or _may_be_named_between_tests(column, table):
+        return None
+    findings.convert(column, "a name also holds for the empty cells below it")
     return list(accumulate(names, _name_or_above))
 
 

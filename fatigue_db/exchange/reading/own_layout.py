@@ -17,6 +17,7 @@ from fatigue_db.exchange.reading.numbers import DECIMAL_MARKS, read_number
 from fatigue_db.exchange.reading.result import NOT_DESCRIBED, SeriesDescription
 from fatigue_db.exchange.reading.runout_words import read_yes_no
 from fatigue_db.exchange.reading.sheet import Cell, Sheet, cell_text, letters
+from fatigue_db.exchange.reading.sources import first_listed
 
 FORMAT_VERSION = 1
 # Version 2 added ROW_COLUMN. The other formats cannot be parsed without their end.
@@ -41,7 +42,7 @@ CHOICE_PREFIX = "choice_"
 DESCRIBING = re.compile(
     r"(?:material_\d_|material_)(family)|(?:post_treatment_\d_)?(treatment)"
     r"|(detail|stress_concept|loading|(?:constant_)?amplitude|corrosive|temperature|spectrum"
-    rf"|properties|choices|{PROPERTY_PREFIX}.+|{CHOICE_PREFIX}.+)"
+    rf"|sources|source_ids|properties|choices|{PROPERTY_PREFIX}.+|{CHOICE_PREFIX}.+)"
 )
 # The values of the choices in the records app, each with its other names.
 CHOICES: dict[str, dict[str, tuple[str, ...]]] = {
@@ -261,6 +262,7 @@ def _description(cells: Mapping[str, tuple[int, Cell]], warnings: list[str]) -> 
         temperature=first.get("temperature"),
         properties=first.get("properties", {}) | _prefixed(first, PROPERTY_PREFIX),
         choices=first.get("choices", {}) | _prefixed(first, CHOICE_PREFIX),
+        source=first.get("source_ids") or first.get("sources") or None,
     )
 
 
@@ -277,6 +279,13 @@ def _value(name: str, cell: Cell) -> Any:
         return next((v for v, others in choices if word in map(letters, (v, *others))), None)
     if name in ("corrosive", "constant_amplitude"):
         return read_yes_no(cell)
+    if name == "sources":
+        # The keys of a template are case-insensitive.
+        return None if is_unknown(cell) else first_listed(text).casefold()
+    if name == "source_ids":
+        # In an evaluation's workbook, two sources may have one name.
+        first = re.match(r"\[(\d+)", text)
+        return first and f"source {first[1]}"
     if name == "detail":
         code = DETAIL_CODE.fullmatch(text.replace("–", "-").replace(",", ".").casefold())
         return code and code[1]

@@ -28,6 +28,7 @@ from fatigue_db.exchange.reading.runouts import check_named_criteria, read_lives
 from fatigue_db.exchange.reading.sections import ask_about_blocks, section_series
 from fatigue_db.exchange.reading.sheet import Sheet, cell_text, require_within_limits
 from fatigue_db.exchange.reading.sheets import read_sheets
+from fatigue_db.exchange.reading.sources import read_sources
 from fatigue_db.exchange.reading.stacking import check_shared_flags, stacked
 from fatigue_db.exchange.reading.stresses import read_stresses
 from fatigue_db.exchange.reading.table import Column, Table
@@ -58,7 +59,9 @@ def read_tests(content: bytes, choices: Choices | None = None) -> ReadTests:
     return tests
 
 
-def inspect_tests(content: bytes, choices: Choices | None = None) -> ReadTests:
+def inspect_tests(
+    content: bytes, choices: Choices | None = None, *, with_sources: bool = True
+) -> ReadTests:
     """Read as much of a file's tests as possible, for a preview.
 
     Parameters
@@ -67,6 +70,8 @@ def inspect_tests(content: bytes, choices: Choices | None = None) -> ReadTests:
         A CSV or text file, or an xlsx, xls or ods workbook.
     choices : Choices, optional
         Answers to earlier questions, and anything else that is to overrule the file.
+    with_sources : bool, default True
+        Whether to look for each test's source. If not, such a column is reported as unused.
 
     Returns
     -------
@@ -80,10 +85,12 @@ def inspect_tests(content: bytes, choices: Choices | None = None) -> ReadTests:
         Only if there is no table to show.
     """
     choices = choices or Choices()
-    return inspect_sheets(read_sheets(content, choices), choices)[0]
+    return inspect_sheets(read_sheets(content, choices), choices, with_sources=with_sources)[0]
 
 
-def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Table]:
+def inspect_sheets(
+    sheets: list[Sheet], choices: Choices, *, with_sources: bool = True
+) -> tuple[ReadTests, Table]:
     """Return the tests in the sheets, as `inspect_tests` does, and the table that they are from."""
     sheets = [sheet for sheet in sheets if sheet.rows]
     is_ours, whole_sheets = kind_of(sheets) is not None, sheets
@@ -98,6 +105,9 @@ def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Ta
     columns, stress_words = _read_columns(table, roles, choices, findings)
     _account_for_the_rest(table, roles, columns, choices, findings)
     counts = _specimen_counts(table, roles, columns, choices, findings)
+    series = columns.get("series", ())
+    if with_sources and (sources := read_sources(table, roles, series, choices, findings)):
+        columns["source"] = sources
     for problem in findings.problems:
         if problem.column is None:
             columns["stress_range"][problem.row] = None
@@ -113,6 +123,8 @@ def inspect_sheets(sheets: list[Sheet], choices: Choices) -> tuple[ReadTests, Ta
         if is_ours
         else ([], [])
     )
+    if with_sources and "source" not in choices.columns and any(d.source for d in descriptions):
+        columns["source"] = [described.source or "" for described in descriptions]
     tests = ReadTests(
         columns,
         table.lines,
@@ -216,4 +228,9 @@ def _counts_text(columns: dict[str, list[Any]]) -> str:
     if unclear := flags.count(None):
         counts.append(counted(unclear, "unclear test"))
     series = set(columns.get("series", ())) - {""}
-    return listed(counts) + (f" in {counted(len(series), 'series', 'series')}" if series else "")
+    sources = set(columns.get("source", ())) - {""}
+    return (
+        listed(counts)
+        + (f" in {counted(len(series), 'series', 'series')}" if series else "")
+        + (f" from {len(sources):,} sources" if len(sources) > 1 else "")
+    )

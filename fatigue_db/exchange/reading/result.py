@@ -35,6 +35,8 @@ class SeriesDescription:
         Its dimensions, by their keys in the catalogue.
     choices : mapping of str to str
         Its properties that are choices, such as {"thread": "rolled"}.
+    source : str or None
+        Its first source, by a name that no other source in the file has.
     """
 
     detail: str | None = None
@@ -47,6 +49,7 @@ class SeriesDescription:
     temperature: float | None = None
     properties: Mapping[str, float] = field(default_factory=dict)
     choices: Mapping[str, str] = field(default_factory=dict)
+    source: str | None = None
 
     def labels(self) -> dict[str, str | None]:
         """Return its label for each trait of an `evaluation.Sample` that a file can give."""
@@ -169,5 +172,6 @@ class ReadTests:
                 s or f"line {self.lines[row]}" for s, row in zip(specimens, rows, strict=True)
             ],
             series=picked.get("series"),
+            sources=picked.get("source"),
             traits=trait_columns([labels[series] for series in described]),
         )
