@@ -38,6 +38,7 @@ INSTALLED_APPS = [
     "fatigue_db.imports",
     "fatigue_db.entry",
     "fatigue_db.analysis",
+    "fatigue_db.derivation",
     "fatigue_db.design",
     "fatigue_db.pages",
 ]

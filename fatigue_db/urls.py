@@ -10,6 +10,7 @@ from fatigue_db.analysis.own_tests.views import own_tests
 from fatigue_db.catalogue.api import DetailViewSet, KValueViewSet
 from fatigue_db.catalogue.group_api import DetailGroupViewSet
 from fatigue_db.common.plotly_script import plotly_script
+from fatigue_db.derivation import urls as derivation
 from fatigue_db.design import urls as design
 from fatigue_db.duplicates import urls as duplicates
 from fatigue_db.entry.changes.api import ChangeViewSet
@@ -32,7 +33,7 @@ router.register("properties", records_api.PropertyViewSet, "property")
 router.register("k-values", KValueViewSet, "k-value")
 router.register("evaluations", EvaluationViewSet, "evaluation")
 router.register("history", ChangeViewSet, "change")
-for app in (duplicates, imports, review):
+for app in (derivation, duplicates, imports, review):
     for route in app.viewsets:
         router.register(*route)
 
@@ -51,7 +52,7 @@ urlpatterns = [
     path("", include("fatigue_db.accounts.urls")),
     path("", include("fatigue_db.records.urls")),
     path("", include("fatigue_db.entry.urls")),
-    path("", include(design)),
+    *(path("", include(app)) for app in (derivation, design)),
     *(path("", include(app)) for app in (duplicates, exports, imports, influences, review)),
     path("evaluations/own/", own_tests, name="own-tests"),
     path("evaluations/", include("fatigue_db.analysis.urls")),

@@ -38,7 +38,7 @@ class WrittenOnce(models.Model):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         if not self._state.adding:
-            raise TypeError("A stored evaluation never changes. Make a new one.")
+            raise TypeError(f"A stored {self._meta.verbose_name} never changes. Make a new one.")
         super().save(*args, **kwargs)
 
 

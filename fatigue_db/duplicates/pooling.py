@@ -1,6 +1,6 @@
 """Finds the duplicates among tests that are evaluated together, and warns about them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 from evaluation import Caution
@@ -23,10 +23,20 @@ class Overlaps:
         fields = ("first", "second", "original", "matches", "factor")
         self.pairs = list(pairs.only(*fields)) if tests else []
 
+    def among(self, tests: Sequence[int]) -> "Overlaps":
+        """Return the duplicates among some of the tests, without asking the database again."""
+        part = Overlaps([])
+        part.rows, part.pairs = {pk: row for row, pk in enumerate(tests)}, self.pairs
+        return part
+
     @cached_property
     def repeats(self) -> list[list[int]]:
         """Groups of rows that are confirmed to be one test, the original first."""
-        groups = repeats_in({pair: pair.original_id for pair in self.pairs if pair.original_id})
+        originals = {pair: pair.original_id for pair in self.pairs if pair.original_id}
+        return self.rows_of(repeats_in(originals))
+
+    def rows_of(self, groups: Iterable[Iterable[int]]) -> list[list[int]]:
+        """Turn groups of test IDs into groups of rows, where at least two of the tests are here."""
         present = ([self.rows[pk] for pk in group if pk in self.rows] for group in groups)
         return [rows for rows in present if len(rows) > 1]
 

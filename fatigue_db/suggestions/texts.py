@@ -36,6 +36,12 @@ PART_FIELDS = {
     "post_treatments": {"treatment": ("treatment", "Post-treatment")},
     "weld_runs": {"process": ("process", "Process")},
 }
+TITLE_FIELD = "Source title"
+# The fields that may speak of other specimens than the series' own.
+CONTEXT_FIELDS = {
+    TITLE_FIELD,
+    *(label for topic, label in SERIES_FIELDS.values() if topic == NOTES),
+}
 THICKNESSES = {"plate_thickness": "Plate thickness", "wall_thickness": "Wall thickness"}
 
 
@@ -99,7 +105,7 @@ def texts_of(
         for key, label in THICKNESSES.items()
         if key in properties
     ]
-    return texts + [Text(TITLE, "Source title", title) for title in titles]
+    return texts + [Text(TITLE, TITLE_FIELD, title) for title in titles]
 
 
 def _unrepeated(description: str, extra: list[Text]) -> list[str]:

@@ -32,7 +32,8 @@ MAY_USE = {
     "analysis": RECORDS | {"duplicates", "exchange", "jobs"},
     "entry": RECORDS | {"duplicates", "exchange"},
     "imports": RECORDS | {"duplicates", "exchange", "jobs"},
-    "exports": RECORDS | {"exchange", "analysis"},
+    "derivation": RECORDS | {"analysis", "duplicates", "exchange", "jobs", "suggestions"},
+    "exports": RECORDS | {"exchange", "analysis", "derivation"},
     "design": RECORDS | {"exchange", "analysis", "entry"},
 }
 # These two put the others together, and may use any of them.

@@ -1,0 +1,113 @@
+"""The first half of a derivation: which tests are evidence, and in which subsets."""
+
+import hashlib
+import json
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from evaluation.selection import MIN_FAILURES
+from fatigue_db.analysis.outcomes import NO_SOURCE
+from fatigue_db.analysis.snapshot import with_conditions_fingerprint
+from fatigue_db.derivation.candidates import Candidate, Candidates
+from fatigue_db.derivation.content import Counts, ReviewEntry
+from fatigue_db.derivation.funnel import Funnel
+from fatigue_db.derivation.judging import HOLDS, Judge
+from fatigue_db.derivation.recipes import Recipe
+from fatigue_db.derivation.rules import RULES, Evidence
+from fatigue_db.derivation.subjects import Subject
+from fatigue_db.derivation.subsets import Divider
+
+# Stands for the level of evidence that says most.
+BEST = "best"
+MIN_FAILURES_TO_JUDGE = 10
+MIN_INDICATIVE_SOURCES = 10
+
+
+def best_level(subject: Subject, verified: Counts, indicative: Counts) -> Evidence:
+    """Return the level that says most: a verdict, else a Δσc, else the larger count."""
+    has_verdict = verified["n"] >= MIN_FAILURES_TO_JUDGE and not subject.is_group
+    has_many_sources = verified["sources"] >= MIN_INDICATIVE_SOURCES
+    if has_verdict or has_many_sources or verified["n"] >= indicative["n"]:
+        return Evidence.VERIFIED
+    if verified["n"] >= MIN_FAILURES and indicative["sources"] < MIN_INDICATIVE_SOURCES:
+        return Evidence.VERIFIED
+    return Evidence.INDICATIVE
+
+
+class Screening:
+    """The evidence for one subject. Make it in the database snapshot that read the candidates.
+
+    `evidence` is a level, or BEST.
+    """
+
+    def __init__(self, candidates: Candidates, recipe: Recipe, evidence: str) -> None:
+        self.candidates, self.recipe = candidates, recipe
+        self._verdicts = Judge(candidates, recipe).verdicts()
+        self._funnels = {
+            level: Funnel(candidates, recipe, self._verdicts, level) for level in Evidence.values
+        }
+        self.levels = {level: funnel.counts() for level, funnel in self._funnels.items()}
+        best = best_level(candidates.subject, **self.levels)
+        self.evidence = str(best if evidence == BEST else evidence)
+        self.funnel = self._funnels[self.evidence]
+        self.parts = Divider(candidates, recipe, self.funnel.admitted).parts()
+
+    def source_name(self, source: int | None) -> str:
+        return self.candidates.citations[str(source)]["name"] if source else NO_SOURCE
+
+    def to_review(self) -> list[ReviewEntry]:
+        """Return the sources whose review could add most to the verified evidence, in that order.
+
+        These hold failures that fail no rule, and lack only a person's word or a reported value.
+        """
+        candidates, verified = self.candidates, self._funnels[Evidence.VERIFIED]
+        hoped = Funnel(candidates, self.recipe, self._verdicts, Evidence.INDICATIVE, required=())
+        needs = [key for key in RULES if key in verified.required and key in self._verdicts]
+        unmet = {key: self._verdicts[key].verdict != HOLDS for key in needs}
+        gained = hoped.used & ~verified.used & np.any(list(unmet.values()), axis=0)
+        by_source: dict[int | None, list[Candidate]] = defaultdict(list)
+        for series in candidates.holding(gained):
+            by_source[series.source].append(series)
+        sizes = np.bincount(candidates.owner[gained], minlength=len(candidates.series))
+        size_of = dict(zip((one.id for one in candidates.series), sizes.tolist(), strict=True))
+        needing = {
+            key: {s.source for s in candidates.holding(gained & unmet[key])} for key in needs
+        }
+        entries: list[ReviewEntry] = [
+            {
+                "source": source,
+                "name": self.source_name(source),
+                "series": [one.id for one in series],
+                "n": sum(size_of[one.id] for one in series),
+                "needs": [key for key in needs if source in needing[key]],
+            }
+            for source, series in by_source.items()
+        ]
+        return sorted(entries, key=lambda entry: -entry["n"])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the tests, of what became of each, and of the values that the chapter plots.
+
+        It holds no wording, which an upgrade may change.
+        """
+        data, funnel = self.candidates.data, self.funnel
+        used = self.candidates.holding(funnel.used)
+        parts = [
+            with_conditions_fingerprint(data.fingerprint(), data.series),
+            [
+                [one.rule, *(_rows(r) for r in (one.failed, one.not_reported, one.assumed))]
+                for one in funnel.passages
+            ],
+            [rows for part in self.parts if (rows := _rows(part.rows & funnel.used))],
+            [one.source for one in self.candidates.series],
+            [[s.facts["properties"], s.facts["choices"], s.yield_strength, s.scale] for s in used],
+            self.levels,
+        ]
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def _rows(flags: np.ndarray) -> list[int]:
+    return list(np.flatnonzero(flags).tolist())
