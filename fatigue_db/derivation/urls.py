@@ -2,5 +2,14 @@
 
 from typing import Any
 
-urlpatterns: list[Any] = []
+from django.urls import path
+
+from fatigue_db.derivation.views import chapter
+
+urlpatterns: list[Any] = [
+    path("derivations/<int:pk>/", chapter.chapter_page, name="derivation"),
+    path("derivations/<int:pk>/print/", chapter.chapter_page, name="derivation-print"),
+    path("derivations/<int:pk>/funnel/<slug:rule>/", chapter.chapter_page, name="derivation-step"),
+    path("derivations/<int:pk>/cancel/", chapter.cancel, name="cancel-derivation"),
+]
 viewsets: list[Any] = []
