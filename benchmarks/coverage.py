@@ -125,7 +125,8 @@ def main() -> None:
     arguments = parser.parse_args()
     straight: list[Run] = []
     for method in METHODS.values():
-        if method.straight:
+        # These samples have no sources; source_coverage.py has.
+        if method.straight and not method.uses_sources:
             may_be_free = method.fits_slope and not method.free_slope_by_default
             slopes = (None, "free") if may_be_free else (None,)
             bounds = BOUNDS if method.takes("bound") else (None,)

@@ -13,6 +13,7 @@ from benchmarks.workbook import WORKBOOK, Workbook, read_workbook
 from evaluation import METHODS, EvaluationError, Options, Result, Sample
 
 RESULT = "result"
+SOURCES_TOGETHER = 5
 
 
 def runs() -> Iterator[Options]:
@@ -55,11 +56,12 @@ def outcomes(samples: list[Sample], options: Options) -> Counter[str]:
 
 
 def samples_by_method(workbook: Workbook) -> dict[str, list[Sample]]:
-    """Return each method's samples: one per series, or one per source for `between-series`."""
+    """Return each method's samples: one per series, per source, or per few sources in a row."""
     each = list(workbook.samples(workbook.series))
     return {
         **dict.fromkeys(METHODS, each),
         "between-series": list(workbook.samples(workbook.source)),
+        "between-sources": list(workbook.samples(workbook.source // SOURCES_TOGETHER)),
     }
 
 

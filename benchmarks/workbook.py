@@ -38,6 +38,7 @@ class Workbook:
                 self.cycles[rows],
                 self.runout[rows],
                 series_ids=self.series[rows].tolist(),
+                source_ids=self.source[rows].tolist(),
             )
 
 

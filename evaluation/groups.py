@@ -56,8 +56,7 @@ class Groups:
         counted[list(selection.censored)] = True
         failed = Grouping(group, used & enough)
         self._ids, self._names = sample.series_ids[failed.rows], sample.series[failed.rows]
-        self._source_ids = sample.source_ids[failed.rows]
-        self._sources = sample.sources[failed.rows]
+        self._sources = sample.source_ids[failed.rows], sample.sources[failed.rows]
         self._stress, self._cycles = (
             sample.stress_range[failed.rows],
             self.lives.cycles[failed.rows],
@@ -83,8 +82,10 @@ class Groups:
         failures = Failures(self._stress[rows], self._cycles[rows], sums)
         excluded, censored = self._excluded.get(group, ()), self._censored.get(group, ())
         assumed = self._assumptions(default_slope)
-        labels = self._ids[rows], self._names[rows], self._source_ids[rows], self._sources[rows]
-        tests = observations(failures, censored, *labels)
+        tests = observations(failures, censored, self._ids[rows], self._names[rows])
+        if self._method.uses_sources:
+            ids, names = self._sources
+            tests = tests._replace(source_ids=ids[rows], source_names=names[rows])
         fit = self._method.fit(tests, assumed)
 
         log_a_characteristic = fit.log_a - fit.k * fit.s

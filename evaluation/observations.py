@@ -16,7 +16,8 @@ class Observations(NamedTuple):
     """The failures and the censored tests that a method fits.
 
     A censored test is known only to have outlasted its cycles. `series_ids` and `series_names`
-    cover the failures only, and so do `source_ids` and `source_names`.
+    cover the failures only, and so do `source_ids` and `source_names`, which a fit is given only
+    if its method `uses_sources`.
     """
 
     failures: Failures

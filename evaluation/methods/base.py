@@ -132,6 +132,9 @@ class Method:
         its Δσc because simulation shows it to be too high too often, or else "". By default, "".
     bound_claims : tuple of (str, str), default ()
         Each bound for which `claim` is not true, with the sentence that is.
+    uses_sources : bool, default False
+        Whether its fit is given the tests' sources. If so, a stored result goes out of date when a
+        series' first source changes.
 
     Examples
     --------
@@ -163,6 +166,7 @@ class Method:
     tests_per_second: int = 2000
     caveat: Callable[[Mapping[str, Any]], str] = lambda values: ""
     bound_claims: tuple[tuple[str, str], ...] = ()
+    uses_sources: bool = False
 
     def claim_for(self, bound: str | None) -> str:
         """Return what a Δσc by this bound stands for. None is for a method that takes no bound."""

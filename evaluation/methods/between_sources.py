@@ -249,6 +249,7 @@ METHOD = Method(
     fit=fit,
     steps=steps,
     columns=columns,
+    uses_sources=True,
     description=(
         "The series of one paper are alike, too. This method gives each of at least 3 sources its "
         "own offset v, and each series its own offset u within its first source. It fits the three "

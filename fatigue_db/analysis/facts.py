@@ -95,8 +95,8 @@ def first_source(facts: SeriesFacts) -> tuple[int | str | None, str | None]:
 
     The key is its ID, or its name where there is no ID, as in older outcomes.
     """
-    name = next(iter(facts.get("sources", ())), None)
-    return next(iter(facts.get("source_ids", ())), name), name
+    name = next(iter(facts.get("sources") or ()), None)
+    return next(iter(facts.get("source_ids") or ()), name), name
 
 
 def detail_codes(series: Iterable[SeriesFacts]) -> set[str]:

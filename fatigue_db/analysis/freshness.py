@@ -2,8 +2,7 @@
 
 from django.core.cache import cache
 
-from evaluation import Options, __version__
-from evaluation.methods import between_sources
+from evaluation import METHODS, Options, __version__
 from evaluation.selection import repeated_failures
 from fatigue_db.analysis.models import Evaluation, Mode
 from fatigue_db.analysis.outcomes import Inputs
@@ -64,7 +63,7 @@ def fingerprint_of(evaluation: Evaluation, data: Snapshot, overlaps: Overlaps) -
 
 
 def _rests_on_sources(evaluation: Evaluation) -> bool:
-    return bool(evaluation.full_options["method"] == between_sources.METHOD.name)
+    return METHODS[evaluation.full_options["method"]].uses_sources
 
 
 def _full_fingerprint(evaluation: Evaluation, base: str, data: Snapshot) -> str:

@@ -2,7 +2,16 @@
 
 from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.queries import take_snapshot
+from fatigue_db.records.models import Source
 from fatigue_db.records.search.scope import Scope
+from tests.support import series_named
+
+
+def give_each_its_own_source(*names):
+    for name in names:
+        links = series_named(name).source_links
+        links.all().delete()
+        links.create(source=Source.objects.create(title=f"On {name}"))
 
 
 def as_released(evaluation):

@@ -10,6 +10,7 @@ from fatigue_db.analysis import submission
 from fatigue_db.analysis.models import Evaluation, Outcome, Study
 from fatigue_db.analysis.tasks import EvaluationJob, StudyJob
 from fatigue_db.records.models import FatigueTest, Source
+from tests.analysis.support import give_each_its_own_source
 from tests.duplicates.support import confirm, store
 from tests.support import filled_in, ids_of, page_of, rows_of, rows_under, series_named, text_of
 
@@ -53,6 +54,7 @@ def test_the_independently_computed_values_reach_the_page(reader, method, names,
 
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 def test_each_method_has_its_curves_working_advice_checks_and_report(reader, api, bent, method):
+    give_each_its_own_source(*PLATES)
     page = sent_form(reader, PLATES if method.straight else ["Bent"], method=method.name)
     address = Evaluation.objects.first().get_absolute_url()
     result = api.get(f"/api/v1{address}").json()["result"]
@@ -92,7 +94,11 @@ def test_methods_side_by_side(reader, api):
         "tolerance": "71.3",
         "likelihood": "71.3",
     }
-    assert [dt.text for dt in page.select("#refused dt")] == ["fatigue-limit", "between-series"]
+    assert [dt.text for dt in page.select("#refused dt")] == [
+        "fatigue-limit",
+        "between-series",
+        "between-sources",
+    ]
     assert "3 series" in page.select("#refused dd")[1].text
     answer = api.get(f"/api/v1/evaluations/{Evaluation.objects.get().pk}/comparison/").json()
     assert [("result" in entry, "error" in entry) for entry in answer["methods"]] == [

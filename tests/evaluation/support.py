@@ -1,9 +1,12 @@
 """Samples for the tests of the library."""
 
+import csv
+
 import numpy as np
 
 from evaluation import Options, Sample, evaluate_sample
 from fatigue_db.environment import read_fixture
+from tests.support import ROOT
 
 STARTER = {series["name"]: series for series in read_fixture("starter")["series"]}
 COVER_PLATES = [f"Cover plate end {number}" for number in (1, 2, 3)]
@@ -36,3 +39,9 @@ def bent_sample(each_level=15):
 
 def codes(result):
     return [warning.code for warning in result.warnings]
+
+
+def made_up_sources():
+    with (ROOT / "examples" / "made_up_sources.csv").open() as file:
+        source, series, stress, cycles = zip(*list(csv.reader(file))[1:], strict=True)
+    return Sample(stress, cycles, series=series, sources=source)

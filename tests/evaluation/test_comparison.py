@@ -20,7 +20,7 @@ def test_each_method_gives_its_result_or_its_reason():
     assert [
         answer.get("error_code") or round(answer["result"]["strength_characteristic"], 2)
         for answer in answers
-    ] == [72.47, 71.50, 71.31, 71.31, "limit_not_identified", "too_few_series"]
+    ] == [72.47, 71.50, 71.31, 71.31, "limit_not_identified", "too_few_series", "too_few_sources"]
 
 
 def test_each_method_gets_the_options_that_it_takes():

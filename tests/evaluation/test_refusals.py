@@ -106,6 +106,7 @@ def test_any_positive_numbers_give_finite_json_or_a_refusal(tests, method, slope
         ("likelihood", "known_s", 0.2, "needs the method prediction"),
         ("tolerance", "slope", "free", "use regression or likelihood"),
         ("between-series", "slope", "free", "needs a fixed slope"),
+        ("between-sources", "slope", "free", "needs a fixed slope"),
         ("fatigue-limit", "slope", 3, "fatigue-limit takes none"),
         ("fatigue-limit", "runout_limit", 1e7, "fatigue-limit takes none"),
         ("tolerance", "survival", 95, "Write 95 % as 0.95"),
@@ -125,7 +126,11 @@ def outcome(tests, options):
 
 @pytest.mark.parametrize("options", list(runs()), ids=lambda o: f"{o.method}-{o.slope}")
 def test_inputs_on_which_other_programs_fail(options):
-    usual = {"fatigue-limit": "limit_not_identified", "between-series": "too_few_series"}
+    usual = {
+        "fatigue-limit": "limit_not_identified",
+        "between-series": "too_few_series",
+        "between-sources": "too_few_sources",
+    }
     sound = usual.get(options.method, "result")
     runouts_above_failures = [*STRESS, 280], [*CYCLES, 1e5], [False] * 10 + [True]
     assert outcome(runouts_above_failures, options) == sound

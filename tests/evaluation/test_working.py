@@ -17,7 +17,7 @@ from evaluation import (
     working_table,
 )
 from evaluation.categories import strength_text
-from tests.evaluation.support import COVER_PLATES, bent_sample, sample_of_series
+from tests.evaluation.support import COVER_PLATES, bent_sample, made_up_sources, sample_of_series
 
 
 def calculator(typed):
@@ -39,6 +39,7 @@ CASES = [
     (RUNOUTS, Options("likelihood", "free")),
     (bent_sample(), Options("fatigue-limit")),
     (sample_of_series(*COVER_PLATES), Options("between-series")),
+    (made_up_sources(), Options("between-sources")),
 ]
 
 
