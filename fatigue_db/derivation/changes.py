@@ -14,7 +14,7 @@ from evaluation.wording import listed
 from fatigue_db.common.field_filters import split_unit
 from fatigue_db.common.text import number_text
 from fatigue_db.derivation.recipes import Exclusion, Recipe, Split, general_rules, recipe_of
-from fatigue_db.derivation.rules import RULES, read_required, read_search, read_settings
+from fatigue_db.derivation.rules import RULES, Setting, read_required, read_search, read_settings
 from fatigue_db.derivation.subjects import Subject
 from fatigue_db.records.models import Series, Source
 from fatigue_db.records.search.labels import COLOURS, is_number
@@ -74,9 +74,8 @@ def departures(subject: Subject, changes: Changes) -> Iterator[dict[str, str]]:
     """Yield each valid change, with its `kind` (its key in the changes) and a `text`."""
     recipe = recipe_of(subject.key)
     for key, setting in changes.get("rules", {}).items():
-        rule = RULES[key]
-        now, before = (rule.in_words(s) if s else "off" for s in (setting, recipe.rules[key]))
-        yield {"kind": "rules", "text": f"{rule.title}: {now}. The recipe has: {before}."}
+        now, before = _in_words(key, setting), _in_words(key, recipe.rules[key])
+        yield {"kind": "rules", "text": f"{RULES[key].title}: {now}. The recipe has: {before}."}
     for key in changes.get("required", ()):
         yield {"kind": "required", "text": f"{RULES[key].title}: must be reported."}
     if "slope" in changes:
@@ -103,7 +102,15 @@ def _split_in_words(split: Split) -> str:
 def _rules(recipe: Recipe, given: Any) -> dict[str, Any]:
     usual = {key: setting or general_rules()[key] for key, setting in recipe.rules.items()}
     settings = read_settings(given, usual)
-    return {key: setting for key, setting in settings.items() if setting != recipe.rules[key]}
+    return {
+        key: setting
+        for key, setting in settings.items()
+        if _in_words(key, setting) != _in_words(key, recipe.rules[key])
+    }
+
+
+def _in_words(key: str, setting: Setting) -> str:
+    return RULES[key].in_words(setting) if setting else "off"
 
 
 def _slope(recipe: Recipe, given: Any) -> float | None:

@@ -130,7 +130,7 @@ class _Writer:
             and subset["n"] >= MIN_FAILURES_TO_JUDGE
             # A group's tests have passed the group's rules, not those of one detail.
             and not self.candidates.subject.is_group
-            and not (self.departures and "category_note" in result)
+            and not (used & self.screening.undescribed).any()
         )
         strength = result["strength_characteristic"]
         subset["compared"] = with_margins(subset["compared"], strength, part.slope, may_judge)

@@ -140,6 +140,13 @@ def notes(content: Content, screening: Screening) -> Iterator[Note]:
     if whole["sources"] < 2:
         message = "The failures come from one source at most, so other laboratories may differ."
         yield {"code": "one_source", "message": message}
+    if undescribed := int(screening.undescribed.sum()):
+        message = (
+            f"The categories hold for a {screening.recipe.category_stress} stress and for tests "
+            f"within the recipe’s rules. That is not so for {undescribed:,} of the "
+            f"{counted(whole['n'], 'failure')}, so the margins prove nothing."
+        )
+        yield {"code": "beyond_the_recipe", "message": message}
     if note := whole["result"].get("category_note"):
         yield {"code": "outside_the_category", "message": note.replace("Δσ", content["symbol"])}
     supported = [one["value"] for one in whole["compared"] if one["supported"]]

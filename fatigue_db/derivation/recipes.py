@@ -17,6 +17,7 @@ from fatigue_db.derivation.rules import (
 )
 from fatigue_db.derivation.subjects import Subject, fixture_details, subjects
 from fatigue_db.environment import ASSETS
+from fatigue_db.records.choices import StressConcept
 
 RECIPES_FILE = ASSETS / "fixtures" / "recipes.toml"
 
@@ -54,6 +55,7 @@ class Recipe:
 
     `required` are rules that verified evidence must report, and `also_required` those that a user
     requires at either level. `published` names the catalogue's reevaluations as "CODE: subset".
+    `category_stress` is the stress concept that the categories hold for.
     """
 
     basis: str
@@ -61,6 +63,7 @@ class Recipe:
     stress_kind: str
     rules: dict[str, Setting]
     note: str = ""
+    category_stress: str = StressConcept.NOMINAL.value
     required: list[str] = field(default_factory=list)
     published: list[str] = field(default_factory=list)
     subsets: list[SubsetRecipe] = field(default_factory=list)

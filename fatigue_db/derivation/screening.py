@@ -3,18 +3,20 @@
 import hashlib
 import json
 from collections import defaultdict
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from evaluation.arrays import Flags
 from evaluation.selection import MIN_FAILURES
 from fatigue_db.analysis.outcomes import NO_SOURCE
 from fatigue_db.analysis.snapshot import with_conditions_fingerprint
 from fatigue_db.derivation.candidates import Candidate, Candidates
 from fatigue_db.derivation.content import Counts, ReviewEntry
 from fatigue_db.derivation.funnel import Funnel
-from fatigue_db.derivation.judging import HOLDS, Judge
-from fatigue_db.derivation.recipes import Recipe
+from fatigue_db.derivation.judging import FAILS, HOLDS, NOT_REPORTED, Judge
+from fatigue_db.derivation.recipes import Recipe, recipe_of
 from fatigue_db.derivation.rules import RULES, Evidence
 from fatigue_db.derivation.subjects import Subject
 from fatigue_db.derivation.subsets import Divider
@@ -23,6 +25,8 @@ from fatigue_db.derivation.subsets import Divider
 BEST = "best"
 MIN_FAILURES_TO_JUDGE = 10
 MIN_INDICATIVE_SOURCES = 10
+# These rest on words or on suspicion, so a user who has read the paper may know better.
+OF_RELIABILITY = ("defects", "doubt")
 
 
 def best_level(subject: Subject, verified: Counts, indicative: Counts) -> Evidence:
@@ -53,6 +57,27 @@ class Screening:
         self.evidence = str(best if evidence == BEST else evidence)
         self.funnel = self._funnels[self.evidence]
         self.parts = Divider(candidates, recipe, self.funnel.admitted).parts()
+        self.undescribed = self._undescribed()
+
+    def _undescribed(self) -> Flags:
+        """Return the used failures that the categories are known not to describe.
+
+        They are in another stress, or only a changed rule lets them in.
+        """
+        candidates, own = self.candidates, recipe_of(self.candidates.subject.key)
+        concepts = (series.facts["traits"]["stress_concept"] for series in candidates.series)
+        found = candidates.by_row(c not in (None, self.recipe.category_stress) for c in concepts)
+        changed = {
+            key: setting
+            for key, setting in own.rules.items()
+            if setting != self.recipe.setting(key) and key not in OF_RELIABILITY
+        }
+        if changed:
+            verdicts = Judge(candidates, replace(own, rules=changed)).verdicts()
+            for key in changed.keys() & verdicts.keys():
+                least = NOT_REPORTED if key in own.required_for(self.evidence) else FAILS
+                found |= verdicts[key].verdict >= least
+        return np.asarray(found & self.funnel.used)
 
     def source_name(self, source: int | None) -> str:
         return self.candidates.citations[str(source)]["name"] if source else NO_SOURCE
@@ -109,5 +134,5 @@ class Screening:
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def _rows(flags: np.ndarray) -> list[int]:
+def _rows(flags: Flags) -> list[int]:
     return list(np.flatnonzero(flags).tolist())
