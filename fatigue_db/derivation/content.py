@@ -7,7 +7,7 @@ from typing import Any, NotRequired, TypedDict
 
 
 class StepSeries(TypedDict):
-    """The IDs of the series that hold the tests of each count. One may be in several."""
+    """A number for each series that holds tests of each count. A series may be in several."""
 
     left: list[int]
     failed: list[int]
@@ -19,7 +19,7 @@ class Step(TypedDict):
     """What is left after one rule. The first step, "candidates", is no rule.
 
     The step removed `failed` + `not_reported` tests. It kept `assumed` tests although they do not
-    report the rule.
+    report the rule. `series_tests` says how many of these tests each of the `series_ids` holds.
     """
 
     rule: str
@@ -32,6 +32,7 @@ class Step(TypedDict):
     not_reported: int
     assumed: int
     series_ids: StepSeries
+    series_tests: StepSeries
 
 
 class Comparison(TypedDict):

@@ -88,6 +88,9 @@ class Funnel:
         def ids(rows: Flags) -> list[int]:
             return [series.id for series in self.candidates.holding(rows)]
 
+        def sizes(rows: Flags) -> list[int]:
+            return list(np.unique(self.candidates.owner[rows], return_counts=True)[1].tolist())
+
         series = self.candidates.holding(left)
         return {
             "rule": CANDIDATES,
@@ -104,6 +107,12 @@ class Funnel:
                 "failed": ids(failed),
                 "not_reported": ids(not_reported),
                 "assumed": ids(assumed),
+            },
+            "series_tests": {
+                "left": sizes(left),
+                "failed": sizes(failed),
+                "not_reported": sizes(not_reported),
+                "assumed": sizes(assumed),
             },
         }
 
