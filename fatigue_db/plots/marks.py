@@ -105,7 +105,7 @@ def _hover_texts(
     ):
         lines = (
             ", ".join(filter(None, (series, specimen))),
-            f"{stress:g} MPa, {cycles:,.0f} cycles ({criterion})",
+            f"{stress:g} MPa, {cycles:,.0f} cycles" + (f" ({criterion})" if criterion else ""),
             reasons.get(row) or end,
         )
         texts.append("<br>".join(map(escape_label, filter(None, lines))))

@@ -132,9 +132,7 @@ def _confounders(failures: Snapshot, topic: str | None) -> dict[str, list[str | 
     """
     tests, names = failures.tests, {facts["id"]: facts["name"] for facts in failures.series}
     traits = {facts["id"]: facts["traits"] for facts in failures.series}
-    by_parameter = {
-        "stress_ratio": ("stress ratio", list(map(_ratio_label, tests["stress_ratio"])))
-    }
+    by_parameter = {"stress_ratio": ("stress ratio", list(map(ratio_label, tests["stress_ratio"])))}
     for parameter, (trait, words) in TRAITS.items():
         by_parameter[parameter] = words, [traits[pk][trait] for pk in tests["series"]]
     for parameter, words in FIELDS.items():
@@ -147,7 +145,7 @@ def _confounders(failures: Snapshot, topic: str | None) -> dict[str, list[str | 
     return dict(entry for parameter, entry in by_parameter.items() if parameter != topic)
 
 
-def _ratio_label(ratio: float | str | None) -> str | None:
+def ratio_label(ratio: float | str | None) -> str | None:
     """Return the class of a stress ratio. Ratios commonly taken as alike (0 and 0.1) share one."""
     if ratio is None:
         return None

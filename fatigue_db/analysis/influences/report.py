@@ -42,7 +42,7 @@ def influence_report(
         "found": influence,
         "series_count": len(set(examined.sample.series_ids[examined.rows].tolist())),
         "sources": examined.sources(),
-        "tests_table": build_table(request, influence.tests, _test_columns(), per_page=None),
+        "tests_table": build_table(request, influence.tests, significance_columns(), per_page=None),
     }
     if influence.trend:
         figure = diagram.along(influence, influence.trend, examined.values.astype(float), title)
@@ -114,7 +114,7 @@ def _group_columns(examined: Examination, search: dict[str, list[str]]) -> dict[
     }
 
 
-def _test_columns() -> dict[str, TermColumn]:
+def significance_columns() -> dict[str, TermColumn]:
     def statistic(test: Significance) -> str:
         freedom = ", ".join(f"{round(number, 1):g}" for number in test.degrees_of_freedom)
         return f"{test.symbol}({freedom}) = {test.statistic:z.3f}".replace("-", "−")
