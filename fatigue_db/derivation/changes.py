@@ -124,9 +124,9 @@ def _slope(recipe: Recipe, given: Any) -> float | None:
 def _text(value: Any, what: str, limit: int) -> str:
     if not isinstance(value, str) or not value.strip() or "\0" in value:
         raise ValidationError(f"Give {what} as text.")
-    if len(value := value.strip()) > limit:
+    if len(text := value.strip()) > limit:
         raise ValidationError(f"Give {what} in at most {limit} characters.")
-    return value
+    return text
 
 
 def _exclusions(subject: Subject, given: Any) -> list[Exclusion]:

@@ -152,7 +152,7 @@ def notes(content: Content, screening: Screening) -> Iterator[Note]:
     supported = [one["value"] for one in whole["compared"] if one["supported"]]
     between = whole["between_sources"].get("strength_characteristic")
     lower = {"With the scatter between sources, it is": between}
-    lower["Its interval reaches down to"] = (whole["interval"] or [None])[0]
+    lower["Its interval reaches down to"] = whole["interval"][0] if whole["interval"] else None
     for words, value in lower.items():
         if value and supported and value < max(supported):
             message = f"{symbol} may fall short of the category {max(supported):.4g}. {words} "

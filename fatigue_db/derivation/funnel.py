@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -152,7 +153,7 @@ class Funnel:
         return Verdicts(verdict, reason)
 
     def _series_size(self, left: Flags) -> Verdicts:
-        candidates, least = self.candidates, self.recipe.setting("series_size")
+        candidates, least = self.candidates, cast(int, self.recipe.setting("series_size"))
         usable = candidates.owner[left & candidates.is_failure]
         sizes = np.bincount(usable, minlength=len(candidates.series))
         reasons = (counted(size, "usable failure") for size in sizes.tolist())

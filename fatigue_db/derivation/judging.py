@@ -13,6 +13,7 @@ from evaluation import EvaluationError
 from evaluation.arrays import Flags, Integers, Labels
 from evaluation.sample import label_parts
 from evaluation.wording import listed
+from fatigue_db.analysis.facts import properties_of
 from fatigue_db.catalogue.categories import Status, assign
 from fatigue_db.catalogue.conditions import typeset
 from fatigue_db.common.field_filters import REPORTED
@@ -91,7 +92,8 @@ class Judge:
             if answer[0] != FAILS and (warning := _counting_warning(series, key, setting)):
                 answer = (FAILS, warning_text(warning))
             answers.append(answer)
-        return Verdicts(*(column[self.candidates.owner] for column in _verdicts(answers)))
+        verdict, reason = _verdicts(answers)
+        return Verdicts(verdict[self.candidates.owner], reason[self.candidates.owner])
 
     def _stress(self, series: Candidate, allowed: list[str]) -> Answer:
         entry = self.candidates.entries.get(series.detail or "")
@@ -103,9 +105,9 @@ class Judge:
         subject = self.candidates.subject
         own = (code for code in (series.detail, series.proposed_detail) if code in subject.codes)
         code = next(own, None) if subject.is_group else subject.key
-        if code not in self.candidates.entries:
+        if code is None:
             return NOT_REPORTED, "The detail is not known"
-        values = {**series.facts["properties"], **series.facts["choices"]}
+        values = properties_of(series.facts) or {}
         found = [assign(self.candidates.entries[code], values, proposed=p) for p in (False, True)]
         listing = [one for one in found if one.status is not Status.NOT_LISTED]
         if not (covering := [one for one in listing if one.status is not Status.NOT_COVERED]):

@@ -67,8 +67,9 @@ class Derivation(WrittenOnce, Job):
 
     error = models.TextField(blank=True, help_text="Why the job failed.")
     summary = models.TextField("Finding", blank=True, help_text="What the evidence supports.")
-    content: "models.JSONField[Content, Content]" = models.JSONField(null=True)
-    tests: "models.JSONField[Tests, Tests]" = models.JSONField(null=True)
+    # Null until the job is done, and only read after that.
+    content: "models.JSONField[Content, Content]" = models.JSONField(null=True)  # type: ignore[misc]
+    tests: "models.JSONField[Tests, Tests]" = models.JSONField(null=True)  # type: ignore[misc]
     evaluations = models.ManyToManyField(
         Evaluation, "derivations", db_table="derivation_evaluations"
     )

@@ -140,10 +140,9 @@ class Divider:
         if (name := split["field"]) not in COLOURS:
             raise EvaluationError("invalid_split", f"There is no longer a field “{name}”.")
         title, unit = split_unit(COLOURS[name])
-        rows = np.flatnonzero(self.admitted)
-        labels, order = self._labels(split, rows.tolist())
+        labels, order = self._labels(split, np.flatnonzero(self.admitted).tolist())
         labelled = np.full(len(self.admitted), "", dtype=object)
-        labelled[rows] = labels
+        labelled[self.admitted] = labels
         failures = {label: (labelled == label)[self.candidates.is_failure].sum() for label in order}
         largest = sorted(order, key=lambda label: -failures[label])[:MAX_PARTS_OF_A_SPLIT]
         for label in (label for label in order if label in largest):

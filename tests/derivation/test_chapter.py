@@ -114,7 +114,8 @@ def test_indicative_evidence_gives_a_strength_from_ten_sources_and_never_a_verdi
     series = add_suggested(9)
     thin = derive(user, "8.4-6", "indicative")
     assert (whole(thin)["n"], whole(thin)["error_code"]) == (54, "too_few_sources")
-    assert thin.strength is None and not thin.evaluations.exists()
+    assert thin.strength is None
+    assert not thin.evaluations.exists()
     assert {entry["without"] for entry in thin.content["sources"]} == {None}
     assert thin.content["missing"][0] == "1 more source, for an indicative Δσc."
 

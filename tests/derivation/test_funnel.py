@@ -140,7 +140,8 @@ def test_a_warning_in_a_title_counts_unless_a_person_vouches_for_the_series(user
     assert removed_by(indicative, unchecked) == {"environment"}
     assert removed_by(indicative, vouched) == removed_by(verified, vouched) == {None}
     (note,) = (one for one in verified.content["notes"] if one["code"] == "words_of_warning")
-    assert "Vouched" in note["message"] and "Answered" not in note["message"]
+    assert "Vouched" in note["message"]
+    assert "Answered" not in note["message"]
 
 
 def test_nothing_is_left_out_for_its_strength(user):
@@ -158,7 +159,7 @@ def test_nothing_is_left_out_for_its_strength(user):
     ],
 )
 def test_no_change_can_select_by_strength(db, changes):
-    with pytest.raises(ValidationError, match="for its strength|no stress range or life"):
+    with pytest.raises(ValidationError, match=r"for its strength|no stress range or life"):
         read_changes(subjects()[STIFFENER], changes)
 
 
