@@ -129,7 +129,7 @@ def _print_row(*cells: object) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=1000, help="for each row")
+    parser.add_argument("--trials", type=int, default=800, help="for each row")
     trials = parser.parse_args().trials
     rows = {
         (share, count): simulate(Scenario(count, float(share)), trials)

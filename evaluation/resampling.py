@@ -1,5 +1,6 @@
 """How much the prediction bound of a fixed slope depends on which sources happen to be at hand."""
 
+import math
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy.special import stdtrit
 
 from evaluation.arrays import Floats
 from evaluation.curve import LOG_REFERENCE_CYCLES
+from evaluation.errors import EvaluationError
+from evaluation.inputs import columns
 from evaluation.methods.base import SURVIVAL
 from evaluation.selection import MIN_FAILURES
 
@@ -15,6 +18,16 @@ LEVEL = 0.9
 RESAMPLES = 4000
 SEED = 1993
 MIN_SOURCES = 3
+# By the number of sources: the percentage of trials in which the interval held the true 5 %
+# quantile, and in which it lay wholly above it. From benchmarks/source_coverage.py, with half and
+# with two thirds of the variance between sources.
+SIMULATED = {
+    3: ("46 to 48", "46 to 50"),
+    5: ("61 to 65", "33 to 38"),
+    10: ("68 to 71", "27 to 31"),
+    25: ("77 to 78", "20 to 21"),
+    60: ("84 to 86", "12 to 13"),
+}
 
 
 def source_interval(
@@ -23,7 +36,8 @@ def source_interval(
     """Return a 90 % interval for Δσc by "prediction", from a bootstrap over whole sources.
 
     The resampling is seeded, and does not depend on the order of the failures or on what the
-    sources are called.
+    sources are called. The interval holds the truth less often than its name says, above all with
+    few sources: show `coverage_note` beside it.
 
     Parameters
     ----------
@@ -56,6 +70,36 @@ def source_interval(
         totals += sums[generator.integers(len(sums), size=RESAMPLES)]
     low, high = np.quantile(_strengths(totals, centre, slope), [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
     return float(low), float(high)
+
+
+def coverage_note(sources: int) -> str:
+    """Return the sentence that must stand beside a `source_interval`: how often it really holds.
+
+    Parameters
+    ----------
+    sources : int
+        The number of sources that were resampled.
+
+    Returns
+    -------
+    str
+        The figures of the simulation with the most similar number of sources. Empty with fewer than
+        3 sources, which give no interval.
+
+    Examples
+    --------
+    >>> from evaluation.resampling import coverage_note
+    >>> "with 25 sources" in coverage_note(21)
+    True
+    """
+    if sources < MIN_SOURCES:
+        return ""
+    nearest = min(SIMULATED, key=lambda count: abs(math.log(count / sources)))
+    held, too_high = SIMULATED[nearest]
+    return (
+        f"In simulations with {nearest} sources, such an interval held the true value in {held} % "
+        f"of trials, not 90 %, and lay wholly above it in {too_high} %."
+    )
 
 
 def without_each_source(
@@ -95,7 +139,11 @@ def _sums_by_source(
     log_a: ArrayLike, sources: Sequence[Hashable]
 ) -> tuple[list[Hashable], Floats, float]:
     """Return the sources; each one's count, sum and sum of squares about the mean; and the mean."""
-    values = np.asarray(log_a, dtype=float)
+    (values,) = columns("invalid_tests", log_a=log_a)
+    if len(values) != len(sources):
+        raise EvaluationError(
+            "invalid_tests", f"There are {len(values)} values of log a, but {len(sources)} sources."
+        )
     numbers: dict[Hashable, int] = {}
     codes = np.array([numbers.setdefault(name, len(numbers)) for name in sources], dtype=np.intp)
     centre = float(values.mean()) if len(values) else 0.0

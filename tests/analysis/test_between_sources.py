@@ -14,8 +14,10 @@ from fatigue_db.analysis.outcomes import Inputs
 from fatigue_db.analysis.studies import compared_methods
 from fatigue_db.cli import main
 from fatigue_db.history.recording import recording
+from fatigue_db.imports.options import Options
+from fatigue_db.imports.parse import parse_file
 from fatigue_db.records.models import FatigueTest, Series, SeriesSource, Source
-from tests.support import ROOT, page_of, rows_of, rows_under, series_named, text_of
+from tests.support import ROOT, ids_of, page_of, rows_of, rows_under, series_named, text_of
 
 FILE = ROOT / "examples" / "made_up_sources.csv"
 METHOD = "between-sources"
@@ -85,7 +87,7 @@ def test_a_series_without_a_source_is_named(names, evaluated):
 def test_the_command_on_a_file_and_on_our_exports(names, evaluated, api, capsys, tmp_path):
     assert by_command(capsys, FILE) == STRENGTH
     evaluation = evaluated(*names)
-    search = urlencode({"name": names}, doseq=True)
+    search = urlencode({"id": ids_of(*names)}, doseq=True)
     addresses = [
         "search.csv?" + search,
         "search.xlsx?" + search,
@@ -114,3 +116,9 @@ def test_own_tests_whose_papers_number_their_series_alike(reader):
         return {row["Method"]: row["Δσc [MPa]"] for row in rows_of(table)}
 
     assert compared("Quelle") == compared("Prüfer") | {METHOD: "57.5"}
+
+
+def test_an_import_keeps_the_column_as_text(db):
+    bundle = parse_file(FILE.read_bytes(), FILE.name, Options()).bundle
+    assert (len(bundle.sources), len(bundle.series)) == (1, 19)
+    assert bundle.series[0].values["extra"] == {"source": "Source 1"}

@@ -1,7 +1,8 @@
-"""A quick version of benchmarks/coverage.py. The allowances are three standard errors."""
+"""A quick version of the benchmarks of coverage. The allowances are three standard errors."""
 
 import pytest
 
+from benchmarks import source_coverage
 from benchmarks.coverage import Scenario, coverage
 
 TRIALS = 400
@@ -34,6 +35,19 @@ def test_only_between_series_allows_for_scatter_between_series():
     scenario = Scenario(50, between=True)
     assert coverage(scenario, "prediction", TRIALS).survival < 0.94
     assert coverage(scenario, "between-series", TRIALS).survival == pytest.approx(0.95, abs=0.012)
+
+
+def test_only_between_sources_allows_for_scatter_between_sources():
+    found = source_coverage.simulate(source_coverage.Scenario(5, 2 / 3), 200)
+    assert found.survival["between-sources"].mean() == pytest.approx(0.95, abs=0.013)
+    assert found.survival["prediction"].mean() < found.survival["between-series"].mean() < 0.935
+    assert found.held("Resampled sources") == pytest.approx(0.61, abs=0.1)
+    assert found.held("Independent tests") < 0.35
+
+
+def test_the_interval_of_independent_tests_holds_where_they_are():
+    found = source_coverage.simulate(source_coverage.Scenario(3, 0, series_share=0), 200)
+    assert found.held("Independent tests") == pytest.approx(0.9, abs=0.065)
 
 
 def test_the_fatigue_limit_has_no_margin():
