@@ -21,10 +21,18 @@ from fatigue_db.records.models import Series
 
 
 def evaluations_with_strength() -> QuerySet[Evaluation]:
-    """Return the evaluations for a list, each annotated with its pooled `strength`, if any."""
+    """Return the evaluations for a list, each annotated with its pooled `strength`, if any.
+
+    A subset of a derivation has that one's ID as `derivation`, and its level as `evidence`.
+    """
+    itself = Evaluation.objects.filter(pk=OuterRef("pk")).order_by()
     pooled = Outcome.objects.filter(evaluation=OuterRef("pk"), series_id=None)
     evaluations = Evaluation.objects.select_related("created_by").defer("details", "exclusions")
-    return evaluations.annotate(strength=Subquery(pooled.values("strength")[:1]))
+    return evaluations.annotate(
+        strength=Subquery(pooled.values("strength")[:1]),
+        derivation=Subquery(itself.values("derivations")[:1]),
+        evidence=Subquery(itself.values("derivations__evidence")[:1]),
+    )
 
 
 def evaluation_columns() -> Columns:
@@ -32,13 +40,13 @@ def evaluation_columns() -> Columns:
         "id": id_column(),
         "selection": TermColumn(
             term_of(Evaluation, "selection"),
-            lambda row: link(row, row.selection),
+            _selection,
             Lower("selection"),
             "prose",
         ),
         "mode": field_column(Evaluation, "mode"),
         "status": field_column(Evaluation, "status"),
-        "strength": _strength_column(),
+        "strength": TermColumn(glossary.STRENGTH, _listed_strength, F("strength"), "number strong"),
         "caveat": TermColumn(
             glossary.CAVEAT, lambda row: row.strength and row.caveat, style="prose"
         ),
@@ -83,7 +91,7 @@ def outcome_columns(evaluation: Evaluation) -> Columns:
         "n": result_column(glossary.USED, "n", ",d"),
         "slope": result_column(glossary.SLOPE, "slope", ".3g"),
         "s": result_column(glossary.SCATTER, "s", ".3f"),
-        "strength": _strength_column(),
+        "strength": TermColumn(glossary.STRENGTH, _strength, F("strength"), "number strong"),
         "category": TermColumn(
             glossary.CATEGORY,
             lambda o: (result := shown_result(o)) and category_cell(result["category"], result),
@@ -95,13 +103,29 @@ def outcome_columns(evaluation: Evaluation) -> Columns:
     }
 
 
-def _strength_column() -> TermColumn:
-    return TermColumn(
-        glossary.STRENGTH,
-        lambda row: row.strength and strength_text(row.strength),
-        F("strength"),
-        "number strong",
+def indicative_value(text: str) -> str:
+    """Return a table's cell for a value that rests on indicative evidence."""
+    return format_html('<span class="only-indicative" title="Only indicative">({})</span>', text)
+
+
+def _selection(row: Any) -> str:
+    if not row.derivation:
+        return link(row, row.selection)
+    return format_html(
+        '{}<div class="muted">A subset of <a href="{}">derivation {}</a></div>',
+        link(row, row.selection),
+        reverse("derivation", args=[row.derivation]),
+        row.derivation,
     )
+
+
+def _strength(row: Any) -> str:
+    return strength_text(row.strength) if row.strength else ""
+
+
+def _listed_strength(row: Any) -> str:
+    text = _strength(row)
+    return indicative_value(text) if text and row.evidence == "indicative" else text
 
 
 def _published(outcome: Outcome) -> str:

@@ -56,7 +56,7 @@ class SearchField(forms.CharField):
             raise forms.ValidationError("A search cannot hold a NUL character.")
         if not text:
             return None
-        scope = Scope(filter=_parameters(text))
+        scope = Scope(filter=search_parameters(text))
         try:
             scope.check()
         except forms.ValidationError as error:
@@ -67,7 +67,8 @@ class SearchField(forms.CharField):
         """Skip the validators of CharField, which do not apply to a Scope."""
 
 
-def _parameters(text: str) -> dict[str, list[str]]:
+def search_parameters(text: str) -> dict[str, list[str]]:
+    """Return the parameters of a query string, or of the address of a search or a series."""
     if not text.startswith(("http://", "https://", "/")):
         return dict(QueryDict(text.removeprefix("?")).lists())
     try:
