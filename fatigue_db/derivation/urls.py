@@ -4,12 +4,17 @@ from typing import Any
 
 from django.urls import path
 
-from fatigue_db.derivation.views import chapter
+from fatigue_db.derivation.api.judgements import JudgementViewSet
+from fatigue_db.derivation.views import chapter, judgements
 
 urlpatterns: list[Any] = [
     path("derivations/<int:pk>/", chapter.chapter_page, name="derivation"),
     path("derivations/<int:pk>/print/", chapter.chapter_page, name="derivation-print"),
     path("derivations/<int:pk>/funnel/<slug:rule>/", chapter.chapter_page, name="derivation-step"),
     path("derivations/<int:pk>/cancel/", chapter.cancel, name="cancel-derivation"),
+    path("derivations/<int:pk>/judge/", judgements.judge, name="judge-derivation"),
+    path("judgements/<int:pk>/withdraw/", judgements.withdraw, name="withdraw-judgement"),
 ]
-viewsets: list[Any] = []
+viewsets: list[Any] = [
+    ("judgements", JudgementViewSet, "judgement"),
+]
