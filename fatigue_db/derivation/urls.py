@@ -5,9 +5,13 @@ from typing import Any
 from django.urls import path
 
 from fatigue_db.derivation.api.judgements import JudgementViewSet
-from fatigue_db.derivation.views import chapter, judgements
+from fatigue_db.derivation.views import chapter, judgements, lists, new
 
 urlpatterns: list[Any] = [
+    path("derivations/", lists.derivation_list, name="derivations"),
+    path("derivations/", lists.derivation_list, name="derive"),
+    path("derivations/new/", new.new_derivation, name="new-derivation"),
+    path("derivations/<int:pk>/freshness/", lists.freshness, name="derivation-freshness"),
     path("derivations/<int:pk>/", chapter.chapter_page, name="derivation"),
     path("derivations/<int:pk>/print/", chapter.chapter_page, name="derivation-print"),
     path("derivations/<int:pk>/funnel/<slug:rule>/", chapter.chapter_page, name="derivation-step"),
