@@ -12,9 +12,10 @@ from fatigue_db.accounts.models import User
 from fatigue_db.analysis.submission import DOUBLE_SUBMIT_WINDOW, lane_for
 from fatigue_db.common.locks import lock_user
 from fatigue_db.derivation.changes import Changes, changed_recipe, departures, read_changes
+from fatigue_db.derivation.freshness import data_mark
 from fatigue_db.derivation.models import LARGE_FIELDS, Derivation
 from fatigue_db.derivation.rules import Evidence
-from fatigue_db.derivation.screening import BEST
+from fatigue_db.derivation.screening import BEST, best_level
 from fatigue_db.derivation.subjects import Subject
 from fatigue_db.derivation.tasks import DerivationJob
 from fatigue_db.jobs.quota import check_quota
@@ -63,7 +64,7 @@ def submit(
     tests = FatigueTest.objects.filter(series__in=Series.objects.filter(subject.candidates))
     derivation.lane = lane_for(tests.count() * WORK_FACTOR, METHODS[DEFAULT_METHOD])
     with transaction.atomic():
-        if from_form and (earlier := _recent_identical(user, request, evidence)):
+        if from_form and (earlier := _recent_identical(user, request, evidence, previous)):
             return earlier
         check_quota(user)
         derivation.save()
@@ -71,13 +72,25 @@ def submit(
     return derivation
 
 
-def _recent_identical(user: User, request: dict[str, Any], evidence: str) -> Derivation | None:
-    """Return the unfinished derivation that the user has just asked for alike, if there is one."""
+def _recent_identical(
+    user: User, request: dict[str, Any], evidence: str, previous: Derivation | None
+) -> Derivation | None:
+    """Return the derivation that the user has just asked for alike, unless it is outdated."""
     lock_user(user)
     since = timezone.now() - DOUBLE_SUBMIT_WINDOW
     recent = user.derivations.filter(created_at__gt=since).exclude(error_code=CANCELLED)
-    for earlier in recent.defer(*LARGE_FIELDS):
+    for earlier in recent.exclude(pk=previous.pk if previous else None).defer(*LARGE_FIELDS):
         alike = all(getattr(earlier, name) == value for name, value in request.items())
-        if alike and evidence in (earlier.evidence, BEST) and not earlier.finished:
+        if alike and evidence in (earlier.evidence, BEST) and _would_come_out(earlier, evidence):
             return earlier
     return None
+
+
+def _would_come_out(earlier: Derivation, evidence: str) -> bool:
+    """Return whether a new job would repeat this one. A small one ends between two clicks."""
+    if not earlier.finished:
+        return True
+    if earlier.status != Status.DONE or earlier.history_mark != data_mark():
+        return False
+    best = best_level(earlier.subject, **earlier.content["levels"])
+    return earlier.evidence == (best if evidence == BEST else evidence)

@@ -155,7 +155,7 @@ def _submit(
 
 
 def _candidates_context(picker: Picker, evidence: str | None) -> dict[str, Any]:
-    """Return what can be left out. Used is what the earlier derivation used, or the recipe would."""
+    """Return what can be left out, first what the earlier derivation or else the recipe uses."""
     if picker.earlier:
         return {"offered": picker.offered(set(picker.earlier["subsets"][0]["series"]))}
     subject, level = picker.subject, evidence if evidence in dict(LEVELS) else BEST

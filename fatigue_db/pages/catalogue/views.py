@@ -24,6 +24,7 @@ from fatigue_db.catalogue.groups import (
 from fatigue_db.catalogue.models import Detail, DetailCategory, Property
 from fatigue_db.catalogue.sketches import detail_sketch
 from fatigue_db.common.tables import build_table
+from fatigue_db.derivation.views.lists import subject_context
 from fatigue_db.pages.catalogue import columns
 from fatigue_db.pages.catalogue.holdings import Holding, Holdings
 from fatigue_db.plots.axes import stress_symbol
@@ -93,6 +94,7 @@ def group_page(request: HttpRequest, key: str) -> HttpResponse:
         "diagram": search_diagram(held.assigned.matches, "group", title="Assigned"),
         "series": _series_table(request, held.assigned, columns.placed_series_columns()),
         **_suggested_context(request, held.suggested, of_group=True),
+        **subject_context(key, held.assigned.tests + held.suggested.tests),
     }
     return render(request, "catalogue/group.html", context)
 
@@ -132,6 +134,7 @@ def detail_page(request: HttpRequest, code: str) -> HttpResponse:
             request, counting, columns.series_columns(detail), "counting-"
         ),
         **_suggested_context(request, held.suggested, of_group=False),
+        **subject_context(code, held.assigned.tests + held.suggested.tests + counting.tests),
     }
     return render(request, "catalogue/detail.html", context)
 
