@@ -1,4 +1,4 @@
-"""Run a Celery worker, which takes evaluations and imports from the Redis at REDIS_URL."""
+"""Run a Celery worker, which takes evaluations, derivations and imports from REDIS_URL's Redis."""
 
 import argparse
 import gc

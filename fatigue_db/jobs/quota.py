@@ -15,8 +15,9 @@ class TooManyJobsError(Throttled):
 
     def __init__(self, count: int) -> None:
         super().__init__(
-            detail=f"You have reached the limit of unfinished evaluations and imports: {count} of "
-            f"{settings.JOBS_PER_USER}. Wait until one has finished, or cancel one."
+            detail=f"You have reached the limit of unfinished jobs: {count} of "
+            f"{settings.JOBS_PER_USER}. Wait until one of your evaluations, derivations or "
+            "imports has finished, or cancel one."
         )
         self.wait = 5
 
