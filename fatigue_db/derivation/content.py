@@ -138,6 +138,13 @@ class Note(TypedDict):
     message: str
 
 
+class Credit(TypedDict):
+    """The credit and licence that go with some of the candidates."""
+
+    text: str
+    series: list[int]
+
+
 class Content(TypedDict):
     """`levels` counts the evidence at each level, and `details` has the catalogue's entries.
 
@@ -156,6 +163,8 @@ class Content(TypedDict):
     missing: list[str]
     notes: list[Note]
     details: dict[str, dict[str, Any]]
+    # Added by the job that stores it.
+    credits: NotRequired[list[Credit]]
 
 
 class Tests(TypedDict):

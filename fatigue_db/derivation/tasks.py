@@ -10,6 +10,7 @@ from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.common import database
 from fatigue_db.derivation.chapter import Chapter, write_chapter
+from fatigue_db.derivation.credits import credits_of
 from fatigue_db.derivation.freshness import data_mark, screening_of
 from fatigue_db.derivation.models import Derivation
 from fatigue_db.derivation.screening import BEST
@@ -34,10 +35,12 @@ class DerivationJob(JobKind):
         derivation = Derivation.objects.get(pk=claim.pk)
         with database.snapshot():
             mark, screening = data_mark(), screening_of(derivation, derivation.evidence or BEST)
+            credits = credits_of(screening.candidates)
         claim.report_progress(SCREENING_SHARE)
         # A split adds subsets, and changes nothing about everything together.
         departures = sum(entry["kind"] != "splits" for entry in derivation.departures)
         chapter = write_chapter(screening, departures)
+        chapter.content["credits"] = credits
         _store(claim, derivation, chapter, history_mark=mark, fingerprint=screening.fingerprint)
 
     @classmethod
