@@ -1,5 +1,5 @@
-"""Write the records of a search, or an evaluation, to a file. Its ending gives the format: .csv,
-.xlsx or .json, or .bib for the sources as BibTeX."""
+"""Write the records of a search, an evaluation or a derivation to a file. Its ending gives the
+format: .csv, .xlsx or .json, or .bib for the sources as BibTeX."""
 
 import argparse
 import os
@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "everything is exported",
     )
     group.add_argument("--evaluation", type=int, metavar="ID", help="as .xlsx or .json")
+    group.add_argument("--derivation", type=int, metavar="ID", help="as .xlsx or .json")
     group.add_argument(
         "--template", action="store_true", help="the empty workbook to fill in and import"
     )
@@ -42,6 +43,8 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.template:
             _require_extension(path, ["xlsx"])
             chunks, summary = write_template(), "the template, to fill in and import."
+        elif arguments.derivation is not None:
+            chunks, summary = _export_derivation(path, arguments.derivation)
         elif arguments.evaluation is None:
             chunks, summary = _export_search(path, arguments.filter)
         else:
@@ -107,6 +110,19 @@ def _export_evaluation(path: Path, pk: int) -> tuple[Iterator[bytes], str]:
     if evaluation is None:
         raise CommandRefusedError(f"There is no evaluation with the ID {pk}.")
     return evaluation_file(evaluation, extension), f"evaluation {pk} ({evaluation.status})."
+
+
+def _export_derivation(path: Path, pk: int) -> tuple[Iterator[bytes], str]:
+    """Return the file's chunks and a summary, for one derivation."""
+    from fatigue_db.derivation.models import Derivation
+    from fatigue_db.exports.derivations import WRITERS, derivation_file
+
+    extension = _require_extension(path, WRITERS)
+    derivation = Derivation.objects.filter(pk=pk).first()
+    if derivation is None:
+        raise CommandRefusedError(f"There is no derivation with the ID {pk}.")
+    summary = f"derivation {pk} ({derivation.evidence} evidence)."
+    return derivation_file(derivation, extension), summary
 
 
 def _write_atomically(path: Path, chunks: Iterator[bytes]) -> None:

@@ -60,6 +60,13 @@ def validated_filters(search: StrictFilterSet) -> StrictFilterSet:
     return search
 
 
+def refuse_parameters(request: Request) -> None:
+    """Raise ValidationError if a request that takes a body has query parameters."""
+    if misplaced := sorted(set(request.query_params) - {"format"}):
+        message = "Put it in the JSON body, not the URL."
+        raise ValidationError({name: [message] for name in misplaced})
+
+
 class StrictFilterBackend(DjangoFilterBackend):
     """A filter backend that rejects unknown parameters, even on a route without filters."""
 

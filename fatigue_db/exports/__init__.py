@@ -1,1 +1,1 @@
-"""Downloads of searches and evaluations."""
+"""Downloads of searches, evaluations and derivations."""

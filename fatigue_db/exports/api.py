@@ -1,4 +1,4 @@
-"""REST views that download searches, evaluations and the import template."""
+"""REST views that download searches, evaluations, derivations and the import template."""
 
 from collections.abc import Collection
 from typing import Any
@@ -11,7 +11,7 @@ from rest_framework.request import Request
 
 from fatigue_db.common.filters import StrictFilterSet
 from fatigue_db.common.rest import RefusalSerializer
-from fatigue_db.exports import downloads, evaluations
+from fatigue_db.exports import derivations, downloads, evaluations
 from fatigue_db.records.models import Series
 from fatigue_db.records.search import SeriesFilter
 
@@ -66,6 +66,14 @@ class EvaluationExport(Download):
         """A finished evaluation, with its tests as they stood then."""
         self.search()
         return downloads.evaluation_download(pk, ending)
+
+
+class DerivationExport(Download):
+    @_schema("derivation", derivations.WRITERS, 404, 409)
+    def get(self, request: Request, pk: int, ending: str) -> Any:
+        """A derivation that is done, with every candidate test as it stood then."""
+        self.search()
+        return downloads.derivation_download(pk, ending)
 
 
 class TemplateExport(Download):

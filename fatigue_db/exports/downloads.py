@@ -10,13 +10,14 @@ from fatigue_db.analysis.models import Evaluation
 from fatigue_db.common.database import snapshot
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.lookup import record_or_404
+from fatigue_db.derivation.models import Derivation
 from fatigue_db.exchange.formats.contents import Contents
 from fatigue_db.exchange.formats.workbook import TooManyRowsError
 from fatigue_db.exchange.formats.write_bibtex import write_bibtex
 from fatigue_db.exchange.formats.write_csv import write_csv
 from fatigue_db.exchange.formats.write_json import write_json
 from fatigue_db.exchange.formats.write_xlsx import write_template, write_xlsx
-from fatigue_db.exports import evaluations
+from fatigue_db.exports import derivations, evaluations
 from fatigue_db.records.search import SeriesFilter
 
 MEDIA_TYPES = {
@@ -43,6 +44,13 @@ def evaluation_download(pk: int, ending: str) -> StreamingHttpResponse:
     _require_format(evaluations.WRITERS, ending)
     evaluation = record_or_404(Evaluation.objects.all(), pk)
     return _download(evaluations.evaluation_file(evaluation, ending), f"evaluation-{pk}", ending)
+
+
+def derivation_download(pk: int, ending: str) -> StreamingHttpResponse:
+    _require_format(derivations.WRITERS, ending)
+    derivation = record_or_404(Derivation.objects.all(), pk)
+    name = f"derivation-{pk}-{derivation.subject_key}-{derivation.evidence}"
+    return _download(derivations.derivation_file(derivation, ending), name, ending)
 
 
 def template_download() -> StreamingHttpResponse:

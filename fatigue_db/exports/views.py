@@ -37,5 +37,10 @@ def export_evaluation(request: HttpRequest, pk: int, ending: str) -> Any:
 
 
 @_download
+def export_derivation(request: HttpRequest, pk: int, ending: str) -> Any:
+    return downloads.derivation_download(pk, ending)
+
+
+@_download
 def import_template(request: HttpRequest) -> Any:
     return downloads.template_download()

@@ -223,19 +223,27 @@ class EvaluationSerializer(AnswerSerializer, EvaluationSummarySerializer):
         help_text="True when the data have changed since. The stored result has not."
     )
     results = serializers.SerializerMethodField(help_text="In mode `each`, where the results are.")
+    derivation = serializers.IntegerField(
+        required=False, help_text="Only if it is a subset of a derivation: that one's ID."
+    )
+    evidence = serializers.CharField(
+        required=False, help_text="That derivation's level: `verified` or `indicative`."
+    )
 
     class Meta:
         model = Evaluation
         fields = [
             *EvaluationSummarySerializer.Meta.fields,
             *("series", "filter", "options", "exclude", "out_of_date", "results"),
-            *("result", "error", "error_code"),
+            *("result", "error", "error_code", "derivation", "evidence"),
         ]
 
     def to_representation(self, instance: Evaluation) -> dict[str, Any]:
         values = super().to_representation(instance)
         if instance.mode == Mode.POOLED and instance.status == Status.DONE:
             values["result"] = shown_result(instance.outcomes.defer("tests").get())
+        for pk, evidence in instance.derivations.values_list("pk", "evidence"):
+            values |= {"derivation": pk, "evidence": evidence}
         return values
 
     def get_out_of_date(self, evaluation: Evaluation) -> bool:

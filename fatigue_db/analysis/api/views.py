@@ -20,7 +20,7 @@ from fatigue_db.analysis.studies import shown_comparison
 from fatigue_db.analysis.submission import get_or_start_study, submit
 from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.common.errors import ConflictError
-from fatigue_db.common.rest import RefusalSerializer
+from fatigue_db.common.rest import RefusalSerializer, refuse_parameters
 from fatigue_db.common.viewsets import ReadOnlyViewSet
 from fatigue_db.records.search.scope import Scope
 
@@ -66,10 +66,7 @@ class EvaluationViewSet(ReadOnlyViewSet):
     )
     def create(self, request: Request) -> Response:
         """Queue an evaluation. GET its address until `status` is `done` or `failed`."""
-        if misplaced := sorted(set(request.query_params) - {"format"}):
-            raise ValidationError(
-                {name: ["Put it in the JSON body, not the URL."] for name in misplaced}
-            )
+        refuse_parameters(request)
         body = NewEvaluationSerializer(data=request.data)
         body.is_valid(raise_exception=True)
         choices: dict[str, Any] = dict(body.validated_data)

@@ -367,6 +367,8 @@ def _read_json(content: bytes) -> Bundle | None:
         ) from None
     if document.get("format") == layout.EVALUATION:
         raise UnreadableFileError(IS_AN_EVALUATION)
+    if document.get("format") == layout.DERIVATION:
+        raise UnreadableFileError(layout.IS_A_DERIVATION)
     if document.get("format") != layout.EXPORT:
         raise UnreadableFileError(
             f'This JSON is no export of Fatigue DB: it lacks "format": "{layout.EXPORT}".'

@@ -23,6 +23,12 @@ FORMAT_VERSION = 1
 # Version 2 added ROW_COLUMN. The other formats cannot be parsed without their end.
 CSV_FORMAT_VERSION = 2
 EXPORT, TEMPLATE, EVALUATION = "fatigue-db export", "fatigue-db template", "fatigue-db evaluation"
+DERIVATION = "fatigue-db derivation"
+IS_A_DERIVATION = (
+    "This is an exported derivation. It holds no whole records, and lists the tests that its rules "
+    "left out beside those it used. Export the series from the search, or the evaluation of one of "
+    "its subsets."
+)
 ABOUT, SOURCES, SERIES, TESTS = "About", "Sources", "Series", "Tests"
 FORMAT_LABEL, VERSION_LABEL = "Format", "Format version"
 VERSION_COLUMN, CHECK = "fatigue_db_format", "check"
@@ -115,12 +121,15 @@ def sheet_named(sheets: list[Sheet], name: str) -> Sheet | None:
 def kind_of(sheets: list[Sheet]) -> str | None:
     """Return EXPORT, TEMPLATE or EVALUATION for one of our files, and None for any other.
 
-    Raises UnreadableFileError if the About sheet gives an invalid or newer format version.
+    Raises UnreadableFileError if the About sheet gives an invalid or newer format version, or is
+    that of a derivation, which must be neither imported nor evaluated.
     """
     if len(sheets) == 1 and sheets[0].separator and sheets[0].rows:
         return EXPORT if VERSION_COLUMN in sheets[0].rows[0] else None
     if about := sheet_named(sheets, ABOUT):
         facts = {row[0]: row[1] for row in about.rows[:20] if len(row) > 1}
+        if facts.get(FORMAT_LABEL) == DERIVATION:
+            raise UnreadableFileError(IS_A_DERIVATION)
         if (kind := facts.get(FORMAT_LABEL)) in (EXPORT, TEMPLATE, EVALUATION):
             require_known_version(facts.get(VERSION_LABEL, ""))
             return str(kind)
