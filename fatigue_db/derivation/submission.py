@@ -79,7 +79,7 @@ def _recent_identical(
     lock_user(user)
     since = timezone.now() - DOUBLE_SUBMIT_WINDOW
     recent = user.derivations.filter(created_at__gt=since).exclude(error_code=CANCELLED)
-    for earlier in recent.exclude(pk=previous.pk if previous else None).defer(*LARGE_FIELDS):
+    for earlier in recent.filter(pk__gt=previous.pk if previous else 0).defer(*LARGE_FIELDS):
         alike = all(getattr(earlier, name) == value for name, value in request.items())
         if alike and evidence in (earlier.evidence, BEST) and _would_come_out(earlier, evidence):
             return earlier
