@@ -41,7 +41,10 @@ MENU = {
         _entry(
             "Catalogue",
             "catalogue catalogue-table detail group sketches properties new-property edit-property",
-        )
+        ),
+        _entry(
+            "Derivations", "derivations derivation new-derivation derivation-step judge-derivation"
+        ),
     ],
     "Sources": [_entry("Sources", "sources source")],
     "Evaluations": [

@@ -47,6 +47,8 @@ ROUTES = {
     **pages("study-progress influences influence-sources", "viewer", "reader"),
     **pages("design-curves design-overlay", "viewer", "reader"),
     **pages("design-life design-low-cycle", "reader"),
+    **pages("derivations derive derivation-freshness", "viewer", "reader"),
+    **pages("new-derivation", "reader"),
     **pages("imports", "viewer", "contributor"),
     **pages("import", "viewer", "owner"),
     **pages("undo-import", "curator"),
