@@ -5,6 +5,8 @@ from typing import Any
 from django.urls import path
 
 from fatigue_db.derivation.api.judgements import JudgementViewSet
+from fatigue_db.derivation.api.recipes import RecipeViewSet
+from fatigue_db.derivation.api.views import DerivationViewSet
 from fatigue_db.derivation.views import chapter, judgements, lists, new
 
 urlpatterns: list[Any] = [
@@ -20,5 +22,7 @@ urlpatterns: list[Any] = [
     path("judgements/<int:pk>/withdraw/", judgements.withdraw, name="withdraw-judgement"),
 ]
 viewsets: list[Any] = [
+    ("derivations", DerivationViewSet, "derivation"),
+    ("recipes", RecipeViewSet, "recipe"),
     ("judgements", JudgementViewSet, "judgement"),
 ]
