@@ -11,6 +11,7 @@ def test_a_stored_outcome_has_exactly_the_declared_keys(evaluated):
     )
     snapshot = evaluated("Worked example").outcomes.get().snapshot
     [facts] = snapshot.series
-    assert snapshot.tests.keys() == samples.TestColumns.__annotations__.keys()
+    # Only pasted tests have a source of their own.
+    assert snapshot.tests.keys() == samples.TestColumns.__annotations__.keys() - {"source"}
     assert facts.keys() == SeriesFacts.__annotations__.keys()
     assert facts["traits"].keys() == SeriesTraits.__annotations__.keys()
