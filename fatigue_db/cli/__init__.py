@@ -13,6 +13,7 @@ COMMANDS = {
     "serve": "serve the site",
     "evaluate": "evaluate the tests in a file; needs no database",
     "life": "damage and life under a load spectrum; needs no database",
+    "derive": "derive the category of a detail or a group, or of all",
     "import": "add the records of a file to the database",
     "export": "write the records of a search to a file",
     "backup": "write everything to one file",

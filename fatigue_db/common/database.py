@@ -65,6 +65,21 @@ def snapshot() -> Iterator[None]:
 
 
 @contextmanager
+def without_waiting() -> Iterator[None]:
+    """Have writes in the block raise OperationalError instead of waiting for SQLite's lock."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    with connection.cursor() as cursor:
+        (usual,) = cursor.execute("PRAGMA busy_timeout").fetchone()
+        cursor.execute("PRAGMA busy_timeout = 0")
+        try:
+            yield
+        finally:
+            cursor.execute(f"PRAGMA busy_timeout = {usual}")
+
+
+@contextmanager
 def preserve_id_sequences() -> Iterator[None]:
     """Restore SQLite's ID sequences after the block, which may alter tables.
 

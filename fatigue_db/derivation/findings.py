@@ -122,12 +122,12 @@ def what_is_missing(content: Content, evidence: str) -> list[str]:
         )
     elif whole["sources"] < 2:
         return ["A second source: one laboratory cannot show how far laboratories differ."]
-    if lacks and (causes := _largest_losses(content["funnel"])):
+    if lacks and (causes := largest_losses(content["funnel"])):
         lacks.append(f"Most tests were lost to {listed(causes)}.")
     return lacks
 
 
-def _largest_losses(funnel: list[Step]) -> list[str]:
+def largest_losses(funnel: list[Step]) -> list[str]:
     losses = sorted(((s["failed"] + s["not_reported"], s["title"]) for s in funnel), reverse=True)
     return [f"“{title}” ({lost:,})" for lost, title in losses[:MAX_CAUSES] if lost]
 

@@ -3,8 +3,10 @@
 import hashlib
 import json
 from collections import defaultdict
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -54,7 +56,18 @@ class Screening:
         }
         self.levels = {level: funnel.counts() for level, funnel in self._funnels.items()}
         best = best_level(candidates.subject, **self.levels)
-        self.evidence = str(best if evidence == BEST else evidence)
+        self._take_level(str(best if evidence == BEST else evidence))
+
+    def at(self, evidence: str) -> Self:
+        """Return the same screening at a level. Call it in the same snapshot."""
+        other = copy(self)
+        if evidence != self.evidence:
+            other.__dict__.pop("fingerprint", None)
+            other._take_level(evidence)
+        return other
+
+    def _take_level(self, evidence: str) -> None:
+        candidates, recipe, self.evidence = self.candidates, self.recipe, evidence
         self.funnel = self._funnels[self.evidence]
         self.parts = Divider(candidates, recipe, self.funnel.admitted).parts()
         self.undescribed = self._undescribed()

@@ -1,5 +1,7 @@
 """The background jobs of this app: one derivation, and the state of the whole catalogue."""
 
+import hashlib
+from functools import cache
 from typing import Any
 
 from django.db import transaction
@@ -12,11 +14,13 @@ from fatigue_db.common import database
 from fatigue_db.derivation.chapter import Chapter, write_chapter
 from fatigue_db.derivation.credits import credits_of
 from fatigue_db.derivation.freshness import data_mark, screening_of
-from fatigue_db.derivation.models import Derivation
+from fatigue_db.derivation.models import CatalogueState, Derivation
+from fatigue_db.derivation.recipes import RECIPES_FILE
 from fatigue_db.derivation.screening import BEST
+from fatigue_db.derivation.state import derive_catalogue
 from fatigue_db.jobs.claims import Claim
 from fatigue_db.jobs.kinds import JobKind
-from fatigue_db.jobs.status import Status
+from fatigue_db.jobs.status import FINISHED, Status
 
 SCREENING_SHARE = 0.5
 
@@ -95,3 +99,33 @@ def _latest_alike(derivation: Derivation, evidence: str) -> int | None:
         return level == evidence, changes == derivation.changes, not changes, pk
 
     return max(rows, key=likeness, default=(None,))[0]
+
+
+class CatalogueStateClaim(Claim):
+    subject = "The state of the catalogue"
+
+
+class CatalogueStateJob(JobKind):
+    model = CatalogueState
+    task_name = "fatigue_db.derive_catalogue"
+    claim_class = CatalogueStateClaim
+
+    @classmethod
+    def run(cls, claim: Claim) -> None:
+        rows, mark = derive_catalogue(report_progress=claim.report_progress)
+        with transaction.atomic():
+            if claim.end(rows=rows, history_mark=mark, software_version=software_mark()):
+                earlier = CatalogueState.objects.filter(pk__lt=claim.pk, status__in=FINISHED)
+                earlier.filter(created_by=None).delete()
+
+    @classmethod
+    def explain(cls, error: Exception) -> tuple[str, str]:
+        return EvaluationJob.explain(error)
+
+
+@cache
+def software_mark() -> str:
+    """Return the version, with a hash of the recipes and the catalogue as its local part."""
+    files = (RECIPES_FILE, *map(RECIPES_FILE.with_name, ("catalogue.json", "groups.json")))
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files))
+    return f"{__version__}+{digest.hexdigest()[:12]}"

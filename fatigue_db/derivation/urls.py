@@ -6,10 +6,14 @@ from django.urls import path
 
 from fatigue_db.derivation.api.judgements import JudgementViewSet
 from fatigue_db.derivation.api.recipes import RecipeViewSet
+from fatigue_db.derivation.api.state import CatalogueStateViewSet
 from fatigue_db.derivation.api.views import DerivationViewSet
-from fatigue_db.derivation.views import chapter, judgements, lists, new
+from fatigue_db.derivation.views import chapter, judgements, lists, new, state
 
 urlpatterns: list[Any] = [
+    path("catalogue-state/", state.state_page, name="catalogue-state"),
+    path("catalogue-state/progress/", state.progress, name="catalogue-state-progress"),
+    path("catalogue-state/download.<slug:ending>", state.download, name="export-catalogue-state"),
     path("derivations/", lists.derivation_list, name="derivations"),
     path("derivations/", lists.derivation_list, name="derive"),
     path("derivations/new/", new.new_derivation, name="new-derivation"),
@@ -28,6 +32,7 @@ urlpatterns: list[Any] = [
     path("judgements/<int:pk>/withdraw/", judgements.withdraw, name="withdraw-judgement"),
 ]
 viewsets: list[Any] = [
+    ("catalogue-states", CatalogueStateViewSet, "catalogue-state"),
     ("derivations", DerivationViewSet, "derivation"),
     ("recipes", RecipeViewSet, "recipe"),
     ("judgements", JudgementViewSet, "judgement"),

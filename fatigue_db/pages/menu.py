@@ -42,6 +42,7 @@ MENU = {
             "Catalogue",
             "catalogue catalogue-table detail group sketches properties new-property edit-property",
         ),
+        _entry("State of the catalogue", "catalogue-state"),
         _entry(
             "Derivations", "derivations derivation new-derivation derivation-step judge-derivation"
         ),

@@ -14,6 +14,7 @@ from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.common.tables import TermColumn, build_table
 from fatigue_db.derivation.columns import LIST_TERMS
 from fatigue_db.derivation.reports.glossary import ALL_TERMS as CHAPTER_TERMS
+from fatigue_db.derivation.state_table import TERMS as STATE_TERMS
 from fatigue_db.duplicates.glossary import ALL_TERMS as DUPLICATE_TERMS
 from fatigue_db.entry.changes.tables import ALL_TERMS as HISTORY_TERMS
 from fatigue_db.imports.glossary import ALL_TERMS as IMPORT_TERMS
@@ -47,6 +48,7 @@ def field_explanations(request: HttpRequest) -> HttpResponse:
     groups["Influences"] = list(INFLUENCE_TERMS)
     groups["The list of derivations"] = list(LIST_TERMS)
     groups["A derivation’s chapter"] = list(CHAPTER_TERMS)
+    groups["The state of the catalogue"] = list(STATE_TERMS.values())
     groups["Imports"] = list(IMPORT_TERMS)
     groups["Review"] = list(REVIEW_TERMS)
     groups["Duplicates"] = list(DUPLICATE_TERMS)

@@ -1,0 +1,180 @@
+"""The page of the state of the catalogue, its downloads, and its part of the first page."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from evaluation import __version__
+from evaluation.wording import listed
+from fatigue_db.accounts.access import public_readable, signed_in_user
+from fatigue_db.catalogue.choices import CatalogueTable
+from fatigue_db.common.errors import ConflictError
+from fatigue_db.common.tables import build_table
+from fatigue_db.derivation import state_picture
+from fatigue_db.derivation.screening import MIN_FAILURES_TO_JUDGE, MIN_INDICATIVE_SOURCES
+from fatigue_db.derivation.state import WITH_VALUE, Row, Standing, count_sentence
+from fatigue_db.derivation.state_picture import MEDIUM, NARROW, WIDE, Layout
+from fatigue_db.derivation.state_table import as_csv, state_columns
+from fatigue_db.derivation.state_upkeep import Shown, current_state, start
+from fatigue_db.jobs.quota import TooManyJobsError
+
+VALUES, GAPS, GROUPS = "values", "gaps", "groups"
+MEDIA_TYPES = {"svg": "image/svg+xml", "csv": "text/csv"}
+# What each gap is, and what would close it.
+GAPS_EXPLAINED = {
+    Standing.TOO_FEW_SOURCES: (
+        f"Unchecked tests pass the rules, but come from under {MIN_INDICATIVE_SOURCES} sources.",
+        "Review them, or add sources.",
+    ),
+    Standing.TOO_FEW_FAILURES: (
+        "The verified failures are too few, or too much alike, for a Δσc.",
+        "Test more specimens.",
+    ),
+    Standing.AWAITING_REVIEW: (
+        "Some failures fail no rule, but lack a reported value or a person’s word.",
+        "Check them against their papers.",
+    ),
+    Standing.FAILS_RULES: (
+        "There are tests, and every one fails a rule.",
+        "Test under the conditions of the recipe; the funnel shows which were missed.",
+    ),
+    Standing.ONLY_IN_GROUP: (
+        "It has no test of its own, but tests of a wider group may belong to it.",
+        "Assign the group’s series in the review.",
+    ),
+    Standing.NO_TESTS: (
+        "This database has no test for it, not even in a group.",
+        f"Enter published tests, or test: {MIN_FAILURES_TO_JUDGE} failures can support a category.",
+    ),
+}
+
+
+class StateFilter(forms.Form):
+    show = forms.ChoiceField(
+        required=False,
+        choices=[
+            ("", "Values and gaps"),
+            (VALUES, "Any value"),
+            (GAPS, "Any gap"),
+            *Standing.choices,
+        ],
+    )
+    table = forms.ChoiceField(
+        required=False, choices=[("", "All"), *CatalogueTable.choices, (GROUPS, "Groups only")]
+    )
+
+    @classmethod
+    def of(cls, request: HttpRequest) -> "StateFilter":
+        """Return the request's filter, or raise BadRequest."""
+        form = cls(request.GET)
+        if unknown := sorted(request.GET.keys() - form.fields.keys()):
+            raise BadRequest(f"There is no parameter “{unknown[0]}”. Use show or table.")
+        for name in form.errors:
+            offered = (value for value, _ in form._choices(name) if value)
+            raise BadRequest(f"{name}: Use {listed(offered, 'or', 20)}.")
+        return form
+
+    def matches(self, row: Row) -> bool:
+        show, table = self.cleaned_data["show"], self.cleaned_data["table"]
+        kinds = ("", row["standing"], VALUES if row["standing"] in WITH_VALUE else GAPS)
+        places = ("", *row["tables"], *([GROUPS] if row["is_group"] else []))
+        return show in kinds and table in places
+
+    def in_words(self) -> str:
+        chosen = self.cleaned_data.items()
+        return "; ".join(str(dict(self._choices(name))[value]) for name, value in chosen if value)
+
+    def _choices(self, name: str) -> Any:
+        field: Any = self.fields[name]
+        return field.choices
+
+
+@public_readable
+def state_page(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST":
+        try:
+            start(signed_in_user(request))
+        except TooManyJobsError as error:
+            messages.error(request, str(error.detail))
+        return redirect(request.get_full_path())
+    chosen, shown = StateFilter.of(request), current_state()
+    rows = list(filter(chosen.matches, shown.rows))
+    columns = state_columns(shown.judged, request.user.is_authenticated)
+    context = _picture_context(shown, rows, WIDE) | {
+        "filter": chosen,
+        "row_count": len(rows),
+        "table": build_table(request, rows, columns, per_page=None, empty="No row matches."),
+        "gaps": [
+            (gap, state_picture.swatch(gap), count, *words)
+            for gap, words in GAPS_EXPLAINED.items()
+            if (count := sum(row["standing"] == gap for row in shown.rows))
+        ],
+    }
+    return render(request, "derivation/state.html", context)
+
+
+def first_page_context() -> dict[str, Any]:
+    """Return what derivation/_state_picture.html needs to show just the rows with a value."""
+    shown = current_state()
+    return _picture_context(shown, [r for r in shown.rows if r["standing"] in WITH_VALUE], MEDIUM)
+
+
+@public_readable
+@require_safe
+def progress(request: HttpRequest) -> HttpResponse:
+    """Have the page reload once there is more to show than the state `after`."""
+    shown = current_state()
+    is_same = request.GET.get("after", "") == str((shown.state and shown.state.pk) or "")
+    if shown.will_change and is_same:
+        return render(request, "derivation/_state_progress.html", {"shown": shown})
+    return HttpResponseClientRefresh()
+
+
+@public_readable
+@require_safe
+def download(request: HttpRequest, ending: str) -> HttpResponse:
+    if ending not in MEDIA_TYPES:
+        raise Http404(f"The state of the catalogue downloads as {listed(MEDIA_TYPES, 'or')}.")
+    chosen, shown = StateFilter.of(request), current_state()
+    if not shown.state or not shown.state.finished_at:
+        raise ConflictError("The state of the catalogue has not been derived yet. Ask again soon.")
+    rows, made = list(filter(chosen.matches, shown.rows)), shown.state.finished_at
+    if ending == "csv":
+        about = {"derived_at": f"{made:%Y-%m-%dT%H:%M:%SZ}", "out_of_date": shown.out_of_date}
+        text = as_csv(rows, shown.judged, about)
+    else:
+        caption = [
+            "The state of the catalogue of EN 1993-1-9",
+            count_sentence(shown.rows),
+            (f"Rows shown: {words}. " if (words := chosen.in_words()) else "")
+            + f"Derived by Fatigue DB {__version__} on {made:%Y-%m-%d}"
+            + (", and out of date." if shown.out_of_date else "."),
+        ]
+        text = state_picture.draw(shown.rows, rows, _judged_categories(shown), WIDE, caption)
+    return HttpResponse(
+        text,
+        content_type=f"{MEDIA_TYPES[ending]}; charset=utf-8",
+        headers={"Content-Disposition": f'attachment; filename="catalogue-state.{ending}"'},
+    )
+
+
+def _picture_context(shown: Shown, rows: list[Row], layout: Layout) -> dict[str, Any]:
+    if not shown.rows:
+        return {"shown": shown}
+    judged = _judged_categories(shown)
+    return {
+        "shown": shown,
+        "counts": count_sentence(shown.rows),
+        "picture": state_picture.draw(shown.rows, rows, judged, layout),
+        "narrow_picture": state_picture.draw(shown.rows, rows, judged, NARROW),
+    }
+
+
+def _judged_categories(shown: Shown) -> dict[str, list[float]]:
+    return {key: [j.category for j in found if j.category] for key, found in shown.judged.items()}
