@@ -118,6 +118,20 @@ class Evaluation(WrittenOnce, Job):
         """Today's conditions of the series that have an outcome of their own, read once."""
         return conditions_by_series(Series.objects.filter(pk__in=self.outcomes.values("series_id")))
 
+    @cached_property
+    def subset_of(self) -> dict[str, Any] | None:
+        """The `id` and the `evidence` of the derivation that made it, if one did."""
+        made_by = Evaluation.objects.filter(pk=self.pk, derivations__isnull=False)
+        found = (
+            made_by.values_list("derivations", "derivations__evidence").first() if self.pk else None
+        )
+        return {"id": found[0], "evidence": found[1]} if found else None
+
+    @property
+    def is_indicative(self) -> bool:
+        """Whether it rests on indicative evidence, which gives no category."""
+        return bool(self.subset_of and self.subset_of["evidence"] == "indicative")
+
     def reasons_by_test(self) -> dict[int, str]:
         """Return the reason for each test that the user left out, by test ID."""
         return {entry["test"]: entry["reason"] for entry in self.exclusions}

@@ -44,7 +44,8 @@ MENU = {
         ),
         _entry("State of the catalogue", "catalogue-state"),
         _entry(
-            "Derivations", "derivations derivation new-derivation derivation-step judge-derivation"
+            "Derivations",
+            "derivations derivation new-derivation derivation-step derivation-print judge-derivation",
         ),
     ],
     "Sources": [_entry("Sources", "sources source")],

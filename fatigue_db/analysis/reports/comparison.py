@@ -52,11 +52,14 @@ def comparison_report(
     for result in results:
         if note := category_note_of(result, symbol):
             notes.setdefault(note, []).append(result.method)
+    columns = _columns()
+    if outcome.evaluation_id and outcome.evaluation.is_indicative:
+        del columns["category"]
     return {
         **bounds,
         "symbol": symbol,
         "category_notes": [(listed(methods), note) for note, methods in notes.items()],
-        "comparison": build_table(request, succeeded, _columns(), per_page=None),
+        "comparison": build_table(request, succeeded, columns, per_page=None),
         "span": list(dict.fromkeys(map(strength_text, (strengths[0], strengths[-1])))),
         "shared_warnings": shared,
         "remarks": [

@@ -65,13 +65,16 @@ def scatter_report(request: HttpRequest, outcome: Outcome, per_page: int | None 
     }
 
 
-def sources_report(request: HttpRequest, content: Values) -> Values:
+def sources_report(request: HttpRequest, content: Values, has_category: bool = True) -> Values:
     """Return the template context for the study that leaves out each source, from its `content`."""
     entries = content["left_out"]
     strengths = sorted(entry["strength_characteristic"] for entry in entries if "change" in entry)
+    columns = _source_columns()
+    if not has_category:
+        del columns["category"]
     return {
         "source_count": content["sources"],
-        "without_table": build_table(request, entries, _source_columns(), per_page=None),
+        "without_table": build_table(request, entries, columns, per_page=None),
         "lowest": strengths and strengths[0],
         "highest": strengths and strengths[-1],
         "indispensable": [entry["name"] for entry in entries if "error" in entry],

@@ -25,6 +25,7 @@ from fatigue_db.catalogue.display import (
 )
 from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.common.tables import TermColumn, build_table
+from fatigue_db.plots.evidence_diagrams import as_indicative
 from fatigue_db.plots.sn_diagram import sn_diagram
 from fatigue_db.records import sections
 from fatigue_db.records.models import FatigueTest, Series
@@ -137,11 +138,14 @@ def outcome_report(
     codes = dict.fromkeys(facts["traits"]["detail"] for facts in outcome.series)
     details = [catalogue[code] for code in codes if code]
     published = [{**row, "series": s["name"]} for s in outcome.series for row in s["published"]]
+    figure = sn_diagram(sample, lives, result, symbol=symbol) if len(sample) else None
+    if figure and outcome.evaluation_id and outcome.evaluation.is_indicative:
+        figure = as_indicative(figure)
     report = {
         "outcome": outcome,
         "result": result,
         "symbol": symbol,
-        "figure": sn_diagram(sample, lives, result, symbol=symbol) if len(sample) else None,
+        "figure": figure,
         **_catalogue_report(catalogue, outcome),
         "has_unassigned": None in codes,
         "published": [row for row in published if row["strength_95"]],

@@ -79,7 +79,8 @@ def checks(request: HttpRequest, outcome: Outcome) -> Context:
     if outcome.result is None:
         return {}
     study = get_or_start_study(outcome, Topic.SOURCES)
-    study_context = sources_report(request, study.content) if study.content else {}
+    has_category = not outcome.evaluation.is_indicative
+    study_context = sources_report(request, study.content, has_category) if study.content else {}
     return {"study": study, **scatter_report(request, outcome), **study_context}
 
 
