@@ -45,7 +45,8 @@ MENU = {
         _entry("State of the catalogue", "catalogue-state"),
         _entry(
             "Derivations",
-            "derivations derivation new-derivation derivation-step derivation-print judge-derivation",
+            "derivations derivation new-derivation derivation-step derivation-print "
+            "judge-derivation",
         ),
     ],
     "Sources": [_entry("Sources", "sources source")],
