@@ -10,6 +10,7 @@ from evaluation.wording import counted
 from fatigue_db.analysis.tables import indicative_value
 from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.common.tables import TermColumn, field_column
+from fatigue_db.common.text import count_text
 from fatigue_db.derivation.models import Derivation
 from fatigue_db.derivation.rules import Evidence
 from fatigue_db.jobs.status import CANCELLED
@@ -58,10 +59,10 @@ def derivation_columns() -> Columns:
             lambda row: row.evidence and badge.render({"evidence": row.evidence}),
             F("evidence"),
         ),
-        "n": TermColumn(FAILURES, lambda row: row.n, F("n"), "number"),
+        "n": TermColumn(FAILURES, lambda row: row.n and count_text(row.n), F("n"), "number"),
         "sources": TermColumn(SOURCES, lambda row: row.source_count, F("source_count"), "number"),
         "strength": TermColumn(STRENGTH, _strength, F("strength"), "number strong"),
-        "departures": TermColumn(DEPARTURES, _departures, style="prose"),
+        "departures": TermColumn(DEPARTURES, _departures),
         "by": TermColumn(
             term_of(Derivation, "created_by"),
             lambda row: row.created_by.username,

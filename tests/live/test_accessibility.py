@@ -11,7 +11,12 @@ pytestmark = pytest.mark.one_database
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
 WIDTHS = {"desktop": 1280, "phone": 390}
 RECORDS = ("/series/1/", "/sources/1/", "/catalogue/8.5/", "/catalogue/8.5-1/")
-FORMS = ("/series/new/?source=1", "/series/1/tests/", "/evaluations/new/?series=1")
+FORMS = (
+    "/series/new/?source=1",
+    "/series/1/tests/",
+    "/evaluations/new/?series=1",
+    "/derivations/new/?subject=8.5-14",
+)
 CATALOGUE = ("/review/1/", "/review/decisions/", "/catalogue/groups/butt/", "/properties/")
 
 
