@@ -70,7 +70,9 @@ def differences(derivation: Derivation) -> dict[str, Any] | None:
         "subsets": list(_subsets(before, after)),
     }
     kinds = (entry["change"] for entries in lists.values() for entry in entries)
-    changed = before.evidence != after.evidence or any(kind != "none" for kind in kinds)
+    # The fingerprint also covers values of the series that no list names.
+    old, new = ((one.evidence, one.fingerprint) for one in (previous, derivation))
+    changed = old != new or any(kind != "none" for kind in kinds)
     return {
         "previous": previous.pk,
         "changed": changed,
@@ -237,7 +239,8 @@ def _why_passed(before: _Side, after: _Side, pk: int, rule: str) -> tuple[str, s
     if _is_of_the_level(before, after, pk, rule):
         return "level", f"{after.evidence} evidence does without {why}"
     if before.demands(rule) != after.demands(rule):
-        return "recipe", f"the rule {why} is {'changed' if rule in after.steps else 'off'} now"
+        state = "was changed" if rule in after.steps else "is switched off"
+        return "recipe", f"no longer left out by {why}, as that rule {state}"
     return "rule", f"no longer left out by {why}"
 
 
@@ -332,6 +335,10 @@ def _other_candidates(before: _Side, after: _Side) -> Iterator[Entry]:
     def removed(side: _Side, pk: int) -> Counter[str]:
         return Counter(side.tests["rule"][row] for row in side.rows[pk].values())
 
+    def values(side: _Side, pk: int) -> set[tuple[Any, ...]]:
+        columns = [side.tests[key] for key in ("id", *TEST_VALUES)]
+        return {tuple(column[row] for column in columns) for row in side.rows[pk].values()}
+
     # Other rules remove the same series for other reasons, which is no news.
     same_rules = before.evidence == after.evidence and before.recipe == after.recipe
     for pk in before.series | after.series:
@@ -346,6 +353,8 @@ def _other_candidates(before: _Side, after: _Side) -> Iterator[Entry]:
         ):
             text = f"{fate(before, pk)} → {fate(after, pk)}"
             yield _series_entry(after, pk, "changed", "rule", text)
+        elif same_rules and (count := len(values(after, pk) - values(before, pk))):
+            yield _series_entry(after, pk, "corrected", "tests", counted(count, "test"))
 
 
 def _catalogue(before: _Side, after: _Side) -> Iterator[Entry]:
@@ -461,13 +470,9 @@ def _lesser_cause(before: _Side, after: _Side, lists: dict[str, list[Entry]]) ->
         old, new = (side.derivation.software_version for side in (before, after))
         versions = f", computed by version {new} instead of {old}" if old != new else ""
         return f"the same tests give other subsets or results{versions}"
-    if lists["sources"]:
-        return (
-            "only citations and unused candidates changed"
-            if lists["candidates"]
-            else ("only citations changed")
-        )
-    return "only candidates that are not evidence changed"
+    lesser = {"sources": "citations", "candidates": "candidates that are not evidence"}
+    found = listed(words for key, words in lesser.items() if lists[key])
+    return f"only {found or 'other values of the series'} changed"
 
 
 def _strengths(before: _Side, after: _Side) -> str:

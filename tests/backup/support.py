@@ -22,12 +22,15 @@ from fatigue_db.accounts.models import ApiToken, User, digest_of
 from fatigue_db.analysis.submission import submit
 from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.catalogue.models import Detail
+from fatigue_db.derivation import judgements, state_upkeep
+from fatigue_db.derivation.tasks import CatalogueStateJob
 from fatigue_db.pages.models import OperatorPage
 from fatigue_db.records.models import FatigueTest, Picture, Series, SeriesSource, Source
 from fatigue_db.records.search.scope import Scope
 from fatigue_db.records.starter import offer_starter_data
 from fatigue_db.review.decisions import decide
 from tests.databases import postgresql_database
+from tests.derivation.support import derive
 from tests.records.support import add_property
 from tests.support import CYCLES, PASSWORD, STRESS
 
@@ -66,7 +69,10 @@ def picture_bytes():
 
 
 def fill():
-    """Series 1 has an evaluation and awkward values. Series 2, with test 13, is deleted."""
+    """Series 1 has awkward values, evaluation 1 and two derivations of 8.5-1.
+
+    Series 2, with test 13, is deleted between these two.
+    """
     offer_starter_data(wanted=False)
     user = User.objects.create_user("keeper", password=PASSWORD, role="curator")
     ApiToken.objects.create(user=user, digest=digest_of(TOKEN), beginning=TOKEN[:6])
@@ -76,7 +82,9 @@ def fill():
         name="Kept",
         detail=Detail.objects.get(code="8.5-1"),
         extra={"a": AWKWARD_TEXT, "b": "1e+22"},
+        stress_concept="nominal",
     )
+    series.post_treatments.create(position=1, treatment="none")
     SeriesSource.objects.create(series=series, source=source)
     Picture.objects.create(series=series, content_type="image/png", content=picture_bytes())
     edge = add_property("Edge", "8.5-1", choices=["sawn", "sheared"])
@@ -89,9 +97,23 @@ def fill():
     with mock.patch("django.db.transaction.on_commit"):
         evaluation = submit(user, Scope([series.pk]), "pooled", {}, [])
     EvaluationJob.execute(evaluation.pk)
+    add_derivation(user, "", [90, None])
     deleted = Series.objects.create(name="Deleted")
     FatigueTest.objects.create(series=deleted, stress_range=100, cycles_n0=123_456)
     deleted.delete()
+    add_derivation(user, AWKWARD_TEXT.split("\t")[0], [71], splits=["scale"])
+    with mock.patch("django.db.transaction.on_commit"):
+        state = state_upkeep.start(user)
+    CatalogueStateJob.execute(state.pk)
+
+
+def add_derivation(user, name, categories, **changes):
+    # The series reports neither of these.
+    rules = {"stress_place": False, "crack_site": False}
+    with mock.patch("django.db.transaction.on_commit"):
+        derivation = derive(user, "8.5-1", name=name, rules=rules, **changes)
+    for category in categories:
+        judgements.record(user, derivation, category, f"{AWKWARD_TEXT}.")
 
 
 def everything():

@@ -45,7 +45,7 @@ def assert_holds_the_made_up_data():
     assert Source.objects.get().entered_at == support.MOMENT
     assert OperatorPage.objects.get().text == support.AWKWARD_TEXT
     assert User.objects.get().check_password(PASSWORD)
-    evaluation = Evaluation.objects.get()
+    evaluation = Evaluation.objects.get(derivations=None)
     assert evaluation.outcomes.get().strength == pytest.approx(WORKED_STRENGTH, abs=1e-3)
     assert not is_out_of_date(evaluation)
     client = Client(headers={"Authorization": f"Token {support.TOKEN}"})

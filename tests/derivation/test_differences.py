@@ -51,7 +51,8 @@ def test_the_first_has_nothing_to_compare_and_a_repeat_says_so_in_one_line(user,
     second = derive(user, STIFFENER)
     found = differences(second)
     assert found["summary"] == f"Nothing has changed against derivation {first.pk}."
-    assert not found["changed"] and not any(found[key] for key in LISTS)
+    assert not found["changed"]
+    assert not any(found[key] for key in LISTS)
     assert not shown(second).select("details")
 
 
@@ -167,13 +168,13 @@ def test_an_indicative_value_stays_marked_beside_a_verified_one(user):
     verified = derive(user, "8.4-6")
     indicative = derive(user, "8.4-6", "indicative", previous=verified)
     found = differences(indicative)
-    assert found["summary"].endswith(
-        f"from {verified.strength:.1f} MPa (verified) to {indicative.strength:.1f} MPa (indicative)."
-    )
+    old, new = (f"{one.strength:.1f} MPa" for one in (verified, indicative))
+    assert found["summary"].endswith(f"from {old} (verified) to {new} (indicative).")
     assert {causes(found)[f"Paper {i}"] for i in range(10)} == {("entered", "level")}
     page = shown(indicative)
     before, now = map(text_of, page.select("#changed-subsets dd")[0].select("div"))
-    assert "indicative" not in before.lower() and "indicative Δσc" in now
+    assert "indicative" not in before.lower()
+    assert "indicative Δσc" in now
     assert not page.find(id="changed-series").has_attr("open")
     back = again(user, "8.4-6", previous=indicative)
     assert {causes(back)[f"Paper {i}"] for i in range(10)} == {("left", "level")}
@@ -189,9 +190,14 @@ def test_it_reads_only_what_is_stored_and_cuts_long_lists(
         assert texts(differences(second), "tests") == ["R 0.1 → 0.2"] * 6
     monkeypatch.setattr(tags, "MAX_SHOWN_ENTRIES", 4)
     items = shown(second).select("#changed-tests li")
-    assert len(items) == 5 and text_of(items[-1]).startswith("And 2 more")
+    assert len(items) == 5
+    assert text_of(items[-1]).startswith("And 2 more")
 
 
-def test_a_change_outside_the_evidence_is_not_called_nothing(user, first):
-    add_evidence("Bent", loading="bending")
-    assert "only candidates that are not evidence changed" in again(user)["summary"]
+def test_a_change_without_effect_is_not_called_nothing(user, pair, first):
+    bent = add_evidence("Bent", loading="bending")
+    assert "only candidates that are not evidence changed; Δσc stays" in again(user)["summary"]
+    bent.tests.update(cycles_n0=123_456)
+    assert texts(again(user), "candidates") == ["6 tests"]
+    pair[0].property_values.update(value=35)
+    assert "only other values of the series changed" in again(user)["summary"]

@@ -81,7 +81,8 @@ def test_a_judgement_says_who_why_and_on_what_it_rests(curator, derivation):
 def test_it_says_so_if_it_rests_on_indicative_evidence_departures_or_no_strength(user, colleague):
     record(colleague, derive(user, "8.4-6"), 80, "By analogy")
     text = text_of(shown("8.4-6"))
-    assert "no Δσc" in text and "above" not in text
+    assert "no Δσc" in text
+    assert "above" not in text
     add_suggested()
     record(colleague, derive(user, "8.4-6", "indicative", slope=4), 36, "For now")
     text = " ".join(text_of(shown("8.4-6").select_one(".judgement")).split())
@@ -111,7 +112,8 @@ def test_each_condition_has_its_own_and_a_split_or_a_groups_detail_has_none(user
     send(curator, derivation, category=71)
     assert current(STIFFENER) == [("", 71), ("l ≤ 50", 80)]
     group = derive(user, "transverse-attachment")
-    assert len(group.content["subsets"]) > 1 and list(judgeable_subsets(group)) == [""]
+    assert len(group.content["subsets"]) > 1
+    assert list(judgeable_subsets(group)) == [""]
 
 
 def test_a_missing_reason_is_refused_and_the_form_keeps_its_values(curator, derivation):
@@ -160,7 +162,8 @@ def test_a_withdrawal_needs_a_reason_and_revives_nothing(curator, colleague, der
     assert (current(), Judgement.objects.count()) == ([], 3)
     page = shown(END_PLATE)
     assert "No judged category is in force" in text_of(page)
-    assert "Judgement withdrawn" in text_of(page.li) and "New tests" in text_of(page.li)
+    assert "Judgement withdrawn" in text_of(page.li)
+    assert "New tests" in text_of(page.li)
 
 
 def test_rest_records_lists_and_withdraws(user, curator, reader, derivation):

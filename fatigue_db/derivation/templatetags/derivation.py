@@ -44,6 +44,7 @@ def what_changed(derivation: Derivation) -> dict[str, Any]:
         "found": found,
         "lists": lists,
         "subsets_are_open": len(found["subsets"]) <= MAX_OPEN_ENTRIES,
+        "has_badge": found["evidence"]["before"] != found["evidence"]["after"],
         "previous": derivation.previous,
         "symbol": derivation.content["symbol"],
     }
