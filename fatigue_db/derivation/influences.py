@@ -16,7 +16,7 @@ from evaluation.influences import Conclusion, Influence, Normalised, compare_gro
 from evaluation.influences.findings import Significance
 from evaluation.influences.trend import LINEAR, LOGARITHMIC
 from evaluation.influences.verdict import BY_SERIES, change_text, interval_text
-from evaluation.wording import counted, p_text
+from evaluation.wording import p_text
 from fatigue_db.analysis.influences.compute import ratio_label
 from fatigue_db.common.text import number_text
 from fatigue_db.derivation.models import Derivation
@@ -34,12 +34,16 @@ class Factor:
     title: str
     words: str
     scale: str | None
+    unit: str = ""
+
+    def text(self, value: Any) -> str:
+        return f"{number_text(float(value))} {self.unit}".strip() if self.scale else f"“{value}”"
 
 
 FACTORS = (
-    Factor("thickness", "Thickness [mm]", "the thickness", LOGARITHMIC),
+    Factor("thickness", "Thickness [mm]", "the thickness", LOGARITHMIC, "mm"),
     Factor("stress_ratio", "Stress ratio R", "the stress ratio", LINEAR),
-    Factor("yield_strength", "Yield strength [MPa]", "the yield strength", LINEAR),
+    Factor("yield_strength", "Yield strength [MPa]", "the yield strength", LINEAR, "MPa"),
     Factor("scale", "Scale", "the scale", None),
 )
 
@@ -140,10 +144,9 @@ class _Examiner:
         if len(distinct) < 2:
             message = f"No failure that is used has a value for {words}."
             for value in distinct:
-                text = number_text(value) if self.factor.scale else f"“{value}”"
                 message = (
-                    f"{words.capitalize()} is {text} for {counted(len(self.rows), 'failure')} and "
-                    "differs for none, so there is nothing to compare."
+                    f"Wherever it is reported, {words} is {self.factor.text(value)}, so there is "
+                    "nothing to compare."
                 )
             raise EvaluationError("too_few_values", message)
         found = self._fit(self.stored.sample.series_ids)
@@ -154,7 +157,9 @@ class _Examiner:
         ]
         found = replace(found, tests=[*found.tests, *by_source])
         conclusion = _conclusion(found, by_source)
-        verdict = f"{self._lead(found, conclusion, by_source)} {_effect_sentence(found)}"
+        verdict = (
+            f"{self._lead(found, conclusion, by_source)} {_effect_sentence(found, self.factor)}"
+        )
         return replace(found, conclusion=conclusion, verdict=verdict)
 
     def _fit(self, units: Labels) -> Influence:
@@ -206,12 +211,12 @@ def _conclusion(found: Influence, by_source: list[Significance]) -> Conclusion:
     return found.conclusion if agrees else Conclusion.UNCERTAIN
 
 
-def _effect_sentence(found: Influence) -> str:
+def _effect_sentence(found: Influence, factor: Factor) -> str:
     """State the effect by the largest unit that could be counted."""
     by_unit = {test.unit: test for test in reversed(found.tests)}
     test = by_unit.get(BY_SOURCES) or by_unit.get(BY_SERIES) or found.tests[0]
     if found.trend:
-        compared = f"at {number_text(found.trend.end)} against {number_text(found.trend.start)}"
+        compared = f"at {factor.text(found.trend.end)} against {factor.text(found.trend.start)}"
     elif len(found.groups) == 2:
         compared = f"of “{found.groups[1].label}” against “{found.groups[0].label}”"
     else:

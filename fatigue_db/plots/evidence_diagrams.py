@@ -20,8 +20,10 @@ from fatigue_db.plots.grouped_diagram import CROWDED
 from fatigue_db.plots.sn_diagram import BACKDROP_COLOUR
 from fatigue_db.plots.thinning import corner_note, even_sample
 
-# The last colour is for all further sources, as grey stands for what was left out.
-MAX_NAMED_SOURCES = len(marks.COLOURS) - 1
+# The last is for all further sources. Grey stands for what was left out, and black for our lines.
+SOURCE_STYLES = (*zip(marks.COLOURS[:-1], marks.SYMBOLS, strict=False), ("#8a7440", "hexagon"))
+# The legend's columns are as wide as its longest entry, and A4 should hold three.
+MAX_NAME_LENGTH = 28
 LEFT_OUT_SYMBOLS = ("x-thin", "cross-thin", "asterisk", "y-up", "y-down", "hash", "y-left")
 # A rule that removed no more tests than this is not thinned.
 FEW_TESTS = 100
@@ -31,7 +33,7 @@ SHORTEST_LIFE = 1e4
 # Colour, width and dash of a line, by its role.
 LINE_STYLES = {
     "characteristic": (INK, 2.5, "solid"),
-    "mean": (INK, 1, "solid"),
+    "mean": (INK, 1.25, "solid"),
     "today": ("#a4262c", 1.5, "dashdot"),
     "proposed": ("#6a3d9a", 2, "dot"),
 }
@@ -80,7 +82,10 @@ def candidates_diagram(
         shown[where] = even_sample(int(where.sum()))
     for _, where in fates.left_out:
         shown |= where & (where.sum() <= FEW_TESTS)
-    size = 5 if shown.sum() > CROWDED else 8
+    size = 6 if (shown & evidence).sum() > CROWDED else 8
+    grey: Figure = {"line": {"color": MUTED, "width": 1}}
+    if left_out.sum() > CROWDED:
+        grey = {"line": {"color": BACKDROP_COLOUR, "width": 1}, "size": 5, "opacity": 0.7}
 
     def trace(name: str, where: Flags, marker: Figure, **style: object) -> Figure:
         marker = {"size": size} | marker
@@ -90,19 +95,18 @@ def candidates_diagram(
 
     traces = []
     for (title, where), shape in zip(fates.left_out, cycle(LEFT_OUT_SYMBOLS), strict=False):
-        name = f"Left out: {marks.legend_name(title)} ({where.sum():,})"
-        grey = {"symbol": shape, "line": {"color": BACKDROP_COLOUR, "width": 1}}
+        name = f"Out: {marks.legend_name(title)} ({where.sum():,})"
+        marker = grey | {"symbol": shape}
         # chapter.js switches these by their `meta`.
         shared = {"legendgroup": name, "legendrank": 2000, "meta": "left-out"}
-        failed = trace(name, where & ~lives.runout, grey, **shared)
-        stopped = trace(name, where & lives.runout, grey, **shared, **marks.RUNOUT_ARROWS)
+        failed = trace(name, where & ~lives.runout, marker, **shared)
+        stopped = trace(name, where & lives.runout, marker, **shared, **marks.RUNOUT_ARROWS)
         stopped |= {"showlegend": not failed["x"], "textfont": {"color": BACKDROP_COLOUR}}
         traces += [failed, stopped]
-    styles = zip(marks.COLOURS, marks.SYMBOLS, strict=True)
     coloured = [
         trace(name, where, {"color": colour, "symbol": shape}, legendrank=rank)
         for rank, ((name, where), (colour, shape)) in enumerate(
-            zip(_named_sources(fates.used), styles, strict=False), 1
+            zip(_named_sources(fates.used), SOURCE_STYLES, strict=False), 1
         )
     ]
     hollow = {"color": MUTED, "line": {"width": 1.5}}
@@ -115,7 +119,7 @@ def candidates_diagram(
             **marks.RUNOUT_ARROWS,
         ),
         trace(
-            "Failed beyond the run-out limit",
+            "Failed too late to count",
             fates.outlasting & ~lives.runout,
             hollow | {"symbol": "hourglass-open"},
         ),
@@ -126,15 +130,19 @@ def candidates_diagram(
     frame = axes.layout(
         [*stresses, *(level.strength for level in levels)], [*cycles, REFERENCE_CYCLES], symbol
     )
-    frame["legend"] |= {"traceorder": "normal", "font": {"size": 11}}
+    frame["legend"] |= {"traceorder": "normal", "font": {"size": 10}}
     if note := _unseen_note(frame, sample, lives, shown, int((evidence | left_out).sum())):
         frame["annotations"] = [corner_note(note)]
-    return axes.make_figure([*(t for t in traces if t["x"]), *map(_sloping, levels)], frame)
+    # Ours are drawn last, to lie on top.
+    lines = [_sloping(level) | {"legendrank": 1500 + rank} for rank, level in enumerate(levels)]
+    return axes.make_figure([*(t for t in traces if t["x"]), *reversed(lines)], frame)
 
 
 def _named_sources(used: Sequence[tuple[str, Flags]]) -> Iterator[tuple[str, Flags]]:
-    named = len(used) if len(used) <= len(marks.COLOURS) else MAX_NAMED_SOURCES
-    yield from ((marks.legend_name(name), where) for name, where in used[:named])
+    named = len(used) if len(used) <= len(SOURCE_STYLES) else len(SOURCE_STYLES) - 1
+    for name, where in used[:named]:
+        short = name if len(name) <= MAX_NAME_LENGTH else f"{name[: MAX_NAME_LENGTH - 1]}…"
+        yield marks.escape_label(short), where
     if others := [where for _, where in used[named:]]:
         yield f"{len(others):,} more sources", np.any(others, axis=0)
 
@@ -211,8 +219,8 @@ def as_indicative(figure: Figure) -> Figure:
     """Hollow the figure's filled marks and dash its solid lines, and say why within it."""
     for trace in figure["data"]:
         marker = trace.get("marker", {})
-        if "color" in marker and (shape := marker.get("symbol", "circle")) in marks.SYMBOLS:
-            marker |= {"symbol": f"{shape}-open", "opacity": 1}
+        if "color" in marker and not (shape := marker.get("symbol", "circle")).endswith("-open"):
+            marker |= {"symbol": f"{shape}-open", "line": {"width": 1.3}}
         if trace.get("line", {}).get("dash") == "solid":
             trace["line"]["dash"] = "dash"
     # A downloaded figure leaves the page, and must take its level of evidence along.

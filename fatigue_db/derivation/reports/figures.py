@@ -104,22 +104,37 @@ class Figures:
     def _ours(self) -> list[Level]:
         if not (result := self.whole.get("result")):
             return []
-        names = {"characteristic": f"{self.symbol}c =", "mean": "Mean:"}
+        names = {
+            "characteristic": f"{self.symbol}c = {{}} MPa, m = {result['slope']:g}",
+            "mean": "Mean: {} MPa",
+        }
         return [
-            Level(role, f"{name} {strength_text(strength)} MPa", strength, result["slope"])
+            Level(role, name.format(strength_text(strength)), strength, result["slope"])
             for role, name in names.items()
             if (strength := result[f"strength_{role}"])
         ]
 
     def _categories(self) -> list[Level]:
         """Return today's and the proposed categories; of many, the highest and the lowest."""
+        today, proposed = self._extremes(TODAY), self._extremes(PROPOSED)
+        # One line on top of another would hide it.
+        shared = today.items() & proposed.items()
         levels = []
-        for kind, owner in OWNERS.items():
-            own = [one for one in self.whole["compared"] if one["kind"] == kind]
-            own.sort(key=lambda one: -one["value"])
-            words = (", highest", ", lowest") if len(own) > 2 else ("", "")
-            for one, word in zip(own[:1] + own[1:][-1:], words, strict=False):
-                slope = one["slope"] or self.whole["slope"]
-                name = f"{owner}{word}: {one['value']:.4g}, m = {slope:g}"
-                levels.append(Level(kind, name, one["value"], slope))
+        for kind, lines in ((TODAY, today), (PROPOSED, proposed)):
+            for (value, slope), rank in lines.items():
+                is_shared = ((value, slope), rank) in shared
+                if kind == TODAY or not is_shared:
+                    owner = "Today, proposed" if is_shared else OWNERS[kind]
+                    own_slope = "" if slope == self.whole["slope"] else f", m = {slope:g}"
+                    levels.append(
+                        Level(kind, f"{owner}: {value:.4g}{own_slope}{rank}", value, slope)
+                    )
         return levels
+
+    def _extremes(self, kind: str) -> dict[tuple[float, float], str]:
+        """Return the value and slope of the categories to draw, with a word if there are more."""
+        own = [one for one in self.whole["compared"] if one["kind"] == kind]
+        lines = sorted(((c["value"], c["slope"] or self.whole["slope"]) for c in own), reverse=True)
+        if len(lines) <= 2:
+            return dict.fromkeys(lines, "")
+        return {lines[0]: " (max)", lines[-1]: " (min)"}

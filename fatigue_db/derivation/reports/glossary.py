@@ -13,7 +13,9 @@ SOURCES = Term(
     "The number of sources of these tests. A series counts for its first source.",
     "sources",
 )
-FAILED = Term("chapter-failed", "Failed", "Tests left out as they break the rule.", "failed")
+FAILED = Term(
+    "chapter-failed", "Failed the rule", "Tests left out as they break the rule.", "failed"
+)
 NOT_REPORTED = Term(
     "chapter-not-reported",
     "Not reported",
@@ -71,7 +73,9 @@ WITHOUT = Term(
     "chapter-without", "Without it [MPa]", "Δσc of all the other sources’ failures.", "without"
 )
 GAIN = Term("chapter-gain", "Failures", "The most that a review can add to the verified evidence.")
-NEEDS = Term("chapter-needs", "What it needs", "What some or all of these series still lack.")
+NEEDS = Term(
+    "chapter-needs", "Also needs", "What else some or all of the source’s series still lack."
+)
 
 ALL_TERMS = (
     *(RULE, TESTS, SERIES, SOURCES, FAILED, NOT_REPORTED, ASSUMED, CONCERNED, WHY),

@@ -1,8 +1,10 @@
 """A derivation's sources: the weight of each, their citations, and those worth a review."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
+from evaluation.wording import listed
 from fatigue_db.analysis import glossary as evaluation_glossary
 from fatigue_db.derivation.content import Content, SourceEntry
 from fatigue_db.derivation.reports import glossary
@@ -10,15 +12,15 @@ from fatigue_db.derivation.reports.links import still_there, with_series
 from fatigue_db.derivation.rules import RULES
 from fatigue_db.records.models import Source
 
-MAX_TO_REVIEW = 15
+MAX_TO_REVIEW = 10
 # What a series lacks, by the rule. Any other rule lacks the value that it is named after.
 NEEDS = {
-    "assignment": "a person’s choice of its detail",
+    "assignment": "a person’s choice of the detail",
     "primary": "a check against the paper",
     "amplitude": "whether the amplitude was constant",
     "stress_place": "the section that the stress refers to",
     "stress_ratio": "the stress ratio R",
-    "environment": "its temperature and corrosion",
+    "environment": "the temperature and any corrosion",
     "geometry": "the dimensions that the catalogue asks for",
     "conditions": "the values of the recipe’s further conditions",
 }
@@ -49,6 +51,19 @@ def sources_report(content: Content) -> Row:
     used = [row for row in rows if row["n"]]
     moving = [row for row in used if row["without"]]
     waiting = content["to_review"]
+    shared = [
+        key for e in waiting[:1] for key in e["needs"] if all(key in o["needs"] for o in waiting)
+    ]
+    to_review = [
+        {
+            **entry,
+            "exists": entry["source"] in there,
+            "search_url": with_series("overview", entry["series"]),
+            "needs": _in_words(key for key in entry["needs"] if key not in shared),
+        }
+        for entry in waiting[:MAX_TO_REVIEW]
+    ]
+    needs_differ = any(entry["needs"] for entry in to_review)
     return {
         "used": used,
         "unused": rows[len(used) :],
@@ -58,16 +73,13 @@ def sources_report(content: Content) -> Row:
             *((glossary.WITHOUT, evaluation_glossary.CHANGE) if moving else ()),
         ),
         "weightiest": max(moving, key=lambda row: abs(row["change"]), default=None),
-        "review_terms": (glossary.SOURCE, glossary.SERIES, glossary.GAIN, glossary.NEEDS),
-        "to_review": [
-            {
-                **entry,
-                "exists": entry["source"] in there,
-                "search_url": with_series("overview", entry["series"]),
-                "needs": "; ".join(map(_need, entry["needs"])),
-            }
-            for entry in waiting[:MAX_TO_REVIEW]
-        ],
+        "review_terms": (
+            *(glossary.SOURCE, glossary.SERIES, glossary.GAIN),
+            *([glossary.NEEDS] if needs_differ else []),
+        ),
+        "to_review": to_review,
+        "shared_needs": _in_words(shared),
+        "needs_differ": needs_differ,
         "more_to_review": max(len(waiting) - MAX_TO_REVIEW, 0),
         "review_gain": sum(entry["n"] for entry in waiting),
         "review_url": with_series("review", [pk for entry in waiting for pk in entry["series"]]),
@@ -85,6 +97,8 @@ def _rules_by_source(content: Content) -> dict[int | None, list[str]]:
     return titles
 
 
-def _need(rule: str) -> str:
-    # A stored derivation may name a rule that is gone.
-    return NEEDS.get(rule) or f"its {RULES[rule].title.lower() if rule in RULES else rule}"
+def _in_words(rules: Iterable[str]) -> str:
+    """Say what a series lacks to meet these rules. A stored rule may be gone since."""
+    titles = {key: rule.title.lower() for key, rule in RULES.items()}
+    needs = [NEEDS.get(key) or f"the {titles.get(key, key)}" for key in rules]
+    return listed(needs, most=len(needs))

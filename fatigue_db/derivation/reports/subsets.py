@@ -34,7 +34,6 @@ def subsets_report(derivation: Derivation) -> Row:
         *([evaluation_glossary.CATEGORY] if has_category else []),
     )
     evaluated = [row for row in rows if "result" in row]
-    sources = sorted({row["sources"] for row in evaluated if row["interval"]})
     return {
         "rows": rows,
         "evaluated": evaluated,
@@ -45,7 +44,7 @@ def subsets_report(derivation: Derivation) -> Row:
             *(glossary.SUBSET, strength),
             *(glossary.TODAY, glossary.PROPOSED, glossary.PUBLISHED),
         ),
-        "coverage_notes": dict.fromkeys(map(coverage_note, sources[-1:] + sources[:1])),
+        "coverage_notes": list(dict.fromkeys(filter(None, (row["coverage_note"] for row in rows)))),
         "lacks_interval": not all(row["interval"] for row in evaluated),
         "sources_for_interval": MIN_SOURCES,
         "refusals": _by_message(evaluated, _refusals),
@@ -60,6 +59,7 @@ def _row(derivation: Derivation, subset: Subset) -> Row:
     return {
         **subset,
         "search_url": with_series("overview", subset["series"]),
+        "coverage_note": coverage_note(subset["sources"]) if subset.get("interval") else "",
         "category_note": _category_note(derivation, subset),
         "beside": {
             kind: _beside([one for one in subset["compared"] if one["kind"] == kind], subset)
