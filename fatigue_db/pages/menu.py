@@ -46,7 +46,7 @@ MENU = {
         _entry(
             "Derivations",
             "derivations derivation new-derivation derivation-step derivation-print "
-            "judge-derivation",
+            "judge-derivation withdraw-judgement",
         ),
     ],
     "Sources": [_entry("Sources", "sources source")],

@@ -9,12 +9,14 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from fatigue_db.accounts.models import ApiToken, User
 from fatigue_db.analysis.models import Evaluation
+from fatigue_db.derivation.judgements import record
 from fatigue_db.duplicates.models import current_pairs
 from fatigue_db.history.models import Change
 from fatigue_db.imports.options import Options
 from fatigue_db.imports.submission import submit
 from fatigue_db.records.models import Picture, PreviousEvaluation, Series, Source
 from fatigue_db.review.decisions import decide
+from tests.derivation.support import derive
 from tests.duplicates.support import store
 from tests.records.support import add_property
 from tests.support import picture_file, series_named
@@ -52,6 +54,9 @@ ROUTES = {
     **pages("design-life design-low-cycle", "reader"),
     **pages("derivations derive derivation-freshness", "viewer", "reader"),
     **pages("new-derivation", "reader"),
+    **pages("judge-derivation withdraw-judgement", "curator"),
+    **rest("judgement-list", get="viewer", post="curator"),
+    **rest("judgement-detail", get="viewer"),
     **pages("imports", "viewer", "contributor"),
     **pages("import", "viewer", "owner"),
     **pages("undo-import", "curator"),
@@ -134,7 +139,11 @@ def ids(evaluated, queued):
     waiting = queued("End plate TB")
     Evaluation.objects.update(created_by=owner)
     file = SimpleUploadedFile("tests.csv", b"stress_range,cycles\n91,123457\n")
+    judged = derive(owner, "8.5-14")
+    judge = User.objects.create_user("judge", role="curator")
     return {
+        "judge-derivation": judged.pk,
+        "judgement": record(judge, judged, 40, "Thin data")[0].pk,
         "duplicate": current_pairs().get().pk,
         "import": submit(owner, "page", [file], Options(), dry_run=False).pk,
         "decision": decide(owner, [series.pk], {"loading": "torsion"}, versions={}).pk,

@@ -5,9 +5,11 @@ import io
 import jsonschema
 from django.core.management import call_command
 
+from fatigue_db.derivation.judgements import record
 from fatigue_db.history.models import Change
 from fatigue_db.imports.models import Import
 from fatigue_db.review.decisions import decide
+from tests.derivation.support import derive
 from tests.duplicates.support import CYCLES, STRESS, misread, pair_of, store
 from tests.exchange.formats.support import exported, import_bundle, read
 
@@ -47,6 +49,7 @@ def test_every_answer_follows_the_schema(api, user, evaluated, queued):
         "duplicates": pair.pk,
         "imports": Import.objects.get().pk,
         "decisions": decide(user, [1], {"checked": True}, versions={}).pk,
+        "judgements": record(user, derive(user, "8.5-14"), 40, "Thin data")[0].pk,
         "history": Change.objects.latest("pk").pk,
         **{"groups": "butt", "properties": "thread", "collections": "wfd"},
     }
