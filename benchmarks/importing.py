@@ -5,7 +5,6 @@ On SQLite, and also on PostgreSQL if DATABASE_URL is set. Exits with 1 if a targ
 
 import argparse
 import json
-import os
 import sys
 from pathlib import Path
 
@@ -52,13 +51,10 @@ def main() -> int:
     arguments = parser.parse_args()
     if not arguments.workbook.is_file() or arguments.runs < 1:
         parser.error("give an existing workbook, and at least one run")
-    databases: dict[str, str | None] = {"SQLite": None}
-    if url := os.environ.get("DATABASE_URL"):
-        databases["PostgreSQL"] = url
 
     print(measuring.hardware())
     missed = False
-    for name, server in databases.items():
+    for name, server in measuring.databases().items():
         reading, importing, summary = measure(arguments.workbook, server, arguments.runs)
         ratio = importing.seconds / reading.seconds
         met = ratio <= MAX_TIMES_THE_READING and importing.megabytes < MAX_MEGABYTES

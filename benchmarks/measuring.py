@@ -64,6 +64,12 @@ def typical(costs: Sequence[Cost]) -> Cost:
     )
 
 
+def databases() -> dict[str, str | None]:
+    """Return by name what `installation` takes: SQLite, and PostgreSQL if DATABASE_URL is set."""
+    url = os.environ.get("DATABASE_URL")
+    return {"SQLite": None, "PostgreSQL": url} if url else {"SQLite": None}
+
+
 @contextmanager
 def installation(postgresql_url: str | None = None) -> Iterator[dict[str, str]]:
     """Yield the environment variables of a temporary installation.
