@@ -193,7 +193,13 @@ def sources_diagram(
             y.append(strength)
             lines = (f"[{number}] {source.name}", name, f"{strength:.1f} MPa, n = {n:,}")
             texts.append("<br>".join(map(marks.escape_label, lines)))
-    series = {"type": "scatter", "mode": "markers", "name": "Mean of a series", "x": x, "y": y}
+    series: Figure = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "Mean of a series",
+        "x": x,
+        "y": y,
+    }
     series |= {"hovertext": texts, "hoverinfo": "text"}
     series["marker"] = {"color": marks.COLOURS[0], "size": 7, "symbol": "circle"}
     means = marks.line_trace("Mean of a source", means_x, means_y, colour=marks.COLOURS[1])

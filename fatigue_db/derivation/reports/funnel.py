@@ -13,7 +13,7 @@ from fatigue_db.common.tables import TermColumn, build_table
 from fatigue_db.common.text import count_text
 from fatigue_db.derivation.content import Content, Step
 from fatigue_db.derivation.reports import glossary
-from fatigue_db.derivation.reports.links import still_there, with_series
+from fatigue_db.derivation.reports.links import review_queue, still_there, with_series
 from fatigue_db.records.models import Series, Source
 
 LEFT = "left"
@@ -82,7 +82,9 @@ def step_report(request: HttpRequest, content: Content, rule: str) -> dict[str, 
     ]
     rows.sort(key=lambda row: (row["source_name"].casefold(), row["source"] or 0, row["id"]))
     there = still_there(Series, step["series_ids"][kind])
-    columns = _series_columns(there, still_there(Source, names))
+    columns = _series_columns(
+        there, still_there(Source, names), getattr(request.user, "is_contributor", False)
+    )
     if kind != LEFT:
         columns["why"] = TermColumn(
             glossary.WHY, lambda row: row["reasons"].get(rule), style="prose"
@@ -100,16 +102,27 @@ def step_report(request: HttpRequest, content: Content, rule: str) -> dict[str, 
         "source_count": len({row["source"] for row in rows} - {None}),
         "table": table,
         "search_url": with_series("overview", ids),
-        "review_url": with_series("review", ids),
+        "review_url": review_queue(series[pk] for pk in ids),
         "links_are_paged": is_paged,
     }
 
 
-def _series_columns(series: set[int], sources: set[int]) -> dict[str, TermColumn]:
+def _series_columns(series: set[int], sources: set[int], may_review: bool) -> dict[str, TermColumn]:
     def named(route: str, pk: int | None, name: str, there: set[int]) -> str:
         if pk in there:
             return format_html('<a href="{}">{}</a>', reverse(route, args=[pk]), name)
         return f"{name} (deleted since)" if pk else name
+
+    def source(row: dict[str, Any]) -> str:
+        name = named("source", row["source"], row["source_name"], sources)
+        if not may_review or row["source"] not in sources:
+            return name
+        return format_html(
+            '{} <a class="row-actions" href="{}" aria-label="Review {}">Review</a>',
+            name,
+            reverse("review-paper", args=[row["source"]]),
+            row["source_name"],
+        )
 
     def concerned(row: dict[str, Any]) -> str:
         whole = "" if row["concerned"] == row["tests"] else f" of {count_text(row['tests'])}"
@@ -121,10 +134,6 @@ def _series_columns(series: set[int], sources: set[int]) -> dict[str, TermColumn
             lambda row: named("series", row["id"], row["name"], series),
             style="name",
         ),
-        "source": TermColumn(
-            glossary.SOURCE,
-            lambda row: named("source", row["source"], row["source_name"], sources),
-            style="prose",
-        ),
+        "source": TermColumn(glossary.SOURCE, source, style="name"),
         "tests": TermColumn(glossary.CONCERNED, concerned, style="number"),
     }

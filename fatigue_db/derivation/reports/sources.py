@@ -8,7 +8,7 @@ from evaluation.wording import listed
 from fatigue_db.analysis import glossary as evaluation_glossary
 from fatigue_db.derivation.content import Content, SourceEntry
 from fatigue_db.derivation.reports import glossary
-from fatigue_db.derivation.reports.links import still_there, with_series
+from fatigue_db.derivation.reports.links import review_queue, still_there, with_series
 from fatigue_db.derivation.rules import RULES
 from fatigue_db.records.models import Source
 
@@ -42,7 +42,7 @@ def sources_report(content: Content) -> Row:
             row["bar"] = f"{entry['n'] / content['sources'][0]['n']:.1%}"
         else:
             row["rules"] = lost_to[entry["id"]]
-        if entry["without"]:
+        if strength and entry["without"]:
             row["change"] = entry["without"] - strength
             row["change_text"] = f"{row['change']:+z.1f}".replace("-", "−")
         return row
@@ -50,7 +50,7 @@ def sources_report(content: Content) -> Row:
     rows = [row_of(number, entry) for number, entry in enumerate(content["sources"], 1)]
     used = [row for row in rows if row["n"]]
     moving = [row for row in used if row["without"]]
-    waiting = content["to_review"]
+    waiting, series = content["to_review"], {entry["id"]: entry for entry in content["series"]}
     shared = [
         key for e in waiting[:1] for key in e["needs"] if all(key in o["needs"] for o in waiting)
     ]
@@ -82,7 +82,7 @@ def sources_report(content: Content) -> Row:
         "needs_differ": needs_differ,
         "more_to_review": max(len(waiting) - MAX_TO_REVIEW, 0),
         "review_gain": sum(entry["n"] for entry in waiting),
-        "review_url": with_series("review", [pk for entry in waiting for pk in entry["series"]]),
+        "review_url": review_queue(series[pk] for entry in waiting for pk in entry["series"]),
     }
 
 
