@@ -64,6 +64,20 @@ def test_a_result_and_its_tabs(desk, office):
     assert len(visit(desk, office, [f"/evaluations/{pk}/"], further=".tabs > a")) > 2
 
 
+def test_a_derivation_with_its_funnel_and_in_print(desk, office):
+    page = desk
+    page.goto(f"{office.address}/derivations/new/?subject=8.5-14")
+    page.locator("main form button.primary").first.click()
+    expect(page.locator("#strength")).to_contain_text("45.7")
+    traces = page.locator("#plot .scatterlayer .trace")
+    expect(traces.first).to_be_attached()
+    drawn = traces.count()
+    page.get_by_label("Show the tests that were left out").uncheck()
+    expect(traces).to_have_count(drawn - 1)
+    path = page.evaluate("location.pathname")
+    visit(page, office, [path, f"{path}funnel/crack_site/?kind=failed", f"{path}print/"])
+
+
 def test_forms_that_show_errors(desk, office):
     page = desk
     page.goto(f"{office.address}/sources/new/")

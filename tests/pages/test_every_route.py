@@ -53,6 +53,7 @@ ROUTES = {
     **pages("design-curves design-overlay", "viewer", "reader"),
     **pages("design-life design-low-cycle", "reader"),
     **pages("derivations derive derivation-freshness", "viewer", "reader"),
+    **pages("derivation derivation-print derivation-step derivation-progress", "viewer", "reader"),
     **pages("new-derivation", "reader"),
     **pages("judge-derivation withdraw-judgement", "curator"),
     **rest("judgement-list", get="viewer", post="curator"),
@@ -69,7 +70,7 @@ ROUTES = {
     **pages("review review-paper decisions", "contributor"),
     **pages("properties new-property edit-property", "curator"),
     # These answer a GET with 405, to whoever is signed in.
-    **pages("cancel-evaluation cancel-import", "reader", "owner"),
+    **pages("cancel-evaluation cancel-derivation cancel-import", "reader", "owner"),
     **pages("paste-tests decide answer-decision", "reader", "contributor"),
     **pages("add-collection delete-property", "reader", "curator"),
     **pages("check-tests delete-previous", "reader", "owner"),
@@ -103,7 +104,7 @@ ROUTES = {
 }
 ARGUMENTS = {
     **dict.fromkeys(("secret", "uidb64", "token", "version"), "x"),
-    **{"slug": "weld", "table": "8.5", "code": "8.5-1", "ending": "json"},
+    **{"slug": "weld", "table": "8.5", "code": "8.5-1", "ending": "json", "rule": "doubt"},
 }
 KEYS = {"collection": "wfd", "group": "lap", "": "own_root_face"}
 
@@ -144,6 +145,7 @@ def ids(evaluated, queued):
     return {
         "judge-derivation": judged.pk,
         "judgement": record(judge, judged, 40, "Thin data")[0].pk,
+        "derivation": judged.pk,
         "duplicate": current_pairs().get().pk,
         "import": submit(owner, "page", [file], Options(), dry_run=False).pk,
         "decision": decide(owner, [series.pk], {"loading": "torsion"}, versions={}).pk,
