@@ -44,7 +44,7 @@ def take_snapshot(scope: Scope) -> Snapshot:
 def catalogue_entries(codes: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Return the JSON form of these details, by code."""
     details = Detail.objects.filter(code__in=codes).prefetch_related(*DETAIL_RELATIONS)
-    return {detail.code: DetailSerializer(detail).data for detail in details}
+    return {entry["code"]: entry for entry in DetailSerializer(details, many=True).data}
 
 
 def series_facts(series: QuerySet[Series]) -> list[SeriesFacts]:
