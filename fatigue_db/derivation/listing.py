@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from evaluation.resampling import coverage_note
 from fatigue_db.derivation.api.judgements import JudgementSerializer
 from fatigue_db.derivation.judgements import all_judgements, bases_of
 from fatigue_db.derivation.models import Derivation
@@ -18,6 +19,8 @@ def listed_subsets(derivation: Derivation) -> list[Values]:
         del subset["tests"]
         if "result" in stored:
             subset["result"] = stored["result"] | {"interval": stored["interval"]}
+        if stored.get("interval"):
+            subset["interval_note"] = coverage_note(stored["sources"])
         subsets.append(subset)
     return subsets
 

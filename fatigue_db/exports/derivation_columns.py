@@ -11,8 +11,17 @@ _yes_no = partial(Column, kind=Kind.YES_NO)
 # Of the columns that hold sentences.
 WIDTHS = {
     **dict.fromkeys(("name", "label", "source_name", "condition"), 36),
-    **dict.fromkeys(("holds_when", "reason", "setting"), 60),
-    **dict.fromkeys(("message", "text", "citation", "reasons"), 140),
+    **dict.fromkeys(("holds_when", "reason", "setting", "error"), 60),
+    **dict.fromkeys(("message", "text", "citation", "removed", "assumed"), 140),
+}
+# How computed numbers are shown. The cells keep every digit.
+NUMBER_FORMATS = {
+    **dict.fromkeys(("strength", "strength_mean", "strength_characteristic", "without"), "0.0"),
+    **dict.fromkeys(("strength_between_sources", "interval_low", "interval_high"), "0.0"),
+    **dict.fromkeys(
+        ("free_slope", "log_a", "s", "k", "s_source", "s_between", "s_within"), "0.000"
+    ),
+    "margin": "0.0%",
 }
 
 EVIDENCE = Column("evidence", "Evidence", "Verified or indicative. See the sheet About.")
@@ -36,6 +45,7 @@ SUBSETS = [
     _number("interval_high", "To [MPa]", "The upper end of that interval."),
     _number("strength_between_sources", "Δσc [MPa]", "By the method between-sources."),
     _count("category", "Category", "The step below Δσc. Empty below 36, and if indicative."),
+    Column("error", "Error", "Why there is no Δσc."),
     _number("strength_mean", "Mean [MPa]", "At 2 million cycles and 50 % survival."),
     _number("slope", "Slope m", "The fixed slope of the line log N = log a − m log S."),
     _number("free_slope", "m*", "The slope that the failures themselves give."),
@@ -47,8 +57,8 @@ SUBSETS = [
     _number("s_within", "s_within", "That within a series."),
     Column("origin", "Origin", "all, catalogue, recipe, or a user’s split."),
     _count("evaluation", "Evaluation", "The ID of the stored evaluation, which has the working."),
-    Column("error", "Error", "Why there is no Δσc."),
     Column("between_sources_error", "Error", "Why there is none by between-sources."),
+    Column("interval_note", "Note", "How often such an interval really holds."),
     Column("category_note", "Note", "Why the category is just a step, and not the detail’s."),
 ]
 COMPARISONS = [
@@ -111,7 +121,8 @@ SERIES = [
     _number("thickness", "Thickness [mm]", "Of the plate, wall, chord or rib."),
     _number("yield_strength", "Yield strength [MPa]", "The lowest of its materials."),
     Column("scale", "", ""),
-    Column("reasons", "Reasons", "For each rule that removed tests, or was assumed to hold: why."),
+    Column("removed", "Removed", "Each rule that removed some of its tests, and why."),
+    Column("assumed", "Assumed", "Each other rule that it passed without reporting it."),
     Column("credit", "Credit", "Keep it when you pass the series on."),
 ]
 JUDGEMENTS = [

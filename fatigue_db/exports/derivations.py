@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from fatigue_db.common.errors import ConflictError
+from fatigue_db.derivation.differences import differences
 from fatigue_db.derivation.freshness import is_out_of_date
 from fatigue_db.derivation.listing import listed_judgements, listed_subsets, listed_tests
 from fatigue_db.derivation.models import Derivation
@@ -39,6 +40,7 @@ def derivation_metadata(derivation: Derivation) -> Values:
         "summary": derivation.summary,
         "out_of_date": is_out_of_date(derivation),
         "previous": derivation.previous_id,
+        "differences": differences(derivation),
         "created_by": derivation.created_by.username,
         "created_at": derivation.created_at.isoformat(timespec="seconds"),
         "software_version": derivation.software_version,
@@ -87,9 +89,12 @@ def _add_sheet(
     """Add a sheet. Each row names the level of evidence, as rows get copied elsewhere."""
     table = Table(book, name, [layout[0], columns.EVIDENCE, *layout[1:]])
     for column in layout:
+        place = table.places[column.name]
         if column.kind is Kind.TEXT and (width := columns.WIDTHS.get(column.name)):
-            place = table.places[column.name]
             table.sheet.set_column(place, place, width, book.text)
+        elif digits := columns.NUMBER_FORMATS.get(column.name):
+            style = book.file.add_format({"num_format": digits})
+            table.sheet.set_column(place, place, max(len(column.heading) + 4, 13), style)
     for row in rows:
         cells = {column.name: row.get(column.name) for column in layout}
         table.add(cells | {"evidence": derivation.evidence})
@@ -106,7 +111,8 @@ def _about_rows(derivation: Derivation) -> list[tuple[str, Any]]:
         ("Finding", derivation.summary),
         ("Evidence", derivation.evidence),
         ("It takes", LEVELS[Evidence(str(derivation.evidence))]),
-        ("Departures from the recipe", len(derivation.departures)),
+        ("Departures and splits", len(derivation.departures)),
+        *([("What changed", facts["differences"]["summary"])] if facts["differences"] else []),
         ("Strengths", f"{content['symbol']} in MPa, at 2 million cycles."),
         ("Made by", facts["created_by"]),
         ("Made at", facts["created_at"]),
@@ -175,15 +181,23 @@ def _series_rows(derivation: Derivation) -> Iterator[Values]:
     content = derivation.content
     names = {entry["id"]: entry["name"] for entry in content["sources"]}
     credited = [(credit["text"], set(credit["series"])) for credit in content.get("credits", ())]
-    order = {step["rule"]: position for position, step in enumerate(content["funnel"])}
+    losing = {
+        step["rule"]: {*step["series_ids"]["failed"], *step["series_ids"]["not_reported"]}
+        for step in content["funnel"]
+    }
     for entry in content["series"]:
-        reasons = sorted(entry["reasons"].items(), key=lambda item: order[item[0]])
+        removed: list[str] = []
+        assumed: list[str] = []
+        for rule in (rule for rule in losing if rule in entry["reasons"]):
+            reasons = removed if entry["id"] in losing[rule] else assumed
+            reasons.append(f"{rule}: {entry['reasons'][rule]}")
         yield {
             **entry,
             "series_id": entry["id"],
             "source_id": entry["source"],
             "source_name": names[entry["source"]],
-            "reasons": " | ".join(f"{rule}: {reason}" for rule, reason in reasons),
+            "removed": " | ".join(removed),
+            "assumed": " | ".join(assumed),
             "credit": " ".join(text for text, ids in credited if entry["id"] in ids),
         }
 

@@ -7,6 +7,7 @@ import pytest
 from fatigue_db.catalogue.models import Detail
 from fatigue_db.cli import main
 from fatigue_db.records.models import FatigueTest, Series
+from tests.derivation.support import derive
 from tests.exchange.formats.support import (
     ENDINGS,
     csv_rows,
@@ -58,6 +59,11 @@ def test_an_evaluation(run, evaluated, tmp_path):
     assert json.loads((tmp_path / "a.json").read_bytes())["outcomes"][0]["result"]["category"] == 71
 
 
+def test_a_derivation(run, user, tmp_path):
+    assert run("export", "a.json", "--derivation", derive(user, "8.5-14").pk)[0] == 0
+    assert json.loads((tmp_path / "a.json").read_bytes())["subsets"][0]["n"] == 11
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -67,6 +73,7 @@ def test_an_evaluation(run, evaluated, tmp_path):
         (["a.csv", "--evaluation", 1], "End it with .xlsx or .json."),
         (["a.csv", "--template"], "End it with .xlsx."),
         (["a.json", "--evaluation", 10**30], "There is no evaluation"),
+        (["a.json", "--derivation", 10**30], "There is no derivation"),
         (["absent/a.csv"], "No such file or directory"),
     ],
 )

@@ -14,7 +14,7 @@ from fatigue_db.derivation.subjects import subjects
 from fatigue_db.derivation.submission import submit
 from fatigue_db.derivation.tasks import DerivationJob
 from fatigue_db.exchange.datasets.wfd.drafts import CREDIT, REMARK
-from fatigue_db.exchange.reading import UnreadableFileError, read_tests
+from fatigue_db.exchange.reading import Choices, UnreadableFileError, read_tests
 from fatigue_db.records.models import Series, Source
 from tests.derivation.support import STIFFENER, add_evidence, add_suggested, derive
 from tests.exchange.formats.support import read
@@ -77,6 +77,12 @@ def test_both_files_hold_the_chapter_after_its_series_are_gone(api, reader, user
     assert [row["citation"] for row in tables["Sources"]] == [
         source["citation"] for source in over_rest["sources"]
     ]
+    by_name = {row["name"]: row for row in tables["Series"]}
+    assert by_name["Compressed"]["removed"].startswith("stress_ratio: R = ")
+    assert (by_name["Paper 1"]["removed"], "treatment" in by_name["Paper 1"]["assumed"]) == (
+        None,
+        1,
+    )
     assert CREDIT in about["Credit 1"]
     credited = [row["name"] for row in tables["Series"] if CREDIT in (row["credit"] or "")]
     assert credited == [f"More {number}" for number in range(5)]
@@ -101,12 +107,11 @@ def test_a_sources_licence_goes_with_its_series(api, user):
 def test_it_is_neither_imported_nor_evaluated(api, user):
     derivation = derive(user, "8.4-6")
     for ending in ("xlsx", "json"):
-        with pytest.raises(UnreadableFileError, match="exported derivation"):
-            read(download(api, derivation, ending))
+        for reader in (read, read_tests):
+            with pytest.raises(UnreadableFileError, match="exported derivation"):
+                reader(download(api, derivation, ending))
     with pytest.raises(UnreadableFileError, match="exported derivation"):
-        read_tests(download(api, derivation, "xlsx"))
-    with pytest.raises(UnreadableFileError):
-        read_tests(download(api, derivation, "json"))
+        read_tests(download(api, derivation, "xlsx"), Choices(sheet="Tests"))
 
 
 def test_only_one_that_is_done_is_exported(api, user):

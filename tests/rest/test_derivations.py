@@ -95,6 +95,7 @@ def test_changes_apply_and_every_answer_follows_the_schema(api):
     parts = {"FunnelStep": "funnel", "Subset": "subsets", "CandidateSeries": "series"}
     for name, part in (parts | {"CandidateSource": "sources"}).items():
         assert set(after[part][0]) <= set(described[name]["properties"])
+    assert set(after["recipe"]) == set(described["AppliedRecipe"]["properties"])
     assert set(Derivation.objects.get(pk=after["id"]).content) <= set(after)
 
 

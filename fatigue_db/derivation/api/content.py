@@ -111,6 +111,7 @@ class SubsetSerializer(serializers.Serializer):
     compared = ComparedValueSerializer(many=True)
     result = SubsetResultSerializer(required=False)
     interval = _interval(required=False)
+    interval_note = CharField(required=False, help_text="How often such an interval really holds.")
     between_sources = BetweenSourcesSerializer(required=False)
     evaluation = IntegerField(required=False, help_text="The ID of the result's evaluation.")
     error = CharField(required=False, help_text="Why there is no result.")
@@ -184,6 +185,7 @@ class RecipeSerializer(serializers.Serializer):
     note = CharField()
     slope = FloatField()
     stress_kind = CharField()
+    category_stress = CharField(help_text="The stress concept that the categories hold for.")
     rules = stored(
         {"type": "object", "additionalProperties": SETTING},
         help_text="Each rule's setting; false if it is off.",

@@ -124,6 +124,8 @@ def kind_of(sheets: list[Sheet]) -> str | None:
     Raises UnreadableFileError if the About sheet gives an invalid or newer format version, or is
     that of a derivation, which must be neither imported nor evaluated.
     """
+    if any(map(_lists_left_out_tests, sheets)):
+        raise UnreadableFileError(IS_A_DERIVATION)
     if len(sheets) == 1 and sheets[0].separator and sheets[0].rows:
         return EXPORT if VERSION_COLUMN in sheets[0].rows[0] else None
     if about := sheet_named(sheets, ABOUT):
@@ -137,6 +139,13 @@ def kind_of(sheets: list[Sheet]) -> str | None:
     data_sheets = [sheet_named(sheets, name) for name in (SOURCES, SERIES, TESTS)]
     keys = zip(data_sheets, ("source", "series", "series"), strict=True)
     return TEMPLATE if all(sheet and key in sheet.rows[0] for sheet, key in keys) else None
+
+
+def _lists_left_out_tests(sheet: Sheet) -> bool:
+    """Recognise a derivation's sheet of tests on its own, unless only used tests remain in it."""
+    if not sheet.rows or not {"evidence", "used", "in_subset_1"} <= set(sheet.rows[0]):
+        return False
+    return any(row["used"] == "no" for _, row in _named_cells(sheet, ["used"]))
 
 
 def only_tests(sheets: list[Sheet]) -> list[Sheet]:

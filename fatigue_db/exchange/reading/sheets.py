@@ -5,6 +5,7 @@ from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.reading.choices import Choices
 from fatigue_db.exchange.reading.delimited import read_delimited
 from fatigue_db.exchange.reading.exported_csv import is_exported_csv, read_exported_csv
+from fatigue_db.exchange.reading.own_layout import DERIVATION, IS_A_DERIVATION
 from fatigue_db.exchange.reading.sheet import Sheet
 from fatigue_db.exchange.reading.workbooks import SIGNATURES, read_workbook
 
@@ -47,6 +48,8 @@ def read_sheets(content: bytes, choices: Choices | None = None) -> list[Sheet]:
         return read_workbook(content, choices.sheet)
     if is_exported_csv(content):
         return [read_exported_csv(content, choices.encoding)]
+    if content.startswith(f'{{"format":"{DERIVATION}"'.encode()):
+        raise UnreadableFileError(IS_A_DERIVATION)
     for signature, kind in OTHER_FORMATS.items():
         if content.startswith(signature):
             raise UnreadableFileError(f"This is {kind}. Save the table as CSV, xlsx, xls or ods.")
