@@ -16,6 +16,7 @@ SOUND = {
     "tests": {"series": 2, "stress_range": 100, "cycles_n4": 10**6, "confirm": True},
     "previous-evaluations": {"series": 2, "source": 1},
     "evaluations": {"series": [2, 3]},
+    "derivations": {"detail": "8.5-14"},
     "influences": {"field": "detail"},
 }
 chance = random.Random(0)

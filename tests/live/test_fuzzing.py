@@ -28,6 +28,8 @@ def fill(client):
     series = client.ids_of("End plate TB", "End plate LA")
     for mode in ("each", "pooled"):
         client.finished(client.submit(series=series, mode=mode))
+    for detail in ("8.5-14", "8.4-6", "8.5-14"):
+        client.send("POST", "derivations/", 202, json={"detail": detail})
     tests = client.get("tests/", series=series[0])["results"]
     copies = [{key: test[key] for key in ("stress_range", "cycles_n4")} for test in tests]
     repeated = {"name": "Copy", "sources": [2], "tests": copies, "confirm": True}

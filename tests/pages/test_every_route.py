@@ -55,6 +55,11 @@ ROUTES = {
     **pages("derivations derive derivation-freshness", "viewer", "reader"),
     **pages("derivation derivation-print derivation-step derivation-progress", "viewer", "reader"),
     **pages("new-derivation", "reader"),
+    **pages("export-derivation", "viewer", "reader"),
+    **rest("derivation-list", get="viewer", post="reader"),
+    **rest("derivation-detail derivation-tests derivation-influences", get="viewer"),
+    **rest("export-derivation recipe-list recipe-detail", get="viewer"),
+    **rest("derivation-cancel", post="owner"),
     **pages("judge-derivation withdraw-judgement", "curator"),
     **rest("judgement-list", get="viewer", post="curator"),
     **rest("judgement-detail", get="viewer"),
@@ -106,7 +111,7 @@ ARGUMENTS = {
     **dict.fromkeys(("secret", "uidb64", "token", "version"), "x"),
     **{"slug": "weld", "table": "8.5", "code": "8.5-1", "ending": "json", "rule": "doubt"},
 }
-KEYS = {"collection": "wfd", "group": "lap", "": "own_root_face"}
+KEYS = {"collection": "wfd", "group": "lap", "recipe": "8.5-1", "": "own_root_face"}
 
 
 def routes(patterns, namespace=""):

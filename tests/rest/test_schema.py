@@ -33,6 +33,8 @@ def test_the_schema_is_valid_and_generated_without_warnings(db):
 def _query(path):
     """For the routes that need one."""
     queries = {"comparison": "series=1", "checks": "series=1", "influences": "field=treatment"}
+    if "/derivations/" in path:
+        return ""
     return "?" + {**queries, "standing": "series=9"}.get(path.split("/")[-2], "")
 
 
@@ -49,7 +51,9 @@ def test_every_answer_follows_the_schema(api, user, evaluated, queued):
         "duplicates": pair.pk,
         "imports": Import.objects.get().pk,
         "decisions": decide(user, [1], {"checked": True}, versions={}).pk,
-        "judgements": record(user, derive(user, "8.5-14"), 40, "Thin data")[0].pk,
+        "derivations": (derivation := derive(user, "8.5-14")).pk,
+        "recipes": "8.5-14",
+        "judgements": record(user, derivation, 40, "Thin data")[0].pk,
         "history": Change.objects.latest("pk").pk,
         **{"groups": "butt", "properties": "thread", "collections": "wfd"},
     }
@@ -71,12 +75,13 @@ def test_every_answer_follows_the_schema(api, user, evaluated, queued):
         )
 
 
-def test_every_download_has_a_media_type_that_the_schema_names(api, evaluated):
+def test_every_download_has_a_media_type_that_the_schema_names(api, user, evaluated):
     paths = api.get("/api/v1/schema/?format=json").json()["paths"]
     downloads = {path: item["get"] for path, item in paths.items() if "/exports/" in path}
-    assert len(downloads) == 3
-    pk = evaluated("Worked example").pk
+    assert len(downloads) == 4
+    evaluation, derivation = evaluated("Worked example"), derive(user, "8.5-14")
     for path, promised in downloads.items():
+        pk = derivation.pk if "/derivations/" in path else evaluation.pk
         parameters = {one["name"]: one["schema"] for one in promised.get("parameters", ())}
         sent = set()
         for ending in parameters["ending"]["enum"] if "{ending}" in path else [""]:
