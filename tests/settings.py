@@ -17,4 +17,6 @@ from fatigue_db.settings import *  # noqa: E402, F403
 # Tests in this process run their jobs themselves; tests/live starts real servers and workers.
 REDIS_URL = CELERY_BROKER_URL = ""
 PUBLIC_READ = False
+# Or every new test client would list all static files first.
+WHITENOISE_AUTOREFRESH = True
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

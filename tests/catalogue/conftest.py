@@ -1,6 +1,7 @@
 import pytest
 
 from fatigue_db.catalogue.models import Detail
+from fatigue_db.history.recording import recording
 from fatigue_db.records.models import Series
 
 
@@ -8,6 +9,7 @@ from fatigue_db.records.models import Series
 def series_of(db):
     """Makes a series of three failures, with numbers by symbol and choices by key."""
 
+    @recording()
     def make(code, **values):
         detail = Detail.objects.get(code=code)
         series = Series.objects.create(name=f"Made {Series.objects.count()}", detail=detail)

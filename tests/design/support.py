@@ -2,6 +2,7 @@
 
 import math
 
+from fatigue_db.history.recording import recording
 from fatigue_db.records.models import Series, Source
 from tests.support import ROOT, filled_in, page_of
 
@@ -21,6 +22,7 @@ def send(client, address, before=None, **values):
     return page_of(client.post(address, form | values))
 
 
+@recording()
 def add_series(name, stress, cycles, **values):
     series = Series.objects.create(name=name, **values)
     series.sources.add(Source.objects.first())

@@ -12,6 +12,7 @@ from fatigue_db.cli import main
 from fatigue_db.exchange.formats import columns
 from fatigue_db.exchange.formats.write_xlsx import write_template
 from fatigue_db.exchange.reading import own_layout, read_tests
+from fatigue_db.history.recording import recording
 from fatigue_db.records.models import Series
 from tests.design.support import HALVES
 from tests.design.test_standing import STANDING
@@ -25,6 +26,7 @@ def of_detail(code):
     return lambda: list(Series.objects.filter(detail__code=code))
 
 
+@recording()
 def unlike_in_everything():
     odd = made("Odd", "8.1-6", "HFMI", temperature=300, loading="shear", stress_concept="notch")
     odd.post_treatments.create(position=2, treatment="stress relieved")

@@ -9,6 +9,7 @@ from evaluation.design import FAMILIES, Conditions, curve_named
 from fatigue_db.analysis.freshness import is_out_of_date
 from fatigue_db.analysis.validity import detail_states
 from fatigue_db.catalogue.models import Detail, Property
+from fatigue_db.history.recording import recording
 from fatigue_db.records.models import FatigueTest, Series
 from tests.analysis.support import as_released
 from tests.design.support import add_series
@@ -31,6 +32,7 @@ def result_of(api, evaluation):
     return api.get(f"/api/v1/evaluations/{evaluation.pk}/").json()["result"]
 
 
+@recording()
 def made(name, detail=None, treatment=None, **values):
     series = add_series(
         name, STRESS, CYCLES, detail=Detail.objects.filter(code=detail).first(), **values

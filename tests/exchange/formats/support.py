@@ -11,6 +11,7 @@ from fatigue_db.exchange.formats.read import read_own_format
 from fatigue_db.exchange.reading import read_sheets
 from fatigue_db.exports.downloads import search_file
 from fatigue_db.history.documents import read_documents
+from fatigue_db.history.recording import recording
 from fatigue_db.imports.batches import no_progress
 from fatigue_db.imports.models import Import
 from fatigue_db.imports.report import Report
@@ -105,6 +106,7 @@ def picture(kind):
     return validate_picture(file.getvalue())
 
 
+@recording()
 def add_series(name, *sources, **values):
     series = models.Series.objects.create(name=name, **values)
     for source in sources:
@@ -112,6 +114,7 @@ def add_series(name, *sources, **values):
     return series
 
 
+@recording()
 def make_records(long_text=70_000, spectrum="1: 4; 0.75: 50.5; 0.5: 2e6"):
     """The files in version_1 were exported from these."""
     address = {"doi": "10.1000/a_b", "url": "https://example.org/a?b=1&c"}

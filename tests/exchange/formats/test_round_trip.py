@@ -13,6 +13,7 @@ from fatigue_db.exchange.datasets.wfd import read_wfd
 from fatigue_db.exchange.formats import columns
 from fatigue_db.exchange.reading import UnreadableFileError, read_sheets
 from fatigue_db.history.documents import children, tracked_fields
+from fatigue_db.history.recording import recording
 from fatigue_db.records import models
 from tests.exchange.formats.support import (
     AWKWARD,
@@ -106,8 +107,9 @@ def test_any_text_and_any_number(db, ending, drawn):
     for number, (name, title, extra, tests) in enumerate(drawn):
         source = models.Source.objects.create(title=title, authors=name, year=2000 + number)
         series = add_series(name, source, subseries=title, extra=extra)
-        for values, end in tests:
-            series.tests.create(**values, **end)
+        with recording():
+            for values, end in tests:
+                series.tests.create(**values, **end)
     assert_round_trip(ending)
 
 
