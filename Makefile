@@ -6,6 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes \
 	--no-header --no-annotate pyproject.toml --group build
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest
+LIVE := $(PYTEST) -o testpaths=tests/live
 # The tests of one file share servers, and some build on each other.
 PARALLEL := --numprocesses auto --dist loadfile
 # ARGS may select nothing in one part of the tests, for which pytest exits with 5.
@@ -14,7 +15,7 @@ OR_NONE := $(if $(ARGS),|| [ $$? = 5 ])
 # Without bytecode, every process that a test starts would compile the project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-live test-all lint lock bench
+.PHONY: run test test-live test-parallel test-serial test-alone test-all lint lock bench
 .NOTPARALLEL:
 
 run: $(VENV)/.run-installed
@@ -23,9 +24,16 @@ run: $(VENV)/.run-installed
 test: $(VENV)/.dev-installed
 	$(PYTEST) $(PARALLEL) -m "not live or smoke" $(ARGS) $(if $(filter test-all,$(MAKECMDGOALS)),$(OR_NONE))
 
-test-live: $(VENV)/.dev-installed
-	$(PYTEST) $(PARALLEL) -m "live and not smoke and not serial" $(ARGS) $(OR_NONE)
-	$(PYTEST) -m "live and not smoke and serial" $(ARGS) $(OR_NONE)
+test-live: test-parallel test-serial test-alone
+
+test-parallel: $(VENV)/.dev-installed
+	$(LIVE) $(PARALLEL) -m "live and not smoke and not serial and not alone" $(ARGS) $(OR_NONE)
+
+test-serial: $(VENV)/.dev-installed
+	$(LIVE) -m "live and not smoke and serial and not alone" $(ARGS) $(OR_NONE)
+
+test-alone: $(VENV)/.dev-installed
+	$(LIVE) -m "live and not smoke and alone" $(ARGS) $(OR_NONE)
 
 test-all: test test-live
 

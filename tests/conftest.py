@@ -1,10 +1,12 @@
 """Fixtures for all tests. The test database holds the starter data."""
 
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from django.test import Client
+from hypothesis import HealthCheck, settings
 
 from fatigue_db.accounts.models import ApiToken, User
 from fatigue_db.analysis.models import Evaluation
@@ -16,6 +18,10 @@ from tests.support import PASSWORD, ROOT, ids_of
 
 # pytest-django blocks the database for a test that has none of these.
 DATABASE_FIXTURES = {"db", "transactional_db", "django_db_setup", "database_url"}
+
+# A busy machine must not fail a test.
+settings.register_profile("untimed", deadline=None, suppress_health_check=[HealthCheck.too_slow])
+settings.load_profile("untimed")
 
 
 def pytest_addoption(parser):
@@ -42,6 +48,13 @@ def pytest_collection_modifyitems(config, items):
         done = [item for item in items if item.get_closest_marker("one_database")]
         items[:] = [item for item in items if not item.get_closest_marker("one_database")]
         config.hook.pytest_deselected(items=done)
+
+
+def pytest_collection_finish():
+    # The modules and the collected tests live to the end, so the collector need not scan them.
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.hookimpl(wrapper=True)

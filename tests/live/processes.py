@@ -38,14 +38,14 @@ class Installation:
         own = {"FATIGUE_DB_HOME": str(folder / "home"), "FATIGUE_DB_FIGSHARE_URL": CLOSED_URL}
         self.variables = inherited | own | variables
 
-    def run(self, *arguments):
+    def run(self, *arguments, timeout=PATIENCE_SECONDS):
         return subprocess.run(
             [*self.command, *map(str, arguments)],
             env=self.variables,
             cwd=self.folder,
             capture_output=True,
             encoding="utf-8",
-            timeout=PATIENCE_SECONDS,
+            timeout=timeout,
         )
 
     def start(self, command, ready):

@@ -11,7 +11,7 @@ import requests
 from tests.support import ROOT, picture_file
 
 # Its time is fixed, so a test beside it would cost it requests.
-pytestmark = [pytest.mark.serial, pytest.mark.one_database]
+pytestmark = [pytest.mark.alone, pytest.mark.one_database]
 
 SECONDS = int(os.environ.get("FATIGUE_DB_TEST_FUZZ_SECONDS") or 75)
 SEED = os.environ.get("FATIGUE_DB_TEST_FUZZ_SEED") or "1993"

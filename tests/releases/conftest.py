@@ -14,6 +14,8 @@ from tests.releases.comparison import answer_losses
 from tests.releases.replay import read_json
 
 FOLDER = Path(__file__).resolve().parent
+# CI runs the replays at a low priority, beside other tests.
+REPLAY_SECONDS = 600
 
 
 def empty_database(server_url):
@@ -51,7 +53,7 @@ class Release:
         folder = self._tmp_path_factory.mktemp(what)
         installation = Installation(folder, DATABASE_URL=database_url)
         installation.command = (sys.executable, "-m", "tests.releases.replay")
-        run = installation.run(what, self.folder, folder / "out.json")
+        run = installation.run(what, self.folder, folder / "out.json", timeout=REPLAY_SECONDS)
         if run.returncode:
             pytest.fail(run.stderr[-5000:], pytrace=False)
         return read_json(folder / "out.json")
