@@ -44,7 +44,7 @@ def test_a_detail_shows_its_rows_tests_and_series(reader, series_of):
     assert sum(len(trace["x"]) for trace in json.loads(page.find(id="figure").string)["data"]) == 52
     categories = {row["Series"]: row["Category today"] for row in rows_under(page, "series")}
     assert (categories[made.name], categories["Q_WG_KMW_B"]) == ("71", "71 or 80")
-    _, search, evaluate = (link["href"] for link in page.select(".heading .button"))
+    _, search, evaluate = (link["href"] for link in page.select(".others .button"))
     assert search == "/series/?detail=8.4-6"
     assert evaluate == "/evaluations/new/?filter=detail%3D8.4-6"
 

@@ -72,7 +72,7 @@ def test_evaluations_and_imports_share_a_users_limit(contributor, api, settings)
     confirmed = contributor.post(f"/api/v1/imports/{preview}/confirm/")
     for refused in (evaluate(contributor), send_file(contributor), confirmed):
         assert (refused.status_code, refused["Retry-After"]) == (429, "5")
-        assert "imports: 2 of 2. Wait" in refused.json()["detail"]
+        assert "jobs: 2 of 2. Wait" in refused.json()["detail"]
     assert evaluate(api).status_code == 202
     contributor.post(f"/api/v1/evaluations/{first}/cancel/")
     assert evaluate(contributor).status_code == 202

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import BadRequest
+from django.db.models import Count, Max, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
@@ -82,9 +83,14 @@ def subject_context(key: str, tests: int) -> dict[str, Any]:
     if key not in subjects():
         return {}
     stored, recipe = Derivation.objects.filter(subject_key=key), recipe_of(key)
-    plain = stored.filter(status=Status.DONE, changes={}).defer(*LARGE_FIELDS)
+    plain = Q(status=Status.DONE, changes={})
+    found = stored.aggregate(
+        count=Count("pk"),
+        **{level: Max("pk", filter=plain & Q(evidence=level)) for level in Evidence.values},
+    )
     latest = []
-    for derivation in filter(None, (plain.filter(evidence=e).first() for e in Evidence.values)):
+    for pk in filter(None, (found[level] for level in Evidence.values)):
+        derivation = stored.defer(*LARGE_FIELDS).get(pk=pk)
         waits = tests > MAX_TESTS_TO_CHECK_IN_PAGE and derivation.history_mark != data_mark()
         stale = not waits and is_out_of_date(derivation)
         latest.append({"derivation": derivation, "stale": stale, "checked_later": waits})
@@ -92,7 +98,7 @@ def subject_context(key: str, tests: int) -> dict[str, Any]:
         "subject": subjects()[key],
         "latest_derivations": latest,
         "checks_later": any(entry["checked_later"] for entry in latest),
-        "derivation_count": stored.count(),
+        "derivation_count": found["count"],
         "recipe": recipe,
         "own_rules": _own_rules(recipe),
     }
