@@ -105,10 +105,15 @@ def derive_catalogue(
         screened = [(one, {level: one.at(level) for level in Evidence.values}) for one in chosen]
     open_tests = _tests_known_by_group(pool)
     rows: list[Row] = []
+    # Most subjects have no candidate, and their chapters say the same.
+    written: dict[object, dict[str, Chapter]] = {}
     for screening, levels in screened:
         report_progress(SCREENING_SHARE + (1 - SCREENING_SHARE) * len(rows) / len(screened))
-        chapters = {level: write_chapter(one) for level, one in levels.items()}
-        rows.append(_row(screening, chapters, open_tests))
+        subject, recipe = screening.candidates.subject, screening.recipe
+        blank = (subject.is_group, recipe.stress_kind, recipe.slope)
+        if (key := subject if screening.candidates.series else blank) not in written:
+            written[key] = {level: write_chapter(one) for level, one in levels.items()}
+        rows.append(_row(screening, written[key], open_tests))
     return rows, mark
 
 
@@ -260,7 +265,7 @@ def _standing(row: Row) -> Standing:
 def _to_close(row: Row, indicative: Chapter, wider: Counter[Subject]) -> list[str]:
     steps, level = [], shown_level(row)
     if level["n"]:
-        steps += level["missing"][:1]
+        steps += (f"Missing: {text[0].lower()}{text[1:]}" for text in level["missing"][:1])
     if row["to_review"]:
         sources = counted(len(indicative.content["to_review"]), "source")
         steps.append(
@@ -274,9 +279,9 @@ def _to_close(row: Row, indicative: Chapter, wider: Counter[Subject]) -> list[st
         )
     if row["standing"] == Standing.FAILS_RULES:
         losses = listed(largest_losses(indicative.content["funnel"]))
-        steps.insert(0, f"Tests that meet the rules: the candidates are lost to {losses}.")
+        steps.insert(0, f"Missing: tests that meet the rules. Most were lost to {losses}.")
     if row["standing"] == Standing.NO_TESTS:
-        steps.append(f"Tests: {MIN_FAILURES_TO_JUDGE} failures, best from two laboratories.")
+        steps.append(f"Missing: {MIN_FAILURES_TO_JUDGE} failures from two sources.")
     return steps
 
 

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
-from textwrap import shorten, wrap
+from textwrap import wrap
 
 from django.utils.safestring import SafeString
 
@@ -34,7 +34,9 @@ GREEN, PURPLE = "#1b7f4d", "#8e2f9e"
 FONT, TYPE_SIZE = "Arial, Helvetica, sans-serif", 11
 # Of the widest font that may stand in for Arial. SVG does not wrap text.
 LETTER_WIDTH = 5.9
-LINE, CELL_HEIGHT, MARGIN = 17, 18, 8
+LINE, VALUE_LINE, CELL_HEIGHT, MARGIN = 17, 14, 18, 8
+# The categories, and round values for what lies beyond them.
+STEPS = sorted((10, 14, 20, 25, 30, *CATEGORIES, 200, 250, 315, 400))
 DASHES = "3 2"
 GROUPS_HEADING = "Groups of details"
 
@@ -57,7 +59,7 @@ class Layout:
 
 
 WIDE = Layout(1180, plot=440, value=880, evidence=1000)
-MEDIUM = Layout(780, plot=226, value=574, evidence=690)
+MEDIUM = Layout(780, plot=240, value=596, evidence=704)
 NARROW = Layout(376, plot=MARGIN, value=376, evidence=376, stacked=True)
 
 
@@ -188,10 +190,6 @@ def _by_heading(rows: Iterable[Row]) -> dict[str, list[Row]]:
     return blocks
 
 
-def _fitted(words: str, room: float) -> str:
-    return shorten(words, max(int(room / LETTER_WIDTH), 2), placeholder="…")
-
-
 class _Picture:
     """Draws from the top down. `y` is where the next part starts."""
 
@@ -202,7 +200,7 @@ class _Picture:
         self.right = layout.width - MARGIN
         self.parts: list[str] = []
         self.y = 4.0
-        self.low, self.high = 32.0, 180.0
+        self.low, self.high = 34.0, 170.0
 
     def drawn(
         self, everything: Sequence[Row], listed: Sequence[Row], caption: Sequence[str]
@@ -283,13 +281,18 @@ class _Picture:
         share = math.log(strength / self.low) / math.log(self.high / self.low)
         return self.layout.plot + share * (self.layout.value - 14 - self.layout.plot)
 
+    @property
+    def steps(self) -> list[int]:
+        return [step for step in STEPS if self.low <= step <= self.high]
+
     def _forest(self, rows: Sequence[Row]) -> None:
         strengths = [
             strength
             for row in rows
             for strength in (
                 *(one["value"] for one in (*row["today"], *row["proposed"], *row["published"])),
-                *(v for _, one in values_of(row) for v in (one["strength"], *_interval(one)) if v),
+                *(v for _, one in _plotted(row) for v in (one["strength"], *_interval(one)) if v),
+                *self.judged.get(row["key"], ()),
             )
         ]
         self.low = min([self.low, *(strength * 0.95 for strength in strengths)])
@@ -304,13 +307,12 @@ class _Picture:
             for row in block:
                 self._row(row)
             self.y += 6
-        notes = [
-            "Values in MPa at 2 million cycles, on a log axis; the slope m is 3 unless stated."
-        ]
+        notes = ["MPa at 2 million cycles, on a log axis. The slope m is 3 unless stated."]
         if any(row["symbol"] != "Δσ" for row in rows):
             notes.append("Δτ: shear stress.")
         if any(map(slopes_differ, rows)):
             notes.append("†: a category or published value is on another slope than ours.")
+        notes.append("Whiskers: 90 % interval from resampling sources; it is often too narrow.")
         notes.append("Indicative values neither support nor refute a category.")
         self._paragraphs([" ".join(notes)], GREY)
 
@@ -319,9 +321,9 @@ class _Picture:
             (_today([3, 19], 8), "Today’s categories"),
             (_proposed(11, 13), "Proposed"),
             (_published(11, 4), "Published Δσc"),
-            (_ours(Standing.VERIFIED, 11, 8, (0, 22)), "Ours, verified"),
-            (_ours(Standing.THIN, 11, 8), "thin"),
-            (_ours(Standing.INDICATIVE, 11, 8, (-1, 23)), "indicative, with the 90 % interval"),
+            (_ours(Standing.VERIFIED, 11, 8, (0, 22)), "Our Δσc, verified"),
+            (_ours(Standing.THIN, 11, 8), "verified but thin"),
+            (_ours(Standing.INDICATIVE, 11, 8, (0, 22)), "indicative"),
         ]
         if any(self.judged.get(row["key"]) for row in rows):
             entries.append((_judged(11, 8), "Judged on this site, not the standard’s"))
@@ -337,10 +339,14 @@ class _Picture:
         self.parts.append(_rect(0, self.y, layout.width, height, PAPER))
         self.parts.append(_text(heading, MARGIN, self.y + 10, font_weight="bold"))
         y, last = self.y + height - 10, -math.inf
-        for category in sorted(CATEGORIES):
+        for category in self.steps:
             # A narrow axis has no room to name every step.
-            if (x := self._x(category)) - last >= 5.8 * len(str(category)) + 1:
-                style = {"text_anchor": "middle", "font_size": 9, "fill": GREY}
+            if (x := self._x(category)) - last >= 5.2 * len(str(category)):
+                style = {
+                    "text_anchor": "middle",
+                    "font_size": 9 if layout == WIDE else 8.5,
+                    "fill": GREY,
+                }
                 self.parts.append(_text(str(category), x, y - 0.5, **style))
                 last = x
         if layout.stacked:
@@ -353,39 +359,47 @@ class _Picture:
         self.y += height
 
     def _row(self, row: Row) -> None:
-        layout, values = self.layout, values_of(row)
-        height = LINE + 5 if values else LINE + 1
-        drawn, y = self._name(row, self.y + height / 2), self.y + height / 2
-        for position, (standing, level) in enumerate(values or [(None, shown_level(row))]):
-            words_y = self.y + height / 2
-            if layout.stacked:
-                self.y += LINE - 2
-            y = self.y + height / 2
-            grid = "".join(f"M{self._x(c):.1f} {self.y:.1f}v{height}" for c in CATEGORIES)
-            drawn += _tag("path", d=grid, stroke="#e4e8ec")
-            if not position:
-                drawn += self._references(row, y)
-            if standing and level["strength"]:
-                ends = [self._x(end) for end in _interval(level)]
-                drawn += _ours(standing, self._x(level["strength"]), y, ends)
-                drawn += self._numbers(standing, level, words_y)
-            else:
-                drawn += self._gap(row, words_y)
-            self.y += height
+        """Our values have lines of their own below the categories, so that no mark hides one."""
+        layout, top = self.layout, self.y
+        values = _plotted(row)
+        words = LINE if layout.stacked else 0
+        height = words + LINE + 1 + VALUE_LINE * len(values)
+        y = top + words + (LINE + 1) / 2
+        grid = "".join(
+            f"M{self._x(step):.1f} {top + words:.1f}v{height - words}" for step in self.steps
+        )
+        drawn = _tag("path", d=grid, stroke="#e4e8ec") + self._references(row, y)
+        middle = top + (LINE + 1 if layout.stacked else height) / 2
+        drawn += self._name(row, middle, lines=1 if layout.stacked or not values else 2)
+        if not values:
+            drawn += self._gap(row, middle)
+        for position, (standing, level) in enumerate(values):
+            y += VALUE_LINE - (0 if position else 1)
+            ends = [self._x(end) for end in _interval(level)]
+            drawn += _ours(standing, self._x(level["strength"] or self.low), y, ends)
+            if layout.stacked and position:
+                # Above the marks there is room for one value's numbers only.
+                continue
+            has_own_line = len(values) > 1 and not layout.stacked
+            drawn += self._numbers(standing, level, y if has_own_line else middle)
+        self.y += height
         self.parts.append(self._linked(row, drawn, data_row=row["key"]))
-        self.parts.append(_path(MARGIN, self.y, f"H{self.right}", stroke="#eef0f3"))
+        self.parts.append(_path(MARGIN, self.y, f"H{self.right}", stroke="#e4e8ec"))
 
-    def _name(self, row: Row, y: float) -> str:
+    def _name(self, row: Row, y: float, lines: int) -> str:
         layout, slope = self.layout, slope_text(row)
         end = (self.right - 160 if layout.stacked else layout.plot) - 4
         left = MARGIN + (0 if row["is_group"] else 46)
         style = {} if row["standing"] in WITH_VALUE else {"fill": GREY}
         # A group's key is short, and tells it from groups whose names begin alike.
-        is_cut = row["is_group"] and layout != WIDE
+        is_cut = row["is_group"] and layout.stacked
         name = row["key"].replace("-", " ").capitalize() if is_cut else row["name"]
-        drawn = _text(_fitted(name, end - left - 7 * len(slope)), left, y, **style)
+        letters = max(int((end - left - 7 * len(slope)) / LETTER_WIDTH), 2)
+        wrapped = wrap(name, letters, max_lines=lines, placeholder="…")
+        first = y - 6.5 * (len(wrapped) - 1)
+        drawn = "".join(_text(t, left, first + 13 * i, **style) for i, t in enumerate(wrapped))
         if not row["is_group"]:
-            drawn += _text(row["key"], MARGIN, y, font_weight="bold", **style)
+            drawn += _text(row["key"], MARGIN, first, font_weight="bold", **style)
         return drawn + (_text(slope, end, y, text_anchor="end", font_size=10) if slope else "")
 
     def _references(self, row: Row, y: float) -> str:
@@ -422,6 +436,11 @@ class _Picture:
         words = ": ".join(filter(None, (str(standing.label), amounts.get(standing, extent))))
         cell = _cell(standing, layout.value, y - 5, 14, 10)
         return cell + _text(words, layout.value + 20, y, fill=GREY)
+
+
+def _plotted(row: Row) -> list[tuple[Standing, Level]]:
+    """A thin value adds nothing to one from many sources, so only the table has both."""
+    return [one for i, one in enumerate(values_of(row)) if not i or one[0] != Standing.THIN]
 
 
 def _interval(level: Level) -> list[float]:

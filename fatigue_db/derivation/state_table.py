@@ -38,12 +38,12 @@ TERMS = {
         ("judged", "Judged here", "A curator’s category on this site. It is not the standard’s."),
         (
             "ours",
-            "Δσc [MPa] (interval)",
-            "Of everything together, by the recipe and the method prediction, with the 90 % "
+            "Δσc (interval)",
+            "In MPa, of everything together by the recipe and prediction, with the 90 % "
             "interval from resampling whole sources. Δτc is marked, as is any slope but 3.",
         ),
         ("between", "Between sources", "Δσc in MPa of the same tests by between-sources."),
-        ("extent", "Failures / series / sources", "What passes the rules of the recipe."),
+        ("extent", "n / series / sources", "The failures that pass the recipe’s rules."),
         ("candidates", "Candidates", "The tests that are assigned to it or suggested for it."),
         ("standing", "State", "The kind of value or of gap, and what more it would take."),
         ("derive", "Derive", "Stores the whole derivation, with its funnel, subsets and plots."),
@@ -136,7 +136,7 @@ def state_columns(judged: Judged, may_derive: bool) -> dict[str, TermColumn]:
 
     cells: dict[str, tuple[Any, str]] = {
         "subject": (subject, "name"),
-        **{key: (references(key), "number") for key in ("today", "proposed", "published")},
+        **{key: (references(key), "number range") for key in ("today", "proposed", "published")},
         "judged": (judgements, "judged"),
         "ours": (by_level(ours_text), "number"),
         "between": (by_level(between), "number"),

@@ -49,6 +49,7 @@ def visit(page, site, paths, further=None):
 def test_every_entry_of_the_menus(desk, office):
     paths = visit(desk, office, ["/"], further="header a")
     assert {"/series/", "/sources/", "/sources/new/", "/users/", "/account/"} <= set(paths)
+    assert "/catalogue-state/" in paths
 
 
 @pytest.mark.parametrize(

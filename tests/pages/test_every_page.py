@@ -6,6 +6,7 @@ import pytest
 from django.db import connection, models
 from django.test.utils import CaptureQueriesContext
 
+from fatigue_db.derivation.state_upkeep import current_state
 from fatigue_db.records import sections
 from fatigue_db.records.models import (
     FatigueTest,
@@ -100,6 +101,8 @@ def test_users_text_stays_text(reader, addresses):
 def test_queries_do_not_grow_with_the_rows(reader, evaluated, address):
     def queries():
         current_index()
+        if address == "/":
+            current_state()
         with CaptureQueriesContext(connection) as captured:
             assert reader.get(address).status_code == 200
         return len(captured)

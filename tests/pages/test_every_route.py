@@ -10,6 +10,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from fatigue_db.accounts.models import ApiToken, User
 from fatigue_db.analysis.models import Evaluation
 from fatigue_db.derivation.judgements import record
+from fatigue_db.derivation.state_upkeep import start
 from fatigue_db.duplicates.models import current_pairs
 from fatigue_db.history.models import Change
 from fatigue_db.imports.options import Options
@@ -151,6 +152,7 @@ def ids(evaluated, queued):
         "judge-derivation": judged.pk,
         "judgement": record(judge, judged, 40, "Thin data")[0].pk,
         "derivation": judged.pk,
+        "catalogue-state": start(judge).pk,
         "duplicate": current_pairs().get().pk,
         "import": submit(owner, "page", [file], Options(), dry_run=False).pk,
         "decision": decide(owner, [series.pk], {"loading": "torsion"}, versions={}).pk,
@@ -170,6 +172,7 @@ def ids(evaluated, queued):
 def address_of(name, route, ids):
     pk = next(pk for word, pk in ids.items() if re.search(word, name))
     known = {**ARGUMENTS, "pk": pk, "series_id": ids[""], "previous_id": ids["api:previous"]}
+    known |= {"ending": "csv"} if "catalogue-state" in name else {}
     known["key"] = next(key for word, key in KEYS.items() if word in name)
     return reverse(name, kwargs={key: known[key] for key in route.pattern.regex.groupindex})
 

@@ -6,6 +6,8 @@ import jsonschema
 from django.core.management import call_command
 
 from fatigue_db.derivation.judgements import record
+from fatigue_db.derivation.state_upkeep import start
+from fatigue_db.derivation.tasks import CatalogueStateJob
 from fatigue_db.history.models import Change
 from fatigue_db.imports.models import Import
 from fatigue_db.review.decisions import decide
@@ -46,12 +48,14 @@ def test_every_answer_follows_the_schema(api, user, evaluated, queued):
     others = [evaluated("End plate LA"), evaluated("End plate A"), queued("End plate TC")]
     pair = pair_of(store("A", STRESS, CYCLES), store("B", misread(STRESS), misread(CYCLES)))
     import_bundle(read(exported("json", name="Worked example")), "again.json", user)
+    CatalogueStateJob.execute((state := start(user)).pk)
     ids = {
         "evaluations": each.pk,
         "duplicates": pair.pk,
         "imports": Import.objects.get().pk,
         "decisions": decide(user, [1], {"checked": True}, versions={}).pk,
         "derivations": (derivation := derive(user, "8.5-14")).pk,
+        "catalogue-states": state.pk,
         "recipes": "8.5-14",
         "judgements": record(user, derivation, 40, "Thin data")[0].pk,
         "history": Change.objects.latest("pk").pk,

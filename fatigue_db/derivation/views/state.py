@@ -11,14 +11,15 @@ from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from evaluation import __version__
+from evaluation.resampling import coverage_note
 from evaluation.wording import listed
 from fatigue_db.accounts.access import public_readable, signed_in_user
 from fatigue_db.catalogue.choices import CatalogueTable
-from fatigue_db.common.errors import ConflictError
+from fatigue_db.common.errors import error_response
 from fatigue_db.common.tables import build_table
 from fatigue_db.derivation import state_picture
 from fatigue_db.derivation.screening import MIN_FAILURES_TO_JUDGE, MIN_INDICATIVE_SOURCES
-from fatigue_db.derivation.state import WITH_VALUE, Row, Standing, count_sentence
+from fatigue_db.derivation.state import WITH_VALUE, Row, Standing, count_sentence, values_of
 from fatigue_db.derivation.state_picture import MEDIUM, NARROW, WIDE, Layout
 from fatigue_db.derivation.state_table import as_csv, state_columns
 from fatigue_db.derivation.state_upkeep import Shown, current_state, start
@@ -105,9 +106,11 @@ def state_page(request: HttpRequest) -> HttpResponse:
         return redirect(request.get_full_path())
     chosen, shown = StateFilter.of(request), current_state()
     rows = list(filter(chosen.matches, shown.rows))
+    resampled = [one["sources"] for row in rows for _, one in values_of(row) if one["interval"]]
     columns = state_columns(shown.judged, request.user.is_authenticated)
     context = _picture_context(shown, rows, WIDE) | {
         "filter": chosen,
+        "coverage": coverage_note(min(resampled)) if resampled else "",
         "row_count": len(rows),
         "table": build_table(request, rows, columns, per_page=None, empty="No row matches."),
         "gaps": [
@@ -143,7 +146,8 @@ def download(request: HttpRequest, ending: str) -> HttpResponse:
         raise Http404(f"The state of the catalogue downloads as {listed(MEDIA_TYPES, 'or')}.")
     chosen, shown = StateFilter.of(request), current_state()
     if not shown.state or not shown.state.finished_at:
-        raise ConflictError("The state of the catalogue has not been derived yet. Ask again soon.")
+        cause = "The state of the catalogue has not been derived yet. Its page says how far it is."
+        return error_response(request, 409, "Not ready", cause)
     rows, made = list(filter(chosen.matches, shown.rows)), shown.state.finished_at
     if ending == "csv":
         about = {"derived_at": f"{made:%Y-%m-%dT%H:%M:%SZ}", "out_of_date": shown.out_of_date}
