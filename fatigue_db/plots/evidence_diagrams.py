@@ -22,7 +22,7 @@ from fatigue_db.plots.thinning import corner_note, even_sample
 
 # The last is for all further sources. Grey stands for what was left out, and black for our lines.
 SOURCE_STYLES = (*zip(marks.COLOURS[:-1], marks.SYMBOLS, strict=False), ("#8a7440", "hexagon"))
-# The legend's columns are as wide as its longest entry, and A4 should hold three.
+# The legend's columns are as wide as its longest entry.
 MAX_NAME_LENGTH = 28
 LEFT_OUT_SYMBOLS = ("x-thin", "cross-thin", "asterisk", "y-up", "y-down", "hash", "y-left")
 # A rule that removed no more tests than this is not thinned.
@@ -37,6 +37,10 @@ LINE_STYLES = {
     "today": ("#a4262c", 1.5, "dashdot"),
     "proposed": ("#6a3d9a", 2, "dot"),
 }
+# A line that is dashed anyway must still differ from the one that was solid.
+INDICATIVE_DASHES = {"solid": "dash", "dash": "dot"}
+# In pixels, of a downloaded figure without its legend, and for each entry of the legend.
+PAPER_HEIGHT, ENTRY_HEIGHT = 420, 10
 MAX_NUMBERS_ON_AXIS = 25
 
 
@@ -135,7 +139,10 @@ def candidates_diagram(
         frame["annotations"] = [corner_note(note)]
     # Ours are drawn last, to lie on top.
     lines = [_sloping(level) | {"legendrank": 1500 + rank} for rank, level in enumerate(levels)]
-    return axes.make_figure([*(t for t in traces if t["x"]), *reversed(lines)], frame)
+    traces = [*(t for t in traces if t["x"]), *reversed(lines)]
+    entries = sum(t.get("showlegend", True) for t in traces)
+    frame["meta"] = {"paperHeight": PAPER_HEIGHT + ENTRY_HEIGHT * entries}
+    return axes.make_figure(traces, frame)
 
 
 def _named_sources(used: Sequence[tuple[str, Flags]]) -> Iterator[tuple[str, Flags]]:
@@ -227,8 +234,8 @@ def as_indicative(figure: Figure) -> Figure:
         marker = trace.get("marker", {})
         if "color" in marker and not (shape := marker.get("symbol", "circle")).endswith("-open"):
             marker |= {"symbol": f"{shape}-open", "line": {"width": 1.3}}
-        if trace.get("line", {}).get("dash") == "solid":
-            trace["line"]["dash"] = "dash"
+        if (dash := trace.get("line", {}).get("dash")) in INDICATIVE_DASHES:
+            trace["line"]["dash"] = INDICATIVE_DASHES[dash]
     # A downloaded figure leaves the page, and must take its level of evidence along.
     note = corner_note("Indicative evidence", top=True) | {"x": 0.995}
     figure["layout"]["annotations"] = [*figure["layout"].get("annotations", ()), note]

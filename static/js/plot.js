@@ -13,7 +13,8 @@ function download(place, format) {
   // Curves that were switched off in the legend are no part of the figure.
   const data = place.data.filter((trace) => trace.visible !== "legendonly");
   const filename = place.getAttribute("aria-label").toLowerCase().replace(/[^a-z0-9]+/g, "-");
-  const { width, height } = PAPER;
+  // A figure with a long legend asks for more height.
+  const [width, height] = [PAPER.width, layout.meta?.paperHeight ?? PAPER.height];
   return Plotly.downloadImage({ data, layout }, { format, filename, width, height, scale: format === "png" ? PNG_SCALE : 1 });
 }
 
