@@ -55,7 +55,7 @@ def _indicative(whole: Subset, symbol: str) -> str:
     beside = _categories(whole, TODAY) or _categories(whole, PROPOSED)
     return (
         f"Indicative evidence, {_extent(whole)}, suggests {symbol} = {strength_text(strength)} MPa "
-        f"(90 % interval {low:.0f} to {high:.0f})"
+        f"({low:.0f} to {high:.0f} when sources are resampled)"
         + (f" beside {_named(beside)}" if beside else "")
         + ", and can neither support nor refute a category."
     )
