@@ -106,7 +106,8 @@ class RuleForm(forms.Form):
 
     @property
     def setting_given(self) -> Setting:
-        return self.cleaned_data["on"] and self.cleaned_data.get("setting", True)
+        setting: Setting = self.cleaned_data.get("setting", True)
+        return setting if self.cleaned_data["on"] else False
 
     def adds_requirement(self, evidence: str) -> bool:
         """Return whether "must be reported" asks for more than this level does anyway."""

@@ -93,4 +93,4 @@ def _would_come_out(earlier: Derivation, evidence: str) -> bool:
     if earlier.status != Status.DONE or earlier.history_mark != data_mark():
         return False
     best = best_level(earlier.subject, **earlier.content["levels"])
-    return earlier.evidence == (best if evidence == BEST else evidence)
+    return str(earlier.evidence) == (best if evidence == BEST else evidence)
