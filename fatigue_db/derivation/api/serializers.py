@@ -51,7 +51,7 @@ class ChangesSerializer(StrictSerializer):
         help_text="A new setting by rule; false switches it off. `recipes/` lists the rules.",
         **OPTIONAL,
     )
-    required = stored(  # type: ignore[assignment]
+    required = stored(
         {"type": "array", "items": TEXT},
         help_text="Rules that a series must report, or else be left out.",
         **OPTIONAL,
@@ -105,8 +105,9 @@ class NewDerivationSerializer(ChangesSerializer):
         return _subject(key, is_group=True)
 
     def validate_previous(self, pk: int | None) -> Derivation | None:
-        found = Derivation.objects.defer(*LARGE_FIELDS).filter(pk=pk).first()
-        if pk and not found:
+        if pk is None:
+            return None
+        if not (found := Derivation.objects.defer(*LARGE_FIELDS).filter(pk=pk).first()):
             raise serializers.ValidationError(f"There is no derivation with the ID {pk}.")
         return found
 
@@ -117,8 +118,8 @@ class NewDerivationSerializer(ChangesSerializer):
             raise serializers.ValidationError(
                 {"detail": "Give either a detail’s code as detail, or a group’s key as group."}
             )
-        own = {key: given.pop(key) for key in ("evidence", "name", "previous") if key in given}
-        return {"subject": named[0], "changes": given, **own}
+        changed = {key: given.pop(key) for key in ChangesSerializer().fields if key in given}
+        return {"subject": named[0], "changes": changed, **given}
 
 
 def _subject(key: str | None, is_group: bool) -> Subject | None:
