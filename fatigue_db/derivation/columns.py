@@ -70,7 +70,7 @@ def derivation_columns() -> Columns:
         ),
         "at": TermColumn(
             term_of(Derivation, "created_at"),
-            lambda row: f"{row.created_at:%Y-%m-%d %H:%M}",
+            lambda row: f"{row.created_at:%Y-%m-%d}",
             F("created_at"),
             "code",
         ),
