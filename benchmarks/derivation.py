@@ -6,6 +6,7 @@ on PostgreSQL if DATABASE_URL is set. Exits with 1 if a target is missed.
 
 import argparse
 import gc
+import logging
 import subprocess
 import sys
 from collections.abc import Callable
@@ -60,6 +61,7 @@ def measure(runs: int) -> bool:
     from fatigue_db.records.models import FatigueTest, Series
     from fatigue_db.records.search.scope import Scope
 
+    logging.disable(logging.INFO)
     user = User.objects.create_user("benchmark")
 
     def run(kind: Any, submit: Callable[..., Any], *request: Any) -> None:

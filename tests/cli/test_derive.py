@@ -14,7 +14,8 @@ def run(db, capsys, monkeypatch):
 
     def run_command(*arguments):
         status, printed = main(["derive", *arguments]), capsys.readouterr()
-        assert not Derivation.objects.exists() and not CatalogueState.objects.exists()
+        assert not Derivation.objects.exists()
+        assert not CatalogueState.objects.exists()
         return status, printed.out, printed.err
 
     return run_command
@@ -26,7 +27,8 @@ def line_of(text, start):
 
 def test_a_detail_gives_the_reports_value(run):
     status, text, _ = run("8.5-14")
-    assert status == 0 and "Δσc = 45.7 MPa" in text.splitlines()[1]
+    assert status == 0
+    assert "Δσc = 45.7 MPa" in text.splitlines()[1]
     assert line_of(text, "Everything together")[2:6] == ["11", "1", "3", "45.7"]
     assert "A second source" in text.partition("What is missing:")[2]
     answer = json.loads(run("8.5-14", "--json")[1])
@@ -42,7 +44,8 @@ def test_too_little_evidence_gives_the_funnel_and_no_value(run):
 
 def test_all_gives_a_row_for_each(run):
     text = run("--all")[1]
-    assert len(text.splitlines()) >= 3 + 127 and text.startswith("Of 105 details")
+    assert len(text.splitlines()) >= 3 + 127
+    assert text.startswith("Of 105 details")
     assert " ".join(line_of(text, "8.5-14 ")).endswith("45.7 – 11 / 4 / 1 16 Verified, but thin")
     rows = json.loads(run("--all", "--json", "--evidence", "indicative")[1])["rows"]
     assert next(row for row in rows if row["key"] == "8.5-14")["standing"] == "too_few_sources"
@@ -54,4 +57,5 @@ def test_all_gives_a_row_for_each(run):
 )
 def test_a_wrong_request_is_refused(run, arguments, cause):
     status, text, error = run(*arguments)
-    assert (status, text) == (1, "") and cause in error
+    assert (status, text) == (1, "")
+    assert cause in error

@@ -160,7 +160,8 @@ def test_the_site_keeps_one_state_fresh(reader, large):
 
     add_evidence("New")
     page = page_of(reader.get(PAGE))
-    assert "Out of date" in text_of(page.find(id="state-notice")) and page.find(id="state")
+    assert "Out of date" in text_of(page.find(id="state-notice"))
+    assert page.find(id="state")
     assert CatalogueState.objects.count() == 1
     let_a_minute_pass()
     assert "HX-Refresh" not in reader.get(f"{PAGE}progress/?after={first}")
@@ -180,7 +181,8 @@ def test_a_failed_job_is_tried_again_only_on_other_data(reader, large, monkeypat
     failed = run_job()
     let_a_minute_pass()
     notice = page_of(reader.get("/")).find(id="state-notice")
-    assert "failed" in text_of(notice) and not notice.select("[hx-get]")
+    assert "failed" in text_of(notice)
+    assert not notice.select("[hx-get]")
     assert CatalogueState.objects.get().pk == failed
     add_evidence("New")
     current_state()
@@ -211,7 +213,8 @@ def test_rest_starts_one_and_reads_the_latest(api, reader, large):
     answer = api.post(REST)
     assert (answer.status_code, answer.json()["rows"]) == (202, [])
     # One that still waits will read the same data.
-    assert reader.post(PAGE).status_code == 302 and CatalogueState.objects.count() == 1
+    assert reader.post(PAGE).status_code == 302
+    assert CatalogueState.objects.count() == 1
     assert api.get(f"{REST}latest/").status_code == 202
     run_job()
     latest = api.get(f"{REST}latest/").json()
@@ -277,9 +280,7 @@ def test_the_csv_keeps_the_levels_apart(reader, at_once, derived):
 
 def test_the_picture_puts_each_kind_of_mark_at_its_value(reader, at_once, derived):
     picture = ElementTree.fromstring(reader.get(f"{PAGE}download.svg?show=values").content)
-    ticks = {
-        t.text: float(t.get("x")) for t in picture.iter(f"{SVG}text") if t.text in ("40", "80")
-    }
+    ticks = {text.text: float(text.get("x")) for text in picture.iter(f"{SVG}text")}
 
     def strength_at(x):
         return 40 * 2 ** ((x - ticks["40"]) / (ticks["80"] - ticks["40"]))
@@ -300,4 +301,5 @@ def test_the_picture_puts_each_kind_of_mark_at_its_value(reader, at_once, derive
     thin, solid = (row(key).findall(f"{SVG}rect")[-1] for key in ("8.5-14 ", f"{STIFFENER} "))
     width = float(thin.get("width"))
     assert strength_at(float(thin.get("x")) + width / 2) == pytest.approx(45.7, rel=0.003)
-    assert width < float(solid.get("width")) and thin.get("fill") != solid.get("fill")
+    assert width < float(solid.get("width"))
+    assert thin.get("fill") != solid.get("fill")

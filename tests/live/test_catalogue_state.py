@@ -36,4 +36,5 @@ def test_it_waits_for_the_database_then_fills_in_and_downloads(seeded, page, tmp
     press(page, "Filter")
     expect(page.locator('#state-picture [data-row="8.1-1"]')).to_have_count(0)
     with Image.open(downloaded(page, "PNG", tmp_path)) as picture:
-        assert picture.width > 3000 and picture.convert("L").getextrema()[0] < 100
+        assert picture.width > 3000
+        assert picture.convert("L").getextrema()[0] < 100
