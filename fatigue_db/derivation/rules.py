@@ -195,7 +195,8 @@ RULES: dict[str, Rule] = {
         Rule(
             "duplicates",
             "Duplicates",
-            "Not a suspected or confirmed copy of another test here",
+            "Not a copy of another test here. One that is only suspected, and at an odd factor of "
+            "the stress, stays",
             may_be_unreported=False,
         ),
         CountRule("series_size", "Size of the series", "At least {}", may_be_unreported=False),

@@ -41,9 +41,7 @@ class DerivationJob(JobKind):
             mark, screening = data_mark(), screening_of(derivation, derivation.evidence or BEST)
             credits = credits_of(screening.candidates)
         claim.report_progress(SCREENING_SHARE)
-        # A split adds subsets, and changes nothing about everything together.
-        departures = sum(entry["kind"] != "splits" for entry in derivation.departures)
-        chapter = write_chapter(screening, departures)
+        chapter = write_chapter(screening, len(derivation.departures))
         chapter.content["credits"] = credits
         _store(claim, derivation, chapter, history_mark=mark, fingerprint=screening.fingerprint)
 
