@@ -122,7 +122,7 @@ class _Side:
         return self.recipe["rules"].get(rule), rule in (*own, *self.recipe["also_required"])
 
     def source_name(self, series: SeriesEntry) -> str:
-        return self.sources[series["source"]]["name"]
+        return str(self.sources[series["source"]]["name"])
 
 
 def _from_to(label: str, before: Any, after: Any) -> str:
@@ -168,11 +168,11 @@ def _corrections(before: _Side, after: _Side) -> Iterator[str]:
     if not any("slope" in side.derivation.changes for side in sides):
         labels["slope"] = "Slope:"
     yield from _changed_values(before.recipe, after.recipe, labels)
-    for side, other, words in ((after, before, "New"), (before, after, "Former")):
+    for side, other, age in ((after, before, "New"), (before, after, "Former")):
         for subset in side.recipe["subsets"]:
             if subset not in other.recipe["subsets"]:
                 given = "; ".join(f"{key} {_shown(subset[key])}" for key in sorted(subset))
-                yield f"{words} subset: {given}"
+                yield f"{age} subset: {given}"
 
 
 def _series_entry(side: _Side, pk: int, change: str, cause: str, text: str) -> Entry:
