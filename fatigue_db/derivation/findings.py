@@ -149,6 +149,16 @@ def notes(content: Content, screening: Screening) -> Iterator[Note]:
         yield {"code": "beyond_the_recipe", "message": message}
     if note := whole["result"].get("category_note"):
         yield {"code": "outside_the_category", "message": note.replace("Δσ", content["symbol"])}
+    judged = [one["label"] for one in whole["compared"] if one["supported"] is not None]
+    unknown = [one for one in content["series"] if one["n"] and "geometry" in one["reasons"]]
+    if judged and unknown:
+        conditions = listed(dict.fromkeys(filter(None, judged)))
+        message = (
+            f"The verdict takes the category’s conditions{f' ({conditions})' if conditions else ''} "
+            f"and limits as met. {counted(len(unknown), 'series does', 'series do')} not report "
+            "all that they ask for."
+        )
+        yield {"code": "conditions_assumed", "message": message}
     supported = [one["value"] for one in whole["compared"] if one["supported"]]
     between = whole["between_sources"].get("strength_characteristic")
     lower = {"With the scatter between sources, it is": between}

@@ -243,3 +243,8 @@ def test_no_verdict_on_tests_that_the_category_does_not_describe(user):
     subsets = named(derive(user, "8.5-13"))
     assert verdicts(subsets["Nominal stress"], "proposed") == {80: None}
     assert verdicts(subsets["Modified nominal stress"], "proposed") == {80: True}
+
+
+def test_a_verdict_says_which_conditions_it_takes_as_met(user):
+    notes = {one["code"]: one["message"] for one in derive(user, "8.5-14").content["notes"]}
+    assert "(h ≤ 300) and limits as met. 4 series do not" in notes["conditions_assumed"]
