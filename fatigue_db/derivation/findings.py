@@ -154,7 +154,7 @@ def notes(content: Content, screening: Screening) -> Iterator[Note]:
     if judged and unknown:
         conditions = listed(dict.fromkeys(filter(None, judged)))
         message = (
-            f"The verdict takes the category’s conditions{f' ({conditions})' if conditions else ''} "
+            f"The verdict takes the category’s conditions{conditions and f' ({conditions})'} "
             f"and limits as met. {counted(len(unknown), 'series does', 'series do')} not report "
             "all that they ask for."
         )
