@@ -263,7 +263,8 @@ def _standing(row: Row) -> Standing:
 
 
 def _to_close(row: Row, indicative: Chapter, wider: Counter[Subject]) -> list[str]:
-    steps, level = [], shown_level(row)
+    level = shown_level(row)
+    steps: list[str] = []
     if level["n"]:
         steps += (f"Missing: {text[0].lower()}{text[1:]}" for text in level["missing"][:1])
     if row["to_review"]:

@@ -406,7 +406,7 @@ class _Picture:
         drawn = _today([self._x(one["value"]) for one in row["today"]], y) if row["today"] else ""
         drawn += "".join(_proposed(self._x(one["value"]), y) for one in row["proposed"])
         drawn += "".join(_published(self._x(one["value"]), y) for one in row["published"])
-        return drawn + "".join(_judged(self._x(c), y) for c in self.judged.get(row["key"], ()))
+        return drawn + "".join(_judged(self._x(c), y + 3) for c in self.judged.get(row["key"], ()))
 
     def _numbers(self, standing: str, level: Level, y: float) -> str:
         styles: dict[str, dict[str, object]] = {

@@ -1,9 +1,11 @@
 """The page of the state of the catalogue, its downloads, and its part of the first page."""
 
+import hashlib
 from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.core.cache import cache
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -14,6 +16,7 @@ from evaluation import __version__
 from evaluation.resampling import coverage_note
 from evaluation.wording import listed
 from fatigue_db.accounts.access import public_readable, signed_in_user
+from fatigue_db.analysis.freshness import CACHE_SECONDS
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.common.errors import error_response
 from fatigue_db.common.tables import build_table
@@ -169,15 +172,17 @@ def download(request: HttpRequest, ending: str) -> HttpResponse:
 
 
 def _picture_context(shown: Shown, rows: list[Row], layout: Layout) -> dict[str, Any]:
-    if not shown.rows:
+    if not shown.state:
         return {"shown": shown}
     judged = _judged_categories(shown)
-    return {
-        "shown": shown,
-        "counts": count_sentence(shown.rows),
-        "picture": state_picture.draw(shown.rows, rows, judged, layout),
-        "narrow_picture": state_picture.draw(shown.rows, rows, judged, NARROW),
-    }
+    # Drawing would be most of the first page's work.
+    drawn_from = (shown.state.finished_at, [row["key"] for row in rows], judged, layout)
+    pictures = cache.get_or_set(
+        f"catalogue-picture:{hashlib.sha256(repr(drawn_from).encode()).hexdigest()}",
+        lambda: [state_picture.draw(shown.rows, rows, judged, one) for one in (layout, NARROW)],
+        CACHE_SECONDS,
+    )
+    return {"shown": shown, "counts": count_sentence(shown.rows), "pictures": pictures}
 
 
 def _judged_categories(shown: Shown) -> dict[str, list[float]]:
