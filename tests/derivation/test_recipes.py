@@ -229,3 +229,13 @@ def test_the_end_plate_subsets_find_the_series_of_the_reports_rows(code, togethe
     assert recipe.rules["series_size"] is False
     assert strengths(recipe.published) == [together]
     assert found == rows
+
+
+def test_a_group_takes_no_crack_site_that_all_its_details_refuse():
+    """Else the bolt failures of the end plates would count as cruciform welds."""
+    for subject in subjects().values():
+        sites = [recipe_of(code).rules["crack_site"] for code in subject.codes]
+        if all(sites):
+            own = recipe_of(subject.key).rules["crack_site"]
+            assert own, subject.key
+            assert set(own) <= {site for named in sites for site in named}
