@@ -54,8 +54,9 @@ def measure(runs: int) -> bool:
     from fatigue_db.accounts.models import User
     from fatigue_db.analysis import submission as evaluations
     from fatigue_db.analysis.tasks import EvaluationJob
-    from fatigue_db.derivation import state_upkeep, submission
+    from fatigue_db.derivation import submission
     from fatigue_db.derivation.recipes import recipe_of
+    from fatigue_db.derivation.state import upkeep
     from fatigue_db.derivation.subjects import subjects
     from fatigue_db.derivation.tasks import CatalogueStateJob, DerivationJob
     from fatigue_db.records.models import FatigueTest, Series
@@ -81,7 +82,7 @@ def measure(runs: int) -> bool:
         name = f"{key}, {FatigueTest.objects.filter(series__in=ids).count():,} tests"
         derived, pooled = in_turn([derive, pool], runs)
         met.append(report(name, derived, pooled, MAX_TIMES_A_POOLED_EVALUATION))
-    derive = partial(run, CatalogueStateJob, state_upkeep.start)
+    derive = partial(run, CatalogueStateJob, upkeep.start)
     derived, each = in_turn([derive, partial(evaluate, Scope(filter={}), "each", {}, [])], runs)
     name = f"The catalogue, {Series.objects.count():,} series"
     return all([*met, report(name, derived, each, MAX_TIMES_EVERY_SERIES)])

@@ -93,7 +93,7 @@ def _chapter_lines(chapter: "Chapter") -> Iterable[str]:
 
 
 def _subset_cells(subset: "Subset") -> list[str]:
-    from fatigue_db.derivation.state_table import range_text
+    from fatigue_db.derivation.state.table import range_text
 
     def strength(result: dict[str, Any]) -> str:
         return strength_text(value) if (value := result.get("strength_characteristic")) else ""
@@ -112,9 +112,10 @@ def _subset_cells(subset: "Subset") -> list[str]:
 
 
 def _catalogue(evidence: str, as_json: bool) -> str:
-    from fatigue_db.derivation import state, state_table
     from fatigue_db.derivation.api.state import judged_json
     from fatigue_db.derivation.judgements import in_force
+    from fatigue_db.derivation.state import rows as state
+    from fatigue_db.derivation.state import table
 
     rows, _ = state.derive_catalogue(evidence)
     summary = state.count_sentence(rows)
@@ -122,19 +123,19 @@ def _catalogue(evidence: str, as_json: bool) -> str:
         return _json(summary=summary, rows=rows, judged=judged_json(rows))
     judged, lines = in_force(row["key"] for row in rows), []
     for row in rows:
-        slope, stress = row["verified"]["slope"], state_table.stress_text(row)
+        slope, stress = row["verified"]["slope"], table.stress_text(row)
         start = [
             f"{row['key']} ({stress})" if stress else row["key"],
-            *(state_table.range_text(row[k], slope) for k in ("today", "proposed", "published")),
-            state_table.judged_text(judged[row["key"]]),
+            *(table.range_text(row[k], slope) for k in ("today", "proposed", "published")),
+            table.judged_text(judged[row["key"]]),
         ]
         gap = (state.Standing(row["standing"]), state.shown_level(row))
         for standing, level in state.values_of(row) or [gap]:
-            ours = state_table.ours_text(row, level) if level["strength"] else ""
+            ours = table.ours_text(row, level) if level["strength"] else ""
             between = strength_text(level["between_sources"]) if level["between_sources"] else ""
-            amounts = state_table.extent_text(level), f"{row['candidates']:,}"
+            amounts = table.extent_text(level), f"{row['candidates']:,}"
             lines.append([*start, ours, between, *amounts, str(standing.label)])
-    headings = [term.label for key, term in state_table.TERMS.items() if key != "derive"]
+    headings = [term.label for key, term in table.TERMS.items() if key != "derive"]
     return "\n".join([summary, "", *_aligned(headings, lines, ends_in_words=True)])
 
 

@@ -17,7 +17,7 @@ from fatigue_db.derivation.freshness import data_mark, screening_of
 from fatigue_db.derivation.models import CatalogueState, Derivation
 from fatigue_db.derivation.recipes import RECIPES_FILE
 from fatigue_db.derivation.screening import BEST
-from fatigue_db.derivation.state import derive_catalogue
+from fatigue_db.derivation.state.rows import derive_catalogue
 from fatigue_db.jobs.claims import Claim
 from fatigue_db.jobs.kinds import JobKind
 from fatigue_db.jobs.status import FINISHED, Status

@@ -22,7 +22,8 @@ from fatigue_db.accounts.models import ApiToken, User, digest_of
 from fatigue_db.analysis.submission import submit
 from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.catalogue.models import Detail
-from fatigue_db.derivation import judgements, state_upkeep
+from fatigue_db.derivation import judgements
+from fatigue_db.derivation.state import upkeep
 from fatigue_db.derivation.tasks import CatalogueStateJob
 from fatigue_db.pages.models import OperatorPage
 from fatigue_db.records.models import FatigueTest, Picture, Series, SeriesSource, Source
@@ -103,7 +104,7 @@ def fill():
     deleted.delete()
     add_derivation(user, AWKWARD_TEXT.split("\t")[0], [71], splits=["scale"])
     with mock.patch("django.db.transaction.on_commit"):
-        state = state_upkeep.start(user)
+        state = upkeep.start(user)
     CatalogueStateJob.execute(state.pk)
 
 

@@ -11,10 +11,11 @@ from fatigue_db.analysis import freshness as evaluation_freshness
 from fatigue_db.backup.restore import restore
 from fatigue_db.backup.save import back_up
 from fatigue_db.common.errors import ConflictError
-from fatigue_db.derivation import judgements, state_upkeep
+from fatigue_db.derivation import judgements
 from fatigue_db.derivation.differences import differences
 from fatigue_db.derivation.freshness import data_mark, is_out_of_date, screening_of
 from fatigue_db.derivation.models import CatalogueState, Derivation, Judgement
+from fatigue_db.derivation.state import upkeep
 from tests.backup.support import everything, own_database, using
 from tests.support import WORKED_STRENGTH
 
@@ -38,7 +39,7 @@ def assert_whole_and_up_to_date():
     assert [one.derivation for one in judgements.in_force(["8.5-1"])["8.5-1"]] == [second]
     state = CatalogueState.objects.get()
     assert "8.5-1" in {row["key"] for row in state.rows}
-    assert not state_upkeep.is_out_of_date(state)
+    assert not upkeep.is_out_of_date(state)
 
 
 def assert_only_one_automatic_state_runs():

@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from fatigue_db.catalogue.models import Detail
-from fatigue_db.derivation.state_upkeep import current_state
+from fatigue_db.derivation.state.upkeep import current_state
 from fatigue_db.records.search.index import current_index
 from tests.records.search.support import selection_of, series_with, store_every_standing
 from tests.support import page_of, rows_of, rows_under, text_of

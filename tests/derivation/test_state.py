@@ -12,10 +12,11 @@ from django.db.models import F
 
 from fatigue_db.accounts.models import User
 from fatigue_db.analysis.models import Evaluation
-from fatigue_db.derivation import judgements, state_upkeep, tasks
+from fatigue_db.derivation import judgements, tasks
 from fatigue_db.derivation.models import CatalogueState, Derivation
-from fatigue_db.derivation.state import count_sentence, derive_catalogue, values_of
-from fatigue_db.derivation.state_upkeep import current_state
+from fatigue_db.derivation.state import upkeep
+from fatigue_db.derivation.state.rows import count_sentence, derive_catalogue, values_of
+from fatigue_db.derivation.state.upkeep import current_state
 from fatigue_db.derivation.tasks import CatalogueStateJob
 from fatigue_db.jobs import queues
 from tests.derivation.support import STIFFENER, add_evidence, add_suggested, derive, whole
@@ -53,7 +54,7 @@ def at_once(db, derived, monkeypatch):
     def found(**_):
         return list(derived.values()), tasks.data_mark()
 
-    for module in (state_upkeep, tasks):
+    for module in (upkeep, tasks):
         monkeypatch.setattr(module, "derive_catalogue", found)
     cache.clear()
     yield
@@ -62,7 +63,7 @@ def at_once(db, derived, monkeypatch):
 
 @pytest.fixture
 def large(at_once, monkeypatch):
-    monkeypatch.setattr(state_upkeep, "MAX_TESTS_AT_ONCE", 100)
+    monkeypatch.setattr(upkeep, "MAX_TESTS_AT_ONCE", 100)
 
 
 def csv_lines(client, query=""):

@@ -7,7 +7,7 @@ from contextlib import closing
 from PIL import Image
 from playwright.sync_api import expect
 
-from fatigue_db.derivation.state_upkeep import MAX_TESTS_AT_ONCE
+from fatigue_db.derivation.state.upkeep import MAX_TESTS_AT_ONCE
 from tests.live.browsing import downloaded, follow, press
 
 

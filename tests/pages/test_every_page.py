@@ -6,7 +6,7 @@ import pytest
 from django.db import connection, models
 from django.test.utils import CaptureQueriesContext
 
-from fatigue_db.derivation.state_upkeep import current_state
+from fatigue_db.derivation.state.upkeep import current_state
 from fatigue_db.records import sections
 from fatigue_db.records.models import (
     FatigueTest,

@@ -10,7 +10,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from fatigue_db.accounts.models import ApiToken, User
 from fatigue_db.analysis.models import Evaluation
 from fatigue_db.derivation.judgements import record
-from fatigue_db.derivation.state_upkeep import start
+from fatigue_db.derivation.state.upkeep import start
 from fatigue_db.duplicates.models import current_pairs
 from fatigue_db.history.models import Change
 from fatigue_db.imports.options import Options

@@ -6,7 +6,7 @@ import jsonschema
 from django.core.management import call_command
 
 from fatigue_db.derivation.judgements import record
-from fatigue_db.derivation.state_upkeep import start
+from fatigue_db.derivation.state.upkeep import start
 from fatigue_db.derivation.tasks import CatalogueStateJob
 from fatigue_db.history.models import Change
 from fatigue_db.imports.models import Import

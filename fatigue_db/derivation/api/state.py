@@ -15,8 +15,8 @@ from fatigue_db.common.rest import RefusalSerializer
 from fatigue_db.common.viewsets import ReadOnlyViewSet
 from fatigue_db.derivation.judgements import in_force
 from fatigue_db.derivation.models import CatalogueState
-from fatigue_db.derivation.state import Row, count_sentence
-from fatigue_db.derivation.state_upkeep import current_state, is_out_of_date, start
+from fatigue_db.derivation.state.rows import Row, count_sentence
+from fatigue_db.derivation.state.upkeep import current_state, is_out_of_date, start
 from fatigue_db.jobs.status import Status
 
 

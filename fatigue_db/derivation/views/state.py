@@ -20,12 +20,12 @@ from fatigue_db.analysis.freshness import CACHE_SECONDS
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.common.errors import error_response
 from fatigue_db.common.tables import build_table
-from fatigue_db.derivation import state_picture
 from fatigue_db.derivation.screening import MIN_FAILURES_TO_JUDGE, MIN_INDICATIVE_SOURCES
-from fatigue_db.derivation.state import WITH_VALUE, Row, Standing, count_sentence, values_of
-from fatigue_db.derivation.state_picture import MEDIUM, NARROW, WIDE, Layout
-from fatigue_db.derivation.state_table import as_csv, state_columns
-from fatigue_db.derivation.state_upkeep import Shown, current_state, start
+from fatigue_db.derivation.state import picture
+from fatigue_db.derivation.state.picture import MEDIUM, NARROW, WIDE, Layout
+from fatigue_db.derivation.state.rows import WITH_VALUE, Row, Standing, count_sentence, values_of
+from fatigue_db.derivation.state.table import as_csv, state_columns
+from fatigue_db.derivation.state.upkeep import Shown, current_state, start
 from fatigue_db.jobs.quota import TooManyJobsError
 
 VALUES, GAPS, GROUPS = "values", "gaps", "groups"
@@ -117,7 +117,7 @@ def state_page(request: HttpRequest) -> HttpResponse:
         "row_count": len(rows),
         "table": build_table(request, rows, columns, per_page=None, empty="No row matches."),
         "gaps": [
-            (gap, state_picture.swatch(gap), count, *words)
+            (gap, picture.swatch(gap), count, *words)
             for gap, words in GAPS_EXPLAINED.items()
             if (count := sum(row["standing"] == gap for row in shown.rows))
         ],
@@ -163,7 +163,7 @@ def download(request: HttpRequest, ending: str) -> HttpResponse:
             + f"Derived by Fatigue DB {__version__} on {made:%Y-%m-%d}"
             + (", and out of date." if shown.out_of_date else "."),
         ]
-        text = state_picture.draw(shown.rows, rows, _judged_categories(shown), WIDE, caption)
+        text = picture.draw(shown.rows, rows, _judged_categories(shown), WIDE, caption)
     return HttpResponse(
         text,
         content_type=f"{MEDIA_TYPES[ending]}; charset=utf-8",
@@ -179,7 +179,7 @@ def _picture_context(shown: Shown, rows: list[Row], layout: Layout) -> dict[str,
     drawn_from = (shown.state.finished_at, [row["key"] for row in rows], judged, layout)
     pictures = cache.get_or_set(
         f"catalogue-picture:{hashlib.sha256(repr(drawn_from).encode()).hexdigest()}",
-        lambda: [state_picture.draw(shown.rows, rows, judged, one) for one in (layout, NARROW)],
+        lambda: [picture.draw(shown.rows, rows, judged, one) for one in (layout, NARROW)],
         CACHE_SECONDS,
     )
     return {"shown": shown, "counts": count_sentence(shown.rows), "pictures": pictures}

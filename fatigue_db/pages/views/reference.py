@@ -14,7 +14,7 @@ from fatigue_db.common.glossary import Term, term_of
 from fatigue_db.common.tables import TermColumn, build_table
 from fatigue_db.derivation.columns import LIST_TERMS
 from fatigue_db.derivation.reports.glossary import ALL_TERMS as CHAPTER_TERMS
-from fatigue_db.derivation.state_table import TERMS as STATE_TERMS
+from fatigue_db.derivation.state.table import TERMS as STATE_TERMS
 from fatigue_db.duplicates.glossary import ALL_TERMS as DUPLICATE_TERMS
 from fatigue_db.entry.changes.tables import ALL_TERMS as HISTORY_TERMS
 from fatigue_db.imports.glossary import ALL_TERMS as IMPORT_TERMS

@@ -17,7 +17,7 @@ from fatigue_db.common.locks import lock_user
 from fatigue_db.derivation.freshness import data_mark
 from fatigue_db.derivation.judgements import in_force
 from fatigue_db.derivation.models import CatalogueState, Judgement
-from fatigue_db.derivation.state import Row, derive_catalogue
+from fatigue_db.derivation.state.rows import Row, derive_catalogue
 from fatigue_db.derivation.tasks import CatalogueStateJob, software_mark
 from fatigue_db.jobs.quota import check_quota
 from fatigue_db.jobs.status import FINISHED, Lane, Status

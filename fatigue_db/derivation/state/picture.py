@@ -16,7 +16,7 @@ from evaluation.categories import CATEGORIES, strength_text
 from evaluation.wording import counted
 from fatigue_db.catalogue.choices import CatalogueTable
 from fatigue_db.derivation.screening import MIN_FAILURES_TO_JUDGE, MIN_INDICATIVE_SOURCES
-from fatigue_db.derivation.state import (
+from fatigue_db.derivation.state.rows import (
     WITH_VALUE,
     Level,
     Row,

@@ -13,7 +13,8 @@ from fatigue_db.common.tables import TermColumn
 from fatigue_db.common.text import count_text
 from fatigue_db.derivation.models import Judgement
 from fatigue_db.derivation.rules import Evidence
-from fatigue_db.derivation.state import (
+from fatigue_db.derivation.state.picture import swatch, value_text
+from fatigue_db.derivation.state.rows import (
     WITH_VALUE,
     Level,
     Reference,
@@ -23,7 +24,6 @@ from fatigue_db.derivation.state import (
     subject_of,
     values_of,
 )
-from fatigue_db.derivation.state_picture import swatch, value_text
 from fatigue_db.exchange.reading.exported_csv import guarded
 
 Judged = Mapping[str, Sequence[Judgement]]
