@@ -13,8 +13,16 @@ from evaluation.influences.failures import fixed_slope
 from evaluation.wording import listed
 from fatigue_db.common.field_filters import split_unit
 from fatigue_db.common.text import number_text
+from fatigue_db.derivation.models import MAX_NAME_LENGTH
 from fatigue_db.derivation.recipes import Exclusion, Recipe, Split, general_rules, recipe_of
-from fatigue_db.derivation.rules import RULES, Setting, read_required, read_search, read_settings
+from fatigue_db.derivation.rules import (
+    RULES,
+    Evidence,
+    Setting,
+    read_required,
+    read_search,
+    read_settings,
+)
 from fatigue_db.derivation.subjects import Subject
 from fatigue_db.records.models import Series, Source
 from fatigue_db.records.search.labels import COLOURS, is_number
@@ -27,11 +35,10 @@ MAX_EXCLUSIONS = 500
 MAX_REASON_LENGTH = 500
 MAX_SPLITS = 5
 MAX_LIMITS = 10
-MAX_NAME_LENGTH = 120
 
 
-def read_changes(subject: Subject, given: Changes) -> Changes:
-    """Return the valid changes that differ from the recipe.
+def read_changes(subject: Subject, given: Changes, evidence: str | None = None) -> Changes:
+    """Return the valid changes that differ from the recipe at this level of evidence, or at either.
 
     Raise ValidationError, keyed by what is wrong.
     """
@@ -54,6 +61,11 @@ def read_changes(subject: Subject, given: Changes) -> Changes:
             errors[name] = error.messages
     if errors:
         raise ValidationError(errors)
+    asked, rules = changes.pop("required", ()), recipe.rules | changes.get("rules", {})
+    levels = [evidence] if evidence else Evidence.values
+    anyway = set.intersection(*map(recipe.required_for, levels))
+    if required := [key for key in asked if rules[key] and key not in anyway]:
+        changes["required"] = required
     return changes
 
 
@@ -105,8 +117,12 @@ def _rules(recipe: Recipe, given: Any) -> dict[str, Any]:
     return {
         key: setting
         for key, setting in settings.items()
-        if _in_words(key, setting) != _in_words(key, recipe.rules[key])
+        if _meaning(key, setting) != _meaning(key, recipe.rules[key])
     }
+
+
+def _meaning(key: str, setting: Setting) -> object:
+    return RULES[key].meaning(setting) if setting else False
 
 
 def _in_words(key: str, setting: Setting) -> str:

@@ -11,7 +11,6 @@ from django.http import QueryDict
 from django.utils.http import urlencode
 
 from fatigue_db.analysis.influences.query import search_parameters
-from fatigue_db.common.intervals import read_interval
 from fatigue_db.derivation import changes
 from fatigue_db.derivation.changes import Changes, changed_recipe, read_changes
 from fatigue_db.derivation.models import MAX_NAME_LENGTH
@@ -27,7 +26,6 @@ from fatigue_db.derivation.rules import (
     Rule,
     SearchRule,
     Setting,
-    read_search,
 )
 from fatigue_db.derivation.screening import BEST
 from fatigue_db.derivation.subjects import Subject
@@ -93,26 +91,12 @@ class RuleForm(forms.Form):
             if not re.fullmatch("[0-9]{1,4}", given) or not 1 <= int(given) <= MAX_SERIES_SIZE:
                 raise ValidationError(f"Give a whole number from 1 to {MAX_SERIES_SIZE:,}.")
             return int(given)
-        setting = self.rule.read(_query_of(given) if isinstance(self.rule, SearchRule) else given)
-        return self.usual if self.usual and self._means_the_usual(setting) else setting
-
-    def _means_the_usual(self, setting: Any) -> bool:
-        usual: Any = self.usual
-        if isinstance(self.rule, RangeRule):
-            return read_interval(setting) == read_interval(usual)
-        if isinstance(self.rule, SearchRule):
-            return read_search(setting).phrases() == read_search(usual).phrases()
-        return False
+        return self.rule.read(_query_of(given) if isinstance(self.rule, SearchRule) else given)
 
     @property
     def setting_given(self) -> Setting:
         setting: Setting = self.cleaned_data.get("setting", True)
         return setting if self.cleaned_data["on"] else False
-
-    def adds_requirement(self, evidence: str) -> bool:
-        """Return whether "must be reported" asks for more than this level does anyway."""
-        is_ticked = self.cleaned_data["on"] and self.cleaned_data.get("required", False)
-        return is_ticked and evidence not in self.required_at
 
 
 class Row(forms.Form):
@@ -265,11 +249,10 @@ class DerivationForm(forms.Form):
         return is_valid
 
     def changes(self) -> Changes:
-        """Return what a valid form asks for. `submit` drops the settings that are the recipe's."""
-        evidence = self.cleaned_data["evidence"]
+        """Return what a valid form asks for. `submit` drops what changes nothing."""
         return {
             "rules": {form.rule.key: form.setting_given for form in self.rules},
-            "required": [form.rule.key for form in self.rules if form.adds_requirement(evidence)],
+            "required": [form.rule.key for form in self.rules if form.cleaned_data.get("required")],
             "slope": self.cleaned_data["slope"],
             "exclude": list(self._entries("exclude")),
             "splits": [*self._entries("splits"), *self._entries("subsets")],

@@ -59,6 +59,10 @@ class Rule:
     def in_words(self, setting: Any) -> str:
         return self.wording
 
+    def meaning(self, setting: Any) -> object:
+        """Return what is equal for two valid settings that are only written differently."""
+        return setting
+
 
 @dataclass(frozen=True)
 class ChoiceRule(Rule):
@@ -91,6 +95,9 @@ class RangeRule(Rule):
     def in_words(self, setting: Any) -> str:
         return self.wording.format(read_interval(setting))
 
+    def meaning(self, setting: Any) -> object:
+        return read_interval(setting)
+
 
 class CountRule(Rule):
     def read(self, value: Any) -> Setting:
@@ -112,6 +119,10 @@ class SearchRule(Rule):
     def in_words(self, setting: Any) -> str:
         text = "; ".join(read_search(setting).phrases().values())
         return text[0].upper() + text[1:]
+
+    def meaning(self, setting: Any) -> object:
+        conditions = read_search(setting).selection.conditions
+        return {name: set(v) if isinstance(v, list) else v for name, v in conditions.items()}
 
 
 def read_search(text: Any) -> SeriesFilter:
@@ -195,8 +206,8 @@ RULES: dict[str, Rule] = {
         Rule(
             "duplicates",
             "Duplicates",
-            "Not a copy of another test here. One that is only suspected, and at an odd factor of "
-            "the stress, stays",
+            "Not a copy of another test here, nor of one that is reported to fail a rule. One that "
+            "is only suspected, and at an odd factor of the stress, stays",
             may_be_unreported=False,
         ),
         CountRule("series_size", "Size of the series", "At least {}", may_be_unreported=False),

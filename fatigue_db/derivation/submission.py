@@ -48,7 +48,7 @@ def submit(
         raise ValidationError({"evidence": "Give verified, indicative or best."})
     if previous and (previous.subject_key != subject.key or previous.status != Status.DONE):
         raise ValidationError({"previous": f"Name a finished derivation of {subject}."})
-    valid = read_changes(subject, changes or {})
+    valid = read_changes(subject, changes or {}, None if evidence == BEST else evidence)
     request: dict[str, Any] = {"subject_key": subject.key, "name": name, "changes": valid}
     derivation = Derivation(
         **request,
