@@ -47,7 +47,8 @@ class Funnel:
     ) -> None:
         self.candidates, self.recipe, self.evidence = candidates, recipe, evidence
         self.required = recipe.required_for(evidence) if required is None else required
-        self.passages = list(self._passages(verdicts))
+        self._judged = verdicts
+        self.passages = list(self._passages())
 
     @property
     def used(self) -> Flags:
@@ -117,7 +118,7 @@ class Funnel:
             },
         }
 
-    def _passages(self, judged: dict[str, Verdicts]) -> Iterator[Passage]:
+    def _passages(self) -> Iterator[Passage]:
         # These depend on what the earlier rules have left, or come last.
         later = {
             "duplicates": self._duplicates,
@@ -131,7 +132,7 @@ class Funnel:
             # No evaluation counts a confirmed duplicate twice, so that rule is never quite off.
             if not self.recipe.setting(key) and key != "duplicates":
                 continue
-            verdicts = later[key](left) if key in later else judged[key]
+            verdicts = later[key](left) if key in later else self._judged[key]
             failed = left & (verdicts.verdict == FAILS)
             unknown = left & (verdicts.verdict == NOT_REPORTED)
             not_reported = unknown & (key in self.required)
@@ -139,18 +140,33 @@ class Funnel:
             yield Passage(key, left, failed, not_reported, unknown & left, verdicts)
 
     def _duplicates(self, left: Flags) -> Verdicts:
-        candidates, (verdict, reason) = self.candidates, _all_hold(len(left))
+        candidates, (verdict, reason, _) = self.candidates, _all_hold(len(left))
         groups = candidates.overlaps.repeats
         if self.recipe.setting("duplicates"):
             groups = [*groups, *candidates.overlaps.rows_of(candidates.repeated)]
         for group in groups:
+            for row in group:
+                if left[row] and (objection := self._objection(row, group)):
+                    verdict[row], reason[row] = FAILS, objection
             # As in a search, a copy stands in for an original that is not here.
             here = [row for row in group if left[row] and verdict[row] == HOLDS]
             here.sort(key=lambda row: not candidates.is_failure[row])
             for row in here[1:]:
-                original = candidates.series[candidates.owner[here[0]]].facts["name"]
-                verdict[row], reason[row] = FAILS, f"The same test is in “{original}”"
+                verdict[row], reason[row] = FAILS, self._also_in(here[0])
         return Verdicts(verdict, reason)
+
+    def _objection(self, row: int, group: list[int]) -> str:
+        """Say if another report of the same test fails a rule that this one does not report."""
+        for key, verdicts in self._judged.items():
+            # Two reports of one test may differ in their stress concept and their origin.
+            if verdicts.verdict[row] == NOT_REPORTED and key not in ("stress", "primary"):
+                for other in filter(verdicts.fails_as_reported, group):
+                    return f"{self._also_in(other)}, where it fails. {verdicts.reason[other]}"
+        return ""
+
+    def _also_in(self, row: int) -> str:
+        series = self.candidates.series[self.candidates.owner[row]]
+        return f"The same test is in “{series.facts['name']}”"
 
     def _series_size(self, left: Flags) -> Verdicts:
         candidates, least = self.candidates, cast(int, self.recipe.setting("series_size"))
@@ -161,7 +177,7 @@ class Funnel:
         return Verdicts(verdict[candidates.owner], candidates.by_row(reasons, object))
 
     def _failures(self, left: Flags) -> Verdicts:
-        candidates, (verdict, reason) = self.candidates, _all_hold(len(left))
+        candidates, (verdict, reason, _) = self.candidates, _all_hold(len(left))
         verdict[~candidates.is_failure] = FAILS
         reason[~candidates.is_failure] = "Failed beyond the run-out limit"
         reason[candidates.lives.runout] = "Run-out"

@@ -45,10 +45,17 @@ WARNED_RULES = {
 
 
 class Verdicts(NamedTuple):
-    """A rule's verdict on each row, with the reason where it does not hold."""
+    """A rule's verdict on each row, with the reason where it does not hold.
+
+    `by_words` marks the rows that fail only by words of warning, for a rule that has any.
+    """
 
     verdict: Integers
     reason: Labels
+    by_words: Flags | None = None
+
+    def fails_as_reported(self, row: int) -> bool:
+        return self.verdict[row] == FAILS and (self.by_words is None or not self.by_words[row])
 
 
 class Judge:
@@ -86,14 +93,14 @@ class Judge:
         }
 
     def _spread(self, key: str) -> Verdicts:
-        setting, answers = self.recipe.setting(key), []
+        setting, answers, by_words = self.recipe.setting(key), [], []
         for series in self.candidates.series:
             answer = self._of_series[key](series, setting)
-            if answer[0] != FAILS and (warning := _counting_warning(series, key, setting)):
-                answer = (FAILS, warning_text(warning))
-            answers.append(answer)
-        verdict, reason = _verdicts(answers)
-        return Verdicts(verdict[self.candidates.owner], reason[self.candidates.owner])
+            warning = None if answer[0] == FAILS else _counting_warning(series, key, setting)
+            answers.append((FAILS, warning_text(warning)) if warning else answer)
+            by_words.append(bool(warning))
+        found, owner = _verdicts(answers), self.candidates.owner
+        return Verdicts(found.verdict[owner], found.reason[owner], self.candidates.by_row(by_words))
 
     def _stress(self, series: Candidate, allowed: list[str]) -> Answer:
         entry = self.candidates.entries.get(series.detail or "")
@@ -154,7 +161,7 @@ class Judge:
 
     def _conditions(self, setting: str) -> Verdicts:
         search = stored_search(setting)
-        verdict, reason = _verdicts([YES] * len(self.candidates.owner))
+        verdict, reason, _ = _verdicts([YES] * len(self.candidates.owner))
         for name, phrase in search.phrases().items():
             value = search.selection.conditions[name]
             meets = self._matching({name: value})

@@ -251,3 +251,28 @@ def test_a_bad_change_names_its_cause(db, changes, key, cause):
 def test_what_the_recipe_has_already_is_no_departure(db):
     same = {"environment": True, "material": "steel", "stress_ratio": "<1 >=0", "conditions": False}
     assert read_changes(subjects()[STIFFENER], {"rules": same, "slope": 3, "splits": []}) == {}
+    reordered = {"rules": {"conditions": "coating=other coating,painted,uncoated"}}
+    assert read_changes(subjects()["8.1-9"], reordered) == {}
+    narrower = {"rules": {"stress_ratio": ">=0 <0.99999999"}}
+    assert read_changes(subjects()[STIFFENER], narrower) == narrower
+
+
+def test_a_requirement_departs_only_where_it_asks_for_more(user):
+    asked = {"required": ["material", "treatment", "stress_ratio", "loading", "conditions"]}
+    for level, added in (("verified", []), ("indicative", ["treatment"]), ("best", ["treatment"])):
+        derivation = derive(user, STIFFENER, level, rules={"loading": False}, **asked)
+        assert derivation.changes["required"] == ["material", *added]
+
+
+@pytest.mark.parametrize(
+    ("other", "n"),
+    [({"treatment": "heat treated"}, 0), ({"treatment": None, "title": "Gains by HFMI"}, 10)],
+)
+def test_a_silent_copy_does_not_let_in_a_test_that_is_reported_to_fail(user, other, n):
+    original = add_evidence("Original", size=10, **other)
+    points = list(original.tests.values_list("stress_range", "cycles_n0"))
+    add_evidence("Copy", points=points, treatment=None)
+    derivation = derive(user, STIFFENER, "indicative")
+    assert (derivation.n, step(derivation, "duplicates")["failed"]) == (n, 10 - n)
+    reason = "The same test is in “Original”, where it fails. Post-treatment: heat treated"
+    assert derivation.tests["reason"][-1] == ("" if n else reason)
