@@ -18,7 +18,7 @@ from fatigue_db.analysis.outcomes import Inputs, compute_outcome
 from fatigue_db.analysis.snapshot import Snapshot
 from fatigue_db.derivation import findings
 from fatigue_db.derivation.candidates import count_sources
-from fatigue_db.derivation.comparisons import comparisons, with_margins
+from fatigue_db.derivation.comparisons import comparisons, describing, with_margins
 from fatigue_db.derivation.content import Content, SeriesEntry, SourceEntry, Subset, Tests
 from fatigue_db.derivation.rules import RULES, Evidence
 from fatigue_db.derivation.screening import (
@@ -91,7 +91,9 @@ class _Writer:
             "notes": [],
             "details": {c: self.candidates.entries[c] for c in self.candidates.subject.codes},
         }
-        content["missing"] = findings.what_is_missing(content, self.evidence)
+        content["missing"] = findings.what_is_missing(
+            content, self.evidence, self.candidates.subject
+        )
         content["notes"] = list(findings.notes(content, self.screening))
         summary = findings.summary(content, self.evidence, self.candidates.subject, self.departures)
         return Chapter(self.evidence, summary, content, self._tests(), evaluations)
@@ -132,8 +134,9 @@ class _Writer:
             and not self.candidates.subject.is_group
             and not (used & self.screening.undescribed).any()
         )
+        judged = describing(self.candidates.entries[part.codes[0]], series) if may_judge else ()
         strength = result["strength_characteristic"]
-        subset["compared"] = with_margins(subset["compared"], strength, part.slope, may_judge)
+        subset["compared"] = with_margins(subset["compared"], strength, part.slope, judged)
         subset["result"], subset["interval"] = result, list(interval) if interval else None
         subset["between_sources"] = _between_sources(inputs)
         return subset, (evaluation, outcome)

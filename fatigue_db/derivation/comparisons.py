@@ -1,13 +1,13 @@
 """Sets a subset's Δσc beside today's and the proposed categories, and the published values."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from evaluation.categories import ROUNDING_ALLOWANCE
 from evaluation.wording import listed
 from fatigue_db.analysis.facts import properties_of
-from fatigue_db.catalogue.categories import assign, size_factor_truth
+from fatigue_db.catalogue.categories import Assignment, Status, assign, size_factor_truth
 from fatigue_db.catalogue.conditions import Truth, typeset
 from fatigue_db.derivation.candidates import Candidate, Candidates
 from fatigue_db.derivation.content import Comparison
@@ -27,17 +27,41 @@ def comparisons(
     return found + list(_published(candidates, part))
 
 
+def assignment(entry: dict[str, Any], series: Candidate, kind: str) -> Assignment:
+    """Return which of today's or the proposed categories of a detail apply to a series."""
+    return assign(entry, properties_of(series.facts) or {}, proposed=kind == PROPOSED)
+
+
+def describing(
+    entry: dict[str, Any], series: list[Candidate]
+) -> set[tuple[str, float, float | None]]:
+    """Return the kind, value and slope of each category that may hold for all of these series.
+
+    A recipe can admit series outside the conditions or limits, and the proposal's may be wider.
+    """
+
+    def of(one: Candidate) -> set[tuple[str, float, float | None]]:
+        return {
+            (kind, row["category"], row["slope"])
+            for kind in ROWS_OF
+            if (found := assignment(entry, one, kind)).status is not Status.NOT_COVERED
+            for row in found.kept
+        }
+
+    return set.intersection(*map(of, series))
+
+
 def with_margins(
-    compared: list[Comparison], strength: float, slope: float, may_judge: bool
+    compared: list[Comparison], strength: float, slope: float, judged: Collection[object]
 ) -> list[Comparison]:
-    """Add the margins, and where the evidence `may_judge`, whether it supports each category.
+    """Add the margins, and whether the strength supports each category that may be `judged`.
 
     It never says so where several categories could apply to the tests, or on another slope.
     """
     kinds = [one["kind"] for one in compared]
 
     def supported(one: Comparison) -> bool | None:
-        if not may_judge or one["kind"] == PUBLISHED:
+        if (one["kind"], one["value"], one["slope"]) not in judged:
             return None
         if kinds.count(one["kind"]) > 1 or one["slope"] != slope:
             return None
@@ -61,7 +85,7 @@ def _categories(
         own = [row for row in rows if part.condition and row["condition"] == part.condition]
         applying = []
         for one in series if len(entries) == 1 else ():
-            found = assign(entry, properties_of(one.facts) or {}, proposed=kind == PROPOSED)
+            found = assignment(entry, one, kind)
             for row in own or found.kept:
                 applying.append(row)
                 if row["size_factor"] and (

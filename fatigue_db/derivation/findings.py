@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from evaluation.categories import strength_text
 from evaluation.selection import MIN_FAILURES
 from evaluation.wording import counted, listed
-from fatigue_db.derivation.comparisons import PROPOSED, TODAY
+from fatigue_db.catalogue.categories import Status
+from fatigue_db.catalogue.conditions import Truth
+from fatigue_db.derivation.comparisons import PROPOSED, TODAY, assignment
 from fatigue_db.derivation.content import Comparison, Content, Note, Step, Subset
 from fatigue_db.derivation.judging import WARNED_RULES, is_answered, warning_text
 from fatigue_db.derivation.rules import Evidence
@@ -66,10 +68,10 @@ def _verified(whole: Subset, symbol: str, subject: Subject) -> str:
     start = (
         f"The verified evidence, {_extent(whole)}, gives {symbol} = {strength_text(strength)} MPa"
     )
-    if whole["n"] < MIN_FAILURES_TO_JUDGE:
-        return f"{start}, but it takes {MIN_FAILURES_TO_JUDGE} failures to support a category."
     if subject.is_group:
         return f"{start} for the group as a whole, and not for any one of its details."
+    if whole["n"] < MIN_FAILURES_TO_JUDGE:
+        return f"{start}, but it takes {MIN_FAILURES_TO_JUDGE} failures to support a category."
     today, proposed = _categories(whole, TODAY), _categories(whole, PROPOSED)
     clauses = [_clause(categories, whole) for categories in (today, proposed) if categories]
     if not clauses:
@@ -105,7 +107,7 @@ def _clause(categories: list[Comparison], subset: Subset) -> str:
     return f"{place} {name} with tests that the category does not describe"
 
 
-def what_is_missing(content: Content, evidence: str) -> list[str]:
+def what_is_missing(content: Content, evidence: str, subject: Subject) -> list[str]:
     """Return what the evidence lacks for the most that its level may say, or nothing."""
     whole, symbol = content["subsets"][0], f"{content['symbol']}c"
     if not content["funnel"][0]["tests"]:
@@ -116,8 +118,9 @@ def what_is_missing(content: Content, evidence: str) -> list[str]:
             lacks.append(f"{counted(sources, 'more source')}, for an indicative {symbol}.")
     elif (failures := MIN_FAILURES_TO_JUDGE - whole["n"]) > 0:
         first = MIN_FAILURES - whole["n"]
+        aim = f"for a {symbol} to rely on" if subject.is_group else "to support a category"
         lacks.append(
-            f"{counted(failures, 'more verified failure')}, to support a category"
+            f"{counted(failures, 'more verified failure')}, {aim}"
             + (f"; {first} would give a {symbol}." if first > 0 else ".")
         )
     elif whole["sources"] < 2:
@@ -149,16 +152,7 @@ def notes(content: Content, screening: Screening) -> Iterator[Note]:
         yield {"code": "beyond_the_recipe", "message": message}
     if note := whole["result"].get("category_note"):
         yield {"code": "outside_the_category", "message": note.replace("Δσ", content["symbol"])}
-    judged = [one["label"] for one in whole["compared"] if one["supported"] is not None]
-    unknown = [one for one in content["series"] if one["n"] and "geometry" in one["reasons"]]
-    if judged and unknown:
-        conditions = listed(dict.fromkeys(filter(None, judged)))
-        message = (
-            f"The verdict takes the category’s conditions{conditions and f' ({conditions})'} "
-            f"and limits as met. {counted(len(unknown), 'series does', 'series do')} not report "
-            "all that they ask for."
-        )
-        yield {"code": "conditions_assumed", "message": message}
+    yield from _notes_on_conditions(whole, screening)
     supported = [one["value"] for one in whole["compared"] if one["supported"]]
     between = whole["between_sources"].get("strength_characteristic")
     lower = {"With the scatter between sources, it is": between}
@@ -173,6 +167,49 @@ def notes(content: Content, screening: Screening) -> Iterator[Note]:
             f"which a person vouches for. Check that they do not apply: {listed(warned, most=5)}."
         )
         yield {"code": "words_of_warning", "message": message}
+
+
+def _notes_on_conditions(whole: Subset, screening: Screening) -> Iterator[Note]:
+    """Yield which series lie outside the categories, and what a verdict takes for granted."""
+    candidates = screening.candidates
+    if candidates.subject.is_group:
+        return
+    entry, used = candidates.entries[candidates.subject.key], screening.funnel.used
+    series = candidates.holding(used)
+    found = {kind: [assignment(entry, one, kind) for one in series] for kind in OWNERS}
+    outside = [
+        f"{owner} categories for {count:,}"
+        for kind, owner in OWNERS.items()
+        if (count := sum(one.status is Status.NOT_COVERED for one in found[kind]))
+    ]
+    if outside:
+        message = (
+            f"Of {counted(len(series), 'series', 'series')}, the conditions or limits rule out "
+            f"{listed(outside)}, so those margins prove nothing."
+        )
+        yield {"code": "outside_the_conditions", "message": message}
+    judged = [one for one in whole["compared"] if one["supported"] is not None]
+    unknown = {
+        position
+        for category in judged
+        for position, one in enumerate(found[category["kind"]])
+        if one.status is Status.OPEN or one.unchecked_limits
+    }
+    if unknown:
+        conditions = listed(dict.fromkeys(one["label"] for one in judged if one["label"]))
+        message = (
+            f"The verdict takes the category’s conditions{conditions and f' ({conditions})'} "
+            f"and limits as met. {counted(len(unknown), 'series does', 'series do')} not report "
+            "all that they ask for."
+        )
+        yield {"code": "conditions_assumed", "message": message}
+    missed = (found[one["kind"]] for one in judged if not one["supported"])
+    if any(one.size_factor is Truth.UNKNOWN for of_kind in missed for one in of_kind):
+        message = (
+            "The verdict takes it that no size factor lowers the category. Not every series "
+            "reports the sizes that decide that."
+        )
+        yield {"code": "size_assumed", "message": message}
 
 
 def _overruled_warnings(screening: Screening) -> list[str]:

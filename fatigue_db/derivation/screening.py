@@ -129,7 +129,7 @@ class Screening:
     def fingerprint(self) -> str:
         """A hash of the tests, of what became of each, and of the values that the chapter plots.
 
-        It holds no wording, which an upgrade may change.
+        It holds no reason or message, whose wording an upgrade may change.
         """
         data, funnel = self.candidates.data, self.funnel
         used = self.candidates.holding(funnel.used)
@@ -139,7 +139,12 @@ class Screening:
                 [one.rule, *(_rows(r) for r in (one.failed, one.not_reported, one.assumed))]
                 for one in funnel.passages
             ],
-            [rows for part in self.parts if (rows := _rows(part.rows & funnel.used))],
+            [
+                # Only its name says which value of a field a user's subset stands for.
+                [rows, part.codes, part.name if part.origin == "split" else ""]
+                for part in self.parts
+                if (rows := _rows(part.rows & funnel.used))
+            ],
             [one.source for one in self.candidates.series],
             [[s.facts["properties"], s.facts["choices"], s.yield_strength, s.scale] for s in used],
             self.levels,

@@ -83,7 +83,8 @@ class Divider:
                 series = self.candidates.series
                 rows = self.candidates.by_row(code in (s.detail, s.proposed_detail) for s in series)
                 name, slope = f"Detail {code}", self.recipe.slope
-                yield Part(name, "catalogue", rows, slope, (code,), published=own.published)
+                published = own.published if _takes_like_tests(own, self.subject.key) else []
+                yield Part(name, "catalogue", rows, slope, (code,), published=published)
 
     def _conditions(self) -> Iterator[Part]:
         entry = self.candidates.entries[self.subject.key]
@@ -167,3 +168,10 @@ class Divider:
         order = [f"≤ {ends[0]}", *(f"> {a} and ≤ {b}" for a, b in pairwise(ends)), f"> {ends[-1]}"]
         values = numbers(split["field"], tests, names)
         return [None if v is None else order[bisect_left(limits, v)] for v in values], order
+
+
+def _takes_like_tests(detail: Recipe, group_key: str) -> bool:
+    """Return whether a detail's published values describe the tests that its group takes."""
+    group = recipe_of(group_key)
+    kinds = group.rules.keys() - {"geometry", "series_size"}
+    return group.slope == detail.slope and all(group.rules[k] == detail.rules[k] for k in kinds)

@@ -42,6 +42,10 @@ def verdicts(subset, kind="today"):
     return {one["value"]: one["supported"] for one in subset["compared"] if one["kind"] == kind}
 
 
+def notes(derivation):
+    return {one["code"]: one["message"] for one in derivation.content["notes"]}
+
+
 def edit(record, **values):
     with recording():
         for name, value in values.items():
@@ -246,5 +250,52 @@ def test_no_verdict_on_tests_that_the_category_does_not_describe(user):
 
 
 def test_a_verdict_says_which_conditions_it_takes_as_met(user):
-    notes = {one["code"]: one["message"] for one in derive(user, "8.5-14").content["notes"]}
-    assert "(h ≤ 300) and limits as met. 4 series do not" in notes["conditions_assumed"]
+    assumed = notes(derive(user, "8.5-14"))["conditions_assumed"]
+    assert "(h ≤ 300) and limits as met. 4 series do not" in assumed
+
+
+def test_no_verdict_on_a_category_that_some_series_lie_outside(user):
+    add_evidence("Short", 115, detail="8.4-6", size=12, properties=SHORT)
+    assert verdicts(whole(derive(user, "8.4-6"))) == {80: True}
+    add_evidence("Too long", 60, detail="8.4-6", properties={"weld_toe_distance": 200})
+    derivation = derive(user, "8.4-6")
+    assert verdicts(whole(derivation)) == {80: None}
+    assert verdicts(named(derivation)["l ≤ 50"]) == {80: True}
+    assert derivation.summary.endswith("with tests that the category does not describe.")
+    assert "rule out today’s categories for 1 and" in notes(derivation)["outside_the_conditions"]
+
+    # The proposal lifts the limit of 8 mm on the chord's wall.
+    thick = {"chord_thickness": 20, "brace_thickness": 8}
+    add_evidence("Thick chord", 130, detail="8.7-1", size=12, properties=thick)
+    joints = whole(derive(user, "8.7-1"))
+    assert (verdicts(joints), verdicts(joints, "proposed")) == ({90: None}, {80: True})
+
+
+def test_a_verdict_says_what_it_assumes_also_without_the_rule_on_geometry(user):
+    add_evidence("Tube", 115, detail="8.6-3", size=12)
+    derivation = derive(user, "8.6-3")
+    assert verdicts(whole(derivation), "proposed") == {71: True}
+    assert "1 series does not report" in notes(derivation)["conditions_assumed"]
+    add_evidence("Of unknown thickness", 70, detail="8.3-11", size=12)
+    assert "size_assumed" in notes(derive(user, "8.3-11"))
+
+
+def test_a_group_shows_a_details_published_value_only_under_that_details_rules(user):
+    for code in ("8.5-1", STIFFENER):
+        add_evidence(code, detail=code)
+    mixed = named(derive(user, "cruciform"))["Detail 8.5-1"]
+    alike = named(derive(user, "transverse-attachment"))["Detail 8.4-7"]
+    assert (verdicts(mixed, "published"), verdicts(alike, "published")) == ({}, {88: None})
+
+
+def test_a_group_is_promised_no_verdict(user):
+    derivation = derive(user, "cruciform-toe")
+    assert derivation.n < 10
+    assert "support" not in derivation.summary + derivation.content["missing"][0]
+
+
+def test_it_is_out_of_date_when_a_whole_subset_moves_to_another_value(user):
+    source = add_evidence("Only").sources.get()
+    derivation = derive(user, STIFFENER, splits=[{"field": "year", "at": [2000]}])
+    edit(source, year=1980)
+    assert is_out_of_date(derivation)
