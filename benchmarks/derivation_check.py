@@ -225,7 +225,7 @@ def subset_checks(download: Download, subset: Row) -> Iterator[Check]:
             "strength_characteristic": _within(by_prediction(log_a, slope)),
             "strength_between_sources": _within(between, SEARCHED),
         }
-    if has_result and len(set(sources)) >= MIN_SOURCES:
+    if has_result and count >= MIN_SOURCES:
         resampled = bootstrap(log_a, sources, slope)
         ours["interval_low"], ours["interval_high"] = (
             percentile(resampled, p) for p in (0.05, 0.95)

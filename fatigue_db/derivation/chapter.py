@@ -9,7 +9,7 @@ import numpy as np
 from evaluation import Caution, EvaluationError, Options, evaluate_sample
 from evaluation.arrays import Flags, Floats
 from evaluation.curve import LOG_REFERENCE_CYCLES
-from evaluation.resampling import source_interval, without_each_source
+from evaluation.resampling import MIN_SOURCES, source_interval, without_each_source
 from fatigue_db.analysis.caveats import with_category_note
 from fatigue_db.analysis.facts import detail_codes
 from fatigue_db.analysis.freshness import fingerprint_of
@@ -126,7 +126,10 @@ class _Writer:
         if outcome.result is None:
             return subset | {"error": outcome.error, "error_code": outcome.error_code}, None
         result = with_category_note(outcome.result, outcome)
-        interval = source_interval(self._log_a(used, part.slope), self.sources[used], part.slope)
+        log_a, sources = self._log_a(used, part.slope), self.sources[used]
+        # Series without a source are resampled as one, but do not count towards the minimum.
+        has_interval = subset["sources"] >= MIN_SOURCES
+        interval = source_interval(log_a, sources, part.slope) if has_interval else None
         may_judge = (
             self.evidence == Evidence.VERIFIED
             and subset["n"] >= MIN_FAILURES_TO_JUDGE

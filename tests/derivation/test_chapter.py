@@ -299,3 +299,11 @@ def test_it_is_out_of_date_when_a_whole_subset_moves_to_another_value(user):
     derivation = derive(user, STIFFENER, splits=[{"field": "year", "at": [2000]}])
     edit(source, year=1980)
     assert is_out_of_date(derivation)
+
+
+def test_a_series_without_a_source_is_no_third_source(user):
+    *_, unnamed = [add_evidence(f"Lab {number}") for number in range(3)]
+    with recording():
+        unnamed.source_links.all().delete()
+    subset = whole(derive(user, STIFFENER))
+    assert (subset["n"], subset["sources"], subset["interval"]) == (18, 2, None)
