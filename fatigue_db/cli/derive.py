@@ -113,7 +113,6 @@ def _subset_cells(subset: "Subset") -> list[str]:
 
 def _catalogue(evidence: str, as_json: bool) -> str:
     from fatigue_db.derivation.api.state import judged_json
-    from fatigue_db.derivation.judgements import in_force
     from fatigue_db.derivation.state import rows as state
     from fatigue_db.derivation.state import table
 
@@ -121,7 +120,7 @@ def _catalogue(evidence: str, as_json: bool) -> str:
     summary = state.count_sentence(rows)
     if as_json:
         return _json(summary=summary, rows=rows, judged=judged_json(rows))
-    judged, lines = in_force(row["key"] for row in rows), []
+    judged, lines = table.judged_of(rows), []
     for row in rows:
         slope, stress = row["verified"]["slope"], table.stress_text(row)
         start = [

@@ -16,6 +16,7 @@ from evaluation.sample import Lives
 from fatigue_db.analysis.facts import SeriesFacts
 from fatigue_db.analysis.queries import Citations, catalogue_entries, take_snapshot, with_citations
 from fatigue_db.analysis.snapshot import Snapshot
+from fatigue_db.catalogue.groups import GROUPS
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.derivation.subjects import Subject
 from fatigue_db.duplicates.pooling import Overlaps
@@ -132,7 +133,12 @@ class Pool:
     @classmethod
     def read(cls, subjects: Iterable[Subject]) -> Self:
         """Read the candidates. Call it in a database snapshot."""
-        members = {subject: _members(subject) for subject in subjects}
+        subjects = list(subjects)
+        # One query is cheaper than one for each of the many subjects without a series.
+        named = _codes_named() if len(subjects) > 1 else None
+        members = {
+            s: _members(s) if named is None or named & set(s.codes) else {} for s in subjects
+        }
         scope = Scope(sorted({pk for found in members.values() for pk in found}))
         data, citations = with_citations(take_snapshot(scope), scope)
         series = _candidates(data.series)
@@ -158,6 +164,14 @@ class Pool:
         return Candidates(
             subject, series, data, self.citations, self.entries, overlaps, self.repeated
         )
+
+
+def _codes_named() -> set[str]:
+    """Return every detail that a series may belong to, by a person's word or by suggestion."""
+    fields = ("detail__code", "proposed_detail__code", "placement")
+    rows = Series.objects.order_by().values_list(*fields, "suggestion__detail", "suggestion__group")
+    keys = {key for row in rows.distinct() for key in row if key}
+    return keys.union(*(GROUPS[key].details for key in keys & GROUPS.keys()))
 
 
 def _members(subject: Subject) -> dict[int, bool]:

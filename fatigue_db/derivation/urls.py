@@ -13,6 +13,7 @@ from fatigue_db.derivation.views import chapter, judgements, lists, new, state
 urlpatterns: list[Any] = [
     path("catalogue-state/", state.state_page, name="catalogue-state"),
     path("catalogue-state/progress/", state.progress, name="catalogue-state-progress"),
+    path("catalogue-state/<int:pk>/cancel/", state.cancel, name="cancel-catalogue-state"),
     path("catalogue-state/download.<slug:ending>", state.download, name="export-catalogue-state"),
     path("derivations/", lists.derivation_list, name="derivations"),
     path("derivations/", lists.derivation_list, name="derive"),

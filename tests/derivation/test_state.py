@@ -92,6 +92,7 @@ def let_a_minute_pass():
         ("8.2-8", "awaiting_review", "1 source could verify up to 6 failures"),
         ("8.2-9", "fails_rules", "“Stress ratio” (6)"),
         ("8.4-5", "only_in_group", "6 tests known only as “Edge gusset”"),
+        ("8.4-4", "only_in_group", "10 failures from two sources (R ≥ 0 and < 1; loading: axial"),
         # The tests of its group all belong to other details.
         ("8.4-8", "no_tests", "10 failures"),
     ],
@@ -148,6 +149,58 @@ def test_few_tests_are_derived_at_once_and_nothing_is_stored(reader):
     add_evidence("First")
     assert tile() == "thin"
     assert not any(model.objects.exists() for model in (CatalogueState, Derivation, Evaluation))
+
+
+def test_the_first_page_shows_the_same_tests_once(reader, at_once, derived):
+    shown = [
+        row["data-row"] for row in page_of(reader.get("/")).select("#state-picture [data-row]")
+    ]
+    assert derived["butt"]["verified"]["strength"] == derived["8.3-5"]["verified"]["strength"]
+    assert {"8.3-5", "cruciform-load-carrying", "transverse-attachment"} <= set(shown)
+    assert not {"butt", "butt-both-sides", "cruciform-root"} & set(shown)
+
+
+def test_the_first_page_opens_if_the_state_cannot_be_derived(reader, at_once, monkeypatch):
+    for module in (upkeep, tasks):
+        monkeypatch.setattr(module, "derive_catalogue", lambda **_: 1 / 0)
+    assert reader.get("/").status_code == 200
+    run_job()
+    assert "failed" in text_of(page_of(reader.get("/")).find(id="state-notice"))
+
+
+def test_a_cancelled_job_frees_the_quota_and_the_site_goes_on(api, reader, large, settings):
+    settings.JOBS_PER_USER = 1
+    reader.post(PAGE)
+    assert (
+        api.post("/api/v1/derivations/", {"detail": "8.5-14"}, "application/json").status_code
+        == 429
+    )
+    assert reader.post(page_of(reader.get(PAGE)).find(id="cancel")["action"]).status_code == 302
+    answer = api.post(f"{api.post(REST)['Location']}cancel/").json()
+    assert (answer["status"], answer["error_code"]) == ("failed", "cancelled")
+    assert CatalogueState.objects.filter(error_code="cancelled").count() == 2
+    job = current_state().job
+    assert (job.status, job.created_by) == ("queued", None)
+
+
+def test_a_judged_category_says_what_it_rests_on(reader, api, user, at_once):
+    keeper = User.objects.create_user("keeper", role="curator")
+    add_suggested()
+    judgements.record(keeper, derive(user, "8.4-6", "indicative"), 80, "Many sources")
+    add_evidence("Later", detail="8.4-6")
+    expected = {"slope": 3, "evidence": "indicative", "n": 60, "out_of_date": True}
+    [judged] = api.get(f"{REST}latest/").json()["judged"]["8.4-6"]
+    assert {key: judged[key] for key in expected} == expected
+    line = csv_lines(reader)["8.4-6"]
+    assert (line["judged"], line["judged_evidence"], line["judged_out_of_date"]) == (
+        "80",
+        "indicative",
+        "True",
+    )
+    page = page_of(reader.get(f"{PAGE}?table=8.4"))
+    assert text_of(page.select_one("td.judged a")) == "80 (m 3, indicative, n = 60, out of date)"
+    star = page.select_one('#state-picture [data-row="8.4-6"] path[d*="l1.6 4.3"]')
+    assert star["fill"] == "#ffffff"
 
 
 def test_the_site_keeps_one_state_fresh(reader, large):
@@ -235,7 +288,12 @@ def test_the_page_shows_values_gaps_and_judgements(reader, user, at_once):
     page = page_of(reader.get(PAGE))
     rows = {row["Detail or group"].split()[0]: row for row in rows_of(page.find(id="state"))}
     shown = [rows["8.5-14"][name] for name in ("Today", "Proposed", "Judged here")]
-    assert [*shown, rows["8.5-14"]["Δσc (interval)"]] == ["–", "40", "36", "45.7"]
+    assert [*shown, rows["8.5-14"]["Δσc (interval)"]] == [
+        "–",
+        "40",
+        "36 (m 3, verified, n = 11)",
+        "45.7",
+    ]
     assert (rows[STIFFENER]["Today"], rows["8.1-4"]["Today"]) == ("71–80", "140 (m 3)")
     assert rows["8.5-10"]["Detail or group"].endswith("(shear, m 8)")
     assert rows["8.4-9"]["Δσc (interval)"] == "–"
@@ -254,6 +312,7 @@ def test_the_page_shows_values_gaps_and_judgements(reader, user, at_once):
         ("show=values&table=8.4", ["8.4-6", STIFFENER, *WITH_VALUE_IN_8_4]),
         ("show=fails_rules&table=8.2", ["8.2-9"]),
         ("show=verified&table=8.10", []),
+        ("show=unpublished&table=8.4", ["8.4-3", "8.4-8"]),
     ],
 )
 def test_a_filter_holds_for_the_table_the_picture_and_the_downloads(reader, at_once, query, keys):

@@ -13,10 +13,11 @@ from fatigue_db.accounts.access import signed_in_user
 from fatigue_db.analysis.api.views import LOCATION
 from fatigue_db.common.rest import RefusalSerializer
 from fatigue_db.common.viewsets import ReadOnlyViewSet
-from fatigue_db.derivation.judgements import in_force
 from fatigue_db.derivation.models import CatalogueState
 from fatigue_db.derivation.state.rows import Row, count_sentence
+from fatigue_db.derivation.state.table import JUDGED_BASIS, judged_of
 from fatigue_db.derivation.state.upkeep import current_state, is_out_of_date, start
+from fatigue_db.derivation.tasks import CatalogueStateJob
 from fatigue_db.jobs.status import Status
 
 
@@ -24,11 +25,22 @@ class JudgedCategorySerializer(serializers.Serializer):
     id = serializers.IntegerField(help_text="Of the judgement.")
     category = serializers.IntegerField()
     condition = serializers.CharField(help_text="The subset that it holds for; empty for all.")
+    slope = serializers.FloatField()
+    evidence = serializers.CharField(help_text="The level of the derivation that it rests on.")
+    n = serializers.IntegerField(help_text="The failures that it rests on.")
+    out_of_date = serializers.BooleanField(help_text="Whether that evidence has changed since.")
 
 
 def judged_json(rows: list[Row]) -> dict[str, Any]:
-    found = in_force(row["key"] for row in rows)
-    return {key: JudgedCategorySerializer(own, many=True).data for key, own in found.items() if own}
+    return {
+        key: [
+            {"id": one.pk, "category": one.category, "condition": one.condition}
+            | {name: getattr(basis, name) for name in JUDGED_BASIS}
+            for one, basis in own
+        ]
+        for key, own in judged_of(rows).items()
+        if own
+    }
 
 
 class CatalogueStateSummarySerializer(serializers.ModelSerializer):
@@ -105,6 +117,20 @@ class CatalogueStateViewSet(ReadOnlyViewSet):
         """Queue a state, which is kept. GET its address until `status` is `done` or `failed`."""
         data = self.get_serializer(start(signed_in_user(request))).data
         return Response(data, status.HTTP_202_ACCEPTED, headers={"Location": data["url"]})
+
+    @extend_schema(
+        request=None,
+        responses={
+            200: CatalogueStateSerializer,
+            **dict.fromkeys((400, 403, 404, 409), RefusalSerializer),
+        },
+    )
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Request, pk: str) -> Response:
+        """Stop it: it is then `failed`, with the code `cancelled`. For its owner or a curator."""
+        state = self.get_object()
+        CatalogueStateJob.cancel(signed_in_user(request), state)
+        return Response(self.get_serializer(state).data)
 
     @extend_schema(responses={200: CatalogueStateSerializer, 202: CatalogueStateSerializer})
     @action(detail=False)

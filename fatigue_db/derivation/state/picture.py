@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from textwrap import wrap
+from typing import NamedTuple
 
 from django.utils.safestring import SafeString
 
@@ -47,6 +48,13 @@ QUALIFIERS = {
 }
 
 
+class Star(NamedTuple):
+    """A judged category, and whether it rests on a verified Δσc."""
+
+    category: float
+    is_verified: bool
+
+
 @dataclass(frozen=True)
 class Layout:
     """Where the columns start. If `stacked`, a row's words stand above its marks."""
@@ -66,7 +74,7 @@ NARROW = Layout(376, plot=MARGIN, value=376, evidence=376, stacked=True)
 def draw(
     everything: Sequence[Row],
     listed: Sequence[Row],
-    judged: Mapping[str, Sequence[float]],
+    judged: Mapping[str, Sequence[Star]],
     layout: Layout,
     caption: Sequence[str] = (),
 ) -> SafeString:
@@ -174,9 +182,10 @@ def _published(x: float, y: float) -> str:
     return _path(x, y + 0.5, "l3.5 3.7l-3.5 3.7l-3.5-3.7z", fill=INK)
 
 
-def _judged(x: float, y: float) -> str:
+def _judged(x: float, y: float, is_verified: bool) -> str:
     star = "l1.6 4.3h4.6l-3.6 3l1.3 4.5l-3.9-2.6l-3.9 2.6l1.3-4.5l-3.6-3h4.6z"
-    return _path(x, y - 6.5, star, fill=PURPLE, stroke=WHITE, stroke_width=0.6)
+    fill, stroke = (PURPLE, WHITE) if is_verified else (WHITE, PURPLE)
+    return _path(x, y - 6.5, star, fill=fill, stroke=stroke, stroke_width=0.8)
 
 
 def _heading_of(row: Row) -> str:
@@ -194,7 +203,7 @@ class _Picture:
     """Draws from the top down. `y` is where the next part starts."""
 
     def __init__(
-        self, layout: Layout, judged: Mapping[str, Sequence[float]], has_links: bool
+        self, layout: Layout, judged: Mapping[str, Sequence[Star]], has_links: bool
     ) -> None:
         self.layout, self.judged, self.has_links = layout, judged, has_links
         self.right = layout.width - MARGIN
@@ -292,7 +301,7 @@ class _Picture:
             for strength in (
                 *(one["value"] for one in (*row["today"], *row["proposed"], *row["published"])),
                 *(v for _, one in _plotted(row) for v in (one["strength"], *_interval(one)) if v),
-                *self.judged.get(row["key"], ()),
+                *(star.category for star in self.judged.get(row["key"], ())),
             )
         ]
         self.low = min([self.low, *(strength * 0.95 for strength in strengths)])
@@ -313,6 +322,8 @@ class _Picture:
         if any(map(slopes_differ, rows)):
             notes.append("†: a category or published value is on another slope than ours.")
         notes.append("Whiskers: 90 % interval from resampling sources; it is often too narrow.")
+        if any(row["is_group"] for row in rows):
+            notes.append("A group includes its details’ tests; its value does not hold for each.")
         notes.append("Indicative values neither support nor refute a category.")
         self._paragraphs([" ".join(notes)], GREY)
 
@@ -325,8 +336,11 @@ class _Picture:
             (_ours(Standing.THIN, 11, 8), "verified but thin"),
             (_ours(Standing.INDICATIVE, 11, 8, (0, 22)), "indicative"),
         ]
-        if any(self.judged.get(row["key"]) for row in rows):
-            entries.append((_judged(11, 8), "Judged on this site, not the standard’s"))
+        stars = [star for row in rows for star in self.judged.get(row["key"], ())]
+        if stars:
+            entries.append((_judged(11, 8, True), "Judged on this site, not the standard’s"))
+        if not all(star.is_verified for star in stars):
+            entries.append((_judged(11, 8, False), "judged without a verified Δσc"))
         self.parts.append(_path(MARGIN, self.y - 6, f"H{self.right}", stroke=GRID))
         self._legend(entries)
         self.y += 4
@@ -388,7 +402,9 @@ class _Picture:
 
     def _name(self, row: Row, y: float, lines: int) -> str:
         layout, slope = self.layout, slope_text(row)
-        end = (self.right - 160 if layout.stacked else layout.plot) - 4
+        # A value without an interval leaves more room for the name.
+        is_short = row["standing"] in WITH_VALUE and not shown_level(row)["interval"]
+        end = (self.right - (100 if is_short else 160) if layout.stacked else layout.plot) - 4
         left = MARGIN + (0 if row["is_group"] else 46)
         style = {} if row["standing"] in WITH_VALUE else {"fill": GREY}
         # A group's key is short, and tells it from groups whose names begin alike.
@@ -406,7 +422,8 @@ class _Picture:
         drawn = _today([self._x(one["value"]) for one in row["today"]], y) if row["today"] else ""
         drawn += "".join(_proposed(self._x(one["value"]), y) for one in row["proposed"])
         drawn += "".join(_published(self._x(one["value"]), y) for one in row["published"])
-        return drawn + "".join(_judged(self._x(c), y + 3) for c in self.judged.get(row["key"], ()))
+        stars = self.judged.get(row["key"], ())
+        return drawn + "".join(_judged(self._x(s.category), y + 3, s.is_verified) for s in stars)
 
     def _numbers(self, standing: str, level: Level, y: float) -> str:
         styles: dict[str, dict[str, object]] = {

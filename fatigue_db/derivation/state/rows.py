@@ -1,26 +1,29 @@
 """Derives every detail and group by its recipe, and keeps one small row for each."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypedDict
 
+import numpy as np
 from django.db import models
 
 from evaluation.wording import counted, listed
 from fatigue_db.common import database
-from fatigue_db.derivation.candidates import Pool
+from fatigue_db.derivation.candidates import Candidates, Pool
 from fatigue_db.derivation.chapter import Chapter, write_chapter
 from fatigue_db.derivation.comparisons import PROPOSED, PUBLISHED, TODAY, comparisons
 from fatigue_db.derivation.content import Subset
 from fatigue_db.derivation.findings import largest_losses
 from fatigue_db.derivation.freshness import data_mark
-from fatigue_db.derivation.recipes import recipe_of
-from fatigue_db.derivation.rules import Evidence
+from fatigue_db.derivation.recipes import Recipe, recipe_of
+from fatigue_db.derivation.rules import RULES, Evidence
 from fatigue_db.derivation.screening import BEST, MIN_FAILURES_TO_JUDGE, Screening
 from fatigue_db.derivation.subjects import Subject, subjects
+from fatigue_db.derivation.subsets import Divider
 
 SCREENING_SHARE = 0.5
 MAX_GROUPS_NAMED = 3
+DEMANDS = {"stress_ratio": "{}", "loading": "loading: {}", "crack_site": "crack site: {}"}
 
 
 class Standing(models.TextChoices):
@@ -99,22 +102,27 @@ def derive_catalogue(
     evidence: str = BEST, report_progress: Callable[[float], None] = lambda share: None
 ) -> tuple[list[Row], str]:
     """Return a row for every detail and group, and the mark of the data that they are from."""
+    screened: dict[object, tuple[str, list[Screening]]] = {}
+    planned = []
     with database.snapshot():
         mark, pool = data_mark(), Pool.read(subjects().values())
-        chosen = [Screening(pool.of(s), recipe_of(key), evidence) for key, s in subjects().items()]
-        screened = [(one, {level: one.at(level) for level in Evidence.values}) for one in chosen]
-    open_tests = _tests_known_by_group(pool)
-    rows: list[Row] = []
-    # Most subjects have no candidate, and their chapters say the same.
+        for subject in subjects().values():
+            candidates, recipe = pool.of(subject), recipe_of(subject.key)
+            # Most subjects have no candidate, and their chapters say the same.
+            blank = (subject.is_group, recipe.stress_kind, recipe.slope)
+            if (key := subject if candidates.series else blank) not in screened:
+                chosen = Screening(candidates, recipe, evidence)
+                screened[key] = chosen.evidence, [chosen.at(level) for level in Evidence.values]
+            planned.append((subject, key, _references(candidates, recipe)))
     written: dict[object, dict[str, Chapter]] = {}
-    for screening, levels in screened:
-        report_progress(SCREENING_SHARE + (1 - SCREENING_SHARE) * len(rows) / len(screened))
-        subject, recipe = screening.candidates.subject, screening.recipe
-        blank = (subject.is_group, recipe.stress_kind, recipe.slope)
-        if (key := subject if screening.candidates.series else blank) not in written:
-            written[key] = {level: write_chapter(one) for level, one in levels.items()}
-        rows.append(_row(screening, written[key], open_tests))
-    return rows, mark
+    for key, (_, levels) in screened.items():
+        report_progress(SCREENING_SHARE + (1 - SCREENING_SHARE) * len(written) / len(screened))
+        written[key] = {one.evidence: write_chapter(one) for one in levels}
+    open_tests = _tests_known_by_group(pool)
+    return [
+        _row(subject, references, screened[key][0], written[key], open_tests)
+        for subject, key, references in planned
+    ], mark
 
 
 def subject_of(row: Row) -> Subject:
@@ -172,8 +180,29 @@ def count_sentence(rows: Iterable[Row]) -> str:
     )
 
 
-def _row(screening: Screening, chapters: dict[str, Chapter], open_tests: Counter[Subject]) -> Row:
-    subject = screening.candidates.subject
+def distinct_values(rows: Sequence[Row]) -> list[Row]:
+    """Return the rows with a value, less the groups that repeat a detail or a narrower group."""
+    kept: list[Row] = []
+
+    def repeats(group: Row, other: Row) -> bool:
+        ours, theirs = shown_level(group), shown_level(other)
+        is_within = set(subject_of(other).codes) <= set(subject_of(group).codes)
+        return is_within and (ours["n"], ours["strength"]) == (theirs["n"], theirs["strength"])
+
+    valued = [row for row in rows if row["standing"] in WITH_VALUE]
+    for row in sorted(valued, key=lambda row: (row["is_group"], len(subject_of(row).codes))):
+        if not any(repeats(row, other) for other in kept):
+            kept.append(row)
+    return [row for row in valued if row in kept]
+
+
+def _row(
+    subject: Subject,
+    references: dict[str, list[Reference]],
+    evidence: str,
+    chapters: dict[str, Chapter],
+    open_tests: Counter[Subject],
+) -> Row:
     # Both levels have the same candidates, and the same series to review.
     content = chapters[Evidence.INDICATIVE].content
     wider = Counter(
@@ -183,7 +212,6 @@ def _row(screening: Screening, chapters: dict[str, Chapter], open_tests: Counter
             if set(group.codes) & set(subject.codes) and not set(group.codes) <= set(subject.codes)
         }
     )
-    references = _references(screening)
     row: Row = {
         "key": subject.key,
         "name": subject.name,
@@ -194,7 +222,7 @@ def _row(screening: Screening, chapters: dict[str, Chapter], open_tests: Counter
         "proposed": references[PROPOSED],
         "published": references[PUBLISHED],
         "standing": "",
-        "evidence": screening.evidence,
+        "evidence": evidence,
         "verified": _level(chapters[Evidence.VERIFIED]),
         "indicative": _level(chapters[Evidence.INDICATIVE]),
         "candidates": content["funnel"][0]["tests"],
@@ -207,10 +235,10 @@ def _row(screening: Screening, chapters: dict[str, Chapter], open_tests: Counter
     return row
 
 
-def _references(screening: Screening) -> dict[str, list[Reference]]:
+def _references(candidates: Candidates, recipe: Recipe) -> dict[str, list[Reference]]:
     """Return all of the catalogue's categories, not only those that the tests fall under."""
-    candidates, kind = screening.candidates, screening.recipe.stress_kind
-    whole, *others = screening.parts
+    kind, no_rows = recipe.stress_kind, np.zeros(len(candidates.owner), dtype=bool)
+    whole, *others = Divider(candidates, recipe, no_rows).parts()
     compared = comparisons(candidates, whole, [], kind)
     if not whole.published and not candidates.subject.is_group:
         # Some details are published only subset by subset.
@@ -280,10 +308,22 @@ def _to_close(row: Row, indicative: Chapter, wider: Counter[Subject]) -> list[st
         )
     if row["standing"] == Standing.FAILS_RULES:
         losses = listed(largest_losses(indicative.content["funnel"]))
-        steps.insert(0, f"Missing: tests that meet the rules. Most were lost to {losses}.")
-    if row["standing"] == Standing.NO_TESTS:
-        steps.append(f"Missing: {MIN_FAILURES_TO_JUDGE} failures from two sources.")
+        steps.insert(0, f"{_to_test(row)} Most candidates were lost to {losses}.")
+    if row["standing"] in (Standing.ONLY_IN_GROUP, Standing.NO_TESTS):
+        steps.insert(0, _to_test(row))
     return steps
+
+
+def _to_test(row: Row) -> str:
+    """Say what a laboratory would have to deliver, by the rules that it decides itself."""
+    recipe = recipe_of(row["key"])
+    demands = [
+        words.format(text if key == "stress_ratio" else text.lower())
+        for key, words in DEMANDS.items()
+        if (setting := recipe.setting(key)) and (text := RULES[key].in_words(setting))
+    ]
+    under = f" ({'; '.join(demands)})" if demands else ""
+    return f"Missing: {MIN_FAILURES_TO_JUDGE} failures from two sources{under}."
 
 
 def _tests_known_by_group(pool: Pool) -> Counter[Subject]:

@@ -11,6 +11,7 @@ from evaluation.categories import strength_text
 from fatigue_db.common.glossary import Term
 from fatigue_db.common.tables import TermColumn
 from fatigue_db.common.text import count_text
+from fatigue_db.derivation.judgements import Basis, bases_of, in_force
 from fatigue_db.derivation.models import Judgement
 from fatigue_db.derivation.rules import Evidence
 from fatigue_db.derivation.state.picture import swatch, value_text
@@ -26,7 +27,10 @@ from fatigue_db.derivation.state.rows import (
 )
 from fatigue_db.exchange.reading.exported_csv import guarded
 
-Judged = Mapping[str, Sequence[Judgement]]
+JudgedWithBasis = tuple[Judgement, Basis]
+Judged = Mapping[str, Sequence[JudgedWithBasis]]
+# What the CSV and REST say of the evidence behind a judged category.
+JUDGED_BASIS = ("slope", "evidence", "n", "out_of_date")
 
 TERMS = {
     key: Term(f"state-{key}", label, meaning)
@@ -35,7 +39,12 @@ TERMS = {
         ("today", "Today", "The categories of EN 1993-1-9 in MPa; a range if there are several."),
         ("proposed", "Proposed", "The proposed categories in MPa; a range if there are several."),
         ("published", "Published", "The published Δσc in MPa that ours is to be compared with."),
-        ("judged", "Judged here", "A curator’s category on this site. It is not the standard’s."),
+        (
+            "judged",
+            "Judged here",
+            "A curator’s category on this site, with the evidence that it rests on. It is not "
+            "the standard’s.",
+        ),
         (
             "ours",
             "Δσc (interval)",
@@ -80,9 +89,20 @@ def extent_text(level: Level) -> str:
     return f"{level['n']:,} / {level['series']:,} / {level['sources']:,}" if level["n"] else ""
 
 
-def judged_text(judgements: Iterable[Judgement]) -> str:
+def judged_of(rows: Iterable[Row]) -> Judged:
+    """Return today's judgements by key. They are no part of a state, and put none out of date."""
+    found = in_force(row["key"] for row in rows)
+    bases = bases_of(one for own in found.values() for one in own)
+    return {key: [(one, bases[one.pk]) for one in own] for key, own in found.items()}
+
+
+def judged_text(judged: Iterable[JudgedWithBasis]) -> str:
+    """Return such as "36 (m 3, verified, n = 11, out of date)"."""
     return "; ".join(
-        f"{one.category}{f' ({one.condition})' if one.condition else ''}" for one in judgements
+        f"{one.category}{f' for “{one.condition}”' * bool(one.condition)} "
+        f"(m {basis.slope:g}, {basis.evidence}, n = {basis.n:,}"
+        f"{', changed recipe' * bool(basis.departures)}{', out of date' * basis.out_of_date})"
+        for one, basis in judged
     )
 
 
@@ -122,8 +142,8 @@ def state_columns(judged: Judged, may_derive: bool) -> dict[str, TermColumn]:
             "",
             '<div><a href="{}#judgement-{}">{}</a></div>',
             (
-                (one.derivation.get_absolute_url(), one.pk, judged_text([one]))
-                for one in judged.get(row["key"], ())
+                (one.derivation.get_absolute_url(), one.pk, judged_text([(one, basis)]))
+                for one, basis in judged.get(row["key"], ())
             ),
         )
 
@@ -166,7 +186,7 @@ def as_csv(rows: Iterable[Row], judged: Judged, about: Mapping[str, object]) -> 
     return buffer.getvalue()
 
 
-def _line(row: Row, judgements: Iterable[Judgement]) -> dict[str, object]:
+def _line(row: Row, judged: Sequence[JudgedWithBasis]) -> dict[str, object]:
     stored: Any = row
     line = {key: stored[key] for key in ("key", "name", "standing", "evidence", "symbol")}
     line["slope"] = row["verified"]["slope"]
@@ -176,9 +196,11 @@ def _line(row: Row, judgements: Iterable[Judgement]) -> dict[str, object]:
         line[f"{kind}_min"] = min(values, default=None)
         line[f"{kind}_max"] = max(values, default=None)
         line[f"{kind}_slope"] = slopes[0] if len(slopes) == 1 else " and ".join(map(str, slopes))
-    judged = list(judgements)
-    line["judged"] = next((one.category for one in judged if not one.condition), None)
-    line["judged_subsets"] = judged_text(one for one in judged if one.condition)
+    whole, basis = next((pair for pair in judged if not pair[0].condition), (None, None))
+    line["judged"] = whole.category if whole else None
+    for key in JUDGED_BASIS:
+        line[f"judged_{key}"] = getattr(basis, key) if basis else None
+    line["judged_subsets"] = judged_text(pair for pair in judged if pair[0].condition)
     for evidence in Evidence.values:
         level = stored[evidence]
         low, high = level["interval"] or (None, None)

@@ -4,7 +4,6 @@ import logging
 import threading
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cached_property
 
 from django.core.cache import cache
 from django.db import DatabaseError, IntegrityError, transaction
@@ -15,10 +14,10 @@ from fatigue_db.analysis.freshness import CACHE_SECONDS
 from fatigue_db.common import database
 from fatigue_db.common.locks import lock_user
 from fatigue_db.derivation.freshness import data_mark
-from fatigue_db.derivation.judgements import in_force
-from fatigue_db.derivation.models import CatalogueState, Judgement
+from fatigue_db.derivation.models import CatalogueState
 from fatigue_db.derivation.state.rows import Row, derive_catalogue
 from fatigue_db.derivation.tasks import CatalogueStateJob, software_mark
+from fatigue_db.jobs.claims import CANCELLED
 from fatigue_db.jobs.quota import check_quota
 from fatigue_db.jobs.status import FINISHED, Lane, Status
 from fatigue_db.records.models import FatigueTest
@@ -55,23 +54,24 @@ class Shown:
     def will_change(self) -> bool:
         return (self.out_of_date or self.job is not None) and not self.has_failed
 
-    @cached_property
-    def judged(self) -> dict[str, list[Judgement]]:
-        """Today's judgements: they are no part of a state, and put none out of date."""
-        return in_force([row["key"] for row in self.rows])
-
 
 def current_state() -> Shown:
     """Return the latest state, and see to a new one if it is out of date. Never wait to write."""
     with database.snapshot():
         marks = data_mark(), software_mark()
         state = CatalogueState.objects.filter(status=Status.DONE).first()
-        job = CatalogueState.objects.filter(pk__gt=state.pk if state else 0).first()
+        later = CatalogueState.objects.filter(pk__gt=state.pk if state else 0)
+        # A user who cancels their own must not stop the site from keeping the state fresh.
+        job = later.exclude(error_code=CANCELLED, created_by__isnull=False).first()
     running = job if job and not job.finished else None
     if state and _marks_of(state) == marks:
         return Shown(state, job=running)
     if FatigueTest.objects.order_by()[: MAX_TESTS_AT_ONCE + 1].count() <= MAX_TESTS_AT_ONCE:
-        return Shown(_derived_at_once(marks), job=running)
+        try:
+            return Shown(_derived_at_once(marks), job=running)
+        except Exception:
+            # The first page must open whatever the data. A job will fail too, and say why.
+            logger.exception("The state of the catalogue could not be derived at once.")
     # What failed on these data would fail again.
     if job and (running or _marks_of(job) == marks):
         return Shown(state, True, job)

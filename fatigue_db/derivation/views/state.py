@@ -9,7 +9,7 @@ from django.core.cache import cache
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from evaluation import __version__
@@ -18,17 +18,31 @@ from evaluation.wording import listed
 from fatigue_db.accounts.access import public_readable, signed_in_user
 from fatigue_db.analysis.freshness import CACHE_SECONDS
 from fatigue_db.catalogue.choices import CatalogueTable
-from fatigue_db.common.errors import error_response
+from fatigue_db.common.errors import ConflictError, error_response
+from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table
+from fatigue_db.derivation.judgements import in_force, judgeable_subsets
+from fatigue_db.derivation.models import CatalogueState
+from fatigue_db.derivation.rules import Evidence
 from fatigue_db.derivation.screening import MIN_FAILURES_TO_JUDGE, MIN_INDICATIVE_SOURCES
 from fatigue_db.derivation.state import picture
-from fatigue_db.derivation.state.picture import MEDIUM, NARROW, WIDE, Layout
-from fatigue_db.derivation.state.rows import WITH_VALUE, Row, Standing, count_sentence, values_of
-from fatigue_db.derivation.state.table import as_csv, state_columns
+from fatigue_db.derivation.state.picture import MEDIUM, NARROW, WIDE, Layout, Star
+from fatigue_db.derivation.state.rows import (
+    WITH_VALUE,
+    Row,
+    Standing,
+    count_sentence,
+    distinct_values,
+    values_of,
+)
+from fatigue_db.derivation.state.table import as_csv, judged_of, state_columns
 from fatigue_db.derivation.state.upkeep import Shown, current_state, start
+from fatigue_db.derivation.tasks import CatalogueStateJob
+from fatigue_db.jobs.claims import may_cancel
 from fatigue_db.jobs.quota import TooManyJobsError
+from fatigue_db.jobs.status import FINISHED
 
-VALUES, GAPS, GROUPS = "values", "gaps", "groups"
+VALUES, GAPS, UNPUBLISHED, GROUPS = "values", "gaps", "unpublished", "groups"
 MEDIA_TYPES = {"svg": "image/svg+xml", "csv": "text/csv"}
 # What each gap is, and what would close it.
 GAPS_EXPLAINED = {
@@ -66,6 +80,7 @@ class StateFilter(forms.Form):
             ("", "Values and gaps"),
             (VALUES, "Any value"),
             (GAPS, "Any gap"),
+            (UNPUBLISHED, "Gaps with no published Δσc either"),
             *Standing.choices,
         ],
     )
@@ -86,7 +101,9 @@ class StateFilter(forms.Form):
 
     def matches(self, row: Row) -> bool:
         show, table = self.cleaned_data["show"], self.cleaned_data["table"]
-        kinds = ("", row["standing"], VALUES if row["standing"] in WITH_VALUE else GAPS)
+        kinds = ["", row["standing"], VALUES if row["standing"] in WITH_VALUE else GAPS]
+        if GAPS in kinds and not (row["published"] or row["is_group"]):
+            kinds.append(UNPUBLISHED)
         places = ("", *row["tables"], *([GROUPS] if row["is_group"] else []))
         return show in kinds and table in places
 
@@ -110,9 +127,10 @@ def state_page(request: HttpRequest) -> HttpResponse:
     chosen, shown = StateFilter.of(request), current_state()
     rows = list(filter(chosen.matches, shown.rows))
     resampled = [one["sources"] for row in rows for _, one in values_of(row) if one["interval"]]
-    columns = state_columns(shown.judged, request.user.is_authenticated)
+    columns = state_columns(judged_of(rows), request.user.is_authenticated)
     context = _picture_context(shown, rows, WIDE) | {
         "filter": chosen,
+        "cancellable": _cancellable(request),
         "coverage": coverage_note(min(resampled)) if resampled else "",
         "row_count": len(rows),
         "table": build_table(request, rows, columns, per_page=None, empty="No row matches."),
@@ -125,10 +143,30 @@ def state_page(request: HttpRequest) -> HttpResponse:
     return render(request, "derivation/state.html", context)
 
 
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    state = record_or_404(CatalogueState.objects.defer("rows"), pk)
+    try:
+        CatalogueStateJob.cancel(signed_in_user(request), state)
+    except ConflictError as error:
+        messages.warning(request, str(error))
+    return redirect("catalogue-state")
+
+
+def _cancellable(request: HttpRequest) -> CatalogueState | None:
+    """Return the user's own unfinished job, or for a curator any."""
+    jobs = (
+        j
+        for j in CatalogueState.objects.exclude(status__in=FINISHED)
+        if may_cancel(request.user, j)
+    )
+    return max(jobs, key=lambda job: job.created_by_id == request.user.pk, default=None)
+
+
 def first_page_context() -> dict[str, Any]:
     """Return what derivation/_state_picture.html needs to show just the rows with a value."""
     shown = current_state()
-    return _picture_context(shown, [r for r in shown.rows if r["standing"] in WITH_VALUE], MEDIUM)
+    return _picture_context(shown, distinct_values(shown.rows), MEDIUM)
 
 
 @public_readable
@@ -154,7 +192,7 @@ def download(request: HttpRequest, ending: str) -> HttpResponse:
     rows, made = list(filter(chosen.matches, shown.rows)), shown.state.finished_at
     if ending == "csv":
         about = {"derived_at": f"{made:%Y-%m-%dT%H:%M:%SZ}", "out_of_date": shown.out_of_date}
-        text = as_csv(rows, shown.judged, about)
+        text = as_csv(rows, judged_of(rows), about)
     else:
         caption = [
             "The state of the catalogue of EN 1993-1-9",
@@ -163,7 +201,7 @@ def download(request: HttpRequest, ending: str) -> HttpResponse:
             + f"Derived by Fatigue DB {__version__} on {made:%Y-%m-%d}"
             + (", and out of date." if shown.out_of_date else "."),
         ]
-        text = picture.draw(shown.rows, rows, _judged_categories(shown), WIDE, caption)
+        text = picture.draw(shown.rows, rows, _stars(rows), WIDE, caption)
     return HttpResponse(
         text,
         content_type=f"{MEDIA_TYPES[ending]}; charset=utf-8",
@@ -174,7 +212,7 @@ def download(request: HttpRequest, ending: str) -> HttpResponse:
 def _picture_context(shown: Shown, rows: list[Row], layout: Layout) -> dict[str, Any]:
     if not shown.state:
         return {"shown": shown}
-    judged = _judged_categories(shown)
+    judged = _stars(rows)
     # Drawing would be most of the first page's work.
     drawn_from = (shown.state.finished_at, [row["key"] for row in rows], judged, layout)
     pictures = cache.get_or_set(
@@ -185,5 +223,15 @@ def _picture_context(shown: Shown, rows: list[Row], layout: Layout) -> dict[str,
     return {"shown": shown, "counts": count_sentence(shown.rows), "pictures": pictures}
 
 
-def _judged_categories(shown: Shown) -> dict[str, list[float]]:
-    return {key: [j.category for j in found if j.category] for key, found in shown.judged.items()}
+def _stars(rows: list[Row]) -> dict[str, list[Star]]:
+    """Return the judged categories that are on their row's slope, and so on its axis."""
+    slopes = {row["key"]: row["verified"]["slope"] for row in rows}
+    return {
+        key: [
+            Star(one.category, one.derivation.evidence == Evidence.VERIFIED and "result" in subset)
+            for one in found
+            if one.category
+            and (subset := judgeable_subsets(one.derivation)[one.condition])["slope"] == slopes[key]
+        ]
+        for key, found in in_force(slopes).items()
+    }
