@@ -99,9 +99,18 @@ class _Side:
         for row, (pk, owner) in enumerate(zip(self.tests["id"], self.tests["series"], strict=True)):
             self.rows[owner][pk] = row
 
-    def rules_against(self, series: int) -> list[str]:
-        """Return the rules that removed tests of a series, that which removed most first."""
-        rules = Counter(self.tests["rule"][row] for row in self.rows[series].values())
+    def rules_against(self, series: int, used_by: "_Side | None" = None) -> list[str]:
+        """Return the rules that removed tests of a series, that which removed most first.
+
+        With `used_by`, only the tests that it uses count: the others explain no difference.
+        """
+        rows = self.rows[series]
+        if used_by:
+            used = (
+                pk for pk, row in used_by.rows[series].items() if not used_by.tests["rule"][row]
+            )
+            rows = {pk: rows[pk] for pk in used if pk in rows}
+        rules = Counter(self.tests["rule"][row] for row in rows.values())
         found = [rule for rule, _ in rules.most_common() if rule]
         return [rule for rule in found if rule != FAILURES] or found
 
@@ -223,10 +232,10 @@ def _why_entered(before: _Side, after: _Side, pk: int) -> tuple[str, str]:
         if new["checked"] and not old["checked"]:
             causes["checked"] = "now checked against its paper"
     others = []
-    for rule in before.rules_against(pk):
+    for rule in before.rules_against(pk, used_by=after):
         if {"assignment": "assigned", "primary": "checked"}.get(rule) not in causes:
             others.append(_why_passed(before, after, pk, rule))
-    found = [*causes.items(), *others] or [("tests", "it now has tests")]
+    found = [*causes.items(), *others] or [("tests", "it has new tests that count")]
     return found[0][0], "; ".join(text for _, text in found)
 
 
@@ -257,7 +266,7 @@ def _is_of_the_level(strict: _Side, lenient: _Side, pk: int, rule: str) -> bool:
 def _why_left(before: _Side, after: _Side, pk: int) -> tuple[str, str]:
     if pk not in after.series:
         return "no_candidate", "no longer a candidate: deleted, or placed or suggested elsewhere"
-    rules = after.rules_against(pk)
+    rules = after.rules_against(pk, used_by=before)
     if rules in ([], [FAILURES]):
         return "tests", "it no longer has a failure that counts"
     found = []
@@ -487,6 +496,10 @@ def _strengths(before: _Side, after: _Side) -> str:
     symbol, old, new = f"{after.content['symbol']}c", marked(before), marked(after)
     if old and new:
         return f"{symbol} stays {new}" if old == new else f"{symbol} went from {old} to {new}"
-    if old or new:
-        return f"there is now a {symbol} of {new}" if new else f"the {symbol} of {old} is gone"
+    if new:
+        return f"there is now a {symbol} of {new}"
+    if before.evidence != after.evidence:
+        return f"there is no {after.evidence} {symbol}"
+    if old:
+        return f"the {symbol} of {old} is gone"
     return f"there is still no {symbol}"

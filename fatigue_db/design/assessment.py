@@ -29,6 +29,7 @@ COMPARED_RESULT_KEYS = (
     *("method", "bound"),
 )
 LIMITS = "limits"
+INDICATIVE = "No verdict: indicative evidence neither supports nor refutes a category."
 KIND_OF_CORROSION = (
     "Free corrosion, cathodic protection and earlier corrosion are all recorded as corrosive: "
     "check the series’ environment against the curve."
@@ -88,7 +89,7 @@ def _verdicts(
         departures = _departures(curve, records, subject.catalogue, limits)
         entry = _count_below(curve, failures, departures)
         if used is not None:
-            verdict = _verdict(curve, subject.result, used, departures)
+            verdict = _verdict(curve, subject, used, departures)
             if verdict["confirmed"] is not None and curve.validity:
                 verdict["notes"] += _assumptions(curve.validity, series, used)
             entry |= verdict | {"notes": [*verdict["notes"], *entry["notes"]]}
@@ -171,14 +172,14 @@ def _scope(validity: Validity, counts: Counter[Departure]) -> str:
 
 
 def _verdict(
-    curve: DesignCurve, result: Mapping[str, Any], used: ChosenTests, departures: Departures
+    curve: DesignCurve, subject: Subject, used: ChosenTests, departures: Departures
 ) -> dict[str, Any]:
     """Return whether Δσc confirms the curve, or else why it can neither confirm nor refute it."""
     counts, tests = tally(departures, used.by_series), counted(len(used.series_ids), "test")
     outside: Counter[str] = Counter()
     for departure, count in counts.items():
         outside[departure.code] += count
-    notes = []
+    result, notes = subject.result, [INDICATIVE] if subject.is_indicative else []
     if counts and curve.validity:
         causes = tally_text(counts, f"{tests} used")
         notes.append(f"No verdict: the curve holds {_scope(curve.validity, counts)}. {causes}")

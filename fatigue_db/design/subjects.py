@@ -48,6 +48,7 @@ class Subject:
     a million tests. `catalogue` maps detail codes to catalogue entries. `result` contains some or
     all of the keys of an evaluation's result, and `used` gives the tests that it rests on.
     `series_today` gives the series of a stored outcome as they are recorded today.
+    `is_indicative` marks a subset of a derivation from indicative evidence.
     """
 
     failures: Callable[[], ChosenTests]
@@ -56,6 +57,7 @@ class Subject:
     result: Mapping[str, Any] = field(default_factory=dict)
     used: Callable[[], ChosenTests] | None = None
     series_today: Callable[[], list[SeriesFacts]] = list
+    is_indicative: bool = False
 
     def described(self) -> DetailsAndProperties:
         """Return each series' catalogue entry and properties; empty for no or too many details."""
@@ -120,6 +122,7 @@ def subject_from_outcome(outcome: Outcome, catalogue: Mapping[str, Any]) -> Subj
         result,
         lambda: _chosen(tests, lives, used, series),
         lambda: series_facts(today),
+        outcome.evaluation.is_indicative,
     )
 
 

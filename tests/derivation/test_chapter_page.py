@@ -86,7 +86,7 @@ def test_a_funnel_accounts_for_every_test_and_each_count_leads_to_its_series(rea
     assert rows[0][1] == "49"
     assert rows[-1][1] == "0"
     assert sum(int(row[4] or 0) + int(row[5] or 0) for row in rows) == 49
-    assert not page.select("#strength, #statistics, #sources-plot")
+    assert not page.select("#strength, #statistics, #sources-plot, #other-level form")
     drawn = json.loads(page.select_one("script#figure").string)["data"]
     assert sum(len(trace["x"]) for trace in drawn if trace.get("meta") == "left-out") == 49
     assert not [trace for trace in drawn if trace["name"].startswith(("Δσ", "Mean"))]
@@ -175,6 +175,41 @@ def test_indicative_evidence_never_looks_verified(reader, user):
         assert words(result, ".verdict .evidence") == "Indicative evidence"
         assert words(result, "#category").startswith("None")
         assert "by hand" not in text_of(result)
+    between = whole(derivation)["between_sources"]["strength_characteristic"]
+    assert words(page, "#between-sources").endswith(f" {between:.1f} MPa")
+
+
+def test_only_a_verified_subset_confirms_a_design_curve(reader, user):
+    for number in range(10):
+        add_evidence(f"Paper {number}")
+    for evidence, verdict in {"verified": "confirms 71.0", "indicative": "no verdict"}.items():
+        evaluation = whole(derive(user, STIFFENER, evidence))["evaluation"]
+        panel = page_of(reader.get(f"/design/overlay/?evaluation={evaluation}&curve=en:71"))
+        assert verdict in text_of(panel)
+    assert "No verdict: indicative evidence" in text_of(panel)
+
+
+def test_a_category_without_a_verdict_is_in_brackets(reader, user):
+    add_evidence("Short", size=12, properties={"weld_toe_distance": 30})
+    for changes, is_bracketed in (({}, False), ({"slope": 4}, True)):
+        page = opened(reader, derive(user, STIFFENER, **changes))
+        assert bool(page.select(".mark.applies")) != is_bracketed
+        assert cells(page, "#statistics")[0][-1].startswith("(") == is_bracketed
+
+
+def test_a_shear_detail_is_drawn_with_its_symbol_and_slope(reader, user):
+    points = [(stress, round(2e6 * (100 / stress) ** 5)) for stress in range(110, 230, 10)]
+    points[0] = (110, 900_000)
+    add_evidence(
+        "Lap", detail="8.5-9", loading="shear", points=points, tests={"failure_location": None}
+    )
+    page = opened(reader, derive(user, "8.5-9", "indicative"))
+    assert "Δσ" not in words(page, "#summary") + words(page, "#statistics thead")
+    figure = json.loads(page.select_one("script#figure").string)
+    assert "Δτ" in figure["layout"]["yaxis"]["title"]["text"]
+    line = next(trace for name, trace in traces(page).items() if name.startswith("Today"))
+    at_reference = [y * (x / 2e6) ** (1 / 5) for x, y in zip(line["x"], line["y"], strict=True)]
+    assert at_reference == pytest.approx([80, 80])
 
 
 def test_a_verified_subset_keeps_its_category(reader, user):

@@ -91,6 +91,25 @@ def test_series_enter_and_leave_with_their_causes(user, pair, first):
     assert not page.find("u")
 
 
+def test_a_rule_that_removed_the_same_tests_before_is_no_cause(user):
+    series = add_evidence("Mixed", size=16)
+    series.tests.filter(pk__in=list(series.tests.values_list("pk", flat=True))[:10]).update(
+        stress_ratio=-1
+    )
+    first = derive(user, STIFFENER)
+    out = derive(user, STIFFENER, previous=first, exclude=[{"series": series.pk, "reason": "Odd"}])
+    back = derive(user, STIFFENER, previous=out)
+    for derivation, change in ((out, "left"), (back, "entered")):
+        found = differences(derivation)
+        assert causes(found) == {"Mixed": (change, "recipe")}
+        assert "Stress ratio" not in texts(found, "series")[0]
+
+
+def test_another_level_takes_no_strength_away(user, first):
+    found = again(user, STIFFENER, "indicative", previous=first)
+    assert found["summary"].endswith("; there is no indicative Δσc.")
+
+
 def test_a_review_is_named_as_the_cause(user):
     user.role = "curator"
     unchecked = add_evidence("Unchecked", detail="8.4-6", primary=False)

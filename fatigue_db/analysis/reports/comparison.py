@@ -19,6 +19,7 @@ from fatigue_db.analysis.studies import shown_comparison
 from fatigue_db.analysis.validity import category_cell
 from fatigue_db.common.glossary import Term
 from fatigue_db.common.tables import TermColumn, build_table
+from fatigue_db.plots.evidence_diagrams import as_indicative
 from fatigue_db.plots.sn_diagram import comparison_diagram
 
 Entry = dict[str, Any]
@@ -52,9 +53,10 @@ def comparison_report(
     for result in results:
         if note := category_note_of(result, symbol):
             notes.setdefault(note, []).append(result.method)
-    columns = _columns()
+    columns, figure = _columns(), comparison_diagram(sample, stored_lives(outcome), results, symbol)
     if outcome.evaluation_id and outcome.evaluation.is_indicative:
         del columns["category"]
+        figure = as_indicative(figure)
     return {
         **bounds,
         "symbol": symbol,
@@ -66,7 +68,7 @@ def comparison_report(
             (METHODS[method], messages) for method, messages in remarks.items() if messages
         ],
         "refused": failed,
-        "figure": comparison_diagram(sample, stored_lives(outcome), results, symbol),
+        "figure": figure,
     }
 
 

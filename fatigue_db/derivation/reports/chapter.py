@@ -25,6 +25,8 @@ def chapter_report(request: HttpRequest, derivation: Derivation) -> Context:
     """Return the template context for the chapter."""
     content, subject = derivation.content, derivation.subject
     other = next(level for level in Evidence.values if level != derivation.evidence)
+    # The same tests say less as indicative evidence, but more as verified.
+    same_tests = derivation.n if other == Evidence.INDICATIVE else 0
     subsets = subsets_report(derivation)
     report = {
         "content": content,
@@ -32,7 +34,11 @@ def chapter_report(request: HttpRequest, derivation: Derivation) -> Context:
         "recipe": derivation.applied_recipe,
         "details": [_detail(entry) for entry in content["details"].values()],
         "groups": [] if subject.is_group else groups_of(subject.key),
-        "other_level": {"evidence": other, **content["levels"][other]},
+        "other_level": {
+            "evidence": other,
+            **content["levels"][other],
+            "is_worth_deriving": content["levels"][other]["n"] not in (0, same_tests),
+        },
         "candidates": content["funnel"][0],
         "funnel": funnel_report(content),
         "subsets": subsets,

@@ -76,9 +76,11 @@ def _category_note(derivation: Derivation, subset: Subset) -> str:
         return f"Only the step below: it takes {MIN_FAILURES_TO_JUDGE} failures to support one."
     if derivation.subject.is_group:
         return "Only the step below: a group has no category of its own."
-    return str(subset["result"].get("category_note", "")).replace(
-        "Δσ", derivation.content["symbol"]
-    )
+    if note := subset["result"].get("category_note"):
+        return str(note).replace("Δσ", derivation.content["symbol"])
+    if all(one["supported"] is None for one in subset["compared"]):
+        return "Only the step below: these tests give no verdict on a category of the catalogue."
+    return ""
 
 
 def _beside(compared: list[Comparison], subset: Subset) -> list[Row]:

@@ -8,7 +8,7 @@ from fatigue_db.derivation.differences import differences
 from fatigue_db.derivation.judgements import bases_of, history_of
 from fatigue_db.derivation.models import Derivation
 
-# A longer list is folded, and one longer still is cut.
+# A longer list is folded, except on paper, and one longer still is cut.
 MAX_OPEN_ENTRIES = 6
 MAX_SHOWN_ENTRIES = 500
 LISTS = {
@@ -24,7 +24,7 @@ register = template.Library()
 
 
 @register.inclusion_tag("derivation/_what_changed.html")
-def what_changed(derivation: Derivation) -> dict[str, Any]:
+def what_changed(derivation: Derivation, printing: bool = False) -> dict[str, Any]:
     """Render what changed against the derivation before, or nothing if there is none."""
     if (found := differences(derivation)) is None:
         return {}
@@ -33,7 +33,7 @@ def what_changed(derivation: Derivation) -> dict[str, Any]:
             "key": key,
             "title": title,
             "size": len(entries),
-            "is_open": len(entries) <= MAX_OPEN_ENTRIES,
+            "is_open": printing or len(entries) <= MAX_OPEN_ENTRIES,
             "entries": entries[:MAX_SHOWN_ENTRIES],
             "more": max(len(entries) - MAX_SHOWN_ENTRIES, 0),
         }
@@ -43,7 +43,7 @@ def what_changed(derivation: Derivation) -> dict[str, Any]:
     return {
         "found": found,
         "lists": lists,
-        "subsets_are_open": len(found["subsets"]) <= MAX_OPEN_ENTRIES,
+        "subsets_are_open": printing or len(found["subsets"]) <= MAX_OPEN_ENTRIES,
         "has_badge": found["evidence"]["before"] != found["evidence"]["after"],
         "previous": derivation.previous,
         "symbol": derivation.content["symbol"],
