@@ -310,7 +310,7 @@ def _to_close(row: Row, indicative: Chapter, wider: Counter[Subject]) -> list[st
         losses = listed(largest_losses(indicative.content["funnel"]))
         steps.insert(0, f"{_to_test(row)} Most candidates were lost to {losses}.")
     if row["standing"] in (Standing.ONLY_IN_GROUP, Standing.NO_TESTS):
-        steps.insert(0, _to_test(row))
+        steps.append(_to_test(row))
     return steps
 
 
