@@ -133,7 +133,8 @@ def _slope(recipe: Recipe, given: Any) -> float | None:
     try:
         slope = fixed_slope(given)
     except OptionError as error:
-        raise ValidationError(error.message) from None
+        # The message is an evaluation's, which may also fit the slope.
+        raise ValidationError(error.message.replace("“free” or ", "")) from None
     return None if slope == recipe.slope else slope
 
 

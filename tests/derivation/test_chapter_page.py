@@ -108,7 +108,7 @@ def test_a_series_that_fails_a_rule_in_part_and_omits_it_in_part(contributor, us
         assert cells(page, "#series")[0][:3] == ["Mixed", "Mixed (2020) Review", f"{count} of 12"]
     # The queue of the review would not list a settled series, but its paper's page does.
     assert links_in(page, ".toolbar") == [f"/series/?id={mixed.pk}"]
-    assert f"/review/{mixed.sources.get().pk}/" in links_in(page, "#series")
+    assert f"/review/{mixed.sources.get().pk}/#series-{mixed.pk}" in links_in(page, "#series")
     address = f"/derivations/{derivation.pk}/funnel/"
     assert contributor.get(f"{address}colour/").status_code == 404
     assert contributor.get(f"{address}stress_ratio/?kind=lost").status_code == 400
@@ -138,7 +138,7 @@ def test_the_weight_of_each_source(contributor, user):
     assert f"[2] B (2020): from {every:.1f} to {without:.1f} MPa" in words(page, "#weightiest")
     source = weak.sources.get().pk
     assert links_in(page, "#source-weights tbody tr:nth-child(2) .row-actions") == [
-        f"/review/{source}/",
+        f"/review/{source}/#series-{weak.pk}",
         f"/derivations/new/?from={derivation.pk}&source={source}",
     ]
     assert traces(page, "sources-figure")["Mean of a series"]["y"] == pytest.approx(
@@ -230,7 +230,7 @@ def test_too_little_evidence_leads_to_the_review_and_the_other_level(contributor
     page = opened(contributor, derivation)
     assert "18 failures in 3 series from 3 sources" in words(page, "#other-level")
     assert "a check against the paper" in words(page, "#missing")
-    expected = {f"/review/{paper.sources.get().pk}/" for paper in papers}
+    expected = {f"/review/{paper.sources.get().pk}/#series-{paper.pk}" for paper in papers}
     assert expected | {"/review/?suggested_detail=8.4-6"} <= set(links_in(page, "#missing"))
     step = opened(contributor, derivation, "funnel/assignment/?kind=not_reported")
     queue = page_of(contributor.get(links_in(step, ".toolbar")[1]))

@@ -118,9 +118,10 @@ def _series_columns(series: set[int], sources: set[int], may_review: bool) -> di
         if not may_review or row["source"] not in sources:
             return name
         return format_html(
-            '{} <a class="row-actions" href="{}" aria-label="Review {}">Review</a>',
+            '{} <a class="row-actions" href="{}#series-{}" aria-label="Review {}">Review</a>',
             name,
             reverse("review-paper", args=[row["source"]]),
+            row["id"],
             row["source_name"],
         )
 
