@@ -103,14 +103,15 @@ def derive_catalogue(
 ) -> tuple[list[Row], str]:
     """Return a row for every detail and group, and the mark of the data that they are from."""
     screened: dict[object, tuple[str, list[Screening]]] = {}
-    planned = []
+    planned: list[tuple[Subject, object, dict[str, list[Reference]]]] = []
     with database.snapshot():
         mark, pool = data_mark(), Pool.read(subjects().values())
         for subject in subjects().values():
             candidates, recipe = pool.of(subject), recipe_of(subject.key)
             # Most subjects have no candidate, and their chapters say the same.
             blank = (subject.is_group, recipe.stress_kind, recipe.slope)
-            if (key := subject if candidates.series else blank) not in screened:
+            key: object = subject if candidates.series else blank
+            if key not in screened:
                 chosen = Screening(candidates, recipe, evidence)
                 screened[key] = chosen.evidence, [chosen.at(level) for level in Evidence.values]
             planned.append((subject, key, _references(candidates, recipe)))
