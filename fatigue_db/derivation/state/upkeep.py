@@ -17,9 +17,8 @@ from fatigue_db.derivation.freshness import data_mark
 from fatigue_db.derivation.models import CatalogueState
 from fatigue_db.derivation.state.rows import Row, derive_catalogue
 from fatigue_db.derivation.tasks import CatalogueStateJob, software_mark
-from fatigue_db.jobs.claims import CANCELLED
 from fatigue_db.jobs.quota import check_quota
-from fatigue_db.jobs.status import FINISHED, Lane, Status
+from fatigue_db.jobs.status import CANCELLED, FINISHED, Lane, Status
 from fatigue_db.records.models import FatigueTest
 
 logger = logging.getLogger(__name__)
