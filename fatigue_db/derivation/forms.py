@@ -171,9 +171,7 @@ class FieldSplitRow(Row):
 
 
 class SearchSplitRow(Row):
-    name = forms.CharField(
-        label="Name of the subset", required=False, max_length=changes.MAX_NAME_LENGTH
-    )
+    name = forms.CharField(label="Name of the subset", required=False, max_length=MAX_NAME_LENGTH)
     search = _text("Its search", placeholder="plate_thickness=..25&scale=small")
 
     def read(self, name: str, search: str) -> Any:
