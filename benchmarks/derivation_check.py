@@ -7,12 +7,16 @@ bootstrap of its own. Exits with 1 if a number differs.
 import argparse
 import json
 import math
+import os
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
+
+# The matrices are many and small: on a busy machine, threads turn seconds into minutes.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 import numpy as np
 from numpy.typing import NDArray

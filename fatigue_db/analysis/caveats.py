@@ -18,6 +18,8 @@ from fatigue_db.records.models import Series
 
 Values = dict[str, Any]
 
+INDICATIVE_NOTE = "The evidence is only indicative: it neither supports nor refutes a category."
+
 
 def series_with_conditions(outcome: Outcome) -> list[SeriesFacts]:
     """Return the outcome's series, with today's conditions where it stored none.
@@ -41,10 +43,18 @@ def series_with_conditions(outcome: Outcome) -> list[SeriesFacts]:
 def with_category_note(result: Values, outcome: Outcome) -> Values:
     """Return a result from the outcome's tests, with `category_note` if it needs one."""
     departures = category_departures(series_with_conditions(outcome))
-    if not departures:
-        return result
-    note = category_note(departures, _used_by_series(outcome, result))
-    return result | {"category_note": note} if note else result
+    if departures and (note := category_note(departures, _used_by_series(outcome, result))):
+        result = result | {"category_note": note}
+    is_stored_pool = outcome.evaluation_id and outcome.series_id is None
+    return (
+        noted_indicative(result) if is_stored_pool and outcome.evaluation.is_indicative else result
+    )
+
+
+def noted_indicative(result: Values) -> Values:
+    """Return a result whose `category_note` opens by saying that its evidence is indicative."""
+    note = f"{INDICATIVE_NOTE} {result.get('category_note', '')}"
+    return result | {"category_note": note.strip()}
 
 
 def category_note_of(result: Result, symbol: str) -> str:

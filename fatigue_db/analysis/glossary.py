@@ -114,7 +114,7 @@ CATEGORY_NOTE = Term(
     "Note on the category",
     "Why the category is only the step below Δσc, and not the detail’s category: tests were used "
     "whose material, treatment, environment, stress concept or amplitude the standard’s curves do "
-    "not hold for.",
+    "not hold for, or the evidence is only indicative.",
     "category_note",
 )
 CAVEAT = Term(

@@ -78,7 +78,8 @@ def submit(
 def get_or_start_study(outcome: Outcome, topic: Topic) -> Study:
     """Return the outcome's study of this topic, and start it if there is none yet.
 
-    A failed study is returned once and deleted, so that the next request tries again.
+    A failed study is returned once and deleted, so that the next request tries again. A comparison
+    from before a method was added is made anew.
     """
     tests = len(outcome.tests["id"])
     # Leaving sources out fits the outcome's method many times; a comparison fits each once.
@@ -89,6 +90,9 @@ def get_or_start_study(outcome: Outcome, topic: Topic) -> Study:
         software_version=__version__,
         defaults={"status": Status.QUEUED, "lane": lane_for(tests, METHODS[name])},
     )
+    if topic == Topic.METHODS and not is_new and _lacks_a_method(study):
+        Study.objects.filter(pk=study.pk).delete()
+        return get_or_start_study(outcome, topic)
     if is_new and tests <= MAX_TESTS_FOR_INLINE_STUDY:
         StudyJob.execute(study.pk)
         study.refresh_from_db()
@@ -97,6 +101,10 @@ def get_or_start_study(outcome: Outcome, topic: Topic) -> Study:
     if study.error:
         Study.objects.filter(pk=study.pk).delete()
     return study
+
+
+def _lacks_a_method(study: Study) -> bool:
+    return bool(study.content and METHODS.keys() - {entry["method"] for entry in study.content})
 
 
 def lane_for(tests: int, method: Method) -> Lane:

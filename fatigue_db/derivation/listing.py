@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from evaluation.resampling import coverage_note
+from fatigue_db.analysis.caveats import noted_indicative
 from fatigue_db.derivation.api.judgements import JudgementSerializer
 from fatigue_db.derivation.judgements import all_judgements, bases_of
 from fatigue_db.derivation.models import Derivation
+from fatigue_db.derivation.rules import Evidence
 
 Values = dict[str, Any]
 
@@ -19,6 +21,8 @@ def listed_subsets(derivation: Derivation) -> list[Values]:
         del subset["tests"]
         if "result" in stored:
             subset["result"] = stored["result"] | {"interval": stored["interval"]}
+            if derivation.evidence == Evidence.INDICATIVE:
+                subset["result"] = noted_indicative(subset["result"])
         if stored.get("interval"):
             subset["interval_note"] = coverage_note(stored["sources"])
         subsets.append(subset)

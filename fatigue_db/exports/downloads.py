@@ -43,7 +43,8 @@ def search_download(search: SeriesFilter, ending: str) -> StreamingHttpResponse:
 def evaluation_download(pk: int, ending: str) -> StreamingHttpResponse:
     _require_format(evaluations.WRITERS, ending)
     evaluation = record_or_404(Evaluation.objects.all(), pk)
-    return _download(evaluations.evaluation_file(evaluation, ending), f"evaluation-{pk}", ending)
+    name = f"evaluation-{pk}{'-indicative' if evaluation.is_indicative else ''}"
+    return _download(evaluations.evaluation_file(evaluation, ending), name, ending)
 
 
 def derivation_download(pk: int, ending: str) -> StreamingHttpResponse:

@@ -60,6 +60,7 @@ TESTS = [
 
 def evaluation_metadata(evaluation: Evaluation) -> Values:
     """Return what was evaluated, how, by whom and when."""
+    made_by = evaluation.subset_of
     return {
         "format": EVALUATION,
         "format_version": FORMAT_VERSION,
@@ -68,6 +69,7 @@ def evaluation_metadata(evaluation: Evaluation) -> Values:
         "error": evaluation.error or None,
         "error_code": evaluation.error_code or None,
         "selection": evaluation.selection,
+        **({"derivation": made_by["id"], "evidence": made_by["evidence"]} if made_by else {}),
         "scope": evaluation.scope,
         "mode": evaluation.mode,
         "options": evaluation.full_options,
@@ -130,6 +132,8 @@ def _fill(evaluation: Evaluation, book: Book) -> None:
     for outcome in outcomes_of(evaluation):
         series_cells = {"series": outcome.series_name or POOLED, "series_id": outcome.series_id}
         result = {k: v for k, v in (shown_result(outcome) or {}).items() if k != "excluded"}
+        if evaluation.is_indicative:
+            result["category"] = None
         result_warnings = shown_warnings(result) if result else []
         results.add(
             _nested_as_json(
@@ -177,6 +181,7 @@ def _about_rows(evaluation: Evaluation) -> list[tuple[str, Any]]:
         ("Evaluation", facts["id"]),
         ("Status", " ".join(filter(None, (f"{facts['status']}.", facts["error"])))),
         ("Selection", facts["selection"]),
+        *((key.title(), facts[key]) for key in ("derivation", "evidence") if key in facts),
         ("Series or filter", as_json(facts["scope"])),
         ("Mode", evaluation.get_mode_display()),
         *options,

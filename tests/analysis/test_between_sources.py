@@ -10,8 +10,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from fatigue_db.analysis.freshness import is_out_of_date
+from fatigue_db.analysis.models import Study
 from fatigue_db.analysis.outcomes import Inputs
 from fatigue_db.analysis.studies import compared_methods
+from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.cli import main
 from fatigue_db.history.recording import recording
 from fatigue_db.imports.options import Options
@@ -98,6 +100,25 @@ def test_the_command_on_a_file_and_on_our_exports(names, evaluated, api, capsys,
             b"".join(api.get(f"/api/v1/exports/{address}").streaming_content)
         )
         assert by_command(capsys, tmp_path / "export") == STRENGTH, address
+
+
+def test_series_of_one_name_stay_apart_in_an_evaluations_workbook(names, api, capsys, tmp_path):
+    ids = ids_of(*names)
+    Series.objects.filter(pk__in=ids).update(name="Stiffener")
+    pk = api.post("/api/v1/evaluations/", {"series": ids}, content_type="application/json").json()[
+        "id"
+    ]
+    EvaluationJob.execute(pk)
+    response = api.get(f"/api/v1/exports/evaluations/{pk}.xlsx")
+    (tmp_path / "export").write_bytes(b"".join(response.streaming_content))
+    assert by_command(capsys, tmp_path / "export") == STRENGTH
+
+
+def test_a_comparison_from_before_the_method_gains_it(evaluated, api):
+    address = f"/api/v1/evaluations/{evaluated('Worked example').pk}/comparison/"
+    whole = api.get(address).json()
+    Study.objects.update(content=Study.objects.get().content[:-1])
+    assert api.get(address).json() == whole
 
 
 def test_own_tests_uploaded(reader):

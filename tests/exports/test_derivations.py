@@ -114,6 +114,34 @@ def test_it_is_neither_imported_nor_evaluated(api, user):
         read_tests(download(api, derivation, "xlsx"), Choices(sheet="Tests"))
 
 
+def test_the_evaluation_of_an_indicative_subset_says_so_beside_its_category(api, derivation):
+    subset = api.get(f"/api/v1/derivations/{derivation.pk}/").json()["subsets"][0]
+    address = f"evaluations/{subset['evaluation']}"
+    document = json.loads(body(api.get(f"/api/v1/exports/{address}.json")))
+    assert (document["derivation"], document["evidence"]) == (derivation.pk, "indicative")
+    response = api.get(f"/api/v1/exports/{address}.xlsx")
+    assert "-indicative.xlsx" in response["Content-Disposition"]
+    about, tables = sheets(content := body(response))
+    assert (about["Evidence"], tables["Results"][0]["category"]) == ("indicative", None)
+    results = [
+        subset["result"],
+        api.get(f"/api/v1/{address}/").json()["result"],
+        api.get(f"/api/v1/{address}/comparison/").json()["methods"][-1]["result"],
+        document["outcomes"][0]["result"],
+        tables["Results"][0],
+    ]
+    assert [result["category_note"].count("only indicative") for result in results] == [1] * 5
+    assert "only indicative" in " ".join(read_tests(content).warnings)
+
+
+def test_reading_a_subsets_evaluation_warns_of_the_tests_that_the_rules_left_out(api, user):
+    pk = derive(user, "8.5-14").content["subsets"][0]["evaluation"]
+    tests = read_tests(body(api.get(f"/api/v1/exports/evaluations/{pk}.xlsx")))
+    assert len(tests.lines) == 16
+    (warning,) = (text for text in tests.warnings if "left out" in text or "indicative" in text)
+    assert "left out 5 tests" in warning
+
+
 def test_only_one_that_is_done_is_exported(api, user):
     derivation = submit(user, subjects()[STIFFENER])
     address = f"/api/v1/exports/derivations/{derivation.pk}"

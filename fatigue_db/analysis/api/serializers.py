@@ -242,8 +242,8 @@ class EvaluationSerializer(AnswerSerializer, EvaluationSummarySerializer):
         values = super().to_representation(instance)
         if instance.mode == Mode.POOLED and instance.status == Status.DONE:
             values["result"] = shown_result(instance.outcomes.defer("tests").get())
-        for pk, evidence in instance.derivations.values_list("pk", "evidence"):
-            values |= {"derivation": pk, "evidence": evidence}
+        if made_by := instance.subset_of:
+            values |= {"derivation": made_by["id"], "evidence": made_by["evidence"]}
         return values
 
     def get_out_of_date(self, evaluation: Evaluation) -> bool:

@@ -2,14 +2,14 @@
 
 import json
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from evaluation.options import DEFAULT_SLOPE
 from evaluation.sample import AMPLITUDE_LABELS, label_parts
-from evaluation.wording import listed
+from evaluation.wording import counted, listed
 from fatigue_db.exchange.errors import UnreadableFileError
 from fatigue_db.exchange.reading.cells import is_unknown
 from fatigue_db.exchange.reading.choices import CRITERION_ROLES
@@ -26,8 +26,8 @@ EXPORT, TEMPLATE, EVALUATION = "fatigue-db export", "fatigue-db template", "fati
 DERIVATION = "fatigue-db derivation"
 IS_A_DERIVATION = (
     "This is an exported derivation. It holds no whole records, and lists the tests that its rules "
-    "left out beside those it used. Export the series from the search, or the evaluation of one of "
-    "its subsets."
+    "left out beside those it used. Export the series from the search, or open one of its subsets "
+    "as an evaluation."
 )
 ABOUT, SOURCES, SERIES, TESTS = "About", "Sources", "Series", "Tests"
 FORMAT_LABEL, VERSION_LABEL = "Format", "Format version"
@@ -153,14 +153,17 @@ def only_tests(sheets: list[Sheet]) -> list[Sheet]:
 
     The sheets of any other file are returned unchanged.
     """
-    if kind_of(sheets) is None:
+    if (kind := kind_of(sheets)) is None:
         return sheets
     sheet = _table_named(sheets, TESTS)
     if sheet is None or "stress_range" not in (places := _column_indexes(sheet)):
         return sheets
     names = [name for name in EVALUATED if name in places]
     tests, lines = [], []
+    renamed = _namesakes(sheet) if kind == EVALUATION else {}
     for line, test in _named_cells(sheet, names):
+        if line in renamed:
+            test["series"] = renamed[line]
         counts = [test[name] for name in CRITERION_ROLES if test.get(name, "") != ""]
         if counts and test.get("cycles", "") != "":
             if test["cycles"] not in counts:
@@ -182,13 +185,40 @@ def only_tests(sheets: list[Sheet]) -> list[Sheet]:
     return [replace(sheet, rows=rows, lines=lines, separator=None)]
 
 
-def series_warnings(sheets: list[Sheet]) -> Iterator[str]:
-    """Yield warnings about the missing rows, slopes and spectra in one of our files.
+def _namesakes(tests: Sheet) -> dict[int, str]:
+    """Return a name with the series' ID, by line, for the tests of series that share a name."""
+    columns = ["series", "series_id"]
+    if not set(columns) <= _column_indexes(tests).keys():
+        return {}
+    keys = {line: tuple(map(cell_text, row.values())) for line, row in _named_cells(tests, columns)}
+    uses = Counter(name for name, pk in set(keys.values()) if pk)
+    return {line: f"{name} (ID {pk})" for line, (name, pk) in keys.items() if pk and uses[name] > 1}
 
-    The site uses slopes and spectra for a stored series, but `only_tests` drops them.
+
+def _evaluation_warnings(sheets: list[Sheet]) -> Iterator[str]:
+    """Yield what an evaluation's workbook says of its tests that a new evaluation would lose."""
+    about, tests = sheet_named(sheets, ABOUT), _table_named(sheets, TESTS)
+    if about and any(list(row[:2]) == ["Evidence", "indicative"] for row in about.rows):
+        yield "The evidence is only indicative: it neither supports nor refutes a category."
+    if tests and "reason_code" in _column_indexes(tests):
+        codes = Counter(row["reason_code"] for _, row in _named_cells(tests, ["reason_code"]))
+        if count := codes["by_user"] + codes["duplicate"]:
+            yield (
+                f"The exported evaluation left out {counted(count, 'test')} on request, by a "
+                "derivation’s rule or as a duplicate, but every row is read here. For the same "
+                "result, delete the rows with by_user or duplicate under reason_code."
+            )
+
+
+def series_warnings(sheets: list[Sheet]) -> Iterator[str]:
+    """Yield warnings about the missing rows, exclusions, slopes and spectra in one of our files.
+
+    The site uses the last three for a stored series, but `only_tests` drops them.
     """
-    if kind_of(sheets) is None:
+    if (kind := kind_of(sheets)) is None:
         return
+    if kind == EVALUATION:
+        yield from _evaluation_warnings(sheets)
     if missing := missing_rows(sheets[0]):
         yield missing
     sheet = _table_named(sheets, SERIES)
