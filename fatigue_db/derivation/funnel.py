@@ -1,5 +1,6 @@
 """Takes the candidates through the rules in order, and counts what each rule removes."""
 
+import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,8 @@ from fatigue_db.derivation.recipes import Recipe
 from fatigue_db.derivation.rules import RULES, Evidence
 
 CANDIDATES = "candidates"
+# Two readings of one graph differ by less.
+SAME_STRESS = 0.1
 ONLY_CONFIRMED = "Not a confirmed copy of another test here"
 
 
@@ -141,7 +144,13 @@ class Funnel:
 
     def _duplicates(self, left: Flags) -> Verdicts:
         candidates, (verdict, reason, _) = self.candidates, _all_hold(len(left))
-        groups = candidates.overlaps.repeats
+        groups, stresses = candidates.overlaps.repeats, candidates.data.tests["stress_range"]
+        for original, *copies in groups:
+            # A curator has said whose stresses are right, so such a copy cannot stand in.
+            for row in copies:
+                if not math.isclose(stresses[row], stresses[original], rel_tol=SAME_STRESS):
+                    verdict[row] = FAILS
+                    reason[row] = f"{self._also_in(original)}, its original, at another stress"
         if self.recipe.setting("duplicates"):
             groups = [*groups, *candidates.overlaps.rows_of(candidates.repeated)]
         for group in groups:

@@ -276,3 +276,11 @@ def test_a_silent_copy_does_not_let_in_a_test_that_is_reported_to_fail(user, oth
     assert (derivation.n, step(derivation, "duplicates")["failed"]) == (n, 10 - n)
     reason = "The same test is in “Original”, where it fails. Post-treatment: heat treated"
     assert derivation.tests["reason"][-1] == ("" if n else reason)
+
+
+def test_a_confirmed_copy_at_another_stress_does_not_stand_in(user):
+    points = scattered(110, "twice", 10)
+    original = add_evidence("Original", points=points)
+    confirm(original, add_evidence("Doubled", points=[(2 * s, life) for s, life in points]))
+    without = derive(user, STIFFENER, exclude=[{"series": original.pk, "reason": "Cracked."}])
+    assert (step(without, "duplicates")["failed"], whole(without)["n"]) == (10, 0)
