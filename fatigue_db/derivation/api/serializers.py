@@ -118,7 +118,9 @@ class NewDerivationSerializer(ChangesSerializer):
             raise serializers.ValidationError(
                 {"detail": "Give either a detail’s code as detail, or a group’s key as group."}
             )
-        changed = {key: given.pop(key) for key in ChangesSerializer().fields if key in given}
+        changed = {
+            key: given.pop(key) for key in ChangesSerializer._declared_fields if key in given
+        }
         return {"subject": named[0], "changes": changed, **given}
 
 
