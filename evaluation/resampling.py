@@ -1,6 +1,5 @@
 """How much the prediction bound of a fixed slope depends on which sources happen to be at hand."""
 
-import math
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -83,18 +82,18 @@ def coverage_note(sources: int) -> str:
     Returns
     -------
     str
-        The figures of the simulation with the most similar number of sources. Empty with fewer than
-        3 sources, which give no interval.
+        The figures of the largest simulation with no more sources than these, so as not to flatter.
+        Empty with fewer than 3 sources, which give no interval.
 
     Examples
     --------
     >>> from evaluation.resampling import coverage_note
-    >>> "with 25 sources" in coverage_note(21)
+    >>> "with 10 sources" in coverage_note(21)
     True
     """
     if sources < MIN_SOURCES:
         return ""
-    nearest = min(SIMULATED, key=lambda count: abs(math.log(count / sources)))
+    nearest = max(count for count in SIMULATED if count <= sources)
     held, too_high = SIMULATED[nearest]
     return (
         f"In simulations with {nearest} sources, such an interval held the true value in {held} % "

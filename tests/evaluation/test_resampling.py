@@ -60,8 +60,8 @@ def test_without_each_source_equals_an_evaluation_of_the_rest():
     assert without_each_source(LOG_A, SOURCES, 3) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(("sources", "simulated"), [(3, 3), (12, 10), (21, 25), (600, 60)])
-def test_the_note_quotes_the_nearest_simulation(sources, simulated):
+@pytest.mark.parametrize(("sources", "simulated"), [(3, 3), (12, 10), (21, 10), (600, 60)])
+def test_the_note_quotes_no_larger_simulation(sources, simulated):
     assert f"with {simulated} sources" in coverage_note(sources)
 
 
