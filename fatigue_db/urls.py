@@ -52,8 +52,10 @@ urlpatterns = [
     path("", include("fatigue_db.accounts.urls")),
     path("", include("fatigue_db.records.urls")),
     path("", include("fatigue_db.entry.urls")),
-    *(path("", include(app)) for app in (derivation, design)),
-    *(path("", include(app)) for app in (duplicates, exports, imports, influences, review)),
+    *(
+        path("", include(app))
+        for app in (derivation, design, duplicates, exports, imports, influences, review)
+    ),
     path("evaluations/own/", own_tests, name="own-tests"),
     path("evaluations/", include("fatigue_db.analysis.urls")),
     path("api/v1/", include((api_patterns, "api"))),

@@ -47,9 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _one(key: str, evidence: str, as_json: bool) -> str:
-    from fatigue_db.common import database
     from fatigue_db.common.filters import did_you_mean
-    from fatigue_db.derivation.candidates import Pool
     from fatigue_db.derivation.chapter import write_chapter
     from fatigue_db.derivation.recipes import recipe_of
     from fatigue_db.derivation.screening import Screening
@@ -60,9 +58,7 @@ def _one(key: str, evidence: str, as_json: bool) -> str:
             f"There is no detail or group {key!r}. {did_you_mean(key.lower(), subjects())}"
             "--all lists them."
         )
-    with database.snapshot():
-        screening = Screening(Pool.read([subject]).of(subject), recipe_of(key), evidence)
-    chapter = write_chapter(screening)
+    chapter = write_chapter(Screening.read(subject, recipe_of(key), evidence))
     if not as_json:
         return "\n".join([str(subject), *_chapter_lines(chapter)])
     which = {"detail": None, "group": None} | {"group" if subject.is_group else "detail": key}

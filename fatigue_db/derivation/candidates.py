@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,9 +13,10 @@ from evaluation import Sample
 from evaluation.arrays import Flags, Integers
 from evaluation.options import DEFAULT_RUNOUT_LIMIT
 from evaluation.sample import Lives
-from fatigue_db.analysis.facts import SeriesFacts
+from fatigue_db.analysis.facts import SeriesFacts, properties_of
 from fatigue_db.analysis.queries import Citations, catalogue_entries, take_snapshot, with_citations
 from fatigue_db.analysis.snapshot import Snapshot
+from fatigue_db.catalogue.categories import Assignment, assign
 from fatigue_db.catalogue.groups import GROUPS
 from fatigue_db.common.id_lists import IdList
 from fatigue_db.derivation.subjects import Subject
@@ -42,6 +43,7 @@ class Candidate:
     warnings: list[dict[str, str]]
     # Whether a person gave it to the subject at hand.
     assigned: bool = False
+    _assignments: dict[tuple[str, bool], Assignment] = field(default_factory=dict, init=False)
 
     @property
     def id(self) -> int:
@@ -60,6 +62,14 @@ class Candidate:
     @property
     def is_vouched_for(self) -> bool:
         return self.assigned and bool(self.primary or self.checked)
+
+    def assignment(self, entry: Mapping[str, Any], proposed: bool) -> Assignment:
+        """Return which of today's or the proposed categories of a detail apply to it."""
+        # The rules, the subsets and the comparisons all ask.
+        if (key := (entry["code"], proposed)) not in self._assignments:
+            values = properties_of(self.facts) or {}
+            self._assignments[key] = assign(entry, values, proposed=proposed)
+        return self._assignments[key]
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from evaluation import OptionError
 from evaluation.influences.failures import fixed_slope
 from evaluation.wording import listed
+from fatigue_db.analysis.submission import MAX_REASON_LENGTH
 from fatigue_db.common.field_filters import split_unit
 from fatigue_db.common.text import number_text
 from fatigue_db.derivation.models import MAX_NAME_LENGTH
@@ -32,7 +33,6 @@ from fatigue_db.records.search.labels import COLOURS, is_number
 Changes = dict[str, Any]
 
 MAX_EXCLUSIONS = 500
-MAX_REASON_LENGTH = 500
 MAX_SPLITS = 5
 MAX_LIMITS = 10
 

@@ -248,12 +248,11 @@ class _Writer:
 
     def _tests(self) -> Tests:
         tests, (rules, reasons) = self.candidates.data.tests, self.funnel.fates
-        has_tests = bool(rules)
         return {
             "id": tests["id"],
             "series": tests["series"],
             "specimen": tests["specimen"],
-            "stress_range": self._stress_range(self.recipe.slope).tolist() if has_tests else [],
+            "stress_range": self._stress_range(self.recipe.slope).tolist(),
             "cycles": self.candidates.lives.cycles.tolist(),
             "runout": tests["runout"],
             "stress_ratio": tests["stress_ratio"],

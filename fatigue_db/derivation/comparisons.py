@@ -6,8 +6,7 @@ from typing import Any
 
 from evaluation.categories import ROUNDING_ALLOWANCE
 from evaluation.wording import listed
-from fatigue_db.analysis.facts import properties_of
-from fatigue_db.catalogue.categories import Assignment, Status, assign, size_factor_truth
+from fatigue_db.catalogue.categories import Status, size_factor_truth
 from fatigue_db.catalogue.conditions import Truth, typeset
 from fatigue_db.derivation.candidates import Candidate, Candidates
 from fatigue_db.derivation.content import Comparison
@@ -27,11 +26,6 @@ def comparisons(
     return found + list(_published(candidates, part))
 
 
-def assignment(entry: dict[str, Any], series: Candidate, kind: str) -> Assignment:
-    """Return which of today's or the proposed categories of a detail apply to a series."""
-    return assign(entry, properties_of(series.facts) or {}, proposed=kind == PROPOSED)
-
-
 def describing(
     entry: dict[str, Any], series: list[Candidate]
 ) -> set[tuple[str, float, float | None]]:
@@ -44,7 +38,7 @@ def describing(
         return {
             (kind, row["category"], row["slope"])
             for kind in ROWS_OF
-            if (found := assignment(entry, one, kind)).status is not Status.NOT_COVERED
+            if (found := one.assignment(entry, kind == PROPOSED)).status is not Status.NOT_COVERED
             for row in found.kept
         }
 
@@ -85,7 +79,7 @@ def _categories(
         own = [row for row in rows if part.condition and row["condition"] == part.condition]
         applying = []
         for one in series if len(entries) == 1 else ():
-            found = assignment(entry, one, kind)
+            found = one.assignment(entry, kind == PROPOSED)
             for row in own or found.kept:
                 applying.append(row)
                 if row["size_factor"] and (

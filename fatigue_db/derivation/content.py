@@ -75,6 +75,12 @@ class Subset(TypedDict):
     error_code: NotRequired[str]
 
 
+def strength_of(subset: Subset) -> float | None:
+    """Return a subset's Δσc by "prediction", or None if it has no result."""
+    strength: float | None = subset.get("result", {}).get("strength_characteristic")
+    return strength
+
+
 class SeriesEntry(TypedDict):
     """A candidate. `n` counts its failures that are used, and `strength` is their mean at 2e6.
 

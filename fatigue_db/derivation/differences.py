@@ -9,14 +9,12 @@ from evaluation.categories import strength_text
 from evaluation.wording import counted, listed
 from fatigue_db.catalogue.conditions import typeset
 from fatigue_db.common.text import value_text
-from fatigue_db.derivation.content import SeriesEntry, Subset
+from fatigue_db.derivation.content import SeriesEntry, Subset, strength_of
 from fatigue_db.derivation.models import Derivation
-from fatigue_db.derivation.rules import RULES, Evidence
+from fatigue_db.derivation.rules import FAILURES, RULES, Evidence
 
 Entry = dict[str, Any]
 
-# The rule that only sets run-outs aside, and so explains nothing while another does.
-FAILURES = "failures"
 TEST_VALUES = {
     "specimen": "specimen",
     "stress_range": "stress range",
@@ -112,6 +110,7 @@ class _Side:
             rows = {pk: rows[pk] for pk in used if pk in rows}
         rules = Counter(self.tests["rule"][row] for row in rows.values())
         found = [rule for rule, _ in rules.most_common() if rule]
+        # Setting run-outs aside explains nothing while another rule does.
         return [rule for rule in found if rule != FAILURES] or found
 
     def title(self, rule: str) -> str:
@@ -435,13 +434,8 @@ def _subsets(before: _Side, after: _Side) -> Iterator[Entry]:
         }
 
 
-def _strength(subset: Subset) -> float | None:
-    strength: float | None = subset.get("result", {}).get("strength_characteristic")
-    return strength
-
-
 def _has_same_strength(before: Subset, after: Subset) -> bool:
-    return math.isclose(_strength(before) or 0, _strength(after) or 0, rel_tol=1e-9)
+    return math.isclose(strength_of(before) or 0, strength_of(after) or 0, rel_tol=1e-9)
 
 
 def _is_same(before: Subset, after: Subset) -> bool:
@@ -451,7 +445,7 @@ def _is_same(before: Subset, after: Subset) -> bool:
 
 def _figures(subset: Subset, evidence: str) -> Entry:
     counts = {"n": subset["n"], "sources": subset["sources"], "slope": subset["slope"]}
-    return {**counts, "strength": _strength(subset), "evidence": evidence}
+    return {**counts, "strength": strength_of(subset), "evidence": evidence}
 
 
 def _summary(before: _Side, after: _Side, lists: dict[str, list[Entry]]) -> str:
@@ -488,7 +482,7 @@ def _strengths(before: _Side, after: _Side) -> str:
     """Say what became of Δσc of everything together."""
 
     def marked(side: _Side) -> str:
-        strength = _strength(side.content["subsets"][0])
+        strength = strength_of(side.content["subsets"][0])
         is_marked = Evidence.INDICATIVE in (before.evidence, after.evidence)
         level = f" ({side.evidence})" if is_marked else ""
         return f"{strength_text(strength)} MPa{level}" if strength else ""

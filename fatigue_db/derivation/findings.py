@@ -7,7 +7,7 @@ from evaluation.selection import MIN_FAILURES
 from evaluation.wording import counted, listed
 from fatigue_db.catalogue.categories import Status
 from fatigue_db.catalogue.conditions import Truth
-from fatigue_db.derivation.comparisons import PROPOSED, TODAY, assignment
+from fatigue_db.derivation.comparisons import PROPOSED, TODAY
 from fatigue_db.derivation.content import Comparison, Content, Note, Step, Subset
 from fatigue_db.derivation.judging import WARNED_RULES, is_answered, warning_text
 from fatigue_db.derivation.rules import Evidence
@@ -176,7 +176,7 @@ def _notes_on_conditions(whole: Subset, screening: Screening) -> Iterator[Note]:
         return
     entry, used = candidates.entries[candidates.subject.key], screening.funnel.used
     series = candidates.holding(used)
-    found = {kind: [assignment(entry, one, kind) for one in series] for kind in OWNERS}
+    found = {kind: [one.assignment(entry, kind == PROPOSED) for one in series] for kind in OWNERS}
     outside = [
         f"{owner} categories for {count:,}"
         for kind, owner in OWNERS.items()

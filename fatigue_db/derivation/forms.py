@@ -11,6 +11,7 @@ from django.http import QueryDict
 from django.utils.http import urlencode
 
 from fatigue_db.analysis.influences.query import search_parameters
+from fatigue_db.analysis.submission import MAX_REASON_LENGTH
 from fatigue_db.derivation import changes
 from fatigue_db.derivation.changes import Changes, changed_recipe, read_changes
 from fatigue_db.derivation.models import MAX_NAME_LENGTH
@@ -125,7 +126,7 @@ class Row(forms.Form):
 
 class ExclusionRow(Row):
     what = _text("Source or series", list="candidates", placeholder="Author, title or name")
-    reason = _text("Reason", maxlength=changes.MAX_REASON_LENGTH)
+    reason = _text("Reason", maxlength=MAX_REASON_LENGTH)
 
     def read(self, what: str, reason: str) -> Any:
         try:
@@ -134,8 +135,8 @@ class ExclusionRow(Row):
                 raise ValidationError(f"This {kind} is already left out above.")
         except ValidationError as error:
             self.add_error("what", error)
-        if len(reason) > changes.MAX_REASON_LENGTH:
-            self.add_error("reason", f"Give at most {changes.MAX_REASON_LENGTH} characters.")
+        if len(reason) > MAX_REASON_LENGTH:
+            self.add_error("reason", f"Give at most {MAX_REASON_LENGTH} characters.")
         elif not reason and self.owner.is_sent:
             self.add_error("reason", "Say why it is left out.")
         elif not reason:

@@ -5,7 +5,6 @@ from django.core.cache import cache
 from evaluation import EvaluationError
 from fatigue_db.analysis.freshness import CACHE_SECONDS
 from fatigue_db.common import database
-from fatigue_db.derivation.candidates import Pool
 from fatigue_db.derivation.models import Derivation
 from fatigue_db.derivation.screening import Screening
 from fatigue_db.derivation.subjects import subjects
@@ -30,11 +29,11 @@ def is_out_of_date(derivation: Derivation) -> bool:
 
 
 def screening_of(derivation: Derivation, evidence: str) -> Screening:
-    """Apply a derivation's recipe to today's candidates. Call it in a database snapshot."""
+    """Apply a derivation's recipe to today's candidates."""
     subject = derivation.subject
     if subject.key not in subjects():
         raise EvaluationError("subject_dropped", f"The catalogue no longer has {subject.key}.")
-    return Screening(Pool.read([subject]).of(subject), derivation.applied_recipe, evidence)
+    return Screening.read(subject, derivation.applied_recipe, evidence)
 
 
 def _differs(derivation: Derivation) -> bool:

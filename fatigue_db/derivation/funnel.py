@@ -14,7 +14,7 @@ from fatigue_db.derivation.candidates import Candidates, count_sources
 from fatigue_db.derivation.content import Counts, Step
 from fatigue_db.derivation.judging import FAILS, HOLDS, NOT_REPORTED, Verdicts
 from fatigue_db.derivation.recipes import Recipe
-from fatigue_db.derivation.rules import RULES, Evidence
+from fatigue_db.derivation.rules import FAILURES, RULES, Evidence
 
 CANDIDATES = "candidates"
 # Two readings of one graph differ by less.
@@ -126,7 +126,7 @@ class Funnel:
         later = {
             "duplicates": self._duplicates,
             "series_size": self._series_size,
-            "failures": self._failures,
+            FAILURES: self._failures,
         }
         left = np.ones(len(self.candidates.owner), dtype=bool)
         for key, rule in RULES.items():

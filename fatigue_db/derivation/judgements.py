@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Exists, OuterRef, Prefetch, QuerySet, Subquery
 
 from evaluation.categories import CATEGORIES, ROUNDING_ALLOWANCE, category_of
@@ -13,7 +13,8 @@ from evaluation.wording import listed
 from fatigue_db.accounts.models import User
 from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.fields import MAX_REMARK_LENGTH
-from fatigue_db.derivation.content import Subset
+from fatigue_db.common.locks import advisory_lock
+from fatigue_db.derivation.content import Subset, strength_of
 from fatigue_db.derivation.freshness import is_out_of_date
 from fatigue_db.derivation.models import Derivation, Judgement
 from fatigue_db.jobs.status import Status
@@ -91,7 +92,7 @@ def bases_of(judgements: Iterable[Judgement]) -> dict[int, Basis]:
 def _basis(judgement: Judgement, out_of_date: bool) -> Basis:
     derivation, category = judgement.derivation, judgement.category
     subset = judgeable_subsets(derivation)[judgement.condition]
-    strength = subset.get("result", {}).get("strength_characteristic")
+    strength = strength_of(subset)
     return Basis(
         evidence=str(derivation.evidence),
         symbol=derivation.content["symbol"],
@@ -128,7 +129,8 @@ def record(
     reason = reason.strip().replace("\r\n", "\n")
     _validate(derivation, category, reason, condition)
     with transaction.atomic():
-        _lock()
+        # Other curators wait, so that IDs rise in the order in which judgements appear.
+        advisory_lock(JUDGEMENT_LOCK)
         latest = history_of(derivation.subject_key).filter(condition=condition).first()
         if latest and category is None:
             derivation = latest.derivation
@@ -169,11 +171,3 @@ def _validate(derivation: Derivation, category: int | None, reason: str, conditi
         )
     if errors:
         raise ValidationError(errors)
-
-
-def _lock() -> None:
-    """Make other curators wait, so that IDs rise in the order in which judgements appear."""
-    # On SQLite the transaction itself is the lock.
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [JUDGEMENT_LOCK])

@@ -13,8 +13,7 @@ from evaluation import EvaluationError
 from evaluation.arrays import Flags, Integers, Labels
 from evaluation.sample import label_parts
 from evaluation.wording import listed
-from fatigue_db.analysis.facts import properties_of
-from fatigue_db.catalogue.categories import Status, assign
+from fatigue_db.catalogue.categories import Status
 from fatigue_db.catalogue.conditions import typeset
 from fatigue_db.common.field_filters import REPORTED
 from fatigue_db.common.intervals import read_interval
@@ -114,8 +113,7 @@ class Judge:
         code = next(own, None) if subject.is_group else subject.key
         if code is None:
             return NOT_REPORTED, "The detail is not known"
-        values = properties_of(series.facts) or {}
-        found = [assign(self.candidates.entries[code], values, proposed=p) for p in (False, True)]
+        found = [series.assignment(self.candidates.entries[code], p) for p in (False, True)]
         listing = [one for one in found if one.status is not Status.NOT_LISTED]
         if not (covering := [one for one in listing if one.status is not Status.NOT_COVERED]):
             broken = dict.fromkeys(limit for one in listing for limit in one.broken_limits)

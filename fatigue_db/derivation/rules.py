@@ -22,6 +22,8 @@ from fatigue_db.records.search.names import subject_of
 Setting = bool | int | str | list[str]
 
 GIRDER = "girder"
+# The last rule. What it removes is no failure, but is evidence in every other way.
+FAILURES = "failures"
 ROOM_TEMPERATURE = (10, 40)
 MAX_SERIES_SIZE = 1000
 MAX_TEXT_LENGTH = 2000
@@ -212,7 +214,7 @@ RULES: dict[str, Rule] = {
         ),
         CountRule("series_size", "Size of the series", "At least {}", may_be_unreported=False),
         Rule(
-            "failures",
+            FAILURES,
             "Failures",
             f"Failed within {DEFAULT_RUNOUT_LIMIT:,.0f} cycles",
             may_be_unreported=False,

@@ -5,7 +5,6 @@ import json
 from collections import defaultdict
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -14,7 +13,8 @@ from evaluation.arrays import Flags
 from evaluation.selection import MIN_FAILURES
 from fatigue_db.analysis.outcomes import NO_SOURCE
 from fatigue_db.analysis.snapshot import with_conditions_fingerprint
-from fatigue_db.derivation.candidates import Candidate, Candidates
+from fatigue_db.common import database
+from fatigue_db.derivation.candidates import Candidate, Candidates, Pool
 from fatigue_db.derivation.content import Counts, ReviewEntry
 from fatigue_db.derivation.funnel import Funnel
 from fatigue_db.derivation.judging import FAILS, HOLDS, NOT_REPORTED, Judge
@@ -58,11 +58,16 @@ class Screening:
         best = best_level(candidates.subject, **self.levels)
         self._take_level(str(best if evidence == BEST else evidence))
 
+    @classmethod
+    def read(cls, subject: Subject, recipe: Recipe, evidence: str) -> Self:
+        """Screen today's candidates of one subject."""
+        with database.snapshot():
+            return cls(Pool.read([subject]).of(subject), recipe, evidence)
+
     def at(self, evidence: str) -> Self:
         """Return the same screening at a level. Call it in the same snapshot."""
         other = copy(self)
         if evidence != self.evidence:
-            other.__dict__.pop("fingerprint", None)
             other._take_level(evidence)
         return other
 
@@ -125,7 +130,7 @@ class Screening:
         ]
         return sorted(entries, key=lambda entry: -entry["n"])
 
-    @cached_property
+    @property
     def fingerprint(self) -> str:
         """A hash of the tests, of what became of each, and of the values that the chapter plots.
 

@@ -9,9 +9,6 @@ from evaluation import Sample
 from evaluation.arrays import Flags, Labels
 from fatigue_db.derivation.content import Content, Tests
 
-# The last rule. What it removes is no failure, but is evidence in every other way.
-FAILURES = "failures"
-
 
 class StoredTests:
     """Every array has an entry for each candidate test. There must be at least one."""

@@ -10,7 +10,7 @@ import numpy as np
 from evaluation import EvaluationError
 from evaluation.arrays import Flags
 from fatigue_db.analysis.facts import properties_of
-from fatigue_db.catalogue.categories import Known, assign
+from fatigue_db.catalogue.categories import Known
 from fatigue_db.catalogue.conditions import Truth, typeset
 from fatigue_db.catalogue.rows import KINDS
 from fatigue_db.common.field_filters import UNKNOWN_IN_WORDS, split_unit
@@ -103,10 +103,10 @@ class Divider:
         """Return the conditions that a series meets, but for those that a higher row outranks."""
         if series.id not in self._admitted_series:
             return set()
-        entry, values = self.candidates.entries[self.subject.key], properties_of(series.facts) or {}
+        entry = self.candidates.entries[self.subject.key]
         return {
             row["condition"]
-            for found in (assign(entry, values, proposed=p) for p in (False, True))
+            for found in (series.assignment(entry, p) for p in (False, True))
             for row in found.kept
             if found.known.judge(row["condition"], row["unsettled_symbol"]).truth is Truth.HOLDS
         }

@@ -12,6 +12,7 @@ from fatigue_db.analysis.models import Evaluation, Outcome
 from fatigue_db.analysis.tasks import EvaluationJob
 from fatigue_db.common import database
 from fatigue_db.derivation.chapter import Chapter, write_chapter
+from fatigue_db.derivation.content import strength_of
 from fatigue_db.derivation.credits import credits_of
 from fatigue_db.derivation.freshness import data_mark, screening_of
 from fatigue_db.derivation.models import CatalogueState, Derivation
@@ -59,7 +60,7 @@ def _store(claim: Claim, derivation: Derivation, chapter: Chapter, **stored: Any
         summary=chapter.summary,
         n=whole["n"],
         source_count=whole["sources"],
-        strength=whole.get("result", {}).get("strength_characteristic"),
+        strength=strength_of(whole),
         previous=derivation.previous_id or _latest_alike(derivation, chapter.evidence),
         software_version=__version__,
         **stored,

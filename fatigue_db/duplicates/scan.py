@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import IntegerField, Manager, QuerySet
 from django.db.models.functions import Cast
 
 from evaluation.arrays import Floats
 from fatigue_db.common.id_lists import IdList
+from fatigue_db.common.locks import advisory_lock
 from fatigue_db.duplicates.matching.pairs import Provenance, SuspectedPair, find_pairs
 from fatigue_db.duplicates.matching.pool import (
     FACTORS,
@@ -73,10 +74,7 @@ def lock_scan() -> None:
 
     Without the lock, two copies that are saved at the same time would miss each other.
     """
-    # SQLite has one writer at a time anyway.
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [SCAN_LOCK])
+    advisory_lock(SCAN_LOCK)
 
 
 def scan_new_series() -> None:

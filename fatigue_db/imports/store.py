@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.apps import apps
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from fatigue_db.catalogue.models import Detail, Property
 from fatigue_db.common.bulk_insert import insert_dicts, insert_dicts_returning_ids
 from fatigue_db.common.database import refresh_statistics, use_fast_compression
+from fatigue_db.common.locks import advisory_lock
 from fatigue_db.exchange.formats.bundle import Bundle, SeriesDraft, Values
 from fatigue_db.history.models import Route
 from fatigue_db.history.recording import acting_as, recording, register_created
@@ -75,11 +76,8 @@ def store_without_queue(
 @contextmanager
 def import_lock() -> Iterator[None]:
     """Open a transaction that overlaps no other import or undo, so each sees the last's result."""
-    # On SQLite, every transaction begins by taking the one write lock.
     with transaction.atomic():
-        if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [IMPORT_LOCK])
+        advisory_lock(IMPORT_LOCK)
         yield
 
 

@@ -39,6 +39,7 @@ from fatigue_db.imports.undo import plan_undo, undo, why_not_undoable
 from fatigue_db.jobs.claims import may_cancel
 from fatigue_db.jobs.quota import TooManyJobsError
 from fatigue_db.jobs.status import Status
+from fatigue_db.jobs.views import cancel_or_warn
 
 LONG_WAIT = timedelta(seconds=15)
 MAX_LISTED = 50
@@ -115,10 +116,7 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in_user(request)
     job = record_or_404(visible_imports(user), pk)
-    try:
-        ImportJob.cancel(user, job)
-    except ConflictError as error:
-        messages.warning(request, str(error))
+    cancel_or_warn(request, ImportJob, user, job)
     return redirect(job)
 
 

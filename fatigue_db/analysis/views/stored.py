@@ -3,7 +3,6 @@
 from datetime import timedelta
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -18,10 +17,10 @@ from fatigue_db.analysis.models import Evaluation, Mode, Status
 from fatigue_db.analysis.outcomes import outcome_or_404
 from fatigue_db.analysis.reports.result import chosen_options, outcome_report
 from fatigue_db.analysis.tasks import EvaluationJob
-from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table
 from fatigue_db.jobs.claims import may_cancel
+from fatigue_db.jobs.views import cancel_or_warn
 from fatigue_db.records.search.scope import Scope
 
 LONG_WAIT = timedelta(seconds=15)
@@ -76,10 +75,7 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     evaluation = record_or_404(Evaluation.objects.all(), pk)
-    try:
-        EvaluationJob.cancel(signed_in_user(request), evaluation)
-    except ConflictError as error:
-        messages.warning(request, str(error))
+    cancel_or_warn(request, EvaluationJob, signed_in_user(request), evaluation)
     return redirect(evaluation)
 
 

@@ -9,8 +9,8 @@ from evaluation.categories import strength_text
 from fatigue_db.derivation.comparisons import PROPOSED, TODAY
 from fatigue_db.derivation.influences import Finding
 from fatigue_db.derivation.models import Derivation
-from fatigue_db.derivation.rules import Evidence
-from fatigue_db.derivation.stored_tests import FAILURES, StoredTests
+from fatigue_db.derivation.rules import FAILURES, Evidence
+from fatigue_db.derivation.stored_tests import StoredTests
 from fatigue_db.plots.axes import Figure
 from fatigue_db.plots.evidence_diagrams import (
     Fates,

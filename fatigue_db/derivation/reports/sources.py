@@ -6,7 +6,7 @@ from typing import Any
 
 from evaluation.wording import listed
 from fatigue_db.analysis import glossary as evaluation_glossary
-from fatigue_db.derivation.content import Content, SourceEntry
+from fatigue_db.derivation.content import Content, SourceEntry, strength_of
 from fatigue_db.derivation.reports import glossary
 from fatigue_db.derivation.reports.links import review_queue, still_there, with_series
 from fatigue_db.derivation.rules import RULES
@@ -31,7 +31,7 @@ Row = dict[str, Any]
 def sources_report(content: Content) -> Row:
     """Return the template context for the sources. They are numbered as stored, the used first."""
     whole = content["subsets"][0]
-    strength = whole.get("result", {}).get("strength_characteristic")
+    strength = strength_of(whole)
     there = still_there(Source, (entry["id"] for entry in content["sources"]))
     lost_to = _rules_by_source(content)
 

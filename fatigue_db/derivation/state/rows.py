@@ -12,7 +12,7 @@ from fatigue_db.common import database
 from fatigue_db.derivation.candidates import Candidates, Pool
 from fatigue_db.derivation.chapter import Chapter, write_chapter
 from fatigue_db.derivation.comparisons import PROPOSED, PUBLISHED, TODAY, comparisons
-from fatigue_db.derivation.content import Subset
+from fatigue_db.derivation.content import Subset, strength_of
 from fatigue_db.derivation.findings import largest_losses
 from fatigue_db.derivation.freshness import data_mark
 from fatigue_db.derivation.recipes import Recipe, recipe_of
@@ -270,7 +270,7 @@ def _value(subset: Subset) -> Value:
         "n": subset["n"],
         "series": len(subset["series"]),
         "sources": subset["sources"],
-        "strength": subset.get("result", {}).get("strength_characteristic"),
+        "strength": strength_of(subset),
         "interval": subset.get("interval"),
         "between_sources": subset.get("between_sources", {}).get("strength_characteristic"),
     }

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -12,7 +11,6 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from fatigue_db.accounts.access import public_readable, signed_in_user
 from fatigue_db.analysis.views.stored import LONG_WAIT
-from fatigue_db.common.errors import ConflictError
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.derivation.freshness import is_out_of_date
 from fatigue_db.derivation.models import LARGE_FIELDS, Derivation
@@ -21,6 +19,7 @@ from fatigue_db.derivation.reports.funnel import step_report
 from fatigue_db.derivation.tasks import DerivationJob
 from fatigue_db.jobs.claims import may_cancel
 from fatigue_db.jobs.status import Status
+from fatigue_db.jobs.views import cancel_or_warn
 
 
 @public_readable
@@ -55,10 +54,7 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     derivation = record_or_404(Derivation.objects.defer(*LARGE_FIELDS), pk)
-    try:
-        DerivationJob.cancel(signed_in_user(request), derivation)
-    except ConflictError as error:
-        messages.warning(request, str(error))
+    cancel_or_warn(request, DerivationJob, signed_in_user(request), derivation)
     return redirect(derivation)
 
 

@@ -9,10 +9,8 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from fatigue_db.accounts.access import signed_in_user
-from fatigue_db.common import database
 from fatigue_db.common.filters import id_field
 from fatigue_db.common.lookup import record_or_404
-from fatigue_db.derivation.candidates import Pool
 from fatigue_db.derivation.changes import MAX_SPLITS
 from fatigue_db.derivation.forms import (
     LEVELS,
@@ -159,7 +157,6 @@ def _candidates_context(picker: Picker, evidence: str | None) -> dict[str, Any]:
     if picker.earlier:
         return {"offered": picker.offered(set(picker.earlier["subsets"][0]["series"]))}
     subject, level = picker.subject, evidence if evidence in dict(LEVELS) else BEST
-    with database.snapshot():
-        screening = Screening(Pool.read([subject]).of(subject), recipe_of(subject.key), str(level))
+    screening = Screening.read(subject, recipe_of(subject.key), str(level))
     used = {series.id for series in screening.candidates.holding(screening.funnel.used)}
     return {"offered": picker.offered(used), "levels": screening.levels}

@@ -18,7 +18,7 @@ from evaluation.wording import listed
 from fatigue_db.accounts.access import public_readable, signed_in_user
 from fatigue_db.analysis.freshness import CACHE_SECONDS
 from fatigue_db.catalogue.choices import CatalogueTable
-from fatigue_db.common.errors import ConflictError, error_response
+from fatigue_db.common.errors import error_response
 from fatigue_db.common.lookup import record_or_404
 from fatigue_db.common.tables import build_table
 from fatigue_db.derivation.judgements import in_force, judgeable_subsets
@@ -41,6 +41,7 @@ from fatigue_db.derivation.tasks import CatalogueStateJob
 from fatigue_db.jobs.claims import may_cancel
 from fatigue_db.jobs.quota import TooManyJobsError
 from fatigue_db.jobs.status import FINISHED
+from fatigue_db.jobs.views import cancel_or_warn
 
 VALUES, GAPS, UNPUBLISHED, GROUPS = "values", "gaps", "unpublished", "groups"
 MEDIA_TYPES = {"svg": "image/svg+xml", "csv": "text/csv"}
@@ -146,10 +147,7 @@ def state_page(request: HttpRequest) -> HttpResponse:
 @require_POST
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     state = record_or_404(CatalogueState.objects.defer("rows"), pk)
-    try:
-        CatalogueStateJob.cancel(signed_in_user(request), state)
-    except ConflictError as error:
-        messages.warning(request, str(error))
+    cancel_or_warn(request, CatalogueStateJob, signed_in_user(request), state)
     return redirect("catalogue-state")
 
 
